@@ -1,0 +1,51 @@
+"""Treebank Workbench: from a treebank to a comparison of grammars.
+
+The names in `__all__` are the public API (see docs/python.md); all else is internal.
+They load on first use, so that importing the package is quick.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from workbench.problems import WorkbenchError
+from workbench.version import __version__
+
+if TYPE_CHECKING:
+    from workbench.api import (
+        Evaluation,
+        Grammar,
+        ablate,
+        evaluate,
+        extract,
+        load,
+        read_trees,
+        transform,
+        undo,
+        variants,
+    )
+
+__all__ = [
+    "Evaluation",
+    "Grammar",
+    "WorkbenchError",
+    "__version__",
+    "ablate",
+    "evaluate",
+    "extract",
+    "load",
+    "read_trees",
+    "transform",
+    "undo",
+    "variants",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'workbench' has no attribute '{name}'")
+    from workbench import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,189 @@
+"""A binarized grammar, laid out for the Viterbi kernel."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Indices = NDArray[np.uint32]  # unsigned, so that numba compiles no test for negative indices
+Scores = NDArray[np.float32]
+
+NO_CHILD = -1
+
+
+class Rules(NamedTuple):
+    """Parallel arrays with an entry a rule. A unary rule has NO_CHILD on the right."""
+
+    parent: Ints
+    left: Ints
+    right: Ints
+    weight: NDArray[np.float64]  # log probability
+
+    def where(self, chosen: NDArray[Any]) -> "Rules":
+        return Rules(
+            self.parent[chosen], self.left[chosen], self.right[chosen], self.weight[chosen]
+        )
+
+    def mirrored(self) -> "Rules":
+        """The rules that give the mirror image of each tree."""
+        unary = self.right == NO_CHILD
+        left, right = np.where(unary, self.left, self.right), np.where(unary, NO_CHILD, self.left)
+        return Rules(self.parent, left, right, self.weight)
+
+
+class Words(NamedTuple):
+    """The tags that each word of some sentences can have."""
+
+    first_word: Ints  # [sentences + 1]
+    first_tag: Ints  # [words + 1]
+    tag: Ints
+    weight: Scores  # log P(word | tag)
+
+
+class Pairs(NamedTuple):
+    """Binary rules by left child, then by right child, so a pair's splits are searched once."""
+
+    first_pair: Indices  # [corners + 1]
+    right: Indices  # [pairs]
+    first_rule: Indices  # [pairs + 1]
+    parent: Indices  # [rules]
+    weight: Scores  # [rules]
+    may_follow: Ints  # [contexts, pairs / 64] bits: some parent can come after such a word
+
+
+class Unaries(NamedTuple):
+    first_rule: Indices  # [corners + 1], by child
+    parent: Indices
+    weight: Scores
+
+
+class Expansions(NamedTuple):
+    """All rules by parent, likeliest first, for reading the best tree off the chart."""
+
+    first_rule: Indices  # [symbols + 1]
+    left: Ints
+    right: Ints
+    weight: Scores
+
+
+class Tables(NamedTuple):
+    """Symbols are renumbered so that corners come first: tags, left children, unary parents."""
+
+    symbols: int
+    corners: int
+    start: int
+    feeding: Pairs  # rules whose parent is a corner, and so may feed further rules at its start
+    closing: Pairs  # the other binary rules
+    unaries: Unaries
+    expansions: Expansions
+    may_follow: Ints  # [contexts, symbols / 64] bits: the symbol can come after such a word
+    context: Ints  # [symbols] the context that a tag gives the next word; 0 is the sentence start
+
+
+def lay_out(rules: Rules, start: int, context: Ints) -> tuple[Tables, Ints]:
+    """The tables, and the new number of each symbol.
+
+    `context` sorts tags into classes numbered from 1, and is 0 for other symbols. Any classes
+    give the same parses; finer ones rule out more work and take more room.
+    """
+    symbols = len(context)
+    order, corners = _corners_first(rules, context)
+    renumbered = np.argsort(order)
+    right = np.where(rules.right == NO_CHILD, NO_CHILD, renumbered[rules.right])
+    rules = Rules(renumbered[rules.parent], renumbered[rules.left], right, rules.weight)
+    start, context = int(renumbered[start]), context[order]
+    may_follow = _contexts_before(rules, start, context)
+    binary = rules.right != NO_CHILD
+    tables = Tables(
+        symbols,
+        corners,
+        start,
+        _pairs(rules.where(binary & (rules.parent < corners)), corners, may_follow),
+        _pairs(rules.where(binary & (rules.parent >= corners)), corners, may_follow),
+        _unaries(rules.where(~binary), corners),
+        _expansions(rules, symbols),
+        _by_context(may_follow),
+        context,
+    )
+    return tables, renumbered
+
+
+def _corners_first(rules: Rules, context: Ints) -> tuple[Ints, int]:
+    """The symbols in an order in which a corner tends to come before those built on it."""
+    is_corner = context > 0
+    is_corner[rules.left] = is_corner[rules.parent[rules.right == NO_CHILD]] = True
+    # The expected height of a symbol above the first word that it covers.
+    height = np.zeros(len(context))
+    probability = np.exp(rules.weight)
+    for _ in range(8):
+        height = np.bincount(rules.parent, probability * (height[rules.left] + 1), len(context))
+    order = np.lexsort((np.where(is_corner, height, 0), ~is_corner))
+    return order, int(is_corner.sum())
+
+
+def _contexts_before(rules: Rules, start: int, context: Ints) -> NDArray[np.uint64]:
+    """[symbols, contexts / 64] bits: the classes of tag after which a tree can have the symbol."""
+    binary = rules.right != NO_CHILD
+    ends_with = np.zeros((len(context), context.max() // 64 + 1), np.uint64)
+    tags = np.flatnonzero(context)
+    ends_with[tags, context[tags] // 64] = np.uint64(1) << (context[tags] % 64).astype(np.uint64)
+    _spread(ends_with, np.where(binary, rules.right, rules.left), rules.parent)
+    before = np.zeros_like(ends_with)
+    before[start, 0] = 1
+    np.bitwise_or.at(before, rules.right[binary], ends_with[rules.left[binary]])
+    _spread(before, rules.parent, rules.left)
+    return before
+
+
+def _spread(bits: NDArray[np.uint64], source: Ints, target: Ints) -> None:
+    """Copy bits along edges until none is new."""
+    while (gains := (bits[source] & ~bits[target]).any(axis=1)).any():
+        np.bitwise_or.at(bits, target[gains], bits[source[gains]])
+
+
+def _by_context(bits: NDArray[np.uint64]) -> Ints:
+    """Transpose a matrix of bits from [rows, contexts / 64] to [contexts, rows / 64]."""
+    flags = np.unpackbits(bits.view(np.uint8), axis=1, bitorder="little")
+    flags = np.pad(flags, ((0, 64 - len(flags) % 64), (0, 0)))
+    return np.ascontiguousarray(np.packbits(flags.T, axis=1, bitorder="little")).view(np.int64)
+
+
+def _firsts(keys: Ints, count: int) -> Indices:
+    """Where each key's run starts among sorted keys."""
+    return np.searchsorted(keys, np.arange(count + 1)).astype(np.uint32)
+
+
+def _pairs(rules: Rules, corners: int, may_follow: NDArray[np.uint64]) -> Pairs:
+    _, pair, sizes = np.unique(
+        rules.left << 32 | rules.right, return_inverse=True, return_counts=True
+    )
+    # Pairs with equally many rules go together, which lets the processor predict the loops.
+    rules = rules.where(np.lexsort((rules.parent, rules.right, sizes[pair], rules.left)))
+    is_first = np.ones(len(rules.parent), bool)
+    is_first[1:] = (np.diff(rules.left) != 0) | (np.diff(rules.right) != 0)
+    firsts = np.flatnonzero(is_first)
+    return Pairs(
+        _firsts(rules.left[firsts], corners),
+        rules.right[firsts].astype(np.uint32),
+        np.append(firsts, len(is_first)).astype(np.uint32),
+        rules.parent.astype(np.uint32),
+        rules.weight.astype(np.float32),
+        _by_context(np.bitwise_or.reduceat(may_follow[rules.parent], firsts, axis=0)),
+    )
+
+
+def _unaries(rules: Rules, corners: int) -> Unaries:
+    rules = rules.where(np.lexsort((rules.parent, rules.left)))
+    return Unaries(
+        _firsts(rules.left, corners),
+        rules.parent.astype(np.uint32),
+        rules.weight.astype(np.float32),
+    )
+
+
+def _expansions(rules: Rules, symbols: int) -> Expansions:
+    rules = rules.where(np.lexsort((-rules.weight, rules.parent)))
+    return Expansions(
+        _firsts(rules.parent, symbols), rules.left, rules.right, rules.weight.astype(np.float32)
+    )

@@ -1,0 +1,263 @@
+"""Exact Viterbi CKY, a tile of 16 spans at a time (see tiles.py for the layout).
+
+All spans of a tile share their first word and the word before it. That rules out most of the
+grammar at no cost in exactness: only symbols that are alive there are tried as left children,
+and only pairs of children whose parent can follow the previous word.
+
+Within a tile a span may be the left child of a longer one, so the rules that make corners run
+until nothing improves, as in Bellman-Ford. That also closes unary chains and cycles, since no
+cycle raises a score. The other rules, which are most, then run once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.chart.best_tree import read_best_tree
+from workbench.chart.compile import helper, kernel
+from workbench.chart.lanes import (
+    LANES,
+    add,
+    greater,
+    load,
+    lowest_bit,
+    maximum,
+    splat,
+    store,
+    take_flags,
+)
+from workbench.chart.rules import Ints, Pairs, Scores, Tables, Words
+from workbench.chart.tiles import (
+    ALIVE_ABOVE,
+    DEAD,
+    Chart,
+    Tile,
+    block_count,
+    gather_left,
+    score_at,
+    write,
+)
+
+
+class Wanted(NamedTuple):
+    """[start, n / 64] bits: what can be part of a tree, given the word before the start."""
+
+    feeding: Ints
+    closing: Ints
+    symbols: Ints
+
+
+@kernel
+def best_trees(
+    tables: Tables, words: Words, room: Scores, tile_room: Scores
+) -> tuple[Ints, Ints, Scores]:
+    """The best tree of each sentence.
+
+    Gives [nodes, 2] of symbol and number of children, parents first; [sentences + 1], where each
+    tree starts; and each tree's log probability. A sentence without a parse has no nodes.
+    """
+    tile = Tile(
+        tile_room[4 * LANES :],
+        np.zeros(tables.symbols + 64, np.uint8),
+        np.zeros(tables.corners, np.int64),
+        np.zeros(tables.corners + 64, np.uint8),
+        tile_room[: 4 * LANES],
+    )
+    tile.scores[:] = DEAD
+    sentences = len(words.first_word) - 1
+    nodes = [(0, 0)]  # the first entry only tells numba the type
+    first_node = np.zeros(sentences + 1, np.int64)
+    scores = np.zeros(sentences, np.float32)
+    for sentence in range(sentences):
+        first, length = words.first_word[sentence], words.first_word[sentence + 1]
+        length -= first
+        blocks = block_count(length)
+        chart = Chart(
+            length,
+            LANES * (blocks + 1) - 1 - length,
+            room,
+            np.zeros((blocks, tables.symbols), np.int64),
+            np.zeros((blocks, blocks // 4 + 1, tables.symbols), np.int64),
+            np.full(1, 2 * LANES, np.int64),  # so that no strip's index is 0, which means none
+        )
+        wanted = Wanted(
+            _after_each_word(tables.feeding.may_follow, tables.context, words, first, length),
+            _after_each_word(tables.closing.may_follow, tables.context, words, first, length),
+            _after_each_word(tables.may_follow, tables.context, words, first, length),
+        )
+        alive = np.zeros((length, tables.corners // 64 + 1), np.int64)  # bits: corners by start
+        _fill(tables, words, first, chart, tile, wanted, alive)
+        scores[sentence] = score_at(chart, tables.start, chart.shift, chart.shift + length)
+        if scores[sentence] > ALIVE_ABOVE:
+            read_best_tree(tables, words, first, chart, nodes)
+        first_node[sentence + 1] = len(nodes) - 1
+    return np.array(nodes, np.int64)[1:], first_node, scores
+
+
+@kernel
+def _after_each_word(bits: Ints, context: Ints, words: Words, first: int, length: int) -> Ints:
+    allowed = np.zeros((length, bits.shape[1]), np.int64)
+    for column in range(bits.shape[1]):
+        allowed[0, column] = bits[0, column]
+    for start in range(1, length):
+        for entry in range(words.first_tag[first + start - 1], words.first_tag[first + start]):
+            row = context[words.tag[entry]]
+            for column in range(bits.shape[1]):
+                allowed[start, column] |= bits[row, column]
+    return allowed
+
+
+@helper
+def _fill(
+    tables: Tables, words: Words, first: int, chart: Chart, tile: Tile, wanted: Wanted, alive: Ints
+) -> None:
+    for block in range(block_count(chart.length)):
+        last_start = LANES * (block + 2) - 2 - chart.shift
+        for start in range(last_start, -1, -1):
+            place = start + chart.shift
+            if (place + 1) >> 4 == block + 1:
+                _enter_word(tables, words, first + start, (place + 1) & 15, tile)
+            else:
+                feeding = wanted.feeding[start]
+                _extend(tables.feeding, feeding, alive[start], chart, block, place, tile, True)
+            _settle_corners(
+                tables, wanted.feeding[start], wanted.symbols[start], chart, block, tile
+            )
+            _flush(wanted.symbols[start], tables.corners, alive[start], chart, block, place, tile)
+            closing = wanted.closing[start]
+            _extend(tables.closing, closing, alive[start], chart, block, place, tile, False)
+            _flush(
+                wanted.symbols[start], tables.symbols, alive[start, :0], chart, block, place, tile
+            )
+
+
+@helper
+def _enter_word(tables: Tables, words: Words, word: int, lane: int, tile: Tile) -> None:
+    for entry in range(words.first_tag[word], words.first_tag[word + 1]):
+        tag = words.tag[entry]
+        tile.scores[tag * LANES + lane] = words.weight[entry]
+        tile.touched[tag] = 1
+        if tag < tables.corners:
+            tile.improved[tag], tile.pending[tag] = 1 << lane, 1
+
+
+@helper
+def _extend(
+    pairs: Pairs,
+    wanted: Ints,
+    alive: Ints,
+    chart: Chart,
+    block: int,
+    place: int,
+    tile: Tile,
+    feeding: bool,
+) -> None:
+    """Build on each corner that the chart has at this start."""
+    for column in range(len(alive)):
+        corners = alive[column]
+        while corners:
+            corner = 64 * column + lowest_bit(corners)
+            corners &= corners - 1
+            if pairs.first_pair[corner] == pairs.first_pair[corner + 1]:
+                continue
+            for group in range((place + 1) >> 6, ((block + 1) >> 2) + 1):
+                ends = gather_left(chart, corner, place, group, block + 1, tile)
+                if ends:
+                    _combine(pairs, wanted, corner, ends, group, chart, block, tile, feeding)
+
+
+@helper
+def _settle_corners(
+    tables: Tables, wanted: Ints, wanted_symbols: Ints, chart: Chart, block: int, tile: Tile
+) -> None:
+    """Build on the corners inside the tile until none improves."""
+    unaries = tables.unaries
+    group, quarter = (block + 1) >> 2, (block + 1) & 3
+    settled = False
+    while not settled:
+        settled = True
+        for column in range(tables.corners // 64 + 1):
+            corners = take_flags(tile.pending, column) & wanted_symbols[column]
+            while corners:
+                settled = False
+                corner = 64 * column + lowest_bit(corners)
+                corners &= corners - 1
+                ends = tile.improved[corner] << (LANES * quarter)
+                tile.improved[corner] = 0
+                if not ends:
+                    continue
+                scores = load(tile.scores, corner)
+                store(tile.left, quarter, scores)
+                for rule in range(unaries.first_rule[corner], unaries.first_rule[corner + 1]):
+                    _offer(tile, unaries.parent[rule], add(scores, splat(unaries.weight[rule])))
+                _combine(tables.feeding, wanted, corner, ends, group, chart, block, tile, True)
+
+
+@helper
+def _combine(
+    pairs: Pairs,
+    wanted: Ints,
+    corner: int,
+    ends: int,
+    group: int,
+    chart: Chart,
+    block: int,
+    tile: Tile,
+    feeding: bool,
+) -> None:
+    """Apply the rules with this left child, which ends at these places of a group of 64."""
+    starts, strip = chart.starts[block, group], chart.strip[block]
+    first, stop = np.int64(pairs.first_pair[corner]), np.int64(pairs.first_pair[corner + 1])
+    for column in range(first >> 6, (stop + 63) >> 6):
+        candidates = wanted[column] & (-1 << max(0, first - 64 * column))
+        if stop - 64 * column < 64:
+            candidates &= (1 << (stop - 64 * column)) - 1
+        while candidates:
+            pair = np.uint64(64 * column + lowest_bit(candidates))
+            candidates &= candidates - 1
+            right = pairs.right[pair]
+            splits = ends & starts[right]
+            if not splits:
+                continue
+            base = strip[right] + 64 * group
+            best = splat(DEAD)
+            while splits:
+                split = lowest_bit(splits)
+                splits &= splits - 1
+                left = splat(tile.left[np.uint64(split)])
+                best = maximum(add(left, load(chart.scores, base + split)), best)
+            for rule in range(pairs.first_rule[pair], pairs.first_rule[pair + np.uint64(1)]):
+                parent, scores = pairs.parent[rule], add(best, splat(pairs.weight[rule]))
+                if feeding:
+                    _offer(tile, parent, scores)
+                else:
+                    store(tile.scores, parent, maximum(scores, load(tile.scores, parent)))
+                    tile.touched[parent] = 1
+
+
+@helper
+def _offer(tile: Tile, corner: int, scores: Scores) -> None:
+    held = load(tile.scores, corner)
+    gains = greater(scores, held)
+    store(tile.scores, corner, maximum(scores, held))
+    tile.improved[corner] |= gains
+    tile.pending[corner] |= gains != 0
+    tile.touched[corner] = 1
+
+
+@helper
+def _flush(
+    wanted: Ints, symbols: int, alive: Ints, chart: Chart, block: int, place: int, tile: Tile
+) -> None:
+    """Move the touched symbols among the first `symbols` from the tile to the chart."""
+    for column in range(symbols // 64 + 1):
+        touched = take_flags(tile.touched, column)
+        kept = touched & wanted[column]
+        if column < len(alive):
+            alive[column] |= kept
+        while kept:
+            write(chart, block, 64 * column + lowest_bit(kept), place, tile)
+            kept &= kept - 1
+        while touched:
+            store(tile.scores, 64 * column + lowest_bit(touched), splat(DEAD))
+            touched &= touched - 1

@@ -1,0 +1,1 @@
+"""One thin module a command. Heavy imports wait inside the commands, to keep --help quick."""

@@ -1,0 +1,78 @@
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from workbench.cli import options
+
+
+class Part(StrEnum):
+    dev = "dev"
+    test = "test"
+
+
+def run(
+    treebank: Annotated[
+        str | None,
+        Argument(
+            metavar="[TREEBANK]",
+            help="A folder with train/ and dev/, a wsj/ folder, or any trees, to be split.  "
+            "[default: the bundled sample]",
+        ),
+    ] = None,
+    train: Annotated[list[str] | None, Option(metavar="PATH", help="Trees to train on.")] = None,
+    test: Annotated[list[str] | None, Option(metavar="PATH", help="Trees to score on.")] = None,
+    on: Annotated[
+        Part | None, Option(help="The part of the treebank to score on.  [default: dev]")
+    ] = None,
+    variant: Annotated[
+        list[str] | None,
+        Option(metavar="V", help="A variant; repeat it for more. The first is the baseline."),
+    ] = None,
+    grid: Annotated[
+        str | None, Option(metavar="AXES", help="Every combination, as in 'v=1,2 h=0,1,inf'.")
+    ] = None,
+    max_length: options.MaxLength = 40,
+    gold_tags: options.GoldTags = False,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Write parses, counts and tables here.")
+    ] = None,
+    as_json: options.Json = False,
+    seed: options.Seed = 0,
+    heads: options.Heads = None,
+    jobs: options.Jobs = None,
+    memory: options.Memory = 3.0,
+    punctuation: options.Punctuation = None,
+    dialect: options.Dialect = None,
+    encoding: options.Encoding = None,
+    skip_bad: options.SkipBad = False,
+) -> None:
+    """Train, parse, score and compare grammar variants."""
+    from workbench.experiments.ablation import Settings, ablate, chosen_variants
+    from workbench.models.parsing import Resources
+    from workbench.reporting import formats, run_folder, scores, terminal
+    from workbench.transforms.variant import expand_grid
+    from workbench.trees.heads import read_head_rules
+    from workbench.trees.splits import choose_split
+
+    points = [] if grid is None else expand_grid(grid)
+    variants = chosen_variants(variant or [], points)
+    settings = Settings(
+        max_length, gold_tags, seed, read_head_rules(heads), Resources(jobs, memory)
+    )
+    reading = options.reading(dialect, encoding, skip_bad, punctuation)
+    with terminal.progress_bar("reading") as progress:
+        split = choose_split(treebank, train, test, on, seed, reading)
+        if out:
+            run_folder.claim_folder(out)
+        ablation = ablate(split, variants, settings, progress)
+    tables = [scores.ablation_table(ablation)]
+    if points:
+        tables.append(scores.grid_table(ablation.comparison.results, points))
+    if out:
+        run_folder.write_run(out, ablation, tables)
+    if as_json:
+        options.emit(formats.as_json(ablation.to_json()))
+    else:
+        terminal.show(*tables)

@@ -1,0 +1,94 @@
+"""The `workbench` command: its subcommands, and how their failures reach the user."""
+
+import functools
+import gc
+import io
+import logging
+import os
+import sys
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from workbench.cli import ablate, eval, extract, grammar, parse, transform, variants
+from workbench.problems import UsageError, WorkbenchError, notices
+from workbench.version import __version__
+
+COMMANDS = (ablate, extract, parse, eval, transform, grammar, variants)
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["--help"], "max_content_width": 100},
+)
+
+
+class _ToStandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # Looked up each time, because a progress bar puts its own stream there.
+        print(f"note: {record.getMessage()}", file=sys.stderr)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"treebank-workbench {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _start(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """From a treebank to a comparison of grammars. Try `workbench ablate`."""
+    notices.handlers = [_ToStandardError()]
+
+
+def _fail(message: object, status: int) -> typer.Exit:
+    print(f"error: {message}", file=sys.stderr)
+    return typer.Exit(status)
+
+
+def _discard_output() -> None:
+    """Without this, Python would complain at exit about what it still could not write."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _guarded(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        try:
+            command(**options)
+            sys.stdout.flush()
+        except WorkbenchError as error:
+            raise _fail(error, 2 if isinstance(error, UsageError) else 1) from error
+        except BrokenPipeError:
+            _discard_output()
+        except OSError as error:
+            _discard_output()
+            raise _fail(f"{error.filename or 'output'}: {error.strerror}", 1) from error
+        except MemoryError as error:
+            raise _fail("out of memory; try a smaller --memory or --jobs", 1) from error
+        except KeyboardInterrupt as error:
+            raise _fail("interrupted", 130) from error
+
+    return run
+
+
+for module in COMMANDS:
+    app.command(module.__name__.rpartition(".")[2])(_guarded(module.run))
+
+
+def main() -> None:
+    # The few matrix products are small, and idle BLAS threads spin on the parser's cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A treebank is a million long-lived objects: searching them for cycles is wasted time.
+    gc.set_threshold(5_000, 100, 100)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    app(prog_name="workbench")

@@ -1,0 +1,77 @@
+"""Options that several commands share."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from workbench.trees.reader import ReadOptions
+
+Paths = Annotated[
+    list[str], Argument(metavar="PATH...", help="Tree files or folders; - is standard input.")
+]
+Gold = Annotated[str, Argument(metavar="GOLD", help="The gold trees: a file or folder.")]
+Test = Annotated[str, Argument(metavar="TEST", help="A parser's trees for the same sentences.")]
+ModelPath = Annotated[Path, Argument(metavar="MODEL", help="A model file from `extract`.")]
+
+Dialect = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="Read trees as penn, chinese, spmrl, sentiment, historical, icepahc, cess, floresta, "
+        "classroom or spaced.  [default: detected]",
+    ),
+]
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="The input's encoding.  [default: detected]")
+]
+SkipBad = Annotated[bool, Option("--skip-bad", help="List broken trees and go on without them.")]
+Punctuation = Annotated[
+    str | None,
+    Option(
+        metavar="TAGS",
+        help="The tags that scoring ignores, with spaces between.  [default: the dialect's]",
+    ),
+]
+Heads = Annotated[
+    Path | None, Option(metavar="FILE", help="Head rules.  [default: Collins's, for English]")
+]
+MaxLength = Annotated[
+    int, Option(min=0, metavar="N", help="Score only sentences of up to N tokens; 0 is all.")
+]
+Jobs = Annotated[
+    int | None,
+    Option(min=1, metavar="N", help="Threads; never changes a result.  [default: all cores]"),
+]
+Memory = Annotated[
+    float,
+    Option(
+        min=0, max=1e6, metavar="GB", help="Budget for charts; a sentence over it is not parsed."
+    ),
+]
+GoldTags = Annotated[bool, Option("--gold-tags", help="Parse from the trees' own tags.")]
+Seed = Annotated[int, Option(min=0, metavar="N", help="Seed for all that is random.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Output = Annotated[
+    Path | None, Option("--output", "-o", metavar="FILE", help="Write to a file, atomically.")
+]
+
+
+def reading(
+    dialect: str | None, encoding: str | None, skip_bad: bool, punctuation: str | None = None
+) -> "ReadOptions":
+    from workbench.trees.reader import ReadOptions
+
+    tags = None if punctuation is None else frozenset(punctuation.split())
+    return ReadOptions(dialect, encoding, skip_bad, tags)
+
+
+def emit(text: str, output: Path | None = None) -> None:
+    from workbench.files import write_atomically
+
+    if output is None or str(output) == "-":
+        sys.stdout.write(text)
+    else:
+        write_atomically(output, text)

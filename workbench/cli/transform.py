@@ -1,0 +1,63 @@
+from enum import StrEnum
+from typing import Annotated
+
+from typer import Option
+
+from workbench.cli import options
+
+
+class Form(StrEnum):
+    trees = "trees"
+    indented = "indented"
+    tokens = "tokens"
+    tagged = "tagged"
+
+
+def run(
+    paths: options.Paths,
+    variant: Annotated[
+        str | None, Option(metavar="V", help="Show the trees as this grammar sees them.")
+    ] = None,
+    undo: Annotated[
+        bool, Option("--undo", help="Read trees that --variant wrote, and restore them.")
+    ] = False,
+    keep_functions: Annotated[bool, Option("--keep-functions", help="Keep function tags.")] = False,
+    keep_empty: Annotated[bool, Option("--keep-empty", help="Keep empty elements.")] = False,
+    to: Annotated[Form, Option(help="What to write; trees go one to a line.")] = Form.trees,
+    output: options.Output = None,
+    heads: options.Heads = None,
+    dialect: options.Dialect = None,
+    encoding: options.Encoding = None,
+    skip_bad: options.SkipBad = False,
+) -> None:
+    """Print trees cleaned, or annotated and binarized."""
+    from workbench.problems import UsageError
+    from workbench.transforms import notation
+    from workbench.transforms.transform import Transform
+    from workbench.transforms.variant import parse_variant
+    from workbench.trees import write
+    from workbench.trees.clean import clean
+    from workbench.trees.heads import read_head_rules
+    from workbench.trees.reader import read_corpus
+
+    if (keep_functions or keep_empty) and (undo or variant is not None):
+        raise UsageError("a grammar's trees have no function tags or empty elements to keep")
+    chosen = None if variant is None else parse_variant(variant)
+    reading = options.reading(dialect, encoding, skip_bad)
+    corpus = read_corpus(paths, notation.for_symbols(reading) if undo else reading)
+    corpus.report_wordless()
+    label_text = None
+    if undo:
+        trees = map(notation.restore, corpus.trees)
+    elif chosen:
+        trees = map(Transform.fit(chosen, read_head_rules(heads), corpus.trees).apply, corpus.trees)
+        label_text = notation.symbol_text
+    else:
+        trees = map(lambda tree: clean(tree, keep_functions, keep_empty), corpus.trees)  # noqa: C417
+    writer = {
+        Form.trees: write.one_line,
+        Form.indented: write.indented,
+        Form.tokens: write.tokens,
+        Form.tagged: write.tagged,
+    }[to]
+    options.emit("".join(writer(tree, label_text) + "\n" for tree in trees), output)

@@ -1,0 +1,1 @@
+"""Ablations: train, parse, score and compare."""

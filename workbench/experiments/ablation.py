@@ -1,0 +1,108 @@
+"""Training, parsing and scoring each of several variants on one split."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from workbench.models.kinds import TrainingData
+from workbench.models.model import Provenance, Sentence
+from workbench.models.parsing import Parser, Resources
+from workbench.problems import counted, notice
+from workbench.scoring.comparison import Comparison, System
+from workbench.scoring.parseval import Scorer
+from workbench.transforms.variant import Variant, parse_variant
+from workbench.trees.heads import HeadRules, collins_rules
+from workbench.trees.splits import Split
+
+LADDER = ("plain", "v=1,h=1", "v=2,h=1", "v=2,h=2", "v=2,h=2,tag-parent", "v=3,h=2,tag-parent")
+
+# Is told what is under way, and the share of all the work that is done.
+Progress = Callable[[str, float], None]
+
+
+@dataclass(frozen=True)
+class Settings:
+    max_length: int | None = 40
+    gold_tags: bool = False
+    seed: int = 0
+    heads: HeadRules = field(default_factory=collins_rules)
+    resources: Resources = field(default_factory=Resources)
+
+
+@dataclass(frozen=True)
+class Ablation:
+    split: Split
+    training: Provenance
+    settings: Settings
+    variants: Sequence[Variant]
+    comparison: Comparison
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "train": {"name": self.split.train.name, **self.training._asdict()},
+            "test": {"name": self.split.test.name, "trees": len(self.split.test)},
+            "split_rule": self.split.rule,
+            "demonstration": self.split.is_sample,
+            "gold_tags": self.settings.gold_tags,
+            **self.comparison.to_json(),
+        }
+
+
+def chosen_variants(names: Sequence[str], grid: Sequence[str] = ()) -> list[Variant]:
+    """The named variants, then those of the grid not yet named; with neither, the ladder."""
+    named = [parse_variant(name) for name in names or (() if grid else LADDER)]
+    taken = {variant.name for variant in named}
+    return named + [parse_variant(point) for point in dict.fromkeys(grid) if point not in taken]
+
+
+def ablate(
+    split: Split,
+    variants: Sequence[Variant],
+    settings: Settings,
+    progress: Progress = lambda stage, share: None,
+) -> Ablation:
+    data = TrainingData(split.train, settings.heads)
+    scorer = Scorer(split.test, settings.max_length)
+    systems = []
+    for done, variant in enumerate(variants):
+
+        def report(stage: str, share: float, done: int = done) -> None:
+            progress(stage, (done + share) / len(variants))
+
+        systems.append(run_variant(variant, data, scorer, settings, report))
+    comparison = Comparison(scorer, systems, settings.seed)
+    return Ablation(split, data.provenance, settings, variants, comparison)
+
+
+def run_variant(
+    variant: Variant, data: TrainingData, scorer: Scorer, settings: Settings, progress: Progress
+) -> System:
+    progress(f"{variant.name}: training", 0)
+    started = time.process_time()
+    model = data.train(variant)
+    parser = Parser(model, settings.resources)
+    training_seconds = time.process_time() - started
+
+    sentences = [Sentence.of_tree(gold.tree, settings.gold_tags) for gold in scorer.gold]
+    list(parser.parse(sentences[:1]))  # loading or compiling the kernel is not parsing
+    started, parses = time.process_time(), []
+    for parse in parser.parse(sentences):
+        parses.append(parse)
+        progress(f"{variant.name}: parsing", (1 + len(parses) / len(sentences)) / 2)
+    parsing_seconds = time.process_time() - started
+
+    if failed := [index for index, parse in enumerate(parses) if parse.failure]:
+        notice(
+            f"{variant.name}: {counted(len(failed), 'sentence')} got a fallback tree, the first at "
+            f"{scorer.corpus.places[scorer.chosen[failed[0]]]}: {parses[failed[0]].failure}"
+        )
+    sizes = model.sizes()
+    details = {
+        "variant": variant.canonical,
+        "symbols": sizes["symbols"],
+        "rules": sizes["rules"],
+        "training_seconds": training_seconds,
+        "sentences_per_second": len(sentences) / max(parsing_seconds, 1e-6),
+    }
+    return System(variant.name, scorer.score([parse.tree for parse in parses]), details)

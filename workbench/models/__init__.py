@@ -1,0 +1,1 @@
+"""Lexicon, grammars and the model file."""

@@ -1,0 +1,77 @@
+"""What a PCFG is estimated from: how often each rule and each tagged word occurs."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from workbench.chart.rules import NO_CHILD, Ints, Rules
+from workbench.models.stored import label_from_json, label_to_json, require, strings, table
+from workbench.transforms.notation import symbol_text
+from workbench.transforms.transform import Transform
+from workbench.trees.tree import ROOT, Label, Tree
+
+START = 0  # the number of ROOT
+
+
+@dataclass(frozen=True)
+class Counts:
+    symbols: list[Label]
+    words: list[str]
+    rules: Ints  # [rules, 4] parent, left child, right child or NO_CHILD, count
+    entries: Ints  # [entries, 3] word, tag, count; sorted
+
+    @cached_property
+    def totals(self) -> Ints:
+        """[symbols] how often each occurs, as a phrase or as a tag."""
+        totals = np.zeros(len(self.symbols), np.int64)
+        np.add.at(totals, self.rules[:, 0], self.rules[:, 3])
+        np.add.at(totals, self.entries[:, 1], self.entries[:, 2])
+        return totals
+
+    def relative_frequencies(self) -> Rules:
+        parent, left, right, count = np.ascontiguousarray(self.rules.T)
+        return Rules(parent, left, right, np.log(count / self.totals[parent]))
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "symbols": [label_to_json(label) for label in self.symbols],
+            "words": self.words,
+            "rules": self.rules.tolist(),
+            "entries": self.entries.tolist(),
+        }
+
+    @classmethod
+    def from_json(cls, stored: Any) -> "Counts":
+        symbols = [label_from_json(label) for label in stored["symbols"]]
+        words = strings(stored["words"])
+        symbol, count = (0, len(symbols)), (1, 1 << 40)
+        rules = table(stored["rules"], symbol, symbol, (NO_CHILD, len(symbols)), count)
+        entries = table(stored["entries"], (0, len(words)), symbol, count)
+        require(symbols[START] == ROOT, "the first symbol is not ROOT")
+        require((np.diff(entries[:, 0]) >= 0).all(), "the lexical entries are out of order")
+        require(all(symbols[tag].partial is None for tag in set(entries[:, 1])), "a bad tag")
+        return cls(symbols, words, rules, entries)
+
+
+def count_trees(trees: Iterable[Tree], transform: Transform) -> Counts:
+    return _numbered(*transform.count(trees))
+
+
+def _numbered(
+    rules: Mapping[tuple[Label, ...], int], entries: Mapping[tuple[Label, str], int]
+) -> Counts:
+    """Number symbols and words in sorted order, so that the order of the trees is immaterial."""
+    labels = {rule[0] for rule in rules} | {tag for tag, _ in entries}
+    symbols = [ROOT, *sorted(labels - {ROOT}, key=symbol_text)]
+    number = {label: index for index, label in enumerate(symbols)}
+    words = sorted({word for _, word in entries})
+    word_number = {word: index for index, word in enumerate(words)}
+    rule_rows = [
+        (number[rule[0]], number[rule[1]], number[rule[2]] if len(rule) > 2 else NO_CHILD, count)
+        for rule, count in rules.items()
+    ]
+    entry_rows = [(word_number[word], number[tag], count) for (tag, word), count in entries.items()]
+    return Counts(symbols, words, np.array(sorted(rule_rows)), np.array(sorted(entry_rows)))

@@ -1,0 +1,41 @@
+"""The kinds of model, and training the one that a variant asks for."""
+
+from workbench.models.model import Model, Provenance
+from workbench.models.pcfg import Pcfg
+from workbench.problems import WorkbenchError, counted, notice
+from workbench.transforms.transform import Transform
+from workbench.transforms.variant import Variant
+from workbench.trees.corpus import Corpus
+from workbench.trees.heads import HeadRules
+from workbench.trees.tree import Tree, is_failed_parse
+from workbench.trees.write import fingerprint
+
+KINDS: dict[str, type[Model]] = {Pcfg.kind: Pcfg}
+
+
+class TrainingData:
+    """The usable trees of a corpus, checked and fingerprinted once for any number of variants."""
+
+    def __init__(self, corpus: Corpus, heads: HeadRules) -> None:
+        self.heads = heads
+        self.trees: list[Tree] = []
+        unusable, tokens = [], 0
+        for tree, place in zip(corpus.trees, corpus.places, strict=True):
+            length = 0 if is_failed_parse(tree) else len(tree.leaves())
+            tokens += length
+            if length:
+                self.trees.append(tree)
+            else:
+                unusable.append(place)
+        if not self.trees:
+            raise WorkbenchError(f"{corpus.name}: no tree has any words to train on")
+        if unusable:
+            notice(
+                f"left {counted(len(unusable), 'tree')} out of training, as failed parses or "
+                f"without words; the first is at {unusable[0]}"
+            )
+        self.provenance = Provenance(fingerprint(self.trees), len(self.trees), tokens)
+
+    def train(self, variant: Variant) -> Model:
+        transform = Transform.fit(variant, self.heads, self.trees)
+        return Pcfg.train(self.trees, transform, self.provenance)

@@ -1,0 +1,84 @@
+"""The interface that every kind of model offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+
+from workbench.models.counts import Counts
+from workbench.transforms.transform import Transform
+from workbench.trees.tree import Tree
+
+if TYPE_CHECKING:
+    from workbench.chart.memory import ChartMemory
+
+
+class Sentence(NamedTuple):
+    words: Sequence[str]
+    tags: Sequence[str] | None = None  # given tags, which the parse must use
+
+    @classmethod
+    def of_tree(cls, tree: Tree, with_tags: bool = False) -> "Sentence":
+        leaves = tree.leaves()
+        tags = [leaf.label.category for leaf in leaves] if with_tags else None
+        return cls([leaf.word for leaf in leaves], tags)
+
+
+class Parse(NamedTuple):
+    tree: Tree
+    log_probability: float | None = None
+    failure: str | None = None  # why the tree is only a fallback
+
+
+class Provenance(NamedTuple):
+    """What a model was trained on."""
+
+    fingerprint: str
+    trees: int
+    tokens: int
+
+
+class Model(ABC):
+    kind: ClassVar[str]  # names the class in a model file
+
+    def __init__(self, counts: Counts, transform: Transform, provenance: Provenance) -> None:
+        self.counts = counts  # of the treebank grammar that every kind of model starts from
+        self.transform = transform
+        self.provenance = provenance
+
+    @classmethod
+    @abstractmethod
+    def train(cls, trees: Sequence[Tree], transform: Transform, provenance: Provenance) -> Self: ...
+
+    @abstractmethod
+    def to_json(self) -> dict[str, Any]:
+        """The parameters, for the model file."""
+
+    @classmethod
+    @abstractmethod
+    def from_json(cls, stored: Any, transform: Transform, provenance: Provenance) -> Self:
+        """The inverse of `to_json`. The data is a user's: it must be checked before any use."""
+
+    @abstractmethod
+    def sizes(self) -> dict[str, int]:
+        """At least "symbols" and "rules"."""
+
+    @abstractmethod
+    def prepare(self) -> None:
+        """Build whatever parsing needs, before several threads ask for it."""
+
+    @abstractmethod
+    def chart_bytes(self, length: int) -> int:
+        """The most memory that parsing a sentence of this length can take."""
+
+    @abstractmethod
+    def parse_batch(
+        self, sentences: Sequence[Sentence], memory: "ChartMemory"
+    ) -> list[Parse | None]:
+        """The parse of each sentence, or None where there is none. Called from many threads."""
+
+    @abstractmethod
+    def likeliest_tag(self, word: str) -> str:
+        """The tag to give a word in a fallback tree."""
+
+    @abstractmethod
+    def knows_tag(self, tag: str) -> bool: ...

@@ -1,0 +1,99 @@
+"""Parsing many sentences with any model: threads, limits and fallback trees."""
+
+import os
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+
+from workbench.chart.memory import ChartMemory
+from workbench.models.model import Model, Parse, Sentence
+from workbench.problems import notice
+from workbench.trees.tree import NO_PARSE, NO_TREE, ROOT, Tree, plain_label
+
+MAX_TOKENS = 500
+_BATCH_COST = 24_000  # in squared tokens: some 40 ordinary sentences, or one of 150 words
+
+
+@dataclass(frozen=True)
+class Resources:
+    jobs: int | None = None  # threads; by default one for each core available
+    memory: float = 3.0  # gigabytes for the charts of all threads together
+
+    @property
+    def threads(self) -> int:
+        available = getattr(os, "sched_getaffinity", None)
+        return self.jobs or (len(available(0)) if available else os.cpu_count() or 1)
+
+
+class Parser:
+    def __init__(self, model: Model, resources: Resources) -> None:
+        self._model = model
+        self._threads = resources.threads
+        self._memory = ChartMemory(int(resources.memory * 1e9))
+        self._unknown_tags: set[str] = set()
+        model.prepare()
+
+    def parse(self, sentences: Iterable[Sentence]) -> Iterator[Parse]:
+        """One parse for each sentence, in order, whatever the number of threads."""
+        pool = ThreadPoolExecutor(self._threads)
+        running: deque[Future[list[Parse]]] = deque()
+        try:
+            for batch in self._batches(sentences):
+                running.append(pool.submit(self._parse_batch, batch))
+                while running and (running[0].done() or len(running) > 16 * self._threads):
+                    yield from running.popleft().result()
+            while running:
+                yield from running.popleft().result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+    def _batches(self, sentences: Iterable[Sentence]) -> Iterator[list[Sentence]]:
+        batch: list[Sentence] = []
+        cost = 0
+        for sentence in sentences:
+            self._report_unknown_tags(sentence)
+            batch.append(sentence)
+            cost += (len(sentence.words) + 2) ** 2
+            if cost >= _BATCH_COST:
+                yield batch
+                batch, cost = [], 0
+        if batch:
+            yield batch
+
+    def _report_unknown_tags(self, sentence: Sentence) -> None:
+        for tag in sentence.tags or ():
+            if tag not in self._unknown_tags and not self._model.knows_tag(tag):
+                self._unknown_tags.add(tag)
+                notice(f"the grammar has no tag '{tag}'; such words are parsed as if untagged")
+
+    def _parse_batch(self, batch: Sequence[Sentence]) -> list[Parse]:
+        refusals = [self._refusal(len(sentence.words)) for sentence in batch]
+        accepted = [sentence for sentence, why in zip(batch, refusals, strict=True) if not why]
+        found = iter(self._model.parse_batch(accepted, self._memory))
+        return [
+            (None if why else next(found)) or self._fallback(sentence, why)
+            for sentence, why in zip(batch, refusals, strict=True)
+        ]
+
+    def _refusal(self, length: int) -> str | None:
+        if not length:
+            return "it has no words"
+        if length > MAX_TOKENS:
+            return f"it has {length:,} tokens, over the limit of {MAX_TOKENS}"
+        if (needed := self._model.chart_bytes(length)) > self._memory.budget:
+            return (
+                f"the chart for its {length} tokens could take {needed / 1e9:.2g} GB, "
+                f"over the budget of {self._memory.budget / 1e9:g} GB (--memory)"
+            )
+        return None
+
+    def _fallback(self, sentence: Sentence, refusal: str | None) -> Parse:
+        """All the words, tagged, under NOPARSE."""
+        tags = sentence.tags or map(self._model.likeliest_tag, sentence.words)
+        leaves = [
+            Tree(plain_label(tag), (), word) for tag, word in zip(tags, sentence.words, strict=True)
+        ]
+        given = "tags" if sentence.tags else "words"
+        reason = refusal or f"the grammar has no tree for these {given}"
+        return Parse(Tree(ROOT, [Tree(NO_PARSE, leaves)]) if leaves else NO_TREE, None, reason)

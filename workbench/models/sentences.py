@@ -1,0 +1,76 @@
+"""Sentences to parse, from the four kinds of input."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any
+
+from workbench.models.model import Sentence
+from workbench.problems import WorkbenchError, excerpt
+from workbench.trees.corpus import Place
+from workbench.trees.reader import ReadOptions, read_corpus
+from workbench.trees.text import display_name, read_line_bursts, split_tokens
+from workbench.trees.write import escape_brackets
+
+
+def sentence_of(words: Sequence[str], tags: Sequence[str] | None = None) -> Sentence:
+    """A sentence whose parse can be written and read back."""
+    for token in (*words, *(tags or ())):
+        if split_tokens(token) != [token]:
+            raise WorkbenchError(f"the token {token!r} is empty or has a space in it")
+    return Sentence(
+        [escape_brackets(word) for word in words],
+        None if tags is None else [escape_brackets(tag) for tag in tags],
+    )
+
+
+def from_tokens(line: str) -> Sentence:
+    return Sentence(split_tokens(escape_brackets(line)))
+
+
+def from_tagged(line: str) -> Sentence:
+    words, tags = [], []
+    for token in split_tokens(escape_brackets(line)):
+        word, _, tag = token[:-1].rpartition("/")  # the tag itself may be a slash
+        if not word or (token.endswith("/") and tag):
+            raise WorkbenchError(f"'{excerpt(token, 30)}' is not word/TAG")
+        words.append(word)
+        tags.append(tag + token[-1])
+    return Sentence(words, tags)
+
+
+@cache
+def _tokenizer() -> Any:
+    from nltk.tokenize import NLTKWordTokenizer  # slow to import, and needs no download
+
+    return NLTKWordTokenizer()
+
+
+def from_text(line: str) -> Sentence:
+    # The tokenizer finds the clitics of don't and it's only with a straight apostrophe.
+    line = re.sub(r"(?<=\w)’(?=\w)", "'", line)
+    return sentence_of(_tokenizer().tokenize(line))
+
+
+_LINE_READERS = {"tokens": from_tokens, "tagged": from_tagged, "text": from_text}
+
+
+def read_sentences(
+    path: str, kind: str, options: ReadOptions, gold_tags: bool = False
+) -> Iterator[list[tuple[Place, Sentence]]]:
+    """The sentences of a file, in runs: each run is all that can be had without waiting."""
+    if kind == "trees":
+        corpus = read_corpus([path], options, allow_empty=True)
+        sentences = [Sentence.of_tree(tree, gold_tags) for tree in corpus.trees]
+        yield list(zip(corpus.places, sentences, strict=True))
+        return
+    number = 0
+    for lines in read_line_bursts(path, options.encoding):
+        run = []
+        for line in lines:
+            place = Place(display_name(path), number := number + 1)
+            try:
+                run.append((place, _LINE_READERS[kind](line)))
+            except WorkbenchError as error:
+                raise WorkbenchError(f"{place}: {error}") from error
+        yield run

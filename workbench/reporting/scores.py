@@ -1,0 +1,130 @@
+"""Tables of scores: one system's, a comparison's, an ablation's."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from workbench.problems import counted
+from workbench.reporting.table import Column, Record, Table
+from workbench.scoring.comparison import Comparison
+from workbench.scoring.parseval import Score, Scorer
+from workbench.scoring.significance import SAMPLES
+
+if TYPE_CHECKING:
+    from workbench.experiments.ablation import Ablation
+
+
+def scored_sentences(scorer: Scorer) -> str:
+    if not scorer.max_length:
+        return counted(len(scorer.chosen), "sentence")
+    return (
+        f"{len(scorer.chosen):,} of {counted(len(scorer.corpus), 'sentence')} "
+        f"(up to {scorer.max_length} tokens)"
+    )
+
+
+def score_tables(score: Score, scorer: Scorer) -> list[Table]:
+    summary = score.summary
+    measures = {"precision": "precision", "recall": "recall", "f1": "F1"}
+    brackets = Table(
+        f"Parseval on {scored_sentences(scorer)}",
+        [Column("name", "brackets"), *(Column(key, name, ".2f") for key, name in measures.items())],
+        [
+            {"name": name, **{key: summary[prefix + key] for key in measures}}
+            for name, prefix in (("labelled", ""), ("unlabelled", "unlabelled_"))
+        ],
+        highlight=(0, "f1"),
+    )
+    others = {
+        "exact match, %": f"{summary['exact']:.2f}",
+        "crossing brackets a sentence": f"{summary['average_crossing']:.2f}",
+        "no crossing bracket, %": f"{summary['no_crossing']:.2f}",
+        "tagging accuracy, %": f"{summary['tagging']:.2f}",
+        "failed parses": f"{summary['failed']:,}",
+    }
+    records = [{"name": name, "value": value} for name, value in others.items()]
+    columns = [Column("name", ""), Column("value", "", "s")]
+    return [brackets, Table("", columns, records, [f"Signature: {score.signature}"])]
+
+
+def comparison_table(
+    comparison: Comparison, title: str, first_header: str = "system", notes: Sequence[str] = ()
+) -> Table:
+    results = comparison.results
+
+    def difference(record: Record) -> str:
+        return "" if record is results[0] else f"{record['difference']:+.1f}"
+
+    def p_value(record: Record) -> str:
+        p = record["p_holm"]
+        shown = "<.001" if p < 0.001 else "1" if p == 1 else f"{p:.3f}".lstrip("0")
+        return "" if record is results[0] else shown
+
+    columns = [
+        Column("name", first_header),
+        Column("symbols", "syms", "d"),
+        Column("rules", "rules", "d"),
+        Column("precision", "P", ".1f"),
+        Column("recall", "R", ".1f"),
+        Column("f1", "F1", ".1f"),
+        Column(
+            "f1_low", "95% CI", lambda record: f"{record['f1_low']:.1f}–{record['f1_high']:.1f}"
+        ),
+        Column("difference", "ΔF1", difference),
+        Column("p_holm", "p", p_value),
+        Column("exact", "exact", ".1f"),
+        Column("failed", "fail", "d"),
+        Column("sentences_per_second", "sent/s", ".0f"),
+    ]
+    method = f"CI: bootstrap over sentences ({SAMPLES:,} samples, seed {comparison.seed})."
+    if len(results) > 1:
+        method += " ΔF1 and p: against the first row, by a paired randomization test"
+        method += (
+            f", Holm-adjusted for {len(results) - 1} comparisons." if len(results) > 2 else "."
+        )
+    return Table(
+        title,
+        [column for column in columns if column.key in results[0]],
+        results,
+        [*notes, method, f"Signature: {comparison.scorer.signature}"],
+        (max(range(len(results)), key=lambda row: results[row]["f1"]), "f1"),
+    )
+
+
+def ablation_table(ablation: "Ablation") -> Table:
+    split, training = ablation.split, ablation.training
+    source = "gold tags" if ablation.settings.gold_tags else "words"
+    title = f"{split.test.name}: {scored_sentences(ablation.comparison.scorer)}, from {source}"
+    notes = [
+        f"Trained on {split.train.name}: {counted(training.trees, 'tree')}, fingerprint "
+        f"{training.fingerprint}. Speed is in sentences a CPU second."
+    ]
+    if split.rule:
+        notes.append(f"Split: {split.rule}.")
+    if split.is_sample:
+        notes.insert(
+            0,
+            "A demonstration: the bundled sample is tiny and model-labelled, so these scores say "
+            "nothing about accuracy. For real ones, name a treebank: workbench ablate TREEBANK",
+        )
+    return comparison_table(ablation.comparison, title, "variant", notes)
+
+
+def grid_table(results: Sequence[Record], grid: Sequence[str]) -> Table:
+    """F1 with one axis of the grid across (h, if that varies) and the others down."""
+    points = [variant.split(",") for variant in grid]
+    axes = range(len(points[0]))
+    varying = [axis for axis in axes if len({point[axis] for point in points}) > 1] or [axes[-1]]
+    across = next((axis for axis in varying if points[0][axis].startswith("h=")), varying[-1])
+    f1 = {record["name"]: record["f1"] for record in results}
+    rows: dict[str, dict[str, float]] = {}
+    for variant, point in zip(grid, points, strict=True):
+        down = ",".join(point[:across] + point[across + 1 :])
+        rows.setdefault(down, {})[point[across]] = f1[variant]
+    headers = dict.fromkeys(point[across] for point in points)
+    cells = {(row, key): value for row, f in enumerate(rows.values()) for key, value in f.items()}
+    return Table(
+        "F1 across the grid",
+        [Column("name", ""), *(Column(header, header, ".1f") for header in headers)],
+        [{"name": name, **values} for name, values in rows.items()],
+        highlight=max(cells, key=cells.__getitem__),
+    )

@@ -1,0 +1,1 @@
+"""Parseval, EVALB mode and significance."""

@@ -1,0 +1,77 @@
+"""Lining up a parser's output with the gold trees, or saying where they first differ."""
+
+from itertools import zip_longest
+
+from workbench.problems import WorkbenchError, counted, excerpt, notice
+from workbench.trees.corpus import Corpus
+from workbench.trees.write import escape_brackets
+
+
+def within_length(gold: Corpus, max_length: int | None) -> list[int]:
+    return [
+        index
+        for index, tree in enumerate(gold.trees)
+        if not max_length or len(tree.leaves()) <= max_length
+    ]
+
+
+def aligned(gold: Corpus, test: Corpus, chosen: list[int]) -> Corpus:
+    """The test trees for the chosen gold ones. `test` has a tree for all, or for just those."""
+    for indices in (list(range(len(gold))), chosen):
+        if paired := _with_count(test, len(indices)):
+            if indices is chosen and _first_difference(gold.subset(chosen), paired):
+                break
+            if difference := _first_difference(gold.subset(indices), paired):
+                raise WorkbenchError(difference)
+            return paired if indices is chosen else paired.subset(chosen)
+    difference = _first_difference(gold, test) or _first_surplus(gold, test)
+    raise WorkbenchError(
+        f"{gold.name} has {counted(len(gold), 'tree')} and {test.name} has {len(test):,}; "
+        + difference
+    )
+
+
+def _with_count(test: Corpus, count: int) -> Corpus | None:
+    if len(test) == count:
+        return test
+    filled = test.with_blanks_as_failures(count)
+    if filled:
+        notice(f"{test.name}: read {counted(count - len(test), 'blank line')} as failed parses")
+    return filled
+
+
+def _first_surplus(gold: Corpus, test: Corpus) -> str:
+    shorter, longer = sorted((gold, test), key=len)
+    words = excerpt(" ".join(longer.trees[len(shorter)].words()), 40)
+    return f"the first without a partner is at {longer.places[len(shorter)]}: '{words}'"
+
+
+def _first_difference(gold: Corpus, test: Corpus) -> str | None:
+    for index, (gold_tree, test_tree) in enumerate(zip(gold.trees, test.trees, strict=False)):
+        gold_words, test_words = gold_tree.words(), test_tree.words()
+        if gold_words == test_words or not test_tree.children:
+            continue
+        for position, (expected, found) in enumerate(zip_longest(gold_words, test_words)):
+            if _comparable(expected) != _comparable(found):
+                context = excerpt(" ".join(gold_words[max(0, position - 4) : position]))
+                return (
+                    f"the words first differ in sentence {index + 1}, at word {position + 1}"
+                    + (f" (after '{context}')" if position else "")
+                    + f": {gold.places[index]} has {_quoted(expected)}, "
+                    f"{test.places[index]} has {_quoted(found)}"
+                )
+    return None
+
+
+_BRACKET_NAMES = {"[": "-LSB-", "]": "-RSB-", "{": "-LCB-", "}": "-RCB-"}
+
+
+def _comparable(word: str | None) -> str | None:
+    """Parsers differ in which brackets they escape."""
+    return word and _BRACKET_NAMES.get(word, escape_brackets(word))
+
+
+def _quoted(word: str | None) -> str:
+    if word is None:
+        return "no more words"
+    return "'" + "".join(c if c.isprintable() else repr(c)[1:-1] for c in word[:40]) + "'"

@@ -1,0 +1,149 @@
+"""The standard score, as docs/scoring.md defines it: one row of counts a sentence."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from workbench.problems import WorkbenchError
+from workbench.scoring.brackets import (
+    Bracket,
+    count_crossing,
+    count_matches,
+    over_kept_words,
+    spans,
+)
+from workbench.scoring.pairing import aligned, within_length
+from workbench.trees.clean import clean
+from workbench.trees.corpus import Corpus
+from workbench.trees.dialects import PENN_PUNCTUATION
+from workbench.trees.tree import Tree, is_failed_parse
+from workbench.trees.write import fingerprint
+from workbench.version import __version__
+
+_SAME_LABEL = {"PRT": "ADVP"}
+
+
+class Analysis(NamedTuple):
+    """A cleaned tree as the scorer sees it."""
+
+    tree: Tree
+    leaves: list[Tree]
+    kept: list[bool]  # by word: whether its gold tag is not punctuation
+    brackets: list[Bracket]  # parents first, over the kept words
+
+
+class Row(NamedTuple):
+    sentence: int  # position among all the gold trees, from 1
+    length: int
+    gold: int
+    test: int
+    matched: int
+    unlabelled_matched: int
+    crossing: int
+    exact: int
+    words: int  # without punctuation
+    correct_tags: int
+    failed: int
+
+
+def _analysis(tree: Tree, kept: list[bool] | None, punctuation: frozenset[str]) -> Analysis:
+    tree = clean(tree)
+    leaves, phrases = spans(tree)
+    if kept is None:
+        kept = [leaf.label.category not in punctuation for leaf in leaves]
+    labelled = (
+        (_SAME_LABEL.get(node.label.category, node.label.category), start, end)
+        for node, start, end in phrases[1:]
+    )
+    return Analysis(tree, leaves, kept, over_kept_words(labelled, kept))
+
+
+def _row(number: int, gold: Analysis, test: Analysis) -> Row:
+    matched = count_matches(gold.brackets, test.brackets)
+    failed = is_failed_parse(test.tree) and bool(gold.leaves)
+    tags = zip(gold.leaves, test.leaves, gold.kept, strict=False)
+    return Row(
+        number,
+        len(gold.leaves),
+        len(gold.brackets),
+        len(test.brackets),
+        matched,
+        count_matches((span[1:] for span in gold.brackets), (span[1:] for span in test.brackets)),
+        count_crossing(gold.brackets, test.brackets),
+        int(matched == len(gold.brackets) == len(test.brackets) and not failed),
+        sum(gold.kept),
+        sum(kept and ours.label.category == theirs.label.category for ours, theirs, kept in tags),
+        int(failed),
+    )
+
+
+def percentage(part: float, whole: float) -> float:
+    return 100 * float(part) / float(whole) if whole else 0.0
+
+
+@dataclass(frozen=True)
+class Score:
+    rows: pd.DataFrame  # with the fields of Row
+    signature: str
+    parses: Sequence[Analysis]
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The totals, as `eval --json` gives them."""
+        total, count = self.rows.sum(), len(self.rows)
+        gold, test = total["gold"], total["test"]
+        matched, unlabelled = total["matched"], total["unlabelled_matched"]
+        return {
+            "f1": percentage(2 * matched, gold + test),
+            "precision": percentage(matched, test),
+            "recall": percentage(matched, gold),
+            "unlabelled_f1": percentage(2 * unlabelled, gold + test),
+            "unlabelled_precision": percentage(unlabelled, test),
+            "unlabelled_recall": percentage(unlabelled, gold),
+            "exact": percentage(total["exact"], count),
+            "average_crossing": float(total["crossing"] / count),
+            "no_crossing": percentage((self.rows["crossing"] == 0).sum(), count),
+            "tagging": percentage(total["correct_tags"], total["words"]),
+            "sentences": count,
+            "failed": int(total["failed"]),
+            "gold_brackets": int(gold),
+            "test_brackets": int(test),
+            "matched_brackets": int(matched),
+            "signature": self.signature,
+        }
+
+
+class Scorer:
+    """Scores any number of systems against the gold sentences that are within a length."""
+
+    def __init__(self, corpus: Corpus, max_length: int | None = None) -> None:
+        self.corpus = corpus
+        self.max_length = max_length or None
+        self.chosen = within_length(corpus, max_length)
+        if not self.chosen:
+            limit = f" of up to {max_length} tokens; raise --max-length" if corpus.trees else ""
+            raise WorkbenchError(f"{corpus.name}: there is no sentence to score{limit}")
+        self.gold = [_analysis(corpus.trees[i], None, corpus.punctuation) for i in self.chosen]
+        self.signature = self._signature()
+
+    def _signature(self) -> str:
+        tags = self.corpus.punctuation
+        punctuation = "collins" if tags == PENN_PUNCTUATION else " ".join(sorted(tags)) or "none"
+        data = fingerprint(sentence.tree for sentence in self.gold)
+        length = self.max_length or "all"
+        return f"parseval|len:{length}|punct:{punctuation}|gold:{data}|version:{__version__}"
+
+    def score_corpus(self, test: Corpus) -> Score:
+        """Score a parser's output file, after checking that it has the gold sentences."""
+        return self.score(aligned(self.corpus, test, self.chosen).trees)
+
+    def score(self, trees: Sequence[Tree]) -> Score:
+        """Score trees that are known to have the words of the chosen gold ones."""
+        pairs = zip(self.gold, trees, strict=True)
+        parses = [_analysis(tree, gold.kept, frozenset()) for gold, tree in pairs]
+        numbered = zip(self.chosen, self.gold, parses, strict=True)
+        rows = [_row(index + 1, gold, test) for index, gold, test in numbered]
+        return Score(pd.DataFrame(rows), self.signature, parses)

@@ -1,0 +1,1 @@
+"""Variants, annotations, binarization, and their inverses."""

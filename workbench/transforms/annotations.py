@@ -1,0 +1,48 @@
+"""Annotations that need no knowledge of the language: ancestors and heads."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from workbench.transforms.items import Values, annotation
+from workbench.transforms.node import Node
+
+HEAD_WORD = "head-word"
+
+
+@annotation("v", "phrases", Values(least=1), default=1, written="^{}")
+def ancestors(node: Node, order: int) -> tuple[str, ...]:
+    """Vertical order: 1 is none, 2 marks a phrase with its parent, 3 with its grandparent too."""
+    found: tuple[str, ...] = ()
+    ancestor = node.parent
+    while ancestor and len(found) < order - 1:
+        found += (ancestor.category,)
+        ancestor = ancestor.parent
+    return found
+
+
+@annotation("tag-parent", "tags", written="^{}")
+def tag_parent(node: Node, _: bool) -> str | None:
+    """Mark a part-of-speech tag with its parent."""
+    return node.parent.category if node.parent else None
+
+
+@annotation("head-tag", "phrases", written="[{}]")
+def head_tag(node: Node, _: bool) -> str:
+    """Mark a phrase with the tag of its head word."""
+    return node.head_leaf.category
+
+
+def frequent_head_words(nodes: Iterable[Node], most: int | str) -> list[str]:
+    counts = Counter(node.word for node in nodes if node.word and node.is_head)
+    ranked = sorted(counts, key=lambda word: (-counts[word], word))
+    return ranked[:most] if isinstance(most, int) else ranked
+
+
+@annotation(HEAD_WORD, "all", Values(1, ("all",)), written="{{{}}}", learn=frequent_head_words)
+def head_word(node: Node, vocabulary: frozenset[str]) -> str | None:
+    """Mark a phrase with its head word, if that is among the N most frequent head words.
+
+    The head's tag is marked too: that is what ties the symbol to the word in the sentence.
+    """
+    word = node.head_leaf.word
+    return word if word in vocabulary and (node.children or node.is_head) else None

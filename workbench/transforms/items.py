@@ -1,0 +1,86 @@
+"""The items that a variant is made of."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from workbench.transforms.node import Node
+
+Setting = bool | int | float | str
+
+# What an annotation says of a node: nothing (None or False), its own name (True), or values.
+Verdict = bool | str | tuple[str, ...] | None
+Marker = Callable[[Node, Any], Verdict]
+Learner = Callable[[Iterable[Node], Any], list[str]]
+
+
+@dataclass(frozen=True)
+class Values:
+    """What may follow an item's "="."""
+
+    least: int | None = None  # whole numbers from here up
+    words: tuple[str, ...] = ()
+
+    def parse(self, text: str) -> Setting | None:
+        if text in self.words:
+            return math.inf if text == "inf" else text
+        if self.least is not None and text.isascii() and text.isdigit() and len(text) < 10:
+            return int(text) if int(text) >= self.least else None
+        return None
+
+    def forms(self) -> list[str]:
+        return ["N"] * (self.least is not None) + list(self.words)
+
+    def explain(self) -> str:
+        numbers = [f"a whole number from {self.least} up"] * (self.least is not None)
+        return " or ".join(numbers + list(self.words))
+
+
+@dataclass(frozen=True)
+class Annotation:
+    """How an item marks nodes. ROOT is never marked: it is the grammar's one start symbol."""
+
+    mark: Marker
+    on: Literal["phrases", "tags", "all"]
+    written: str = "~{}"  # how each value is shown after the category
+    # Draws words or contexts from the training trees; `mark` gets them in place of the setting.
+    learn: Learner | None = None
+
+
+@dataclass(frozen=True)
+class Item:
+    name: str
+    description: str
+    values: Values | None = None  # a switch has none
+    default: Setting = False
+    annotation: Annotation | None = None
+
+    @property
+    def usage(self) -> str:
+        return f"{self.name}={'|'.join(self.values.forms())}" if self.values else self.name
+
+
+ITEMS: dict[str, Item] = {}
+
+
+def register(item: Item) -> None:
+    ITEMS[item.name] = item
+
+
+def annotation(
+    name: str,
+    on: Literal["phrases", "tags", "all"],
+    values: Values | None = None,
+    default: Setting = False,
+    written: str = "~{}",
+    learn: Learner | None = None,
+) -> Callable[[Marker], Marker]:
+    """Make a function a variant item. The first line of its docstring describes it to users."""
+
+    def decorate(mark: Marker) -> Marker:
+        description = (mark.__doc__ or "").strip().partition("\n")[0]
+        register(Item(name, description, values, default, Annotation(mark, on, written, learn)))
+        return mark
+
+    return decorate

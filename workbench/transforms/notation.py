@@ -1,0 +1,65 @@
+"""Annotated labels as text, such as @NP^S<DT|JJ|_>.
+
+A backslash goes before any character of a real label that the notation uses, so different
+symbols never look alike and a written tree can be undone exactly.
+"""
+
+import re
+import sys
+from dataclasses import replace
+from functools import lru_cache
+
+from workbench.transforms.items import ITEMS
+from workbench.transforms.transform import undo
+from workbench.trees.reader import ReadOptions
+from workbench.trees.tree import Label, Mark, Partial, Tree
+
+_SPECIAL_IN_CATEGORY = re.compile(r"^@|[\\^\[{<~]")
+_SPECIAL_IN_PART = re.compile(r"[\\^\[\]{}<>~|_]")
+_WRITTEN = re.compile(r"(@?)((?:\\.|[^\\^\[{<~])*)")
+
+
+@lru_cache(maxsize=1 << 16)
+def symbol_text(label: Label) -> str:
+    text = _SPECIAL_IN_CATEGORY.sub(r"\\\g<0>", label.category)
+    text += "".join(map(_mark_text, label.marks))
+    return text if label.partial is None else f"@{text}<{_partial_text(label.partial)}>"
+
+
+def _mark_text(mark: Mark) -> str:
+    annotation = ITEMS[mark.annotation].annotation if mark.annotation in ITEMS else None
+    written = annotation.written if annotation else "~{}"
+    return "".join(written.format(_escaped(value)) for value in mark.values)
+
+
+def _partial_text(partial: Partial) -> str:
+    covered = "_" + _escaped(partial.head)
+    return "|".join([*map(_escaped, partial.before), covered, *map(_escaped, partial.after)])
+
+
+def _escaped(part: str) -> str:
+    return _SPECIAL_IN_PART.sub(r"\\\g<0>", part)
+
+
+@lru_cache(maxsize=1 << 16)
+def _written_label(text: str) -> Label:
+    written = _WRITTEN.match(text)
+    if not written or not written[2]:
+        return Label(text)
+    is_partial = bool(written[1]) and text.endswith(">")
+    category = re.sub(r"\\(.)", r"\1", written[2] if is_partial else written[0])
+    return Label(category, partial=Partial() if is_partial else None)
+
+
+def for_symbols(options: ReadOptions) -> ReadOptions:
+    """How to read trees that were written with `symbol_text`. Binarizing made them deeper."""
+    return replace(options, dialect="penn", max_depth=sys.maxsize - 1)
+
+
+def restore(tree: Tree) -> Tree:
+    """Undo a tree that was written with `symbol_text` and read again."""
+    rebuilt: dict[int, Tree] = {}
+    for node in reversed(list(tree.nodes())):
+        children = [rebuilt[id(child)] for child in node.children]
+        rebuilt[id(node)] = Tree(_written_label(node.label.text), children, node.word)
+    return undo(rebuilt[id(tree)])

@@ -1,0 +1,1 @@
+"""The tree type; reading, cleaning and writing trees; heads."""

@@ -1,0 +1,20 @@
+"""Removing what a parser is not asked to find: empty elements and function tags."""
+
+from workbench.trees.tree import EMPTY_TAG, NO_TREE, Tree, plain_label
+
+
+def clean(tree: Tree, keep_functions: bool = False, keep_empty: bool = False) -> Tree:
+    """The tree without function tags, empty elements, and phrases that hold nothing else."""
+
+    def cleaned(node: Tree) -> Tree | None:
+        label = node.label
+        if label.suffix and not keep_functions:
+            label = plain_label(label.category)
+        if node.word:
+            if label.category == EMPTY_TAG and not keep_empty:
+                return None
+            return node if label is node.label else Tree(label, (), node.word)
+        children = [kept for child in node.children if (kept := cleaned(child))]
+        return Tree(label, children) if children else None
+
+    return cleaned(tree) or NO_TREE

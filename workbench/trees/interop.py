@@ -1,0 +1,57 @@
+"""To and from nltk.Tree."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from workbench.problems import WorkbenchError
+from workbench.trees.corpus import Corpus
+from workbench.trees.reader import ReadOptions, read_string
+from workbench.trees.text import split_tokens
+from workbench.trees.tree import Tree
+from workbench.trees.write import NO_TREE_TEXT, LabelText, escape_brackets
+
+
+def to_nltk(tree: Tree, label_text: LabelText | None = None) -> Any:
+    import nltk  # slow to import, and the commands rarely need it
+
+    top: list[Any] = []
+    pending = [(tree, top)]
+    while pending:
+        node, siblings = pending.pop()
+        name = label_text(node.label) if label_text else node.label.text
+        siblings.append(nltk.Tree(name, [node.word] if node.word else []))
+        pending += [(child, siblings[-1]) for child in node.children[::-1]]
+    return top[0]
+
+
+def from_nltk(trees: Iterable[Any], name: str, options: ReadOptions) -> Corpus:
+    """The trees go through the reader, so they mean what they would in a file, one to a line."""
+    lines = [_bracketed(tree, f"{name}:{number}") for number, tree in enumerate(trees, 1)]
+    return read_string("\n".join(lines), name, options)
+
+
+def _bracketed(tree: Any, place: str) -> str:
+    if tree is None:
+        return NO_TREE_TEXT
+    if not hasattr(tree, "label"):
+        raise WorkbenchError(f"{place}: expected an nltk.Tree, found {type(tree).__name__}")
+    if not len(tree):
+        return NO_TREE_TEXT
+    parts, pending, end_of_phrase = [], [tree], object()
+    while pending:
+        node = pending.pop()
+        if node is end_of_phrase:
+            parts.append(")")
+        elif hasattr(node, "label"):
+            label = str(node.label())
+            parts.append("(" + (label and _token(label, place)))
+            pending += [end_of_phrase, *reversed(node)]
+        else:
+            parts.append(_token(node, place))
+    return " ".join(parts)
+
+
+def _token(token: object, place: str) -> str:
+    if not isinstance(token, str) or split_tokens(token) != [token]:
+        raise WorkbenchError(f"{place}: {token!r} is not a string without spaces")
+    return escape_brackets(token)

@@ -1,0 +1,174 @@
+"""Reading files and folders of trees, and saying what was decided on the way."""
+
+import gc
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from workbench.problems import WorkbenchError, counted, excerpt, listed, notice
+from workbench.trees import dialects
+from workbench.trees.brackets import BracketParser, PieceCache
+from workbench.trees.corpus import Corpus, Place
+from workbench.trees.detect import AmbiguousDialect, detect
+from workbench.trees.dialects import Dialect, IrregularTree
+from workbench.trees.layout import Broken, Found, Layout, Prose
+from workbench.trees.sources import tree_files
+from workbench.trees.text import display_name, lines_of, read_text
+from workbench.trees.tree import MAX_DEPTH, ROOT, Tree, under_root
+from workbench.trees.write import one_line
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    dialect: str | None = None  # detected file by file unless given
+    encoding: str | None = None
+    skip_bad: bool = False
+    punctuation: frozenset[str] | None = None  # follows the dialect unless given
+    max_depth: int = MAX_DEPTH
+
+
+DETECT_ALL = ReadOptions()
+
+
+def read_corpus(
+    paths: Iterable[str | Path], options: ReadOptions = DETECT_ALL, allow_empty: bool = False
+) -> Corpus:
+    """The trees of files, folders and catalog names, in order."""
+    paths = list(paths)
+    reader = _Reader(listed([display_name(path) for path in paths], 3), options)
+    with _collector_paused():
+        for file in tree_files(paths):
+            reader.add(display_name(file), read_text(file, options.encoding))
+    return reader.finish(allow_empty)
+
+
+def read_parses(path: str | Path, options: ReadOptions) -> Corpus:
+    """A parser's output, which may be nothing but blank lines."""
+    return read_corpus([path], options, allow_empty=True)
+
+
+def read_string(text: str, name: str = "text", options: ReadOptions = DETECT_ALL) -> Corpus:
+    reader = _Reader(name, options)
+    reader.add(name, text)
+    return reader.finish(allow_empty=True)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Trees have no cycles, and searching a growing heap for some doubles the time to read."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+class _Reader:
+    def __init__(self, name: str, options: ReadOptions) -> None:
+        self._options = options
+        self._forced = dialects.dialect_named(options.dialect) if options.dialect else None
+        self._cache = PieceCache()
+        self._corpus = Corpus(name)
+        self._files_of: dict[Dialect, list[str]] = defaultdict(list)
+        self._prose: list[str] = []
+        self._skipped = self._code_trees = 0
+
+    def add(self, file: str, text: str) -> None:
+        parser = BracketParser(self._cache, self._options.max_depth)
+        items = Layout(text, parser).items()
+        found = [Found(*item[:2], under_root(item.tree)) for item in items if type(item) is Found]
+        for item in items:
+            if isinstance(item, Broken):
+                self._reject(file, item)
+            elif isinstance(item, Prose):
+                self._prose.append(f"{file}:{item.line} '{excerpt(item.text, 30)}'")
+        distinct = parser.distinct_nodes()
+        dialect = self._forced or self._detect(file, found, distinct, parser.irregular)
+        if any(item.tree.children for item in found):
+            self._files_of[dialect].append(file)
+        is_penn_already = (
+            dialect.leaf is dialects.PENN.leaf
+            and not parser.irregular
+            and all(node.label.category != "-DFL-" for node in distinct)
+        )
+        first = len(self._corpus)
+        for item in found:
+            if tree := self._sentence(file, item, None if is_penn_already else dialect):
+                self._corpus.trees.append(tree)
+                self._corpus.places.append(Place(file, item.line))
+        if all(item.line == item.last_line for item in found):
+            self._note_blank_lines(file, text, first)
+
+    def _detect(
+        self, file: str, found: list[Found], distinct: list[Tree], irregular: bool
+    ) -> Dialect:
+        try:
+            return detect([item.tree for item in found], distinct, irregular)
+        except AmbiguousDialect as doubt:
+            line = next(item.line for item in found if item.tree is doubt.tree)
+            raise WorkbenchError(f"{file}:{line}: {doubt}") from doubt
+
+    def _sentence(self, file: str, item: Found, dialect: Dialect | None) -> Tree | None:
+        tree = item.tree
+        if not tree.children:
+            return tree
+        if dialect:
+            try:
+                tree = Tree(ROOT, dialect.rewrite_all(tree.children, tree))
+            except IrregularTree as fault:
+                text = excerpt(one_line(item.tree))
+                self._reject(file, Broken(item.line, item.last_line, str(fault), text))
+                return None
+        if all(child.label.category == "CODE" for child in tree.children):
+            self._code_trees += 1
+            return None
+        return under_root(tree) if dialect else tree
+
+    def _reject(self, file: str, broken: Broken) -> None:
+        if not self._options.skip_bad:
+            raise WorkbenchError(
+                f"{file}:{broken.line}: {broken.cause}: {broken.excerpt} "
+                "[--skip-bad passes over broken trees]"
+            )
+        self._skipped += 1
+        extent = f" (to line {broken.last_line})" if broken.last_line > broken.line else ""
+        notice(f"{file}:{broken.line}: skipped{extent}: {broken.cause}: {broken.excerpt}")
+
+    def _note_blank_lines(self, file: str, text: str, first_tree: int) -> None:
+        places, index = self._corpus.places, first_tree
+        for number, line in enumerate(lines_of(text), 1):
+            if not line or line.isspace():
+                while index < len(places) and places[index].line < number:
+                    index += 1
+                self._corpus.blank_lines.append((index, Place(file, number)))
+
+    def finish(self, allow_empty: bool) -> Corpus:
+        corpus = self._corpus
+        if not corpus.trees and not allow_empty:
+            reason = f"; it has only text such as {self._prose[0]}" if self._prose else ""
+            raise WorkbenchError(f"{corpus.name}: no bracketed trees found{reason}")
+        self._report()
+        if self._options.punctuation is not None:
+            corpus.punctuation = self._options.punctuation
+        elif self._files_of:
+            corpus.punctuation = frozenset().union(*(used.punctuation for used in self._files_of))
+        return corpus
+
+    def _report(self) -> None:
+        name = self._corpus.name
+        for dialect, files in self._files_of.items():
+            if dialect is not dialects.PENN and not self._forced:
+                which = name if len(self._files_of) == 1 else listed(files, 2)
+                notice(f"{which}: read as --dialect {dialect.name} ({dialect.description})")
+        if self._prose:
+            lines = counted(len(self._prose), "line")
+            notice(f"passed over {lines} of text between trees: {listed(self._prose, 2)}")
+        if self._code_trees:
+            notice(f"{name}: removed {counted(self._code_trees, 'CODE tree')} (no sentence)")
+        if self._skipped:
+            kept = len(self._corpus)
+            notice(f"{name}: skipped {counted(self._skipped, 'broken tree')}, read {kept:,}")

@@ -1,0 +1,111 @@
+"""Finding the training and the evaluation trees of a TREEBANK."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from workbench.files import bundled_treebanks
+from workbench.problems import UsageError, WorkbenchError, notice
+from workbench.trees.corpus import Corpus
+from workbench.trees.reader import ReadOptions, read_corpus
+
+_WSJ_SECTIONS = {"train": range(2, 22), "dev": range(22, 23), "test": range(23, 24)}
+_SPLIT_NAMES = {
+    "train": ("train", "training"),
+    "dev": ("dev", "development", "valid", "validation"),
+    "test": ("test",),
+}
+
+
+@dataclass(frozen=True)
+class Split:
+    train: Corpus
+    test: Corpus
+    rule: str | None = None  # how the trees were divided, unless their paths say it
+    is_sample: bool = False
+
+
+def choose_split(
+    treebank: str | None,
+    train: Sequence[str] | None,
+    test: Sequence[str] | None,
+    part: str | None,
+    seed: int,
+    options: ReadOptions,
+) -> Split:
+    """The split that a command's arguments ask for: with none, the bundled sample."""
+    if part not in (None, "dev", "test"):
+        raise UsageError(f"the part to score on is dev or test, not '{part}'")
+    if train or test:
+        if not (train and test) or treebank or part:
+            raise UsageError("give either a TREEBANK (with --on, if wanted), or --train and --test")
+        return Split(read_corpus(train, options), read_corpus(test, options))
+    if treebank is not None:
+        return split_treebank(treebank, part, seed, options)
+    sample = split_treebank(bundled_treebanks() / "sample", part, seed, options)
+    sample.train.name, sample.test.name = "sample:train", "sample:dev"
+    return replace(sample, is_sample=True)
+
+
+def split_treebank(path: str | Path, part: str | None, seed: int, options: ReadOptions) -> Split:
+    """Train, and the part to score on: "dev", "test", or None for dev where there is one."""
+    folder = Path(path)
+    if wsj := _wsj_folder(folder):
+        return _wsj_split(wsj, part or "dev", options)
+    train = _part_of(folder, "train")
+    held_out = {name: found for name in ("dev", "test") if (found := _part_of(folder, name))}
+    if not train or not held_out:
+        return _random_split(read_corpus([path], options), part or "dev", seed)
+    if part and part not in held_out:
+        raise WorkbenchError(f"{folder}: there is no {part}/ beside train/")
+    if not part and "dev" not in held_out:
+        notice(f"{folder} has no dev/, so the scores are on test/: take care not to tune on them")
+    chosen = held_out[part or next(iter(held_out))]
+    return Split(read_corpus(train, options), read_corpus(chosen, options))
+
+
+def _part_of(folder: Path, part: str) -> list[Path]:
+    """A folder such as train/, or a file such as train.mrg."""
+    entries = sorted(folder.iterdir()) if folder.is_dir() else []
+    return [entry for entry in entries if entry.name.lower().split(".")[0] in _SPLIT_NAMES[part]]
+
+
+def _wsj_folder(folder: Path) -> Path | None:
+    for candidate in (folder, folder / "wsj"):
+        if (candidate / "02").is_dir() and any((candidate / s).is_dir() for s in ("22", "23")):
+            return candidate
+    return None
+
+
+def _wsj_split(folder: Path, part: str, options: ReadOptions) -> Split:
+    def read(name: str) -> Corpus:
+        numbers = _WSJ_SECTIONS[name]
+        sections = [folder / f"{number:02}" for number in numbers]
+        present = [section for section in sections if section.is_dir()]
+        if present and len(present) < len(sections):
+            notice(f"{folder}: only {len(present)} of the {len(sections)} training sections exist")
+        label = f"{numbers[0]:02}" + (f"-{numbers[-1]}" if len(numbers) > 1 else "")
+        return replace(read_corpus(present or sections, options), name=f"{folder}/{label}")
+
+    section = _WSJ_SECTIONS[part][0]
+    return Split(read("train"), read(part), f"sections 02-21 to train, {section} to score")
+
+
+def shuffled(count: int, seed: int) -> list[int]:
+    """An order that depends on no library's random generator, and so never changes."""
+    return sorted(range(count), key=lambda i: hashlib.sha256(f"{seed}:{i}".encode()).digest())
+
+
+def _random_split(corpus: Corpus, part: str, seed: int) -> Split:
+    if len(corpus) < 3:
+        raise WorkbenchError(
+            f"{corpus.name}: {len(corpus)} trees are too few to split; give --train and --test"
+        )
+    order, tenth = shuffled(len(corpus), seed), max(1, len(corpus) // 10)
+    held_out = order[:tenth] if part == "dev" else order[tenth : 2 * tenth]
+    return Split(
+        replace(corpus.subset(sorted(order[2 * tenth :])), name=f"{corpus.name} (train)"),
+        replace(corpus.subset(sorted(held_out)), name=f"{corpus.name} ({part})"),
+        f"trees shuffled with seed {seed}: 80% train, 10% dev, 10% test",
+    )

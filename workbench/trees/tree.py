@@ -1,0 +1,107 @@
+"""Trees and their labels."""
+
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+MAX_DEPTH = 1000
+
+# Walks over treebank trees recurse, a few frames to a level. Binarized trees have no bound
+# on their depth, so whatever walks those keeps its own stack.
+sys.setrecursionlimit(max(sys.getrecursionlimit(), 8 * MAX_DEPTH))
+
+
+class Mark(NamedTuple):
+    """What one annotation says about one node."""
+
+    annotation: str
+    values: tuple[str, ...]
+
+
+class Partial(NamedTuple):
+    """The state of an intermediate symbol, which covers only some children of its phrase."""
+
+    before: tuple[str, ...] = ()  # remembered siblings to the left of the covered ones
+    after: tuple[str, ...] = ()  # and to their right
+    head: str = ""  # category of the head child, in head-outward binarization
+
+
+class Label(NamedTuple):
+    """A node's label. Transforms add fields and never edit the category, so they undo exactly."""
+
+    category: str
+    suffix: str = ""  # function tags and indices as written: "-SBJ=2-1"
+    marks: tuple[Mark, ...] = ()
+    partial: Partial | None = None
+
+    @property
+    def functions(self) -> tuple[str, ...]:
+        return tuple(tag for tag in re.split("[-=;]", self.suffix) if tag and not tag.isdigit())
+
+    @property
+    def text(self) -> str:
+        """The label as a treebank writes it."""
+        return self.category + self.suffix
+
+
+class Tree:
+    """A phrase with children, or a tag with a word. Never changed, so subtrees can be shared."""
+
+    __slots__ = ("children", "label", "word")
+
+    def __init__(self, label: Label, children: Sequence["Tree"] = (), word: str = "") -> None:
+        self.label = label
+        self.children = children
+        self.word = word
+
+    def nodes(self) -> Iterator["Tree"]:
+        """Every node, parents first, left to right."""
+        stack = [self]
+        while stack:
+            node = stack.pop()
+            yield node
+            if node.children:
+                stack += node.children[::-1]
+
+    def leaves(self) -> list["Tree"]:
+        """The tag nodes of the words, without empty elements."""
+        return [node for node in self.nodes() if node.word and node.label.category != EMPTY_TAG]
+
+    def has_words(self) -> bool:
+        return any(node.word and node.label.category != EMPTY_TAG for node in self.nodes())
+
+    def words(self) -> list[str]:
+        return [leaf.word for leaf in self.leaves()]
+
+
+EMPTY_TAG = "-NONE-"
+ROOT = Label("ROOT")
+ROOT_NAMES = frozenset({"", "ROOT", "TOP", "S1", "VROOT"})
+NO_PARSE = Label("NOPARSE")
+NO_TREE = Tree(ROOT)  # holds the place of a sentence for which a parser gave nothing
+
+
+@lru_cache(maxsize=1 << 16)
+def plain_label(category: str) -> Label:
+    return Label(category)
+
+
+@lru_cache(maxsize=1 << 16)
+def phrase_label(text: str, separators: str = "-=") -> Label:
+    """Split NP-SBJ-1 into category and suffix. Labels such as -LRB- stay whole."""
+    cut = None if text.startswith("-") else re.compile(f"[{separators}]").search(text, 1)
+    return Label(text[: cut.start()], text[cut.start() :]) if cut else Label(text)
+
+
+def under_root(tree: Tree) -> Tree:
+    """The tree under one ROOT, whatever wrappers it came in."""
+    children: Sequence[Tree] = [tree]
+    while len(children) == 1 and not children[0].word and children[0].label.category in ROOT_NAMES:
+        children = children[0].children
+    return Tree(ROOT, children)
+
+
+def is_failed_parse(tree: Tree) -> bool:
+    return not tree.children or tree.children[0].label.category == NO_PARSE.category

@@ -1,0 +1,71 @@
+"""Trees as text."""
+
+import hashlib
+from collections.abc import Callable, Iterable
+
+from workbench.trees.tree import Label, Tree
+
+LabelText = Callable[[Label], str]
+NO_TREE_TEXT = "(())"
+
+
+def escape_brackets(token: str) -> str:
+    return token.replace("(", "-LRB-").replace(")", "-RRB-")
+
+
+def one_line(tree: Tree, label_text: LabelText | None = None) -> str:
+    if not tree.children and not tree.word:
+        return NO_TREE_TEXT
+    parts = []
+    open_phrases = [iter((tree,))]
+    while open_phrases:
+        for node in open_phrases[-1]:
+            label = node.label
+            name = label_text(label) if label_text else label.category + label.suffix
+            if node.word:
+                parts.append(f" ({name} {node.word})")
+            else:
+                parts.append(f" ({name}")
+                open_phrases.append(iter(node.children))
+                break
+        else:
+            open_phrases.pop()
+            parts.append(")")
+    return "".join(parts)[1:-1]
+
+
+def fingerprint(trees: Iterable[Tree]) -> str:
+    """Names a list of trees, whatever files, layout and encoding they came from."""
+    digest = hashlib.sha256()
+    for tree in trees:
+        digest.update(one_line(tree).encode("utf-8") + b"\n")
+    return digest.hexdigest()[:12]
+
+
+def indented(tree: Tree, label_text: LabelText | None = None) -> str:
+    """A phrase to a line, except that a phrase of nothing but tags keeps them beside it."""
+    lines: list[str] = []
+    pending = [(tree, 0, 0)]  # a node, its depth, and the number of phrases that end with it
+    while pending:
+        node, depth, closes = pending.pop()
+        if all(child.word for child in node.children):
+            lines.append("  " * depth + one_line(node, label_text) + ")" * closes)
+            continue
+        lines.append(
+            "  " * depth + "(" + (label_text(node.label) if label_text else node.label.text)
+        )
+        pending.append((node.children[-1], depth + 1, closes + 1))
+        pending += [(child, depth + 1, 0) for child in node.children[-2::-1]]
+    return "\n".join(lines) + "\n"
+
+
+def tokens(tree: Tree, label_text: LabelText | None = None) -> str:
+    return " ".join(node.word for node in tree.nodes() if node.word)
+
+
+def tagged(tree: Tree, label_text: LabelText | None = None) -> str:
+    return " ".join(
+        f"{node.word}/{label_text(node.label) if label_text else node.label.text}"
+        for node in tree.nodes()
+        if node.word
+    )
