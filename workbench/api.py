@@ -138,6 +138,8 @@ def load(path: PathLike) -> Grammar:
 
 
 class Evaluation(NamedTuple):
+    """What `evaluate` gives."""
+
     summary: "pd.Series[Any]"  # the keys of `workbench eval --json`
     sentences: pd.DataFrame  # one row of counts a sentence
 

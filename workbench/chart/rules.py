@@ -114,7 +114,7 @@ def _corners_first(rules: Rules, context: Ints) -> tuple[Ints, int]:
     is_corner = context > 0
     is_corner[rules.left] = is_corner[rules.parent[rules.right == NO_CHILD]] = True
     # The expected height of a symbol above the first word that it covers.
-    height = np.zeros(len(context))
+    height: NDArray[Any] = np.zeros(len(context))
     probability = np.exp(rules.weight)
     for _ in range(8):
         height = np.bincount(rules.parent, probability * (height[rules.left] + 1), len(context))

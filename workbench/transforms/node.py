@@ -1,6 +1,6 @@
 """A tree as annotations see it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import EMPTY_TAG, Tree
@@ -14,18 +14,13 @@ class Node:
 
     __slots__ = ("_head_index", "_rules", "category", "children", "parent", "source", "word")
 
-    def __init__(self, source: Tree, rules: HeadRules, parent: "Node | None" = None) -> None:
-        self.source = source
-        self.category = source.label.category
-        self.word = source.word
-        self.parent = parent
-        self._rules = rules
-        self._head_index = -1
-        self.children: list[Node] = []
-        for tree in source.children:
-            child = Node(tree, rules, self)
-            if child.children or (child.word and child.category != EMPTY_TAG):
-                self.children.append(child)
+    source: Tree
+    category: str
+    word: str
+    parent: "Node | None"
+    children: Sequence["Node"]
+    _rules: HeadRules
+    _head_index: int
 
     @property
     def functions(self) -> tuple[str, ...]:
@@ -58,3 +53,22 @@ class Node:
             node = stack.pop()
             yield node
             stack += node.children[::-1]
+
+
+def link(source: Tree, rules: HeadRules, parent: Node | None = None) -> Node:
+    """The node for a phrase. Fields are set here since a constructor would double the time."""
+    node = Node()
+    node.source, node.category, node.word = source, source.label.category, ""
+    node.parent, node._rules, node._head_index = parent, rules, -1
+    node.children = children = []
+    for tree in source.children:
+        if not tree.word:
+            child = link(tree, rules, node)
+            if child.children:
+                children.append(child)
+        elif (category := tree.label.category) != EMPTY_TAG:
+            child = Node()
+            child.source, child.category, child.word = tree, category, tree.word
+            child.parent, child.children = node, ()
+            children.append(child)
+    return node

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from workbench.transforms.binarize import binarize
 from workbench.transforms.items import ITEMS, Marker, Verdict
-from workbench.transforms.node import Node
+from workbench.transforms.node import Node, link
 from workbench.transforms.variant import Variant
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import NO_TREE, ROOT, Label, Mark, Tree, plain_label
@@ -39,7 +39,7 @@ class Transform:
         for name, setting in variant.settings.items():
             annotation = ITEMS[name].annotation
             if annotation and annotation.learn:
-                nodes = (node for tree in trees for node in Node(tree, heads).nodes())
+                nodes = (node for tree in trees for node in link(tree, heads).nodes())
                 learned[name] = annotation.learn(nodes, setting)
         return cls(variant, heads, learned)
 
@@ -54,7 +54,7 @@ class Transform:
 
     def apply(self, tree: Tree, binary: bool = True) -> Tree:
         """The tree annotated, cleaned and binarized."""
-        root = Node(tree, self.heads)
+        root = link(tree, self.heads)
         return self._rewrite(root, binary) if root.children else NO_TREE
 
     def _rewrite(self, node: Node, binary: bool) -> Tree:
@@ -75,7 +75,7 @@ class Transform:
         whole_rules: Counter[tuple[Label, int, tuple[Label, ...]]] = Counter()
         entries: Counter[tuple[Label, str]] = Counter()
         for tree in trees:
-            root = Node(tree, self.heads)
+            root = link(tree, self.heads)
             if root.children:
                 tree_rules: list[tuple[Label, int, tuple[Label, ...]]] = []
                 tree_entries: list[tuple[Label, str]] = []

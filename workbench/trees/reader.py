@@ -64,6 +64,8 @@ def _collector_paused() -> Iterator[None]:
         yield
     finally:
         if was_enabled:
+            gc.freeze()  # with the next line, ages the new objects without a search
+            gc.unfreeze()
             gc.enable()
 
 

@@ -1,0 +1,113 @@
+"""Exact parsing beside the textbook numba loop and NLTK's ViterbiParser: one grammar, one run.
+
+python benchmarks/parsing.py TREEBANK [--variant v=2,h=2]
+"""
+
+import argparse
+import math
+import time
+from collections.abc import Callable
+from statistics import median
+
+import nltk
+from textbook import TextbookParser
+
+from workbench.chart.rules import NO_CHILD
+from workbench.models.kinds import TrainingData
+from workbench.models.model import Sentence
+from workbench.models.parsing import Parser, Resources
+from workbench.models.pcfg import Pcfg
+from workbench.transforms.variant import parse_variant
+from workbench.trees.heads import collins_rules
+from workbench.trees.reader import ReadOptions
+from workbench.trees.splits import split_treebank
+from workbench.trees.write import one_line
+
+ROUNDS = 5
+TEXTBOOK_SHARE = 10  # each round gives the slow loop a different tenth of the sentences
+
+
+def seconds(work: Callable[..., object], *arguments: object) -> tuple[float, float]:
+    """CPU time and wall time."""
+    cpu, wall = time.process_time(), time.perf_counter()
+    work(*arguments)
+    return time.process_time() - cpu, time.perf_counter() - wall
+
+
+def fresh_parser(model: Pcfg, jobs: int) -> Parser:
+    """A parser whose lexicon has looked up no word yet."""
+    return Parser(Pcfg(model.counts, model.transform, model.provenance), Resources(jobs))
+
+
+def parse_and_write(parser: Parser, sentences: list[Sentence]) -> list[str]:
+    return [one_line(parse.tree) for parse in parser.parse(sentences)]
+
+
+def nltk_parser(model: Pcfg, sentence: Sentence) -> nltk.ViterbiParser:
+    """The same rules and word scores, over word positions. No word's scores need sum to 1."""
+    symbol = nltk.Nonterminal
+    rules = [
+        nltk.ProbabilisticProduction(
+            symbol(parent),
+            [symbol(child) for child in children if child != NO_CHILD],
+            prob=math.exp(weight),
+        )
+        for parent, *children, weight in zip(
+            *(column.tolist() for column in model.counts.relative_frequencies()), strict=True
+        )
+    ]
+    for position, (tags, weights) in enumerate(model.word_tags(sentence)):
+        rules += [
+            nltk.ProbabilisticProduction(symbol(tag), [str(position)], prob=math.exp(weight))
+            for tag, weight in zip(tags.tolist(), weights.tolist(), strict=True)
+        ]
+    return nltk.ViterbiParser(
+        nltk.CFG(symbol(0), rules, calculate_leftcorners=False), max_time=None
+    )
+
+
+def compare_with_nltk(model: Pcfg, sentences: list[Sentence], length: int) -> None:
+    alike = [sentence for sentence in sentences if len(sentence.words) == length]
+    ours = len(alike) / seconds(parse_and_write, fresh_parser(model, 1), alike)[0]
+    parser, started = nltk_parser(model, alike[0]), time.process_time()
+    tree = next(parser.parse([str(position) for position in range(length)]))
+    theirs = 1 / (time.process_time() - started)
+    expected = next(fresh_parser(model, 1).parse(alike[:1])).log_probability
+    assert math.isclose(math.log(tree.prob()), expected, rel_tol=1e-5)
+    print(
+        f"at {length} words: workbench {ours:,.0f}, NLTK {theirs:.3f}: {ours / theirs:,.0f} times"
+    )
+
+
+def main() -> None:
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("treebank")
+    options.add_argument("--variant", default="v=2,h=2")
+    arguments = options.parse_args()
+    split = split_treebank(arguments.treebank, None, 0, ReadOptions())
+    model = TrainingData(split.train, collins_rules()).train(parse_variant(arguments.variant))
+    sentences = [s for s in map(Sentence.of_tree, split.test.trees) if 0 < len(s.words) <= 40]
+    textbook = TextbookParser(model)
+    for sentence, parse in zip(
+        sentences[:20], fresh_parser(model, 1).parse(sentences), strict=False
+    ):
+        assert math.isclose(textbook.best_score(sentence), parse.log_probability, rel_tol=1e-5)
+
+    slow, fast, scaling = [], [], []
+    for round_number in range(ROUNDS):
+        some = sentences[round_number::TEXTBOOK_SHARE]
+        slow.append(len(some) / seconds(list, map(textbook.best_score, some))[0])
+        cpu, wall = seconds(parse_and_write, fresh_parser(model, 1), sentences)
+        fast.append(len(sentences) / cpu)
+        scaling.append(wall / seconds(parse_and_write, fresh_parser(model, 2), sentences)[1])
+    ratios = [ours / theirs for ours, theirs in zip(fast, slow, strict=True)]
+    print(f"{arguments.variant}, {len(sentences):,} sentences; medians of {ROUNDS} rounds")
+    print(f"textbook loop, chart only: {median(slow):.1f} sentences a CPU second")
+    print(f"workbench, with lexicon, trees and writing: {median(fast):,.0f}")
+    print(f"ratio: {median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})")
+    print(f"two threads against one, wall time: {median(scaling):.2f}")
+    compare_with_nltk(model, sentences, 10)
+
+
+if __name__ == "__main__":
+    main()

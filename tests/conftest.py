@@ -1,0 +1,70 @@
+import os
+from pathlib import Path
+
+import pytest
+from helpers import SAMPLE
+from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
+
+from workbench.cli.main import app
+from workbench.problems import notices
+from workbench.trees.reader import read_corpus
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("WORKBENCH_EXAMPLES", 100)),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real treebanks and reference outputs (see docs/development.md)."""
+    if not os.environ.get("WORKBENCH_DATA"):
+        pytest.skip("WORKBENCH_DATA is not set")
+    return Path(os.environ["WORKBENCH_DATA"])
+
+
+@pytest.fixture(scope="session")
+def craft_train(data):
+    return read_corpus([data / "craft/train"])
+
+
+@pytest.fixture(scope="session")
+def run():
+    """Runs a command, checks its exit status, and lets any traceback through."""
+
+    def invoke(*arguments, stdin=None, status=0, columns=80):
+        environment = {"COLUMNS": str(columns)}
+        try:
+            result = CliRunner().invoke(
+                app, list(map(str, arguments)), stdin, environment, catch_exceptions=False
+            )
+        finally:
+            notices.handlers = []
+        assert result.exit_code == status, result.stderr
+        return result
+
+    return invoke
+
+
+@pytest.fixture(scope="session")
+def model_file(run, tmp_path_factory):
+    path = tmp_path_factory.mktemp("models") / "sample.model"
+    run("extract", SAMPLE / "train", "--variant", "v=2,h=1", "-o", path)
+    return path
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(content, name="input.mrg"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write

@@ -1,0 +1,43 @@
+from pathlib import Path
+
+from hypothesis import strategies as st
+
+from workbench.models.kinds import TrainingData
+from workbench.transforms.variant import parse_variant
+from workbench.trees.clean import clean
+from workbench.trees.heads import collins_rules
+from workbench.trees.reader import ReadOptions, read_string
+from workbench.trees.tree import ROOT, Label, Tree
+from workbench.trees.write import one_line
+
+REPOSITORY = Path(__file__).parent.parent
+SAMPLE = REPOSITORY / "treebanks/sample"
+STORED = Path(__file__).parent / "stored"
+
+AWKWARD_LABELS = ["NP", "VP", "S", "ADVP|PRT", "A^B", "@NP", "N<+pp>", "x[y]", "{", "\\", "~", "_"]
+AWKWARD_WORDS = ["a", "b", "#", ";", "<", "*", "\\", "5\u2009mM", "[/x]", "^", "}", "春"]
+
+
+def tree(text):
+    return read_string(text).trees[0]
+
+
+def cleaned(text, **options):
+    return [one_line(clean(t)) for t in read_string(text, "f", ReadOptions(**options)).trees]
+
+
+def train(text, variant="plain"):
+    return TrainingData(read_string(text), collins_rules()).train(parse_variant(variant))
+
+
+def trees(labels=AWKWARD_LABELS, words=AWKWARD_WORDS, tags=None):
+    """A strategy for trees under ROOT."""
+    label = st.sampled_from(labels).map(Label)
+    tag = st.sampled_from(tags or labels).map(Label)
+    leaf = st.builds(Tree, tag, st.just(()), st.sampled_from(words))
+    node = st.recursive(
+        leaf,
+        lambda below: st.builds(Tree, label, st.lists(below, min_size=1, max_size=6)),
+        max_leaves=20,
+    )
+    return st.builds(Tree, st.just(ROOT), st.lists(node, min_size=1, max_size=4))
