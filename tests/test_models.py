@@ -45,6 +45,10 @@ def test_unknown_words_are_tagged_by_shape_and_suffix_in_any_script():
     assert list(tags) == ["V", "N", "Z", "P"]
 
 
+def test_accents_are_the_same_composed_or_not():
+    assert train("(S (A café) (B the) (B safe) (B cafe))").likeliest_tag("cafe\u0301") == "A"
+
+
 def test_the_lexicon_nears_relative_frequency_for_frequent_words():
     model = train(TOY * 500)
     ((_, weights),) = model.word_tags(Sentence(["dog"], ["N"]))

@@ -17,7 +17,8 @@ def run(
         str | None,
         Argument(
             metavar="[TREEBANK]",
-            help="A folder with train/ and dev/, a wsj/ folder, or any trees, to be split.  "
+            help="A folder with train/ and dev/, a fetched name such as craft, a wsj/ "
+            "folder, or any trees, to be split.  "
             "[default: the bundled sample]",
         ),
     ] = None,

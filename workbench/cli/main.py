@@ -11,11 +11,28 @@ from typing import Annotated, Any
 
 import typer
 
-from workbench.cli import ablate, eval, extract, grammar, parse, transform, variants
+from workbench.cli import (
+    ablate,
+    draw,
+    eval,
+    evalb,
+    extract,
+    fetch,
+    grammar,
+    parse,
+    search,
+    stats,
+    transform,
+    variants,
+)
 from workbench.problems import UsageError, WorkbenchError, notices
 from workbench.version import __version__
 
-COMMANDS = (ablate, extract, parse, eval, transform, grammar, variants)
+COMMANDS = (
+    *(ablate, extract, parse, variants, grammar),
+    *(eval, evalb),
+    *(fetch, transform, stats, search, draw),
+)
 
 app = typer.Typer(
     add_completion=False,
@@ -80,7 +97,8 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for module in COMMANDS:
-    app.command(module.__name__.rpartition(".")[2])(_guarded(module.run))
+    name, context = module.__name__.rpartition(".")[2], getattr(module, "CONTEXT", None)
+    app.command(name, context_settings=context)(_guarded(module.run))
 
 
 def main() -> None:

@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     from workbench.trees.reader import ReadOptions
 
 Paths = Annotated[
-    list[str], Argument(metavar="PATH...", help="Tree files or folders; - is standard input.")
+    list[str],
+    Argument(metavar="PATH...", help="Tree files, folders, or names like craft:dev; - is stdin."),
 ]
 Gold = Annotated[str, Argument(metavar="GOLD", help="The gold trees: a file or folder.")]
 Test = Annotated[str, Argument(metavar="TEST", help="A parser's trees for the same sentences.")]
@@ -54,6 +55,11 @@ Memory = Annotated[
 GoldTags = Annotated[bool, Option("--gold-tags", help="Parse from the trees' own tags.")]
 Seed = Annotated[int, Option(min=0, metavar="N", help="Seed for all that is random.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Csv = Annotated[bool, Option("--csv", help="Print CSV.")]
+Tables = Annotated[
+    list[str] | None, Option("--table", metavar="NAME", help="Show this table; may be repeated.")
+]
+Top = Annotated[int | None, Option(min=0, metavar="N", help="Rows of each ranking; 0 is all.")]
 Output = Annotated[
     Path | None, Option("--output", "-o", metavar="FILE", help="Write to a file, atomically.")
 ]

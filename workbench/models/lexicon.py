@@ -4,6 +4,7 @@ A tag symbol is a base tag (NN) with annotations (NN^NP). The lexicon estimates
 P(base | word) * P(symbol | base, word), each smoothed, and inverts that by Bayes's rule.
 """
 
+import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -42,6 +43,8 @@ class Lexicon:
         self._totals = counts.totals[self._symbols]
         self._first_entry = np.searchsorted(words, np.arange(len(counts.words) + 1)).tolist()
         self._word_number = {word: number for number, word in enumerate(counts.words)}
+        for word, number in list(self._word_number.items()):
+            self._word_number.setdefault(_composed(word), number)
         self._in_any_case: dict[str, list[int]] = {}
         for number, word in enumerate(counts.words):
             self._in_any_case.setdefault(word.casefold(), []).append(number)
@@ -74,17 +77,16 @@ class Lexicon:
         contexts[self._symbols] = 1 + self._base % _MOST_CONTEXTS
         return contexts
 
-    def knows_word(self, word: str) -> bool:
-        return word in self._word_number
-
     def knows_tag(self, tag: str) -> bool:
         return tag in self._base_number
 
     def likeliest_tag(self, word: str) -> str:
+        word = self._usual_form(word)
         return self.base_tags[int(self._base_probabilities(word, self._seen(word)[1]).argmax())]
 
     def _tags(self, word: str, tag: str | None = None, unlikely_too: bool = False) -> Tags:
         """A word's tag symbols: those of the given base tag, if the grammar has that."""
+        word = self._usual_form(word)
         seen, seen_base = self._seen(word)
         base = self._base_probabilities(word, seen_base)
         if tag in self._base_number:
@@ -96,6 +98,9 @@ class Lexicon:
         possible = probability.nonzero()[0]
         likelihood = probability[possible] * (max(seen_base.sum(), 1) / self._totals[possible])
         return Tags(self._symbols[possible], np.log(likelihood).astype(np.float32))
+
+    def _usual_form(self, word: str) -> str:
+        return word if word in self._word_number else _composed(word)
 
     def _seen(self, word: str) -> tuple[Distribution, Distribution]:
         """How often the word has each tag symbol, and each base tag."""
@@ -115,6 +120,11 @@ class Lexicon:
         if others := [n for n in self._in_any_case.get(word.casefold(), ()) if n != own]:
             guess = _smoothed(self._occurrences(others)[1], guess, CASE_WEIGHT)
         return _smoothed(seen_base, guess, GUESS_WEIGHT)
+
+
+def _composed(word: str) -> str:
+    """é is one character in some files and two in others."""
+    return unicodedata.normalize("NFC", word)
 
 
 def _smoothed(counts: Distribution, prior: Distribution, weight: float) -> Distribution:

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from workbench.models.model import Sentence
-from workbench.problems import WorkbenchError, excerpt
+from workbench.problems import WorkbenchError, excerpt, notice
 from workbench.trees.corpus import Place
 from workbench.trees.reader import ReadOptions, read_corpus
 from workbench.trees.text import display_name, read_line_bursts, split_tokens
@@ -55,6 +55,11 @@ def from_text(line: str) -> Sentence:
 _LINE_READERS = {"tokens": from_tokens, "tagged": from_tagged, "text": from_text}
 
 
+def _warn_of_unicode_spaces(place: Place, line: str) -> None:
+    if len(split_tokens(line)) == 1:
+        notice(f"{place}: one token, as its spaces are not ASCII ones; --input text splits on them")
+
+
 def read_sentences(
     path: str, kind: str, options: ReadOptions, gold_tags: bool = False
 ) -> Iterator[list[tuple[Place, Sentence]]]:
@@ -69,6 +74,8 @@ def read_sentences(
         run = []
         for line in lines:
             place = Place(display_name(path), number := number + 1)
+            if kind != "text" and " " not in line.strip() and len(line.split()) > 2:
+                _warn_of_unicode_spaces(place, line)
             try:
                 run.append((place, _LINE_READERS[kind](line)))
             except WorkbenchError as error:

@@ -49,6 +49,10 @@ def count_matches(gold: Iterable[object], test: Iterable[object]) -> int:
     return (Counter(gold) & Counter(test)).total()
 
 
+def percentage(part: float, whole: float) -> float:
+    return 100 * float(part) / float(whole) if whole else 0.0
+
+
 def crosses(first: Bracket, second: Bracket) -> bool:
     return (
         first.start < second.start < first.end < second.end

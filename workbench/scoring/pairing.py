@@ -1,6 +1,7 @@
 """Lining up a parser's output with the gold trees, or saying where they first differ."""
 
 from itertools import zip_longest
+from unicodedata import normalize
 
 from workbench.problems import WorkbenchError, counted, excerpt, notice
 from workbench.trees.corpus import Corpus
@@ -67,8 +68,8 @@ _BRACKET_NAMES = {"[": "-LSB-", "]": "-RSB-", "{": "-LCB-", "}": "-RCB-"}
 
 
 def _comparable(word: str | None) -> str | None:
-    """Parsers differ in which brackets they escape."""
-    return word and _BRACKET_NAMES.get(word, escape_brackets(word))
+    """Parsers differ in which brackets they escape, and files in how they spell accents."""
+    return word and _BRACKET_NAMES.get(word, escape_brackets(normalize("NFC", word)))
 
 
 def _quoted(word: str | None) -> str:

@@ -13,6 +13,7 @@ from workbench.scoring.brackets import (
     count_crossing,
     count_matches,
     over_kept_words,
+    percentage,
     spans,
 )
 from workbench.scoring.pairing import aligned, within_length
@@ -78,10 +79,6 @@ def _row(number: int, gold: Analysis, test: Analysis) -> Row:
         sum(kept and ours.label.category == theirs.label.category for ours, theirs, kept in tags),
         int(failed),
     )
-
-
-def percentage(part: float, whole: float) -> float:
-    return 100 * float(part) / float(whole) if whole else 0.0
 
 
 @dataclass(frozen=True)

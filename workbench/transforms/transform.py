@@ -43,6 +43,10 @@ class Transform:
                 learned[name] = annotation.learn(nodes, setting)
         return cls(variant, heads, learned)
 
+    def with_variant(self, variant: Variant) -> "Transform":
+        """The transform for some of this one's items, with what those have learned."""
+        return Transform(variant, self.heads, self.learned)
+
     def _active(self, kind: str) -> list[_Active]:
         active = []
         for name, setting in self.variant.settings.items():

@@ -51,9 +51,11 @@ class Variant:
     def canonical(self) -> str:
         """The variant without presets or repetition; equal for variants that mean the same."""
         shown = {"v": self["v"], "h": self["h"], **self.settings}
-        return ",".join(
-            name if value is True else f"{name}={value}" for name, value in shown.items()
-        )
+        return ",".join(item_text(name, setting) for name, setting in shown.items())
+
+
+def item_text(name: str, setting: Setting) -> str:
+    return name if setting is True else f"{name}={setting}"
 
 
 def parse_variant(text: str) -> Variant:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from workbench.problems import listed, notice
+from workbench.problems import WorkbenchError, counted, listed, notice
 from workbench.trees.dialects import PENN_PUNCTUATION
 from workbench.trees.tree import NO_TREE, Tree
 
@@ -30,6 +30,14 @@ class Corpus:
 
     def __len__(self) -> int:
         return len(self.trees)
+
+    def tree_number(self, number: int) -> Tree:
+        """A tree as users count them, from 1."""
+        if not 1 <= number <= len(self):
+            raise WorkbenchError(
+                f"{self.name} has {counted(len(self), 'tree')}, so no number {number}"
+            )
+        return self.trees[number - 1]
 
     def subset(self, indices: Iterable[int]) -> "Corpus":
         chosen = list(indices)

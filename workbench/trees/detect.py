@@ -30,7 +30,7 @@ def detect(trees: Sequence[Tree], distinct: Sequence[Tree], irregular: bool) -> 
     labels = tags | phrases
     if any(dialects.FEATURES.search(label) for label in labels):
         return dialects.SPMRL
-    if _is_floresta(phrases):
+    if _is_floresta(labels):
         return dialects.FLORESTA
     if _is_historical(trees, distinct, tags):
         return _historical_kind(trees)
@@ -43,8 +43,8 @@ def detect(trees: Sequence[Tree], distinct: Sequence[Tree], irregular: bool) -> 
     return dialects.PENN
 
 
-def _is_floresta(phrases: set[str]) -> bool:
-    named = [label for label in phrases if re.search(r"\w", label)]
+def _is_floresta(labels: set[str]) -> bool:
+    named = [label for label in labels if re.search(r"\w", label)]
     with_function = sum(bool(re.fullmatch(r"[^a-z]+\+[a-z].*", label)) for label in named)
     return 2 * with_function > len(named)
 

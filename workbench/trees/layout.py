@@ -199,7 +199,12 @@ class Layout:
         blocks = self._text.split("\n(")
         surplus = [block.count("(") - block.count(")") + 1 for block in blocks]
         surplus[0] -= 1
-        opening = sum(count > 0 for count in surplus)
+        labels = [block.lstrip("(").split(None, 1)[:1] for block in blocks]
+        # An open line before one with the same label is more likely a tree that lacks a bracket.
+        opening = sum(
+            surplus[index] > 0 and (labels[index] != labels[index + 1] or ")" not in block)
+            for index, block in enumerate(blocks[:-1])
+        )
         closing = sum(count < 0 for count in surplus)
         return min(opening, closing) * 10 >= len(blocks)
 

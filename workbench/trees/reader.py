@@ -49,6 +49,13 @@ def read_parses(path: str | Path, options: ReadOptions) -> Corpus:
     return read_corpus([path], options, allow_empty=True)
 
 
+def read_path_or_trees(source: str, options: ReadOptions) -> Corpus:
+    """A PATH, or brackets typed in its place."""
+    if source.lstrip().startswith("(") and source.count("(") + source.count(" ") > 1:
+        return read_string(source, "the given tree", options)
+    return read_corpus([source], options)
+
+
 def read_string(text: str, name: str = "text", options: ReadOptions = DETECT_ALL) -> Corpus:
     reader = _Reader(name, options)
     reader.add(name, text)

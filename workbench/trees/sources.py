@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from workbench.problems import WorkbenchError, listed, notice, suggestion
+from workbench.trees.catalog import files_named
 from workbench.trees.text import STANDARD_INPUT
 
 _NOT_TREES = re.compile(
@@ -24,7 +25,9 @@ def _files_of(path: Path) -> list[Path]:
     if str(path) == STANDARD_INPUT:
         return [path]
     if not path.exists():
-        raise missing(path)
+        if (named := files_named(str(path))) is None:
+            raise missing(path)
+        return tree_files(named)
     if not path.is_dir():
         return [path]
     files: list[Path] = []

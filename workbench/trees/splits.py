@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from workbench.files import bundled_treebanks
 from workbench.problems import UsageError, WorkbenchError, notice
+from workbench.trees.catalog import catalog
 from workbench.trees.corpus import Corpus
 from workbench.trees.reader import ReadOptions, read_corpus
 
@@ -41,15 +41,33 @@ def choose_split(
         if not (train and test) or treebank or part:
             raise UsageError("give either a TREEBANK (with --on, if wanted), or --train and --test")
         return Split(read_corpus(train, options), read_corpus(test, options))
-    if treebank is not None:
-        return split_treebank(treebank, part, seed, options)
-    sample = split_treebank(bundled_treebanks() / "sample", part, seed, options)
-    sample.train.name, sample.test.name = "sample:train", "sample:dev"
-    return replace(sample, is_sample=True)
+    if treebank is None:  # not a folder of the user's that happens to be called sample
+        return _catalog_split("sample", part, options)
+    return split_treebank(treebank, part, seed, options)
+
+
+def _catalog_split(name: str, part: str | None, options: ReadOptions) -> Split:
+    train, test = (read_corpus([f"{name}:{split}"], options) for split in ("train", part or "dev"))
+    return Split(train, test, is_sample=name == "sample")
+
+
+def named_parts(path: str, options: ReadOptions) -> list[Corpus]:
+    """The training part and the others, for a path that has them; otherwise nothing."""
+    if _is_catalog_name(path):
+        split = _catalog_split(path, None, options)
+        return [split.train, split.test]
+    parts = [_part_of(Path(path), name) for name in _SPLIT_NAMES]
+    return [read_corpus(part, options) for part in parts if part] if parts[0] else []
+
+
+def _is_catalog_name(path: str | Path) -> bool:
+    return str(path) in ("sample", *catalog()) and not Path(path).exists()
 
 
 def split_treebank(path: str | Path, part: str | None, seed: int, options: ReadOptions) -> Split:
     """Train, and the part to score on: "dev", "test", or None for dev where there is one."""
+    if _is_catalog_name(path):
+        return _catalog_split(str(path), part, options)
     folder = Path(path)
     if wsj := _wsj_folder(folder):
         return _wsj_split(wsj, part or "dev", options)

@@ -5,7 +5,7 @@ import gzip
 import re
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from workbench.problems import UsageError, WorkbenchError, notice
@@ -43,6 +43,15 @@ def read_text(path: str | Path, encoding: str | None = None) -> str:
     return decode(read_bytes(path), display_name(path), encoding)
 
 
+def read_for_comparing(paths: Sequence[str]) -> list[str]:
+    """Texts in one encoding need no decoding to be compared; only a mixture calls for a guess."""
+    contents = [(read_bytes(path), display_name(path)) for path in paths]
+    texts = [decode(*content, errors="surrogateescape") for content in contents]
+    if len({bool(re.search("[\udc80-\udcff]", text)) for text in texts if not text.isascii()}) > 1:
+        return [decode(*content) for content in contents]
+    return texts
+
+
 def lines_of(text: str) -> list[str]:
     return text.removesuffix("\n").split("\n") if text else []
 
@@ -64,13 +73,15 @@ def read_line_bursts(path: str | Path, encoding: str | None = None) -> Iterator[
     yield lines_of(decode(pending, display_name(path), encoding, first_line=lines_done + 1))
 
 
-def decode(data: bytes, name: str, encoding: str | None = None, first_line: int = 1) -> str:
+def decode(
+    data: bytes, name: str, encoding: str | None = None, first_line: int = 1, errors: str = "strict"
+) -> str:
     """The text of a file, with "\\n" for every line end."""
     if data.startswith(_GZIP_MAGIC):
         data = _gunzip(data, name)
     chosen = _codec(encoding) if encoding else _unicode_encoding(data)
     try:
-        text = data.decode(chosen)
+        text = data.decode(chosen, errors)
     except UnicodeDecodeError as error:
         if encoding or chosen != "utf-8" or _is_mostly_utf8(data):
             raise _undecodable(name, error, chosen, first_line) from error

@@ -1,0 +1,65 @@
+"""A command's results as named tables, so that each can be had as text, JSON or CSV."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from workbench.problems import UsageError, suggestion
+from workbench.reporting import formats, terminal
+from workbench.reporting.table import Table
+
+
+@dataclass(frozen=True)
+class View:
+    """What the user asked to see."""
+
+    tables: Sequence[str] = ()  # by name; none means the first screen
+    top: int | None = None  # rows of each ranked table; 0 is all
+    as_json: bool = False
+    as_csv: bool = False
+
+    def __post_init__(self) -> None:
+        if self.as_json and self.as_csv:
+            raise UsageError("choose one of --json and --csv")
+        if self.as_csv and len(self.tables) > 1:
+            raise UsageError("--csv prints one --table at a time")
+
+
+@dataclass(frozen=True)
+class Report:
+    tables: Mapping[str, Table]
+    first_screen: Mapping[str, int]  # the tables shown unasked, each with its rows; 0 is all
+    facts: Mapping[str, Any] = field(default_factory=dict)  # further keys of the JSON
+
+    def print(self, view: View) -> None:
+        names = self._chosen(view)
+        if view.as_json:
+            records = {name: self.tables[name].records for name in names or self.tables}
+            sys.stdout.write(formats.as_json({**self.facts, **records}))
+        elif view.as_csv:
+            table = self.tables[next(iter(names or self.first_screen))]
+            sys.stdout.write(
+                formats.as_csv(table.records, (column.key for column in table.columns))
+            )
+        else:
+            rows = dict.fromkeys(names, 0) if names else self.first_screen
+            shown = [self._shortened(name, most, view) for name, most in rows.items()]
+            more = [name for name in self.tables if not names and name not in rows]
+            terminal.show(*shown, *[f"More with --table: {', '.join(more)}."] * bool(more))
+
+    def _chosen(self, view: View) -> list[str]:
+        for name in view.tables:
+            if name not in self.tables:
+                hint = suggestion(name, self.tables)
+                raise UsageError(f"no table '{name}'.{hint} There are: {', '.join(self.tables)}")
+        return list(view.tables)
+
+    def _shortened(self, name: str, most: int, view: View) -> Table:
+        table = self.tables[name]
+        if view.top is not None and (most or view.tables):
+            most = view.top
+        if not most or len(table.records) <= most:
+            return table
+        note = f"{most} of {len(table.records):,} rows; --table {name} shows all."
+        return replace(table, records=table.records[:most], notes=[*table.notes, note])

@@ -1,0 +1,85 @@
+"""Likely slips of annotation. Each is a place to look, not a verdict."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from workbench.problems import counted, excerpt, suggestion
+from workbench.trees.clean import clean
+from workbench.trees.corpus import Corpus, Place
+from workbench.trees.tree import Tree
+from workbench.trees.write import one_line
+
+
+class Slip(NamedTuple):
+    kind: str
+    place: Place
+    detail: str
+
+
+class _Uses:
+    """How often each name is used in one way, and where it first is."""
+
+    def __init__(self, noun: str) -> None:
+        self.noun = noun
+        self.counts: Counter[str] = Counter()
+        self.first: dict[str, Place] = {}
+
+    def add(self, names: list[str], place: Place) -> None:
+        self.counts.update(names)
+        for name in set(names).difference(self.first):
+            self.first[name] = place
+
+
+def find_slips(parts: Sequence[Corpus]) -> list[Slip]:
+    """`parts` are one treebank's splits, or just the treebank. The first is the training part."""
+    labels, tags, functions = _Uses("phrase label"), _Uses("tag"), _Uses("function tag")
+    by_words: dict[tuple[str, ...], list[tuple[int, Place, Tree]]] = defaultdict(list)
+    for part, corpus in enumerate(parts):
+        for tree, place in zip(corpus.trees, corpus.places, strict=True):
+            nodes = list(tree.nodes())[1:]
+            labels.add([node.label.category for node in nodes if node.children], place)
+            tags.add([node.label.category for node in nodes if node.word], place)
+            functions.add([f for n in nodes if n.label.suffix for f in n.label.functions], place)
+            by_words[tuple(tree.words())].append((part, place, tree))
+    repeated = {words: uses for words, uses in by_words.items() if len(uses) > 1 and words}
+    return [
+        *(slip for uses in (labels, tags, functions) for slip in _one_offs(uses)),
+        *_tags_that_are_phrases(labels, tags),
+        *(slip for words, uses in repeated.items() for slip in _inconsistent(words, uses)),
+        *(slip for words, uses in repeated.items() for slip in _shared(words, uses)),
+    ]
+
+
+def _one_offs(uses: _Uses) -> Iterator[Slip]:
+    common = [name for name, count in uses.counts.items() if count > 1]
+    for name, count in uses.counts.items():
+        if count == 1:
+            detail = f"the {uses.noun} '{name}' occurs once.{suggestion(name, common)}"
+            yield Slip("one-off label", uses.first[name], detail)
+
+
+def _tags_that_are_phrases(labels: _Uses, tags: _Uses) -> Iterator[Slip]:
+    for name in sorted(labels.counts.keys() & tags.counts.keys()):
+        rarer, usual = sorted((labels, tags), key=lambda uses: uses.counts[name])
+        detail = (
+            f"'{name}' is a {rarer.noun} {counted(rarer.counts[name], 'time')}, first here, and "
+            f"a {usual.noun} {counted(usual.counts[name], 'time')}"
+        )
+        yield Slip("tag and phrase", rarer.first[name], detail)
+
+
+def _inconsistent(words: tuple[str, ...], uses: list[tuple[int, Place, Tree]]) -> Iterator[Slip]:
+    places: dict[str, list[Place]] = defaultdict(list)
+    for _, place, tree in uses:
+        places[one_line(clean(tree))].append(place)
+    usual, *others = sorted(places.values(), key=len, reverse=True)
+    for other in others:
+        detail = f"'{excerpt(' '.join(words), 40)}' has another tree at {usual[0]}"
+        yield Slip("same words, different tree", other[0], detail)
+
+
+def _shared(words: tuple[str, ...], uses: list[tuple[int, Place, Tree]]) -> Iterator[Slip]:
+    if uses[0][0] == 0:
+        detail = f"'{excerpt(' '.join(words), 40)}' is also at {uses[0][1]}"
+        yield from (Slip("shared with training", place, detail) for part, place, _ in uses if part)
