@@ -139,8 +139,8 @@ def test_a_missing_and_a_surplus_bracket_do_not_cancel():
         ),
         (
             "cess",
-            "( (S (sn.e-SUJ *0*) (grup.verb (vmip3s0 come comer)) (sn-CD (nc panes pan)) (Fp . .)))",
-            "(S (grup.verb (vmip3s0 come)) (sn (nc panes)) (Fp .))",
+            "( (S (sn.e-SUJ *0*) (gv (vmip3s0 come comer)) (sn-CD (nc panes pan)) (Fp . .)))",
+            "(S (gv (vmip3s0 come)) (sn (nc panes)) (Fp .))",
         ),
         (
             "floresta",
