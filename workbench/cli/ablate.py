@@ -40,6 +40,7 @@ def run(
         Path | None, Option(metavar="DIR", help="Write parses, counts and tables here.")
     ] = None,
     as_json: options.Json = False,
+    as_csv: options.Csv = False,
     seed: options.Seed = 0,
     heads: options.Heads = None,
     jobs: options.Jobs = None,
@@ -68,12 +69,14 @@ def run(
         if out:
             run_folder.claim_folder(out)
         ablation = ablate(split, variants, settings, progress)
-    tables = [scores.ablation_table(ablation)]
-    if points:
-        tables.append(scores.grid_table(ablation.comparison.results, points))
+    table = scores.ablation_table(ablation)
+    matrix = scores.grid_table(ablation.comparison.results, points) if points else None
     if out:
-        run_folder.write_run(out, ablation, tables)
-    if as_json:
+        with terminal.progress_bar("writing the report"):
+            run_folder.write_run(out, ablation, table, matrix)
+    if as_csv:
+        options.emit(formats.as_csv(ablation.comparison.results))
+    elif as_json:
         options.emit(formats.as_json(ablation.to_json()))
     else:
-        terminal.show(*tables)
+        terminal.show(*filter(None, (table, matrix)))

@@ -51,7 +51,7 @@ def run(
     transform = chosen and Transform.fit(chosen, read_head_rules(heads), corpus.trees)
     figures = []
     for number in sentence or [1]:
-        tree = corpus.tree_number(number)
+        tree = corpus.trees[corpus.index_of(number)]
         caption = f"sentence {number}" if transform or len(sentence or ()) > 1 else ""
         figures.append((caption, drawing.figure_of(tree, lambda node: node.label.text)))
         for step, result in steps(transform, tree) if transform else ():

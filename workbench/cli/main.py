@@ -13,9 +13,12 @@ import typer
 
 from workbench.cli import (
     ablate,
+    compare,
     draw,
+    errors,
     eval,
     evalb,
+    explain,
     extract,
     fetch,
     grammar,
@@ -30,7 +33,7 @@ from workbench.version import __version__
 
 COMMANDS = (
     *(ablate, extract, parse, variants, grammar),
-    *(eval, evalb),
+    *(eval, evalb, compare, errors, explain),
     *(fetch, transform, stats, search, draw),
 )
 

@@ -60,6 +60,9 @@ Tables = Annotated[
     list[str] | None, Option("--table", metavar="NAME", help="Show this table; may be repeated.")
 ]
 Top = Annotated[int | None, Option(min=0, metavar="N", help="Rows of each ranking; 0 is all.")]
+Html = Annotated[Path | None, Option(metavar="FILE", help="Write an HTML report too.")]
+Drawn = Annotated[bool, Option("--trees", help="Show sentences as two drawn trees.")]
+Exact = Annotated[bool, Option("--exact", help="Search without pruning.")]
 Output = Annotated[
     Path | None, Option("--output", "-o", metavar="FILE", help="Write to a file, atomically.")
 ]

@@ -24,7 +24,7 @@ def run(
         Option("--input", help="Tokens, word/TAG pairs, raw text, or trees whose words to parse."),
     ] = Input.tokens,
     gold_tags: options.GoldTags = False,
-    exact: Annotated[bool, Option("--exact", help="Search without pruning.")] = False,
+    exact: options.Exact = False,
     jobs: options.Jobs = None,
     memory: options.Memory = 3.0,
     dialect: options.Dialect = None,

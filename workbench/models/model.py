@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from workbench.models.counts import Counts
+from workbench.problems import WorkbenchError
 from workbench.transforms.transform import Transform
 from workbench.trees.tree import Tree
 
@@ -27,6 +28,17 @@ class Parse(NamedTuple):
     tree: Tree
     log_probability: float | None = None
     failure: str | None = None  # why the tree is only a fallback
+    refused: bool = False  # whether that is a limit of length or memory, and not the grammar
+    derivation: Any = None  # the model's own record of the tree, for `Model.events`
+
+
+class Event(NamedTuple):
+    """One factor of a tree's probability, such as a rule."""
+
+    text: str
+    seen: int  # times in training
+    log_probability: float
+    lexical: bool = False
 
 
 class Provenance(NamedTuple):
@@ -75,6 +87,12 @@ class Model(ABC):
         self, sentences: Sequence[Sentence], memory: "ChartMemory"
     ) -> list[Parse | None]:
         """The parse of each sentence, or None where there is none. Called from many threads."""
+
+    def events(
+        self, gold: Tree, sentence: Sentence, parse: Parse
+    ) -> tuple[list[Event], list[Event]]:
+        """The factors of the gold tree's probability, and of the parse's."""
+        raise WorkbenchError(f"a {self.kind} model's probabilities are not products of rules")
 
     @abstractmethod
     def likeliest_tag(self, word: str) -> str:

@@ -96,4 +96,6 @@ class Parser:
         ]
         given = "tags" if sentence.tags else "words"
         reason = refusal or f"the grammar has no tree for these {given}"
-        return Parse(Tree(ROOT, [Tree(NO_PARSE, leaves)]) if leaves else NO_TREE, None, reason)
+        return Parse(
+            Tree(ROOT, [Tree(NO_PARSE, leaves)]) if leaves else NO_TREE, None, reason, bool(refusal)
+        )

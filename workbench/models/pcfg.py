@@ -1,5 +1,6 @@
 """A PCFG estimated by relative frequency."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
@@ -8,10 +9,11 @@ import numpy as np
 
 from workbench.chart.rules import NO_CHILD
 from workbench.models.counts import START, Counts, count_trees
+from workbench.models.factors import Factors
 from workbench.models.lexicon import Lexicon, Tags
-from workbench.models.model import Model, Parse, Provenance, Sentence
+from workbench.models.model import Event, Model, Parse, Provenance, Sentence
 from workbench.transforms.transform import Transform
-from workbench.trees.tree import Label, Tree, plain_label
+from workbench.trees.tree import NO_TREE, Label, Tree, plain_label
 
 if TYPE_CHECKING:
     from workbench.chart.decoder import Derivation, ViterbiDecoder
@@ -98,11 +100,35 @@ class Pcfg(Model):
         self, sentences: Sequence[Sentence], memory: "ChartMemory"
     ) -> list[Parse | None]:
         return [
-            Parse(build_tree(found, self._output_labels, sentence), found.log_probability)
+            Parse(
+                build_tree(found, self._output_labels, sentence),
+                found.log_probability,
+                derivation=found,
+            )
             if found
             else None
             for sentence, found in zip(sentences, self.derive(sentences, memory), strict=True)
         ]
+
+    def events(
+        self, gold: Tree, sentence: Sentence, parse: Parse
+    ) -> tuple[list[Event], list[Event]]:
+        chosen = parse.derivation and build_tree(
+            parse.derivation, self.counts.symbols, Sentence(sentence.words)
+        )
+        # Both trees get the tags that the search had: the unlikely ones too, if it needed them.
+        tags = self.word_tags(sentence)
+        if not chosen or any(
+            e.log_probability == -math.inf for e in self._factors.of(chosen, tags)
+        ):
+            tags = self.word_tags(sentence, unlikely_too=True)
+        return self._factors.of(self.transform.apply(gold), tags), self._factors.of(
+            chosen or NO_TREE, tags
+        )
+
+    @cached_property
+    def _factors(self) -> Factors:
+        return Factors(self.counts)
 
 
 def build_tree(

@@ -31,6 +31,7 @@ class Report:
     tables: Mapping[str, Table]
     first_screen: Mapping[str, int]  # the tables shown unasked, each with its rows; 0 is all
     facts: Mapping[str, Any] = field(default_factory=dict)  # further keys of the JSON
+    hint: str = ""  # of what else the command can show
 
     def print(self, view: View) -> None:
         names = self._chosen(view)
@@ -44,9 +45,14 @@ class Report:
             )
         else:
             rows = dict.fromkeys(names, 0) if names else self.first_screen
-            shown = [self._shortened(name, most, view) for name, most in rows.items()]
-            more = [name for name in self.tables if not names and name not in rows]
-            terminal.show(*shown, *[f"More with --table: {', '.join(more)}."] * bool(more))
+            shown = [
+                _shortened(part, name, most, view)
+                for name, most in rows.items()
+                for part in self.tables[name].parts()
+            ]
+            more = ", ".join(name for name in self.tables if name not in rows)
+            footer = f"More with --table: {more}. " * bool(more) + self.hint
+            terminal.show(*shown, *([footer.strip()] if footer and not names else []))
 
     def _chosen(self, view: View) -> list[str]:
         for name in view.tables:
@@ -55,11 +61,11 @@ class Report:
                 raise UsageError(f"no table '{name}'.{hint} There are: {', '.join(self.tables)}")
         return list(view.tables)
 
-    def _shortened(self, name: str, most: int, view: View) -> Table:
-        table = self.tables[name]
-        if view.top is not None and (most or view.tables):
-            most = view.top
-        if not most or len(table.records) <= most:
-            return table
-        note = f"{most} of {len(table.records):,} rows; --table {name} shows all."
-        return replace(table, records=table.records[:most], notes=[*table.notes, note])
+
+def _shortened(table: Table, name: str, most: int, view: View) -> Table:
+    if view.top is not None and (most or view.tables):
+        most = view.top
+    if not most or len(table.records) <= most:
+        return table
+    note = f"{most} of {len(table.records):,} rows; --table {name} shows all."
+    return replace(table.first(most), notes=[*table.notes, note])

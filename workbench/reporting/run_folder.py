@@ -10,6 +10,7 @@ from workbench.files import write_atomically
 from workbench.problems import WorkbenchError
 from workbench.reporting.formats import as_csv, as_json, as_latex, as_markdown
 from workbench.reporting.table import Table
+from workbench.scoring.diagnosis import diagnose
 from workbench.scoring.parseval import Analysis
 from workbench.trees.write import one_line
 
@@ -46,7 +47,9 @@ def _tree_lines(analyses: Iterable[Analysis]) -> str:
     return "".join(one_line(analysis.tree) + "\n" for analysis in analyses)
 
 
-def write_run(folder: Path, ablation: Ablation, tables: Sequence[Table]) -> None:
+def write_run(folder: Path, ablation: Ablation, table: Table, grid: Table | None) -> None:
+    from workbench.reporting.html import report_page  # matplotlib is slow to import
+
     comparison = ablation.comparison
     summary = {"format": FORMAT, "format_version": FORMAT_VERSION, **ablation.to_json()}
     files = {"gold.mrg": _tree_lines(comparison.scorer.gold)}
@@ -58,8 +61,10 @@ def write_run(folder: Path, ablation: Ablation, tables: Sequence[Table]) -> None
     for system, stem in zip(comparison.systems, stems, strict=True):
         files[f"parses/{stem}.mrg"] = _tree_lines(system.score.parses)
         files[f"counts/{stem}.csv"] = system.score.rows.to_csv(index=False, lineterminator="\n")
+    tables = [table, grid] if grid else [table]
     files["results.md"] = "\n".join(map(as_markdown, tables))
     files["results.tex"] = "\n".join(map(as_latex, tables))
+    files["report.html"] = report_page(comparison, diagnose(comparison), table, grid)
     files["results.csv"] = as_csv(comparison.results)
     files["results.json"] = as_json(summary)  # last, so that all it names is there
     for name, content in files.items():

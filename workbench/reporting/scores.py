@@ -81,9 +81,10 @@ def comparison_table(
         method += (
             f", Holm-adjusted for {len(results) - 1} comparisons." if len(results) > 2 else "."
         )
+    idle = () if len(results) > 1 else ("difference", "p_holm")
     return Table(
         title,
-        [column for column in columns if column.key in results[0]],
+        [column for column in columns if column.key in results[0] and column.key not in idle],
         results,
         [*notes, method, f"Signature: {comparison.scorer.signature}"],
         (max(range(len(results)), key=lambda row: results[row]["f1"]), "f1"),

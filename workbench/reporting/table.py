@@ -1,7 +1,9 @@
 """A table of results, apart from how it is shown."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 Record = Mapping[str, Any]
@@ -16,6 +18,8 @@ class Column(NamedTuple):
     key: str
     header: str
     shown: str | Callable[[Record], str] | None = None
+    most: int | None = None  # characters of a long text to show
+    is_left: bool = False  # set flush left though it is not text
 
     @property
     def is_text(self) -> bool:
@@ -25,7 +29,8 @@ class Column(NamedTuple):
         if callable(self.shown):
             return self.shown(record)
         value = record.get(self.key)
-        return "" if value is None else format(value, self.shown or "")
+        text = "" if value is None else format(value, self.shown or "")
+        return text[: self.most - 3] + "..." if self.most and len(text) > self.most else text
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,18 @@ class Table:
     records: Sequence[Record]  # CSV and JSON have every key, unrounded, shown or not
     notes: Sequence[str] = ()
     highlight: tuple[int, str] | None = None  # the row and column key of the best value
+    group: str | None = None  # a key whose values divide the records, each part shown by itself
+
+    def parts(self) -> list["Table"]:
+        if not self.group or not self.records:
+            return [self]
+        return [
+            replace(self, title=f"{name}: {self.title}", records=list(records), group=None)
+            for name, records in groupby(self.records, key=itemgetter(self.group))
+        ]
+
+    def first(self, count: int) -> "Table":
+        return replace(self, records=self.records[:count])
 
     def cells(self) -> list[list[str]]:
         return [[column.cell(record) for column in self.columns] for record in self.records]

@@ -8,11 +8,11 @@ from contextlib import contextmanager
 
 from rich import box
 from rich.cells import cell_len
-from rich.console import Console, RenderableType
+from rich.console import Console, JustifyMethod, RenderableType
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from workbench.reporting.table import Table
+from workbench.reporting.table import Column, Table
 
 _LEAST_TEXT_WIDTH = 10
 
@@ -71,21 +71,25 @@ def _grid(table: Table, room: int) -> tuple[RenderableType, int]:
         widths[widest] = max(widths[widest] - 1 - widths[widest] // 200, _LEAST_TEXT_WIDTH)
     has_header = any(column.header for column in table.columns)
     grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, padding=0, show_header=has_header)
-    for index, column in enumerate(table.columns):
-        grid.add_column(
-            Text(visible(column.header)),
-            justify="left" if column.is_text else "right",
-            width=widths[index] + (gap - 1) * (index > 0 and not column.is_text),
-            overflow="fold",
-        )
+    # rich sets one space between columns; a second, where there is room, is part of the cell.
+    leads = [" " * (gap - 1) * bool(index) for index in range(len(widths))]
+    for column, width, lead in zip(table.columns, widths, leads, strict=True):
+        side: JustifyMethod = "left" if column.is_text or column.is_left else "right"
+        header = Text(lead + visible(column.header))
+        grid.add_column(header, justify=side, width=width + len(lead), overflow="fold")
     for number, row in enumerate(rows):
+        cells = zip(row, widths, leads, table.columns, strict=True)
         grid.add_row(
             *(
-                Text(_wrapped(cell, width), "bold green" * table.is_highlighted(number, column))
-                for cell, width, column in zip(row, widths, table.columns, strict=True)
+                Text(lead + _wrapped(cell, width), _style(table, number, column))
+                for cell, width, lead, column in cells
             )
         )
     return grid, sum(widths) + gap * gaps
+
+
+def _style(table: Table, row: int, column: Column) -> str:
+    return "bold green" if table.is_highlighted(row, column) else "blue" * (column.key == "bar")
 
 
 def _wrapped(cell: str, width: int) -> str:

@@ -3,10 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import PurePath
 from typing import Any
 
 from workbench.scoring.parseval import Score, Scorer
 from workbench.scoring.significance import SAMPLES, f1_intervals, holm, p_values
+from workbench.trees.reader import ReadOptions, read_corpus, read_parses
 
 
 @dataclass(frozen=True)
@@ -51,3 +53,23 @@ class Comparison:
             "samples": SAMPLES,
             "results": self.results,
         }
+
+
+def compare_files(
+    gold: str, tests: Sequence[str], reading: ReadOptions, max_length: int | None, seed: int = 0
+) -> Comparison:
+    scorer = Scorer(read_corpus([gold], reading), max_length)
+    systems = [
+        System(name, scorer.score_corpus(read_parses(path, reading)), {"path": path})
+        for name, path in zip(_short_names(tests), tests, strict=True)
+    ]
+    return Comparison(scorer, systems, seed)
+
+
+def _short_names(paths: Sequence[str]) -> list[str]:
+    """As few of each path's last parts as tell the paths apart."""
+    parts = [PurePath(path).parts for path in paths]
+    for kept in range(1, max(map(len, parts))):
+        if len({each[-kept:] for each in parts}) == len(set(parts)):
+            return [str(PurePath(*each[-kept:])) for each in parts]
+    return list(paths)

@@ -34,6 +34,7 @@ class Analysis(NamedTuple):
     leaves: list[Tree]
     kept: list[bool]  # by word: whether its gold tag is not punctuation
     brackets: list[Bracket]  # parents first, over the kept words
+    phrases: list[Tree]  # the node of each bracket
 
 
 class Row(NamedTuple):
@@ -59,7 +60,8 @@ def _analysis(tree: Tree, kept: list[bool] | None, punctuation: frozenset[str]) 
         (_SAME_LABEL.get(node.label.category, node.label.category), start, end)
         for node, start, end in phrases[1:]
     )
-    return Analysis(tree, leaves, kept, over_kept_words(labelled, kept))
+    scored = [node for node, start, end in phrases[1:] if any(kept[start:end])]
+    return Analysis(tree, leaves, kept, over_kept_words(labelled, kept), scored)
 
 
 def _row(number: int, gold: Analysis, test: Analysis) -> Row:
@@ -116,10 +118,13 @@ class Score:
 class Scorer:
     """Scores any number of systems against the gold sentences that are within a length."""
 
-    def __init__(self, corpus: Corpus, max_length: int | None = None) -> None:
+    def __init__(
+        self, corpus: Corpus, max_length: int | None = None, only: int | None = None
+    ) -> None:
+        """`only` is the number of the one sentence to score, if any."""
         self.corpus = corpus
         self.max_length = max_length or None
-        self.chosen = within_length(corpus, max_length)
+        self.chosen = [corpus.index_of(only)] if only else within_length(corpus, max_length)
         if not self.chosen:
             limit = f" of up to {max_length} tokens; raise --max-length" if corpus.trees else ""
             raise WorkbenchError(f"{corpus.name}: there is no sentence to score{limit}")
@@ -132,6 +137,12 @@ class Scorer:
         data = fingerprint(sentence.tree for sentence in self.gold)
         length = self.max_length or "all"
         return f"parseval|len:{length}|punct:{punctuation}|gold:{data}|version:{__version__}"
+
+    def position(self, number: int) -> int:
+        """Where the sentence with this number is among those scored."""
+        if (index := self.corpus.index_of(number)) not in self.chosen:
+            raise WorkbenchError(f"sentence {number} is longer than --max-length {self.max_length}")
+        return self.chosen.index(index)
 
     def score_corpus(self, test: Corpus) -> Score:
         """Score a parser's output file, after checking that it has the gold sentences."""

@@ -31,13 +31,13 @@ class Corpus:
     def __len__(self) -> int:
         return len(self.trees)
 
-    def tree_number(self, number: int) -> Tree:
-        """A tree as users count them, from 1."""
+    def index_of(self, number: int) -> int:
+        """Users count trees from 1."""
         if not 1 <= number <= len(self):
             raise WorkbenchError(
                 f"{self.name} has {counted(len(self), 'tree')}, so no number {number}"
             )
-        return self.trees[number - 1]
+        return number - 1
 
     def subset(self, indices: Iterable[int]) -> "Corpus":
         chosen = list(indices)

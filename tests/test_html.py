@@ -1,0 +1,69 @@
+"""The HTML report, in headless Chromium."""
+
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+CHROMIUM = next(
+    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+)
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no Chromium")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-quic"])
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a file offline. No page may log an error or ask for another file."""
+    page, faults = browser.new_page(offline=True), []
+    page.on("pageerror", faults.append)
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on(
+        "request", lambda request: request.is_navigation_request() or faults.append(request.url)
+    )
+    yield lambda path: page.goto(path.as_uri()) and page
+    page.close()
+    assert not faults
+
+
+def test_an_ablations_report(run, tmp_path, visit):
+    run("ablate", "--grid", "v=1,2 h=0,1", "--out", tmp_path)
+    page = visit(tmp_path / "report.html")
+    assert page.locator(".panels svg").count() == 4
+
+    page.click("#results th:has-text('F1') >> nth=0")
+    f1 = [float(text) for text in page.locator("#results td:nth-child(7)").all_inner_texts()]
+    assert f1 == sorted(f1, reverse=True) and len(set(f1)) > 2
+
+    assert page.locator("#list button").count() == 60
+    page.select_option("#class", "PP attachment")
+    assert 0 < page.locator("#list button").count() < 30
+    page.click("#list button >> nth=-1")
+    assert "PP attachment" in page.inner_text("#edits")
+    cost = sum(
+        int(text.split()[0]) for text in page.locator("#edits td:nth-child(2)").all_inner_texts()
+    )
+    assert page.locator(".tree rect").count() == cost
+
+    page.fill("#words", "no such words")
+    assert page.inner_text("#found").startswith("0 of 60") and page.is_hidden("#example")
+
+
+WORDS = ["[bold]", "[/x]", "<script>alert</script>", "=1+1", "$x$", "%", "{{7*7}}", "<!--", "&amp;"]
+
+
+@pytest.mark.parametrize("command", ["errors", "compare"])
+def test_users_text_stays_text(run, file, tmp_path, visit, command):
+    leaves = " ".join(f"(N {word})" for word in WORDS)
+    gold, test = file(f"(<b> {leaves})", "gold"), file(f"(<i> {leaves})", "$<img src=x>$")
+    run(command, gold, test, *[gold] * (command == "compare"), "--html", tmp_path / "r.html")
+    page = visit(tmp_path / "r.html")
+    assert page.locator("#gold .word").all_text_contents() == WORDS
+    assert page.locator("b, i, img").count() == 0
+    assert "$<img src=x>$" in page.inner_text("#results")
+    assert " ".join(WORDS) in run("errors", gold, test, "--sentence", 1, columns=120).stdout

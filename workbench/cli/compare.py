@@ -1,0 +1,40 @@
+from typing import Annotated
+
+from typer import Argument
+
+from workbench.cli import options
+
+
+def run(
+    gold: options.Gold,
+    tests: Annotated[
+        list[str], Argument(metavar="TEST...", help="Parsers' outputs. The first is the baseline.")
+    ],
+    table: options.Tables = None,
+    top: options.Top = None,
+    html: options.Html = None,
+    max_length: options.MaxLength = 0,
+    seed: options.Seed = 0,
+    as_json: options.Json = False,
+    as_csv: options.Csv = False,
+    punctuation: options.Punctuation = None,
+    dialect: options.Dialect = None,
+    encoding: options.Encoding = None,
+    skip_bad: options.SkipBad = False,
+) -> None:
+    """Compare parsers' outputs: scores, fixes and breaks."""
+    from workbench.reporting import errors, terminal
+    from workbench.reporting.report import View
+    from workbench.scoring.comparison import compare_files
+    from workbench.scoring.diagnosis import diagnose
+
+    view = View(table or (), top, as_json, as_csv)
+    reading = options.reading(dialect, encoding, skip_bad, punctuation)
+    with terminal.progress_bar("comparing"):
+        comparison = compare_files(gold, tests, reading, max_length, seed)
+        diagnoses = diagnose(comparison)
+    if html:
+        from workbench.reporting.html import comparison_page
+
+        options.emit(comparison_page(comparison, diagnoses), html)
+    errors.compare_report(comparison, diagnoses).print(view)

@@ -1,0 +1,134 @@
+"""The tables of `workbench errors` and `workbench compare`."""
+
+from collections.abc import Sequence
+
+from workbench.reporting.report import Report
+from workbench.reporting.scores import comparison_table, scored_sentences
+from workbench.reporting.table import Column, Record, Table
+from workbench.scoring.changes import Changes
+from workbench.scoring.comparison import Comparison
+from workbench.scoring.diagnosis import Diagnosis, Records
+from workbench.scoring.parseval import Scorer
+
+_SCORES = [Column("precision", "P", ".1f"), Column("recall", "R", ".1f"), Column("f1", "F1", ".1f")]
+SENTENCE_TEXT = Column("text", "text", most=44)
+
+
+def counts(*keys: str) -> list[Column]:
+    return [Column(key, key.replace("_", " "), ",") for key in keys]
+
+
+def share_bar(records: Sequence[Record]) -> Column:
+    """The shares as bars, the longest 14 columns."""
+    greatest = max((record["share"] for record in records), default=0) or 1
+
+    def bar(record: Record) -> str:
+        eighths: int = round(14 * 8 * record["share"] / greatest)
+        return ("█" * (eighths // 8) + " ▏▎▍▌▋▊▉"[eighths % 8]).rstrip()
+
+    return Column("bar", "", bar, is_left=True)
+
+
+def classes_table(diagnosis: Diagnosis) -> Table:
+    records = diagnosis.classes()
+    columns = [
+        Column("class", "error class"),
+        *counts("errors", "brackets"),
+        Column("share", "%", ".1f"),
+    ]
+    columns += [share_bar(records), Column("f1_if_fixed", "F1 if fixed", ".1f")]
+    return Table("", columns, records)
+
+
+def _sentences(diagnosis: Diagnosis) -> Records:
+    return [
+        {"sentence": case.number, "missing": case.missing.total(), "extra": case.extra.total()}
+        | {"errors": len(case.errors), "text": case.text()}
+        for case in diagnosis.worst()
+    ]
+
+
+def errors_report(diagnosis: Diagnosis, scorer: Scorer) -> Report:
+    summary = diagnosis.score.summary
+    wrong = {
+        name: summary[f"{side}_brackets"] - summary["matched_brackets"]
+        for name, side in (("missing", "gold"), ("extra", "test"))
+    }
+    confusion = [Column("gold", "gold"), Column("test", "parsed as"), *counts("count")]
+    confusion.append(Column("example", "for example", most=44))
+    rule = [
+        Column("rule", "rule"),
+        *counts("count"),
+        Column("uses", "of uses", ","),
+        Column("share", "%", ".0f"),
+    ]
+    exact = Column("exact", "exact", ".1f")
+    tables = {
+        "summary": Table(
+            f"Errors in {scored_sentences(scorer)}",
+            [
+                *_SCORES,
+                exact,
+                Column("tagging", "tags", ".1f"),
+                *counts("missing", "extra", "failed"),
+            ],
+            [summary | wrong],
+        ),
+        "classes": classes_table(diagnosis),
+        "labels": Table(
+            "",
+            [Column("label", "label"), *counts("gold", "missing", "extra"), *_SCORES],
+            diagnosis.labels(),
+        ),
+        "lengths": Table(
+            "By length",
+            [Column("length", "tokens"), *counts("sentences"), *_SCORES, exact],
+            diagnosis.lengths(),
+        ),
+        "label_confusions": Table("Labels confused", confusion, diagnosis.label_confusions()),
+        "tag_confusions": Table("Tags confused", confusion, diagnosis.tag_confusions()),
+        "missed_rules": Table("Rules missed", rule, diagnosis.rules[0]),
+        "invented_rules": Table("Rules invented", rule, diagnosis.rules[1]),
+        "sentences": Table(
+            "Sentences, the worst first",
+            [Column("sentence", "no.", "d"), *counts("missing", "extra", "errors"), SENTENCE_TEXT],
+            _sentences(diagnosis),
+        ),
+    }
+    hint = "Examples with --examples N, --class NAME, --label LABEL or --sentence N."
+    return Report(tables, {"summary": 0, "classes": 0, "labels": 5}, summary | wrong, hint)
+
+
+def compare_report(comparison: Comparison, diagnoses: Sequence[Diagnosis]) -> Report:
+    baseline, *others = (system.name for system in comparison.systems)
+    changes = [Changes(diagnoses[0], diagnosis) for diagnosis in diagnoses[1:]]
+    outcome = [*counts("fixed", "broken"), Column("net", "net", "+,")]
+
+    def table(title: str, columns: list[Column], each: list[Records]) -> Table:
+        records = [
+            {"system": name, **row} for name, rows in zip(others, each, strict=True) for row in rows
+        ]
+        return Table(f"{title}, against {baseline}", columns, records, group="system")
+
+    tables = {
+        "results": comparison_table(comparison, scored_sentences(comparison.scorer)),
+        "classes": table(
+            "brackets by class",
+            [Column("class", "class"), *outcome],
+            [c.by("class") for c in changes],
+        ),
+        "labels": table(
+            "brackets by label",
+            [Column("label", "label"), *outcome],
+            [c.by("label") for c in changes],
+        ),
+        "sentences": table(
+            "sentences that differ most",
+            [Column("sentence", "no.", "d"), *outcome, SENTENCE_TEXT],
+            [c.sentences for c in changes],
+        ),
+    }
+    first_screen = {"results": 0} | dict.fromkeys(
+        ["classes", "labels", "sentences"] * bool(others), 5
+    )
+    return Report(tables, first_screen, comparison.to_json())

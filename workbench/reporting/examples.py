@@ -1,0 +1,122 @@
+"""Single sentences: the gold tree and the parse, with their differences marked."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from rich.text import Text
+
+from workbench.problems import counted
+from workbench.reporting import drawing, formats
+from workbench.reporting.report import View
+from workbench.reporting.table import Column, Table
+from workbench.reporting.terminal import console, show, visible
+from workbench.scoring.diagnosis import Case
+from workbench.scoring.edits import Edit
+from workbench.trees.tree import Tree
+from workbench.trees.write import one_line
+
+# Signs, so that the marks read without colour too.
+SIGNS = {"missing": "-", "extra": "+", "crossing": "×"}
+_STYLES = {"missing": "bold blue", "extra": "bold red", "crossing": "bold magenta"}
+LEGEND = "Marks: - missing from the parse, + extra in it, × extra and crossing a gold bracket."
+_INDENT = "      "
+
+
+def describe(edit: Edit, case: Case) -> str:
+    words = case.text(edit.start, edit.end).split(" ")
+    quoted = "'" + " ".join(words if len(words) <= 7 else [*words[:4], "...", *words[-2:]]) + "'"
+    if edit.kind == "move":
+        return f"move {' '.join(edit.labels)} {quoted} from {edit.node} to {edit.target}"
+    if edit.kind == "relabel":
+        return f"relabel {edit.node} {quoted} as {edit.target}"
+    return f"{edit.kind} {edit.node} {quoted}"
+
+
+def error_records(case: Case) -> list[dict[str, Any]]:
+    return [
+        {"class": kind, "brackets": edit.cost, "edit": describe(edit, case)}
+        for kind, edit in case.errors
+    ]
+
+
+def case_record(case: Case) -> dict[str, Any]:
+    return {
+        "sentence": case.number,
+        "text": case.text(),
+        "gold": one_line(case.gold.tree),
+        "test": one_line(case.test.tree),
+        "missing": [bracket._asdict() for bracket in case.missing.elements()],
+        "extra": [bracket._asdict() for bracket in case.extra.elements()],
+        "errors": [
+            record
+            | {"kind": edit.kind, "start": edit.start, "end": edit.end}
+            | {
+                "missing": [b._asdict() for b in edit.missing],
+                "extra": [b._asdict() for b in edit.extra],
+            }
+            for record, (_, edit) in zip(error_records(case), case.errors, strict=True)
+        ],
+    }
+
+
+def _bracketed(node: Tree, marks: Mapping[Tree, str], text: Text) -> None:
+    if node.word:
+        text.append(visible(node.word))
+        return
+    mark = marks.get(node, "")
+    sign, style = SIGNS.get(mark, ""), _STYLES.get(mark, "dim")
+    text.append(f"({sign}{visible(node.label.category)}", style)
+    for child in node.children:
+        text.append(" ")
+        _bracketed(child, marks, text)
+    text.append(f" {sign})" if sign else ")", style)
+
+
+def _bracket_diff(name: str, tree: Tree, marks: Mapping[Tree, str]) -> Text:
+    text, screen = Text(), console()
+    for child in tree.children:
+        text.append(" " if text else "")
+        _bracketed(child, marks, text)
+    lines = (text or Text("(no tree)")).wrap(screen, max(20, screen.width - len(_INDENT)))
+    return Text(name.ljust(len(_INDENT)), no_wrap=True) + Text("\n" + _INDENT).join(lines)
+
+
+def _drawn(name: str, tree: Tree, marks: Mapping[Tree, str]) -> Text:
+    def label(node: Tree) -> str:
+        return SIGNS.get(marks.get(node, ""), "") + node.label.category
+
+    text = Text(
+        f"{name}\n{drawing.as_text(drawing.figure_of(tree, label), console().width)}", no_wrap=True
+    )
+    for node, mark in marks.items():
+        text.highlight_words([label(node)], _STYLES[mark])
+    return text
+
+
+def example(case: Case, as_trees: bool = False, with_edits: bool = True) -> list[Text | Table]:
+    marks, view = case.marks(), _drawn if as_trees else _bracket_diff
+    heading = f"Sentence {case.number}: {counted(case.wrong, 'wrong bracket')}"
+    lines = [
+        Text(heading, "bold"),
+        view("gold", case.gold.tree, marks),
+        view("parse", case.test.tree, marks),
+    ]
+    columns = [
+        Column("class", "error"),
+        Column("brackets", "cost", "d"),
+        Column("edit", "mended by"),
+    ]
+    edits = [Table("", columns, error_records(case))] if with_edits and case.wrong else []
+    return [Text("\n", no_wrap=True).join(lines), *edits]
+
+
+def print_examples(cases: Sequence[Case], as_trees: bool, view: View) -> None:
+    if view.as_json:
+        sys.stdout.write(formats.as_json({"examples": [case_record(case) for case in cases]}))
+    elif view.as_csv:
+        rows = [{"sentence": case.number, **row} for case in cases for row in error_records(case)]
+        sys.stdout.write(formats.as_csv(rows, ["sentence", "class", "brackets", "edit"]))
+    else:
+        parts = [part for case in cases for part in example(case, as_trees)]
+        show(*parts, LEGEND if cases else "No sentence has such an error.")
