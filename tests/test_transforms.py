@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from workbench.problems import UsageError, WorkbenchError
 from workbench.transforms.items import ITEMS
 from workbench.transforms.notation import for_symbols, restore, symbol_text
-from workbench.transforms.transform import Transform, undo
+from workbench.transforms.transform import Transform
+from workbench.transforms.binarize import undo
 from workbench.transforms.variant import expand_grid, parse_variant
 from workbench.trees.clean import clean
 from workbench.trees.heads import HeadRules, collins_rules
@@ -21,7 +22,7 @@ variants = st.builds(
     st.integers(1, 4),
     st.sampled_from([0, 1, 2, "inf"]),
     st.sampled_from(["right", "left", "head"]),
-    st.sampled_from(["", "head-word=2", "head-word=all"]),
+    st.sampled_from(["", "head-word=2", "head-word=all", "tag-word=1,v-min=2", "h-min=2"]),
     st.lists(st.sampled_from(SWITCHES)).map(",".join),
 )
 

@@ -13,7 +13,7 @@ import numpy as np
 from workbench.chart.rules import Ints, Scores
 from workbench.models.counts import Counts
 from workbench.models.spelling import Distribution, SpellingModel
-from workbench.transforms.annotations import HEAD_WORD
+from workbench.transforms.annotations import WORD_BOUND
 from workbench.trees.tree import Label
 
 RARE = 5  # words seen at most this often train the spelling model
@@ -53,8 +53,8 @@ class Lexicon:
         self.tags = lru_cache(maxsize=1 << 17)(self._tags)
 
     def _share_of_base(self, labels: list[Label]) -> Distribution:
-        """[tags] P(symbol | base) for a word not seen with it. A head word's own tag gets none."""
-        is_open = [all(mark.annotation != HEAD_WORD for mark in label.marks) for label in labels]
+        """[tags] P(symbol | base) for a word not seen with it. One word's own tag gets none."""
+        is_open = [all(mark.annotation not in WORD_BOUND for mark in label.marks) for label in labels]
         word_types = np.bincount(self._entry_tag) * np.array(is_open)
         share: Distribution = (
             word_types / np.maximum(np.bincount(self._base, word_types), 1)[self._base]

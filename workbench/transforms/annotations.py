@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from workbench.transforms.items import Values, annotation
 from workbench.transforms.node import Node
 
-HEAD_WORD = "head-word"
+HEAD_WORD, TAG_WORD = "head-word", "tag-word"
+WORD_BOUND = (HEAD_WORD, TAG_WORD)  # a tag with such a mark belongs to one word
 
 
 @annotation("v", "phrases", Values(least=1), default=1, written="^{}")
@@ -32,9 +33,31 @@ def head_tag(node: Node, _: bool) -> str:
     return node.head_leaf.category
 
 
+@annotation("functions", "all", Values(text="SBJ+TMP"), written="~{}")
+def function_tags(node: Node, chosen: str) -> tuple[str, ...]:
+    """Keep these function tags, with + between them; all keeps every one."""
+    if not node.source.label.suffix:
+        return ()
+    return tuple(sorted(tag for tag in node.functions if chosen == "all" or tag in chosen.split("+")))
+
+
+def frequent_words(nodes: Iterable[Node], most: int) -> list[str]:
+    return _commonest(Counter(node.word.lower() for node in nodes if node.word))[:most]
+
+
+@annotation(TAG_WORD, "tags", Values(1), written="{{{}}}", learn=frequent_words)
+def tag_word(node: Node, vocabulary: frozenset[str]) -> str | None:
+    """Give each of the N most frequent words, nearly all function words, its own tag."""
+    word = node.word.lower()
+    return word if word in vocabulary else None
+
+
+def _commonest(counts: Counter[str]) -> list[str]:
+    return sorted(counts, key=lambda word: (-counts[word], word))
+
+
 def frequent_head_words(nodes: Iterable[Node], most: int | str) -> list[str]:
-    counts = Counter(node.word for node in nodes if node.word and node.is_head)
-    ranked = sorted(counts, key=lambda word: (-counts[word], word))
+    ranked = _commonest(Counter(node.word for node in nodes if node.word and node.is_head))
     return ranked[:most] if isinstance(most, int) else ranked
 
 

@@ -8,20 +8,14 @@ read backwards, but over twice as many distinct pairs of children, which is what
 from collections.abc import Sequence
 from functools import lru_cache
 
-from workbench.trees.tree import Label, Partial, Tree
+from workbench.trees.tree import Label, Partial, Tree, plain_label
 
 # With h=0, stands for the right siblings already peeled off, after which no left one may follow.
 FORGOTTEN = ""
 
 
-def binarize(
-    label: Label, children: Sequence[Tree], core: int, order: float, names_core: bool = False
-) -> Tree:
-    """A binary tree over the children, which grows outward from the child at `core`."""
-    if len(children) <= 2:
-        return Tree(label, children)
-    categories = tuple([child.label.category for child in children])
-    labels = _spine_labels(label, categories, core, order, names_core)
+def binarize(labels: Sequence[Label], children: Sequence[Tree], core: int) -> Tree:
+    """A binary tree over the children, with these labels from its top down to the core child."""
     tree, level = children[core], len(labels)
     for right in children[core + 1 :]:
         level -= 1
@@ -32,7 +26,7 @@ def binarize(
 
 
 @lru_cache(maxsize=1 << 16)
-def _spine_labels(
+def spine_labels(
     label: Label, categories: tuple[str, ...], core: int, order: float, names_core: bool
 ) -> list[Label]:
     """The labels from the phrase down to the parent of the core child."""
@@ -50,3 +44,17 @@ def _spine_labels(
             after = (FORGOTTEN,)
         labels.append(Label(label.category, "", label.marks, Partial(before, after, head)))
     return labels
+
+
+def undo(tree: Tree) -> Tree:
+    """The tree without annotations or intermediate nodes."""
+    top: list[Tree] = []
+    pending = [(tree, top)]
+    while pending:
+        node, siblings = pending.pop()
+        if node.label.partial is None or node.word or node is tree:
+            children: list[Tree] = []
+            siblings.append(Tree(plain_label(node.label.category), children, node.word))
+            siblings = children
+        pending += [(child, siblings) for child in node.children[::-1]]
+    return top[0]

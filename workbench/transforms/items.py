@@ -1,8 +1,8 @@
 """The items that a variant is made of."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from workbench.transforms.node import Node
@@ -21,20 +21,23 @@ class Values:
 
     least: int | None = None  # whole numbers from here up
     words: tuple[str, ...] = ()
+    text: str = ""  # an example, if any text will do
 
     def parse(self, text: str) -> Setting | None:
         if text in self.words:
             return math.inf if text == "inf" else text
+        if self.text:
+            return text or None
         if self.least is not None and text.isascii() and text.isdigit() and len(text) < 10:
             return int(text) if int(text) >= self.least else None
         return None
 
     def forms(self) -> list[str]:
-        return ["N"] * (self.least is not None) + list(self.words)
+        return ["N"] * (self.least is not None) + list(self.words) or [self.text]
 
     def explain(self) -> str:
         numbers = [f"a whole number from {self.least} up"] * (self.least is not None)
-        return " or ".join(numbers + list(self.words))
+        return " or ".join(numbers + list(self.words)) or f"a value such as {self.text}"
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,7 @@ class Annotation:
     written: str = "~{}"  # how each value is shown after the category
     # Draws words or contexts from the training trees; `mark` gets them in place of the setting.
     learn: Learner | None = None
+    only: frozenset[str] | None = None  # the categories that it can mark, if not all
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,8 @@ class Item:
     values: Values | None = None  # a switch has none
     default: Setting = False
     annotation: Annotation | None = None
+    merges: Mapping[str, str] = field(default_factory=dict)  # categories to rename
+    definition: Mapping[str, Any] | None = None  # of a user's own item, for files to store
 
     @property
     def usage(self) -> str:
@@ -75,12 +81,14 @@ def annotation(
     default: Setting = False,
     written: str = "~{}",
     learn: Learner | None = None,
+    only: str = "",
 ) -> Callable[[Marker], Marker]:
     """Make a function a variant item. The first line of its docstring describes it to users."""
 
     def decorate(mark: Marker) -> Marker:
         description = (mark.__doc__ or "").strip().partition("\n")[0]
-        register(Item(name, description, values, default, Annotation(mark, on, written, learn)))
+        marking = Annotation(mark, on, written, learn, frozenset(only.split()) or None)
+        register(Item(name, description, values, default, marking))
         return mark
 
     return decorate

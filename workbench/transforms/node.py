@@ -29,8 +29,8 @@ class Node:
     @property
     def head_index(self) -> int:
         if self._head_index < 0:
-            categories = tuple([child.category for child in self.children])
-            self._head_index = self._rules.head(self.category, categories)
+            categories = tuple([child.source.label.category for child in self.children])  # as before merges
+            self._head_index = self._rules.head(self.source.label.category, categories)
         return self._head_index
 
     @property
@@ -45,6 +45,17 @@ class Node:
     def is_head(self) -> bool:
         parent = self.parent
         return parent is not None and parent.children[parent.head_index] is self
+
+    def ancestor_category(self, steps: int) -> str:
+        node: Node | None = self
+        for _ in range(steps):
+            node = node and node.parent
+        return node.category if node else ""
+
+    def sibling_category(self, offset: int) -> str:
+        siblings = self.parent.children if self.parent else [self]
+        index = siblings.index(self) + offset
+        return siblings[index].category if 0 <= index < len(siblings) else ""
 
     def nodes(self) -> Iterator["Node"]:
         """This node and all below it, parents first, left to right."""

@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from workbench.transforms.items import ITEMS
-from workbench.transforms.transform import undo
+from workbench.transforms.binarize import undo
 from workbench.trees.reader import ReadOptions
 from workbench.trees.tree import Label, Mark, Partial, Tree
 

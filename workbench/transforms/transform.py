@@ -1,142 +1,54 @@
-"""From treebank trees to the trees that a grammar is read off, and back."""
+"""From treebank trees to the trees that a grammar is read off."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal
 
-from workbench.transforms.binarize import binarize
-from workbench.transforms.items import ITEMS, Marker, Verdict
+from workbench.transforms import backoff
+from workbench.transforms.binarize import binarize, spine_labels
+from workbench.transforms.items import Marker, Verdict
 from workbench.transforms.node import Node, link
 from workbench.transforms.variant import Variant
 from workbench.trees.heads import HeadRules
-from workbench.trees.tree import NO_TREE, ROOT, Label, Mark, Tree, plain_label
+from workbench.trees.tree import NO_TREE, ROOT, Label, Mark, Tree
+
+Learned = Mapping[str, Sequence[str]]
+WholeRule = tuple[Label, int, tuple[Label, ...]]  # parent, core child, children
+Entry = tuple[Label, str]
 
 
-class _Active(NamedTuple):
-    name: str
-    mark: Marker
-    setting: Any
+class _Marker:
+    """Labels the tags, or the phrases. The same verdicts give the same Label object."""
 
+    def __init__(self, kind: Literal["tags", "phrases"], variant: Variant, learned: Learned) -> None:
+        self._active = [
+            (name, annotation, frozenset(learned[name]) if annotation.learn else setting)
+            for name, setting in variant.settings.items()
+            if (annotation := variant.item(name).annotation) and annotation.on in (kind, "all")
+        ]
+        self._of_category: dict[str, list[tuple[str, Marker, Any]]] = {}
+        self._labels: dict[tuple[Verdict, ...], Label] = {}
+        kept = learned.get("v-min") if variant["v-min"] > 1 else None
+        self._backoff = None if kept is None else backoff.Backoff(kept, backoff.without_farthest_ancestor)
 
-class Transform:
-    """A variant, with the head rules and whatever it has learned from the training trees."""
-
-    def __init__(
-        self, variant: Variant, heads: HeadRules, learned: Mapping[str, Sequence[str]]
-    ) -> None:
-        self.variant = variant
-        self.heads = heads
-        self.learned = learned
-        self._on_tags = self._active("tags")
-        self._on_phrases = self._active("phrases")
-        self._direction, self._order = variant["binarize"], variant["h"]
-        self._tag_labels: dict[tuple[Verdict, ...], Label] = {}
-        self._phrase_labels: dict[tuple[Verdict, ...], Label] = {}
-
-    @classmethod
-    def fit(cls, variant: Variant, heads: HeadRules, trees: Sequence[Tree]) -> "Transform":
-        learned = {}
-        for name, setting in variant.settings.items():
-            annotation = ITEMS[name].annotation
-            if annotation and annotation.learn:
-                nodes = (node for tree in trees for node in link(tree, heads).nodes())
-                learned[name] = annotation.learn(nodes, setting)
-        return cls(variant, heads, learned)
-
-    def with_variant(self, variant: Variant) -> "Transform":
-        """The transform for some of this one's items, with what those have learned."""
-        return Transform(variant, self.heads, self.learned)
-
-    def _active(self, kind: str) -> list[_Active]:
-        active = []
-        for name, setting in self.variant.settings.items():
-            annotation = ITEMS[name].annotation
-            if annotation and annotation.on in (kind, "all"):
-                given = frozenset(self.learned[name]) if annotation.learn else setting
-                active.append(_Active(name, annotation.mark, given))
-        return active
-
-    def apply(self, tree: Tree, binary: bool = True) -> Tree:
-        """The tree annotated, cleaned and binarized."""
-        root = link(tree, self.heads)
-        return self._rewrite(root, binary) if root.children else NO_TREE
-
-    def _rewrite(self, node: Node, binary: bool) -> Tree:
-        if node.word:
-            return Tree(self._label(node), (), node.word)
-        children = [self._rewrite(child, binary) for child in node.children]
-        if len(children) <= 2 or not binary:
-            return Tree(self._label(node), children)
-        return self._binarized(self._label(node), children, self._core(node))
-
-    def count(
-        self, trees: Iterable[Tree]
-    ) -> tuple[Counter[tuple[Label, ...]], Counter[tuple[Label, str]]]:
-        """How often each rule and each tagged word occurs in the transformed trees.
-
-        Rules are counted whole, so that each distinct one is binarized only once.
-        """
-        whole_rules: Counter[tuple[Label, int, tuple[Label, ...]]] = Counter()
-        entries: Counter[tuple[Label, str]] = Counter()
-        for tree in trees:
-            root = link(tree, self.heads)
-            if root.children:
-                tree_rules: list[tuple[Label, int, tuple[Label, ...]]] = []
-                tree_entries: list[tuple[Label, str]] = []
-                self._collect(root, tree_rules, tree_entries)
-                whole_rules.update(tree_rules)
-                entries.update(tree_entries)
-        rules: Counter[tuple[Label, ...]] = Counter()
-        for (label, core, children), count in whole_rules.items():
-            for node in self._binarized(label, [Tree(child) for child in children], core).nodes():
-                if node.children:
-                    rules[(node.label, *[child.label for child in node.children])] += count
-        return rules, entries
-
-    def _collect(
-        self,
-        node: Node,
-        rules: list[tuple[Label, int, tuple[Label, ...]]],
-        entries: list[tuple[Label, str]],
-    ) -> Label:
-        children = []
-        for child in node.children:
-            if child.word:
-                children.append(tag := _marked(child, self._on_tags, self._tag_labels))
-                entries.append((tag, child.word))
-            else:
-                children.append(self._collect(child, rules, entries))
-        label = self._label(node)
-        rules.append((label, self._core(node) if len(children) > 2 else 0, tuple(children)))
+    def label(self, node: Node) -> Label:
+        category = node.category
+        active = self._of_category.get(category)
+        if active is None:
+            active = self._of_category[category] = [
+                (name, annotation.mark, setting)
+                for name, annotation, setting in self._active
+                if annotation.only is None or category in annotation.only
+            ]
+        key: tuple[Verdict, ...] = (category,)
+        for _, mark, setting in active:
+            key += (mark(node, setting),)
+        label = self._labels.get(key)
+        if label is None:
+            verdicts = zip(active, key[1:], strict=True)
+            label = Label(category, "", tuple(_mark(name, v) for (name, _, _), v in verdicts if v))
+            label = self._labels[key] = label if self._backoff is None else self._backoff[label]
         return label
-
-    def _label(self, node: Node) -> Label:
-        if node.word:
-            return _marked(node, self._on_tags, self._tag_labels)
-        return _marked(node, self._on_phrases, self._phrase_labels) if node.parent else ROOT
-
-    def _core(self, node: Node) -> int:
-        """The child from which binarization works outward."""
-        if self._direction == "head":
-            return node.head_index
-        return 0 if self._direction == "left" else len(node.children) - 1
-
-    def _binarized(self, label: Label, children: list[Tree], core: int) -> Tree:
-        return binarize(label, children, core, self._order, self._direction == "head")
-
-
-def _marked(node: Node, active: list[_Active], known: dict[tuple[Verdict, ...], Label]) -> Label:
-    key: tuple[Verdict, ...] = (node.category,)
-    for _, mark, setting in active:
-        key += (mark(node, setting),)
-    label = known.get(key)
-    if label is None:
-        verdicts = zip(active, key[1:], strict=True)
-        marks = tuple(
-            _mark(annotation.name, verdict) for annotation, verdict in verdicts if verdict
-        )
-        label = known[key] = Label(node.category, "", marks)
-    return label
 
 
 def _mark(name: str, verdict: bool | str | tuple[str, ...]) -> Mark:
@@ -145,15 +57,120 @@ def _mark(name: str, verdict: bool | str | tuple[str, ...]) -> Mark:
     return Mark(name, (verdict if isinstance(verdict, str) else name,))
 
 
-def undo(tree: Tree) -> Tree:
-    """The tree without annotations or intermediate nodes."""
-    top: list[Tree] = []
-    pending = [(tree, top)]
-    while pending:
-        node, siblings = pending.pop()
-        if node.label.partial is None or node.word or node is tree:
-            children: list[Tree] = []
-            siblings.append(Tree(plain_label(node.label.category), children, node.word))
-            siblings = children
-        pending += [(child, siblings) for child in node.children[::-1]]
-    return top[0]
+class Transform:
+    """A variant, with the head rules and whatever it has learned from the training trees."""
+
+    def __init__(self, variant: Variant, heads: HeadRules, learned: Learned) -> None:
+        self.variant = variant
+        self.heads = heads
+        self.learned = learned
+        self.merges = variant.merges
+        self._tag_label = _Marker("tags", variant, learned).label
+        self._phrase_label = _Marker("phrases", variant, learned).label
+        self._direction, self._order = variant["binarize"], variant["h"]
+        kept = learned.get("h-min") if variant["h-min"] > 1 else None
+        self._backoff = None if kept is None else backoff.Backoff(kept, backoff.without_oldest_sibling)
+        self._collected: tuple[object, Counter[WholeRule], Counter[Entry]] | None = None
+
+    @classmethod
+    def fit(cls, variant: Variant, heads: HeadRules, trees: Sequence[Tree]) -> "Transform":
+        learned: dict[str, Sequence[str]] = {}
+        for name, setting in variant.settings.items():
+            annotation = variant.item(name).annotation
+            if annotation and annotation.learn:
+                nodes = (node for tree in trees for node in link(tree, heads).nodes())
+                learned[name] = annotation.learn(nodes, setting)
+        transform = cls(variant, heads, learned)
+        if variant["v-min"] > 1:
+            learned["v-min"] = transform._common(trees, "v-min", backoff.without_farthest_ancestor)
+            transform = cls(variant, heads, learned)
+        if variant["h-min"] > 1:
+            learned["h-min"] = transform._common(trees, "h-min", backoff.without_oldest_sibling)
+            transform._backoff = backoff.Backoff(learned["h-min"], backoff.without_oldest_sibling)
+        return transform
+
+    def _common(self, trees: Sequence[Tree], item: str, shorten: backoff.Shortener) -> list[str]:
+        totals: Counter[Label] = Counter()
+        for rule, count in self.count(trees)[0].items():
+            if (rule[0].partial is not None) == (item == "h-min"):
+                totals[rule[0]] += count
+        return backoff.common_symbols(totals, shorten, self.variant[item])
+
+    def with_variant(self, variant: Variant) -> "Transform":
+        """The transform for some of this one's items, with what those have learned."""
+        return Transform(variant, self.heads, self.learned)
+
+    def linked(self, tree: Tree) -> Node:
+        root = link(tree, self.heads)
+        for node in root.nodes() if self.merges else ():
+            node.category = self.merges.get(node.category, node.category)
+        return root
+
+    def label(self, node: Node) -> Label:
+        if node.word:
+            return self._tag_label(node)
+        return self._phrase_label(node) if node.parent else ROOT
+
+    def apply(self, tree: Tree, binary: bool = True) -> Tree:
+        """The tree annotated, cleaned and binarized."""
+        root = self.linked(tree)
+        return self._rewrite(root, binary) if root.children else NO_TREE
+
+    def _rewrite(self, node: Node, binary: bool) -> Tree:
+        children = [self._rewrite(child, binary) for child in node.children]
+        if len(children) <= 2 or not binary:
+            return Tree(self.label(node), children, node.word)
+        return self._binarized(self.label(node), children, self._core(node))
+
+    def _core(self, node: Node) -> int:
+        """The child from which binarization works outward."""
+        if self._direction == "head":
+            return node.head_index
+        return 0 if self._direction == "left" else len(node.children) - 1
+
+    def _binarized(self, label: Label, children: list[Tree], core: int) -> Tree:
+        if len(children) <= 2:
+            return Tree(label, children)
+        categories = tuple([child.label.category for child in children])
+        spine = spine_labels(label, categories, core, self._order, self._direction == "head")
+        if self._backoff is not None:
+            spine = [self._backoff[label] for label in spine]
+        return binarize(spine, children, core)
+
+    def count(self, trees: Iterable[Tree]) -> tuple[Counter[tuple[Label, ...]], Counter[Entry]]:
+        """How often each rule and each tagged word occurs in the transformed trees.
+
+        Rules are counted whole, so that each distinct one is binarized only once.
+        """
+        if self._collected is None or self._collected[0] is not trees:
+            self._collected = trees, *self._count_whole(trees)
+        _, whole_rules, entries = self._collected
+        rules: Counter[tuple[Label, ...]] = Counter()
+        for (label, core, children), count in whole_rules.items():
+            for node in self._binarized(label, [Tree(child) for child in children], core).nodes():
+                if node.children:
+                    rules[(node.label, *[child.label for child in node.children])] += count
+        return rules, entries
+
+    def _count_whole(self, trees: Iterable[Tree]) -> tuple[Counter[WholeRule], Counter[Entry]]:
+        rules: Counter[WholeRule] = Counter()
+        entries: Counter[Entry] = Counter()
+        for tree in trees:
+            if (root := self.linked(tree)).children:
+                found: tuple[list[WholeRule], list[Entry]] = [], []
+                self._collect(root, *found)
+                rules.update(found[0])
+                entries.update(found[1])
+        return rules, entries
+
+    def _collect(self, node: Node, rules: list[WholeRule], entries: list[Entry]) -> Label:
+        children = []
+        for child in node.children:
+            if child.word:
+                children.append(tag := self._tag_label(child))
+                entries.append((tag, child.word))
+            else:
+                children.append(self._collect(child, rules, entries))
+        label = self.label(node)
+        rules.append((label, self._core(node) if len(children) > 2 else 0, tuple(children)))
+        return label

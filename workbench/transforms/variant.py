@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, NamedTuple
 
-import workbench.transforms.annotations  # noqa: F401  (importing registers its items)
 from workbench.problems import UsageError, suggestion
+from workbench.transforms import annotations, english  # noqa: F401  (they register their items)
+from workbench.transforms.presets import PRESETS
 from workbench.transforms.items import ITEMS, Item, Setting, Values, register
 
 register(
@@ -29,23 +30,27 @@ register(
 )
 
 
-class Preset(NamedTuple):
-    items: str
-    description: str
-
-
-PRESETS = {"plain": Preset("v=1,h=inf", "The raw treebank grammar.")}
+register(Item("v-min", "Variable-order v: drop ancestors from symbols seen under N times.", Values(1), 1))
+register(Item("h-min", "Variable-order h: drop siblings from symbols seen under N times.", Values(1), 1))
 
 DEFAULT_VARIANT = "v=2,h=2,tag-parent"
+
+
+OwnItems = Mapping[str, Item]  # users' splits and merges
+NO_ITEMS: OwnItems = {}
 
 
 @dataclass(frozen=True)
 class Variant:
     name: str  # as the user wrote it
     settings: Mapping[str, Setting]  # only those that differ from their defaults
+    own: OwnItems = field(default_factory=dict, compare=False)
 
-    def __getitem__(self, item: str) -> Any:
-        return self.settings.get(item, ITEMS[item].default)
+    def __getitem__(self, name: str) -> Any:
+        return self.settings.get(name, self.item(name).default)
+
+    def item(self, name: str) -> Item:
+        return self.own.get(name) or ITEMS[name]
 
     @property
     def canonical(self) -> str:
@@ -53,40 +58,56 @@ class Variant:
         shown = {"v": self["v"], "h": self["h"], **self.settings}
         return ",".join(item_text(name, setting) for name, setting in shown.items())
 
+    @property
+    def merges(self) -> dict[str, str]:
+        return {old: new for item in self.own.values() for old, new in item.merges.items()}
+
+    @property
+    def definitions(self) -> list[Mapping[str, Any] | None]:
+        return [item.definition for item in self.own.values()]
+
 
 def item_text(name: str, setting: Setting) -> str:
     return name if setting is True else f"{name}={setting}"
 
 
-def parse_variant(text: str) -> Variant:
-    settings: dict[str, Setting] = {}
+def parse_variant(text: str, own: OwnItems = NO_ITEMS) -> Variant:
     written = [re.sub(r"\s*=\s*", "=", item.strip()) for item in text.split(",") if item.strip()]
     if not written:
         raise UsageError("the variant is empty; 'plain' is the raw treebank grammar")
+    known = {**ITEMS, **own}
+    settings = _settings(written, known)
+    changed = {name: settings[name] for name in known if name in settings}
+    return Variant(",".join(written), changed, {name: own[name] for name in own if name in changed})
+
+
+def spelled_out(text: str, own: OwnItems = NO_ITEMS) -> list[str]:
+    """The items that take effect, without presets, in the order in which they were written."""
+    settings = _settings(parse_variant(text, own).name.split(","), {**ITEMS, **own})
+    return [item_text(name, setting) for name, setting in settings.items()]
+
+
+def _settings(written: list[str], known: OwnItems) -> dict[str, Setting]:
+    settings: dict[str, Setting] = {}
     for item in written:
-        _apply(item, settings)
-    changed = {
-        name: settings[name]
-        for name, item in ITEMS.items()
-        if settings.get(name, item.default) != item.default
-    }
-    return Variant(",".join(written), changed)
+        _apply(item, known, settings)
+    return {name: value for name, value in settings.items() if value != known[name].default}
 
 
-def _apply(text: str, settings: dict[str, Setting]) -> None:
+def _apply(text: str, known: OwnItems, settings: dict[str, Setting]) -> None:
     name, equals, value = text.partition("=")
-    if name in ITEMS:
-        settings[name] = _setting(ITEMS[name], value if equals else None)
-    elif name in PRESETS and not equals:
+    if name in PRESETS and not equals:
         for item in PRESETS[name].items.split(","):
-            _apply(item, settings)
-    elif name.startswith("no-") and name[3:] in ITEMS and not equals:
-        settings.pop(name[3:], None)
-    elif name in PRESETS or name.removeprefix("no-") in ITEMS:
+            _apply(item, known, settings)
+    elif name in known:
+        settings[name] = _setting(known[name], value if equals else None)
+    elif name.startswith("no-") and name[3:] in known and not equals:
+        settings[name[3:]] = False if known[name[3:]].values is None else known[name[3:]].default
+    elif name in PRESETS or name.removeprefix("no-") in known:
         raise UsageError(f"'{name}' takes no value, but was given '{value}'")
     else:
-        known = [*ITEMS, *PRESETS, *(f"no-{item}" for item in ITEMS if name.startswith("no"))]
-        hint = suggestion(name, known)
+        names = [*known, *PRESETS, *(f"no-{item}" for item in known if name.startswith("no"))]
+        hint = suggestion(name, names)
         raise UsageError(f"unknown variant item '{name}'.{hint} `workbench variants` lists them.")
 
 
@@ -103,8 +124,9 @@ def _setting(item: Item, value: str | None) -> Setting:
     return setting
 
 
-def describe_items() -> list[dict[str, str]]:
-    orders_first = sorted(ITEMS.values(), key=lambda item: item.name not in ("v", "h", "binarize"))
+def describe_items(own: OwnItems = NO_ITEMS) -> list[dict[str, str]]:
+    orders_first = sorted(
+[*ITEMS.values(), *own.values()], key=lambda item: item.name not in ("v", "h", "binarize", "v-min", "h-min"))
     rows = [(item.name, item.usage, item.description) for item in orders_first]
     rows += [
         (name, name, f"Preset for {preset.items.replace(',', ', ')}. {preset.description}")

@@ -1,0 +1,60 @@
+"""Variable-order Markovization: a rare symbol forgets context until it is common enough."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+
+from workbench.transforms.binarize import FORGOTTEN
+from workbench.transforms.notation import symbol_text
+from workbench.trees.tree import Label, Mark
+
+Shortener = Callable[[Label], Label | None]  # None when there is nothing left to forget
+
+
+def without_farthest_ancestor(label: Label) -> Label | None:
+    for index, mark in enumerate(label.marks):
+        if mark.annotation == "v":
+            rest = (Mark("v", mark.values[:-1]),) if len(mark.values) > 1 else ()
+            return label._replace(marks=(*label.marks[:index], *rest, *label.marks[index + 1 :]))
+    return None
+
+
+def without_oldest_sibling(label: Label) -> Label | None:
+    """Keeps one sibling: a symbol with none would let any child follow any other."""
+    partial = label.partial
+    if partial is None or len(partial.before) + len(partial.after) < 2 or FORGOTTEN in partial.after:
+        return None
+    if partial.before:
+        return label._replace(partial=partial._replace(before=partial.before[1:]))
+    return label._replace(partial=partial._replace(after=partial.after[:-1]))
+
+
+def common_symbols(counts: Counter[Label], shorten: Shortener, least: int) -> list[str]:
+    """The symbols with enough occurrences, counting those that rarer ones hand down."""
+    levels: dict[int, Counter[Label]] = {}
+    for label, count in counts.items():
+        levels.setdefault(len(list(_shortenings(label, shorten))), Counter())[label] = count
+    kept = []
+    for level in range(max(levels, default=0), 0, -1):
+        for label, count in levels.get(level, Counter()).items():
+            if count >= least:
+                kept.append(symbol_text(label))
+            elif shorter := shorten(label):
+                levels.setdefault(level - 1, Counter())[shorter] += count
+    return sorted(kept)
+
+
+def _shortenings(label: Label, shorten: Shortener) -> Iterable[Label]:
+    while shorter := shorten(label):
+        yield (label := shorter)
+
+
+class Backoff(dict[Label, Label]):
+    """Each label's longest form that is among the kept symbols."""
+
+    def __init__(self, kept: Iterable[str], shorten: Shortener) -> None:
+        self._kept, self._shorten = frozenset(kept), shorten
+
+    def __missing__(self, label: Label) -> Label:
+        shorter = self._shorten(label)
+        self[label] = label if shorter is None or symbol_text(label) in self._kept else self[shorter]
+        return self[label]
