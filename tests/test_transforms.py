@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from workbench.problems import UsageError, WorkbenchError
+from workbench.transforms.binarize import undo
 from workbench.transforms.items import ITEMS
 from workbench.transforms.notation import for_symbols, restore, symbol_text
 from workbench.transforms.transform import Transform
-from workbench.transforms.binarize import undo
 from workbench.transforms.variant import expand_grid, parse_variant
 from workbench.trees.clean import clean
 from workbench.trees.heads import HeadRules, collins_rules

@@ -5,6 +5,7 @@ sums repeat the kernel's float32 operations in its order, so equality is exact.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workbench.chart.compile import helper, kernel
 from workbench.chart.lanes import lowest_bit
@@ -84,3 +85,23 @@ def _is_tag(words: Words, word: int, symbol: int, score: np.float32) -> bool:
         if words.tag[entry] == symbol and words.weight[entry] == score:
             return True
     return False
+
+
+@kernel
+def incoming_edges(
+    rules: Expansions, chart: Chart, symbol: int, start: int, end: int
+) -> NDArray[np.float64]:
+    """[edges, 5] each rule and split that makes the symbol between two places.
+
+    The columns are the best score through it, its weight, its children, and the split.
+    """
+    edges = [(0.0, 0.0, 0.0, 0.0, 0.0)]
+    for rule in range(np.int64(rules.first_rule[symbol]), rules.first_rule[symbol + 1]):
+        left, right, weight = rules.left[rule], rules.right[rule], np.float64(rules.weight[rule])
+        for split in range(end, end + 1) if right == NO_CHILD else range(start + 1, end):
+            score = weight + score_at(chart, left, start, split)
+            if score > ALIVE_ABOVE and right != NO_CHILD:
+                score += score_at(chart, right, split, end)
+            if score > ALIVE_ABOVE:
+                edges.append((score, weight, float(left), float(right), float(split)))
+    return np.array(edges)[1:]

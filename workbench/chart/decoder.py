@@ -1,15 +1,18 @@
 """The Viterbi kernel as its callers see it: in their own symbol numbers and word order."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.chart.lanes import LANES, VECTOR_BYTES, aligned_vectors
+from workbench.chart.best_tree import incoming_edges
+from workbench.chart.kbest import Edge, KBest, preorder
+from workbench.chart.lanes import LANES, VECTOR_BYTES
 from workbench.chart.memory import ChartMemory
-from workbench.chart.rules import NO_CHILD, Ints, Rules, Scores, Words, lay_out
+from workbench.chart.rules import NO_CHILD, Ints, Kept, Rules, Scores, Words, lay_out
 from workbench.chart.tiles import tile_count
-from workbench.chart.viterbi import best_trees
+from workbench.chart.viterbi import best_trees, fill_chart
 
 WordTags = tuple[Ints, Scores]  # the tags that a word can have, and log P(word | tag)
 
@@ -33,32 +36,93 @@ def pack_words(sentences: Sequence[Sequence[WordTags]]) -> Words:
 
 
 class ViterbiDecoder:
-    def __init__(self, rules: Rules, start: int, context: Ints) -> None:
+    def __init__(self, rules: Rules, start: int, context: Ints, coarse: Ints | None = None) -> None:
+        """`coarse` gives each symbol's class, by which a chart can be pruned."""
         # The kernel is quickest with few left children, so it reads a left-branching grammar,
         # and each sentence, backwards.
         binary = rules.where(rules.right != NO_CHILD)
         self._mirrored = len(np.unique(binary.left)) > len(np.unique(binary.right))
-        laid_out = lay_out(rules.mirrored() if self._mirrored else rules, start, context)
+        laid_out = lay_out(
+            rules.mirrored() if self._mirrored else rules,
+            start,
+            context,
+            0 * context if coarse is None else coarse,
+        )
         self._tables, self._kernel_number = laid_out
         self._own_number = np.argsort(self._kernel_number)
 
     def chart_bytes(self, length: int) -> int:
         """The most memory that a sentence's chart can take."""
         blocks = -(-length // LANES)
-        vectors = self._tables.symbols * tile_count(length) + 2 * LANES
+        vectors = self._tables.symbols * (tile_count(length) + 1) + 4 * LANES
         return vectors * VECTOR_BYTES + 8 * self._tables.symbols * blocks * (blocks // 4 + 2)
 
+    def _packed(self, sentences: Sequence[Sequence[WordTags]]) -> Words:
+        words = pack_words([words[::-1] for words in sentences] if self._mirrored else sentences)
+        return words._replace(tag=self._kernel_number[words.tag])
+
+    def _kept(self, squares: Sequence[Kept]) -> Kept:
+        if self._mirrored:
+            squares = [square[::-1, ::-1].transpose(1, 0, 2) for square in squares]
+        rows = [square.reshape(-1, square.shape[2]) for square in squares]
+        return np.concatenate(rows) if rows else np.zeros((0, 0), bool)
+
+    def ranked(
+        self,
+        sentence: Sequence[WordTags],
+        count: int,
+        labels: Sequence[Hashable | None],
+        memory: ChartMemory,
+    ) -> list[Derivation]:
+        """The best derivations of the best `count` trees. `labels` is as for `KBest`, by symbol."""
+        tables, words, own_number = (
+            self._tables,
+            self._packed([sentence]),
+            self._own_number.tolist(),
+        )
+
+        def incoming(vertex: Any) -> Iterator[Edge]:
+            symbol, start, end = vertex
+            edges = incoming_edges(tables.expansions, chart, symbol, start, end)
+            if end == start + 1:
+                entries = slice(*words.first_tag[start - chart.shift :][:2])
+                for weight in words.weight[entries][words.tag[entries] == symbol]:
+                    edges = np.vstack([edges, [weight, weight, NO_CHILD, NO_CHILD, 0]])
+            for row in np.argsort(-edges[:, 0], kind="stable"):
+                best, weight, *numbers = edges[row].tolist()
+                left, right, split = map(int, numbers)
+                children = ((left, start, split), (right, split, end))
+                yield Edge(best, weight, tuple(child for child in children if child[0] != NO_CHILD))
+
+        with memory.buffer(self.chart_bytes(len(sentence))) as room:
+            chart = fill_chart(tables, words, 0, len(sentence), room, self._kept([]))
+            search = KBest(incoming, lambda vertex: labels[own_number[vertex[0]]])
+            root = tables.start, chart.shift, chart.shift + len(sentence)
+            found = list(islice(search.derivations(root), count))
+        return [
+            Derivation(
+                [[own_number[n.vertex[0]], len(n.children)] for n in preorder(best)],
+                best.score,
+                self._mirrored,
+            )
+            for best in found
+        ]
+
     def decode(
-        self, sentences: Sequence[Sequence[WordTags]], memory: ChartMemory
+        self,
+        sentences: Sequence[Sequence[WordTags]],
+        memory: ChartMemory,
+        keep: Sequence[Kept] = (),
     ) -> list[Derivation | None]:
-        """The best derivation of each sentence, or None. Each must have a word."""
+        """The best derivation of each sentence, or None. Each must have a word.
+
+        To prune, `keep` has [start, last word, class] for each sentence.
+        """
         if not sentences:
             return []
-        words = pack_words([words[::-1] for words in sentences] if self._mirrored else sentences)
-        words = words._replace(tag=self._kernel_number[words.tag])
-        tile_room = aligned_vectors(self._tables.symbols + 4)
+        words, kept = self._packed(sentences), self._kept(keep)
         with memory.buffer(self.chart_bytes(max(map(len, sentences)))) as room:
-            nodes, first_node, scores = best_trees(self._tables, words, room, tile_room)
+            nodes, first_node, scores = best_trees(self._tables, words, room, kept)
         nodes[:, 0] = self._own_number[nodes[:, 0]]
         rows, firsts = nodes.tolist(), first_node.tolist()
         return [

@@ -124,3 +124,52 @@ def take_flags(_: Any, flags: Any, index: Any) -> Any:
         return builder.bitcast(are_set, _INT64)
 
     return types.int64(flags, types.int64), generate
+
+
+@intrinsic
+def multiply(_: Any, first: Any, second: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.fmul(*arguments)
+
+    return lanes(lanes, lanes), generate
+
+
+@intrinsic
+def add_product(_: Any, base: Any, first: Any, second: Any) -> Any:
+    """base + first * second, in one step where the processor can."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        product = builder.fmul(*arguments[1:], flags=["contract"])
+        return builder.fadd(arguments[0], product, flags=["contract"])
+
+    return lanes(lanes, lanes, lanes), generate
+
+
+@intrinsic
+def total(_: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        folded, width = arguments[0], LANES
+        while width := width // 2:
+            halves = [
+                ir.Constant(ir.VectorType(_INT32, width), list(range(first, first + width)))
+                for first in (0, width)
+            ]
+            folded = builder.fadd(
+                *(builder.shuffle_vector(folded, folded, half) for half in halves)
+            )
+        return builder.extract_element(folded, _INT32(0))
+
+    return types.float32(lanes), generate
+
+
+@intrinsic
+def choose(_: Any, bits: Any, if_set: Any, if_clear: Any) -> Any:
+    """Each lane from one vector or the other, by its bit."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        low_bits = builder.trunc(arguments[0], ir.IntType(LANES))
+        return builder.select(
+            builder.bitcast(low_bits, ir.VectorType(ir.IntType(1), LANES)), *arguments[1:]
+        )
+
+    return lanes(types.int64, lanes, lanes), generate

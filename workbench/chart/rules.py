@@ -9,6 +9,10 @@ Ints = NDArray[np.int64]
 Indices = NDArray[np.uint32]  # unsigned, so that numba compiles no test for negative indices
 Scores = NDArray[np.float32]
 
+# [length * length, classes], a row for each start and last word: what pruning keeps. For several
+# sentences, one after the other; no rows means no pruning.
+Kept = NDArray[np.bool_]
+
 NO_CHILD = -1
 
 
@@ -50,6 +54,7 @@ class Pairs(NamedTuple):
     parent: Indices  # [rules]
     weight: Scores  # [rules]
     may_follow: Ints  # [contexts, pairs / 64] bits: some parent can come after such a word
+    of_class: Ints  # [classes, pairs / 64] bits: some parent is in that class
 
 
 class Unaries(NamedTuple):
@@ -79,9 +84,11 @@ class Tables(NamedTuple):
     expansions: Expansions
     may_follow: Ints  # [contexts, symbols / 64] bits: the symbol can come after such a word
     context: Ints  # [symbols] the context that a tag gives the next word; 0 is the sentence start
+    of_class: Ints  # [classes, symbols / 64] bits
+    coarse: Ints  # [symbols] the class, by which a coarser grammar prunes
 
 
-def lay_out(rules: Rules, start: int, context: Ints) -> tuple[Tables, Ints]:
+def lay_out(rules: Rules, start: int, context: Ints, coarse: Ints) -> tuple[Tables, Ints]:
     """The tables, and the new number of each symbol.
 
     `context` sorts tags into classes numbered from 1, and is 0 for other symbols. Any classes
@@ -92,19 +99,22 @@ def lay_out(rules: Rules, start: int, context: Ints) -> tuple[Tables, Ints]:
     renumbered = np.argsort(order)
     right = np.where(rules.right == NO_CHILD, NO_CHILD, renumbered[rules.right])
     rules = Rules(renumbered[rules.parent], renumbered[rules.left], right, rules.weight)
-    start, context = int(renumbered[start]), context[order]
+    start, context, coarse = int(renumbered[start]), context[order], coarse[order]
+    classes = _one_bit_each(coarse)
     may_follow = _contexts_before(rules, start, context)
     binary = rules.right != NO_CHILD
     tables = Tables(
         symbols,
         corners,
         start,
-        _pairs(rules.where(binary & (rules.parent < corners)), corners, may_follow),
-        _pairs(rules.where(binary & (rules.parent >= corners)), corners, may_follow),
+        _pairs(rules.where(binary & (rules.parent < corners)), corners, may_follow, classes),
+        _pairs(rules.where(binary & (rules.parent >= corners)), corners, may_follow, classes),
         _unaries(rules.where(~binary), corners),
         _expansions(rules, symbols),
         _by_context(may_follow),
         context,
+        _by_context(classes),
+        coarse,
     )
     return tables, renumbered
 
@@ -125,15 +135,19 @@ def _corners_first(rules: Rules, context: Ints) -> tuple[Ints, int]:
 def _contexts_before(rules: Rules, start: int, context: Ints) -> NDArray[np.uint64]:
     """[symbols, contexts / 64] bits: the classes of tag after which a tree can have the symbol."""
     binary = rules.right != NO_CHILD
-    ends_with = np.zeros((len(context), context.max() // 64 + 1), np.uint64)
-    tags = np.flatnonzero(context)
-    ends_with[tags, context[tags] // 64] = np.uint64(1) << (context[tags] % 64).astype(np.uint64)
+    ends_with = _one_bit_each(context) * (context > 0)[:, None]
     _spread(ends_with, np.where(binary, rules.right, rules.left), rules.parent)
     before = np.zeros_like(ends_with)
     before[start, 0] = 1
     np.bitwise_or.at(before, rules.right[binary], ends_with[rules.left[binary]])
     _spread(before, rules.parent, rules.left)
     return before
+
+
+def _one_bit_each(numbers: Ints) -> NDArray[np.uint64]:
+    bits = np.zeros((len(numbers), numbers.max() // 64 + 1), np.uint64)
+    bits[np.arange(len(numbers)), numbers // 64] = np.uint64(1) << (numbers % 64).astype(np.uint64)
+    return bits
 
 
 def _spread(bits: NDArray[np.uint64], source: Ints, target: Ints) -> None:
@@ -149,12 +163,14 @@ def _by_context(bits: NDArray[np.uint64]) -> Ints:
     return np.ascontiguousarray(np.packbits(flags.T, axis=1, bitorder="little")).view(np.int64)
 
 
-def _firsts(keys: Ints, count: int) -> Indices:
+def firsts(keys: Ints, count: int) -> Indices:
     """Where each key's run starts among sorted keys."""
     return np.searchsorted(keys, np.arange(count + 1)).astype(np.uint32)
 
 
-def _pairs(rules: Rules, corners: int, may_follow: NDArray[np.uint64]) -> Pairs:
+def _pairs(
+    rules: Rules, corners: int, may_follow: NDArray[np.uint64], classes: NDArray[np.uint64]
+) -> Pairs:
     _, pair, sizes = np.unique(
         rules.left << 32 | rules.right, return_inverse=True, return_counts=True
     )
@@ -162,21 +178,22 @@ def _pairs(rules: Rules, corners: int, may_follow: NDArray[np.uint64]) -> Pairs:
     rules = rules.where(np.lexsort((rules.parent, rules.right, sizes[pair], rules.left)))
     is_first = np.ones(len(rules.parent), bool)
     is_first[1:] = (np.diff(rules.left) != 0) | (np.diff(rules.right) != 0)
-    firsts = np.flatnonzero(is_first)
+    heads = np.flatnonzero(is_first)
     return Pairs(
-        _firsts(rules.left[firsts], corners),
-        rules.right[firsts].astype(np.uint32),
-        np.append(firsts, len(is_first)).astype(np.uint32),
+        firsts(rules.left[heads], corners),
+        rules.right[heads].astype(np.uint32),
+        np.append(heads, len(is_first)).astype(np.uint32),
         rules.parent.astype(np.uint32),
         rules.weight.astype(np.float32),
-        _by_context(np.bitwise_or.reduceat(may_follow[rules.parent], firsts, axis=0)),
+        _by_context(np.bitwise_or.reduceat(may_follow[rules.parent], heads, axis=0)),
+        _by_context(np.bitwise_or.reduceat(classes[rules.parent], heads, axis=0)),
     )
 
 
 def _unaries(rules: Rules, corners: int) -> Unaries:
     rules = rules.where(np.lexsort((rules.parent, rules.left)))
     return Unaries(
-        _firsts(rules.left, corners),
+        firsts(rules.left, corners),
         rules.parent.astype(np.uint32),
         rules.weight.astype(np.float32),
     )
@@ -185,5 +202,5 @@ def _unaries(rules: Rules, corners: int) -> Unaries:
 def _expansions(rules: Rules, symbols: int) -> Expansions:
     rules = rules.where(np.lexsort((-rules.weight, rules.parent)))
     return Expansions(
-        _firsts(rules.parent, symbols), rules.left, rules.right, rules.weight.astype(np.float32)
+        firsts(rules.parent, symbols), rules.left, rules.right, rules.weight.astype(np.float32)
     )

@@ -40,6 +40,7 @@ class Tile(NamedTuple):
     improved: Ints  # [corners] bits: lanes that have changed since the corner was built upon
     pending: NDArray[np.uint8]  # [corners] whether any has
     left: Scores  # [64] a left child's scores by place
+    allowed: Ints  # [classes] bits: the lanes that pruning leaves to each class of symbol
 
 
 def tile_count(length: int) -> int:
@@ -57,12 +58,12 @@ def is_written(chart: Chart, block: int, symbol: int, place: int) -> bool:
 
 
 @helper
-def write(chart: Chart, block: int, symbol: int, place: int, tile: Tile) -> None:
-    """Copy a symbol's vector from the tile into the chart. Starts come last to first."""
+def write(chart: Chart, block: int, symbol: int, place: int, scores: Scores) -> None:
+    """Store a symbol's vector. Starts come last to first."""
     if chart.strip[block, symbol] == 0:
         chart.strip[block, symbol] = chart.used[0] - chart.shift
         chart.used[0] += place - chart.shift + 1
-    store(chart.scores, chart.strip[block, symbol] + place, load(tile.scores, symbol))
+    store(chart.scores, chart.strip[block, symbol] + place, scores)
     chart.starts[block, place >> 6, symbol] |= 1 << (place & 63)
 
 

@@ -18,6 +18,7 @@ from workbench.chart.compile import helper, kernel
 from workbench.chart.lanes import (
     LANES,
     add,
+    choose,
     greater,
     load,
     lowest_bit,
@@ -26,7 +27,7 @@ from workbench.chart.lanes import (
     store,
     take_flags,
 )
-from workbench.chart.rules import Ints, Pairs, Scores, Tables, Words
+from workbench.chart.rules import Ints, Kept, Pairs, Scores, Tables, Words
 from workbench.chart.tiles import (
     ALIVE_ABOVE,
     DEAD,
@@ -40,7 +41,10 @@ from workbench.chart.tiles import (
 
 
 class Wanted(NamedTuple):
-    """[start, n / 64] bits: what can be part of a tree, given the word before the start."""
+    """[rows, n / 64] bits: what can be part of a tree.
+
+    There is a row for each start, given the word before it, and a last for the tile, given pruning.
+    """
 
     feeding: Ints
     closing: Ints
@@ -48,45 +52,21 @@ class Wanted(NamedTuple):
 
 
 @kernel
-def best_trees(
-    tables: Tables, words: Words, room: Scores, tile_room: Scores
-) -> tuple[Ints, Ints, Scores]:
+def best_trees(tables: Tables, words: Words, room: Scores, keep: Kept) -> tuple[Ints, Ints, Scores]:
     """The best tree of each sentence.
 
     Gives [nodes, 2] of symbol and number of children, parents first; [sentences + 1], where each
     tree starts; and each tree's log probability. A sentence without a parse has no nodes.
     """
-    tile = Tile(
-        tile_room[4 * LANES :],
-        np.zeros(tables.symbols + 64, np.uint8),
-        np.zeros(tables.corners, np.int64),
-        np.zeros(tables.corners + 64, np.uint8),
-        tile_room[: 4 * LANES],
-    )
-    tile.scores[:] = DEAD
     sentences = len(words.first_word) - 1
     nodes = [(0, 0)]  # the first entry only tells numba the type
     first_node = np.zeros(sentences + 1, np.int64)
     scores = np.zeros(sentences, np.float32)
     for sentence in range(sentences):
-        first, length = words.first_word[sentence], words.first_word[sentence + 1]
-        length -= first
-        blocks = block_count(length)
-        chart = Chart(
-            length,
-            LANES * (blocks + 1) - 1 - length,
-            room,
-            np.zeros((blocks, tables.symbols), np.int64),
-            np.zeros((blocks, blocks // 4 + 1, tables.symbols), np.int64),
-            np.full(1, 2 * LANES, np.int64),  # so that no strip's index is 0, which means none
-        )
-        wanted = Wanted(
-            _after_each_word(tables.feeding.may_follow, tables.context, words, first, length),
-            _after_each_word(tables.closing.may_follow, tables.context, words, first, length),
-            _after_each_word(tables.may_follow, tables.context, words, first, length),
-        )
-        alive = np.zeros((length, tables.corners // 64 + 1), np.int64)  # bits: corners by start
-        _fill(tables, words, first, chart, tile, wanted, alive)
+        first = words.first_word[sentence]
+        length = words.first_word[sentence + 1] - first
+        chart = fill_chart(tables, words, first, length, room, keep)
+        keep = keep[length * length :]
         scores[sentence] = score_at(chart, tables.start, chart.shift, chart.shift + length)
         if scores[sentence] > ALIVE_ABOVE:
             read_best_tree(tables, words, first, chart, nodes)
@@ -95,8 +75,49 @@ def best_trees(
 
 
 @kernel
+def fill_chart(
+    tables: Tables, words: Words, first: int, length: int, room: Scores, keep: Kept
+) -> Chart:
+    """The chart of the sentence that starts at word `first`. It lives in `room`."""
+    scratch = LANES * (tables.symbols + 4)
+    tile = Tile(
+        room[4 * LANES : scratch],
+        np.zeros(tables.symbols + 64, np.uint8),
+        np.zeros(tables.corners, np.int64),
+        np.zeros(tables.corners + 64, np.uint8),
+        room[: 4 * LANES],
+        np.full(len(tables.of_class), -1, np.int64),
+    )
+    tile.scores[:] = DEAD
+    blocks = block_count(length)
+    chart = Chart(
+        length,
+        LANES * (blocks + 1) - 1 - length,
+        room[scratch:],
+        np.zeros((blocks, tables.symbols), np.int64),
+        np.zeros((blocks, blocks // 4 + 1, tables.symbols), np.int64),
+        np.full(1, 2 * LANES, np.int64),  # so that no strip's index is 0, which means none
+    )
+    wanted = Wanted(
+        _after_each_word(tables.feeding.may_follow, tables.context, words, first, length),
+        _after_each_word(tables.closing.may_follow, tables.context, words, first, length),
+        _after_each_word(tables.may_follow, tables.context, words, first, length),
+    )
+    alive = np.zeros((length, tables.corners // 64 + 1), np.int64)  # bits: corners by start
+    for block in range(blocks):
+        for start in range(LANES * (block + 2) - 2 - chart.shift, -1, -1):
+            row = start
+            if len(keep):
+                row = length
+                _prune(tables, keep, chart, block, start, tile, wanted)
+            bits = wanted.feeding[row], wanted.closing[row], wanted.symbols[row]
+            _fill_tile(tables, words, first, chart, block, start, tile, bits, alive[start])
+    return chart
+
+
+@kernel
 def _after_each_word(bits: Ints, context: Ints, words: Words, first: int, length: int) -> Ints:
-    allowed = np.zeros((length, bits.shape[1]), np.int64)
+    allowed = np.zeros((length + 1, bits.shape[1]), np.int64)
     for column in range(bits.shape[1]):
         allowed[0, column] = bits[0, column]
     for start in range(1, length):
@@ -108,27 +129,48 @@ def _after_each_word(bits: Ints, context: Ints, words: Words, first: int, length
 
 
 @helper
-def _fill(
-    tables: Tables, words: Words, first: int, chart: Chart, tile: Tile, wanted: Wanted, alive: Ints
+def _prune(
+    tables: Tables, keep: Kept, chart: Chart, block: int, start: int, tile: Tile, wanted: Wanted
 ) -> None:
-    for block in range(block_count(chart.length)):
-        last_start = LANES * (block + 2) - 2 - chart.shift
-        for start in range(last_start, -1, -1):
-            place = start + chart.shift
-            if (place + 1) >> 4 == block + 1:
-                _enter_word(tables, words, first + start, (place + 1) & 15, tile)
-            else:
-                feeding = wanted.feeding[start]
-                _extend(tables.feeding, feeding, alive[start], chart, block, place, tile, True)
-            _settle_corners(
-                tables, wanted.feeding[start], wanted.symbols[start], chart, block, tile
-            )
-            _flush(wanted.symbols[start], tables.corners, alive[start], chart, block, place, tile)
-            closing = wanted.closing[start]
-            _extend(tables.closing, closing, alive[start], chart, block, place, tile, False)
-            _flush(
-                wanted.symbols[start], tables.symbols, alive[start, :0], chart, block, place, tile
-            )
+    first_end = LANES * (block + 1) - chart.shift
+    for coarse in range(keep.shape[1]):
+        tile.allowed[coarse] = 0
+    for end in range(max(first_end, start + 1), first_end + LANES):
+        kept = keep[start * chart.length + end - 1]
+        for coarse in range(len(kept)):
+            tile.allowed[coarse] |= kept[coarse] << (end - first_end)
+    tables_of_class = tables.feeding.of_class, tables.closing.of_class, tables.of_class
+    for kind in range(len(wanted)):
+        bits, of_class = wanted[kind], tables_of_class[kind]
+        of_tile = bits[chart.length]
+        for column in range(len(of_tile)):
+            of_tile[column] = 0
+        for coarse in range(keep.shape[1]):
+            for column in range(len(of_tile) if tile.allowed[coarse] else 0):
+                of_tile[column] |= of_class[coarse, column] & bits[start, column]
+
+
+@helper
+def _fill_tile(
+    tables: Tables,
+    words: Words,
+    first: int,
+    chart: Chart,
+    block: int,
+    start: int,
+    tile: Tile,
+    wanted: tuple[Ints, Ints, Ints],
+    alive: Ints,
+) -> None:
+    (feeding, closing, symbols), place = wanted, start + chart.shift
+    if (place + 1) >> 4 == block + 1:
+        _enter_word(tables, words, first + start, (place + 1) & 15, tile)
+    else:
+        _extend(tables.feeding, feeding, alive, chart, block, place, tile, True)
+    _settle_corners(tables, feeding, symbols, chart, block, tile)
+    _flush(tables, symbols, tables.corners, alive, chart, block, place, tile)
+    _extend(tables.closing, closing, alive, chart, block, place, tile, False)
+    _flush(tables, symbols, tables.symbols, alive[:0], chart, block, place, tile)
 
 
 @helper
@@ -182,11 +224,12 @@ def _settle_corners(
                 settled = False
                 corner = 64 * column + lowest_bit(corners)
                 corners &= corners - 1
-                ends = tile.improved[corner] << (LANES * quarter)
+                allowed = tile.allowed[tables.coarse[corner]]
+                ends = (tile.improved[corner] & allowed) << (LANES * quarter)
                 tile.improved[corner] = 0
                 if not ends:
                     continue
-                scores = load(tile.scores, corner)
+                scores = choose(allowed, load(tile.scores, corner), splat(DEAD))
                 store(tile.left, quarter, scores)
                 for rule in range(unaries.first_rule[corner], unaries.first_rule[corner + 1]):
                     _offer(tile, unaries.parent[rule], add(scores, splat(unaries.weight[rule])))
@@ -247,7 +290,14 @@ def _offer(tile: Tile, corner: int, scores: Scores) -> None:
 
 @helper
 def _flush(
-    wanted: Ints, symbols: int, alive: Ints, chart: Chart, block: int, place: int, tile: Tile
+    tables: Tables,
+    wanted: Ints,
+    symbols: int,
+    alive: Ints,
+    chart: Chart,
+    block: int,
+    place: int,
+    tile: Tile,
 ) -> None:
     """Move the touched symbols among the first `symbols` from the tile to the chart."""
     for column in range(symbols // 64 + 1):
@@ -256,7 +306,11 @@ def _flush(
         if column < len(alive):
             alive[column] |= kept
         while kept:
-            write(chart, block, 64 * column + lowest_bit(kept), place, tile)
+            symbol = np.uint64(64 * column + lowest_bit(kept))
+            allowed = tile.allowed[np.uint64(tables.coarse[symbol])]
+            write(
+                chart, block, symbol, place, choose(allowed, load(tile.scores, symbol), splat(DEAD))
+            )
             kept &= kept - 1
         while touched:
             store(tile.scores, 64 * column + lowest_bit(touched), splat(DEAD))

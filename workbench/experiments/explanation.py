@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from workbench.models.model import Event, Model, Parse, Sentence
+from workbench.models.model import Event, Model, Parse, Search, Sentence
 from workbench.models.parsing import Parser, Resources
+from workbench.problems import notice
 from workbench.scoring.brackets import percentage
 from workbench.scoring.diagnosis import Case, Records
 from workbench.scoring.parseval import Scorer
@@ -102,7 +103,10 @@ def explain(
 ) -> list[Explanation]:
     sentences = [Sentence.of_tree(gold.tree, gold_tags) for gold in scorer.gold]
     parses: list[Parse] = []
-    for parse in Parser(model, resources).parse(sentences):
+    search = Search(model.decoders[0], exact)
+    if model.transform.variant["decode"] not in ("", search.decode):
+        notice(f"only a derivation has rules to explain, so these parses are by {search.decode}")
+    for parse in Parser(model, resources, search).parse(sentences):
         parses.append(parse)
         progress("parsing", len(parses) / len(sentences))
     score = scorer.score([parse.tree for parse in parses])

@@ -16,11 +16,11 @@ from workbench.models.spelling import Distribution, SpellingModel
 from workbench.transforms.annotations import WORD_BOUND
 from workbench.trees.tree import Label
 
-RARE = 5  # words seen at most this often train the spelling model
+RARE = 20  # words seen at most this often train the spelling model
 GUESS_WEIGHT = 0.5  # what spelling suggests counts as this many occurrences of the word
-CASE_WEIGHT = 2.0  # and, in that guess, as this many occurrences of the word in other cases
-SPLIT_WEIGHT = 1.0  # the same for the way in which other words share out a base tag
-LEAST_SHARE = 0.002  # an unseen base tag needs this share of the likeliest one's probability
+CASE_WEIGHT = 4.0  # and, in that guess, as this many occurrences of the word in other cases
+SPLIT_WEIGHT = 0.7  # the same for the way in which other words share out a base tag
+LEAST_SHARE = 0.001  # an unseen base tag needs this share of the likeliest one's probability
 _MOST_CONTEXTS = 255  # bounds the kernel's tables when a treebank has thousands of tags
 
 
@@ -54,7 +54,9 @@ class Lexicon:
 
     def _share_of_base(self, labels: list[Label]) -> Distribution:
         """[tags] P(symbol | base) for a word not seen with it. One word's own tag gets none."""
-        is_open = [all(mark.annotation not in WORD_BOUND for mark in label.marks) for label in labels]
+        is_open = [
+            all(mark.annotation not in WORD_BOUND for mark in label.marks) for label in labels
+        ]
         word_types = np.bincount(self._entry_tag) * np.array(is_open)
         share: Distribution = (
             word_types / np.maximum(np.bincount(self._base, word_types), 1)[self._base]

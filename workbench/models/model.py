@@ -1,7 +1,7 @@
 """The interface that every kind of model offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from workbench.models.counts import Counts
@@ -24,12 +24,24 @@ class Sentence(NamedTuple):
         return cls([leaf.word for leaf in leaves], tags)
 
 
+class Search(NamedTuple):
+    """What to look for, and how."""
+
+    decode: str = ""  # by default, as the model's variant says
+    exact: bool = False  # no pruning
+    kbest: int = 1
+    details: bool = False  # whether to find the sentence's probability and brackets' confidences
+
+
 class Parse(NamedTuple):
     tree: Tree
     log_probability: float | None = None
     failure: str | None = None  # why the tree is only a fallback
     refused: bool = False  # whether that is a limit of length or memory, and not the grammar
     derivation: Any = None  # the model's own record of the tree, for `Model.events`
+    runners_up: Sequence["Parse"] = ()
+    sentence_log_probability: float | None = None
+    confidences: Mapping[tuple[str, int, int], float] | None = None  # by label, start and end
 
 
 class Event(NamedTuple):
@@ -51,6 +63,7 @@ class Provenance(NamedTuple):
 
 class Model(ABC):
     kind: ClassVar[str]  # names the class in a model file
+    decoders: ClassVar[Sequence[str]]  # those that it has, the default first
 
     def __init__(self, counts: Counts, transform: Transform, provenance: Provenance) -> None:
         self.counts = counts  # of the treebank grammar that every kind of model starts from
@@ -75,16 +88,16 @@ class Model(ABC):
         """At least "symbols" and "rules"."""
 
     @abstractmethod
-    def prepare(self) -> None:
+    def prepare(self, search: Search) -> None:
         """Build whatever parsing needs, before several threads ask for it."""
 
     @abstractmethod
-    def chart_bytes(self, length: int) -> int:
+    def chart_bytes(self, length: int, search: Search) -> int:
         """The most memory that parsing a sentence of this length can take."""
 
     @abstractmethod
     def parse_batch(
-        self, sentences: Sequence[Sentence], memory: "ChartMemory"
+        self, sentences: Sequence[Sentence], search: Search, memory: "ChartMemory"
     ) -> list[Parse | None]:
         """The parse of each sentence, or None where there is none. Called from many threads."""
 

@@ -7,8 +7,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
 from workbench.chart.memory import ChartMemory
-from workbench.models.model import Model, Parse, Sentence
-from workbench.problems import notice
+from workbench.models.model import Model, Parse, Search, Sentence
+from workbench.problems import UsageError, notice
 from workbench.trees.tree import NO_PARSE, NO_TREE, ROOT, Tree, plain_label
 
 MAX_TOKENS = 500
@@ -26,13 +26,27 @@ class Resources:
         return self.jobs or (len(available(0)) if available else os.cpu_count() or 1)
 
 
+def _settled(search: Search, model: Model) -> Search:
+    """The search with its decoder named."""
+    decode = search.decode or model.transform.variant["decode"] or model.decoders[0]
+    if decode not in model.decoders:
+        raise UsageError(
+            f"a {model.kind} model decodes by {' or '.join(model.decoders)}, not {decode}"
+        )
+    if decode == "max-brackets" and search.kbest > 1:
+        decode = model.decoders[0]
+        notice(f"max-brackets gives one tree only, so these lists are ranked by {decode}")
+    return search._replace(decode=decode)
+
+
 class Parser:
-    def __init__(self, model: Model, resources: Resources) -> None:
+    def __init__(self, model: Model, resources: Resources, search: Search = Search()) -> None:  # noqa: B008
         self._model = model
         self._threads = resources.threads
         self._memory = ChartMemory(int(resources.memory * 1e9))
         self._unknown_tags: set[str] = set()
-        model.prepare()
+        self._search = _settled(search, model)
+        model.prepare(self._search)
 
     def parse(self, sentences: Iterable[Sentence]) -> Iterator[Parse]:
         """One parse for each sentence, in order, whatever the number of threads."""
@@ -70,7 +84,7 @@ class Parser:
     def _parse_batch(self, batch: Sequence[Sentence]) -> list[Parse]:
         refusals = [self._refusal(len(sentence.words)) for sentence in batch]
         accepted = [sentence for sentence, why in zip(batch, refusals, strict=True) if not why]
-        found = iter(self._model.parse_batch(accepted, self._memory))
+        found = iter(self._model.parse_batch(accepted, self._search, self._memory))
         return [
             (None if why else next(found)) or self._fallback(sentence, why)
             for sentence, why in zip(batch, refusals, strict=True)
@@ -81,7 +95,7 @@ class Parser:
             return "it has no words"
         if length > MAX_TOKENS:
             return f"it has {length:,} tokens, over the limit of {MAX_TOKENS}"
-        if (needed := self._model.chart_bytes(length)) > self._memory.budget:
+        if (needed := self._model.chart_bytes(length, self._search)) > self._memory.budget:
             return (
                 f"the chart for its {length} tokens could take {needed / 1e9:.2g} GB, "
                 f"over the budget of {self._memory.budget / 1e9:g} GB (--memory)"

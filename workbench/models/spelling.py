@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 Distribution = NDArray[np.float64]
 
 LONGEST_SUFFIX = 5
-BACKOFF_WEIGHT = 4.0  # a shorter description counts as this many words
+BACKOFF_WEIGHT = 6.0  # a shorter description counts as this many words
 
 
 @lru_cache(maxsize=1 << 16)

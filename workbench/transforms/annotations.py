@@ -38,7 +38,9 @@ def function_tags(node: Node, chosen: str) -> tuple[str, ...]:
     """Keep these function tags, with + between them; all keeps every one."""
     if not node.source.label.suffix:
         return ()
-    return tuple(sorted(tag for tag in node.functions if chosen == "all" or tag in chosen.split("+")))
+    return tuple(
+        sorted(tag for tag in node.functions if chosen == "all" or tag in chosen.split("+"))
+    )
 
 
 def frequent_words(nodes: Iterable[Node], most: int) -> list[str]:

@@ -21,7 +21,11 @@ def without_farthest_ancestor(label: Label) -> Label | None:
 def without_oldest_sibling(label: Label) -> Label | None:
     """Keeps one sibling: a symbol with none would let any child follow any other."""
     partial = label.partial
-    if partial is None or len(partial.before) + len(partial.after) < 2 or FORGOTTEN in partial.after:
+    if (
+        partial is None
+        or len(partial.before) + len(partial.after) < 2
+        or FORGOTTEN in partial.after
+    ):
         return None
     if partial.before:
         return label._replace(partial=partial._replace(before=partial.before[1:]))
@@ -56,5 +60,7 @@ class Backoff(dict[Label, Label]):
 
     def __missing__(self, label: Label) -> Label:
         shorter = self._shorten(label)
-        self[label] = label if shorter is None or symbol_text(label) in self._kept else self[shorter]
+        self[label] = (
+            label if shorter is None or symbol_text(label) in self._kept else self[shorter]
+        )
         return self[label]

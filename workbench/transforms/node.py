@@ -29,7 +29,9 @@ class Node:
     @property
     def head_index(self) -> int:
         if self._head_index < 0:
-            categories = tuple([child.source.label.category for child in self.children])  # as before merges
+            categories = tuple(
+                [child.source.label.category for child in self.children]
+            )  # as before merges
             self._head_index = self._rules.head(self.source.label.category, categories)
         return self._head_index
 

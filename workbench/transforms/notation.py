@@ -9,8 +9,8 @@ import sys
 from dataclasses import replace
 from functools import lru_cache
 
-from workbench.transforms.items import ITEMS
 from workbench.transforms.binarize import undo
+from workbench.transforms.items import ITEMS
 from workbench.trees.reader import ReadOptions
 from workbench.trees.tree import Label, Mark, Partial, Tree
 

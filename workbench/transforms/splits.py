@@ -56,7 +56,9 @@ def read_toml(text: str, name: str, newest: int) -> dict[str, Any]:
         line = re.search(r"at line (\d+)", str(error))
         raise WorkbenchError(f"{name}{':' + line[1] if line else ''}: not TOML: {error}") from error
     if (version := document.pop("version", 1)) not in range(1, newest + 1):
-        raise WorkbenchError(f"{name}: version {version} is not one that this workbench reads ({newest})")
+        raise WorkbenchError(
+            f"{name}: version {version} is not one that this workbench reads ({newest})"
+        )
     return document
 
 
@@ -107,7 +109,12 @@ def _label(definition: Definition, key: str, default: str | None = None) -> str:
 def item_from(definition: Definition) -> Item:
     kind, name = definition["kind"], _text(definition, "name")
     if kind == "function":
-        return Item(name, "A Python function.", annotation=Annotation(_lost(name), "all"), definition=definition)
+        return Item(
+            name,
+            "A Python function.",
+            annotation=Annotation(_lost(name), "all"),
+            definition=definition,
+        )
     for key in definition.keys() - {"kind", *_KEYS[kind]}:
         raise WorkbenchError(f"a {kind} has no key '{key}'.{suggestion(key, _KEYS[kind])}")
     if kind == "merge":

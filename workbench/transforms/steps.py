@@ -22,7 +22,9 @@ def steps(transform: Transform, tree: Tree) -> Iterator[tuple[str, Tree]]:
         if variant.item(name).annotation or name == "v-min":
             so_far[name] = setting
             yield f"annotated: {item_text(name, setting)}", result(False)
-    so_far |= {name: setting for name, setting in variant.settings.items() if name not in ("h", "h-min")}
+    so_far |= {
+        name: setting for name, setting in variant.settings.items() if name not in ("h", "h-min")
+    }
     yield f"binarized: binarize={variant['binarize']}", result(True)
     if variant["h"] != math.inf:
         yield f"Markovized: h={variant['h']}", transform.apply(tree)

@@ -20,7 +20,9 @@ Entry = tuple[Label, str]
 class _Marker:
     """Labels the tags, or the phrases. The same verdicts give the same Label object."""
 
-    def __init__(self, kind: Literal["tags", "phrases"], variant: Variant, learned: Learned) -> None:
+    def __init__(
+        self, kind: Literal["tags", "phrases"], variant: Variant, learned: Learned
+    ) -> None:
         self._active = [
             (name, annotation, frozenset(learned[name]) if annotation.learn else setting)
             for name, setting in variant.settings.items()
@@ -29,7 +31,9 @@ class _Marker:
         self._of_category: dict[str, list[tuple[str, Marker, Any]]] = {}
         self._labels: dict[tuple[Verdict, ...], Label] = {}
         kept = learned.get("v-min") if variant["v-min"] > 1 else None
-        self._backoff = None if kept is None else backoff.Backoff(kept, backoff.without_farthest_ancestor)
+        self._backoff = (
+            None if kept is None else backoff.Backoff(kept, backoff.without_farthest_ancestor)
+        )
 
     def label(self, node: Node) -> Label:
         category = node.category
@@ -69,7 +73,9 @@ class Transform:
         self._phrase_label = _Marker("phrases", variant, learned).label
         self._direction, self._order = variant["binarize"], variant["h"]
         kept = learned.get("h-min") if variant["h-min"] > 1 else None
-        self._backoff = None if kept is None else backoff.Backoff(kept, backoff.without_oldest_sibling)
+        self._backoff = (
+            None if kept is None else backoff.Backoff(kept, backoff.without_oldest_sibling)
+        )
         self._collected: tuple[object, Counter[WholeRule], Counter[Entry]] | None = None
 
     @classmethod

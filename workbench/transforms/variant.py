@@ -5,12 +5,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 from workbench.problems import UsageError, suggestion
 from workbench.transforms import annotations, english  # noqa: F401  (they register their items)
-from workbench.transforms.presets import PRESETS
 from workbench.transforms.items import ITEMS, Item, Setting, Values, register
+from workbench.transforms.presets import PRESETS
 
 register(
     Item(
@@ -30,8 +30,22 @@ register(
 )
 
 
-register(Item("v-min", "Variable-order v: drop ancestors from symbols seen under N times.", Values(1), 1))
-register(Item("h-min", "Variable-order h: drop siblings from symbols seen under N times.", Values(1), 1))
+register(
+    Item("v-min", "Variable-order v: drop ancestors from symbols seen under N times.", Values(1), 1)
+)
+register(
+    Item("h-min", "Variable-order h: drop siblings from symbols seen under N times.", Values(1), 1)
+)
+
+DECODERS = ("viterbi", "max-rule", "max-brackets")
+register(
+    Item(
+        "decode",
+        "Choose the likeliest derivation, or the tree with the likeliest rules or brackets.",
+        Values(words=DECODERS),
+        "",  # whichever suits the kind of model
+    )
+)
 
 DEFAULT_VARIANT = "v=2,h=2,tag-parent"
 
@@ -126,7 +140,9 @@ def _setting(item: Item, value: str | None) -> Setting:
 
 def describe_items(own: OwnItems = NO_ITEMS) -> list[dict[str, str]]:
     orders_first = sorted(
-[*ITEMS.values(), *own.values()], key=lambda item: item.name not in ("v", "h", "binarize", "v-min", "h-min"))
+        [*ITEMS.values(), *own.values()],
+        key=lambda item: item.name not in ("v", "h", "binarize", "v-min", "h-min"),
+    )
     rows = [(item.name, item.usage, item.description) for item in orders_first]
     rows += [
         (name, name, f"Preset for {preset.items.replace(',', ', ')}. {preset.description}")

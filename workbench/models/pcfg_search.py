@@ -1,0 +1,126 @@
+"""Searching a PCFG: by Viterbi or by posteriors, pruned or exact."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.chart.decoder import Derivation, ViterbiDecoder, WordTags, pack_words
+from workbench.chart.memory import ChartMemory
+from workbench.chart.refined import edge_posteriors, log_probability
+from workbench.chart.rules import Ints, Rules
+from workbench.models.coarse import CoarseGrammar
+from workbench.models.counts import START
+from workbench.models.derivations import build_tree
+from workbench.models.model import Parse, Search, Sentence
+from workbench.models.posteriors import Posteriors, Rescorer
+from workbench.trees.tree import Label, plain_label
+
+VITERBI_PRUNING = 1e-6  # the least coarse posterior of a symbol that is searched
+FOREST_PRUNING = 1e-5
+# Viterbi search is so quick that a coarse pass pays only for a grammar this many times as large.
+PRUNING_PAYS_FROM = 25
+
+# Gives a sentence's word scores; if the flag is set, with the unlikely tags too.
+WordScorer = Callable[[Sentence, bool], Sequence[WordTags]]
+
+
+class PcfgSearch:
+    def __init__(
+        self,
+        symbols: list[Label],
+        rules: Rules,
+        frequencies: NDArray[np.float64],
+        contexts: Ints,
+        word_tags: WordScorer,
+    ) -> None:
+        self._word_tags = word_tags
+        self._labels = [plain_label(s.category) if s.partial is None else None for s in symbols]
+        self._coarse = CoarseGrammar(symbols, rules, frequencies)
+        self._pruning_pays = len(rules.parent) >= PRUNING_PAYS_FROM * len(self._coarse.rules.parent)
+        self._viterbi = ViterbiDecoder(rules, START, contexts, self._coarse.projection)
+
+    def chart_bytes(self, length: int, search: Search) -> int:
+        viterbi = self._viterbi.chart_bytes(length) if search.decode == "viterbi" else 0
+        summing = search.details or search.decode != "viterbi"
+        return max(viterbi, self._coarse.bytes_needed(length, search.exact) if summing else 0)
+
+    def parse_batch(
+        self, sentences: Sequence[Sentence], search: Search, memory: ChartMemory
+    ) -> list[Parse | None]:
+        if search.decode != "viterbi":
+            return [self._by_posteriors(sentence, search, memory) for sentence in sentences]
+        if search.kbest > 1:
+            parses = [self._ranked(sentence, search.kbest, memory) for sentence in sentences]
+        else:
+            derivations = self._best(sentences, search.exact, memory)
+            parses = [d and self._parse(d, s) for d, s in zip(derivations, sentences, strict=True)]
+        for index, parse in enumerate(parses if search.details else ()):
+            if parse and (found := self._posteriors(sentences[index], search.exact, memory)):
+                parses[index] = found[0].add_details(parse, search)
+        return parses
+
+    def _parse(self, derivation: Derivation, sentence: Sentence) -> Parse:
+        tree = build_tree(derivation.nodes, self._labels, sentence, derivation.right_to_left)
+        return Parse(tree, derivation.log_probability, derivation=derivation)
+
+    def _best(
+        self, sentences: Sequence[Sentence], exact: bool, memory: ChartMemory
+    ) -> list[Derivation | None]:
+        """A sentence that fails is tried again: unpruned, and then with unlikely tags too."""
+        found: list[Derivation | None] = [None] * len(sentences)
+        longest = max((len(sentence.words) for sentence in sentences), default=0)
+        needed = self._coarse.bytes_needed(longest)
+        if self._pruning_pays and not exact:
+            scored = [self._word_tags(sentence, False) for sentence in sentences]
+            with memory.reserve(needed):
+                keep = [self._coarse.keep(pack_words([words]), VITERBI_PRUNING) for words in scored]
+            found = self._viterbi.decode(scored, memory, keep)
+        for unlikely_too in (False, True):
+            failed = [index for index, derivation in enumerate(found) if derivation is None]
+            scored = [self._word_tags(sentences[index], unlikely_too) for index in failed]
+            for index, derivation in zip(failed, self._viterbi.decode(scored, memory), strict=True):
+                found[index] = derivation
+        return found
+
+    def _ranked(self, sentence: Sentence, count: int, memory: ChartMemory) -> Parse | None:
+        for unlikely_too in (False, True):
+            words = self._word_tags(sentence, unlikely_too)
+            if found := self._viterbi.ranked(words, count, self._labels, memory):
+                best, *others = (self._parse(derivation, sentence) for derivation in found)
+                return best._replace(runners_up=others)
+        return None
+
+    def _by_posteriors(
+        self, sentence: Sentence, search: Search, memory: ChartMemory
+    ) -> Parse | None:
+        if found := self._posteriors(sentence, search.exact, memory):
+            posteriors, rescore = found
+            return posteriors.parse(sentence, search, rescore)
+        if self._viterbi.chart_bytes(len(sentence.words)) > memory.budget:
+            return None
+        # Viterbi search takes less memory than exact sums, and its logarithms have more range.
+        (derivation,) = self._best([sentence], True, memory)
+        return derivation and self._parse(derivation, sentence)
+
+    def _posteriors(
+        self, sentence: Sentence, exact: bool, memory: ChartMemory
+    ) -> tuple[Posteriors, Rescorer] | None:
+        coarse = self._coarse
+        attempts = [(False, False)] * (not exact) + [(True, False), (True, True)]
+        for unpruned, unlikely_too in attempts:
+            if (needed := coarse.bytes_needed(len(sentence.words), unpruned)) > memory.budget:
+                return None
+            words, exact_sum = pack_words([self._word_tags(sentence, unlikely_too)]), None
+            with memory.reserve(needed):
+                if unpruned:
+                    forest, exact_sum = coarse.exact_forest(words)
+                else:
+                    forest = coarse.forest(coarse.project(words), FOREST_PRUNING)
+                edges, log_sum = edge_posteriors(coarse.refinement, forest, words)
+            if log_sum > -math.inf:
+                found = Posteriors(forest, [edges], exact_sum or log_sum, coarse.output_labels)
+                return found, partial(log_probability, coarse.refinement, words)
+        return None

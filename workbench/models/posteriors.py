@@ -1,0 +1,172 @@
+"""A sentence's forest with its posteriors, and the trees and confidences to be had from it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from workbench.chart.decoders import Floats, best_bracketing, best_edges
+from workbench.chart.forest import END, LEFT, NONE, PARENT, RIGHT, RULE, START, SYMBOL, Forest
+from workbench.chart.kbest import Edge, KBest, Ranked, preorder
+from workbench.models.derivations import build_tree
+from workbench.models.model import Parse, Search, Sentence
+from workbench.trees.tree import Label, Tree, plain_label
+
+# max-brackets takes a bracket that is likelier than this. To maximise F1 the threshold is half
+# of the F1 that can be had (Lipton, Elkan and Naryanaswamy 2014), so a little over 0.4.
+LEAST_CONFIDENCE = 0.42
+
+Rescorer = Callable[[Forest], float]  # gives the log probability of a forest's trees
+
+
+class Posteriors:
+    def __init__(
+        self,
+        forest: Forest,
+        of_grammars: Sequence[Floats],
+        log_probability: float,
+        labels: Sequence[Label | None],
+    ) -> None:
+        """`of_grammars` has each edge's posterior under one grammar, or under each of several."""
+        self._forest, self._of_grammars, self._labels = forest, of_grammars, labels
+        self.log_probability = log_probability
+
+    def parse(self, sentence: Sentence, search: Search, rescore: Rescorer) -> Parse | None:
+        if search.decode == "max-brackets":
+            return self.add_details(Parse(self._max_brackets(sentence)), search)
+        if search.kbest == 1 and not search.details:
+            nodes = self._max_rule()
+            return Parse(build_tree(nodes, self._labels, sentence)) if nodes else None
+        parses = [
+            Parse(
+                build_tree(self._nodes(found), self._labels, sentence),
+                rescore(self._tree_forest(found)),
+            )
+            for found in islice(self._ranked(), search.kbest)
+        ]
+        return (
+            self.add_details(parses[0]._replace(runners_up=parses[1:]), search) if parses else None
+        )
+
+    def add_details(self, parse: Parse, search: Search) -> Parse:
+        if not search.details:
+            return parse
+        items, as_phrase = self._forest.items.tolist(), self._as_phrase.tolist()
+        confidences = {
+            (label.category, start, end): min(posterior, 1.0)
+            for (symbol, start, end), posterior in zip(items, as_phrase, strict=True)
+            if posterior > 0 and (label := self._labels[symbol])
+        }
+        return parse._replace(
+            sentence_log_probability=self.log_probability, confidences=confidences
+        )
+
+    @cached_property
+    def _mean(self) -> Floats:
+        return (
+            self._of_grammars[0] if len(self._of_grammars) == 1 else np.mean(self._of_grammars, 0)
+        )
+
+    def _by_item(self, column: int, chosen: np.ndarray) -> Floats:
+        items = self._forest.edges[chosen, column]
+        return np.asarray(np.bincount(items, self._mean[chosen], len(self._forest.items)), float)
+
+    @cached_property
+    def _as_phrase(self) -> Floats:
+        """[items] the expected count as a phrase, apart from the root of the tree."""
+        counts = self._by_item(PARENT, self._forest.edges[:, RIGHT] != NONE)
+        counts[self._forest.root] = max(counts[self._forest.root] - 1, 0)
+        return counts
+
+    @cached_property
+    def _weights(self) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.log(np.minimum(self._of_grammars, 1)).sum(axis=0)  # type: ignore[no-any-return]
+
+    def _max_rule(self) -> list[tuple[int, int]]:
+        forest = self._forest
+        scores, best = best_edges(forest, self._weights)
+        nodes, pending = [], [forest.root] * bool(scores[forest.root] > -math.inf)
+        while pending:
+            item = pending.pop()
+            _, left, right, _ = forest.edges[best[item]].tolist()
+            children = [child for child in (right, left) if child != NONE]
+            nodes.append((forest.items.item(item, SYMBOL), len(children)))
+            pending += children
+        return nodes
+
+    def _ranked(self) -> Iterator[Ranked]:
+        """Derivations in max-rule order. A vertex is an item."""
+        edges, weights = self._forest.edges, self._weights
+        scores = best_edges(self._forest, weights)[0]
+        through = weights + scores[edges[:, LEFT]] + scores[edges[:, RIGHT]]
+        order = np.lexsort((-through, edges[:, PARENT]))
+        first = np.searchsorted(edges[order, PARENT], np.arange(len(scores)))
+
+        def incoming(item: int) -> Iterator[Edge]:
+            for edge in order[first[item] : first[item + 1]]:
+                if through[edge] > -math.inf:
+                    children = tuple(
+                        child for child in edges[edge, LEFT:RULE].tolist() if child != NONE
+                    )
+                    yield Edge(
+                        float(through[edge]), float(weights[edge]), children, int(edges[edge, RULE])
+                    )
+
+        search = KBest(incoming, lambda item: self._labels[self._forest.items[item, SYMBOL]])
+        return search.derivations(self._forest.root)
+
+    def _nodes(self, derivation: Ranked) -> list[tuple[int, int]]:
+        items = self._forest.items
+        return [
+            (items.item(node.vertex, SYMBOL), len(node.children)) for node in preorder(derivation)
+        ]
+
+    def _tree_forest(self, derivation: Ranked) -> Forest:
+        """A forest of this one tree, in which an item that it uses twice is two items."""
+        items = self._forest.items
+        nodes = sorted(
+            list(preorder(derivation))[::-1],  # children first, in a unary chain too
+            key=lambda node: (items[node.vertex, END], -items[node.vertex, START]),
+        )
+        number = {id(node): index for index, node in enumerate(nodes)}
+        edges = [
+            (index, *[NONE, NONE, *(number[id(child)] for child in node.children)][-2:], node.rule)
+            for index, node in enumerate(nodes)
+        ]
+        return Forest(
+            items[[node.vertex for node in nodes]], np.array(edges, np.int32), len(nodes) - 1
+        )
+
+    def _max_brackets(self, sentence: Sentence) -> Tree:
+        items, edges, length = self._forest.items, self._forest.edges, len(sentence.words)
+        gains, phrases = np.zeros((length, length + 1)), defaultdict(list)
+        is_unary = (edges[:, LEFT] == NONE) & (edges[:, RIGHT] != NONE)
+        depth = self._by_item(RIGHT, is_unary) - self._by_item(PARENT, is_unary)
+        for item in np.flatnonzero(self._as_phrase > LEAST_CONFIDENCE).tolist():
+            symbol, start, end = items[item].tolist()
+            if label := self._labels[symbol]:
+                gains[start, end] += self._as_phrase[item] - LEAST_CONFIDENCE
+                phrases[start, end].append((depth[item] / self._as_phrase[item], label))
+        built = [[leaf] for leaf in self._leaves(sentence)]  # the trees that start at each word
+        for start, end in best_bracketing(gains)[::-1].tolist():
+            for _, label in sorted(phrases.get((start, end), ()), key=lambda phrase: -phrase[0]):
+                children = [tree for trees in built[start:end] for tree in trees]
+                built[start:end] = [[Tree(label, children)]] + [[]] * (end - start - 1)
+        root = self._labels[items[self._forest.root, SYMBOL]]
+        return Tree(root or Label("ROOT"), [tree for trees in built for tree in trees])
+
+    def _leaves(self, sentence: Sentence) -> list[Tree]:
+        """Each word under its likeliest tag."""
+        of_words = np.flatnonzero(self._forest.edges[:, RIGHT] == NONE)
+        tagged = self._forest.items[
+            self._forest.edges[of_words[np.argsort(self._mean[of_words])], PARENT]
+        ]
+        likeliest = {start: self._labels[symbol] for symbol, start, _ in tagged.tolist()}
+        return [
+            Tree(plain_label(sentence.tags[index]) if sentence.tags else likeliest[index], (), word)  # type: ignore[arg-type]
+            for index, word in enumerate(sentence.words)
+        ]
