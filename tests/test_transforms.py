@@ -5,12 +5,14 @@ from helpers import tree, trees
 from hypothesis import given
 from hypothesis import strategies as st
 
+from workbench.models.counts import count_trees
 from workbench.problems import UsageError, WorkbenchError
 from workbench.transforms.binarize import undo
 from workbench.transforms.items import ITEMS
 from workbench.transforms.notation import for_symbols, restore, symbol_text
+from workbench.transforms.plans import expand_grid
 from workbench.transforms.transform import Transform
-from workbench.transforms.variant import expand_grid, parse_variant
+from workbench.transforms.variant import parse_variant
 from workbench.trees.clean import clean
 from workbench.trees.heads import HeadRules, collins_rules
 from workbench.trees.reader import ReadOptions, read_corpus, read_string
@@ -50,7 +52,7 @@ def test_counts_are_those_of_the_transformed_trees_and_symbols_look_different(so
     nodes = [node for original in some for node in transform.apply(original).nodes()]
     rules = Counter((n.label, *(child.label for child in n.children)) for n in nodes if n.children)
     assert transform.count(some) == (rules, Counter((n.label, n.word) for n in nodes if n.word))
-    labels = {node.label for node in nodes}
+    labels = count_trees(some, transform).symbols
     assert len(set(map(symbol_text, labels))) == len(labels)
 
 

@@ -1,7 +1,7 @@
 """The commands' jobs from Python: nltk.Tree in and out, results as pandas frames."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -11,16 +11,19 @@ from nltk import Tree
 from workbench.experiments import ablation
 from workbench.models.kinds import TrainingData
 from workbench.models.listing import list_rules
-from workbench.models.model import Model, Sentence
+from workbench.models.model import Model, Search, Sentence
 from workbench.models.parsing import Parser, Resources
 from workbench.models.sentences import from_tokens, sentence_of
 from workbench.models.store import load_model, save_model
 from workbench.problems import UsageError, notice
 from workbench.reporting.grammar import grammar_summary
+from workbench.reporting.parses import parse_record
 from workbench.scoring.parseval import Scorer
 from workbench.transforms import notation
+from workbench.transforms.plans import chosen_variants
+from workbench.transforms.splits import function_item, read_splits
 from workbench.transforms.transform import Transform
-from workbench.transforms.variant import DEFAULT_VARIANT, describe_items, expand_grid, parse_variant
+from workbench.transforms.variant import DEFAULT_VARIANT, OwnItems, describe_items, parse_variant
 from workbench.trees.clean import clean
 from workbench.trees.corpus import Corpus
 from workbench.trees.heads import read_head_rules
@@ -30,6 +33,8 @@ from workbench.trees.splits import Split, choose_split
 
 PathLike = str | os.PathLike[str]
 Trees: TypeAlias = PathLike | Tree | Iterable[Tree]  # a PATH as commands take it, or trees
+# A TOML file of splits, or names for functions that mark an nltk.ParentedTree node.
+Splits: TypeAlias = PathLike | Mapping[str, Callable[[Any], object]] | None
 Tokens = str | Sequence[str] | Sequence[tuple[str, str]]
 
 
@@ -42,6 +47,12 @@ def _corpus(trees: Trees, name: str, options: ReadOptions = DETECT_ALL) -> Corpu
 def _scoring_options(punctuation: Iterable[str] | None) -> ReadOptions:
     tags = punctuation.split() if isinstance(punctuation, str) else punctuation
     return ReadOptions(punctuation=None if tags is None else frozenset(tags))
+
+
+def _own_items(splits: Splits) -> OwnItems:
+    if isinstance(splits, Mapping):
+        return {name: function_item(name, function) for name, function in splits.items()}
+    return read_splits([] if splits is None else [os.fspath(splits)])
 
 
 def _sentence(tokens: Tokens) -> Sentence:
@@ -69,13 +80,19 @@ def read_trees(
 
 
 def transform(
-    trees: Trees, variant: str | None = None, *, heads: PathLike | None = None
+    trees: Trees,
+    variant: str | None = None,
+    *,
+    splits: Splits = None,
+    heads: PathLike | None = None,
 ) -> list[Tree]:
     """The trees cleaned; with a variant, annotated and binarized as its grammar sees them."""
     source = _corpus(trees, "trees").trees
     if variant is None:
         return [to_nltk(clean(tree)) for tree in source]
-    fitted = Transform.fit(parse_variant(variant), read_head_rules(heads), source)
+    fitted = Transform.fit(
+        parse_variant(variant, _own_items(splits)), read_head_rules(heads), source
+    )
     return [to_nltk(fitted.apply(tree), notation.symbol_text) for tree in source]
 
 
@@ -102,15 +119,36 @@ class Grammar:
         """The best tree for words or (word, tag) pairs; a flat NOPARSE tree if there is none."""
         return self.parse_sents([sentence], jobs=1)[0]
 
-    def parse_sents(self, sentences: Iterable[Tokens], *, jobs: int | None = None) -> list[Tree]:
+    def parse_sents(
+        self,
+        sentences: Iterable[Tokens],
+        *,
+        decode: str | None = None,
+        exact: bool = False,
+        jobs: int | None = None,
+    ) -> list[Tree]:
         """One tree for each sentence, in order."""
         if isinstance(sentences, str):
             raise UsageError("parse_sents takes a list of sentences; parse takes one")
-        parses = list(Parser(self._model, Resources(jobs)).parse(map(_sentence, sentences)))
+        parser = Parser(self._model, Resources(jobs), Search(decode or "", exact))
+        parses = list(parser.parse(map(_sentence, sentences)))
         for number, parse in enumerate(parses, 1):
             if parse.failure:
                 notice(f"sentence {number}: no parse: {parse.failure}")
         return [to_nltk(parse.tree) for parse in parses]
+
+    def analyse(
+        self, sentence: Tokens, kbest: int = 1, *, decode: str | None = None, exact: bool = False
+    ) -> dict[str, Any]:
+        """What `workbench parse --json --kbest K` prints, with an nltk.Tree for each "tree"."""
+        words, search = _sentence(sentence), Search(decode or "", exact, max(kbest, 1), True)
+        (parse,) = Parser(self._model, Resources(1), search).parse([words])
+        record = parse_record(words, parse, True)
+        for entry, each in zip(
+            [record, *record["kbest"]], [parse, parse, *parse.runners_up], strict=False
+        ):
+            entry["tree"] = to_nltk(each.tree)
+        return record
 
     def summary(self) -> "pd.Series[Any]":
         """The variant, the training data's fingerprint, and sizes."""
@@ -125,10 +163,14 @@ class Grammar:
 
 
 def extract(
-    trees: Trees, variant: str = DEFAULT_VARIANT, *, heads: PathLike | None = None
+    trees: Trees,
+    variant: str = DEFAULT_VARIANT,
+    *,
+    splits: Splits = None,
+    heads: PathLike | None = None,
 ) -> Grammar:
     """Estimate a grammar."""
-    chosen = parse_variant(variant)
+    chosen = parse_variant(variant, _own_items(splits))
     return Grammar(TrainingData(_corpus(trees, "trees"), read_head_rules(heads)).train(chosen))
 
 
@@ -168,8 +210,12 @@ def ablate(
     test: Trees | None = None,
     on: str | None = None,
     grid: str | None = None,
+    cumulative: str | None = None,
+    leave_one_out: str | None = None,
+    splits: Splits = None,
     max_length: int | None = 40,
     gold_tags: bool = False,
+    exact: bool = False,
     seed: int = 0,
     heads: PathLike | None = None,
     punctuation: Iterable[str] | None = None,
@@ -177,7 +223,7 @@ def ablate(
 ) -> pd.DataFrame:
     """Train, parse, score and compare: a row a variant. The first is the baseline."""
     names = [variants] if isinstance(variants, str) else list(variants)
-    chosen = ablation.chosen_variants(names, [] if grid is None else expand_grid(grid))
+    chosen = chosen_variants(names, _own_items(splits), grid, cumulative, leave_one_out)
     options = _scoring_options(punctuation)
     if train is None and test is None:
         path = None if treebank is None else os.fspath(treebank)
@@ -189,7 +235,7 @@ def ablate(
     if split.is_sample:
         notice("a demonstration: the bundled sample is tiny and model-labelled")
     settings = ablation.Settings(
-        max_length, gold_tags, seed, read_head_rules(heads), Resources(jobs)
+        max_length, gold_tags, exact, seed, read_head_rules(heads), Resources(jobs)
     )
     return pd.DataFrame(ablation.ablate(split, chosen, settings).comparison.results)
 

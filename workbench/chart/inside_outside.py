@@ -161,7 +161,9 @@ def _inside(
         first, stop = _splits(tables, sums, group, start, end)
         if first < stop and _pair_scores(tables, sums, column, group, start, first, stop):
             for rule in range(tables.first_rule[group], tables.first_rule[group + 1]):
-                bottom[tables.parent[rule]] += column.pair[tables.lane[rule]] * tables.probability[rule]
+                bottom[tables.parent[rule]] += (
+                    column.pair[tables.lane[rule]] * tables.probability[rule]
+                )
     for symbol in range(tables.symbols):
         if bottom[symbol] > 0:
             inside[symbol] += bottom[symbol]
@@ -213,7 +215,9 @@ def _outside(tables: SumTables, sums: Sums, column: _Column, start: int, end: in
             continue
         store(column.pair, 0, splat(ZERO))
         for rule in range(tables.first_rule[group], tables.first_rule[group + 1]):
-            column.pair[tables.lane[rule]] += outside[tables.parent[rule]] * tables.probability[rule]
+            column.pair[tables.lane[rule]] += (
+                outside[tables.parent[rule]] * tables.probability[rule]
+            )
         pairs, left = choose(alive, load(column.pair, 0), splat(ZERO)), tables.left[group]
         for split in range(first, stop):
             cell, index = np.uint64(cell_of(start, split)), split * groups + group

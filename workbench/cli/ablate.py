@@ -34,14 +34,22 @@ def run(
     grid: Annotated[
         str | None, Option(metavar="AXES", help="Every combination, as in 'v=1,2 h=0,1,inf'.")
     ] = None,
+    cumulative: Annotated[
+        str | None, Option(metavar="V", help="Add this variant's items one at a time.")
+    ] = None,
+    leave_one_out: Annotated[
+        str | None, Option(metavar="V", help="Remove each of this variant's items in turn.")
+    ] = None,
     max_length: options.MaxLength = 40,
     gold_tags: options.GoldTags = False,
+    exact: options.Exact = False,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Write parses, counts and tables here.")
     ] = None,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
     seed: options.Seed = 0,
+    splits: options.Splits = None,
     heads: options.Heads = None,
     jobs: options.Jobs = None,
     memory: options.Memory = 3.0,
@@ -51,17 +59,20 @@ def run(
     skip_bad: options.SkipBad = False,
 ) -> None:
     """Train, parse, score and compare grammar variants."""
-    from workbench.experiments.ablation import Settings, ablate, chosen_variants
+    from workbench.experiments.ablation import Settings, ablate
     from workbench.models.parsing import Resources
     from workbench.reporting import formats, run_folder, scores, terminal
-    from workbench.transforms.variant import expand_grid
+    from workbench.transforms.plans import chosen_variants, expand_grid
+    from workbench.transforms.splits import read_splits
     from workbench.trees.heads import read_head_rules
     from workbench.trees.splits import choose_split
 
     points = [] if grid is None else expand_grid(grid)
-    variants = chosen_variants(variant or [], points)
+    variants = chosen_variants(
+        variant or [], read_splits(splits or ()), grid, cumulative, leave_one_out
+    )
     settings = Settings(
-        max_length, gold_tags, seed, read_head_rules(heads), Resources(jobs, memory)
+        max_length, gold_tags, exact, seed, read_head_rules(heads), Resources(jobs, memory)
     )
     reading = options.reading(dialect, encoding, skip_bad, punctuation)
     with terminal.progress_bar("reading") as progress:

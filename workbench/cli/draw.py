@@ -29,6 +29,7 @@ def run(
         Form | None, Option(help="latex is for the forest package.  [default: text, or by -o]")
     ] = None,
     output: options.Output = None,
+    splits: options.Splits = None,
     heads: options.Heads = None,
     dialect: options.Dialect = None,
     encoding: options.Encoding = None,
@@ -38,13 +39,14 @@ def run(
     from workbench.problems import notice
     from workbench.reporting import drawing, terminal
     from workbench.transforms.notation import symbol_text
+    from workbench.transforms.splits import read_splits
     from workbench.transforms.steps import steps
     from workbench.transforms.transform import Transform
     from workbench.transforms.variant import parse_variant
     from workbench.trees.heads import read_head_rules
     from workbench.trees.reader import read_path_or_trees
 
-    chosen = None if variant is None else parse_variant(variant)
+    chosen = None if variant is None else parse_variant(variant, read_splits(splits or ()))
     corpus = read_path_or_trees(source, options.reading(dialect, encoding, skip_bad))
     if not sentence and len(corpus) > 1:
         notice(f"this is the first of {len(corpus):,} trees; --sentence N chooses another")

@@ -13,6 +13,7 @@ def run(
         str | None,
         Option(metavar="V", help="See `workbench variants`.  [default: v=2,h=2,tag-parent]"),
     ] = None,
+    splits: options.Splits = None,
     heads: options.Heads = None,
     dialect: options.Dialect = None,
     encoding: options.Encoding = None,
@@ -23,11 +24,14 @@ def run(
     from workbench.models.store import save_model
     from workbench.problems import counted, notice
     from workbench.reporting.terminal import progress_bar
+    from workbench.transforms.splits import read_splits
     from workbench.transforms.variant import DEFAULT_VARIANT, parse_variant
     from workbench.trees.heads import read_head_rules
     from workbench.trees.reader import read_corpus
 
-    chosen = parse_variant(DEFAULT_VARIANT if variant is None else variant)
+    chosen = parse_variant(
+        DEFAULT_VARIANT if variant is None else variant, read_splits(splits or ())
+    )
     rules = read_head_rules(heads)
     with progress_bar(f"{chosen.name}: training"):
         corpus = read_corpus(paths, options.reading(dialect, encoding, skip_bad))

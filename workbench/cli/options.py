@@ -39,6 +39,9 @@ Punctuation = Annotated[
 Heads = Annotated[
     Path | None, Option(metavar="FILE", help="Head rules.  [default: Collins's, for English]")
 ]
+Splits = Annotated[
+    list[Path] | None, Option(metavar="FILE", help="Your own splits and merges, as variant items.")
+]
 MaxLength = Annotated[
     int, Option(min=0, metavar="N", help="Score only sentences of up to N tokens; 0 is all.")
 ]

@@ -14,6 +14,12 @@ class Input(StrEnum):
     trees = "trees"
 
 
+class Decoder(StrEnum):
+    viterbi = "viterbi"
+    max_rule = "max-rule"
+    max_brackets = "max-brackets"
+
+
 def run(
     model: options.ModelPath,
     file: Annotated[
@@ -24,6 +30,17 @@ def run(
         Option("--input", help="Tokens, word/TAG pairs, raw text, or trees whose words to parse."),
     ] = Input.tokens,
     gold_tags: options.GoldTags = False,
+    decode: Annotated[
+        Decoder | None, Option(help="How to choose the tree.  [default: the model's own]")
+    ] = None,
+    kbest: Annotated[
+        int | None,
+        Option(min=1, metavar="K", help="The K best trees, and a blank line after them."),
+    ] = None,
+    as_json: Annotated[
+        bool,
+        Option("--json", help="Print a JSON object a line, with probabilities and confidences."),
+    ] = False,
     exact: options.Exact = False,
     jobs: options.Jobs = None,
     memory: options.Memory = 3.0,
@@ -32,16 +49,18 @@ def run(
     skip_bad: options.SkipBad = False,
 ) -> None:
     """Parse sentences: one tree a line, in order."""
+    from workbench.models.model import Search
     from workbench.models.parsing import Parser, Resources
     from workbench.models.sentences import read_sentences
     from workbench.models.store import load_model
-    from workbench.problems import UsageError, notice
+    from workbench.problems import UsageError, counted, notice
+    from workbench.reporting.parses import Perplexity, parse_text
     from workbench.reporting.terminal import progress_bar
-    from workbench.trees.write import one_line
 
     if gold_tags and kind not in (Input.trees, Input.tagged):
         raise UsageError("--gold-tags needs --input trees")
-    parser = Parser(load_model(model), Resources(jobs, memory))
+    search, perplexity = Search(decode or "", exact, kbest or 1, as_json), Perplexity()
+    parser = Parser(load_model(model), Resources(jobs, memory), search)
     reading = options.reading(dialect, encoding, skip_bad)
     with progress_bar("parsing", wanted=file != "-" and not sys.stdout.isatty()) as progress:
         for batch in read_sentences(file, kind, reading, gold_tags):
@@ -49,6 +68,12 @@ def run(
             for done, ((place, sentence), parse) in enumerate(zip(batch, parses, strict=True), 1):
                 if parse.failure and sentence.words:
                     notice(f"{place}: no parse, so a flat NOPARSE tree: {parse.failure}")
-                is_blank_line = not sentence.words and kind != Input.trees
-                print("" if is_blank_line else one_line(parse.tree), flush=True)
+                is_blank_line = not (sentence.words or as_json or kind == Input.trees)
+                text = "" if is_blank_line else parse_text(sentence, parse, as_json, bool(kbest))
+                print(text, flush=True)
+                perplexity.add(sentence, parse)
                 progress("parsing", done / len(batch))
+    if perplexity.sentences:
+        notice(
+            f"perplexity {perplexity.value:.2f}, over {counted(perplexity.sentences, 'sentence')}"
+        )

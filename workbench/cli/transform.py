@@ -25,6 +25,7 @@ def run(
     keep_empty: Annotated[bool, Option("--keep-empty", help="Keep empty elements.")] = False,
     to: Annotated[Form, Option(help="What to write; trees go one to a line.")] = Form.trees,
     output: options.Output = None,
+    splits: options.Splits = None,
     heads: options.Heads = None,
     dialect: options.Dialect = None,
     encoding: options.Encoding = None,
@@ -33,6 +34,7 @@ def run(
     """Print trees cleaned, or annotated and binarized."""
     from workbench.problems import UsageError
     from workbench.transforms import notation
+    from workbench.transforms.splits import read_splits
     from workbench.transforms.transform import Transform
     from workbench.transforms.variant import parse_variant
     from workbench.trees import write
@@ -42,7 +44,7 @@ def run(
 
     if (keep_functions or keep_empty) and (undo or variant is not None):
         raise UsageError("a grammar's trees have no function tags or empty elements to keep")
-    chosen = None if variant is None else parse_variant(variant)
+    chosen = None if variant is None else parse_variant(variant, read_splits(splits or ()))
     reading = options.reading(dialect, encoding, skip_bad)
     corpus = read_corpus(paths, notation.for_symbols(reading) if undo else reading)
     corpus.report_wordless()

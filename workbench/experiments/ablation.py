@@ -6,16 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from workbench.models.kinds import TrainingData
-from workbench.models.model import Provenance, Sentence
+from workbench.models.model import Provenance, Search, Sentence
 from workbench.models.parsing import Parser, Resources
 from workbench.problems import counted, notice
 from workbench.scoring.comparison import Comparison, System
 from workbench.scoring.parseval import Scorer
-from workbench.transforms.variant import Variant, parse_variant
+from workbench.transforms.variant import Variant
 from workbench.trees.heads import HeadRules, collins_rules
 from workbench.trees.splits import Split
-
-LADDER = ("plain", "v=1,h=1", "v=2,h=1", "v=2,h=2", "v=2,h=2,tag-parent", "v=3,h=2,tag-parent")
 
 # Is told what is under way, and the share of all the work that is done.
 Progress = Callable[[str, float], None]
@@ -25,6 +23,7 @@ Progress = Callable[[str, float], None]
 class Settings:
     max_length: int | None = 40
     gold_tags: bool = False
+    exact: bool = False
     seed: int = 0
     heads: HeadRules = field(default_factory=collins_rules)
     resources: Resources = field(default_factory=Resources)
@@ -45,15 +44,9 @@ class Ablation:
             "split_rule": self.split.rule,
             "demonstration": self.split.is_sample,
             "gold_tags": self.settings.gold_tags,
+            "exact": self.settings.exact,
             **self.comparison.to_json(),
         }
-
-
-def chosen_variants(names: Sequence[str], grid: Sequence[str] = ()) -> list[Variant]:
-    """The named variants, then those of the grid not yet named; with neither, the ladder."""
-    named = [parse_variant(name) for name in names or (() if grid else LADDER)]
-    taken = {variant.name for variant in named}
-    return named + [parse_variant(point) for point in dict.fromkeys(grid) if point not in taken]
 
 
 def ablate(
@@ -63,7 +56,7 @@ def ablate(
     progress: Progress = lambda stage, share: None,
 ) -> Ablation:
     data = TrainingData(split.train, settings.heads)
-    scorer = Scorer(split.test, settings.max_length)
+    scorer = Scorer(split.test, settings.max_length, merges=_all_merges(variants))
     systems = []
     for done, variant in enumerate(variants):
 
@@ -75,13 +68,25 @@ def ablate(
     return Ablation(split, data.provenance, settings, variants, comparison)
 
 
+def _all_merges(variants: Sequence[Variant]) -> dict[str, str]:
+    """Labels that any variant merges are one label for all, or their scores would not compare."""
+    merged: dict[str, str] = {}
+    for old, new in (pair for variant in variants for pair in variant.merges.items()):
+        old, new = merged.get(old, old), merged.get(new, new)
+        merged = {label: new if target == old else target for label, target in merged.items()}
+        merged[old] = new
+    if merged:
+        notice("every variant is scored with the merged labels as one; the signature lists them")
+    return merged
+
+
 def run_variant(
     variant: Variant, data: TrainingData, scorer: Scorer, settings: Settings, progress: Progress
 ) -> System:
     progress(f"{variant.name}: training", 0)
     started = time.process_time()
     model = data.train(variant)
-    parser = Parser(model, settings.resources)
+    parser = Parser(model, settings.resources, Search(exact=settings.exact))
     training_seconds = time.process_time() - started
 
     sentences = [Sentence.of_tree(gold.tree, settings.gold_tags) for gold in scorer.gold]

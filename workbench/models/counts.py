@@ -1,5 +1,6 @@
 """What a PCFG is estimated from: how often each rule and each tagged word occurs."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -63,15 +64,26 @@ def count_trees(trees: Iterable[Tree], transform: Transform) -> Counts:
 def _numbered(
     rules: Mapping[tuple[Label, ...], int], entries: Mapping[tuple[Label, str], int]
 ) -> Counts:
-    """Number symbols and words in sorted order, so that the order of the trees is immaterial."""
+    """Number symbols and words in sorted order, so that the order of the trees is immaterial.
+
+    Labels that are written alike, though by different annotations, are one symbol.
+    """
     labels = {rule[0] for rule in rules} | {tag for tag, _ in entries}
-    symbols = [ROOT, *sorted(labels - {ROOT}, key=symbol_text)]
-    number = {label: index for index, label in enumerate(symbols)}
+    by_text = {symbol_text(label): label for label in sorted(labels - {ROOT}, key=repr)}
+    symbols = [ROOT, *(by_text[text] for text in sorted(by_text))]
+    of_text = {symbol_text(label): index for index, label in enumerate(symbols)}
+    number = {label: of_text[symbol_text(label)] for label in labels}
     words = sorted({word for _, word in entries})
     word_number = {word: index for index, word in enumerate(words)}
-    rule_rows = [
-        (number[rule[0]], number[rule[1]], number[rule[2]] if len(rule) > 2 else NO_CHILD, count)
-        for rule, count in rules.items()
-    ]
-    entry_rows = [(word_number[word], number[tag], count) for (tag, word), count in entries.items()]
-    return Counts(symbols, words, np.array(sorted(rule_rows)), np.array(sorted(entry_rows)))
+    rule_rows = ((*(number[label] for label in rule), NO_CHILD)[:3] for rule in rules)
+    entry_rows = ((word_number[word], number[tag]) for tag, word in entries)
+    return Counts(
+        symbols, words, _tallied(rule_rows, rules.values()), _tallied(entry_rows, entries.values())
+    )
+
+
+def _tallied(rows: Iterable[tuple[int, ...]], counts: Iterable[int]) -> Ints:
+    tally: Counter[tuple[int, ...]] = Counter()
+    for row, count in zip(rows, counts, strict=True):
+        tally[row] += count
+    return np.array([(*row, count) for row, count in sorted(tally.items())])

@@ -14,7 +14,7 @@ from workbench.trees.tree import Tree
 
 class Factors:
     def __init__(self, counts: Counts) -> None:
-        self._number = {label: number for number, label in enumerate(counts.symbols)}
+        self._number = {symbol_text(label): number for number, label in enumerate(counts.symbols)}
         self._totals = counts.totals.tolist()
         self._rules = {tuple(rule): count for *rule, count in counts.rules.tolist()}
         self._entries = {
@@ -31,7 +31,7 @@ class Factors:
         ]
 
     def _word(self, leaf: Tree, tags: Tags) -> Event:
-        symbol = self._number.get(leaf.label)
+        symbol = self._number.get(symbol_text(leaf.label))
         weights = dict(zip(tags.symbols.tolist(), tags.weights.tolist(), strict=True))
         text = f"{symbol_text(leaf.label)} → {json.dumps(leaf.word, ensure_ascii=False)}"
         seen = self._entries.get((leaf.word, symbol), 0)
@@ -39,7 +39,7 @@ class Factors:
 
     def _rule(self, node: Tree) -> Event:
         labels = [node.label, *(child.label for child in node.children)]
-        numbers = [self._number.get(label) for label in labels]
+        numbers = [self._number.get(symbol_text(label)) for label in labels]
         seen = self._rules.get((*numbers, NO_CHILD)[:3], 0)
         weight = math.log(seen / self._totals[numbers[0]]) if seen else -math.inf
         parent, *children = map(symbol_text, labels)

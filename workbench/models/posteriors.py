@@ -84,7 +84,7 @@ class Posteriors:
     @cached_property
     def _weights(self) -> Floats:
         with np.errstate(divide="ignore"):
-            return np.log(np.minimum(self._of_grammars, 1)).sum(axis=0)  # type: ignore[no-any-return]
+            return np.log(np.minimum(self._of_grammars, 1)).sum(axis=0)
 
     def _max_rule(self) -> list[tuple[int, int]]:
         forest = self._forest
@@ -128,10 +128,8 @@ class Posteriors:
     def _tree_forest(self, derivation: Ranked) -> Forest:
         """A forest of this one tree, in which an item that it uses twice is two items."""
         items = self._forest.items
-        nodes = sorted(
-            list(preorder(derivation))[::-1],  # children first, in a unary chain too
-            key=lambda node: (items[node.vertex, END], -items[node.vertex, START]),
-        )
+        nodes = list(preorder(derivation))[::-1]  # children first, in a unary chain too
+        nodes.sort(key=lambda node: (items[node.vertex, END], -items[node.vertex, START]))
         number = {id(node): index for index, node in enumerate(nodes)}
         edges = [
             (index, *[NONE, NONE, *(number[id(child)] for child in node.children)][-2:], node.rule)

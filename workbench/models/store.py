@@ -3,6 +3,7 @@
 import gzip
 import json
 import zlib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,9 @@ from workbench.models.kinds import KINDS
 from workbench.models.model import Model, Provenance
 from workbench.models.stored import require, strings
 from workbench.problems import WorkbenchError
+from workbench.transforms.splits import item_from
 from workbench.transforms.transform import Transform
-from workbench.transforms.variant import Variant, parse_variant
+from workbench.transforms.variant import parse_variant
 from workbench.trees.heads import HeadRules
 from workbench.trees.text import read_bytes
 from workbench.version import __version__
@@ -30,6 +32,7 @@ def save_model(model: Model, path: Path) -> None:
         "kind": model.kind,
         "variant": transform.variant.name,
         "items": transform.variant.canonical,
+        "splits": transform.variant.definitions,
         "data": model.provenance._asdict(),
         "head_rules": transform.heads.text,
         "learned": transform.learned,
@@ -74,7 +77,8 @@ def _model_from(stored: dict[str, Any]) -> Model:
     require(stored["kind"] in KINDS, "unknown kind of model")
     # The items are stored spelled out, so a model keeps its meaning when a preset changes.
     name, items, heads = strings([stored["variant"], stored["items"], stored["head_rules"]])
-    variant = Variant(name, parse_variant(items).settings)
+    own = {item.name: item for item in map(item_from, stored.get("splits", []))}
+    variant = replace(parse_variant(items, own), name=name)
     learned = {item: strings(values) for item, values in stored["learned"].items()}
     data = stored["data"]
     provenance = Provenance(str(data["fingerprint"]), int(data["trees"]), int(data["tokens"]))

@@ -1,6 +1,6 @@
 """The standard score, as docs/scoring.md defines it: one row of counts a sentence."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ from workbench.scoring.brackets import (
     spans,
 )
 from workbench.scoring.pairing import aligned, within_length
-from workbench.trees.clean import clean
+from workbench.trees.clean import clean, renamed
 from workbench.trees.corpus import Corpus
 from workbench.trees.dialects import PENN_PUNCTUATION
 from workbench.trees.tree import Tree, is_failed_parse
@@ -51,11 +51,16 @@ class Row(NamedTuple):
     failed: int
 
 
-def _analysis(tree: Tree, kept: list[bool] | None, punctuation: frozenset[str]) -> Analysis:
+def _analysis(
+    tree: Tree, kept: list[bool] | None, punctuation: frozenset[str], merges: Mapping[str, str]
+) -> Analysis:
     tree = clean(tree)
     leaves, phrases = spans(tree)
     if kept is None:
         kept = [leaf.label.category not in punctuation for leaf in leaves]
+    if merges:
+        tree = renamed(tree, merges)
+        leaves, phrases = spans(tree)
     labelled = (
         (_SAME_LABEL.get(node.label.category, node.label.category), start, end)
         for node, start, end in phrases[1:]
@@ -119,16 +124,23 @@ class Scorer:
     """Scores any number of systems against the gold sentences that are within a length."""
 
     def __init__(
-        self, corpus: Corpus, max_length: int | None = None, only: int | None = None
+        self,
+        corpus: Corpus,
+        max_length: int | None = None,
+        only: int | None = None,
+        merges: Mapping[str, str] | None = None,
     ) -> None:
-        """`only` is the number of the one sentence to score, if any."""
+        """`only` is the number of the one sentence to score; `merges` renames labels and tags."""
+        self._merges = merges or {}
         self.corpus = corpus
         self.max_length = max_length or None
         self.chosen = [corpus.index_of(only)] if only else within_length(corpus, max_length)
         if not self.chosen:
             limit = f" of up to {max_length} tokens; raise --max-length" if corpus.trees else ""
             raise WorkbenchError(f"{corpus.name}: there is no sentence to score{limit}")
-        self.gold = [_analysis(corpus.trees[i], None, corpus.punctuation) for i in self.chosen]
+        self.gold = [
+            _analysis(corpus.trees[i], None, corpus.punctuation, self._merges) for i in self.chosen
+        ]
         self.signature = self._signature()
 
     def _signature(self) -> str:
@@ -136,7 +148,9 @@ class Scorer:
         punctuation = "collins" if tags == PENN_PUNCTUATION else " ".join(sorted(tags)) or "none"
         data = fingerprint(sentence.tree for sentence in self.gold)
         length = self.max_length or "all"
-        return f"parseval|len:{length}|punct:{punctuation}|gold:{data}|version:{__version__}"
+        merges = " ".join(f"{old}>{new}" for old, new in sorted(self._merges.items()))
+        settings = f"len:{length}|punct:{punctuation}" + (f"|merge:{merges}" if merges else "")
+        return f"parseval|{settings}|gold:{data}|version:{__version__}"
 
     def position(self, number: int) -> int:
         """Where the sentence with this number is among those scored."""
@@ -151,7 +165,7 @@ class Scorer:
     def score(self, trees: Sequence[Tree]) -> Score:
         """Score trees that are known to have the words of the chosen gold ones."""
         pairs = zip(self.gold, trees, strict=True)
-        parses = [_analysis(tree, gold.kept, frozenset()) for gold, tree in pairs]
+        parses = [_analysis(tree, gold.kept, frozenset(), self._merges) for gold, tree in pairs]
         numbered = zip(self.chosen, self.gold, parses, strict=True)
         rows = [_row(index + 1, gold, test) for index, gold, test in numbered]
         return Score(pd.DataFrame(rows), self.signature, parses)

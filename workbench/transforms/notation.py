@@ -1,7 +1,7 @@
 """Annotated labels as text, such as @NP^S<DT|JJ|_>.
 
-A backslash goes before any character of a real label that the notation uses, so different
-symbols never look alike and a written tree can be undone exactly.
+A backslash goes before any character of a real label that the notation uses, so a label
+never looks like an annotation and a written tree can be undone exactly.
 """
 
 import re

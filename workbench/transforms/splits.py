@@ -180,9 +180,9 @@ def _cleaned(node: Node) -> Tree:
     return Tree(label, [_cleaned(child) for child in node.children], node.word)
 
 
-def function_item(name: str, function: Callable[[Any], object], taken: Mapping[str, Item]) -> Item:
+def function_item(name: str, function: Callable[[Any], object]) -> Item:
     """A split from a function of an nltk.ParentedTree node that gives a mark, True, or nothing."""
-    _check_name(name, taken)
+    _check_name(name, {})
     twin_of = _Twins()
 
     def marker(node: Node, _: bool) -> Verdict:

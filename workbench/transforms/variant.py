@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import product
 from typing import Any
 
 from workbench.problems import UsageError, suggestion
@@ -149,18 +148,3 @@ def describe_items(own: OwnItems = NO_ITEMS) -> list[dict[str, str]]:
         for name, preset in PRESETS.items()
     ]
     return [dict(zip(("name", "usage", "description"), row, strict=True)) for row in rows]
-
-
-def expand_grid(grid: str) -> list[str]:
-    """'v=1,2 h=0,1' gives four variants. An item without values is in all of them."""
-    axes = []
-    for axis in re.sub(r"\s*([=,])\s*", r"\1", grid).split():
-        name, equals, values = axis.partition("=")
-        if "=" in values:
-            raise UsageError(f"separate the axes of a grid by spaces, as in 'v=1,2 h=0,1': {axis}")
-        axes.append(
-            [f"{name}={value}" for value in values.split(",")] if equals else name.split(",")
-        )
-    if not axes:
-        raise UsageError("the grid is empty; an example is 'v=1,2 h=0,1,inf'")
-    return [",".join(items) for items in product(*axes)]

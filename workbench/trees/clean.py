@@ -1,5 +1,7 @@
 """Removing what a parser is not asked to find: empty elements and function tags."""
 
+from collections.abc import Mapping
+
 from workbench.trees.tree import EMPTY_TAG, NO_TREE, Tree, plain_label
 
 
@@ -18,3 +20,9 @@ def clean(tree: Tree, keep_functions: bool = False, keep_empty: bool = False) ->
         return Tree(label, children) if children else None
 
     return cleaned(tree) or NO_TREE
+
+
+def renamed(tree: Tree, names: Mapping[str, str]) -> Tree:
+    """A cleaned tree with other names for some categories."""
+    label = plain_label(names.get(tree.label.category, tree.label.category))
+    return Tree(label, [renamed(child, names) for child in tree.children], tree.word)

@@ -1,0 +1,64 @@
+"""What `workbench parse` prints for one sentence."""
+
+import json
+import math
+from typing import Any
+
+from workbench.models.model import Parse, Sentence
+from workbench.scoring.brackets import spans
+from workbench.trees.write import one_line
+
+
+def parse_record(sentence: Sentence, parse: Parse, with_runners_up: bool) -> dict[str, Any]:
+    total = parse.sentence_log_probability
+    record = {
+        "words": list(sentence.words),
+        **_tree_record(parse, parse),
+        "failure": parse.failure,
+        "sentence_log_probability": total,
+        "perplexity": None if total is None else math.exp(-total / len(sentence.words)),
+    }
+    if with_runners_up:
+        ranked = [] if parse.failure else [parse, *parse.runners_up]
+        record["kbest"] = [_tree_record(each, parse) for each in ranked]
+    return record
+
+
+def _tree_record(parse: Parse, best: Parse) -> dict[str, Any]:
+    known = best.confidences
+    brackets = [(node.label.category, start, end) for node, start, end in spans(parse.tree)[1][1:]]
+    return {
+        "tree": one_line(parse.tree),
+        "log_probability": parse.log_probability,
+        "brackets": [
+            dict(zip(("label", "start", "end"), bracket, strict=True))
+            | {"confidence": None if known is None else known.get(bracket, 0.0)}
+            for bracket in brackets
+        ],
+    }
+
+
+def parse_text(sentence: Sentence, parse: Parse, as_json: bool, as_list: bool) -> str:
+    """One line; or a k-best list, which ends with a blank one."""
+    if as_json:
+        return json.dumps(parse_record(sentence, parse, as_list), ensure_ascii=False)
+    if as_list:
+        return "".join(one_line(each.tree) + "\n" for each in (parse, *parse.runners_up))
+    return one_line(parse.tree)
+
+
+class Perplexity:
+    """Of all the sentences that have a probability."""
+
+    def __init__(self) -> None:
+        self._log_probability, self.tokens, self.sentences = 0.0, 0, 0
+
+    def add(self, sentence: Sentence, parse: Parse) -> None:
+        if parse.sentence_log_probability is not None:
+            self._log_probability += parse.sentence_log_probability
+            self.tokens += len(sentence.words)
+            self.sentences += 1
+
+    @property
+    def value(self) -> float:
+        return math.exp(-self._log_probability / self.tokens)
