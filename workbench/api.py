@@ -10,7 +10,6 @@ from nltk import Tree
 
 from workbench.experiments import ablation
 from workbench.models.kinds import TrainingData
-from workbench.models.listing import list_rules
 from workbench.models.model import Model, Search, Sentence
 from workbench.models.parsing import Parser, Resources
 from workbench.models.sentences import from_tokens, sentence_of
@@ -156,7 +155,7 @@ class Grammar:
 
     def rules(self, symbol: str | None = None) -> pd.DataFrame:
         """Rules and lexical entries with counts and probabilities: all, or one symbol's."""
-        return pd.DataFrame(list_rules(self._model.counts, symbol))
+        return pd.DataFrame(self._model.rules(symbol))
 
     def save(self, path: PathLike) -> None:
         save_model(self._model, Path(path))

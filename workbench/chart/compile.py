@@ -23,10 +23,15 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(**options)(function))
 
 
-def helper(function: Function) -> Function:
+def subroutine(function: Function, inline: bool = False) -> Function:
     """A step of a kernel. It allocates nothing, so it can do without reference counts."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, numba.njit(error_model="numpy", forceinline=True, **options)(function))
+    return cast(Function, numba.njit(error_model="numpy", forceinline=inline, **options)(function))
+
+
+def helper(function: Function) -> Function:
+    """A subroutine that is compiled into each of its callers."""
+    return subroutine(function, inline=True)
 
 
 class _FirstCompileNotice(event.Listener):  # type: ignore[misc]

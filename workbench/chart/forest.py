@@ -124,3 +124,25 @@ def _with_edge(
     edges[count, PARENT], edges[count, LEFT] = parent, left
     edges[count, RIGHT], edges[count, RULE] = right, rule
     return edges
+
+
+def full_forest(rules: Ints, symbols: int, tags: Ints, length: int) -> Forest:
+    """Every symbol over every span, with every edge. Symbol 0 starts.
+
+    `rules` has rows of parent, left (or NONE) and right; `tags` has rows of position and symbol.
+    """
+    spans = [(start, end) for end in range(1, length + 1) for start in range(end - 1, -1, -1)]
+    first = {span: symbols * index for index, span in enumerate(spans)}
+    unary, binary = rules[rules[:, 1] == NONE], rules[rules[:, 1] != NONE]
+    edges: list[Any] = [
+        [[first[start, start + 1] + tag, NONE, NONE] for start, tag in tags.tolist()]
+    ]
+    for start, end in spans:
+        here = first[start, end]
+        for split in range(start + 1, end):
+            edges.append(np.add(binary, [here, first[start, split], first[split, end]]))
+        edges.append(np.add(unary, [here, 0, here]))
+    items = np.array([(symbol, *span) for span in spans for symbol in range(symbols)], np.int32)
+    return Forest(
+        items, np.pad(np.concatenate(edges), ((0, 0), (0, 1))).astype(np.int32), first[0, length]
+    )

@@ -11,6 +11,11 @@ from dataclasses import dataclass, field
 from itertools import count
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.chart.forest import LEFT, NONE, PARENT, RIGHT
+
 
 class Edge(NamedTuple):
     best: float  # the score of the best derivation through it
@@ -125,3 +130,25 @@ def preorder(derivation: Ranked) -> Iterator[Ranked]:
     while pending:
         yield (node := pending.pop())
         pending += node.children[::-1]
+
+
+def rank_forest(
+    edges: NDArray[np.int32],
+    weights: NDArray[np.float64],
+    scores: NDArray[np.float64],
+    label: Callable[[int], Hashable | None],
+    root: int,
+) -> Iterator[Ranked]:
+    """A forest's derivations in order, given each item's best score and a last score of 0."""
+    through = weights + scores[edges[:, LEFT]] + scores[edges[:, RIGHT]]
+    order = np.lexsort((-through, edges[:, PARENT]))
+    first = np.searchsorted(edges[order, PARENT], np.arange(len(scores)))
+
+    def incoming(item: int) -> Iterator[Edge]:
+        for edge in order[first[item] : first[item + 1]]:
+            _, left, right, rule = edges[edge].tolist()
+            if through[edge] > -np.inf:
+                children = tuple(child for child in (left, right) if child != NONE)
+                yield Edge(float(through[edge]), float(weights[edge]), children, rule)
+
+    return KBest(incoming, label).derivations(root)

@@ -25,7 +25,6 @@ def run(
     as_json: options.Json = False,
 ) -> None:
     """Show a grammar's sizes or rules, or export it."""
-    from workbench.models.listing import list_rules
     from workbench.models.store import load_model
     from workbench.problems import UsageError
     from workbench.reporting import formats, grammar, terminal
@@ -35,7 +34,7 @@ def run(
     if output and not (export or as_json):
         raise UsageError("--output needs --export or --json")
     loaded = load_model(model)
-    rules = list_rules(loaded.counts, symbol) if export or symbol is not None else []
+    rules = loaded.rules(symbol) if export or symbol is not None else []
     if export:
         text = (
             formats.as_csv(rules) if export == Export.csv else grammar.grammar_text(loaded, rules)

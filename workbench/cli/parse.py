@@ -68,6 +68,8 @@ def run(
             for done, ((place, sentence), parse) in enumerate(zip(batch, parses, strict=True), 1):
                 if parse.failure and sentence.words:
                     notice(f"{place}: no parse, so a flat NOPARSE tree: {parse.failure}")
+                if parse.remark:
+                    notice(f"{place}: {parse.remark}")
                 is_blank_line = not (sentence.words or as_json or kind == Input.trees)
                 text = "" if is_blank_line else parse_text(sentence, parse, as_json, bool(kbest))
                 print(text, flush=True)

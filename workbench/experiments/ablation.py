@@ -1,6 +1,7 @@
 """Training, parsing and scoring each of several variants on one split."""
 
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -102,6 +103,8 @@ def run_variant(
             f"{variant.name}: {counted(len(failed), 'sentence')} got a fallback tree, the first at "
             f"{scorer.corpus.places[scorer.chosen[failed[0]]]}: {parses[failed[0]].failure}"
         )
+    for remark, count in Counter(parse.remark for parse in parses if parse.remark).items():
+        notice(f"{variant.name}: for {counted(count, 'sentence')}, {remark}")
     sizes = model.sizes()
     details = {
         "variant": variant.canonical,

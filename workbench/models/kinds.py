@@ -1,7 +1,8 @@
 """The kinds of model, and training the one that a variant asks for."""
 
+from importlib import import_module
+
 from workbench.models.model import Model, Provenance
-from workbench.models.pcfg import Pcfg
 from workbench.problems import WorkbenchError, counted, notice
 from workbench.transforms.transform import Transform
 from workbench.transforms.variant import Variant
@@ -10,7 +11,17 @@ from workbench.trees.heads import HeadRules
 from workbench.trees.tree import Tree, is_failed_parse
 from workbench.trees.write import fingerprint
 
-KINDS: dict[str, type[Model]] = {Pcfg.kind: Pcfg}
+# Each kind's module and class. They load when needed: most bring numba with them.
+KINDS = {
+    "pcfg": ("workbench.models.pcfg", "Pcfg"),
+    "collins": ("workbench.models.collins.model", "Collins"),
+}
+
+
+def model_class(kind: str) -> type[Model]:
+    module, name = KINDS[kind]
+    found: type[Model] = getattr(import_module(module), name)
+    return found
 
 
 class TrainingData:
@@ -38,4 +49,4 @@ class TrainingData:
 
     def train(self, variant: Variant) -> Model:
         transform = Transform.fit(variant, self.heads, self.trees)
-        return Pcfg.train(self.trees, transform, self.provenance)
+        return model_class(variant.kind).train(self.trees, transform, self.provenance)

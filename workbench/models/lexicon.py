@@ -40,6 +40,7 @@ class Lexicon:
         self._base_number = {name: number for number, name in enumerate(self.base_tags)}
         self._base = np.array([self._base_number[label.category] for label in labels])  # [tags]
         self._symbol_count = len(counts.symbols)
+        self._words = [word for word in counts.words if word]
         self._totals = counts.totals[self._symbols]
         self._first_entry = np.searchsorted(words, np.arange(len(counts.words) + 1)).tolist()
         self._word_number = {word: number for number, word in enumerate(counts.words)}
@@ -78,6 +79,17 @@ class Lexicon:
         contexts = np.zeros(self._symbol_count, np.int64)
         contexts[self._symbols] = 1 + self._base % _MOST_CONTEXTS
         return contexts
+
+    def total_scores(self) -> Distribution:
+        """[symbols] each tag's scores summed over the known words, with a share for the unknown
+        as great as that of the words seen once."""
+        totals = np.full(self._symbol_count, 1e-12)
+        for word in self._words:
+            symbols, weights = self._tags(word, None, True)
+            totals[symbols] += np.exp(weights)
+        once = np.bincount(self._entry_tag, self._entry_count == 1)
+        totals[self._symbols] += once / self._totals
+        return totals
 
     def knows_tag(self, tag: str) -> bool:
         return tag in self._base_number

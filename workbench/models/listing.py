@@ -6,6 +6,7 @@ from workbench.chart.rules import NO_CHILD
 from workbench.models.counts import Counts
 from workbench.problems import WorkbenchError, suggestion
 from workbench.transforms.notation import symbol_text
+from workbench.trees.tree import Label
 
 
 def list_rules(counts: Counts, symbol: str | None = None) -> list[dict[str, Any]]:
@@ -14,7 +15,7 @@ def list_rules(counts: Counts, symbol: str | None = None) -> list[dict[str, Any]
     `symbol` chooses one symbol, or failing that every annotated form of a category.
     """
     names = [symbol_text(label) for label in counts.symbols]
-    chosen = set(range(len(names))) if symbol is None else _named(counts, names, symbol)
+    chosen = symbols_named(counts.symbols, symbol)
     rows = [
         (False, parent, -count, names[left] + ("" if right == NO_CHILD else " " + names[right]))
         for parent, left, right, count in counts.rules.tolist()
@@ -38,12 +39,15 @@ def list_rules(counts: Counts, symbol: str | None = None) -> list[dict[str, Any]
     ]
 
 
-def _named(counts: Counts, names: list[str], symbol: str) -> set[int]:
+def symbols_named(labels: list[Label], symbol: str | None) -> set[int]:
+    names = [symbol_text(label) for label in labels]
+    if symbol is None:
+        return set(range(len(names)))
     if symbol in names:
         return {names.index(symbol)}
     forms = {
         number
-        for number, label in enumerate(counts.symbols)
+        for number, label in enumerate(labels)
         if label.category == symbol and label.partial is None
     }
     if not forms:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from workbench.models.counts import Counts
+from workbench.models.listing import list_rules
 from workbench.problems import WorkbenchError
 from workbench.transforms.transform import Transform
 from workbench.trees.tree import Tree
@@ -38,6 +39,7 @@ class Parse(NamedTuple):
     log_probability: float | None = None
     failure: str | None = None  # why the tree is only a fallback
     refused: bool = False  # whether that is a limit of length or memory, and not the grammar
+    remark: str | None = None  # something else that the user should know of it
     derivation: Any = None  # the model's own record of the tree, for `Model.events`
     runners_up: Sequence["Parse"] = ()
     sentence_log_probability: float | None = None
@@ -86,6 +88,10 @@ class Model(ABC):
     @abstractmethod
     def sizes(self) -> dict[str, int]:
         """At least "symbols" and "rules"."""
+
+    def rules(self, symbol: str | None = None) -> list[dict[str, Any]]:
+        """Records of symbol, expansion, lexical, count and probability: all, or one symbol's."""
+        return list_rules(self.counts, symbol)
 
     @abstractmethod
     def prepare(self, search: Search) -> None:

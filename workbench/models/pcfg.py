@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
@@ -13,8 +13,8 @@ from workbench.models.derivations import build_tree
 from workbench.models.factors import Factors
 from workbench.models.lexicon import Lexicon, Tags
 from workbench.models.model import Event, Model, Parse, Provenance, Search, Sentence
+from workbench.transforms.model_items import DECODERS
 from workbench.transforms.transform import Transform
-from workbench.transforms.variant import DECODERS
 from workbench.trees.tree import NO_TREE, Tree
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 class Pcfg(Model):
     kind = "pcfg"
-    decoders = DECODERS
+    decoders: ClassVar[Sequence[str]] = DECODERS
 
     @classmethod
     def train(cls, trees: Sequence[Tree], transform: Transform, provenance: Provenance) -> Self:
@@ -75,10 +75,14 @@ class Pcfg(Model):
     def knows_tag(self, tag: str) -> bool:
         return self.lexicon.knows_tag(self.transform.merges.get(tag, tag))
 
+    def merged(self, sentence: Sentence) -> Sentence:
+        merges = self.transform.merges
+        return Sentence(
+            sentence.words, sentence.tags and [merges.get(tag, tag) for tag in sentence.tags]
+        )
+
     def word_tags(self, sentence: Sentence, unlikely_too: bool = False) -> list[Tags]:
-        given: Sequence[str | None] = [None] * len(sentence.words)
-        if sentence.tags:
-            given = [self.transform.merges.get(tag, tag) for tag in sentence.tags]
+        given = self.merged(sentence).tags or [""] * len(sentence.words)
         tags = self.lexicon.tags
         return [
             tags(word, tag, unlikely_too) for word, tag in zip(sentence.words, given, strict=True)

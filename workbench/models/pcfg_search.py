@@ -38,14 +38,14 @@ class PcfgSearch:
     ) -> None:
         self._word_tags = word_tags
         self._labels = [plain_label(s.category) if s.partial is None else None for s in symbols]
-        self._coarse = CoarseGrammar(symbols, rules, frequencies)
-        self._pruning_pays = len(rules.parent) >= PRUNING_PAYS_FROM * len(self._coarse.rules.parent)
-        self._viterbi = ViterbiDecoder(rules, START, contexts, self._coarse.projection)
+        self.coarse = CoarseGrammar(symbols, rules, frequencies)
+        self._pruning_pays = len(rules.parent) >= PRUNING_PAYS_FROM * len(self.coarse.rules.parent)
+        self._viterbi = ViterbiDecoder(rules, START, contexts, self.coarse.projection)
 
     def chart_bytes(self, length: int, search: Search) -> int:
         viterbi = self._viterbi.chart_bytes(length) if search.decode == "viterbi" else 0
         summing = search.details or search.decode != "viterbi"
-        return max(viterbi, self._coarse.bytes_needed(length, search.exact) if summing else 0)
+        return max(viterbi, self.coarse.bytes_needed(length, search.exact) if summing else 0)
 
     def parse_batch(
         self, sentences: Sequence[Sentence], search: Search, memory: ChartMemory
@@ -58,7 +58,7 @@ class PcfgSearch:
             derivations = self._best(sentences, search.exact, memory)
             parses = [d and self._parse(d, s) for d, s in zip(derivations, sentences, strict=True)]
         for index, parse in enumerate(parses if search.details else ()):
-            if parse and (found := self._posteriors(sentences[index], search.exact, memory)):
+            if parse and (found := self.posteriors(sentences[index], search.exact, memory)):
                 parses[index] = found[0].add_details(parse, search)
         return parses
 
@@ -72,11 +72,11 @@ class PcfgSearch:
         """A sentence that fails is tried again: unpruned, and then with unlikely tags too."""
         found: list[Derivation | None] = [None] * len(sentences)
         longest = max((len(sentence.words) for sentence in sentences), default=0)
-        needed = self._coarse.bytes_needed(longest)
+        needed = self.coarse.bytes_needed(longest)
         if self._pruning_pays and not exact:
             scored = [self._word_tags(sentence, False) for sentence in sentences]
             with memory.reserve(needed):
-                keep = [self._coarse.keep(pack_words([words]), VITERBI_PRUNING) for words in scored]
+                keep = [self.coarse.keep(pack_words([words]), VITERBI_PRUNING) for words in scored]
             found = self._viterbi.decode(scored, memory, keep)
         for unlikely_too in (False, True):
             failed = [index for index, derivation in enumerate(found) if derivation is None]
@@ -96,7 +96,7 @@ class PcfgSearch:
     def _by_posteriors(
         self, sentence: Sentence, search: Search, memory: ChartMemory
     ) -> Parse | None:
-        if found := self._posteriors(sentence, search.exact, memory):
+        if found := self.posteriors(sentence, search.exact, memory):
             posteriors, rescore = found
             return posteriors.parse(sentence, search, rescore)
         if self._viterbi.chart_bytes(len(sentence.words)) > memory.budget:
@@ -105,10 +105,10 @@ class PcfgSearch:
         (derivation,) = self._best([sentence], True, memory)
         return derivation and self._parse(derivation, sentence)
 
-    def _posteriors(
+    def posteriors(
         self, sentence: Sentence, exact: bool, memory: ChartMemory
     ) -> tuple[Posteriors, Rescorer] | None:
-        coarse = self._coarse
+        coarse = self.coarse
         attempts = [(False, False)] * (not exact) + [(True, False), (True, True)]
         for unpruned, unlikely_too in attempts:
             if (needed := coarse.bytes_needed(len(sentence.words), unpruned)) > memory.budget:

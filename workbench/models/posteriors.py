@@ -9,15 +9,15 @@ from itertools import islice
 import numpy as np
 
 from workbench.chart.decoders import Floats, best_bracketing, best_edges
-from workbench.chart.forest import END, LEFT, NONE, PARENT, RIGHT, RULE, START, SYMBOL, Forest
-from workbench.chart.kbest import Edge, KBest, Ranked, preorder
+from workbench.chart.forest import END, LEFT, NONE, PARENT, RIGHT, START, SYMBOL, Forest
+from workbench.chart.kbest import Ranked, preorder, rank_forest
 from workbench.models.derivations import build_tree
 from workbench.models.model import Parse, Search, Sentence
-from workbench.trees.tree import Label, Tree, plain_label
+from workbench.trees.tree import ROOT, Label, Tree, plain_label
 
-# max-brackets takes a bracket that is likelier than this. To maximise F1 the threshold is half
-# of the F1 that can be had (Lipton, Elkan and Naryanaswamy 2014), so a little over 0.4.
-LEAST_CONFIDENCE = 0.42
+# max-brackets takes a bracket that is likelier than this. F1 is greatest at about half of the F1
+# that can be had, and a little higher since a PCFG is overconfident.
+LEAST_CONFIDENCE = 0.47
 
 Rescorer = Callable[[Forest], float]  # gives the log probability of a forest's trees
 
@@ -36,7 +36,7 @@ class Posteriors:
 
     def parse(self, sentence: Sentence, search: Search, rescore: Rescorer) -> Parse | None:
         if search.decode == "max-brackets":
-            return self.add_details(Parse(self._max_brackets(sentence)), search)
+            return self.by_brackets(sentence, search)
         if search.kbest == 1 and not search.details:
             nodes = self._max_rule()
             return Parse(build_tree(nodes, self._labels, sentence)) if nodes else None
@@ -50,6 +50,13 @@ class Posteriors:
         return (
             self.add_details(parses[0]._replace(runners_up=parses[1:]), search) if parses else None
         )
+
+    def by_brackets(self, sentence: Sentence, search: Search) -> Parse:
+        return self.add_details(Parse(self._max_brackets(sentence)), search)
+
+    def pruned(self, least: float) -> tuple[Forest, Floats]:
+        """The forest without its less likely edges, and each item's posterior as a phrase."""
+        return self._forest.keeping(self._mean > least), self._as_phrase
 
     def add_details(self, parse: Parse, search: Search) -> Parse:
         if not search.details:
@@ -84,7 +91,7 @@ class Posteriors:
     @cached_property
     def _weights(self) -> Floats:
         with np.errstate(divide="ignore"):
-            return np.log(np.minimum(self._of_grammars, 1)).sum(axis=0)
+            return np.asarray(np.log(np.minimum(self._of_grammars, 1)).sum(axis=0))
 
     def _max_rule(self) -> list[tuple[int, int]]:
         forest = self._forest
@@ -100,24 +107,15 @@ class Posteriors:
 
     def _ranked(self) -> Iterator[Ranked]:
         """Derivations in max-rule order. A vertex is an item."""
-        edges, weights = self._forest.edges, self._weights
-        scores = best_edges(self._forest, weights)[0]
-        through = weights + scores[edges[:, LEFT]] + scores[edges[:, RIGHT]]
-        order = np.lexsort((-through, edges[:, PARENT]))
-        first = np.searchsorted(edges[order, PARENT], np.arange(len(scores)))
-
-        def incoming(item: int) -> Iterator[Edge]:
-            for edge in order[first[item] : first[item + 1]]:
-                if through[edge] > -math.inf:
-                    children = tuple(
-                        child for child in edges[edge, LEFT:RULE].tolist() if child != NONE
-                    )
-                    yield Edge(
-                        float(through[edge]), float(weights[edge]), children, int(edges[edge, RULE])
-                    )
-
-        search = KBest(incoming, lambda item: self._labels[self._forest.items[item, SYMBOL]])
-        return search.derivations(self._forest.root)
+        forest, weights = self._forest, self._weights
+        scores = best_edges(forest, weights)[0]
+        return rank_forest(
+            forest.edges,
+            weights,
+            scores,
+            lambda item: self._labels[forest.items[item, SYMBOL]],
+            forest.root,
+        )
 
     def _nodes(self, derivation: Ranked) -> list[tuple[int, int]]:
         items = self._forest.items
@@ -155,7 +153,7 @@ class Posteriors:
                 children = [tree for trees in built[start:end] for tree in trees]
                 built[start:end] = [[Tree(label, children)]] + [[]] * (end - start - 1)
         root = self._labels[items[self._forest.root, SYMBOL]]
-        return Tree(root or Label("ROOT"), [tree for trees in built for tree in trees])
+        return Tree(root or ROOT, [tree for trees in built for tree in trees])
 
     def _leaves(self, sentence: Sentence) -> list[Tree]:
         """Each word under its likeliest tag."""
@@ -163,8 +161,8 @@ class Posteriors:
         tagged = self._forest.items[
             self._forest.edges[of_words[np.argsort(self._mean[of_words])], PARENT]
         ]
-        likeliest = {start: self._labels[symbol] for symbol, start, _ in tagged.tolist()}
+        likeliest = {start: self._labels[symbol] or ROOT for symbol, start, _ in tagged.tolist()}
         return [
-            Tree(plain_label(sentence.tags[index]) if sentence.tags else likeliest[index], (), word)  # type: ignore[arg-type]
+            Tree(plain_label(sentence.tags[index]) if sentence.tags else likeliest[index], (), word)
             for index, word in enumerate(sentence.words)
         ]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from workbench.files import write_atomically
-from workbench.models.kinds import KINDS
+from workbench.models.kinds import KINDS, model_class
 from workbench.models.model import Model, Provenance
 from workbench.models.stored import require, strings
 from workbench.problems import WorkbenchError
@@ -79,8 +79,9 @@ def _model_from(stored: dict[str, Any]) -> Model:
     name, items, heads = strings([stored["variant"], stored["items"], stored["head_rules"]])
     own = {item.name: item for item in map(item_from, stored.get("splits", []))}
     variant = replace(parse_variant(items, own), name=name)
+    require(stored["kind"] == variant.kind, "the variant is for another kind of model")
     learned = {item: strings(values) for item, values in stored["learned"].items()}
     data = stored["data"]
     provenance = Provenance(str(data["fingerprint"]), int(data["trees"]), int(data["tokens"]))
     transform = Transform(variant, HeadRules(heads), learned)
-    return KINDS[stored["kind"]].from_json(stored["parameters"], transform, provenance)
+    return model_class(stored["kind"]).from_json(stored["parameters"], transform, provenance)

@@ -1,8 +1,10 @@
 """Checked conversion of what a model file holds. The kernels trust every index they are given."""
 
+import base64
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workbench.chart.rules import Ints
 from workbench.trees.tree import Label, Mark, Partial
@@ -26,6 +28,15 @@ def table(stored: Any, *bounds: tuple[int, int]) -> Ints:
     least, beyond = np.array(bounds).T
     require(((least <= rows) & (rows < beyond)).all(), "a number is out of range")
     return rows.astype(np.int64)
+
+
+def packed(array: NDArray[Any]) -> str:
+    """An array too large for a JSON list: its bytes, in base 64."""
+    return base64.b64encode(array.tobytes()).decode("ascii")
+
+
+def unpacked(stored: Any, dtype: str) -> NDArray[Any]:
+    return np.frombuffer(base64.b64decode(stored, validate=True), dtype)
 
 
 def label_to_json(label: Label) -> list[Any]:

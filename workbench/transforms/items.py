@@ -59,6 +59,7 @@ class Item:
     values: Values | None = None  # a switch has none
     default: Setting = False
     annotation: Annotation | None = None
+    kind: str = ""  # the only kind of model that it applies to, if any
     merges: Mapping[str, str] = field(default_factory=dict)  # categories to rename
     definition: Mapping[str, Any] | None = None  # of a user's own item, for files to store
 

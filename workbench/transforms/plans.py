@@ -43,6 +43,7 @@ def leave_one_out(text: str, own: OwnItems) -> list[Variant]:
     others = [
         _named(f"no-{item.partition('=')[0]}", [i for i in items if i != item], own)
         for item in items
+        if item.partition("=")[0] not in ("model", "latent")  # the other items need these
     ]
     return [parse_variant(text, own), *others]
 

@@ -17,4 +17,12 @@ PRESETS = {
         "right-rec-np",
         "Klein and Manning's (2003) grammar.",
     ),
+    "best-pcfg": Preset(
+        "km03,no-right-rec-np,subcat,tag-word=20,v-min=30,h-min=30,decode=max-brackets",
+        "The best set-up found without head words, on CRAFT and GUM together.",
+    ),
+    "collins": Preset(
+        "model=collins,lexical,bilexical,distance,coordination,punctuation,base-np,subcat,gapped-s",
+        "Collins's (2003) head-driven model 2.",
+    ),
 }

@@ -1,50 +1,18 @@
 """A variant: one string that says how a grammar is made from trees."""
 
-import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from workbench.problems import UsageError, suggestion
-from workbench.transforms import annotations, english  # noqa: F401  (they register their items)
-from workbench.transforms.items import ITEMS, Item, Setting, Values, register
+from workbench.transforms import (  # noqa: F401  (they register their items)
+    annotations,
+    english,
+    model_items,
+)
+from workbench.transforms.items import ITEMS, Item, Setting
 from workbench.transforms.presets import PRESETS
-
-register(
-    Item(
-        "h",
-        "Horizontal order: the number of siblings that an intermediate symbol remembers.",
-        Values(0, ("inf",)),
-        math.inf,
-    )
-)
-register(
-    Item(
-        "binarize",
-        "The direction in which long rules are cut; head is head-outward.",
-        Values(words=("right", "left", "head")),
-        "right",
-    )
-)
-
-
-register(
-    Item("v-min", "Variable-order v: drop ancestors from symbols seen under N times.", Values(1), 1)
-)
-register(
-    Item("h-min", "Variable-order h: drop siblings from symbols seen under N times.", Values(1), 1)
-)
-
-DECODERS = ("viterbi", "max-rule", "max-brackets")
-register(
-    Item(
-        "decode",
-        "Choose the likeliest derivation, or the tree with the likeliest rules or brackets.",
-        Values(words=DECODERS),
-        "",  # whichever suits the kind of model
-    )
-)
 
 DEFAULT_VARIANT = "v=2,h=2,tag-parent"
 
@@ -72,6 +40,11 @@ class Variant:
         return ",".join(item_text(name, setting) for name, setting in shown.items())
 
     @property
+    def kind(self) -> str:
+        """Of model."""
+        return str(self["model"])
+
+    @property
     def merges(self) -> dict[str, str]:
         return {old: new for item in self.own.values() for old, new in item.merges.items()}
 
@@ -91,7 +64,15 @@ def parse_variant(text: str, own: OwnItems = NO_ITEMS) -> Variant:
     known = {**ITEMS, **own}
     settings = _settings(written, known)
     changed = {name: settings[name] for name in known if name in settings}
-    return Variant(",".join(written), changed, {name: own[name] for name in own if name in changed})
+    variant = Variant(
+        ",".join(written), changed, {name: own[name] for name in own if name in changed}
+    )
+    for name in changed:
+        if known[name].kind not in ("", variant.kind):
+            raise UsageError(
+                f"'{name}' is a part of the {known[name].kind} model, which '{variant.name}' is not"
+            )
+    return variant
 
 
 def spelled_out(text: str, own: OwnItems = NO_ITEMS) -> list[str]:

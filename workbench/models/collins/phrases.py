@@ -1,0 +1,92 @@
+"""Treebank trees as the model sees them: with heads, complements and base noun phrases."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from workbench.transforms.node import Node
+from workbench.transforms.transform import Transform
+from workbench.trees.tree import Label, Mark
+
+BASE = Mark("base-np", ("base",))
+
+# Collins (2003), section 3.2: a child is a complement if it has one of these categories under
+# its parent and no adverbial function tag, or if it comes next after a preposition.
+_COMPLEMENTS = {
+    **dict.fromkeys(["S", "SINV", "SQ", "IP"], frozenset({"NP", "SBAR", "S"})),
+    "VP": frozenset({"NP", "SBAR", "S", "VP"}),
+    "SBAR": frozenset({"S"}),
+}
+_ADVERBIAL = frozenset({"ADV", "VOC", "BNF", "DIR", "EXT", "LOC", "MNR", "TMP", "CLR", "PRP"})
+CONJUNCTIONS = frozenset({"CC", "CONJP", "CONJ"})
+PUNCTUATION = frozenset({",", ":"})
+
+
+class Phrase(NamedTuple):
+    """A tag is a phrase without children."""
+
+    label: Label
+    tag: Label
+    word: str
+    children: Sequence["Phrase"] = ()
+    head: int = 0
+    is_complement: bool = False
+
+
+class PhraseMaker:
+    def __init__(self, annotations: Transform, base_nps: bool, complements: bool) -> None:
+        self._annotations, self._base_nps, self._complements = annotations, base_nps, complements
+
+    def phrase(self, node: Node) -> Phrase:
+        label = self._annotations.label(node)
+        if node.word:
+            return Phrase(label, label, node.word)
+        children, head = [self.phrase(child) for child in node.children], node.head_index
+        tag, word = children[head][1:3]
+        if self._base_nps and _is_base(node):
+            base = Phrase(label._replace(marks=(*label.marks, BASE)), tag, word, children, head)
+            return Phrase(label, tag, word, [base]) if _needs_own_np(node) else base
+        for index in _complements(node) if self._complements else ():
+            children[index] = children[index]._replace(is_complement=True)
+        return Phrase(label, tag, word, children, head)
+
+
+def _is_base(node: Node) -> bool:
+    """A noun phrase that has no other as a child, possessors apart; and the nominals inside one."""
+    return node.category in ("NP", "NML") and not any(
+        child.category == "NP" and child.children and child.children[-1].category != "POS"
+        for child in node.children
+    )
+
+
+def _needs_own_np(node: Node) -> bool:
+    """Every base NP is under an NP that could have taken postmodifiers."""
+    parent = node.parent
+    if node.category != "NP" or parent is None or _is_base(parent):
+        return False
+    return (
+        parent.category != "NP"
+        or not node.is_head
+        or _is_coordinated(parent)
+        or len(parent.children) == 1
+    )
+
+
+def _is_coordinated(node: Node) -> bool:
+    return any(child.category in CONJUNCTIONS for child in node.children[node.head_index + 1 : -1])
+
+
+def _complements(node: Node) -> list[int]:
+    head, children = node.head_index, node.children
+    if node.category == "PP" and children[head].word:
+        after = range(head + 1, len(children))
+        return [index for index in after if children[index].category not in ("PRN", *PUNCTUATION)][
+            :1
+        ]
+    wanted = _COMPLEMENTS.get(node.category)
+    if not wanted or children[head].category == node.category:  # the others are conjuncts
+        return []
+    return [
+        index
+        for index, child in enumerate(children)
+        if index != head and child.category in wanted and _ADVERBIAL.isdisjoint(child.functions)
+    ]
