@@ -191,9 +191,12 @@ def evaluate(
     *,
     max_length: int | None = None,
     punctuation: Iterable[str] | None = None,
+    dependencies: bool = False,
+    heads: PathLike | None = None,
 ) -> Evaluation:
     """Score parses against gold trees. None among the parses is a failed one."""
-    scorer = Scorer(_corpus(gold, "gold", _scoring_options(punctuation)), max_length)
+    rules = read_head_rules(heads) if dependencies or heads else None
+    scorer = Scorer(_corpus(gold, "gold", _scoring_options(punctuation)), max_length, heads=rules)
     if isinstance(test, str | os.PathLike):
         score = scorer.score_corpus(read_parses(os.fspath(test), DETECT_ALL))
     else:
@@ -215,6 +218,7 @@ def ablate(
     max_length: int | None = 40,
     gold_tags: bool = False,
     exact: bool = False,
+    dependencies: bool = False,
     seed: int = 0,
     heads: PathLike | None = None,
     punctuation: Iterable[str] | None = None,
@@ -234,7 +238,7 @@ def ablate(
     if split.is_sample:
         notice("a demonstration: the bundled sample is tiny and model-labelled")
     settings = ablation.Settings(
-        max_length, gold_tags, exact, seed, read_head_rules(heads), Resources(jobs)
+        max_length, gold_tags, exact, dependencies, seed, read_head_rules(heads), Resources(jobs)
     )
     return pd.DataFrame(ablation.ablate(split, chosen, settings).comparison.results)
 

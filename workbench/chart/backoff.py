@@ -55,7 +55,7 @@ def estimate(
     ):
         rows = np.column_stack([rows, np.ones(len(rows), np.int64)]).astype(np.uint64)
         outcomes.append(linear_form(f"outcome {number}", distribution.outcome, width))
-        outcome_keys, features = rows @ outcomes[-1], []
+        outcome_keys, features = rows @ outcomes[-1], list[int]()
         for level, added in enumerate(distribution.levels):
             features += added
             contexts.append(linear_form(f"context {number} {level}", features, width))

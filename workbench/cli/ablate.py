@@ -43,6 +43,7 @@ def run(
     max_length: options.MaxLength = 40,
     gold_tags: options.GoldTags = False,
     exact: options.Exact = False,
+    dependencies: options.Dependencies = False,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Write parses, counts and tables here.")
     ] = None,
@@ -72,7 +73,13 @@ def run(
         variant or [], read_splits(splits or ()), grid, cumulative, leave_one_out
     )
     settings = Settings(
-        max_length, gold_tags, exact, seed, read_head_rules(heads), Resources(jobs, memory)
+        max_length,
+        gold_tags,
+        exact,
+        dependencies,
+        seed,
+        read_head_rules(heads),
+        Resources(jobs, memory),
     )
     reading = options.reading(dialect, encoding, skip_bad, punctuation)
     with terminal.progress_bar("reading") as progress:

@@ -17,6 +17,8 @@ def run(
     seed: options.Seed = 0,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
+    dependencies: options.Dependencies = False,
+    heads: options.Heads = None,
     punctuation: options.Punctuation = None,
     dialect: options.Dialect = None,
     encoding: options.Encoding = None,
@@ -31,7 +33,9 @@ def run(
     view = View(table or (), top, as_json, as_csv)
     reading = options.reading(dialect, encoding, skip_bad, punctuation)
     with terminal.progress_bar("comparing"):
-        comparison = compare_files(gold, tests, reading, max_length, seed)
+        comparison = compare_files(
+            gold, tests, reading, max_length, seed, options.scoring_heads(dependencies, heads)
+        )
         diagnoses = diagnose(comparison)
     if html:
         from workbench.reporting.html import comparison_page

@@ -25,6 +25,12 @@ def run(
     variant: Annotated[
         str | None, Option(metavar="V", help="Draw the tree after each step of this variant.")
     ] = None,
+    arcs: Annotated[
+        bool, Option("--arcs", help="Draw the dependencies; CoNLL has only these.")
+    ] = False,
+    show_heads: Annotated[
+        bool, Option("--show-heads", help="Add each phrase's head word, and * to its head child.")
+    ] = False,
     to: Annotated[
         Form | None, Option(help="latex is for the forest package.  [default: text, or by -o]")
     ] = None,
@@ -36,28 +42,32 @@ def run(
     skip_bad: options.SkipBad = False,
 ) -> None:
     """Draw a tree in the terminal, as SVG or for LaTeX."""
-    from workbench.problems import notice
-    from workbench.reporting import drawing, terminal
-    from workbench.transforms.notation import symbol_text
+    from workbench.problems import UsageError
+    from workbench.reporting import drawing, figures, terminal
+    from workbench.reporting.dependencies import render_arcs
     from workbench.transforms.splits import read_splits
-    from workbench.transforms.steps import steps
-    from workbench.transforms.transform import Transform
     from workbench.transforms.variant import parse_variant
+    from workbench.trees.conll import is_conll, read_conll
     from workbench.trees.heads import read_head_rules
-    from workbench.trees.reader import read_path_or_trees
+    from workbench.trees.reader import is_typed_tree, read_path_or_trees
 
+    form = to or {".svg": Form.svg, ".tex": Form.latex}.get(
+        output.suffix if output else "", Form.text
+    )
+    if not is_typed_tree(source) and is_conll(source, encoding):
+        options.emit(
+            render_arcs(figures.chosen(read_conll(source, encoding).sentences, sentence), form),
+            output,
+        )
+        return
+    if arcs + show_heads + (variant is not None) > 1:
+        raise UsageError("choose one of --arcs, --show-heads and --variant")
     chosen = None if variant is None else parse_variant(variant, read_splits(splits or ()))
-    corpus = read_path_or_trees(source, options.reading(dialect, encoding, skip_bad))
-    if not sentence and len(corpus) > 1:
-        notice(f"this is the first of {len(corpus):,} trees; --sentence N chooses another")
-    transform = chosen and Transform.fit(chosen, read_head_rules(heads), corpus.trees)
-    figures = []
-    for number in sentence or [1]:
-        tree = corpus.trees[corpus.index_of(number)]
-        caption = f"sentence {number}" if transform or len(sentence or ()) > 1 else ""
-        figures.append((caption, drawing.figure_of(tree, lambda node: node.label.text)))
-        for step, result in steps(transform, tree) if transform else ():
-            figures.append((step, drawing.figure_of(result, lambda node: symbol_text(node.label))))
-    by_suffix = {".svg": Form.svg, ".tex": Form.latex}.get(output.suffix if output else "")
+    trees = read_path_or_trees(source, options.reading(dialect, encoding, skip_bad)).trees
+    rules = read_head_rules(heads)
+    if arcs:
+        options.emit(render_arcs(figures.arcs_of(trees, sentence, rules), form), output)
+        return
+    captioned = figures.figures_of(trees, sentence, chosen, rules, show_heads)
     room = terminal.console().width if sys.stdout.isatty() and not output else None
-    options.emit(drawing.render(figures, to or by_suffix or Form.text, room), output)
+    options.emit(drawing.render(captioned, form, room), output)

@@ -27,6 +27,8 @@ def run(
     max_length: options.MaxLength = 0,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
+    dependencies: options.Dependencies = False,
+    heads: options.Heads = None,
     punctuation: options.Punctuation = None,
     dialect: options.Dialect = None,
     encoding: options.Encoding = None,
@@ -43,7 +45,9 @@ def run(
     view, wanted_class = View(table or (), top, as_json, as_csv), kind and class_named(kind)
     reading = options.reading(dialect, encoding, skip_bad, punctuation)
     with terminal.progress_bar("analysing"):
-        comparison = compare_files(gold, [test], reading, max_length)
+        comparison = compare_files(
+            gold, [test], reading, max_length, heads=options.scoring_heads(dependencies, heads)
+        )
         (diagnosis,) = diagnose(comparison)
     if html:
         from workbench.reporting.html import comparison_page

@@ -1,3 +1,7 @@
+from typing import Annotated
+
+from typer import Option
+
 from workbench.cli import options
 
 
@@ -6,20 +10,38 @@ def run(
     test: options.Test,
     max_length: options.MaxLength = 0,
     as_json: options.Json = False,
+    dependencies: options.Dependencies = False,
+    heads: options.Heads = None,
     punctuation: options.Punctuation = None,
+    with_punctuation: Annotated[
+        bool, Option("--with-punctuation", help="In CoNLL files, score punctuation too.")
+    ] = False,
     dialect: options.Dialect = None,
     encoding: options.Encoding = None,
     skip_bad: options.SkipBad = False,
 ) -> None:
-    """Score parses against gold trees (Parseval)."""
+    """Score parses against gold trees, or two CoNLL files."""
+    from workbench.problems import UsageError
     from workbench.reporting import formats, scores, terminal
+    from workbench.reporting.dependencies import attachment_table
+    from workbench.scoring.attachment import score_conll
     from workbench.scoring.parseval import Scorer
+    from workbench.trees.conll import is_conll, read_conll
     from workbench.trees.reader import read_corpus, read_parses
 
     reading = options.reading(dialect, encoding, skip_bad, punctuation)
-    scorer = Scorer(read_corpus([gold], reading), max_length)
-    score = scorer.score_corpus(read_parses(test, reading))
-    if as_json:
-        options.emit(formats.as_json(score.summary))
+    if is_conll(gold, encoding):
+        corpora = read_conll(gold, encoding), read_conll(test, encoding)
+        summary = score_conll(*corpora, with_punctuation, reading.punctuation, max_length)
+        tables = [attachment_table(summary)]
+    elif with_punctuation:
+        raise UsageError("--with-punctuation is for CoNLL files; for trees, pass --punctuation ''")
     else:
-        terminal.show(*scores.score_tables(score, scorer))
+        rules = options.scoring_heads(dependencies, heads)
+        scorer = Scorer(read_corpus([gold], reading), max_length, heads=rules)
+        score = scorer.score_corpus(read_parses(test, reading))
+        summary, tables = score.summary, scores.score_tables(score, scorer)
+    if as_json:
+        options.emit(formats.as_json(summary))
+    else:
+        terminal.show(*tables)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 if TYPE_CHECKING:
+    from workbench.trees.heads import HeadRules
     from workbench.trees.reader import ReadOptions
 
 Paths = Annotated[
@@ -64,6 +65,9 @@ Tables = Annotated[
 ]
 Top = Annotated[int | None, Option(min=0, metavar="N", help="Rows of each ranking; 0 is all.")]
 Html = Annotated[Path | None, Option(metavar="FILE", help="Write an HTML report too.")]
+Dependencies = Annotated[
+    bool, Option("--dependencies", help="Also score the dependencies that head rules imply.")
+]
 Drawn = Annotated[bool, Option("--trees", help="Show sentences as two drawn trees.")]
 Exact = Annotated[bool, Option("--exact", help="Search without pruning.")]
 Output = Annotated[
@@ -78,6 +82,13 @@ def reading(
 
     tags = None if punctuation is None else frozenset(punctuation.split())
     return ReadOptions(dialect, encoding, skip_bad, tags)
+
+
+def scoring_heads(dependencies: bool, heads: Path | None) -> "HeadRules | None":
+    """Naming head rules to a command that only scores can only mean that they are to be used."""
+    from workbench.trees.heads import read_head_rules
+
+    return read_head_rules(heads) if dependencies or heads else None
 
 
 def emit(text: str, output: Path | None = None) -> None:

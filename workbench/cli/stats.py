@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Annotated
 
 from typer import Argument, Option
@@ -21,8 +22,11 @@ def run(
     skip_bad: options.SkipBad = False,
 ) -> None:
     """Count what a treebank holds, or check it."""
+    from workbench.problems import UsageError
     from workbench.reporting import formats, stats, terminal
+    from workbench.reporting.dependencies import conll_report
     from workbench.reporting.report import View
+    from workbench.trees.conll import is_conll, read_conll
     from workbench.trees.reader import read_corpus
     from workbench.trees.slips import find_slips
     from workbench.trees.splits import named_parts
@@ -30,6 +34,13 @@ def run(
 
     view = View(table or (), top, as_json, as_csv)
     reading = options.reading(dialect, encoding, skip_bad)
+    if is_conll(path, encoding):
+        if second:
+            raise UsageError("stats takes one CoNLL path; `workbench eval` compares two")
+        conll_report(read_conll(path, encoding)).print(
+            replace(view, tables=["faults"]) if check else view
+        )
+        return
     if second is not None:
         parts = [read_corpus([each], reading) for each in (path, second)]
     else:

@@ -11,6 +11,7 @@ class Form(StrEnum):
     indented = "indented"
     tokens = "tokens"
     tagged = "tagged"
+    conllu = "conllu"
 
 
 def run(
@@ -39,11 +40,16 @@ def run(
     from workbench.transforms.variant import parse_variant
     from workbench.trees import write
     from workbench.trees.clean import clean
+    from workbench.trees.conll import trees_as_conllu
     from workbench.trees.heads import read_head_rules
     from workbench.trees.reader import read_corpus
 
     if (keep_functions or keep_empty) and (undo or variant is not None):
         raise UsageError("a grammar's trees have no function tags or empty elements to keep")
+    if to == Form.conllu and (keep_empty or variant is not None):
+        raise UsageError(
+            "dependencies come from the cleaned trees: drop --variant and --keep-empty"
+        )
     chosen = None if variant is None else parse_variant(variant, read_splits(splits or ()))
     reading = options.reading(dialect, encoding, skip_bad)
     corpus = read_corpus(paths, notation.for_symbols(reading) if undo else reading)
@@ -56,6 +62,9 @@ def run(
         label_text = notation.symbol_text
     else:
         trees = map(lambda tree: clean(tree, keep_functions, keep_empty), corpus.trees)  # noqa: C417
+    if to == Form.conllu:
+        options.emit(trees_as_conllu(list(trees), read_head_rules(heads)), output)
+        return
     writer = {
         Form.trees: write.one_line,
         Form.indented: write.indented,

@@ -25,6 +25,7 @@ class Settings:
     max_length: int | None = 40
     gold_tags: bool = False
     exact: bool = False
+    dependencies: bool = False
     seed: int = 0
     heads: HeadRules = field(default_factory=collins_rules)
     resources: Resources = field(default_factory=Resources)
@@ -57,7 +58,8 @@ def ablate(
     progress: Progress = lambda stage, share: None,
 ) -> Ablation:
     data = TrainingData(split.train, settings.heads)
-    scorer = Scorer(split.test, settings.max_length, merges=_all_merges(variants))
+    heads = settings.heads if settings.dependencies else None
+    scorer = Scorer(split.test, settings.max_length, merges=_all_merges(variants), heads=heads)
     systems = []
     for done, variant in enumerate(variants):
 

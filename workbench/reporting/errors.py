@@ -1,10 +1,13 @@
 """The tables of `workbench errors` and `workbench compare`."""
 
 from collections.abc import Sequence
+from itertools import chain
 
+from workbench.reporting.dependencies import ATTACHMENT_COLUMNS
 from workbench.reporting.report import Report
 from workbench.reporting.scores import comparison_table, scored_sentences
 from workbench.reporting.table import Column, Record, Table
+from workbench.scoring.attachment import by_relation
 from workbench.scoring.changes import Changes
 from workbench.scoring.comparison import Comparison
 from workbench.scoring.diagnosis import Diagnosis, Records
@@ -96,7 +99,14 @@ def errors_report(diagnosis: Diagnosis, scorer: Scorer) -> Report:
         ),
     }
     hint = "Examples with --examples N, --class NAME, --label LABEL or --sentence N."
-    return Report(tables, {"summary": 0, "classes": 0, "labels": 5}, summary | wrong, hint)
+    first_screen = {"summary": 0, "classes": 0, "labels": 5}
+    if (attachments := diagnosis.score.attachments) is not None:
+        columns = [Column("relation", "parent:head:modifier"), *counts("gold", "wrong_heads")]
+        columns += [*ATTACHMENT_COLUMNS[:2], Column("precision", "P", ".1f")]
+        title = f"Dependencies: UAS {summary['uas']:.1f}, LAS {summary['las']:.1f}"
+        tables["dependencies"] = Table(title, columns, by_relation([*chain(*attachments)]))
+        first_screen["dependencies"] = 8
+    return Report(tables, first_screen, summary | wrong, hint)
 
 
 def compare_report(comparison: Comparison, diagnoses: Sequence[Diagnosis]) -> Report:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from workbench.problems import counted
+from workbench.reporting.dependencies import ATTACHMENT_COLUMNS
 from workbench.reporting.table import Column, Record, Table
 from workbench.scoring.comparison import Comparison
 from workbench.scoring.parseval import Score, Scorer
@@ -11,6 +12,9 @@ from workbench.scoring.significance import SAMPLES
 
 if TYPE_CHECKING:
     from workbench.experiments.ablation import Ablation
+
+
+_ATTACHMENT = {"uas": "UAS", "las": "LAS", "label_accuracy": "dependency label accuracy"}
 
 
 def scored_sentences(scorer: Scorer) -> str:
@@ -39,6 +43,11 @@ def score_tables(score: Score, scorer: Scorer) -> list[Table]:
         "crossing brackets a sentence": f"{summary['average_crossing']:.2f}",
         "no crossing bracket, %": f"{summary['no_crossing']:.2f}",
         "tagging accuracy, %": f"{summary['tagging']:.2f}",
+        **{
+            f"{name}, %": f"{summary[key]:.2f}"
+            for key, name in _ATTACHMENT.items()
+            if key in summary
+        },
         "failed parses": f"{summary['failed']:,}",
     }
     records = [{"name": name, "value": value} for name, value in others.items()]
@@ -72,6 +81,7 @@ def comparison_table(
         Column("difference", "ΔF1", difference),
         Column("p_holm", "p", p_value),
         Column("exact", "exact", ".1f"),
+        *ATTACHMENT_COLUMNS,
         Column("failed", "fail", "d"),
         Column("sentences_per_second", "sent/s", ".0f"),
     ]
@@ -81,7 +91,9 @@ def comparison_table(
         method += (
             f", Holm-adjusted for {len(results) - 1} comparisons." if len(results) > 2 else "."
         )
-    idle = () if len(results) > 1 else ("difference", "p_holm")
+    idle: tuple[str, ...] = () if len(results) > 1 else ("difference", "p_holm")
+    if "uas" in results[0]:  # to keep within 80 columns; CSV and JSON have these still
+        idle += ("precision", "recall", "exact")
     return Table(
         title,
         [column for column in columns if column.key in results[0] and column.key not in idle],

@@ -11,7 +11,7 @@ from workbench.trees.slips import Slip
 from workbench.trees.stats import Inventory, unseen
 
 
-def _ranked(title: str, key: str, counts: Counter[str], whole: int | None = None) -> Table:
+def ranked(title: str, key: str, counts: Counter[str], whole: int | None = None) -> Table:
     total = whole or counts.total()
     return Table(
         title,
@@ -30,7 +30,7 @@ def _ranked(title: str, key: str, counts: Counter[str], whole: int | None = None
 def _lengths(inventory: Inventory) -> Table:
     tens = Counter(min(max(length - 1, 0) // 10, 10) for length in inventory.lengths)
     names = {ten: f"{10 * ten + 1}-{10 * ten + 10}" if ten < 10 else "over 100" for ten in tens}
-    table = _ranked("Sentence lengths", "length", Counter({names[t]: n for t, n in tens.items()}))
+    table = ranked("Sentence lengths", "length", Counter({names[t]: n for t, n in tens.items()}))
     order = [names[ten] for ten in sorted(tens)]
     return Table(
         table.title, table.columns, sorted(table.records, key=lambda r: order.index(r["length"]))
@@ -65,12 +65,12 @@ def stats_report(first: Inventory, second: Inventory | None) -> Report:
     summaries = {"first": first.summary()}
     tables = {
         "lengths": _lengths(first),
-        "labels": _ranked("Phrase labels", "label", first.labels),
-        "tags": _ranked("Tags", "tag", first.tags),
-        "function_tags": _ranked("Function tags", "function_tag", first.function_tags),
-        "empty_kinds": _ranked("Empty elements", "element", first.empty_elements),
-        "rules": _ranked("Rules", "rule", first.rules),
-        "words": _ranked("Words", "word", first.words),
+        "labels": ranked("Phrase labels", "label", first.labels),
+        "tags": ranked("Tags", "tag", first.tags),
+        "function_tags": ranked("Function tags", "function_tag", first.function_tags),
+        "empty_kinds": ranked("Empty elements", "element", first.empty_elements),
+        "rules": ranked("Rules", "rule", first.rules),
+        "words": ranked("Words", "word", first.words),
     }
     shown = [
         name for name in ("labels", "function_tags", "empty_kinds", "rules") if tables[name].records
@@ -86,8 +86,8 @@ def stats_report(first: Inventory, second: Inventory | None) -> Report:
             "distinct_unseen_rules": len(rules),
         }
         shown = ["unknown_words", "unseen_rules"]
-        tables[shown[0]] = _ranked("Words only in the second", "word", words, second.words.total())
-        tables[shown[1]] = _ranked("Rules only in the second", "rule", rules, second.rules.total())
+        tables[shown[0]] = ranked("Words only in the second", "word", words, second.words.total())
+        tables[shown[1]] = ranked("Rules only in the second", "rule", rules, second.rules.total())
     names = [inventory.corpus.name for inventory in (first, second) if inventory]
     return Report(
         {"summary": _summary_table(summaries, names), **tables},

@@ -8,6 +8,7 @@ from typing import Any
 
 from workbench.scoring.parseval import Score, Scorer
 from workbench.scoring.significance import SAMPLES, f1_intervals, holm, p_values
+from workbench.trees.heads import HeadRules
 from workbench.trees.reader import ReadOptions, read_corpus, read_parses
 
 
@@ -56,9 +57,14 @@ class Comparison:
 
 
 def compare_files(
-    gold: str, tests: Sequence[str], reading: ReadOptions, max_length: int | None, seed: int = 0
+    gold: str,
+    tests: Sequence[str],
+    reading: ReadOptions,
+    max_length: int | None,
+    seed: int = 0,
+    heads: HeadRules | None = None,
 ) -> Comparison:
-    scorer = Scorer(read_corpus([gold], reading), max_length)
+    scorer = Scorer(read_corpus([gold], reading), max_length, heads=heads)
     systems = [
         System(name, scorer.score_corpus(read_parses(path, reading)), {"path": path})
         for name, path in zip(_short_names(tests), tests, strict=True)

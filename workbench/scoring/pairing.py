@@ -4,7 +4,7 @@ from itertools import zip_longest
 from unicodedata import normalize
 
 from workbench.problems import WorkbenchError, counted, excerpt, notice
-from workbench.trees.corpus import Corpus
+from workbench.trees.corpus import Corpus, Place
 from workbench.trees.write import escape_brackets
 
 
@@ -49,18 +49,26 @@ def _first_surplus(gold: Corpus, test: Corpus) -> str:
 
 def _first_difference(gold: Corpus, test: Corpus) -> str | None:
     for index, (gold_tree, test_tree) in enumerate(zip(gold.trees, test.trees, strict=False)):
-        gold_words, test_words = gold_tree.words(), test_tree.words()
-        if gold_words == test_words or not test_tree.children:
-            continue
-        for position, (expected, found) in enumerate(zip_longest(gold_words, test_words)):
-            if _comparable(expected) != _comparable(found):
-                context = excerpt(" ".join(gold_words[max(0, position - 4) : position]))
-                return (
-                    f"the words first differ in sentence {index + 1}, at word {position + 1}"
-                    + (f" (after '{context}')" if position else "")
-                    + f": {gold.places[index]} has {_quoted(expected)}, "
-                    f"{test.places[index]} has {_quoted(found)}"
-                )
+        words, places = (
+            (gold_tree.words(), test_tree.words()),
+            (gold.places[index], test.places[index]),
+        )
+        if test_tree.children and (difference := word_difference(index, *words, *places)):
+            return difference
+    return None
+
+
+def word_difference(
+    index: int, gold: list[str], test: list[str], gold_place: Place, test_place: Place
+) -> str | None:
+    for position, (expected, found) in enumerate(() if gold == test else zip_longest(gold, test)):
+        if _comparable(expected) != _comparable(found):
+            context = excerpt(" ".join(gold[max(0, position - 4) : position]))
+            return (
+                f"the words first differ in sentence {index + 1}, at word {position + 1}"
+                + (f" (after '{context}')" if position else "")
+                + f": {gold_place} has {_quoted(expected)}, {test_place} has {_quoted(found)}"
+            )
     return None
 
 

@@ -1,5 +1,6 @@
 """The standard score, as docs/scoring.md defines it: one row of counts a sentence."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,6 +9,13 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from workbench.problems import WorkbenchError
+from workbench.scoring.attachment import (
+    AttachmentCounts,
+    Pairs,
+    attachment_scores,
+    count_attachments,
+    paired,
+)
 from workbench.scoring.brackets import (
     Bracket,
     count_crossing,
@@ -19,7 +27,9 @@ from workbench.scoring.brackets import (
 from workbench.scoring.pairing import aligned, within_length
 from workbench.trees.clean import clean, renamed
 from workbench.trees.corpus import Corpus
+from workbench.trees.dependencies import implied_dependencies, report_uncovered
 from workbench.trees.dialects import PENN_PUNCTUATION
+from workbench.trees.heads import HeadRules
 from workbench.trees.tree import Tree, is_failed_parse
 from workbench.trees.write import fingerprint
 from workbench.version import __version__
@@ -93,6 +103,7 @@ class Score:
     rows: pd.DataFrame  # with the fields of Row
     signature: str
     parses: Sequence[Analysis]
+    attachments: Sequence[Pairs] | None = None  # by sentence, if dependencies were asked for
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -111,6 +122,7 @@ class Score:
             "average_crossing": float(total["crossing"] / count),
             "no_crossing": percentage((self.rows["crossing"] == 0).sum(), count),
             "tagging": percentage(total["correct_tags"], total["words"]),
+            **self._attachment_scores(total),
             "sentences": count,
             "failed": int(total["failed"]),
             "gold_brackets": int(gold),
@@ -118,6 +130,13 @@ class Score:
             "matched_brackets": int(matched),
             "signature": self.signature,
         }
+
+    def _attachment_scores(self, total: "pd.Series[int]") -> dict[str, float]:
+        if self.attachments is None:
+            return {}
+        return attachment_scores(
+            AttachmentCounts(*(total[name] for name in AttachmentCounts._fields))
+        )
 
 
 class Scorer:
@@ -129,8 +148,13 @@ class Scorer:
         max_length: int | None = None,
         only: int | None = None,
         merges: Mapping[str, str] | None = None,
+        heads: HeadRules | None = None,
     ) -> None:
-        """`only` is the number of the one sentence to score; `merges` renames labels and tags."""
+        """`only` is the number of the one sentence to score; `merges` renames labels and tags.
+
+        With `heads`, the dependencies that they imply are scored too.
+        """
+        self._heads = heads
         self._merges = merges or {}
         self.corpus = corpus
         self.max_length = max_length or None
@@ -142,6 +166,8 @@ class Scorer:
             _analysis(corpus.trees[i], None, corpus.punctuation, self._merges) for i in self.chosen
         ]
         self.signature = self._signature()
+        if heads:
+            report_uncovered((sentence.tree for sentence in self.gold), heads)
 
     def _signature(self) -> str:
         tags = self.corpus.punctuation
@@ -150,6 +176,8 @@ class Scorer:
         length = self.max_length or "all"
         merges = " ".join(f"{old}>{new}" for old, new in sorted(self._merges.items()))
         settings = f"len:{length}|punct:{punctuation}" + (f"|merge:{merges}" if merges else "")
+        if self._heads:
+            settings += f"|heads:{hashlib.sha256(self._heads.text.encode()).hexdigest()[:8]}"
         return f"parseval|{settings}|gold:{data}|version:{__version__}"
 
     def position(self, number: int) -> int:
@@ -168,4 +196,15 @@ class Scorer:
         parses = [_analysis(tree, gold.kept, frozenset(), self._merges) for gold, tree in pairs]
         numbered = zip(self.chosen, self.gold, parses, strict=True)
         rows = [_row(index + 1, gold, test) for index, gold, test in numbered]
-        return Score(pd.DataFrame(rows), self.signature, parses)
+        if not self._heads:
+            return Score(pd.DataFrame(rows), self.signature, parses)
+        attachments = [
+            paired(
+                implied_dependencies(gold.tree, self._heads),
+                implied_dependencies(test.tree, self._heads),
+                gold.kept,
+            )
+            for gold, test in zip(self.gold, parses, strict=True)
+        ]
+        counts = pd.DataFrame(map(count_attachments, attachments))
+        return Score(pd.DataFrame(rows).join(counts), self.signature, parses, attachments)

@@ -9,6 +9,7 @@ from workbench.transforms.binarize import binarize, spine_labels
 from workbench.transforms.items import Marker, Verdict
 from workbench.transforms.node import Node, link
 from workbench.transforms.variant import Variant
+from workbench.trees.dependencies import report_uncovered
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import NO_TREE, ROOT, Label, Mark, Tree
 
@@ -80,6 +81,8 @@ class Transform:
 
     @classmethod
     def fit(cls, variant: Variant, heads: HeadRules, trees: Sequence[Tree]) -> "Transform":
+        if variant.needs_heads:
+            report_uncovered(trees, heads)
         learned: dict[str, Sequence[str]] = {}
         for name, setting in variant.settings.items():
             annotation = variant.item(name).annotation

@@ -45,6 +45,11 @@ class Variant:
         return str(self["model"])
 
     @property
+    def needs_heads(self) -> bool:
+        by_heads = self["binarize"] == "head" or self.kind == "collins"
+        return by_heads or "head-tag" in self.settings or "head-word" in self.settings
+
+    @property
     def merges(self) -> dict[str, str]:
         return {old: new for item in self.own.values() for old, new in item.merges.items()}
 

@@ -24,6 +24,7 @@ class _Search(NamedTuple):
 class HeadRules:
     def __init__(self, text: str, name: str = "head rules") -> None:
         self.text = text
+        self.reported: set[str] = set()  # the uncovered labels that the user has been told of
         self._searches: dict[str, list[_Search]] = defaultdict(list)
         self._settings: dict[str, set[str]] = {"%coordination": set(), "%punctuation": set()}
         self._heads: dict[tuple[str, tuple[str, ...]], int] = {}
@@ -88,4 +89,6 @@ def collins_rules() -> HeadRules:
 
 
 def read_head_rules(path: str | os.PathLike[str] | None) -> HeadRules:
-    return collins_rules() if path is None else HeadRules(read_text(Path(path)), os.fspath(path))
+    if path is None:
+        return HeadRules(collins_rules().text)
+    return HeadRules(read_text(Path(path)), os.fspath(path))

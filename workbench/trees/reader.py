@@ -49,9 +49,13 @@ def read_parses(path: str | Path, options: ReadOptions) -> Corpus:
     return read_corpus([path], options, allow_empty=True)
 
 
+def is_typed_tree(source: str) -> bool:
+    return source.lstrip().startswith("(") and source.count("(") + source.count(" ") > 1
+
+
 def read_path_or_trees(source: str, options: ReadOptions) -> Corpus:
     """A PATH, or brackets typed in its place."""
-    if source.lstrip().startswith("(") and source.count("(") + source.count(" ") > 1:
+    if is_typed_tree(source):
         return read_string(source, "the given tree", options)
     return read_corpus([source], options)
 

@@ -21,6 +21,15 @@ def tree_files(paths: Iterable[str | Path]) -> list[Path]:
     return [file for path in paths for file in _files_of(Path(path))]
 
 
+def first_file(path: str | Path) -> Path | None:
+    """The file with which a path starts, found without any notice."""
+    path, files = Path(path), list[Path]()
+    if not path.is_dir():
+        return path
+    _walk(path, files, [], {path.resolve()})
+    return next(iter(files), None)
+
+
 def _files_of(path: Path) -> list[Path]:
     if str(path) == STANDARD_INPUT:
         return [path]

@@ -12,6 +12,7 @@ from workbench.problems import UsageError, WorkbenchError, notice
 
 STANDARD_INPUT = "-"
 
+_PEEK = 1 << 16
 _GZIP_MAGIC = b"\x1f\x8b"
 _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -50,6 +51,19 @@ def read_for_comparing(paths: Sequence[str]) -> list[str]:
     if len({bool(re.search("[\udc80-\udcff]", text)) for text in texts if not text.isascii()}) > 1:
         return [decode(*content) for content in contents]
     return texts
+
+
+def peek_text(path: Path, encoding: str | None) -> str:
+    """The start of a file, to tell its format by; nothing if it cannot be read, or read twice."""
+    if str(path) != STANDARD_INPUT and not path.is_file():
+        return ""
+    try:
+        data = sys.stdin.buffer.peek(_PEEK) if str(path) == STANDARD_INPUT else read_bytes(path)  # type: ignore[union-attr]
+        if data.startswith(_GZIP_MAGIC):
+            data = zlib.decompressobj(wbits=31).decompress(data, _PEEK)
+        return decode(data[:_PEEK], "", encoding, errors="replace")
+    except (WorkbenchError, zlib.error, AttributeError):
+        return ""
 
 
 def lines_of(text: str) -> list[str]:

@@ -84,7 +84,9 @@ class HeadSearch:
 
     def _full_plan(self, sentence: Sentence, places: Ints) -> Plan:
         symbols = np.arange(2 * len(self._category_labels))
-        forest = full_forest(self._all_steps, len(symbols), places * [1, 2], len(sentence.words))
+        forest = full_forest(
+            self._all_steps, len(symbols), places * np.array([1, 2], np.int64), len(sentence.words)
+        )
         return plan_of(forest, symbols // 2, symbols % 2 == 1, places)[0]
 
     def _decode(

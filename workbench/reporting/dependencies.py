@@ -1,0 +1,178 @@
+"""Views of dependencies: arcs drawn, attachment scores, and what a CoNLL file holds."""
+
+from collections import Counter
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+from rich.cells import cell_len
+
+from workbench.problems import counted
+from workbench.reporting.formats import latex_text
+from workbench.reporting.report import Report
+from workbench.reporting.stats import ranked
+from workbench.reporting.table import Column, Table
+from workbench.reporting.terminal import visible
+from workbench.trees.conll import DependencyCorpus
+from workbench.trees.dependencies import Token, non_projective, structure_faults
+
+ATTACHMENT_COLUMNS = [
+    Column("uas", "UAS", ".1f"),
+    Column("las", "LAS", ".1f"),
+    Column("label_accuracy", "label", ".1f"),
+]
+_UP, _DOWN, _LEFT, _RIGHT = 1, 2, 4, 8
+_LINES = " │││─┘┐┤─└┌├─┴┬┼"  # by those four bits
+
+
+def _arcs(tokens: Sequence[Token]) -> list[tuple[int, int, int]]:
+    """Each arc's head, dependent and height, which is above that of the arcs within it."""
+    ends = [(t.head - 1, index) for index, t in enumerate(tokens) if 0 < t.head <= len(tokens)]
+    heights, arcs = [0] * len(tokens), []  # of the gap after each word
+    for head, dependent in sorted(ends, key=lambda arc: abs(arc[0] - arc[1])):
+        first, last = sorted((head, dependent))
+        height = max(heights[first:last], default=0) + 1
+        heights[first:last] = [height] * (last - first)
+        arcs.append((head, dependent, height))
+    return arcs
+
+
+def _arcs_as_text(tokens: Sequence[Token]) -> str:
+    """A word to a line, so that any sentence fits the screen."""
+    arcs = _arcs(tokens)
+    grid = [[0] * (max((height for *_, height in arcs), default=0) * 2 + 1) for _ in tokens]
+    for head, dependent, height in arcs:
+        first, last = sorted((head, dependent))
+        for row in range(first, last + 1):
+            grid[row][2 * height] |= _UP * (row > first) | _DOWN * (row < last)
+        for row in (first, last):
+            grid[row][2 * height] |= _RIGHT
+            for column in range(2 * height):
+                grid[row][column] |= _LEFT | _RIGHT
+    widths = [max(cell_len(visible(token[field])) for token in tokens) for field in (0, 1)]  # type: ignore[arg-type]
+    lines = []
+    for cells, token in zip(grid, tokens, strict=True):
+        texts = zip(map(visible, token[:2]), widths, strict=True)
+        columns = [text + " " * (width - cell_len(text)) for text, width in texts]
+        lead = "".join(_LINES[bits] for bits in cells[::-1]) + ("▶" if token.head > 0 else "●")
+        lines.append(f"{lead} {'  '.join(columns)}  {visible(token.relation)}")
+    return "\n".join(lines)
+
+
+def _arcs_as_latex(tokens: Sequence[Token]) -> str:
+    """For the tikz-dependency package, in which \\& divides words."""
+    words = r" \& ".join(latex_text(t.word).replace(r"\&", r"{\char38}") for t in tokens)
+    edges = [
+        rf"\depedge{{{t.head}}}{{{n}}}{{{latex_text(t.relation)}}}"
+        if t.head > 0
+        else rf"\deproot{{{n}}}{{{latex_text(t.relation)}}}"
+        for n, t in enumerate(tokens, 1)
+    ]
+    return "\n".join(
+        [
+            r"\begin{dependency}",
+            r"\begin{deptext}",
+            words + r" \\",
+            r"\end{deptext}",
+            *edges,
+            r"\end{dependency}",
+        ]
+    )
+
+
+def _arcs_as_svg(sentences: Sequence[Sequence[Token]]) -> str:
+    parts, bottom, widest = [], 0, 0
+    for tokens in sentences:
+        arcs = _arcs(tokens)
+        bottom += 24 * max((height for *_, height in arcs), default=0) + 66
+        middles, width = [], 10
+        for token in tokens:
+            room = max(9 * cell_len(token.word) + 14, 6 * len(token.relation) + 14)
+            middles.append(width + room // 2)
+            width += room
+            for text, y, style in (
+                (token.word, bottom - 26, ""),
+                (token.tag, bottom - 10, ' fill="#777" font-size="11"'),
+            ):
+                parts.append(
+                    f'<text x="{middles[-1]}" y="{y}"{style}>{escape(visible(text))}</text>'
+                )
+        for head, dependent, height in arcs:
+            x, to, y = (
+                middles[head] + (5 if head < dependent else -5),
+                middles[dependent],
+                bottom - 42,
+            )
+            top, label = y - 24 * height + 6, escape(visible(tokens[dependent].relation))
+            parts.append(
+                f'<path d="M{x} {y}V{top}H{to}V{y}l-3 -6m3 6l3 -6" fill="none" stroke="#1d4f91"/>'
+            )
+            parts.append(f'<text x="{(x + to) // 2}" y="{top - 3}" font-size="10">{label}</text>')
+        widest = max(widest, width + 10)
+    size, font = (
+        f'width="{widest}" height="{bottom}"',
+        'font-family="monospace" font-size="14" text-anchor="middle"',
+    )
+    return (
+        "\n".join(
+            [
+                f'<svg xmlns="http://www.w3.org/2000/svg" {size} {font}>',
+                f'<rect {size} fill="white"/>',
+                *parts,
+                "</svg>",
+            ]
+        )
+        + "\n"
+    )
+
+
+def render_arcs(sentences: Sequence[Sequence[Token]], form: str) -> str:
+    if form == "svg":
+        return _arcs_as_svg(sentences)
+    draw = _arcs_as_latex if form == "latex" else _arcs_as_text
+    return "\n".join((draw(tokens) if tokens else "(no words)") + "\n" for tokens in sentences)
+
+
+def attachment_table(summary: dict[str, Any]) -> Table:
+    title = f"{counted(summary['words'], 'word')} in {counted(summary['sentences'], 'sentence')}"
+    names = {"uas": "UAS", "las": "LAS", "label_accuracy": "label accuracy", "exact": "exact match"}
+    columns = [Column(key, name, ".2f") for key, name in names.items()]
+    return Table(title, columns, [summary], [f"Signature: {summary['signature']}"])
+
+
+def conll_report(corpus: DependencyCorpus) -> Report:
+    crossing, faults = [], []
+    for tokens, place in zip(corpus.sentences, corpus.places, strict=True):
+        for number in non_projective(tokens):
+            token = tokens[number - 1]
+            arc = f"{tokens[token.head - 1].word} → {token.word} ({token.relation})"
+            crossing.append({"place": str(place), "word": number, "arc": arc})
+        if found := structure_faults(tokens):
+            faults.append({"place": str(place), "fault": "; ".join(found)})
+    facts = {
+        "sentences": len(corpus.sentences),
+        "words": sum(map(len, corpus.sentences)),
+        "multiword_tokens": corpus.multiword_tokens,
+        "empty_nodes": corpus.empty_nodes,
+        "non_projective_arcs": len(crossing),
+        "non_projective_sentences": len({arc["place"] for arc in crossing}),
+        "not_trees": len(faults),
+    }
+    summary = [{"measure": name.replace("_", " "), "count": count} for name, count in facts.items()]
+    where, relations = (
+        Column("place", "sentence at"),
+        Counter(t.relation for s in corpus.sentences for t in s),
+    )
+    tables = {
+        "summary": Table(corpus.name, [Column("measure", ""), Column("count", "", ",")], summary),
+        "relations": ranked("Relations", "relation", relations),
+        "non_projective": Table(
+            "Non-projective arcs",
+            [where, Column("word", "word", "d"), Column("arc", "arc")],
+            crossing,
+        ),
+        "faults": Table("Structures that are not trees", [where, Column("fault", "fault")], faults),
+    }
+    return Report(
+        tables, {name: 8 * (name != "summary") for name in tables if tables[name].records}, facts
+    )
