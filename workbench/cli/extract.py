@@ -15,6 +15,7 @@ def run(
     ] = None,
     splits: options.Splits = None,
     heads: options.Heads = None,
+    jobs: options.Jobs = None,
     dialect: options.Dialect = None,
     encoding: options.Encoding = None,
     skip_bad: options.SkipBad = False,
@@ -33,9 +34,9 @@ def run(
         DEFAULT_VARIANT if variant is None else variant, read_splits(splits or ())
     )
     rules = read_head_rules(heads)
-    with progress_bar(f"{chosen.name}: training"):
+    with progress_bar(f"{chosen.name}: training") as progress:
         corpus = read_corpus(paths, options.reading(dialect, encoding, skip_bad))
-        model = TrainingData(corpus, rules).train(chosen)
+        model = TrainingData(corpus, rules).train(chosen, jobs, progress)
     save_model(model, output)
     sizes = model.sizes()
     notice(

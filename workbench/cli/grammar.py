@@ -42,8 +42,10 @@ def run(
         options.emit(text, output)
     elif as_json:
         shown = {"rules": rules} if symbol else grammar.grammar_summary(loaded)
-        options.emit(formats.as_json(shown), output)
+        learned = loaded.subsymbols(symbol)
+        options.emit(formats.as_json(shown | ({"subsymbols": learned} if learned else {})), output)
+    elif symbol:
+        hierarchy = grammar.hierarchy_tables(loaded.subsymbols(symbol))
+        terminal.show(*hierarchy, grammar.rules_table(rules, symbol, top))
     else:
-        terminal.show(
-            grammar.rules_table(rules, symbol, top) if symbol else grammar.sizes_table(loaded)
-        )
+        terminal.show(grammar.sizes_table(loaded), *grammar.split_counts(loaded.subsymbols()))

@@ -1,4 +1,6 @@
+from collections.abc import Iterable
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -18,6 +20,12 @@ def run(
     paths: options.Paths,
     variant: Annotated[
         str | None, Option(metavar="V", help="Show the trees as this grammar sees them.")
+    ] = None,
+    model: Annotated[
+        Path | None,
+        Option(
+            "--model", metavar="MODEL", help="Label the trees with its symbols, learned ones too."
+        ),
     ] = None,
     undo: Annotated[
         bool, Option("--undo", help="Read trees that --variant wrote, and restore them.")
@@ -43,10 +51,13 @@ def run(
     from workbench.trees.conll import trees_as_conllu
     from workbench.trees.heads import read_head_rules
     from workbench.trees.reader import read_corpus
+    from workbench.trees.tree import Tree
 
-    if (keep_functions or keep_empty) and (undo or variant is not None):
+    if undo + bool(model) + (variant is not None) > 1:
+        raise UsageError("choose one of --variant, --model and --undo")
+    if (keep_functions or keep_empty) and (undo or model or variant is not None):
         raise UsageError("a grammar's trees have no function tags or empty elements to keep")
-    if to == Form.conllu and (keep_empty or variant is not None):
+    if to == Form.conllu and (keep_empty or model or variant is not None):
         raise UsageError(
             "dependencies come from the cleaned trees: drop --variant and --keep-empty"
         )
@@ -55,13 +66,18 @@ def run(
     corpus = read_corpus(paths, notation.for_symbols(reading) if undo else reading)
     corpus.report_wordless()
     label_text = None
+    trees: Iterable[Tree]
     if undo:
         trees = map(notation.restore, corpus.trees)
+    elif model:
+        from workbench.models.store import load_model
+
+        trees, label_text = load_model(model).annotate(corpus.trees), notation.symbol_text
     elif chosen:
         trees = map(Transform.fit(chosen, read_head_rules(heads), corpus.trees).apply, corpus.trees)
         label_text = notation.symbol_text
     else:
-        trees = map(lambda tree: clean(tree, keep_functions, keep_empty), corpus.trees)  # noqa: C417
+        trees = (clean(tree, keep_functions, keep_empty) for tree in corpus.trees)
     if to == Form.conllu:
         options.emit(trees_as_conllu(list(trees), read_head_rules(heads)), output)
         return

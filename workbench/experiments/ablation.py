@@ -2,12 +2,12 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from workbench.models.kinds import TrainingData
-from workbench.models.model import Provenance, Search, Sentence
+from workbench.models.model import Progress, Provenance, Search, Sentence, unwatched
 from workbench.models.parsing import Parser, Resources
 from workbench.problems import counted, notice
 from workbench.scoring.comparison import Comparison, System
@@ -15,9 +15,6 @@ from workbench.scoring.parseval import Scorer
 from workbench.transforms.variant import Variant
 from workbench.trees.heads import HeadRules, collins_rules
 from workbench.trees.splits import Split
-
-# Is told what is under way, and the share of all the work that is done.
-Progress = Callable[[str, float], None]
 
 
 @dataclass(frozen=True)
@@ -55,7 +52,7 @@ def ablate(
     split: Split,
     variants: Sequence[Variant],
     settings: Settings,
-    progress: Progress = lambda stage, share: None,
+    progress: Progress = unwatched,
 ) -> Ablation:
     data = TrainingData(split.train, settings.heads)
     heads = settings.heads if settings.dependencies else None
@@ -88,7 +85,11 @@ def run_variant(
 ) -> System:
     progress(f"{variant.name}: training", 0)
     started = time.process_time()
-    model = data.train(variant)
+    model = data.train(
+        variant,
+        settings.resources.jobs,
+        lambda stage, share: progress(f"{variant.name}: {stage}", share / 2),
+    )
     parser = Parser(model, settings.resources, Search(exact=settings.exact))
     training_seconds = time.process_time() - started
 

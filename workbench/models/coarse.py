@@ -16,19 +16,24 @@ from workbench.chart.refined import Refinement
 from workbench.chart.rules import NO_CHILD, Ints, Kept, Rules, Words
 from workbench.chart.sum_rules import SumTables, lay_out_sums, scattered
 from workbench.models.counts import START
-from workbench.trees.tree import Label, Partial
+from workbench.trees.tree import Label, Partial, plain_label
 
 UNPRUNED = 1e-10  # even an exact search leaves out of its forest what float32 could not add in
 
 
 class CoarseGrammar:
     def __init__(
-        self, symbols: list[Label], rules: Rules, frequencies: NDArray[np.float64]
+        self,
+        symbols: list[Label],
+        rules: Rules,
+        frequencies: NDArray[np.float64],
+        as_it_is: bool = False,
     ) -> None:
-        """From a fine grammar, with how often each of its symbols occurs."""
+        """From a fine grammar, with how often each of its symbols occurs; or that grammar as it is."""
         bare = [
             Label(s.category, partial=None if s.partial is None else Partial()) for s in symbols
         ]
+        bare = symbols if as_it_is else bare
         number = {label: index for index, label in enumerate(dict.fromkeys(bare))}
         self.symbols = list(number)
         self.projection = np.array([number[label] for label in bare])
@@ -51,7 +56,9 @@ class CoarseGrammar:
         self._tables = lay_out_sums(self.rules, START, len(number))
         self._index = index_rules(self.rules, len(number))
         self._identity = np.arange(len(number))
-        self.output_labels = [label if label.partial is None else None for label in self.symbols]
+        self.output_labels = [
+            plain_label(s.category) if s.partial is None else None for s in self.symbols
+        ]
 
     def bytes_needed(self, length: int, exact: bool = False) -> int:
         """For the sums, and as much again as a coarse chart for what is made from them."""

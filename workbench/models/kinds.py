@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from workbench.models.model import Model, Provenance
+from workbench.models.model import Model, Progress, Provenance, Workers, thread_count, unwatched
 from workbench.problems import WorkbenchError, counted, notice
 from workbench.transforms.transform import Transform
 from workbench.transforms.variant import Variant
@@ -15,6 +15,7 @@ from workbench.trees.write import fingerprint
 KINDS = {
     "pcfg": ("workbench.models.pcfg", "Pcfg"),
     "collins": ("workbench.models.collins.model", "Collins"),
+    "latent": ("workbench.models.latent.model", "Latent"),
 }
 
 
@@ -47,6 +48,10 @@ class TrainingData:
             )
         self.provenance = Provenance(fingerprint(self.trees), len(self.trees), tokens)
 
-    def train(self, variant: Variant) -> Model:
+    def train(
+        self, variant: Variant, jobs: int | None = None, progress: Progress = unwatched
+    ) -> Model:
         transform = Transform.fit(variant, self.heads, self.trees)
-        return model_class(variant.kind).train(self.trees, transform, self.provenance)
+        return model_class(variant.kind).train(
+            self.trees, transform, self.provenance, Workers(thread_count(jobs), progress)
+        )

@@ -95,12 +95,12 @@ class Lexicon:
         return tag in self._base_number
 
     def likeliest_tag(self, word: str) -> str:
-        word = self._usual_form(word)
+        word = self.usual_form(word)
         return self.base_tags[int(self._base_probabilities(word, self._seen(word)[1]).argmax())]
 
     def _tags(self, word: str, tag: str | None = None, unlikely_too: bool = False) -> Tags:
         """A word's tag symbols: those of the given base tag, if the grammar has that."""
-        word = self._usual_form(word)
+        word = self.usual_form(word)
         seen, seen_base = self._seen(word)
         base = self._base_probabilities(word, seen_base)
         if tag in self._base_number:
@@ -113,7 +113,7 @@ class Lexicon:
         likelihood = probability[possible] * (max(seen_base.sum(), 1) / self._totals[possible])
         return Tags(self._symbols[possible], np.log(likelihood).astype(np.float32))
 
-    def _usual_form(self, word: str) -> str:
+    def usual_form(self, word: str) -> str:
         return word if word in self._word_number else _composed(word)
 
     def _seen(self, word: str) -> tuple[Distribution, Distribution]:

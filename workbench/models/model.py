@@ -1,7 +1,8 @@
 """The interface that every kind of model offers."""
 
+import os
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from workbench.models.counts import Counts
@@ -63,6 +64,27 @@ class Provenance(NamedTuple):
     tokens: int
 
 
+# Is told what is under way, and the share of the work that is done.
+Progress = Callable[[str, float], None]
+
+
+def unwatched(stage: str, share: float) -> None:
+    pass
+
+
+def thread_count(jobs: int | None) -> int:
+    """By default, one for each core available."""
+    available = getattr(os, "sched_getaffinity", None)
+    return jobs or (len(available(0)) if available else os.cpu_count() or 1)
+
+
+class Workers(NamedTuple):
+    """What a long training may use."""
+
+    threads: int = 1
+    progress: Progress = unwatched
+
+
 class Model(ABC):
     kind: ClassVar[str]  # names the class in a model file
     decoders: ClassVar[Sequence[str]]  # those that it has, the default first
@@ -74,7 +96,9 @@ class Model(ABC):
 
     @classmethod
     @abstractmethod
-    def train(cls, trees: Sequence[Tree], transform: Transform, provenance: Provenance) -> Self: ...
+    def train(
+        cls, trees: Sequence[Tree], transform: Transform, provenance: Provenance, workers: Workers
+    ) -> Self: ...
 
     @abstractmethod
     def to_json(self) -> dict[str, Any]:
@@ -92,6 +116,14 @@ class Model(ABC):
     def rules(self, symbol: str | None = None) -> list[dict[str, Any]]:
         """Records of symbol, expansion, lexical, count and probability: all, or one symbol's."""
         return list_rules(self.counts, symbol)
+
+    def subsymbols(self, symbol: str | None = None) -> list[dict[str, Any]]:
+        """The splits that the model learned by itself, if any."""
+        return []
+
+    def annotate(self, trees: Sequence[Tree]) -> list[Tree]:
+        """Treebank trees with the model's symbols."""
+        return [self.transform.apply(tree) for tree in trees]
 
     @abstractmethod
     def prepare(self, search: Search) -> None:

@@ -1,13 +1,12 @@
 """Parsing many sentences with any model: threads, limits and fallback trees."""
 
-import os
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
 from workbench.chart.memory import ChartMemory
-from workbench.models.model import Model, Parse, Search, Sentence
+from workbench.models.model import Model, Parse, Search, Sentence, thread_count
 from workbench.problems import UsageError, notice
 from workbench.trees.tree import NO_PARSE, NO_TREE, ROOT, Tree, plain_label
 
@@ -19,11 +18,6 @@ _BATCH_COST = 24_000  # in squared tokens: some 40 ordinary sentences, or one of
 class Resources:
     jobs: int | None = None  # threads; by default one for each core available
     memory: float = 3.0  # gigabytes for the charts of all threads together
-
-    @property
-    def threads(self) -> int:
-        available = getattr(os, "sched_getaffinity", None)
-        return self.jobs or (len(available(0)) if available else os.cpu_count() or 1)
 
 
 def _settled(search: Search, model: Model) -> Search:
@@ -42,7 +36,7 @@ def _settled(search: Search, model: Model) -> Search:
 class Parser:
     def __init__(self, model: Model, resources: Resources, search: Search = Search()) -> None:  # noqa: B008
         self._model = model
-        self._threads = resources.threads
+        self._threads = thread_count(resources.jobs)
         self._memory = ChartMemory(int(resources.memory * 1e9))
         self._unknown_tags: set[str] = set()
         self._search = _settled(search, model)

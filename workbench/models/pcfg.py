@@ -12,7 +12,7 @@ from workbench.models.counts import Counts, count_trees
 from workbench.models.derivations import build_tree
 from workbench.models.factors import Factors
 from workbench.models.lexicon import Lexicon, Tags
-from workbench.models.model import Event, Model, Parse, Provenance, Search, Sentence
+from workbench.models.model import Event, Model, Parse, Provenance, Search, Sentence, Workers
 from workbench.transforms.model_items import DECODERS
 from workbench.transforms.transform import Transform
 from workbench.trees.tree import NO_TREE, Tree
@@ -27,7 +27,9 @@ class Pcfg(Model):
     decoders: ClassVar[Sequence[str]] = DECODERS
 
     @classmethod
-    def train(cls, trees: Sequence[Tree], transform: Transform, provenance: Provenance) -> Self:
+    def train(
+        cls, trees: Sequence[Tree], transform: Transform, provenance: Provenance, workers: Workers
+    ) -> Self:
         return cls(count_trees(trees, transform), transform, provenance)
 
     def to_json(self) -> dict[str, Any]:

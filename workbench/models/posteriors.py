@@ -11,6 +11,7 @@ import numpy as np
 from workbench.chart.decoders import Floats, best_bracketing, best_edges
 from workbench.chart.forest import END, LEFT, NONE, PARENT, RIGHT, START, SYMBOL, Forest
 from workbench.chart.kbest import Ranked, preorder, rank_forest
+from workbench.chart.rules import Ints
 from workbench.models.derivations import build_tree
 from workbench.models.model import Parse, Search, Sentence
 from workbench.trees.tree import ROOT, Label, Tree, plain_label
@@ -79,7 +80,19 @@ class Posteriors:
 
     def _by_item(self, column: int, chosen: np.ndarray) -> Floats:
         items = self._forest.edges[chosen, column]
-        return np.asarray(np.bincount(items, self._mean[chosen], len(self._forest.items)), float)
+        return np.asarray(
+            np.bincount(self._first_alike[items], self._mean[chosen], len(self._forest.items)),
+            float,
+        )
+
+    @cached_property
+    def _first_alike(self) -> Ints:
+        """[items] items that differ only in annotations are one bracket, counted at the first."""
+        symbol, start, end = self._forest.items.T.astype(np.int64)
+        number = {label: index for index, label in enumerate(self._labels)}
+        label = np.array([number[label] for label in self._labels])[symbol]
+        _, first, inverse = np.unique((label << 20) + (start << 10) + end, True, True)
+        return first[inverse]
 
     @cached_property
     def _as_phrase(self) -> Floats:

@@ -1,7 +1,9 @@
 """Views of a grammar."""
 
 import json
+from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 from workbench.models.model import Model
@@ -31,6 +33,44 @@ def sizes_table(model: Model) -> Table:
             f"From {counted(data.trees, 'tree')} with {counted(data.tokens, 'token')}, "
             f"fingerprint {data.fingerprint}."
         ],
+    )
+
+
+def split_counts(subsymbols: Sequence[Record]) -> list[str]:
+    counts = Counter(record["symbol"] for record in subsymbols)
+    listed = ", ".join(f"{symbol}\xa0{count}" for symbol, count in counts.most_common())
+    return [f"Subsymbols: {listed}"] * bool(counts)
+
+
+def hierarchy_tables(subsymbols: Sequence[Record]) -> list[Table]:
+    """For each symbol, its subsymbols as the leaves of the tree of splits."""
+    columns = [
+        Column("branch", "splits", "s", is_left=True),
+        Column("subsymbol", "subsymbol", "s", is_left=True),
+    ]
+    columns += [Column("share", "%", ".1f"), Column("text", "likeliest", most=120)]
+    tables = []
+    for symbol, group in groupby(subsymbols, key=lambda record: record["symbol"]):
+        records = list(group)
+        deepest = max(len(record["path"]) for record in records)
+        rows = [
+            {
+                **record,
+                "branch": _branch(record["path"], deepest),
+                "text": " · ".join(record["likeliest"]),
+            }
+            for record in records
+        ]
+        tables.append(Table(f"Subsymbols of {symbol}", columns, rows))
+    return tables
+
+
+def _branch(path: str, deepest: int) -> str:
+    """A leaf's line of a tree in which the half 0 runs straight on and the half 1 drops below."""
+    own = max(path.rfind("1"), 0)
+    rails = "".join("│" if half == "0" else " " for half in path[:own])
+    return (rails + "".join("┬" if half == "0" else "└" for half in path[own:])).ljust(
+        deepest + 1, "─"
     )
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import jinja2
 
+from workbench.models.numbering import Numbering
 from workbench.reporting import plots
 from workbench.reporting.errors import classes_table, errors_report
 from workbench.reporting.examples import describe
@@ -23,16 +24,11 @@ _CLOSE = -1
 _MOST_ROWS = 15
 
 
-class _Numbering(dict[Any, int]):
-    def __missing__(self, key: Any) -> int:
-        return self.setdefault(key, len(self))
-
-
 class _Browser:
     """The sentences' data, kept small: a tree is numbers, and what systems share is stored once."""
 
     def __init__(self, diagnoses: Sequence[Diagnosis]) -> None:
-        self._labels, self._classes = _Numbering(), _Numbering()
+        self._labels, self._classes = Numbering[Any](), Numbering[Any]()
         by_sentence = zip(*(diagnosis.cases for diagnosis in diagnoses), strict=True)
         sentences = [self._sentence(cases) for cases in by_sentence]
         self.data = {"labels": [*self._labels], "classes": [*self._classes], "sentences": sentences}
@@ -49,7 +45,7 @@ class _Browser:
                 pending += [] if node.word else [None, *node.children[::-1]]
 
     def _sentence(self, cases: Sequence[Case]) -> dict[str, Any]:
-        parses, texts, gold, chosen = _Numbering(), _Numbering(), cases[0].gold, []
+        parses, texts, gold, chosen = Numbering[Any](), Numbering[Any](), cases[0].gold, []
         phrases = [node for node in gold.tree.nodes() if not node.word]
         for case in cases:
             marks = case.marks()

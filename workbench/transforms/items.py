@@ -1,6 +1,7 @@
 """The items that a variant is made of."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -21,11 +22,18 @@ class Values:
 
     least: int | None = None  # whole numbers from here up
     words: tuple[str, ...] = ()
+    is_share: bool = False  # a number from 0 to 1
     text: str = ""  # an example, if any text will do
 
     def parse(self, text: str) -> Setting | None:
         if text in self.words:
             return math.inf if text == "inf" else text
+        if self.is_share:
+            return (
+                float(text)
+                if re.fullmatch(r"0?\.[0-9]+|[01](\.0*)?|\d(\.\d+)?e-0*[1-9]\d*", text)
+                else None
+            )
         if self.text:
             return text or None
         if self.least is not None and text.isascii() and text.isdigit() and len(text) < 10:
@@ -33,11 +41,13 @@ class Values:
         return None
 
     def forms(self) -> list[str]:
-        return ["N"] * (self.least is not None) + list(self.words) or [self.text]
+        return ["N"] * (self.least is not None) + list(self.words) or [self.text or "0..1"]
 
     def explain(self) -> str:
         numbers = [f"a whole number from {self.least} up"] * (self.least is not None)
-        return " or ".join(numbers + list(self.words)) or f"a value such as {self.text}"
+        return " or ".join(numbers + list(self.words)) or (
+            f"a value such as {self.text}" if self.text else "a number from 0 to 1"
+        )
 
 
 @dataclass(frozen=True)

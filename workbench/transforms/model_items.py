@@ -58,3 +58,34 @@ for name, description in {
     "with-pcfg": "Add the PCFG's log posterior of each bracket to the score.",
 }.items():
     register(Item(name, f"In collins: {description[0].lower()}{description[1:]}", kind="collins"))
+
+register(
+    Item(
+        "latent",
+        "Learn subsymbols in N cycles of split, EM and merge. Sets h=0 unless h is given.",
+        Values(1),
+        0,
+    )
+)
+for name, description, values, default in (
+    ("product", "the number of grammars, from different seeds, that parse together.", Values(1), 1),
+    ("seed", "the seed of the noise that breaks ties between halves.", Values(0), 0),
+    ("merge", "the share of each cycle's splits that are undone.", Values(is_share=True), 0.5),
+    (
+        "smooth",
+        "how far a subsymbol's rules move toward its symbol's.",
+        Values(is_share=True),
+        0.01,
+    ),
+    (
+        "smooth-words",
+        "the same for words; 0 turns all their smoothing off.",
+        Values(is_share=True),
+        0.1,
+    ),
+    ("iterations", "rounds of EM after a split.", Values(1), 40),
+    ("merge-iterations", "rounds of EM after a merge.", Values(1), 15),
+):
+    register(
+        Item(name, f"In latent: {description} Default {default}.", values, default, kind="latent")
+    )

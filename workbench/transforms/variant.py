@@ -14,6 +14,7 @@ from workbench.transforms import (  # noqa: F401  (they register their items)
 from workbench.transforms.items import ITEMS, Item, Setting
 from workbench.transforms.presets import PRESETS
 
+MOST_CYCLES = 7
 DEFAULT_VARIANT = "v=2,h=2,tag-parent"
 
 
@@ -42,7 +43,7 @@ class Variant:
     @property
     def kind(self) -> str:
         """Of model."""
-        return str(self["model"])
+        return "latent" if self["latent"] else str(self["model"])
 
     @property
     def needs_heads(self) -> bool:
@@ -72,6 +73,12 @@ def parse_variant(text: str, own: OwnItems = NO_ITEMS) -> Variant:
     variant = Variant(
         ",".join(written), changed, {name: own[name] for name in own if name in changed}
     )
+    if variant["latent"] and variant["model"] != "pcfg":
+        raise UsageError(f"latent splits cannot be added to the {variant['model']} model")
+    if variant["latent"] > MOST_CYCLES:
+        raise UsageError(
+            f"latent= takes at most {MOST_CYCLES}: a cycle needs up to 8 times the memory"
+        )
     for name in changed:
         if known[name].kind not in ("", variant.kind):
             raise UsageError(
@@ -90,6 +97,8 @@ def _settings(written: list[str], known: OwnItems) -> dict[str, Setting]:
     settings: dict[str, Setting] = {}
     for item in written:
         _apply(item, known, settings)
+    if settings.get("latent"):
+        settings.setdefault("h", 0)
     return {name: value for name, value in settings.items() if value != known[name].default}
 
 

@@ -1,7 +1,6 @@
 """The decisions that generate a tree, and the distributions that they are drawn from."""
 
-from collections.abc import Hashable, Iterable
-from typing import TypeVar
+from collections.abc import Iterable
 
 from workbench.chart.backoff import Distribution
 from workbench.chart.head_events import (
@@ -29,11 +28,11 @@ from workbench.chart.head_events import (
     WORD,
 )
 from workbench.models.collins.phrases import BASE, CONJUNCTIONS, PUNCTUATION, Phrase
+from workbench.models.numbering import Numbering
 from workbench.transforms.variant import Variant
 from workbench.trees.tree import Label
 
 Row = tuple[int, ...]
-Key = TypeVar("Key", bound=Hashable)
 
 # Labels 1 to 3 stand for any modifier of their kind; the real ones follow.
 RESERVED_LABELS = [Label(name) for name in ("(stop)", "(conjunction)", "(punctuation)", "(other)")]
@@ -60,17 +59,6 @@ def distributions(variant: Variant) -> list[Distribution]:
         Distribution([CHILD_WORD], [[*modifier, SIDE, PARENT], [HEAD, TAG], *both_words], True),
         Distribution([TAG], [[PARENT]]),
     ]
-
-
-class Numbering(dict[Key, int]):
-    """Numbers each new key, until it is closed; from then on a new key gets `unknown`."""
-
-    def __init__(self, keys: Iterable[Key], unknown: int | None = None) -> None:
-        super().__init__((key, number) for number, key in enumerate(keys))
-        self.unknown = unknown
-
-    def __missing__(self, key: Key) -> int:
-        return self.setdefault(key, len(self)) if self.unknown is None else self.unknown
 
 
 class Vocabulary:

@@ -13,11 +13,11 @@ from workbench.chart.memory import ChartMemory
 from workbench.chart.rules import Ints
 from workbench.models.collins.describe import describe, list_choices
 from workbench.models.collins.events import RESERVED_LABELS, Row, Vocabulary, longest_chain
-from workbench.models.collins.phrases import Phrase, PhraseMaker
+from workbench.models.collins.phrases import Phrase, PhraseMaker, as_tree
 from workbench.models.collins.search import HeadSearch
 from workbench.models.collins.tables import Tables
 from workbench.models.counts import Counts, count_trees
-from workbench.models.model import Event, Parse, Provenance, Search, Sentence
+from workbench.models.model import Event, Parse, Provenance, Search, Sentence, Workers
 from workbench.models.pcfg import Pcfg
 from workbench.models.stored import (
     label_from_json,
@@ -30,7 +30,7 @@ from workbench.models.stored import (
 )
 from workbench.transforms.transform import Transform
 from workbench.transforms.variant import parse_variant
-from workbench.trees.tree import ROOT, Tree
+from workbench.trees.tree import NO_TREE, ROOT, Tree
 
 # The PCFG whose posteriors prune. Its phrases must grow from the head, as the chart's do.
 PRUNER = "binarize=head,v=2,h=1,tag-parent,split-in,split-aux,gapped-s,split-vp,base-np"
@@ -56,7 +56,7 @@ class Collins(Pcfg):
 
     @classmethod
     def train(
-        cls, trees: Sequence[Tree], transform: Transform, provenance: Provenance, *_: Any
+        cls, trees: Sequence[Tree], transform: Transform, provenance: Provenance, workers: Workers
     ) -> Self:
         own = {name: item for name, item in transform.variant.own.items() if item.merges}
         pruner = Transform(parse_variant(",".join([PRUNER, *own]), own), transform.heads, {})
@@ -126,6 +126,11 @@ class Collins(Pcfg):
 
     def rules(self, symbol: str | None = None) -> list[dict[str, Any]]:
         return list_choices(self.vocabulary, self.table, symbol)
+
+    def annotate(self, trees: Sequence[Tree]) -> list[Tree]:
+        maker = _phrase_maker(self.transform)
+        roots = (self.transform.linked(tree) for tree in trees)
+        return [as_tree(maker.phrase(root)) if root.children else NO_TREE for root in roots]
 
     @cached_property
     def _categories(self) -> list[str]:

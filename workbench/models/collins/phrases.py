@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from workbench.transforms.node import Node
 from workbench.transforms.transform import Transform
-from workbench.trees.tree import Label, Mark
+from workbench.trees.tree import ROOT, Label, Mark, Tree
 
 BASE = Mark("base-np", ("base",))
 
@@ -30,6 +30,16 @@ class Phrase(NamedTuple):
     children: Sequence["Phrase"] = ()
     head: int = 0
     is_complement: bool = False
+
+
+def as_tree(phrase: Phrase) -> Tree:
+    """With the head word and tag of each phrase, and a mark on each complement."""
+    marks = [Mark("subcat", ("C",))] * phrase.is_complement
+    if phrase.children and phrase.label != ROOT:
+        marks += [Mark("head-tag", (phrase.tag.category,)), Mark("head-word", (phrase.word,))]
+    label = phrase.label._replace(marks=(*phrase.label.marks, *marks))
+    children = [as_tree(child) for child in phrase.children]
+    return Tree(label, children, "" if children else phrase.word)
 
 
 class PhraseMaker:

@@ -1,0 +1,116 @@
+"""Hierarchical coarse-to-fine parsing with one latent grammar, or a product of several."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.chart.decoder import WordTags, pack_words
+from workbench.chart.forest import Forest
+from workbench.chart.memory import ChartMemory
+from workbench.chart.projection import project_words
+from workbench.chart.refined import Refinement, edge_posteriors, log_probability
+from workbench.chart.rules import Ints, Words
+from workbench.models.coarse import UNPRUNED, CoarseGrammar
+from workbench.models.counts import Counts
+from workbench.models.latent.grammar import LatentGrammar
+from workbench.models.latent.words import PartLexicon, Spellings
+from workbench.models.lexicon import Lexicon
+from workbench.models.model import Parse, Search, Sentence
+from workbench.models.posteriors import Posteriors
+
+UNSPLIT_PRUNING = 1e-6  # the least posterior that survives the pass without subsymbols
+SPLIT_PRUNING = 1e-5  # and each later pass
+PASSES = (2, 4)  # the cycles whose splits those passes have
+PRODUCT_PRUNING = 1e-7
+
+
+class _Pass(NamedTuple):
+    grammar: Refinement
+    place: Ints  # of each finest symbol
+    share: np.ndarray
+
+
+class _Member:
+    def __init__(self, grammar: LatentGrammar, parts: PartLexicon, lexicon: Lexicon) -> None:
+        self.grammar, self._parts, self._lexicon = grammar, parts, lexicon
+        self._tags = lru_cache(maxsize=1 << 15)(self._part_tags)
+
+    def _part_tags(self, word: str, tag: str, unlikely_too: bool) -> WordTags:
+        tags, weights = self._lexicon.tags(word, tag, unlikely_too)
+        ratios = self._parts.ratios(self._lexicon.usual_form(word), tags.tolist())
+        row, part = np.nonzero(
+            (np.arange(ratios.shape[1]) < self.grammar.size[tags, None]) & (ratios > 0)
+        )
+        scores = weights[row] + np.log(ratios[row, part])
+        return self.grammar.first_part[tags[row]] + part, scores.astype(np.float32)
+
+    def words(self, sentence: Sentence, unlikely_too: bool) -> Words:
+        given = zip(sentence.words, sentence.tags or [""] * len(sentence.words), strict=True)
+        return pack_words([[self._tags(word, tag, unlikely_too) for word, tag in given]])
+
+
+class LatentSearch:
+    def __init__(
+        self, counts: Counts, grammars: Sequence[LatentGrammar], lexicon: Lexicon, smoothing: float
+    ) -> None:
+        spellings, first = Spellings(counts), grammars[0]
+        self._members = [
+            _Member(g, PartLexicon(spellings, g, smoothing), lexicon) for g in grammars
+        ]
+        self._unsplit = CoarseGrammar(
+            counts.symbols, counts.relative_frequencies(), counts.totals * 1.0, True
+        )
+        self._passes = []
+        for cycles in (0, *(cycles for cycles in PASSES if cycles < first.cycles)):
+            coarse, place = first.projected(cycles)
+            self._passes.append(
+                _Pass(coarse.refinement, place, first.frequencies / coarse.frequencies[place])
+            )
+
+    def chart_bytes(self, length: int, search: Search) -> int:
+        return self._unsplit.bytes_needed(length)
+
+    def parse(self, sentence: Sentence, search: Search, memory: ChartMemory) -> Parse | None:
+        attempts = [(False, False)] * (not search.exact) + [(True, False), (True, True)]
+        with memory.reserve(self.chart_bytes(len(sentence.words), search)):
+            for unpruned, unlikely_too in attempts:
+                words = [member.words(sentence, unlikely_too) for member in self._members]
+                if parse := self._decode(self._forest(words[0], unpruned), words, sentence, search):
+                    return parse
+        return None
+
+    def _forest(self, words: Words, unpruned: bool) -> Forest:
+        unsplit, *split = (
+            project_words(words, each.place, each.share, len(each.grammar.coarse))
+            for each in self._passes
+        )
+        forest = self._unsplit.forest(unsplit, UNPRUNED if unpruned else UNSPLIT_PRUNING)
+        for each, own in zip(self._passes[1:], split, strict=True):
+            posteriors, _ = edge_posteriors(each.grammar, forest, own)
+            forest = forest.keeping(posteriors > (UNPRUNED if unpruned else SPLIT_PRUNING))
+        return forest
+
+    def _decode(
+        self, forest: Forest, words: list[Words], sentence: Sentence, search: Search
+    ) -> Parse | None:
+        grammars = [member.grammar.refinement for member in self._members]
+        found = [edge_posteriors(g, forest, own) for g, own in zip(grammars, words, strict=True)]
+        posteriors, sums = zip(*found, strict=True)
+        if min(sums) == -math.inf:
+            return None
+
+        def rescore(tree: Forest) -> float:
+            return _mean(
+                [log_probability(g, own, tree) for g, own in zip(grammars, words, strict=True)]
+            )
+
+        labels = self._unsplit.output_labels
+        return Posteriors(forest, posteriors, _mean(sums), labels).parse(sentence, search, rescore)
+
+
+def _mean(log_probabilities: Sequence[float]) -> float:
+    """The probabilities of a product are those of an equal mixture of its grammars."""
+    return float(np.logaddexp.reduce(log_probabilities) - math.log(len(log_probabilities)))
