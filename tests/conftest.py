@@ -21,6 +21,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def cache_folder(tmp_path_factory, monkeypatch):
+    """No test may touch the user's own cache."""
+    folder = tmp_path_factory.mktemp("cache")
+    monkeypatch.setenv("WORKBENCH_CACHE", str(folder))
+    return folder
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real treebanks and reference outputs (see docs/development.md)."""

@@ -1,15 +1,16 @@
 """The Viterbi kernel as its callers see it: in their own symbol numbers and word order."""
 
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from workbench.chart.best_tree import incoming_edges
-from workbench.chart.kbest import Edge, KBest, preorder
+from workbench.chart.kbest import preorder
 from workbench.chart.lanes import LANES, VECTOR_BYTES
 from workbench.chart.memory import ChartMemory
+from workbench.chart.open_chart import OpenChart
 from workbench.chart.rules import NO_CHILD, Ints, Kept, Rules, Scores, Words, lay_out
 from workbench.chart.tiles import tile_count
 from workbench.chart.viterbi import best_trees, fill_chart
@@ -36,17 +37,30 @@ def pack_words(sentences: Sequence[Sequence[WordTags]]) -> Words:
 
 
 class ViterbiDecoder:
-    def __init__(self, rules: Rules, start: int, context: Ints, coarse: Ints | None = None) -> None:
-        """`coarse` gives each symbol's class, by which a chart can be pruned."""
+    def __init__(
+        self,
+        rules: Rules,
+        start: int,
+        context: Ints,
+        coarse: Ints | None = None,
+        whole_chart: bool = False,
+    ) -> None:
+        """`coarse` gives each symbol's class, by which a chart can be pruned.
+
+        With `whole_chart`, constituents that no parse can use are found too.
+        """
         # The kernel is quickest with few left children, so it reads a left-branching grammar,
         # and each sentence, backwards.
         binary = rules.where(rules.right != NO_CHILD)
-        self._mirrored = len(np.unique(binary.left)) > len(np.unique(binary.right))
+        self._mirrored = not whole_chart and len(np.unique(binary.left)) > len(
+            np.unique(binary.right)
+        )
         laid_out = lay_out(
             rules.mirrored() if self._mirrored else rules,
             start,
             context,
             0 * context if coarse is None else coarse,
+            whole_chart,
         )
         self._tables, self._kernel_number = laid_out
         self._own_number = np.argsort(self._kernel_number)
@@ -67,6 +81,14 @@ class ViterbiDecoder:
         rows = [square.reshape(-1, square.shape[2]) for square in squares]
         return np.concatenate(rows) if rows else np.zeros((0, 0), bool)
 
+    @contextmanager
+    def opened(self, sentence: Sequence[WordTags], memory: ChartMemory) -> Iterator[OpenChart]:
+        """A sentence's chart. It is of the mirror image, unless `whole_chart` was asked for."""
+        words = self._packed([sentence])
+        with memory.buffer(self.chart_bytes(len(sentence))) as room:
+            chart = fill_chart(self._tables, words, 0, len(sentence), room, self._kept([]))
+            yield OpenChart(self._tables, words, chart, self._kernel_number, self._own_number)
+
     def ranked(
         self,
         sentence: Sequence[WordTags],
@@ -75,33 +97,11 @@ class ViterbiDecoder:
         memory: ChartMemory,
     ) -> list[Derivation]:
         """The best derivations of the best `count` trees. `labels` is as for `KBest`, by symbol."""
-        tables, words, own_number = (
-            self._tables,
-            self._packed([sentence]),
-            self._own_number.tolist(),
-        )
-
-        def incoming(vertex: Any) -> Iterator[Edge]:
-            symbol, start, end = vertex
-            edges = incoming_edges(tables.expansions, chart, symbol, start, end)
-            if end == start + 1:
-                entries = slice(*words.first_tag[start - chart.shift :][:2])
-                for weight in words.weight[entries][words.tag[entries] == symbol]:
-                    edges = np.vstack([edges, [weight, weight, NO_CHILD, NO_CHILD, 0]])
-            for row in np.argsort(-edges[:, 0], kind="stable"):
-                best, weight, *numbers = edges[row].tolist()
-                left, right, split = map(int, numbers)
-                children = ((left, start, split), (right, split, end))
-                yield Edge(best, weight, tuple(child for child in children if child[0] != NO_CHILD))
-
-        with memory.buffer(self.chart_bytes(len(sentence))) as room:
-            chart = fill_chart(tables, words, 0, len(sentence), room, self._kept([]))
-            search = KBest(incoming, lambda vertex: labels[own_number[vertex[0]]])
-            root = tables.start, chart.shift, chart.shift + len(sentence)
-            found = list(islice(search.derivations(root), count))
+        with self.opened(sentence, memory) as chart:
+            found = list(islice(chart.ranked(labels), count))
         return [
             Derivation(
-                [[own_number[n.vertex[0]], len(n.children)] for n in preorder(best)],
+                [[node.vertex[0], len(node.children)] for node in preorder(best)],
                 best.score,
                 self._mirrored,
             )

@@ -55,7 +55,7 @@ def _sizes(tensors: Tensors, rule: int) -> tuple[int, int, int]:
 def expect(
     tensors: Tensors, word_scores: Scores, nodes: Nodes, vectors: Vectors, first: int, stop: int
 ) -> float:
-    """Fill in the vectors of a range of nodes that holds whole trees. Gives their log likelihood."""
+    """Fill in the vectors of a range of whole trees, and give their log likelihood."""
     offset, inside, outside = vectors.offset, vectors.inside, vectors.outside
     inside[offset[first] : offset[stop]] = outside[offset[first] : offset[stop]] = 0
     return _passes(tensors, word_scores, nodes, vectors, first, stop, np.zeros(LANES, np.float32))
@@ -134,7 +134,7 @@ def count_rules(
     first: int,
     stop: int,
 ) -> None:
-    """The expected counts of a range of rules. `uses` lists the nodes that are not tags, by rule."""
+    """The expected counts of a range of rules. `uses` lists the phrase nodes by rule."""
     for rule in range(first, stop):
         own = counts[tensors.first[rule] * LANES : tensors.first[rule + 1] * LANES]
         own[:] = 0
@@ -187,7 +187,7 @@ def count_parts(size: Ints, nodes: Nodes, vectors: Vectors, entries: int) -> tup
 def maximize(
     tensors: Tensors, counts: Scores, totals: Floats, smoothing: float, first: int, stop: int
 ) -> None:
-    """Set rules to their relative frequencies, each moved toward its mean over the parent's parts."""
+    """Set rules to relative frequencies, each moved toward its mean over the parent's parts."""
     for rule in range(first, stop):
         parent, span = (
             tensors.rules[rule, 0],

@@ -88,7 +88,9 @@ class Tables(NamedTuple):
     coarse: Ints  # [symbols] the class, by which a coarser grammar prunes
 
 
-def lay_out(rules: Rules, start: int, context: Ints, coarse: Ints) -> tuple[Tables, Ints]:
+def lay_out(
+    rules: Rules, start: int, context: Ints, coarse: Ints, whole_chart: bool
+) -> tuple[Tables, Ints]:
     """The tables, and the new number of each symbol.
 
     `context` sorts tags into classes numbered from 1, and is 0 for other symbols. Any classes
@@ -102,6 +104,8 @@ def lay_out(rules: Rules, start: int, context: Ints, coarse: Ints) -> tuple[Tabl
     start, context, coarse = int(renumbered[start]), context[order], coarse[order]
     classes = _one_bit_each(coarse)
     may_follow = _contexts_before(rules, start, context)
+    if whole_chart:
+        may_follow[:] = ~np.uint64(0)
     binary = rules.right != NO_CHILD
     tables = Tables(
         symbols,

@@ -118,11 +118,11 @@ def fill_chart(
 @kernel
 def _after_each_word(bits: Ints, context: Ints, words: Words, first: int, length: int) -> Ints:
     allowed = np.zeros((length + 1, bits.shape[1]), np.int64)
-    for column in range(bits.shape[1]):
-        allowed[0, column] = bits[0, column]
-    for start in range(1, length):
-        for entry in range(words.first_tag[first + start - 1], words.first_tag[first + start]):
-            row = context[words.tag[entry]]
+    for start in range(length):
+        before = first + max(start - 1, 0)
+        tags = words.tag[words.first_tag[before] : words.first_tag[before + (start > 0)]]
+        for index in range(max(len(tags), 1)):  # after a word without tags, as at the start
+            row = context[tags[index]] if len(tags) else 0
             for column in range(bits.shape[1]):
                 allowed[start, column] |= bits[row, column]
     return allowed

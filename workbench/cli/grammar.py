@@ -1,13 +1,14 @@
 from enum import StrEnum
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 from workbench.cli import options
 
 
 class Export(StrEnum):
     text = "text"
+    nltk = "nltk"
     csv = "csv"
 
 
@@ -18,34 +19,40 @@ def run(
         Argument(metavar="[SYMBOL]", help="Show the rules of a symbol (NP^S) or category (NP)."),
     ] = None,
     top: Annotated[int, Option(min=0, metavar="N", help="Rules to show; 0 is all.")] = 20,
+    check: Annotated[
+        bool, Option("--check", help="List useless symbols, cycles and wrong sums; exit 1 if any.")
+    ] = False,
+    normalize: Annotated[
+        bool, Option("--normalize", help="Make each symbol's probabilities sum to 1.")
+    ] = False,
+    cnf: Annotated[bool, Option("--cnf", help="Convert to Chomsky normal form.")] = False,
+    steps: Annotated[bool, Option("--steps", help="With --cnf, show each step's changes.")] = False,
     export: Annotated[
-        Export | None, Option(help="Write every rule, with its count and probability.")
+        Export | None, Option(help="Write every rule. text loads back; nltk is for NLTK.")
     ] = None,
     output: options.Output = None,
     as_json: options.Json = False,
+    encoding: options.Encoding = None,
 ) -> None:
-    """Show a grammar's sizes or rules, or export it."""
+    """Show, check, convert or export a grammar."""
     from workbench.models.store import load_model
+    from workbench.models.written import checks
     from workbench.problems import UsageError
-    from workbench.reporting import formats, grammar, terminal
+    from workbench.reporting import grammar as views
 
     if export and as_json:
         raise UsageError("choose one of --export and --json")
-    if output and not (export or as_json):
-        raise UsageError("--output needs --export or --json")
-    loaded = load_model(model)
-    rules = loaded.rules(symbol) if export or symbol is not None else []
-    if export:
-        text = (
-            formats.as_csv(rules) if export == Export.csv else grammar.grammar_text(loaded, rules)
+    if symbol is not None and (check or export in (Export.text, Export.nltk)):
+        raise UsageError("--check and --export text or nltk are for the whole grammar")
+    loaded, shown_steps = views.converted(load_model(model, encoding), normalize, cnf or steps)
+    if check:
+        findings = checks.check(loaded.written())
+        options.emit(views.findings_text(findings, str(model), as_json), output)
+        if findings:
+            raise Exit(1)
+    elif export or ((normalize or cnf or steps) and not as_json and symbol is None):
+        options.emit(
+            shown_steps * steps + views.exported(loaded, export or Export.text, symbol), output
         )
-        options.emit(text, output)
-    elif as_json:
-        shown = {"rules": rules} if symbol else grammar.grammar_summary(loaded)
-        learned = loaded.subsymbols(symbol)
-        options.emit(formats.as_json(shown | ({"subsymbols": learned} if learned else {})), output)
-    elif symbol:
-        hierarchy = grammar.hierarchy_tables(loaded.subsymbols(symbol))
-        terminal.show(*hierarchy, grammar.rules_table(rules, symbol, top))
     else:
-        terminal.show(grammar.sizes_table(loaded), *grammar.split_counts(loaded.subsymbols()))
+        options.emit(views.description(loaded, symbol, top, as_json), output, styled=True)

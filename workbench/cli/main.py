@@ -13,6 +13,7 @@ import typer
 
 from workbench.cli import (
     ablate,
+    chart,
     compare,
     draw,
     errors,
@@ -21,6 +22,7 @@ from workbench.cli import (
     explain,
     extract,
     fetch,
+    generate,
     grammar,
     parse,
     search,
@@ -32,7 +34,7 @@ from workbench.problems import UsageError, WorkbenchError, notices
 from workbench.version import __version__
 
 COMMANDS = (
-    *(ablate, extract, parse, variants, grammar),
+    *(ablate, extract, parse, variants, grammar, chart, generate),
     *(eval, evalb, compare, errors, explain),
     *(fetch, transform, stats, search, draw),
 )

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -16,7 +17,9 @@ Paths = Annotated[
 ]
 Gold = Annotated[str, Argument(metavar="GOLD", help="The gold trees: a file or folder.")]
 Test = Annotated[str, Argument(metavar="TEST", help="A parser's trees for the same sentences.")]
-ModelPath = Annotated[Path, Argument(metavar="MODEL", help="A model file from `extract`.")]
+ModelPath = Annotated[
+    Path, Argument(metavar="MODEL", help="A model from `extract`, or a grammar in a text file.")
+]
 
 Dialect = Annotated[
     str | None,
@@ -91,10 +94,11 @@ def scoring_heads(dependencies: bool, heads: Path | None) -> "HeadRules | None":
     return read_head_rules(heads) if dependencies or heads else None
 
 
-def emit(text: str, output: Path | None = None) -> None:
+def emit(text: str, output: Path | None = None, styled: bool = False) -> None:
+    """`styled` text may have the terminal's colours, which are left out of a file."""
     from workbench.files import write_atomically
 
     if output is None or str(output) == "-":
         sys.stdout.write(text)
     else:
-        write_atomically(output, text)
+        write_atomically(output, re.sub(r"\x1b\[[0-9;]*m", "", text) if styled else text)

@@ -37,6 +37,10 @@ def run(
         int | None,
         Option(min=1, metavar="K", help="The K best trees, and a blank line after them."),
     ] = None,
+    count: Annotated[bool, Option("--count", help="Print the number of parses.")] = False,
+    every: Annotated[
+        bool, Option("--all", help="Print every parse, and then a blank line.")
+    ] = False,
     as_json: Annotated[
         bool,
         Option("--json", help="Print a JSON object a line, with probabilities and confidences."),
@@ -59,9 +63,22 @@ def run(
 
     if gold_tags and kind not in (Input.trees, Input.tagged):
         raise UsageError("--gold-tags needs --input trees")
+    reading = options.reading(dialect, encoding, skip_bad)
+    if count or every:
+        from workbench.models.written.listing import AllParses
+
+        if count + every + as_json + bool(kbest or decode) > 1:
+            raise UsageError(
+                "--count and --all go with neither each other, --json, --kbest nor --decode"
+            )
+        lister = AllParses(load_model(model), Resources(jobs, memory))
+        for batch in read_sentences(file, kind, reading, gold_tags):
+            for placed in batch:
+                for line in [lister.count(*placed)] if count else lister.lines(*placed):
+                    print(line, flush=True)
+        return
     search, perplexity = Search(decode or "", exact, kbest or 1, as_json), Perplexity()
     parser = Parser(load_model(model), Resources(jobs, memory), search)
-    reading = options.reading(dialect, encoding, skip_bad)
     with progress_bar("parsing", wanted=file != "-" and not sys.stdout.isatty()) as progress:
         for batch in read_sentences(file, kind, reading, gold_tags):
             parses = parser.parse(sentence for _, sentence in batch)

@@ -29,7 +29,7 @@ class CoarseGrammar:
         frequencies: NDArray[np.float64],
         as_it_is: bool = False,
     ) -> None:
-        """From a fine grammar, with how often each of its symbols occurs; or that grammar as it is."""
+        """From a fine grammar and its symbols' frequencies; or that grammar as it is."""
         bare = [
             Label(s.category, partial=None if s.partial is None else Partial()) for s in symbols
         ]

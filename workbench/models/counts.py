@@ -58,17 +58,17 @@ class Counts:
 
 
 def count_trees(trees: Iterable[Tree], transform: Transform) -> Counts:
-    return _numbered(*transform.count(trees))
+    return numbered(*transform.count(trees))
 
 
-def _numbered(
+def numbered(
     rules: Mapping[tuple[Label, ...], int], entries: Mapping[tuple[Label, str], int]
 ) -> Counts:
     """Number symbols and words in sorted order, so that the order of the trees is immaterial.
 
     Labels that are written alike, though by different annotations, are one symbol.
     """
-    labels = {rule[0] for rule in rules} | {tag for tag, _ in entries}
+    labels = {label for rule in rules for label in rule} | {tag for tag, _ in entries}
     by_text = {symbol_text(label): label for label in sorted(labels - {ROOT}, key=repr)}
     symbols = [ROOT, *(by_text[text] for text in sorted(by_text))]
     of_text = {symbol_text(label): index for index, label in enumerate(symbols)}

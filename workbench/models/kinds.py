@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from workbench.models.model import Model, Progress, Provenance, Workers, thread_count, unwatched
+from workbench.models.model import Progress, Provenance, Trained, Workers, thread_count, unwatched
 from workbench.problems import WorkbenchError, counted, notice
 from workbench.transforms.transform import Transform
 from workbench.transforms.variant import Variant
@@ -19,9 +19,9 @@ KINDS = {
 }
 
 
-def model_class(kind: str) -> type[Model]:
+def model_class(kind: str) -> type[Trained]:
     module, name = KINDS[kind]
-    found: type[Model] = getattr(import_module(module), name)
+    found: type[Trained] = getattr(import_module(module), name)
     return found
 
 
@@ -50,7 +50,7 @@ class TrainingData:
 
     def train(
         self, variant: Variant, jobs: int | None = None, progress: Progress = unwatched
-    ) -> Model:
+    ) -> Trained:
         transform = Transform.fit(variant, self.heads, self.trees)
         return model_class(variant.kind).train(
             self.trees, transform, self.provenance, Workers(thread_count(jobs), progress)

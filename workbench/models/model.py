@@ -5,14 +5,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
-from workbench.models.counts import Counts
-from workbench.models.listing import list_rules
 from workbench.problems import WorkbenchError
 from workbench.transforms.transform import Transform
 from workbench.trees.tree import Tree
 
 if TYPE_CHECKING:
     from workbench.chart.memory import ChartMemory
+    from workbench.models.written.rules import WrittenGrammar
 
 
 class Sentence(NamedTuple):
@@ -89,33 +88,23 @@ class Model(ABC):
     kind: ClassVar[str]  # names the class in a model file
     decoders: ClassVar[Sequence[str]]  # those that it has, the default first
 
-    def __init__(self, counts: Counts, transform: Transform, provenance: Provenance) -> None:
-        self.counts = counts  # of the treebank grammar that every kind of model starts from
+    def __init__(self, transform: Transform, provenance: Provenance) -> None:
         self.transform = transform
         self.provenance = provenance
-
-    @classmethod
-    @abstractmethod
-    def train(
-        cls, trees: Sequence[Tree], transform: Transform, provenance: Provenance, workers: Workers
-    ) -> Self: ...
-
-    @abstractmethod
-    def to_json(self) -> dict[str, Any]:
-        """The parameters, for the model file."""
-
-    @classmethod
-    @abstractmethod
-    def from_json(cls, stored: Any, transform: Transform, provenance: Provenance) -> Self:
-        """The inverse of `to_json`. The data is a user's: it must be checked before any use."""
 
     @abstractmethod
     def sizes(self) -> dict[str, int]:
         """At least "symbols" and "rules"."""
 
+    @abstractmethod
     def rules(self, symbol: str | None = None) -> list[dict[str, Any]]:
         """Records of symbol, expansion, lexical, count and probability: all, or one symbol's."""
-        return list_rules(self.counts, symbol)
+
+    def written(self) -> "WrittenGrammar":
+        """The model as plain context-free rules, if it is that."""
+        raise WorkbenchError(
+            f"a {self.kind} model has no plain rules to use; --export csv lists its own"
+        )
 
     def subsymbols(self, symbol: str | None = None) -> list[dict[str, Any]]:
         """The splits that the model learned by itself, if any."""
@@ -145,9 +134,31 @@ class Model(ABC):
         """The factors of the gold tree's probability, and of the parse's."""
         raise WorkbenchError(f"a {self.kind} model's probabilities are not products of rules")
 
+    def why_no_parse(self, sentence: Sentence, memory: "ChartMemory") -> str:
+        return f"the grammar has no tree for these {'tags' if sentence.tags else 'words'}"
+
     @abstractmethod
     def likeliest_tag(self, word: str) -> str:
         """The tag to give a word in a fallback tree."""
 
     @abstractmethod
     def knows_tag(self, tag: str) -> bool: ...
+
+
+class Trained(Model):
+    """A model that is estimated from a treebank, and kept in a model file."""
+
+    @classmethod
+    @abstractmethod
+    def train(
+        cls, trees: Sequence[Tree], transform: Transform, provenance: Provenance, workers: Workers
+    ) -> Self: ...
+
+    @abstractmethod
+    def to_json(self) -> dict[str, Any]:
+        """The parameters, for the model file."""
+
+    @classmethod
+    @abstractmethod
+    def from_json(cls, stored: Any, transform: Transform, provenance: Provenance) -> Self:
+        """The inverse of `to_json`. The data is a user's: it must be checked before any use."""

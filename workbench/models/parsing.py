@@ -37,7 +37,7 @@ class Parser:
     def __init__(self, model: Model, resources: Resources, search: Search = Search()) -> None:  # noqa: B008
         self._model = model
         self._threads = thread_count(resources.jobs)
-        self._memory = ChartMemory(int(resources.memory * 1e9))
+        self.memory = ChartMemory(int(resources.memory * 1e9))
         self._unknown_tags: set[str] = set()
         self._search = _settled(search, model)
         model.prepare(self._search)
@@ -76,23 +76,23 @@ class Parser:
                 notice(f"the grammar has no tag '{tag}'; such words are parsed as if untagged")
 
     def _parse_batch(self, batch: Sequence[Sentence]) -> list[Parse]:
-        refusals = [self._refusal(len(sentence.words)) for sentence in batch]
+        refusals = [self.refusal(len(sentence.words)) for sentence in batch]
         accepted = [sentence for sentence, why in zip(batch, refusals, strict=True) if not why]
-        found = iter(self._model.parse_batch(accepted, self._search, self._memory))
+        found = iter(self._model.parse_batch(accepted, self._search, self.memory))
         return [
             (None if why else next(found)) or self._fallback(sentence, why)
             for sentence, why in zip(batch, refusals, strict=True)
         ]
 
-    def _refusal(self, length: int) -> str | None:
+    def refusal(self, length: int) -> str | None:
         if not length:
             return "it has no words"
         if length > MAX_TOKENS:
             return f"it has {length:,} tokens, over the limit of {MAX_TOKENS}"
-        if (needed := self._model.chart_bytes(length, self._search)) > self._memory.budget:
+        if (needed := self._model.chart_bytes(length, self._search)) > self.memory.budget:
             return (
                 f"the chart for its {length} tokens could take {needed / 1e9:.2g} GB, "
-                f"over the budget of {self._memory.budget / 1e9:g} GB (--memory)"
+                f"over the budget of {self.memory.budget / 1e9:g} GB (--memory)"
             )
         return None
 
@@ -102,8 +102,7 @@ class Parser:
         leaves = [
             Tree(plain_label(tag), (), word) for tag, word in zip(tags, sentence.words, strict=True)
         ]
-        given = "tags" if sentence.tags else "words"
-        reason = refusal or f"the grammar has no tree for these {given}"
+        reason = refusal or self._model.why_no_parse(sentence, self.memory)
         return Parse(
             Tree(ROOT, [Tree(NO_PARSE, leaves)]) if leaves else NO_TREE, None, reason, bool(refusal)
         )

@@ -12,19 +12,33 @@ from workbench.models.counts import Counts, count_trees
 from workbench.models.derivations import build_tree
 from workbench.models.factors import Factors
 from workbench.models.lexicon import Lexicon, Tags
-from workbench.models.model import Event, Model, Parse, Provenance, Search, Sentence, Workers
+from workbench.models.listing import list_rules
+from workbench.models.model import (
+    Event,
+    Parse,
+    Provenance,
+    Search,
+    Sentence,
+    Trained,
+    Workers,
+)
+from workbench.models.written.rules import Rule, Word, WrittenGrammar
 from workbench.transforms.model_items import DECODERS
 from workbench.transforms.transform import Transform
-from workbench.trees.tree import NO_TREE, Tree
+from workbench.trees.tree import NO_TREE, ROOT, Tree
 
 if TYPE_CHECKING:
     from workbench.chart.memory import ChartMemory
     from workbench.models.pcfg_search import PcfgSearch
 
 
-class Pcfg(Model):
+class Pcfg(Trained):
     kind = "pcfg"
     decoders: ClassVar[Sequence[str]] = DECODERS
+
+    def __init__(self, counts: Counts, transform: Transform, provenance: Provenance) -> None:
+        super().__init__(transform, provenance)
+        self.counts = counts
 
     @classmethod
     def train(
@@ -52,6 +66,23 @@ class Pcfg(Model):
             "words": len(counts.words),
             "lexical_entries": len(counts.entries),
         }
+
+    def rules(self, symbol: str | None = None) -> list[dict[str, Any]]:
+        return list_rules(self.counts, symbol)
+
+    def written(self) -> WrittenGrammar:
+        """With plain relative frequencies for the words too, so it knows no unknown ones."""
+        if self.kind != Pcfg.kind:
+            return super().written()
+        rules = [
+            Rule(
+                r["symbol"],
+                (Word(r["expansion"]),) if r["lexical"] else tuple(r["expansion"].split(" ")),
+                r["probability"],
+            )
+            for r in self.rules()
+        ]
+        return WrittenGrammar(self.transform.variant.name, ROOT.category, rules, True)
 
     @cached_property
     def lexicon(self) -> Lexicon:

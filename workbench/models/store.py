@@ -3,31 +3,35 @@
 import gzip
 import json
 import zlib
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from workbench.files import write_atomically
+from workbench.models import text_form
 from workbench.models.kinds import KINDS, model_class
-from workbench.models.model import Model, Provenance
+from workbench.models.model import Model, Provenance, Trained
+from workbench.models.pcfg import Pcfg
 from workbench.models.stored import require, strings
+from workbench.models.written.model import Written
+from workbench.models.written.reader import looks_like_grammar, read_grammar
+from workbench.models.written.writer import written_text
 from workbench.problems import WorkbenchError
 from workbench.transforms.splits import item_from
 from workbench.transforms.transform import Transform
 from workbench.transforms.variant import parse_variant
 from workbench.trees.heads import HeadRules
-from workbench.trees.text import read_bytes
+from workbench.trees.text import decode, read_bytes
 from workbench.version import __version__
 
 FORMAT = "treebank-workbench model"
 FORMAT_VERSION = 1
 
 
-def save_model(model: Model, path: Path) -> None:
+def _settings(model: Model) -> dict[str, Any]:
     transform = model.transform
-    stored = {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+    return {
         "written_by": __version__,
         "kind": model.kind,
         "variant": transform.variant.name,
@@ -36,41 +40,86 @@ def save_model(model: Model, path: Path) -> None:
         "data": model.provenance._asdict(),
         "head_rules": transform.heads.text,
         "learned": transform.learned,
-        "parameters": model.to_json(),
     }
-    text = json.dumps(stored, ensure_ascii=False, separators=(",", ":"))
+
+
+def model_text(model: Model) -> str:
+    """The grammar as text that `load_model` reads."""
+    if isinstance(model, Pcfg) and model.kind == Pcfg.kind:
+        return text_form.grammar_text(model.counts, _settings(model))
+    return written_text(model.written())
+
+
+def save_model(model: Model, path: Path) -> None:
+    if not isinstance(model, Trained):
+        write_atomically(path, model_text(model))
+        return
+    stored = {"format": FORMAT, "format_version": FORMAT_VERSION, **_settings(model)}
+    text = json.dumps(
+        stored | {"parameters": model.to_json()}, ensure_ascii=False, separators=(",", ":")
+    )
     write_atomically(path, gzip.compress(text.encode("utf-8"), compresslevel=3, mtime=0))
 
 
-def load_model(path: Path) -> Model:
-    stored = _read_json(path)
-    version = stored.get("format_version")
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise WorkbenchError(
-            f"{path}: the model has format version {version}, newer than this workbench reads "
-            f"({FORMAT_VERSION}); upgrade treebank-workbench"
-        )
+def load_model(path: Path, encoding: str | None = None) -> Model:
+    """From a model file, an exported grammar, or a grammar that someone wrote."""
+    data = read_bytes(path)
     try:
-        require(version == FORMAT_VERSION, "no format version")
-        return _model_from(stored)
-    except (ValueError, KeyError, TypeError, IndexError, AttributeError, OverflowError) as error:
+        data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
+    except (OSError, EOFError, zlib.error) as error:
+        raise WorkbenchError(f"{path}: the model file is damaged or cut short") from error
+    if data.startswith(b"{"):
+        return _checked(lambda: _from_json(json.loads(data)), path)
+    text = decode(data, str(path), encoding) if b"\0\0\0\0" not in data else ""
+    if text.startswith(text_form.HEADER):
+        counts, settings = text_form.read_grammar_text(text, str(path))
+        return _checked(
+            lambda: _model_from(
+                settings | {"parameters": json.loads(json.dumps(counts.to_json()))}
+            ),
+            path,
+        )
+    if not looks_like_grammar(text):
+        raise WorkbenchError(
+            f"{path}: not a model file from `workbench extract`, nor rules such as S -> NP VP"
+        )
+    return Written(read_grammar(text, str(path)))
+
+
+def _checked(load: Callable[[], Model], path: Path) -> Model:
+    try:
+        return load()
+    except _Refusal as error:
+        raise WorkbenchError(f"{path}: {error}") from error
+    except (
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        OverflowError,
+        RecursionError,
+    ) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise WorkbenchError(
             f"{path}: the model file is damaged, or from a newer workbench ({cause})"
         ) from error
 
 
-def _read_json(path: Path) -> dict[str, Any]:
-    data = read_bytes(path)
-    try:
-        stored = json.loads(gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data)
-    except (OSError, EOFError, zlib.error) as error:
-        raise WorkbenchError(f"{path}: the model file is damaged or cut short") from error
-    except (ValueError, RecursionError):
-        stored = None
-    if not isinstance(stored, dict) or stored.get("format") != FORMAT:
-        raise WorkbenchError(f"{path}: not a model file; `workbench extract` makes one")
-    return stored
+class _Refusal(Exception):
+    pass
+
+
+def _from_json(stored: dict[str, Any]) -> Model:
+    version = stored.get("format_version")
+    if stored.get("format") != FORMAT:
+        raise _Refusal("not a model file; `workbench extract` makes one")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise _Refusal(
+            f"the model has format version {version}, newer than this workbench reads "
+            f"({FORMAT_VERSION}); upgrade treebank-workbench"
+        )
+    require(version == FORMAT_VERSION, "no format version")
+    return _model_from(stored)
 
 
 def _model_from(stored: dict[str, Any]) -> Model:

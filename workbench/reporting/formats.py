@@ -66,6 +66,8 @@ _LATEX = str.maketrans(
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
         "Δ": r"$\Delta$",
+        "←": r"$\leftarrow$",
+        "ε": r"$\varepsilon$",
         "→": r"$\rightarrow$",
         "–": "--",
     }

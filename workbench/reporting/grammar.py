@@ -7,10 +7,14 @@ from itertools import groupby
 from typing import Any
 
 from workbench.models.model import Model
-from workbench.problems import counted
+from workbench.models.store import model_text
+from workbench.models.written.checks import Finding
+from workbench.models.written.model import Written
+from workbench.models.written.writer import nltk_text, rule_line, with_plain_names
+from workbench.problems import WorkbenchError, counted
+from workbench.reporting import formats
 from workbench.reporting.table import Column, Record, Table
-
-TEXT_HEADER = "# treebank-workbench grammar, format version 1"
+from workbench.reporting.terminal import rendered, visible
 
 
 def grammar_summary(model: Model) -> dict[str, Any]:
@@ -32,7 +36,8 @@ def sizes_table(model: Model) -> Table:
         [
             f"From {counted(data.trees, 'tree')} with {counted(data.tokens, 'token')}, "
             f"fingerprint {data.fingerprint}."
-        ],
+        ]
+        * bool(data.trees),
     )
 
 
@@ -80,7 +85,7 @@ def _right_side(rule: Record) -> str:
 
 
 def rules_table(rules: Sequence[Record], symbol: str, top: int) -> Table:
-    shown = sorted(rules, key=lambda rule: -rule["count"])[: top or None]
+    shown = sorted(rules, key=lambda rule: -(rule["count"] or 0))[: top or None]
     more = f"The commonest {len(shown)} of {len(rules):,}; --top 0 shows all."
     return Table(
         f"Rules for {symbol}",
@@ -94,14 +99,55 @@ def rules_table(rules: Sequence[Record], symbol: str, top: int) -> Table:
     )
 
 
-def grammar_text(model: Model, rules: Sequence[Record]) -> str:
-    """A rule to a line: SYMBOL -> EXPANSION [probability] count."""
-    lines = [TEXT_HEADER, f"%variant {model.transform.variant.canonical}", "%start ROOT"]
-    for lexical, heading in ((False, "%rules"), (True, "%lexicon")):
-        lines.append(heading)
-        lines += [
-            f"{rule['symbol']} -> {_right_side(rule)} [{rule['probability']:.8g}] {rule['count']}"
-            for rule in rules
-            if rule["lexical"] == lexical
-        ]
-    return "\n".join(lines) + "\n"
+def description(model: Model, symbol: str | None, top: int, as_json: bool) -> str:
+    learned = model.subsymbols(symbol)
+    if as_json:
+        shown = grammar_summary(model) if symbol is None else {"rules": model.rules(symbol)}
+        return formats.as_json(shown | ({"subsymbols": learned} if learned else {}))
+    if symbol is None:
+        return rendered(sizes_table(model), *split_counts(learned))
+    return rendered(*hierarchy_tables(learned), rules_table(model.rules(symbol), symbol, top))
+
+
+def exported(model: Model, form: str, symbol: str | None) -> str:
+    if form == "csv":
+        return formats.as_csv(model.rules(symbol))
+    return nltk_text(model.written()) if form == "nltk" else model_text(model)
+
+
+def converted(model: Model, normalize: bool, to_cnf: bool) -> tuple[Model, str]:
+    """The model after those changes, and the steps to normal form as comments."""
+    if not normalize and not to_cnf:
+        return model, ""
+    grammar, lines = (
+        model.written() if model.kind == "written" else with_plain_names(model.written()),
+        [],
+    )
+    if normalize:
+        grammar = grammar.normalized()
+    if to_cnf:
+        from workbench.models.written.cnf import cnf_steps
+
+        for title, result in cnf_steps(grammar):
+            old, new = (
+                dict.fromkeys(rule_line(r, g.is_probabilistic) for r in g.rules)
+                for g in (grammar, result)
+            )
+            changes = [f"#   - {line}" for line in old if line not in new]
+            changes += [f"#   + {line}" for line in new if line not in old]
+            lines += [f"# {title}:", *changes, ""] if changes else []
+            grammar = result
+        if not grammar.rules:
+            raise WorkbenchError(
+                f"{grammar.name} has no sentences, so no rule is left; see --check"
+            )
+    return Written(grammar), "".join(line + "\n" for line in lines)
+
+
+def findings_text(findings: Sequence[Finding], name: str, as_json: bool) -> str:
+    if as_json:
+        return formats.as_json({"findings": [finding._asdict() for finding in findings]})
+    lines = [
+        f"{name}{f':{line}' * bool(line)}: {kind}: {detail}" for line, kind, _, detail in findings
+    ]
+    return visible("\n".join(lines) or f"{name}: nothing to report") + "\n"

@@ -6,6 +6,7 @@ from typing import Any
 
 from workbench.models.model import Parse, Sentence
 from workbench.scoring.brackets import spans
+from workbench.trees.tree import under_root
 from workbench.trees.write import one_line
 
 
@@ -26,7 +27,8 @@ def parse_record(sentence: Sentence, parse: Parse, with_runners_up: bool) -> dic
 
 def _tree_record(parse: Parse, best: Parse) -> dict[str, Any]:
     known = best.confidences
-    brackets = [(node.label.category, start, end) for node, start, end in spans(parse.tree)[1][1:]]
+    phrases = spans(under_root(parse.tree))[1][1:]
+    brackets = [(node.label.category, start, end) for node, start, end in phrases if start < end]
     return {
         "tree": one_line(parse.tree),
         "log_probability": parse.log_probability,

@@ -29,7 +29,11 @@ def visible(text: str) -> str:
 
 
 def show(*parts: Table | Text | str) -> None:
-    """Print tables and paragraphs, with a blank line between them."""
+    sys.stdout.write(rendered(*parts))
+
+
+def rendered(*parts: Table | Text | str) -> str:
+    """Tables and paragraphs, with a blank line between them."""
     screen = console()
     blocks = []
     for part in parts:
@@ -40,7 +44,7 @@ def show(*parts: Table | Text | str) -> None:
                 text = Text(visible(part)) if isinstance(part, str) else part
                 screen.print(text, soft_wrap=bool(text.no_wrap))
         blocks.append(re.sub(r"(?m) +$", "", captured.get()))
-    sys.stdout.write("\n".join(blocks))
+    return "\n".join(blocks)
 
 
 def _print_table(table: Table, screen: Console) -> None:

@@ -30,7 +30,7 @@ from workbench.trees.corpus import Corpus
 from workbench.trees.dependencies import implied_dependencies, report_uncovered
 from workbench.trees.dialects import PENN_PUNCTUATION
 from workbench.trees.heads import HeadRules
-from workbench.trees.tree import Tree, is_failed_parse
+from workbench.trees.tree import Tree, is_failed_parse, under_root
 from workbench.trees.write import fingerprint
 from workbench.version import __version__
 
@@ -64,7 +64,7 @@ class Row(NamedTuple):
 def _analysis(
     tree: Tree, kept: list[bool] | None, punctuation: frozenset[str], merges: Mapping[str, str]
 ) -> Analysis:
-    tree = clean(tree)
+    tree = clean(under_root(tree))
     leaves, phrases = spans(tree)
     if kept is None:
         kept = [leaf.label.category not in punctuation for leaf in leaves]

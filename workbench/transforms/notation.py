@@ -16,6 +16,8 @@ from workbench.trees.tree import Label, Mark, Partial, Tree
 
 _SPECIAL_IN_CATEGORY = re.compile(r"^@|[\\^\[{<~]")
 _SPECIAL_IN_PART = re.compile(r"[\\^\[\]{}<>~|_]")
+_PART = re.compile(r"([\^\[{~<])((?:\\.|[^\\^\[\]{}<>~])*)")
+_ANNOTATIONS = {"^": "v", "[": "head-tag", "{": "head-word", "~": "split"}
 _WRITTEN = re.compile(r"(@?)((?:\\.|[^\\^\[{<~])*)")
 
 
@@ -49,6 +51,34 @@ def _written_label(text: str) -> Label:
     is_partial = bool(written[1]) and text.endswith(">")
     category = re.sub(r"\\(.)", r"\1", written[2] if is_partial else written[0])
     return Label(category, partial=Partial() if is_partial else None)
+
+
+@lru_cache(maxsize=1 << 16)
+def read_symbol(text: str) -> Label:
+    """The inverse of `symbol_text`, though marks written alike come back as one annotation's."""
+
+    def unescaped(part: str) -> str:
+        return re.sub(r"\\(.)", r"\1", part)
+
+    label, written = _written_label(text), _WRITTEN.match(text)
+    rest = text[written.end() :] if written else ""
+    marks, state = [], ""
+    for opener, part in _PART.findall(rest):
+        if opener == "<":
+            state = part
+        else:
+            marks.append(Mark(_ANNOTATIONS[opener], (unescaped(part),)))
+    parts = re.findall(r"((?:\\.|[^\\|])*)\|", state + "|")
+    covered = next((index for index, part in enumerate(parts) if part.startswith("_")), None)
+    label = Label(label.category, "", tuple(marks))
+    if covered is not None:
+        before, after = (
+            tuple(map(unescaped, side)) for side in (parts[:covered], parts[covered + 1 :])
+        )
+        label = label._replace(partial=Partial(before, after, unescaped(parts[covered][1:])))
+    if symbol_text(label) != text:
+        raise ValueError(text)
+    return label
 
 
 def for_symbols(options: ReadOptions) -> ReadOptions:

@@ -38,7 +38,12 @@ def _one_word(label: str, words: list[str]) -> str:
         return words[0]
     bracket = excerpt(f"({' '.join([label, *words])})", 40)
     if not words:
-        hint = "" if re.search(r"\w", label) or not label else "; for Floresta, --dialect floresta"
+        dialect = (
+            "classroom if it is empty"
+            if re.search(r"\w", label)
+            else "floresta if it is punctuation"
+        )
+        hint = f"; pass --dialect {dialect}" * bool(label)
         raise IrregularTree(f"{bracket} has no word{hint}")
     raise IrregularTree(
         f"{bracket} has {len(words)} words under one label; pass --dialect classroom if they "
@@ -124,6 +129,8 @@ def looks_like_phrase(label: str) -> bool:
 
 
 def _classroom_leaf(label: str, words: list[str]) -> Tree:
+    if label and not words:
+        return Tree(phrase_label(label), [_leaf(EMPTY_TAG, "*")])
     if len(words) > 1 or (words and looks_like_phrase(label)):
         return Tree(phrase_label(label), [_leaf(UNKNOWN_TAG, word) for word in words])
     return _penn_leaf(label, words)

@@ -19,7 +19,8 @@ def to_nltk(tree: Tree, label_text: LabelText | None = None) -> Any:
     while pending:
         node, siblings = pending.pop()
         name = label_text(node.label) if label_text else node.label.text
-        siblings.append(nltk.Tree(name, [node.word] if node.word else []))
+        subtree = nltk.Tree(name, [node.word] if node.word else [])
+        siblings.append(subtree if name else node.word)
         pending += [(child, siblings[-1]) for child in node.children[::-1]]
     return top[0]
 

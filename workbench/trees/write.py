@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterable
 
-from workbench.trees.tree import Label, Tree
+from workbench.trees.tree import ROOT, Label, Tree
 
 LabelText = Callable[[Label], str]
 NO_TREE_TEXT = "(())"
@@ -14,7 +14,7 @@ def escape_brackets(token: str) -> str:
 
 
 def one_line(tree: Tree, label_text: LabelText | None = None) -> str:
-    if not tree.children and not tree.word:
+    if not tree.children and not tree.word and tree.label == ROOT:
         return NO_TREE_TEXT
     parts = []
     open_phrases = [iter((tree,))]
@@ -23,9 +23,9 @@ def one_line(tree: Tree, label_text: LabelText | None = None) -> str:
             label = node.label
             name = label_text(label) if label_text else label.category + label.suffix
             if node.word:
-                parts.append(f" ({name} {node.word})")
+                parts.append(f" ({name} {node.word})" if name else " " + node.word)
             else:
-                parts.append(f" ({name}")
+                parts.append(f" ({name}" if node.children else f" ({name} ")
                 open_phrases.append(iter(node.children))
                 break
         else:

@@ -26,7 +26,7 @@ def flatten(
     rule_of: Callable[[tuple[int, int, int]], int],
     entry_of: Callable[[tuple[str, int]], int],
 ) -> Treebank:
-    """Within a shard, nodes are sorted by height and rule, so that a rule's tensor stays in cache."""
+    """A shard's nodes are sorted by height and rule, so that a rule's tensor stays in cache."""
     rows, count = [], 0  # symbol, left, right, rule, height, shard, whether a root
     for number, tree in enumerate(trees):
         own: list[tuple[int, ...]] = []

@@ -61,7 +61,7 @@ class LatentSearch:
             _Member(g, PartLexicon(spellings, g, smoothing), lexicon) for g in grammars
         ]
         self._unsplit = CoarseGrammar(
-            counts.symbols, counts.relative_frequencies(), counts.totals * 1.0, True
+            counts.symbols, counts.relative_frequencies(), counts.totals.astype(float), True
         )
         self._passes = []
         for cycles in (0, *(cycles for cycles in PASSES if cycles < first.cycles)):

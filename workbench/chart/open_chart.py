@@ -1,0 +1,106 @@
+"""A filled Viterbi chart to look around in, in the caller's symbol numbers."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.chart.best_tree import incoming_edges
+from workbench.chart.compile import kernel
+from workbench.chart.forest import NONE, Forest
+from workbench.chart.kbest import Edge, KBest, Ranked
+from workbench.chart.rules import NO_CHILD, Expansions, Ints, Scores, Tables, Words
+from workbench.chart.tiles import ALIVE_ABOVE, Chart, score_at
+
+Vertex = tuple[int, int, int]  # symbol, start and end
+
+
+class OpenChart(NamedTuple):
+    tables: Tables
+    words: Words
+    chart: Chart
+    kernel_number: Ints
+    own_number: Ints
+
+    def scores(self, start: int, end: int) -> dict[int, float]:
+        """The best log probability of each symbol that spans these words."""
+        scores = _span_scores(self.chart, self.tables.symbols, start, end)[self.kernel_number]
+        alive = np.flatnonzero(scores > ALIVE_ABOVE)
+        return dict(zip(alive.tolist(), scores[alive].tolist(), strict=True))
+
+    def incoming(self, vertex: Any) -> Iterator[Edge]:
+        """The ways to make a vertex, best first."""
+        (own, start, end), shift, words = vertex, self.chart.shift, self.words
+        symbol = self.kernel_number[own]
+        edges = incoming_edges(
+            self.tables.expansions, self.chart, symbol, start + shift, end + shift
+        )
+        if end == start + 1:
+            entries = slice(words.first_tag[start], words.first_tag[end])
+            for weight in words.weight[entries][words.tag[entries] == symbol]:
+                edges = np.vstack([edges, [weight, weight, NO_CHILD, NO_CHILD, 0]])
+        for row in np.argsort(-edges[:, 0], kind="stable"):
+            best, weight, *numbers = edges[row].tolist()
+            left, right, place = map(int, numbers)
+            children = ((left, start, place - shift), (right, place - shift, end))
+            yield Edge(
+                best,
+                weight,
+                tuple((self.own_number.item(c), *span) for c, *span in children if c != NO_CHILD),
+            )
+
+    def ranked(self, labels: Sequence[Hashable | None]) -> Iterator[Ranked]:
+        root = self.own_number.item(self.tables.start), 0, self.chart.length
+        return KBest(self.incoming, lambda vertex: labels[vertex[0]]).derivations(root)
+
+    def forest(self) -> Forest:
+        """Every item and edge of every parse, with edges grouped by parent and no rule numbers."""
+        items, edges = _whole_forest(
+            self.tables.expansions, self.words, self.chart, self.tables.start
+        )
+        items[:, 0] = self.own_number[items[:, 0]]
+        return Forest(items, edges, 0 if len(edges) else NONE)
+
+
+@kernel
+def _span_scores(chart: Chart, symbols: int, start: int, end: int) -> Scores:
+    scores = np.empty(symbols, np.float32)
+    for symbol in range(symbols):
+        scores[symbol] = score_at(chart, symbol, start + chart.shift, end + chart.shift)
+    return scores
+
+
+@kernel
+def _whole_forest(
+    rules: Expansions, words: Words, chart: Chart, root: int
+) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    shift, size = chart.shift, chart.length + 1
+    items, numbers = [(root, 0, chart.length)], {root * size * size + chart.length: 0}
+    edges, count, parent = np.empty((1024, 4), np.int32), 0, 0
+    while parent < len(items):
+        symbol, start, end = items[parent]
+        found = incoming_edges(rules, chart, symbol, start + shift, end + shift)
+        while count + len(found) + 1 > len(edges):
+            edges = np.concatenate((edges, edges))
+        if (
+            end == start + 1
+            and (words.tag[words.first_tag[start] : words.first_tag[end]] == symbol).any()
+        ):
+            edges[count], count = (parent, NONE, NONE, NONE), count + 1
+        for row in range(len(found)):
+            left, right, split = int(found[row, 2]), int(found[row, 3]), int(found[row, 4]) - shift
+            edges[count] = parent, NONE, NONE, NONE
+            for column, child in (
+                (1 + (right == NO_CHILD), (left, start, split)),
+                (2, (right, split, end)),
+            ):
+                if child[0] != NO_CHILD:
+                    key = (child[0] * size + child[1]) * size + child[2]
+                    if key not in numbers:
+                        numbers[key] = len(items)
+                        items.append(child)
+                    edges[count, column] = numbers[key]
+            count += 1
+        parent += 1
+    return np.array(items, np.int32), edges[:count]

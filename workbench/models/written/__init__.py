@@ -1,0 +1,1 @@
+"""Grammars that people write themselves. See docs/written-grammars.md."""
