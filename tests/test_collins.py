@@ -79,7 +79,7 @@ def test_each_distribution_sums_to_1_in_seen_and_unseen_contexts(variant):
                     dict(zip(*tables.lexicon.tags(word, None, True), strict=True))
                     for word in words[1:]
                 )
-                base = [math.exp(of.get(tag, -math.inf)) / tables.word_totals[tag] for of in scores]
+                base = [math.exp(of.get(tag, -math.inf)) for of in scores]
                 assert 0.3 < sum(base) < 1 + 1e-6
                 base.insert(0, max(0, 1 - sum(base)))
             total = 0

@@ -55,6 +55,20 @@ def test_the_lexicon_nears_relative_frequency_for_frequent_words():
     assert math.exp(weights[0]) == pytest.approx(2 / 3, rel=0.01)
 
 
+@pytest.mark.parametrize("variant", ["plain", "tag-parent,tag-word=3,head-word=5"])
+def test_each_tags_words_sum_to_1_less_what_is_kept_for_unknown_ones(variant):
+    text = (SAMPLE / "dev/mixed.mrg").read_text("utf-8")
+    for repeats in (1, 2):  # with every word seen twice, nothing is kept back
+        model = train(text * repeats, variant)
+        totals = np.zeros(len(model.counts.symbols))
+        for word in model.counts.words:
+            symbols, weights = model.lexicon.tags(word, None, True)
+            totals[symbols] += np.exp(weights)
+        totals = totals[np.unique(model.counts.entries[:, 1])]
+        assert totals.max() == pytest.approx(1, abs=1e-5)
+        assert (totals.min() == pytest.approx(1, abs=1e-5)) == (repeats == 2)
+
+
 def test_a_head_words_tag_is_given_to_no_other_word():
     model = train(TOY, "head-word=1")
     for word, expected in (("dog", True), ("cat", False), ("unseen", False)):

@@ -33,7 +33,7 @@ def rules_of(text):
 @pytest.mark.parametrize(
     "text",
     [
-        "S -> PRP$ Proper-Noun [0.75] | 'a' S [0.25]\nPRP$ -> \"my\" [1]\nProper-Noun -> Kim [1]",
+        "S -> PRP$ Proper-Noun [.75] | 'a' S [.25]\nPRP$ -> \"my\" [1]\nProper-Noun -> 'Kim' [1]",
         "S → PRP$ Proper-Noun  3/4\nS → a S\t1/4\nPRP$ → my 1\nProper-Noun → Kim 1",
         "# note\nS-->PRP$ Proper-Noun .75 # why\n | ‘a’ S 25e-2\n"
         "PRP$ ::= “my” 1\nProper-Noun => 'Kim' 1",

@@ -40,8 +40,6 @@ class Lexicon:
         self._base_number = {name: number for number, name in enumerate(self.base_tags)}
         self._base = np.array([self._base_number[label.category] for label in labels])  # [tags]
         self._symbol_count = len(counts.symbols)
-        self._words = [word for word in counts.words if word]
-        self._totals = counts.totals[self._symbols]
         self._first_entry = np.searchsorted(words, np.arange(len(counts.words) + 1)).tolist()
         self._word_number = {word: number for number, word in enumerate(counts.words)}
         for word, number in list(self._word_number.items()):
@@ -51,6 +49,7 @@ class Lexicon:
             self._in_any_case.setdefault(word.casefold(), []).append(number)
         self._split_prior = self._share_of_base(labels)
         self._spelling = self._spelling_model(counts)
+        self._totals = self._normalizers(counts)
         self.tags = lru_cache(maxsize=1 << 17)(self._tags)
 
     def _share_of_base(self, labels: list[Label]) -> Distribution:
@@ -80,16 +79,29 @@ class Lexicon:
         contexts[self._symbols] = 1 + self._base % _MOST_CONTEXTS
         return contexts
 
-    def total_scores(self) -> Distribution:
-        """[symbols] each tag's scores summed over the known words, with a share for the unknown
-        as great as that of the words seen once."""
-        totals = np.full(self._symbol_count, 1e-12)
-        for word in self._words:
-            symbols, weights = self._tags(word, None, True)
-            totals[symbols] += np.exp(weights)
-        once = np.bincount(self._entry_tag, self._entry_count == 1)
-        totals[self._symbols] += once / self._totals
-        return totals
+    def _normalizers(self, counts: Counts) -> Distribution:
+        """[tags] what `_tags` divides by, so that a symbol's words sum to its share as a tag.
+
+        Unknown words keep as much as the words seen once have, after Good and Turing.
+        """
+        words, bases = counts.entries[:, 0], self._base[self._entry_tag]
+        seen = np.zeros((len(counts.words), len(self.base_tags)))
+        np.add.at(seen, (words, bases), self._entry_count)
+        guess = np.array([self._spelling.guess(word) for word in counts.words])
+        for numbers in (numbers for numbers in self._in_any_case.values() if len(numbers) > 1):
+            guess[numbers] = _smoothed(
+                seen[numbers].sum(axis=0) - seen[numbers], guess[numbers], CASE_WEIGHT
+            )
+        weight = (
+            _smoothed(seen, guess, GUESS_WEIGHT)
+            * seen.sum(axis=1, keepdims=True)
+            / (seen + SPLIT_WEIGHT)
+        )
+        known = np.bincount(self._entry_tag, self._entry_count * weight[words, bases])
+        known += SPLIT_WEIGHT * self._split_prior * weight.sum(axis=0)[self._base]
+        unknown = np.bincount(self._entry_tag, seen.sum(axis=1)[words] == 1)
+        as_tag = np.bincount(self._entry_tag, self._entry_count)
+        return (known + unknown) * counts.totals[self._symbols] / as_tag
 
     def knows_tag(self, tag: str) -> bool:
         return tag in self._base_number
@@ -142,5 +154,5 @@ def _composed(word: str) -> str:
 
 
 def _smoothed(counts: Distribution, prior: Distribution, weight: float) -> Distribution:
-    mixed: Distribution = (counts + weight * prior) / (counts.sum() + weight)
+    mixed: Distribution = (counts + weight * prior) / (counts.sum(axis=-1, keepdims=True) + weight)
     return mixed

@@ -28,7 +28,7 @@ def _character_class(character: str) -> str:
 def descriptions(word: str) -> list[str]:
     """Ever more exact descriptions of a word: its shape, then that with each suffix."""
     classes = "".join(map(_character_class, word))
-    shape = classes[0] + "".join(sorted(set(classes[1:])))
+    shape = classes[:1] + "".join(sorted(set(classes[1:])))
     ending = re.sub(r"\d", "0", word[-LONGEST_SUFFIX:].lower())
     return [f"{shape} {ending[len(ending) - length :]}" for length in range(len(ending) + 1)]
 

@@ -149,7 +149,7 @@ class Collins(Pcfg):
         )
 
     def prepare(self, search: Search) -> None:
-        _ = self._head_search, self.tables.word_totals
+        _ = self._head_search
 
     def chart_bytes(self, length: int, search: Search) -> int:
         return self._head_search.chart_bytes(length, search)

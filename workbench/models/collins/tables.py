@@ -1,7 +1,6 @@
 """From counted events to the kernel's tables, and to the probability of any one event."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
@@ -106,11 +105,6 @@ class Tables:
         entries = np.column_stack([*np.divmod(distinct, len(self.labels)), counts])
         return Counts(self.labels, list(self.vocabulary.words), np.zeros((0, 4), np.int64), entries)
 
-    @cached_property
-    def word_totals(self) -> np.ndarray:
-        """[labels] what the lexicon's scores add up to, over known words and the unknown."""
-        return self.lexicon.total_scores()
-
     def head_words(self, sentence: Sentence) -> tuple[HeadWords, Ints]:
         """Every tag of every word, with each entry's position and category."""
         given = sentence.tags or [""] * len(sentence.words)
@@ -121,9 +115,7 @@ class Tables:
         tags, weights = (np.concatenate(column) for column in zip(*found, strict=True))
         position = np.repeat(np.arange(len(found)), [len(each.symbols) for each in found])
         numbers = np.array([self.vocabulary.words[word] for word in sentence.words])
-        words = HeadWords(
-            numbers[position], tags, np.exp(weights.astype(float)) / self.word_totals[tags]
-        )
+        words = HeadWords(numbers[position], tags, np.exp(weights.astype(float)))
         return words, np.column_stack([position, self.category[tags]])
 
     def log_probability(self, row: Row, word: str = "", tag: str | None = None) -> float:
@@ -137,6 +129,6 @@ class Tables:
                 estimates,
                 row[event.KIND] + 1,
                 features,
-                base / self.word_totals[row[event.CHILD_TAG]],
+                base,
             )
         return math.log(found) if found else -math.inf

@@ -14,7 +14,7 @@ from workbench.chart.rules import NO_CHILD, Ints, Scores
 from workbench.models.counts import START, Counts
 
 UNSPLIT = "."  # in a path: the cycle's split was merged back
-_NOISE = 0.02  # breaks the tie between the halves of a split
+_NOISE = 0.2  # breaks the tie between the halves of a split
 
 
 def tensor_rules(counts: Counts) -> Ints:

@@ -25,6 +25,7 @@ from workbench.transforms.variant import Variant
 from workbench.trees.tree import Tree
 from workbench.version import __version__
 
+FREE_SHARE = 0.5
 _RULE_BATCHES = 16
 _SETTINGS = ("merge", "smooth", "smooth-words", "iterations", "merge-iterations", "seed")
 
@@ -51,10 +52,10 @@ class Trainer:
     def _in_ranges(self, bounds: list[int], work: Callable[[int, int], object]) -> list[Any]:
         return list(self._pool.map(work, bounds, bounds[1:]))
 
-    def expect(self, grammar: LatentGrammar, vectors: Vectors) -> float:
-        """Fill in the vectors, and give the log likelihood."""
+    def expect(self, grammar: LatentGrammar, vectors: Vectors, strength: float = 1) -> float:
+        """Fill in the vectors, and give the log likelihood. `strength` scales the smoothing."""
         scores = PartLexicon(
-            self._spellings, grammar, self._variant["smooth-words"]
+            self._spellings, grammar, strength * self._variant["smooth-words"]
         ).training_scores()
         return sum(
             self._in_ranges(
@@ -90,13 +91,19 @@ class Trainer:
         vectors: Vectors,
         iterations: int,
         report: Callable[[float], None],
+        free: int = 0,
     ) -> LatentGrammar:
-        """EM, which changes the grammar's tensors in place."""
+        """EM, which changes the grammar's tensors in place.
+
+        The first `free` rounds are hardly smoothed: smoothing would pull new halves together
+        faster than a weak signal can part them.
+        """
         counts = aligned_vectors(int(grammar.tensors.first[-1]))
-        for _ in range(iterations):
-            report(self.expect(grammar, vectors))
+        for iteration in range(iterations):
+            strength = 1 if iteration >= free else 1e-3
+            report(self.expect(grammar, vectors, strength))
             grammar = self.count(grammar, vectors, counts)
-            smoothing = float(self._variant["smooth"])
+            smoothing = strength * float(self._variant["smooth"])
             self._in_ranges(
                 self._rule_batches,
                 partial(fixed_trees.maximize, grammar.tensors, counts, grammar.totals, smoothing),
@@ -109,7 +116,9 @@ class Trainer:
         variant = self._variant
         grammar = grammar.split(np.random.default_rng([variant["seed"], member, grammar.cycles]))
         vectors = room_for(self.nodes, grammar.size)
-        grammar = self.improve(grammar, vectors, variant["iterations"], report)
+        grammar = self.improve(
+            grammar, vectors, variant["iterations"], report, int(FREE_SHARE * variant["iterations"])
+        )
         self.expect(grammar, vectors)
         losses = fixed_trees.merge_losses(grammar.tensors.size, self.nodes, vectors, grammar.totals)
         del vectors  # the largest arrays of all

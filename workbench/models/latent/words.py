@@ -15,7 +15,7 @@ from workbench.models.spelling import descriptions
 RARE_WORD = 20  # words seen at most this often speak for their spelling
 SUFFIXES = 3
 SPELLING_WEIGHT = 10.0  # a shorter description counts as this many words
-PRIOR_WEIGHT = 2.0  # what spelling suggests counts as this many occurrences of the word
+PRIOR_WEIGHT = 5.0  # what spelling suggests counts as this many occurrences of the word
 HELD_OUT = 1.0
 
 
