@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 from hypothesis import strategies as st
@@ -41,3 +42,20 @@ def trees(labels=AWKWARD_LABELS, words=AWKWARD_WORDS, tags=None):
         max_leaves=20,
     )
     return st.builds(Tree, st.just(ROOT), st.lists(node, min_size=1, max_size=4))
+
+
+def repeatable(folder):
+    """Everything in a run folder that another run must give again: all but the times."""
+    summary = json.loads((folder / "results.json").read_text("utf-8"))
+    summary["train"].pop("name"), summary["test"].pop("name")
+    for result in summary["results"]:
+        del result["training_seconds"], result["sentences_per_second"]
+    files = {
+        path.relative_to(folder) for path in folder.rglob("*") if "work" not in path.parts[-2:]
+    }
+    texts = {
+        path: (folder / path).read_bytes()
+        for path in files
+        if path.suffix == ".mrg" or "counts" in path.parts[:-1]
+    }
+    return summary, files, texts

@@ -219,6 +219,9 @@ def ablate(
     gold_tags: bool = False,
     exact: bool = False,
     dependencies: bool = False,
+    folds: int = 0,
+    learning_curve: bool = False,
+    seeds: int = 1,
     seed: int = 0,
     heads: PathLike | None = None,
     punctuation: Iterable[str] | None = None,
@@ -230,15 +233,25 @@ def ablate(
     options = _scoring_options(punctuation)
     if train is None and test is None:
         path = None if treebank is None else os.fspath(treebank)
-        split = choose_split(path, None, None, on, seed, options)
-    elif train is None or test is None or treebank or on:
-        raise UsageError("give either a treebank, or both train and test")
+        split = choose_split(path, None, None, on, seed, options, folds)
+    elif train is None or test is None or treebank or on or folds:
+        raise UsageError(
+            "give either a treebank (with on or folds, if wanted), or both train and test"
+        )
     else:
         split = Split(_corpus(train, "train", options), _corpus(test, "test", options))
     if split.is_sample:
         notice("a demonstration: the bundled sample is tiny and model-labelled")
     settings = ablation.Settings(
-        max_length, gold_tags, exact, dependencies, seed, read_head_rules(heads), Resources(jobs)
+        max_length,
+        gold_tags,
+        exact,
+        dependencies,
+        seed,
+        read_head_rules(heads),
+        Resources(jobs),
+        learning_curve,
+        seeds,
     )
     return pd.DataFrame(ablation.ablate(split, chosen, settings).comparison.results)
 

@@ -32,6 +32,12 @@ def _replace(path: Path, data: bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
+def remove_partial_files(folder: Path) -> None:
+    """What `write_atomically` leaves behind if the process is killed."""
+    for path in folder.glob(".????????????.partial"):
+        path.unlink(missing_ok=True)
+
+
 def bundled_treebanks() -> Path:
     """The treebanks/ folder: inside the package when installed, beside it in a checkout."""
     package = Path(__file__).parent

@@ -2,7 +2,8 @@
 
 import difflib
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 # Notices are log records, so that the library never prints and a program can silence them.
 notices = logging.getLogger("workbench")
@@ -18,6 +19,16 @@ class UsageError(WorkbenchError):
 
 def notice(message: str) -> None:
     notices.warning("%s", message)
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """For work whose details are no news to the user, such as a trial that may be dropped."""
+    was_disabled, notices.disabled = notices.disabled, True
+    try:
+        yield
+    finally:
+        notices.disabled = was_disabled
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -2,7 +2,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from workbench.cli import options
 
@@ -13,17 +13,9 @@ class Part(StrEnum):
 
 
 def run(
-    treebank: Annotated[
-        str | None,
-        Argument(
-            metavar="[TREEBANK]",
-            help="A folder with train/ and dev/, a fetched name such as craft, a wsj/ "
-            "folder, or any trees, to be split.  "
-            "[default: the bundled sample]",
-        ),
-    ] = None,
-    train: Annotated[list[str] | None, Option(metavar="PATH", help="Trees to train on.")] = None,
-    test: Annotated[list[str] | None, Option(metavar="PATH", help="Trees to score on.")] = None,
+    treebank: options.Treebank = None,
+    train: options.Train = None,
+    test: options.TestPaths = None,
     on: Annotated[
         Part | None, Option(help="The part of the treebank to score on.  [default: dev]")
     ] = None,
@@ -40,61 +32,68 @@ def run(
     leave_one_out: Annotated[
         str | None, Option(metavar="V", help="Remove each of this variant's items in turn.")
     ] = None,
-    max_length: options.MaxLength = 40,
-    gold_tags: options.GoldTags = False,
-    exact: options.Exact = False,
-    dependencies: options.Dependencies = False,
+    splits: options.Splits = None,
+    heads: options.Heads = None,
+    config: Annotated[
+        Path | None, Option(metavar="FILE", help="An experiment file; other options change it.")
+    ] = None,
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="Write parses, counts and tables here.")
+        Path | None, Option(metavar="DIR", help="Keep results and a report here; resume from here.")
     ] = None,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
-    seed: options.Seed = 0,
-    splits: options.Splits = None,
-    heads: options.Heads = None,
-    jobs: options.Jobs = None,
-    memory: options.Memory = 3.0,
+    max_length: Annotated[
+        int | None,
+        Option(
+            min=0, metavar="N", help="Score sentences of up to N tokens; 0 is all.  [default: 40]"
+        ),
+    ] = None,
+    gold_tags: options.GoldTags = False,
+    dependencies: options.Dependencies = False,
     punctuation: options.Punctuation = None,
+    folds: options.Folds = None,
+    learning_curve: Annotated[
+        bool, Option("--learning-curve", help="Also train on 1/16, 1/8, 1/4 and 1/2 of the trees.")
+    ] = False,
+    seeds: Annotated[
+        int | None,
+        Option(min=1, metavar="N", help="Train latent grammars N times, for the spread."),
+    ] = None,
+    seed: Annotated[
+        int | None, Option(min=0, metavar="N", help="For splitting and resampling.  [default: 0]")
+    ] = None,
+    exact: options.Exact = False,
+    jobs: options.Jobs = None,
+    memory: Annotated[
+        float | None, Option(min=0, max=1e6, metavar="GB", help="Budget for charts.  [default: 3]")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run the jobs on this Dask scheduler.")
+    ] = None,
     dialect: options.Dialect = None,
     encoding: options.Encoding = None,
     skip_bad: options.SkipBad = False,
 ) -> None:
     """Train, parse, score and compare grammar variants."""
-    from workbench.experiments.ablation import Settings, ablate
-    from workbench.models.parsing import Resources
-    from workbench.reporting import formats, run_folder, scores, terminal
-    from workbench.transforms.plans import chosen_variants, expand_grid
-    from workbench.transforms.splits import read_splits
-    from workbench.trees.heads import read_head_rules
-    from workbench.trees.splits import choose_split
+    given = dict(locals(), variants=variant)  # options and the experiment's fields share names
+    from dataclasses import fields
 
-    points = [] if grid is None else expand_grid(grid)
-    variants = chosen_variants(
-        variant or [], read_splits(splits or ()), grid, cumulative, leave_one_out
+    from workbench.experiments.experiment import Experiment, read_experiment
+    from workbench.reporting import formats, run_folder, scores, terminal
+
+    changes = {each.name: given.get(each.name) for each in fields(Experiment)}
+    experiment = (
+        (read_experiment(config) if config else Experiment()).changed(**changes).self_contained()
     )
-    settings = Settings(
-        max_length,
-        gold_tags,
-        exact,
-        dependencies,
-        seed,
-        read_head_rules(heads),
-        Resources(jobs, memory),
-    )
-    reading = options.reading(dialect, encoding, skip_bad, punctuation)
     with terminal.progress_bar("reading") as progress:
-        split = choose_split(treebank, train, test, on, seed, reading)
+        ablation = run_folder.run_experiment(experiment, out, config, jobs, scheduler, progress)
+        tables = scores.ablation_tables(ablation, experiment.grid)
         if out:
-            run_folder.claim_folder(out)
-        ablation = ablate(split, variants, settings, progress)
-    table = scores.ablation_table(ablation)
-    matrix = scores.grid_table(ablation.comparison.results, points) if points else None
-    if out:
-        with terminal.progress_bar("writing the report"):
-            run_folder.write_run(out, ablation, table, matrix)
+            progress("writing the report", 0.99)
+            run_folder.write_run(out, ablation, tables)
     if as_csv:
         options.emit(formats.as_csv(ablation.comparison.results))
     elif as_json:
         options.emit(formats.as_json(ablation.to_json()))
     else:
-        terminal.show(*filter(None, (table, matrix)))
+        terminal.show(*tables.values())

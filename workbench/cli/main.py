@@ -28,13 +28,14 @@ from workbench.cli import (
     search,
     stats,
     transform,
+    tune,
     variants,
 )
 from workbench.problems import UsageError, WorkbenchError, notices
 from workbench.version import __version__
 
 COMMANDS = (
-    *(ablate, extract, parse, variants, grammar, chart, generate),
+    *(ablate, tune, extract, parse, variants, grammar, chart, generate),
     *(eval, evalb, compare, errors, explain),
     *(fetch, transform, stats, search, draw),
 )

@@ -21,6 +21,18 @@ ModelPath = Annotated[
     Path, Argument(metavar="MODEL", help="A model from `extract`, or a grammar in a text file.")
 ]
 
+Treebank = Annotated[
+    str | None,
+    Argument(
+        metavar="[TREEBANK]",
+        help="A folder with train/ and dev/, a fetched name such as craft, a wsj/ folder, or any "
+        "trees, to be split.  [default: the bundled sample]",
+    ),
+]
+Train = Annotated[list[str] | None, Option(metavar="PATH", help="Trees to train on.")]
+TestPaths = Annotated[list[str] | None, Option(metavar="PATH", help="Trees to score on.")]
+Folds = Annotated[int | None, Option(min=2, metavar="K", help="Cross-validate, in K folds.")]
+
 Dialect = Annotated[
     str | None,
     Option(

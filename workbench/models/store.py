@@ -50,29 +50,35 @@ def model_text(model: Model) -> str:
     return written_text(model.written())
 
 
-def save_model(model: Model, path: Path) -> None:
+def model_bytes(model: Model) -> bytes:
     if not isinstance(model, Trained):
-        write_atomically(path, model_text(model))
-        return
+        return model_text(model).encode("utf-8")
     stored = {"format": FORMAT, "format_version": FORMAT_VERSION, **_settings(model)}
     text = json.dumps(
         stored | {"parameters": model.to_json()}, ensure_ascii=False, separators=(",", ":")
     )
-    write_atomically(path, gzip.compress(text.encode("utf-8"), compresslevel=3, mtime=0))
+    return gzip.compress(text.encode("utf-8"), compresslevel=3, mtime=0)
+
+
+def save_model(model: Model, path: Path) -> None:
+    write_atomically(path, model_bytes(model))
 
 
 def load_model(path: Path, encoding: str | None = None) -> Model:
     """From a model file, an exported grammar, or a grammar that someone wrote."""
-    data = read_bytes(path)
+    return model_from_bytes(read_bytes(path), str(path), encoding)
+
+
+def model_from_bytes(data: bytes, path: str, encoding: str | None = None) -> Model:
     try:
         data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
     except (OSError, EOFError, zlib.error) as error:
         raise WorkbenchError(f"{path}: the model file is damaged or cut short") from error
     if data.startswith(b"{"):
         return _checked(lambda: _from_json(json.loads(data)), path)
-    text = decode(data, str(path), encoding) if b"\0\0\0\0" not in data else ""
+    text = decode(data, path, encoding) if b"\0\0\0\0" not in data else ""
     if text.startswith(text_form.HEADER):
-        counts, settings = text_form.read_grammar_text(text, str(path))
+        counts, settings = text_form.read_grammar_text(text, path)
         return _checked(
             lambda: _model_from(
                 settings | {"parameters": json.loads(json.dumps(counts.to_json()))}
@@ -83,10 +89,10 @@ def load_model(path: Path, encoding: str | None = None) -> Model:
         raise WorkbenchError(
             f"{path}: not a model file from `workbench extract`, nor rules such as S -> NP VP"
         )
-    return Written(read_grammar(text, str(path)))
+    return Written(read_grammar(text, path))
 
 
-def _checked(load: Callable[[], Model], path: Path) -> Model:
+def _checked(load: Callable[[], Model], path: str) -> Model:
     try:
         return load()
     except _Refusal as error:

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from workbench.reporting.table import Record, Table
@@ -16,12 +16,21 @@ def as_json(value: Any) -> str:
 
 def as_csv(records: Sequence[Record], keys: Iterable[str] = ()) -> str:
     """`keys` names columns that are to be there even if there is no record."""
-    stream = io.StringIO()
+    stream, records = io.StringIO(), [dict(_flattened(record)) for record in records]
     header = list(dict.fromkeys(key for record in records for key in record) or keys)
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(map(_not_a_formula, header))
     writer.writerows([_not_a_formula(record.get(key)) for key in header] for record in records)
     return stream.getvalue()
+
+
+def _flattened(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    """What is nested gets columns such as folds.f1.2."""
+    if isinstance(value, Mapping | list):
+        for name, inner in value.items() if isinstance(value, Mapping) else enumerate(value, 1):
+            yield from _flattened(inner, f"{key}.{name}" if key else str(name))
+    else:
+        yield key, value
 
 
 def _not_a_formula(value: Any) -> Any:

@@ -65,19 +65,34 @@ class _Browser:
         }
 
 
+_PLOTS = {
+    "grid": plots.grid,
+    "folds": plots.spread,
+    "seeds": plots.spread,
+    "learning_curve": plots.learning_curve,
+}
+
+
 def _figures(
-    comparison: Comparison, diagnoses: Sequence[Diagnosis], grid: Table | None
-) -> list[tuple[str, str]]:
+    comparison: Comparison, diagnoses: Sequence[Diagnosis], tables: Mapping[str, Table]
+) -> list[tuple[str, str, bool]]:
+    """Each with its title, and whether it takes the page's whole width."""
     results = comparison.results
+    figures = [
+        (table.title, _PLOTS[name](table), False)
+        for name, table in tables.items()
+        if name in _PLOTS
+    ]
     if len(results) == 1:
-        return []
-    figures = [("F1 with 95% intervals; the dotted line is the baseline", plots.intervals(results))]
+        return figures
     if "rules" in results[0]:
-        figures.append(("F1 against grammar size", plots.size_against_f1(results)))
-    if grid:
-        figures.append((grid.title, plots.grid(grid)))
+        figures.insert(0, ("F1 against grammar size", plots.size_against_f1(results), False))
     costs = [diagnosis.classes() for diagnosis in diagnoses]
-    return [*figures, ("Wrong brackets by error class", plots.classes(results, costs))]
+    return [
+        ("F1 with 95% intervals; the dotted line is the baseline", plots.intervals(results), False),
+        *figures,
+        ("Wrong brackets by error class", plots.classes(results, costs), True),
+    ]
 
 
 def _details(comparison: Comparison, diagnoses: Sequence[Diagnosis]) -> list[Table]:
@@ -91,23 +106,21 @@ def _details(comparison: Comparison, diagnoses: Sequence[Diagnosis]) -> list[Tab
 
 def comparison_page(comparison: Comparison, diagnoses: Sequence[Diagnosis]) -> str:
     title = f"{comparison.scorer.corpus.name}: {scored_sentences(comparison.scorer)}"
-    return report_page(comparison, diagnoses, comparison_table(comparison, title))
+    return report_page(comparison, diagnoses, {"results": comparison_table(comparison, title)})
 
 
 def report_page(
     comparison: Comparison,
     diagnoses: Sequence[Diagnosis],
-    table: Table,
-    grid: Table | None = None,
-    more_figures: Sequence[tuple[str, str]] = (),
+    tables: Mapping[str, Table],
 ) -> str:
     environment = jinja2.Environment(loader=jinja2.FileSystemLoader(_PARTS), autoescape=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     script = (_PARTS / "report.js").read_text("utf-8")
     results = comparison.results
     return environment.get_template("report.html").render(
-        table=table,
-        figures=[*more_figures, *_figures(comparison, diagnoses, grid)],
+        table=tables["results"],
+        figures=_figures(comparison, diagnoses, tables),
         details=_details(comparison, diagnoses),
         systems=[result["name"] for result in results],
         best=max(range(len(results)), key=lambda index: results[index]["f1"]),

@@ -88,6 +88,38 @@ def size_against_f1(results: Sequence[Record]) -> str:
     return figure.svg
 
 
+def spread(table: Table) -> str:
+    with plot(5.4, max(2.0, 0.7 + 0.3 * len(table.records))) as figure:
+        axes = figure.axes
+        for row, record in enumerate(table.records):
+            axes.plot(record["f1"], [row] * len(record["f1"]), "o", color=INK, alpha=0.4)
+            axes.plot(record["mean"], row, "|", color="black", markersize=16)
+        axes.set_yticks(
+            range(len(table.records)), [record["name"][-30:] for record in table.records]
+        )
+        axes.set(ylim=(len(table.records) - 0.5, -0.5), xlabel="F1; the bar is the mean")
+    return figure.svg
+
+
+def learning_curve(table: Table) -> str:
+    sizes = [column.key for column in table.columns[1:]]
+    with plot(5.4, 3.2) as figure:
+        axes = figure.axes
+        for name, record in zip(_names(table.records), table.records, strict=True):
+            axes.plot(
+                list(map(int, sizes)),
+                [record[size] for size in sizes],
+                "o-",
+                label=name,
+                markersize=4,
+            )
+        axes.set(xscale="log", xlabel="training trees", ylabel="F1")
+        axes.set_xticks(list(map(int, sizes)), sizes)
+        axes.minorticks_off()
+        axes.legend(frameon=False, fontsize=8)
+    return figure.svg
+
+
 def _heat_map(
     axes: Axes, values: Any, rows: Sequence[str], columns: Sequence[str], shown: str
 ) -> None:

@@ -9,6 +9,7 @@ from workbench.reporting.table import Column, Record, Table
 from workbench.scoring.comparison import Comparison
 from workbench.scoring.parseval import Score, Scorer
 from workbench.scoring.significance import SAMPLES
+from workbench.transforms.plans import expand_grid
 
 if TYPE_CHECKING:
     from workbench.experiments.ablation import Ablation
@@ -105,10 +106,11 @@ def comparison_table(
 
 def ablation_table(ablation: "Ablation") -> Table:
     split, training = ablation.split, ablation.training
+    how = "Cross-validated" if split.folds else "Trained"
     source = "gold tags" if ablation.settings.gold_tags else "words"
     title = f"{split.test.name}: {scored_sentences(ablation.comparison.scorer)}, from {source}"
     notes = [
-        f"Trained on {split.train.name}: {counted(training.trees, 'tree')}, fingerprint "
+        f"{how} on {split.train.name}: {counted(training.trees, 'tree')}, fingerprint "
         f"{training.fingerprint}. Speed is in sentences a CPU second."
     ]
     if split.rule:
@@ -120,6 +122,33 @@ def ablation_table(ablation: "Ablation") -> Table:
             "nothing about accuracy. For real ones, name a treebank: workbench ablate TREEBANK",
         )
     return comparison_table(ablation.comparison, title, "variant", notes)
+
+
+def ablation_tables(ablation: "Ablation", grid: str) -> dict[str, Table]:
+    results = ablation.comparison.results
+    tables = {"results": ablation_table(ablation)}
+    if grid:
+        tables["grid"] = grid_table(results, expand_grid(grid))
+    spread = [
+        Column("name", "variant"),
+        *(Column(key, key, ".2f") for key in ("mean", "sd", "min", "max")),
+    ]
+    for key, note in (("folds", "pools the folds"), ("seeds", "has the first seed")):
+        if rows := [{"name": result["name"], **result[key]} for result in results if key in result]:
+            tables[key] = Table(
+                f"F1 over {len(rows[0]['f1'])} {key}", spread, rows, [f"The main table {note}."]
+            )
+    if curves := [result for result in results if "learning_curve" in result]:
+        sizes = list(dict.fromkeys(str(point["trees"]) for point in curves[0]["learning_curve"]))
+        tables["learning_curve"] = Table(
+            "F1 by the number of training trees",
+            [Column("name", "variant"), *(Column(size, size, ".1f") for size in sizes)],
+            [
+                {"name": each["name"]} | {str(p["trees"]): p["f1"] for p in each["learning_curve"]}
+                for each in curves
+            ],
+        )
+    return tables
 
 
 def grid_table(results: Sequence[Record], grid: Sequence[str]) -> Table:

@@ -190,6 +190,16 @@ class Scorer:
         """Score a parser's output file, after checking that it has the gold sentences."""
         return self.score(aligned(self.corpus, test, self.chosen).trees)
 
+    def f1_counts(self, positions: Sequence[int], trees: Sequence[Tree]) -> tuple[int, int]:
+        """The numerator and denominator of F1, for the trees of just some sentences."""
+        matched = brackets = 0
+        for position, tree in zip(positions, trees, strict=True):
+            gold = self.gold[position]
+            test = _analysis(tree, gold.kept, frozenset(), self._merges)
+            matched += count_matches(gold.brackets, test.brackets)
+            brackets += len(gold.brackets) + len(test.brackets)
+        return 2 * matched, brackets
+
     def score(self, trees: Sequence[Tree]) -> Score:
         """Score trees that are known to have the words of the chosen gold ones."""
         pairs = zip(self.gold, trees, strict=True)

@@ -71,3 +71,9 @@ def head_word(node: Node, vocabulary: frozenset[str]) -> str | None:
     """
     word = node.head_leaf.word
     return word if word in vocabulary and (node.children or node.is_head) else None
+
+
+@annotation("unary-internal", "phrases")
+def unary_internal(node: Node, _: bool) -> str | None:
+    """Mark a phrase whose only child is a phrase."""
+    return "unary" if len(node.children) == 1 and not node.children[0].word else None

@@ -22,12 +22,6 @@ def _is_only_child(node: Node) -> bool:
     return node.parent is not None and len(node.parent.children) == 1
 
 
-@annotation("unary-internal", "phrases")
-def unary_internal(node: Node, _: bool) -> str | None:
-    """Mark a phrase whose only child is a phrase."""
-    return "unary" if len(node.children) == 1 and not node.children[0].word else None
-
-
 @annotation("unary-dt", "tags", only="DT")
 def unary_dt(node: Node, _: bool) -> str | None:
     """Mark a determiner that stands alone, like a pronoun."""

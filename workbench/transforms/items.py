@@ -74,6 +74,11 @@ class Item:
     definition: Mapping[str, Any] | None = None  # of a user's own item, for files to store
 
     @property
+    def is_english(self) -> bool:
+        """Whether it looks for the labels or words of Penn-style English."""
+        return self.annotation is not None and self.annotation.mark.__module__.endswith(".english")
+
+    @property
     def usage(self) -> str:
         return f"{self.name}={'|'.join(self.values.forms())}" if self.values else self.name
 

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+import tomli_w
+
 from workbench.problems import UsageError, WorkbenchError, suggestion
 from workbench.transforms.items import ITEMS, Annotation, Item, Marker, Verdict
 from workbench.transforms.node import Node
@@ -77,6 +79,15 @@ def add_splits(document: Mapping[str, Any], text: str, name: str, items: dict[st
                 place = f"{name}:{lines[index]}" if len(lines) == len(tables) else name
                 raise WorkbenchError(f"{place}: {error}") from error
             items[item.name] = item
+
+
+def as_tables(items: Iterable[Item]) -> str:
+    """The items as [[split]] and [[merge]] tables."""
+    text = ""
+    for item in items:
+        table = dict(item.definition or {})
+        text += f"\n[[{table.pop('kind')}]]\n{tomli_w.dumps(table)}"
+    return text
 
 
 def _check_name(name: str, taken: Mapping[str, Item]) -> None:

@@ -75,6 +75,10 @@ def entry_named(name: str) -> Entry:
     return catalog()[name]
 
 
+def is_name(text: str) -> bool:
+    return text == NLTK_SAMPLE or text.partition(":")[0] in ("sample", *catalog())
+
+
 def files_named(text: str) -> list[Path] | None:
     """The files or folders that a name such as craft:dev stands for; None if it is no such name."""
     if text == NLTK_SAMPLE:

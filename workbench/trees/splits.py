@@ -1,6 +1,5 @@
 """Finding the training and the evaluation trees of a TREEBANK."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 from workbench.problems import UsageError, WorkbenchError, notice
 from workbench.trees.catalog import catalog
 from workbench.trees.corpus import Corpus
+from workbench.trees.folds import make_folds, shuffled
 from workbench.trees.reader import ReadOptions, read_corpus
 
 _WSJ_SECTIONS = {"train": range(2, 22), "dev": range(22, 23), "test": range(23, 24)}
@@ -24,6 +24,7 @@ class Split:
     test: Corpus
     rule: str | None = None  # how the trees were divided, unless their paths say it
     is_sample: bool = False
+    folds: Sequence[list[int]] = ()  # for cross-validation, where `train` is `test`
 
 
 def choose_split(
@@ -33,10 +34,15 @@ def choose_split(
     part: str | None,
     seed: int,
     options: ReadOptions,
+    folds: int = 0,
 ) -> Split:
     """The split that a command's arguments ask for: with none, the bundled sample."""
     if part not in (None, "dev", "test"):
         raise UsageError(f"the part to score on is dev or test, not '{part}'")
+    if folds:
+        if test or part or (train and treebank):
+            raise UsageError("--folds takes a TREEBANK or --train, and neither --test nor --on")
+        return _cross_validation(treebank, train, folds, seed, options)
     if train or test:
         if not (train and test) or treebank or part:
             raise UsageError("give either a TREEBANK (with --on, if wanted), or --train and --test")
@@ -44,6 +50,28 @@ def choose_split(
     if treebank is None:  # not a folder of the user's that happens to be called sample
         return _catalog_split("sample", part, options)
     return split_treebank(treebank, part, seed, options)
+
+
+def _cross_validation(
+    treebank: str | None, train: Sequence[str] | None, count: int, seed: int, options: ReadOptions
+) -> Split:
+    """Over a treebank's train and dev parts, and never its test part."""
+    if count < 2:
+        raise UsageError("cross-validation needs at least 2 folds")
+    name = treebank or "sample"
+    if train:
+        paths = list(train)
+    elif treebank is None or _is_catalog_name(name):
+        paths = [f"{name}:train", f"{name}:dev"]
+    elif wsj := _wsj_folder(Path(name)):
+        paths = [str(path) for section in range(2, 23) if (path := wsj / f"{section:02}").is_dir()]
+    elif parts := _part_of(Path(name), "train"):
+        paths = list(map(str, parts + _part_of(Path(name), "dev")))
+    else:
+        paths = [name]
+    corpus = read_corpus(paths, options)
+    folds, rule = make_folds(corpus, count, seed)
+    return Split(corpus, corpus, rule, paths[0] == "sample:train", folds)
 
 
 def _catalog_split(name: str, part: str | None, options: ReadOptions) -> Split:
@@ -108,11 +136,6 @@ def _wsj_split(folder: Path, part: str, options: ReadOptions) -> Split:
 
     section = _WSJ_SECTIONS[part][0]
     return Split(read("train"), read(part), f"sections 02-21 to train, {section} to score")
-
-
-def shuffled(count: int, seed: int) -> list[int]:
-    """An order that depends on no library's random generator, and so never changes."""
-    return sorted(range(count), key=lambda i: hashlib.sha256(f"{seed}:{i}".encode()).digest())
 
 
 def _random_split(corpus: Corpus, part: str, seed: int) -> Split:

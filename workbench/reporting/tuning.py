@@ -1,0 +1,48 @@
+"""The tables of `workbench tune`."""
+
+from collections.abc import Sequence
+
+from workbench.experiments.mining import Candidate
+from workbench.experiments.tuning import Tuner
+from workbench.problems import counted
+from workbench.reporting.table import Column, Record, Table
+
+
+def steps_table(tuner: Tuner) -> Table:
+    def gain(record: Record) -> str:
+        return f"{record['gain']:+.2f}" if record["gain"] else ""
+
+    tuned = tuner.tuned
+    return Table(
+        f"Kept {len(tuned.steps) - 1} of {counted(tuned.trials, 'change')}",
+        [
+            Column("change", "step"),
+            Column("f1", "F1", ".2f"),
+            Column("gain", "gain", gain),
+            Column("evidence", "evidence"),
+        ],
+        [step._asdict() for step in tuned.steps],
+        [f"Judged on training trees only ({tuner.held_out}), so these gains are optimistic."],
+    )
+
+
+def suggestions_table(candidates: Sequence[Candidate]) -> Table:
+    return Table(
+        "Splits to try",
+        [
+            Column("split", "split"),
+            Column("nodes", "nodes", ","),
+            Column("gain", "gain", ",.0f"),
+            Column("evidence", "evidence"),
+        ],
+        [
+            {"split": item.description, "nodes": nodes, "gain": gain, "evidence": evidence}
+            | {
+                "definition": {
+                    key: value for key, value in (item.definition or {}).items() if key != "kind"
+                }
+            }
+            for item, nodes, gain, evidence in candidates
+        ],
+        ["Gain: of log likelihood, in a sample of the training trees. --json has each definition."],
+    )

@@ -1,0 +1,34 @@
+"""Dividing a corpus for cross-validation."""
+
+import hashlib
+from itertools import groupby, pairwise
+
+from workbench.problems import WorkbenchError, counted
+from workbench.trees.corpus import Corpus
+
+
+def shuffled(count: int, seed: int) -> list[int]:
+    """An order that depends on no library's random generator, and so never changes."""
+    return sorted(range(count), key=lambda i: hashlib.sha256(f"{seed}:{i}".encode()).digest())
+
+
+def make_folds(corpus: Corpus, count: int, seed: int) -> tuple[list[list[int]], str]:
+    """The trees of each fold, and the rule in words.
+
+    Sentences of one text share words and style, so they are kept together: a file is a document.
+    """
+    if len(corpus) < count:
+        raise WorkbenchError(
+            f"{corpus.name}: {counted(len(corpus), 'tree')} cannot make {count} folds"
+        )
+    documents = [
+        list(run) for _, run in groupby(range(len(corpus)), lambda i: corpus.places[i].file)
+    ]
+    if len(documents) < count:
+        bounds = pairwise(len(corpus) * fold // count for fold in range(count + 1))
+        return [list(range(*ends)) for ends in bounds], f"{count} folds of consecutive trees"
+    folds: list[list[int]] = [[] for _ in range(count)]
+    in_turn = [documents[index] for index in shuffled(len(documents), seed)]
+    for document in sorted(in_turn, key=len, reverse=True):
+        min(folds, key=len).extend(document)
+    return [sorted(fold) for fold in folds], f"{count} folds of whole files, balanced by size"
