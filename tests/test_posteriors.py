@@ -29,7 +29,7 @@ LABELS = [
 
 
 def parse(rules, context, words, labels=LABELS, **search):
-    searcher = PcfgSearch(labels, rules, np.ones(len(labels)), context, lambda *_: words)
+    searcher = PcfgSearch(labels, rules, np.ones(len(labels)), context, lambda *_: words, True)
     sentence = Sentence(["w"] * len(words))
     search = Search(**{"decode": "viterbi", "exact": True, **search})
     return searcher.parse_batch([sentence], search, ChartMemory(3 * 10**9))[0]
@@ -182,7 +182,6 @@ def test_500_words_do_not_underflow(exact):
 def test_mild_pruning_changes_nothing_and_a_failed_parse_is_retried(
     monkeypatch, threshold, mirrored
 ):
-    monkeypatch.setattr(pcfg_search, "PRUNING_PAYS_FROM", 0)
     monkeypatch.setattr(pcfg_search, "VITERBI_PRUNING", threshold)
     for seed in range(12):
         rules, context, words = random_grammar(seed, 5 * seed + 1, 7, 2)
@@ -192,7 +191,6 @@ def test_mild_pruning_changes_nothing_and_a_failed_parse_is_retried(
 
 
 def test_harsh_pruning_does_prune(monkeypatch):
-    monkeypatch.setattr(pcfg_search, "PRUNING_PAYS_FROM", 0)
     monkeypatch.setattr(pcfg_search, "VITERBI_PRUNING", 0.05)
     grammars = [random_grammar(seed, 9, 7, 2) for seed in range(40)]
     losses = [

@@ -94,7 +94,8 @@ class Pcfg(Trained):
 
         counts, contexts = self.counts, self.lexicon.contexts()
         rules, frequencies = counts.relative_frequencies(), counts.totals.astype(float)
-        return PcfgSearch(counts.symbols, rules, frequencies, contexts, self.word_tags)
+        prune = self.transform.variant["prune"]
+        return PcfgSearch(counts.symbols, rules, frequencies, contexts, self.word_tags, prune)
 
     def prepare(self, search: Search) -> None:
         _ = self._search

@@ -20,8 +20,6 @@ from workbench.trees.tree import Label, plain_label
 
 VITERBI_PRUNING = 1e-6  # the least coarse posterior of a symbol that is searched
 FOREST_PRUNING = 1e-5
-# Viterbi search is so quick that a coarse pass pays only for a grammar this many times as large.
-PRUNING_PAYS_FROM = 25
 
 # Gives a sentence's word scores; if the flag is set, with the unlikely tags too.
 WordScorer = Callable[[Sentence, bool], Sequence[WordTags]]
@@ -35,11 +33,13 @@ class PcfgSearch:
         frequencies: NDArray[np.float64],
         contexts: Ints,
         word_tags: WordScorer,
+        prunes_viterbi: bool = False,
     ) -> None:
+        """Exact Viterbi search is quicker than the coarse pass, so it is pruned only if asked."""
         self._word_tags = word_tags
         self._labels = [plain_label(s.category) if s.partial is None else None for s in symbols]
         self.coarse = CoarseGrammar(symbols, rules, frequencies)
-        self._pruning_pays = len(rules.parent) >= PRUNING_PAYS_FROM * len(self.coarse.rules.parent)
+        self._prunes_viterbi = prunes_viterbi
         self._viterbi = ViterbiDecoder(rules, START, contexts, self.coarse.projection)
 
     def chart_bytes(self, length: int, search: Search) -> int:
@@ -71,11 +71,10 @@ class PcfgSearch:
     ) -> list[Derivation | None]:
         """A sentence that fails is tried again: unpruned, and then with unlikely tags too."""
         found: list[Derivation | None] = [None] * len(sentences)
-        longest = max((len(sentence.words) for sentence in sentences), default=0)
-        needed = self.coarse.bytes_needed(longest)
-        if self._pruning_pays and not exact:
+        if self._prunes_viterbi and not exact:
             scored = [self._word_tags(sentence, False) for sentence in sentences]
-            with memory.reserve(needed):
+            longest = max(map(len, scored), default=0)
+            with memory.reserve(self.coarse.bytes_needed(longest)):
                 keep = [self.coarse.keep(pack_words([words]), VITERBI_PRUNING) for words in scored]
             found = self._viterbi.decode(scored, memory, keep)
         for unlikely_too in (False, True):

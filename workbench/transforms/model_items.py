@@ -42,6 +42,12 @@ register(
 
 register(
     Item(
+        "prune", "Prune Viterbi search too, as the other decoders are. Seldom quicker.", kind="pcfg"
+    )
+)
+
+register(
+    Item(
         "model",
         "The kind of model. The preset collins sets this, and its parts.",
         Values(words=("pcfg", "collins")),
