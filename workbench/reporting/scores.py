@@ -138,6 +138,9 @@ def ablation_tables(ablation: "Ablation", grid: str) -> dict[str, Table]:
             tables[key] = Table(
                 f"F1 over {len(rows[0]['f1'])} {key}", spread, rows, [f"The main table {note}."]
             )
+    if learned := [result for result in results if "latent=" in result["variant"]]:
+        columns = [Column("name", "variant"), Column("training_seconds", "CPU seconds", ",.0f")]
+        tables["training"] = Table("Training time", columns, learned)
     if curves := [result for result in results if "learning_curve" in result]:
         sizes = list(dict.fromkeys(str(point["trees"]) for point in curves[0]["learning_curve"]))
         tables["learning_curve"] = Table(

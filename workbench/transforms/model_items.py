@@ -68,7 +68,7 @@ for name, description in {
 register(
     Item(
         "latent",
-        "Learn subsymbols in N cycles of split, EM and merge. Sets h=0 unless h is given.",
+        "Learn subsymbols in N split-merge cycles; by default from h=0, binarize=head.",
         Values(1),
         0,
     )
@@ -81,7 +81,7 @@ for name, description, values, default in (
         "smooth",
         "how far a subsymbol's rules move toward its symbol's.",
         Values(is_share=True),
-        0.01,
+        0.02,
     ),
     (
         "smooth-words",
@@ -89,8 +89,8 @@ for name, description, values, default in (
         Values(is_share=True),
         0.1,
     ),
-    ("iterations", "rounds of EM after a split.", Values(1), 40),
-    ("merge-iterations", "rounds of EM after a merge.", Values(1), 15),
+    ("iterations", "rounds of EM after a split.", Values(1), 30),
+    ("merge-iterations", "rounds of EM after a merge.", Values(1), 10),
 ):
     register(
         Item(name, f"In latent: {description} Default {default}.", values, default, kind="latent")

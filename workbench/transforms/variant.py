@@ -38,6 +38,8 @@ class Variant:
     def canonical(self) -> str:
         """The variant without presets or repetition; equal for variants that mean the same."""
         shown = {"v": self["v"], "h": self["h"], **self.settings}
+        if self["latent"]:  # which has another default
+            shown["binarize"] = self["binarize"]
         return ",".join(item_text(name, setting) for name, setting in shown.items())
 
     @property
@@ -99,6 +101,7 @@ def _settings(written: list[str], known: OwnItems) -> dict[str, Setting]:
         _apply(item, known, settings)
     if settings.get("latent"):
         settings.setdefault("h", 0)
+        settings.setdefault("binarize", "head")
     return {name: value for name, value in settings.items() if value != known[name].default}
 
 

@@ -21,10 +21,9 @@ from workbench.models.lexicon import Lexicon
 from workbench.models.model import Parse, Search, Sentence
 from workbench.models.posteriors import Posteriors
 
-UNSPLIT_PRUNING = 1e-6  # the least posterior that survives the pass without subsymbols
-SPLIT_PRUNING = 1e-5  # and each later pass
+UNSPLIT_PRUNING = 1e-5  # the least posterior that survives the pass without subsymbols
+SPLIT_PRUNING = 1e-4  # and each later pass
 PASSES = (2, 4)  # the cycles whose splits those passes have
-PRODUCT_PRUNING = 1e-7
 
 
 class _Pass(NamedTuple):

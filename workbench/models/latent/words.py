@@ -14,9 +14,9 @@ from workbench.models.spelling import descriptions
 
 RARE_WORD = 20  # words seen at most this often speak for their spelling
 SUFFIXES = 3
-SPELLING_WEIGHT = 10.0  # a shorter description counts as this many words
+SPELLING_WEIGHT = 20.0  # a shorter description counts as this many words
 PRIOR_WEIGHT = 5.0  # what spelling suggests counts as this many occurrences of the word
-HELD_OUT = 1.0
+CASE_WEIGHT = 2.0  # and as this many forms of the word in other cases
 
 
 class Spellings:
@@ -82,13 +82,13 @@ class PartLexicon:
             prior = _mixed(
                 np.maximum(sums[spellings.classes[level]] - votes, 0), prior, self._weight(level)
             )
-        parts = _mixed(grammar.word_counts * ((seen - HELD_OUT) / seen), prior, PRIOR_WEIGHT)
+        parts = _mixed(grammar.word_counts * ((seen - 1) / seen), prior, PRIOR_WEIGHT)
         return (self._ratios(parts, tags) * (seen / spellings.counts.totals[tags, None])).astype(
             np.float32
         )
 
     def _weight(self, level: int) -> float:
-        return SPELLING_WEIGHT if level < len(self._sums) - 1 else CASE_VOTE
+        return SPELLING_WEIGHT if level < len(self._sums) - 1 else CASE_WEIGHT
 
     def ratios(self, word: str, tags: list[int]) -> Floats:
         """[tags, parts] P(word | part) / P(word | tag)."""
@@ -106,9 +106,6 @@ class PartLexicon:
     def _ratios(self, parts: Floats, tags: np.ndarray) -> Floats:
         """Moving toward 1 moves each part's words toward those of the whole tag."""
         return (1 - self._smoothing) * parts / self._of_symbol[tags] + self._smoothing
-
-
-CASE_VOTE = 2.0
 
 
 def _mixed(counts: Floats, prior: Floats, weight: float) -> Floats:
