@@ -45,6 +45,7 @@ class _Column(NamedTuple):
     factor: Scores  # [length] by split: the children's scales over the parent's
     pair: Scores  # one vector
     symbol: Scores  # [symbols + 1]
+    starts: NDArray[np.bool_]  # [length, symbols] whether the symbol has been found with that start
 
 
 @helper
@@ -58,7 +59,7 @@ def sums_bytes(tables: SumTables, length: int) -> int:
 
 @kernel
 def inside_outside(tables: SumTables, words: Words, least: float) -> Sums:
-    """Outside scores are not passed down from spans whose posteriors sum to under `least`."""
+    """Outside scores are not passed down from spans with posteriors under `least` in all."""
     length, width = words.first_word[1], tables.symbols + 1
     cells = length * (length + 1) // 2
     inside, outside = np.zeros((cells, width), np.float32), np.zeros((cells, width), np.float32)
@@ -69,6 +70,7 @@ def inside_outside(tables: SumTables, words: Words, least: float) -> Sums:
         np.zeros(length, np.float32),
         np.zeros(LANES, np.float32),
         np.zeros(width, np.float32),
+        np.zeros((length, width), np.bool_),
     )
     for end in range(1, length + 1):
         for start in range(end - 1, -1, -1):
@@ -85,7 +87,7 @@ def inside_outside(tables: SumTables, words: Words, least: float) -> Sums:
                 while gathered > start + 1:
                     gathered -= 1
                     _gather(tables, sums, column, gathered, end)
-                _outside(tables, sums, column, start, end)
+                _outside(tables, sums, column, start, end, least)
     return Sums(inside, outside, sums.scale, sums.scale[top] + np.log(inside[top, tables.start]))
 
 
@@ -109,12 +111,13 @@ def _gather(tables: SumTables, sums: Sums, column: _Column, start: int, end: int
 
 
 @helper
-def _splits(tables: SumTables, sums: Sums, group: int, start: int, end: int) -> tuple[int, int]:
+def _splits(
+    tables: SumTables, column: _Column, group: int, start: int, end: int
+) -> tuple[int, int]:
+    if not column.starts[start, tables.left[group]]:
+        return 0, 0
     first = end - 1 if tables.right_is_narrow[group] else start + 1
-    if not tables.left_is_narrow[group]:
-        return first, end
-    is_alive = sums.inside[cell_of(start, start + 1), tables.left[group]] > 0
-    return first, start + 2 if is_alive else 0
+    return first, start + 2 if tables.left_is_narrow[group] else end
 
 
 @helper
@@ -158,7 +161,7 @@ def _inside(
         scale = max(scale, sums.scale[cell_of(start, split)] + sums.scale[cell_of(split, end)])
     _set_factors(sums, column, start, end, scale)
     for group in range(len(tables.left) if end > start + 1 else 0):
-        first, stop = _splits(tables, sums, group, start, end)
+        first, stop = _splits(tables, column, group, start, end)
         if first < stop and _pair_scores(tables, sums, column, group, start, first, stop):
             for rule in range(tables.first_rule[group], tables.first_rule[group + 1]):
                 bottom[tables.parent[rule]] += (
@@ -174,6 +177,7 @@ def _inside(
         best = max(best, inside[symbol])
     for symbol in range(tables.symbols):
         inside[symbol] = inside[symbol] / best if inside[symbol] > best * NEGLIGIBLE else ZERO
+        column.starts[start, symbol] |= inside[symbol] > 0
     sums.scale[cell_of(start, end)] = scale + np.log(np.float64(best)) if best > 0 else -1e30
 
 
@@ -204,21 +208,26 @@ def _close_outside(
 
 
 @helper
-def _outside(tables: SumTables, sums: Sums, column: _Column, start: int, end: int) -> None:
+def _outside(
+    tables: SumTables, sums: Sums, column: _Column, start: int, end: int, least: float
+) -> None:
     """Pass a span's outside scores down to its children."""
     outside, groups = sums.outside[cell_of(start, end)], len(tables.left)
     _set_factors(sums, column, start, end, sums.scale[cell_of(start, end)])
     for group in range(groups if end > start + 1 else 0):
-        first, stop = _splits(tables, sums, group, start, end)
+        first, stop = _splits(tables, column, group, start, end)
         alive = _pair_scores(tables, sums, column, group, start, first, stop) if first < stop else 0
         if not alive:
             continue
+        inside = load(column.pair, 0)
         store(column.pair, 0, splat(ZERO))
         for rule in range(tables.first_rule[group], tables.first_rule[group + 1]):
             column.pair[tables.lane[rule]] += (
                 outside[tables.parent[rule]] * tables.probability[rule]
             )
         pairs, left = choose(alive, load(column.pair, 0), splat(ZERO)), tables.left[group]
+        if total(multiply(pairs, inside)) < least / 100:
+            continue
         for split in range(first, stop):
             cell, index = np.uint64(cell_of(start, split)), split * groups + group
             weighted = multiply(pairs, splat(column.factor[np.uint64(split)]))
