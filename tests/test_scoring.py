@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -72,6 +74,14 @@ def test_failed_parses_keep_their_place_and_cost_recall(failure, position):
     result = score(GOOD * 3, "".join(lines))
     assert list(result.rows["failed"]) == [int(index == position) for index in range(3)]
     assert result.summary["recall"] == pytest.approx(200 / 3)
+
+
+def test_a_skipped_parse_fails_and_a_skipped_gold_tree_takes_its_parse_along(run, file):
+    first, second, third = (f"(S (N {word}))\n" for word in "abc")
+    whole, broken = file(first + second + third, "whole"), file(first + second[:-2] + "\n" + third)
+    for files, expected in (((whole, broken), (3, 1)), ((broken, whole), (2, 0))):
+        found = json.loads(run("eval", *files, "--skip-bad", "--json").stdout)
+        assert (found["sentences"], found["failed"]) == expected
 
 
 def test_blank_lines_between_all_trees_are_no_failures():

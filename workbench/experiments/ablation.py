@@ -50,7 +50,7 @@ class Ablation:
             "split_rule": self.split.rule,
             "demonstration": self.split.is_sample,
             "gold_tags": self.settings.gold_tags,
-            "exact": self.settings.exact,
+            "exact_search": self.settings.exact,
             **self.comparison.to_json(),
         }
 

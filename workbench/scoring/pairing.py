@@ -18,6 +18,9 @@ def within_length(gold: Corpus, max_length: int | None) -> list[int]:
 
 def aligned(gold: Corpus, test: Corpus, chosen: list[int]) -> Corpus:
     """The test trees for the chosen gold ones. `test` has a tree for all, or for just those."""
+    if gold.skipped and (whole := _with_count(test, len(gold) + len(gold.skipped))):
+        orphans = {index + earlier for earlier, (index, _) in enumerate(gold.skipped)}
+        test = whole.subset(index for index in range(len(whole)) if index not in orphans)
     for indices in (list(range(len(gold))), chosen):
         if paired := _with_count(test, len(indices)):
             if indices is chosen and _first_difference(gold.subset(chosen), paired):
@@ -35,9 +38,10 @@ def aligned(gold: Corpus, test: Corpus, chosen: list[int]) -> Corpus:
 def _with_count(test: Corpus, count: int) -> Corpus | None:
     if len(test) == count:
         return test
-    filled = test.with_blanks_as_failures(count)
+    filled = test.with_failures(count)
     if filled:
-        notice(f"{test.name}: read {counted(count - len(test), 'blank line')} as failed parses")
+        gaps = count - len(test)
+        notice(f"{test.name}: {counted(gaps, 'failed parse')}, for blank lines or skipped trees")
     return filled
 
 

@@ -1,6 +1,6 @@
 """Annotations for Penn-style English.
 
-Up to `right-rec-np` they follow Klein and Manning (2003), "Accurate Unlexicalized Parsing".
+From `unary-dt` to `right-rec-np` they follow Klein and Manning (2003), "Accurate Unlexicalized Parsing".
 """
 
 from workbench.transforms.items import annotation
@@ -36,7 +36,7 @@ def unary_rb(node: Node, _: bool) -> str | None:
 
 @annotation("split-in", "tags", only="IN")
 def split_in(node: Node, _: bool) -> str | None:
-    """Split IN six ways: prepositions of nouns, of clauses and of the rest, conjunctions, ..."""
+    """Split IN six ways, by its parent and grandparent: prepositions, conjunctions and more."""
     parent, above = node.ancestor_category(1), node.ancestor_category(2)
     if parent == "QP":
         return "quantity"

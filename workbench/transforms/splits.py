@@ -59,7 +59,7 @@ def read_toml(text: str, name: str, newest: int) -> dict[str, Any]:
         raise WorkbenchError(f"{name}{':' + line[1] if line else ''}: not TOML: {error}") from error
     if (version := document.pop("version", 1)) not in range(1, newest + 1):
         raise WorkbenchError(
-            f"{name}: version {version} is not one that this workbench reads ({newest})"
+            f"{name}: version {version!r} is not one that this workbench reads ({newest})"
         )
     return document
 

@@ -27,6 +27,7 @@ class Corpus:
     punctuation: frozenset[str] = PENN_PUNCTUATION
     # Blank lines of one-tree-a-line files, each with the number of trees before it.
     blank_lines: list[tuple[int, Place]] = field(default_factory=list)
+    skipped: list[tuple[int, Place]] = field(default_factory=list)  # broken trees, likewise
 
     def __len__(self) -> int:
         return len(self.trees)
@@ -46,6 +47,7 @@ class Corpus:
             trees=[self.trees[index] for index in chosen],
             places=[self.places[index] for index in chosen],
             blank_lines=[],
+            skipped=[],
         )
 
     def report_wordless(self) -> None:
@@ -56,14 +58,17 @@ class Corpus:
         ]:
             notice(f"trees with only empty elements, which clean to (()): {listed(places)}")
 
-    def with_blanks_as_failures(self, expected: int) -> "Corpus | None":
-        """The corpus with `expected` trees, if reading blank lines as failed parses gives that."""
-        needed = expected - len(self)
+    def with_failures(self, expected: int) -> "Corpus | None":
+        """The corpus with `expected` trees, if failed parses in its gaps give that many.
+
+        Every skipped tree is such a gap. Blank lines are gaps only if they must be.
+        """
+        needed = expected - len(self) - len(self.skipped)
         inner = sum(index < len(self) for index, _ in self.blank_lines)
-        if not inner <= needed <= len(self.blank_lines):
+        if needed and not inner <= needed <= len(self.blank_lines):
             return None
         trees, places = list(self.trees), list(self.places)
-        for index, place in reversed(self.blank_lines[:needed]):
+        for index, place in sorted([*self.skipped, *self.blank_lines[:needed]], reverse=True):
             trees.insert(index, NO_TREE)
             places.insert(index, place)
-        return replace(self, trees=trees, places=places, blank_lines=[])
+        return replace(self, trees=trees, places=places, blank_lines=[], skipped=[])

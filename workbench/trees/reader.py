@@ -1,6 +1,7 @@
 """Reading files and folders of trees, and saying what was decided on the way."""
 
 import gc
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -88,7 +89,8 @@ class _Reader:
         self._corpus = Corpus(name)
         self._files_of: dict[Dialect, list[str]] = defaultdict(list)
         self._prose: list[str] = []
-        self._skipped = self._code_trees = 0
+        self._skipped_lines: list[int] = []  # of the file being read
+        self._code_trees = 0
 
     def add(self, file: str, text: str) -> None:
         parser = BracketParser(self._cache, self._options.max_depth)
@@ -113,8 +115,11 @@ class _Reader:
             if tree := self._sentence(file, item, None if is_penn_already else dialect):
                 self._corpus.trees.append(tree)
                 self._corpus.places.append(Place(file, item.line))
+        self._corpus.skipped += self._gaps(file, sorted(self._skipped_lines), first)
+        self._skipped_lines = []
         if all(item.line == item.last_line for item in found):
-            self._note_blank_lines(file, text, first)
+            blank = [number for number, line in enumerate(lines_of(text), 1) if not line.strip()]
+            self._corpus.blank_lines += self._gaps(file, blank, first)
 
     def _detect(
         self, file: str, found: list[Found], distinct: list[Tree], irregular: bool
@@ -147,17 +152,14 @@ class _Reader:
                 f"{file}:{broken.line}: {broken.cause}: {broken.excerpt} "
                 "[--skip-bad passes over broken trees]"
             )
-        self._skipped += 1
+        self._skipped_lines.append(broken.line)
         extent = f" (to line {broken.last_line})" if broken.last_line > broken.line else ""
         notice(f"{file}:{broken.line}: skipped{extent}: {broken.cause}: {broken.excerpt}")
 
-    def _note_blank_lines(self, file: str, text: str, first_tree: int) -> None:
-        places, index = self._corpus.places, first_tree
-        for number, line in enumerate(lines_of(text), 1):
-            if not line or line.isspace():
-                while index < len(places) and places[index].line < number:
-                    index += 1
-                self._corpus.blank_lines.append((index, Place(file, number)))
+    def _gaps(self, file: str, lines: list[int], first_tree: int) -> list[tuple[int, Place]]:
+        """Lines of the last file, each with the number of trees before it."""
+        places, gaps = self._corpus.places, [Place(file, line) for line in lines]
+        return [(bisect_left(places, place, first_tree), place) for place in gaps]
 
     def finish(self, allow_empty: bool) -> Corpus:
         corpus = self._corpus
@@ -182,6 +184,6 @@ class _Reader:
             notice(f"passed over {lines} of text between trees: {listed(self._prose, 2)}")
         if self._code_trees:
             notice(f"{name}: removed {counted(self._code_trees, 'CODE tree')} (no sentence)")
-        if self._skipped:
+        if skipped := len(self._corpus.skipped):
             kept = len(self._corpus)
-            notice(f"{name}: skipped {counted(self._skipped, 'broken tree')}, read {kept:,}")
+            notice(f"{name}: skipped {counted(skipped, 'broken tree')}, read {kept:,}")

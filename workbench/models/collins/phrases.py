@@ -9,7 +9,7 @@ from workbench.trees.tree import ROOT, Label, Mark, Tree
 
 BASE = Mark("base-np", ("base",))
 
-# Collins (2003), section 3.2: a child is a complement if it has one of these categories under
+# After Collins (2003), a child is a complement if it has one of these categories under
 # its parent and no adverbial function tag, or if it comes next after a preposition.
 _COMPLEMENTS = {
     **dict.fromkeys(["S", "SINV", "SQ", "IP"], frozenset({"NP", "SBAR", "S"})),
