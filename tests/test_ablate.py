@@ -60,9 +60,15 @@ def test_a_stored_run_folder_of_format_1_opens(run):
     assert check_run_folder(run, STORED / "run-1")["format_version"] == 1
 
 
-def test_someone_elses_results_are_not_overwritten(run, file):
-    theirs = file("{}", "results.json")
-    assert "would be lost" in run("ablate", "--out", theirs.parent, status=1).stderr
+@pytest.mark.parametrize("name", ["results.json", "gold.mrg", "report.html"])
+def test_someone_elses_files_are_not_overwritten(run, file, name):
+    assert "would be lost" in run("ablate", "--out", file("{}", name).parent, status=1).stderr
+
+
+def test_a_run_does_not_overwrite_its_input(run, tmp_path):
+    run("ablate", "--variant", "plain", "--out", tmp_path)
+    data = "--train", SAMPLE / "train", "--test", tmp_path / "gold.mrg"
+    assert "would be lost" in run("ablate", *data, "--out", tmp_path, status=1).stderr
 
 
 def test_text_stays_text_in_markdown_and_latex():

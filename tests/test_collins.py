@@ -167,6 +167,12 @@ def test_the_reported_score_is_the_trees_own():
         )
 
 
+@pytest.mark.parametrize("text", ["She left", "Stop", "The dog barked"])
+def test_pruning_leaves_a_small_treebanks_model_its_best_tree(text):
+    pruned, exact = parse(sample_model(), text), parse(sample_model(), text, exact=True)
+    assert not pruned.failure and one_line(pruned.tree) == one_line(exact.tree)
+
+
 def test_head_words_decide_an_attachment():
     verb = "(S (NP (PRP I)) (VP (VBD ate) (NP (NN soup)) (PP (IN with) (NP (NN joy)))))"
     noun = "(S (NP (PRP I)) (VP (VBD saw) (NP (NP (NN cake)) (PP (IN with) (NP (NN joy))))))"

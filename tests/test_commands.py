@@ -39,7 +39,7 @@ def test_parse_gives_a_line_for_each_line(run, model_file):
 @pytest.mark.parametrize(
     ("kind", "line", "words"),
     [
-        ("text", 'She didn’t say "no".', "She did n't say `` no '' ."),
+        ("text", "She didn’t say “no”.", "She did n't say `` no '' ."),
         ("tagged", "1/2/CD left/VBD //SYM", "1/2 left /"),
         ("trees", "(S (NP (-NONE- *)) (VP (VB Go)))", "Go"),
     ],
@@ -52,6 +52,11 @@ def test_kinds_of_input(run, model_file, kind, line, words):
 def test_an_untagged_word_is_named(run, model_file, token):
     result = run("parse", model_file, "--input", "tagged", stdin=f"a/DT\n{token}\n", status=1)
     assert f"standard input:2: '{token}' is not word/TAG" in result.stderr
+
+
+def test_input_that_is_probably_something_else_is_pointed_out(run, model_file):
+    assert "--input trees" in run("parse", model_file, stdin="(S (N a))").stderr
+    assert "--dialect classroom" in run("transform", "-", stdin="(S (NP Kim) (V left))").stderr
 
 
 def test_parse_answers_each_line_before_the_next_is_written(model_file):

@@ -90,6 +90,12 @@ def test_splits_from_a_stored_file_of_format_1(run, item, expected):
     assert expected in output and output.count("~") == expected.count("~")
 
 
+def test_a_split_that_marks_nothing_is_reported(run, file):
+    splits = file("[[split]]\nname = 'x'\nlabel = 'NP-SBJ'", "s.toml")
+    result = run("transform", "-", "--splits", splits, "--variant", "x", stdin=SENTENCE)
+    assert "'x' marks no node" in result.stderr
+
+
 def test_a_model_does_without_its_splits_file(run, file, tmp_path):
     splits, model = file(SPLITS.read_text(), "mine.toml"), tmp_path / "model"
     run(

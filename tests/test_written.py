@@ -37,6 +37,7 @@ def rules_of(text):
         "S → PRP$ Proper-Noun  3/4\nS → a S\t1/4\nPRP$ → my 1\nProper-Noun → Kim 1",
         "# note\nS-->PRP$ Proper-Noun .75 # why\n | ‘a’ S 25e-2\n"
         "PRP$ ::= “my” 1\nProper-Noun => 'Kim' 1",
+        "S -> PRP$ Proper-Noun 75% | a S 25% ;\nPRP$ -> my 100%;\nProper-Noun -> Kim 1 #name ;",
         "0.75 S -> PRP$ \\\n Proper-Noun\n0.25 S -> a S\n1 PRP$ -> my\n1 Proper-Noun -> Kim",
         "1. S -> PRP$ Proper-Noun (0,75) | a S (.25)\n2. PRP$ -> my (1)\n3. Proper-Noun -> Kim (1)",
     ],
@@ -70,6 +71,8 @@ def test_what_is_a_word():
         ("A -> 'dog [1]", "no partner"),
         ("A -> (Det) N [1]", "optional parts"),
         ("A -> B -> C [1]", "second arrow"),
+        ("A -> dog, cat [1]", "put \\| between"),
+        ("A -> dog / cat [1]", "put \\| between"),
         ("%start T", "'T' has no rule"),
     ],
 )
@@ -219,6 +222,7 @@ def test_check_and_normalize(run, file):
     ]
     assert "--normalize" in run("parse", path, stdin="a", status=1).stderr
     assert "S -> A [0.5]\n" in run("grammar", path, "--normalize").stdout
+    assert "cycle" in run("grammar", file("S -> S [1] | 'a' [.5]"), "--cnf", status=1).stderr
     assert "nothing to report" in run("grammar", EXAMPLES / "agreement.cfg", "--check").stdout
 
 

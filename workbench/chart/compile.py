@@ -41,7 +41,7 @@ class _FirstCompileNotice(event.Listener):  # type: ignore[misc]
         module = started.data["dispatcher"].py_func.__module__
         if not self.announced and module.startswith(__package__):
             self.announced = True
-            logging.getLogger(__name__).warning("compiling the parser; this is needed only once")
+            logging.getLogger(__name__).warning("compiling kernels; each is compiled only once")
 
     def on_end(self, ended: Any) -> None:
         pass

@@ -51,6 +51,8 @@ def run(
     from workbench.trees.heads import read_head_rules
     from workbench.trees.reader import is_typed_tree, read_path_or_trees
 
+    if output and output.suffix.lower() in (".png", ".pdf", ".jpg", ".jpeg"):
+        raise UsageError(f"cannot write {output.suffix}; .svg and .tex are the picture formats")
     form = to or {".svg": Form.svg, ".tex": Form.latex}.get(
         output.suffix if output else "", Form.text
     )

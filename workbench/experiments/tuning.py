@@ -10,7 +10,7 @@ from workbench.experiments.ablation import Condition, Design, Settings
 from workbench.experiments.mining import Candidate, mine
 from workbench.models.model import Progress, Search
 from workbench.models.parsing import Parser
-from workbench.problems import silenced
+from workbench.problems import WorkbenchError, silenced
 from workbench.scoring.brackets import percentage
 from workbench.scoring.parseval import Scorer
 from workbench.transforms.items import ITEMS, Item
@@ -59,10 +59,10 @@ class _Judge:
     """Scores variants on trees of the training data that they were not trained on."""
 
     def __init__(self, train: Corpus, settings: Settings, merges: Mapping[str, str]) -> None:
+        if len(train) < 2 * _INNER_FOLDS:
+            raise WorkbenchError(f"{train.name}: too few training trees to hold some out")
         is_large = len(train) >= 3 * _HELD_OUT
-        count = (
-            max(5, len(train) // _HELD_OUT) if is_large else min(_INNER_FOLDS, max(len(train), 2))
-        )
+        count = max(5, len(train) // _HELD_OUT) if is_large else _INNER_FOLDS
         folds, self.rule = make_folds(train, count, settings.seed)
         if is_large:
             held_out = set(folds[0])

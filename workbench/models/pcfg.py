@@ -103,6 +103,13 @@ class Pcfg(Trained):
     def chart_bytes(self, length: int, search: Search) -> int:
         return self._search.chart_bytes(length, search)
 
+    def why_no_parse(self, sentence: Sentence, memory: "ChartMemory") -> str:
+        if self._search.chart_bytes(len(sentence.words), Search("viterbi")) > memory.budget:
+            return (
+                "a pruned search found no tree, and an unpruned one is over the budget (--memory)"
+            )
+        return super().why_no_parse(sentence, memory)
+
     def likeliest_tag(self, word: str) -> str:
         return self.lexicon.likeliest_tag(word)
 

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from workbench.models.model import Sentence
-from workbench.problems import WorkbenchError, excerpt, notice
+from workbench.problems import UsageError, WorkbenchError, excerpt, notice
+from workbench.trees.catalog import is_name
 from workbench.trees.corpus import Place
 from workbench.trees.reader import ReadOptions, read_corpus
 from workbench.trees.text import display_name, read_line_bursts, split_tokens
@@ -49,10 +51,17 @@ def _tokenizer() -> Any:
 def from_text(line: str) -> Sentence:
     # The tokenizer finds the clitics of don't and it's only with a straight apostrophe.
     line = re.sub(r"(?<=\w)’(?=\w)", "'", line)
+    line = re.sub("[“”]", '"', line)
     return sentence_of(_tokenizer().tokenize(line))
 
 
 _LINE_READERS = {"tokens": from_tokens, "tagged": from_tagged, "text": from_text}
+
+
+def _other_format(line: str) -> str | None:
+    if re.match(r"\s*\((?:\s*\(\w|\w+\s*(?:\(|$))", line):
+        return "a tree; --input trees parses the words of trees"
+    return "CoNLL" if re.match(r"# (?:sent_id|newdoc|text)\b|1(?:\t\S+){7}", line) else None
 
 
 def _warn_of_unicode_spaces(place: Place, line: str) -> None:
@@ -69,6 +78,8 @@ def read_sentences(
         sentences = [Sentence.of_tree(tree, gold_tags) for tree in corpus.trees]
         yield list(zip(corpus.places, sentences, strict=True))
         return
+    if is_name(path) and not Path(path).exists():
+        raise UsageError(f"{path} names trees; add --input trees")
     number = 0
     for lines in read_line_bursts(path, options.encoding):
         run = []
@@ -76,6 +87,8 @@ def read_sentences(
             place = Place(display_name(path), number := number + 1)
             if kind != "text" and " " not in line.strip() and len(line.split()) > 2:
                 _warn_of_unicode_spaces(place, line)
+            if number == 1 and (other := _other_format(line)):
+                notice(f"{place}: read as a sentence, though it looks like {other}")
             try:
                 run.append((place, _LINE_READERS[kind](line)))
             except WorkbenchError as error:

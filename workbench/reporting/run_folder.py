@@ -22,6 +22,7 @@ from workbench.trees.write import one_line
 
 FORMAT = "treebank-workbench run"
 FORMAT_VERSION = 1
+_TOP_FILES = ("gold.mrg", "report.html", "results.md", "results.tex", "results.csv")
 
 
 def run_experiment(
@@ -50,6 +51,15 @@ def _claim(folder: Path, experiment: Experiment, config: Path | None) -> None:
     results, repeat = folder / "results.json", folder / "experiment.toml"
     if results.exists() and _read_results(results).get("format") != FORMAT:
         raise WorkbenchError(f"{results} is not from a run, and would be lost; use another --out")
+    is_run = results.exists() or (folder / "work").is_dir()
+    inputs = {
+        Path(path).resolve() for path in (experiment.treebank, *experiment.train, *experiment.test)
+    }
+    for path in (folder / name for name in _TOP_FILES):
+        if path.exists() and (not is_run or path.resolve() in inputs):
+            raise WorkbenchError(
+                f"{path} is an input or not from a run, and would be lost; use another --out"
+            )
     if repeat.exists() and not repeat.read_bytes().startswith(HEADER.encode()):
         if not config or read_experiment(repeat).self_contained().to_toml() != experiment.to_toml():
             raise WorkbenchError(f"{repeat} is your own, and would be lost; use another --out")

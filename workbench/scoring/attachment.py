@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from workbench.problems import WorkbenchError, counted
+from workbench.problems import WorkbenchError, counted, notice
 from workbench.scoring.brackets import percentage
 from workbench.scoring.pairing import word_difference
 from workbench.trees.conll import DependencyCorpus
-from workbench.trees.dependencies import Token
+from workbench.trees.dependencies import Token, structure_faults
 from workbench.version import __version__
 
 Pairs = list[tuple[Token, Token | None]]  # each scored word's gold token, and its parsed one
@@ -82,6 +82,11 @@ def score_conll(
     max_length: int | None,
 ) -> dict[str, Any]:
     _check_pairing(gold, test)
+    for corpus in (gold, test):
+        if broken := sum(bool(structure_faults(tokens)) for tokens in corpus.sentences):
+            notice(
+                f"{corpus.name}: not trees, and scored as they are: {counted(broken, 'sentence')}"
+            )
     chosen = [
         (ours, theirs)
         for ours, theirs in zip(gold.sentences, test.sentences, strict=True)

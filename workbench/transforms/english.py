@@ -1,6 +1,6 @@
 """Annotations for Penn-style English.
 
-From `unary-dt` to `right-rec-np` they follow Klein and Manning (2003), "Accurate Unlexicalized Parsing".
+Up to `right-rec-np` they follow Klein and Manning (2003), "Accurate Unlexicalized Parsing".
 """
 
 from workbench.transforms.items import annotation

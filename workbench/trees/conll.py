@@ -50,7 +50,7 @@ def read_conll(path: str | Path, encoding: str | None = None) -> DependencyCorpu
 def _add_line(line: str, place: Place, tokens: list[Token], corpus: DependencyCorpus) -> None:
     fields = line.rstrip(" ").split("\t") if "\t" in line else line.split()
     if len(fields) < 8 or any(fields[10:]):
-        raise WorkbenchError(f"{place}: expected 10 columns, found {len(fields)}: {excerpt(line)}")
+        raise WorkbenchError(f"{place}: not a CoNLL line of 10 columns: {excerpt(line)}")
     number, word, _, universal_tag, tag, _, head, relation = fields[:8]
     if re.fullmatch(r"\d+-\d+", number):
         corpus.multiword_tokens += 1

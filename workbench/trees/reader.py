@@ -91,6 +91,7 @@ class _Reader:
         self._prose: list[str] = []
         self._skipped_lines: list[int] = []  # of the file being read
         self._code_trees = 0
+        self._phrase_tags: set[str] = set()
 
     def add(self, file: str, text: str) -> None:
         parser = BracketParser(self._cache, self._options.max_depth)
@@ -105,6 +106,8 @@ class _Reader:
         dialect = self._forced or self._detect(file, found, distinct, parser.irregular)
         if any(item.tree.children for item in found):
             self._files_of[dialect].append(file)
+        if dialect is dialects.PENN and not self._forced:
+            self._phrase_tags |= {n.label.category for n in distinct if n.word} & {"NP", "VP"}
         is_penn_already = (
             dialect.leaf is dialects.PENN.leaf
             and not parser.irregular
@@ -165,6 +168,7 @@ class _Reader:
         corpus = self._corpus
         if not corpus.trees and not allow_empty:
             reason = f"; it has only text such as {self._prose[0]}" if self._prose else ""
+            reason = "; all are broken" if corpus.skipped else reason
             raise WorkbenchError(f"{corpus.name}: no bracketed trees found{reason}")
         self._report()
         if self._options.punctuation is not None:
@@ -179,6 +183,9 @@ class _Reader:
             if dialect is not dialects.PENN and not self._forced:
                 which = name if len(self._files_of) == 1 else listed(files, 2)
                 notice(f"{which}: read as --dialect {dialect.name} ({dialect.description})")
+        if self._phrase_tags:
+            tags = " and ".join(sorted(self._phrase_tags))
+            notice(f"{name}: {tags} is read as a tag; --dialect classroom makes it a phrase")
         if self._prose:
             lines = counted(len(self._prose), "line")
             notice(f"passed over {lines} of text between trees: {listed(self._prose, 2)}")

@@ -140,9 +140,7 @@ def _wsj_split(folder: Path, part: str, options: ReadOptions) -> Split:
 
 def _random_split(corpus: Corpus, part: str, seed: int) -> Split:
     if len(corpus) < 3:
-        raise WorkbenchError(
-            f"{corpus.name}: {len(corpus)} trees are too few to split; give --train and --test"
-        )
+        raise WorkbenchError(f"{corpus.name}: too few trees to split; give --train and --test")
     order, tenth = shuffled(len(corpus), seed), max(1, len(corpus) // 10)
     held_out = order[:tenth] if part == "dev" else order[tenth : 2 * tenth]
     return Split(

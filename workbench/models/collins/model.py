@@ -34,6 +34,9 @@ from workbench.trees.tree import NO_TREE, ROOT, Tree
 
 # The PCFG whose posteriors prune. Its phrases must grow from the head, as the chart's do.
 PRUNER = "binarize=head,v=2,h=1,tag-parent,split-in,split-aux,gapped-s,split-vp,base-np"
+# From few trees that grammar lacks too many rules that the model has, so a looser one prunes less.
+FEW_TREES = 5000
+LOOSE_PRUNER = "binarize=head,h=0"
 
 
 def _phrase_maker(transform: Transform) -> PhraseMaker:
@@ -59,7 +62,8 @@ class Collins(Pcfg):
         cls, trees: Sequence[Tree], transform: Transform, provenance: Provenance, workers: Workers
     ) -> Self:
         own = {name: item for name, item in transform.variant.own.items() if item.merges}
-        pruner = Transform(parse_variant(",".join([PRUNER, *own]), own), transform.heads, {})
+        items = PRUNER if len(trees) >= FEW_TREES else LOOSE_PRUNER
+        pruner = Transform(parse_variant(",".join([items, *own]), own), transform.heads, {})
         model = cls(count_trees(trees, pruner), transform, provenance)
         model.vocabulary, model.deepest = Vocabulary(transform.variant), 1
         maker, rows = _phrase_maker(transform), Counter[Row]()
@@ -144,9 +148,11 @@ class Collins(Pcfg):
 
     @cached_property
     def _head_search(self) -> HeadSearch:
-        return HeadSearch(
-            self.tables, self._search, self._categories, self.transform.variant["with-pcfg"]
-        )
+        with_pcfg, gently = self.transform.variant["with-pcfg"], self.provenance.trees < FEW_TREES
+        return HeadSearch(self.tables, self._search, self._categories, with_pcfg, gently)
+
+    def why_no_parse(self, sentence: Sentence, memory: ChartMemory) -> str:
+        return "neither the model nor the PCFG that prunes for it has a tree"
 
     def prepare(self, search: Search) -> None:
         _ = self._head_search

@@ -26,6 +26,7 @@ from workbench.trees.tree import Label, plain_label
 
 # The least PCFG posterior of a step, and the beam in nats; then looser ones, if those fail.
 ATTEMPTS = ((1e-4, 9.0), (1e-9, 16.0))
+GENTLE_ATTEMPTS = ((1e-6, 12.0), (0.0, 20.0))
 PCFG_WEIGHT = 0.5  # of a bracket's log posterior, under `with-pcfg`
 
 _LEAST_ROOM = 1 << 17  # edges
@@ -34,9 +35,15 @@ _FORM = linear_form("item", range(FIELDS), FIELDS)
 
 class HeadSearch:
     def __init__(
-        self, tables: Tables, pruner: PcfgSearch, categories: list[str], with_pcfg: bool
+        self,
+        tables: Tables,
+        pruner: PcfgSearch,
+        categories: list[str],
+        with_pcfg: bool,
+        gently: bool,
     ) -> None:
         self._tables, self._pruner, self._with_pcfg = tables, pruner, with_pcfg
+        self._attempts = GENTLE_ATTEMPTS if gently else ATTEMPTS
         self._category_labels = [plain_label(category) for category in categories]
         self._labels: list[Label | None] = [
             None,
@@ -52,13 +59,27 @@ class HeadSearch:
         return self._pruner.chart_bytes(length, Search("max-rule"))
 
     def parse(self, sentence: Sentence, search: Search, memory: ChartMemory) -> Parse | None:
+        """A pruned search that fails is tried again unpruned, if the sentence is short enough."""
         words, places = self._tables.head_words(sentence)
-        if search.exact:
-            plan = self._full_plan(sentence, places)
-            return self._decode(sentence, search, words, plan, math.inf, memory)
+        if not search.exact and (found := self._pruned(sentence, search, words, places, memory)):
+            return found
+        if self.chart_bytes(len(sentence.words), Search(exact=True)) > memory.budget:
+            return None
+        return self._decode(
+            sentence, search, words, self._full_plan(sentence, places), math.inf, memory
+        )
+
+    def _pruned(
+        self,
+        sentence: Sentence,
+        search: Search,
+        words: HeadWords,
+        places: Ints,
+        memory: ChartMemory,
+    ) -> Parse | None:
         if (pruned := self._pruner.posteriors(sentence, False, memory)) is None:
             return None
-        for least, beam in ATTEMPTS:
+        for least, beam in self._attempts:
             forest, posteriors = pruned[0].pruned(least)
             plan, group = plan_of(forest, self._category, self._is_partial, places)
             if self._with_pcfg:

@@ -13,6 +13,7 @@ from workbench.chart.rules import Rules
 from workbench.chart.sum_rules import unary_chains
 from workbench.models.written.rules import Part, Rule, Word, WrittenGrammar
 from workbench.models.written.writer import plain_name, unused_name
+from workbench.problems import WorkbenchError
 
 
 def own_start(grammar: WrittenGrammar) -> WrittenGrammar:
@@ -91,6 +92,10 @@ def without_unary(grammar: WrittenGrammar) -> WrittenGrammar:
     chains = unary_chains(
         Rules(parents, children, children, np.log([r.probability for r in unary]))
     )
+    if chains[2].max(initial=0) > 1e9:
+        raise WorkbenchError(
+            f"{grammar.name}: a unary cycle has probability 1 or more; add --normalize"
+        )
     rules = [rule for rule in grammar.rules if not rule.is_unary]
     for bottom, top, probability in zip(*(column.tolist() for column in chains), strict=True):
         weight = probability if grammar.is_probabilistic else 1

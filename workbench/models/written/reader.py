@@ -12,10 +12,10 @@ from workbench.trees.write import escape_brackets
 _ARROW = re.compile(
     r"\s*(?:-{1,2}>|[–—]>|={1,2}>|::=|[→⟶⇒➔\uf0ae\uf0e0])\s*"
 )  # the last two are Word's
-_NUMBER = r"(?:\d+\.?\d*|\.\d+|0,\d+)(?:[eE][-+]?\d+)?(?:/\d+)?"
+_NUMBER = r"(?:\d+\.?\d*|\.\d+|0,\d+)(?:[eE][-+]?\d+)?(?:/\d+|%)?"
 _TOKEN = re.compile(
     r"""(?P<quoted>"[^"]+"|'[^'\s][^']*'(?!\w)|[“„][^“”]+[”“]|[‘’][^‘’\s][^‘’]*’(?!\w))"""
-    rf"|[\[(]\s*(?P<probability>[-+]?{_NUMBER})\s*[\])]|(?P<bar>\|)|(?P<comment>(?:#|//)\s.*)"
+    rf"|[\[(]\s*(?P<probability>[-+]?{_NUMBER})\s*[\])]|(?P<bar>\|)|(?P<comment>(?:#[\s\w]|//\s).*)"
     r"|(?P<bare>[^\s|\[]+|\[[^\s|]*)"
 )
 _EMPTY = frozenset({"ε", "ϵ", "λ", "∅", "epsilon", "eps", "<empty>", "''", '""'})
@@ -35,7 +35,10 @@ def looks_like_grammar(text: str) -> bool:
 def read_grammar(text: str, name: str) -> WrittenGrammar:
     alternatives: list[_Alternative] = []
     start = None
-    for number, line in _logical_lines(text):
+    lines = list(_logical_lines(text))
+    if len(lines) > 1 and all(line.endswith(";") for _, line in lines):
+        lines = [(number, line[:-1].rstrip()) for number, line in lines]
+    for number, line in lines:
         place = f"{name}:{number}"
         if re.match(r"%\s*start\b", line):
             if len(fields := line.partition("start")[2].partition("#")[0].split()) != 1:
@@ -54,6 +57,16 @@ def read_grammar(text: str, name: str) -> WrittenGrammar:
             f"{start[1]}: the start symbol '{start[0]}' has no rule.{suggestion(start[0], defined)}"
         )
     words = _unquoted_words(alternatives, name)
+    for each in alternatives:
+        is_list = (
+            len(each.tokens) > 2
+            and {*each.tokens[1::2]} <= {"/", ","}
+            and words.issuperset(each.tokens)
+        )
+        if is_list:
+            raise WorkbenchError(
+                f"{name}:{each.line}: put | between alternatives, or quote the words"
+            )
     rules = [
         Rule(
             each.symbol,
@@ -131,6 +144,10 @@ def _alternatives(symbol: str, text: str, number: int, place: str) -> list[_Alte
 def _check_bare(token: str, place: str) -> None:
     if _ARROW.search(token):
         raise WorkbenchError(f"{place}: a second arrow; write one rule to a line")
+    if re.search(r"\w,$|^\{\w", token):
+        raise WorkbenchError(
+            f"{place}: put | between alternatives, or quotes round {excerpt(token)}"
+        )
     if re.match(r"\[.", token):
         raise WorkbenchError(f"{place}: '{excerpt(token)}' is not a probability such as [0.3]")
     if re.match(r"\(\w|\w.*\)$", token):
@@ -167,7 +184,7 @@ def _with_probabilities(alternatives: list[_Alternative], name: str) -> list[_Al
 
 
 def _number(text: str, place: str) -> float:
-    numerator, _, denominator = text.replace(",", ".").partition("/")
+    numerator, _, denominator = text.replace(",", ".").replace("%", "/100").partition("/")
     if (
         not float(denominator or 1)
         or not 0 <= (value := float(numerator) / float(denominator or 1)) < 1e300
