@@ -8,13 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.chart.compile import kernel
+from workbench.chart.compile import helper, kernel, subroutine
 from workbench.chart.inside_outside import Sums, cell_of
 from workbench.chart.rules import NO_CHILD, Indices, Ints, Rules, Scores, Words, firsts
 
 SYMBOL, START, END = range(3)  # the columns of `items`
 PARENT, LEFT, RIGHT, RULE = range(4)  # of `edges`
 NONE = -1  # a unary edge has no left child; a word's edge has no child and no rule
+
+
+Edges = NDArray[np.int32]
 
 
 class Forest(NamedTuple):
@@ -46,6 +49,13 @@ def index_rules(rules: Rules, symbols: int) -> RuleIndex:
     )
 
 
+class _Draft(NamedTuple):
+    item_of: NDArray[np.int32]  # [cells, symbols]; NONE for what is pruned
+    items: NDArray[np.int32]
+    bounds: Ints  # [cells, 2] each cell's range of items
+    made: Ints  # [1] edges so far, which may be more than there is room for
+
+
 @kernel
 def build_forest(
     index: RuleIndex, words: Words, posteriors: Scores, least: float, sums: Sums, least_edge: float
@@ -53,77 +63,99 @@ def build_forest(
     """The items with posteriors over `least`, and the edges between them. Symbol 0 starts.
 
     If `least_edge` is not 0, `sums` are this grammar's own, and less likely edges are left out.
+    Otherwise they may be a finer grammar's, and have no effect.
     """
-    length, symbols = words.first_word[1], posteriors.shape[1]
-    items = np.empty(((posteriors > least).sum(), 3), np.int32)
-    bounds = np.zeros((len(posteriors), 2), np.int64)  # each cell's items
-    item_of = np.full(symbols, NONE, np.int64)
-    edges, edge_count, count = np.empty((4096, 4), np.int32), 0, 0
+    length = words.first_word[1]
+    draft = _Draft(
+        np.full(posteriors.shape, NONE, np.int32),
+        np.empty(((posteriors > least).sum(), 3), np.int32),
+        np.zeros((len(posteriors), 2), np.int64),
+        np.zeros(1, np.int64),
+    )
+    edges, items = np.empty((4096, 4), np.int32), 0
     for end in range(1, length + 1):
         for start in range(end - 1, -1, -1):
-            cell, first = cell_of(start, end), count
-            for symbol in range(symbols):
-                item_of[symbol] = count if posteriors[cell, symbol] > least else NONE
-                if item_of[symbol] != NONE:
-                    items[count, SYMBOL], items[count, START], items[count, END] = (
-                        symbol,
-                        start,
-                        end,
-                    )
-                    count += 1
-            bounds[cell, 0], bounds[cell, 1] = first, count
-            if first == count:
-                continue
-            for entry in range(words.first_tag[start], words.first_tag[start + (end == start + 1)]):
-                if item_of[words.tag[entry]] != NONE:
-                    edges = _with_edge(
-                        edges, edge_count, item_of[words.tag[entry]], NONE, NONE, NONE
-                    )
-                    edge_count += 1
-            for split in range(start + 1, end + 1):  # a split at the end stands for unary rules
-                is_unary = split == end
-                left_cell = cell_of(start, split)
-                right_cell = cell if is_unary else cell_of(split, end)
-                lefts = (NONE, 0) if is_unary else (bounds[left_cell, 0], bounds[left_cell, 1])
-                factor = 1.0
-                if least_edge and not is_unary:
-                    factor = np.exp(
-                        sums.scale[left_cell] + sums.scale[right_cell] - sums.scale[cell]
-                    )
-                for left in range(lefts[0], lefts[1]):
-                    left_symbol = NONE if is_unary else items[left, SYMBOL]
-                    weight = factor * (
-                        sums.inside[left_cell, left_symbol] if least_edge and not is_unary else 1.0
-                    )
-                    for right in range(bounds[right_cell, 0], bounds[right_cell, 1]):
-                        key = (left_symbol + 1) * symbols + items[right, SYMBOL]
-                        for rule in range(index.first_rule[key], index.first_rule[key + 1]):
-                            parent = index.parent[rule]
-                            if item_of[parent] == NONE:
-                                continue
-                            if least_edge:
-                                children = weight * sums.inside[right_cell, items[right, SYMBOL]]
-                                if (
-                                    children * index.probability[rule] * sums.outside[cell, parent]
-                                    < least_edge
-                                ):
-                                    continue
-                            edges = _with_edge(
-                                edges, edge_count, item_of[parent], left, right, index.rule[rule]
-                            )
-                            edge_count += 1
-    return Forest(items, edges[:edge_count], item_of[0])
+            items, before = _add_items(draft, posteriors, least, start, end, items), draft.made[0]
+            _add_edges(index, words, sums, least_edge, draft, edges, start, end)
+            if draft.made[0] > len(edges):
+                edges = np.concatenate((edges, np.empty((draft.made[0], 4), np.int32)))
+                draft.made[0] = before
+                _add_edges(index, words, sums, least_edge, draft, edges, start, end)
+    root = np.int64(draft.item_of[cell_of(0, length), 0])
+    return Forest(draft.items, edges[: draft.made[0]], root)
 
 
-@kernel
-def _with_edge(
-    edges: NDArray[np.int32], count: int, parent: int, left: int, right: int, rule: int
-) -> NDArray[np.int32]:
-    if count == len(edges):
-        edges = np.concatenate((edges, edges))
-    edges[count, PARENT], edges[count, LEFT] = parent, left
-    edges[count, RIGHT], edges[count, RULE] = right, rule
-    return edges
+@helper
+def _add_items(
+    draft: _Draft, posteriors: Scores, least: float, start: int, end: int, item: int
+) -> int:
+    cell = cell_of(start, end)
+    draft.bounds[cell, 0] = item
+    for symbol in range(posteriors.shape[1]):
+        if posteriors[cell, symbol] > least:
+            draft.item_of[cell, symbol], row = item, draft.items[item]
+            row[SYMBOL], row[START], row[END] = symbol, start, end
+            item += 1
+    draft.bounds[cell, 1] = item
+    return item
+
+
+@helper
+def _add_edge(draft: _Draft, edges: Edges, parent: int, left: int, right: int, rule: int) -> None:
+    if draft.made[0] < len(edges):
+        row = edges[draft.made[0]]
+        row[PARENT], row[LEFT], row[RIGHT], row[RULE] = parent, left, right, rule
+    draft.made[0] += 1
+
+
+@subroutine
+def _add_edges(
+    index: RuleIndex,
+    words: Words,
+    sums: Sums,
+    least: float,
+    draft: _Draft,
+    edges: Edges,
+    start: int,
+    end: int,
+) -> None:
+    cell = cell_of(start, end)
+    if draft.bounds[cell, 0] == draft.bounds[cell, 1]:
+        return
+    for entry in range(words.first_tag[start], words.first_tag[start + (end == start + 1)]):
+        if draft.item_of[cell, words.tag[entry]] != NONE:
+            _add_edge(draft, edges, draft.item_of[cell, words.tag[entry]], NONE, NONE, NONE)
+    for split in range(start + 1, end):
+        lefts, rights = cell_of(start, split), cell_of(split, end)
+        factor = np.exp(sums.scale[lefts] + sums.scale[rights] - sums.scale[cell])
+        for left in range(draft.bounds[lefts, 0], draft.bounds[lefts, 1]):
+            weight = factor * sums.inside[lefts, draft.items[left, SYMBOL]]
+            _add_rules(index, sums, least, draft, edges, cell, left, rights, weight)
+    _add_rules(index, sums, least, draft, edges, cell, NONE, cell, 1.0)
+
+
+@helper
+def _add_rules(
+    index: RuleIndex,
+    sums: Sums,
+    least: float,
+    draft: _Draft,
+    edges: Edges,
+    cell: int,
+    left: int,
+    rights: int,
+    weight: float,
+) -> None:
+    """Add the edges from one left child, whose scaled inside score is `weight`, and a cell."""
+    row = 0 if left == NONE else (draft.items[left, SYMBOL] + 1) * draft.item_of.shape[1]
+    for right in range(draft.bounds[rights, 0], draft.bounds[rights, 1]):
+        symbol = draft.items[right, SYMBOL]
+        children = weight * sums.inside[rights, symbol]
+        for rule in range(index.first_rule[row + symbol], index.first_rule[row + symbol + 1]):
+            parent = index.parent[rule]
+            posterior = children * index.probability[rule] * sums.outside[cell, parent]
+            if draft.item_of[cell, parent] != NONE and not posterior < least:
+                _add_edge(draft, edges, draft.item_of[cell, parent], left, right, index.rule[rule])
 
 
 def full_forest(rules: Ints, symbols: int, tags: Ints, length: int) -> Forest:

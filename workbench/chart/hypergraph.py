@@ -4,14 +4,12 @@ Edges are rows of parent, left and right, grouped by parent; NONE indexes a last
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from workbench.chart.compile import kernel
 from workbench.chart.decoders import Floats
-from workbench.chart.forest import LEFT, NONE, RIGHT
+from workbench.chart.forest import LEFT, NONE, RIGHT, Edges
 from workbench.chart.rules import Ints
 
-Edges = NDArray[np.int32]
 _MOST_SWEEPS = 20_000
 
 

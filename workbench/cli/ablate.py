@@ -79,6 +79,7 @@ def run(
     from dataclasses import fields
 
     from workbench.experiments.experiment import Experiment, read_experiment
+    from workbench.experiments.running import run_experiment
     from workbench.reporting import formats, run_folder, scores, terminal
 
     changes = {each.name: given.get(each.name) for each in fields(Experiment)}
@@ -86,7 +87,7 @@ def run(
         (read_experiment(config) if config else Experiment()).changed(**changes).self_contained()
     )
     with terminal.progress_bar("reading") as progress:
-        ablation = run_folder.run_experiment(experiment, out, config, jobs, scheduler, progress)
+        ablation = run_experiment(experiment, out, config, jobs, scheduler, progress)
         tables = scores.ablation_tables(ablation, experiment.grid)
         if out:
             progress("writing the report", 0.99)

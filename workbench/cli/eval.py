@@ -10,6 +10,7 @@ def run(
     test: options.Test,
     max_length: options.MaxLength = 0,
     as_json: options.Json = False,
+    as_csv: options.Csv = False,
     dependencies: options.Dependencies = False,
     heads: options.Heads = None,
     punctuation: options.Punctuation = None,
@@ -41,7 +42,9 @@ def run(
         scorer = Scorer(read_corpus([gold], reading), max_length, heads=rules)
         score = scorer.score_corpus(read_parses(test, reading))
         summary, tables = score.summary, scores.score_tables(score, scorer)
-    if as_json:
+    if as_csv:
+        options.emit(formats.as_csv([summary]))
+    elif as_json:
         options.emit(formats.as_json(summary))
     else:
         terminal.show(*tables)

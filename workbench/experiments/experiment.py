@@ -73,7 +73,8 @@ class Experiment:
         if given.keys() & {"treebank", "train", "test"}:
             given = {"treebank": "", "train": (), "test": (), "on": ""} | given
         for key in ("variants", "splits"):
-            given[key] = (*getattr(self, key), *map(str, given.get(key, ())))
+            held = getattr(self, key)
+            given[key] = (*held, *(str(new) for new in given.get(key, ()) if str(new) not in held))
         if "heads" in given:
             given |= {"heads": str(given["heads"]), "head_rules": ""}
         return replace(self, **given)
