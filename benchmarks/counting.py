@@ -22,7 +22,8 @@ def our_counts(path: Path, sentences: list[list[str]]) -> list[int]:
 
 
 def nltk_counts(path: Path, sentences: list[list[str]], parser_class: type) -> list[int]:
-    parser, counts = parser_class(nltk.CFG.fromstring(path.read_text("latin-1"))), []
+    grammar = nltk.CFG.fromstring(path.read_text("latin-1"))
+    parser, counts = parser_class(grammar, max_time=None), []
     for words in sentences:
         try:
             counts.append(sum(1 for _ in parser.parse(words)))
