@@ -210,8 +210,11 @@ def telling_treebank(count):
 
 def test_suggest_finds_the_telling_context(run, file):
     found = json.loads(run("tune", file(telling_treebank(200)), "--suggest", "--json").stdout)
-    assert found["suggestions"][0]["split"].split()[0] in ("P", "PP")
-    assert "100%" in found["suggestions"][0]["evidence"]
+    by_split = {each["split"]: each for each in found["suggestions"]}
+    telling = by_split["P two below NP"]
+    assert telling["evidence"] == "→ de: 100%, elsewhere 0%"
+    # Splits of NP tell the two attachments apart just as well.
+    assert telling["gain"] == pytest.approx(found["suggestions"][0]["gain"], rel=0.05)
 
 
 @pytest.mark.parametrize("folds", [[], ["--folds", 2]])

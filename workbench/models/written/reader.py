@@ -142,6 +142,8 @@ def _alternatives(symbol: str, text: str, number: int, place: str) -> list[_Alte
 
 
 def _check_bare(token: str, place: str) -> None:
+    if token.isalnum():
+        return
     if _ARROW.search(token):
         raise WorkbenchError(f"{place}: a second arrow; write one rule to a line")
     if re.search(r"\w,$|^\{\w", token):

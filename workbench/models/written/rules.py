@@ -103,6 +103,8 @@ class WrittenGrammar:
 
     @cached_property
     def nullable(self) -> set[str]:
+        if all(rule.parts for rule in self.rules):
+            return set()
         return self.grounded(
             lambda rule: rule.probability > 0 and len(rule.children) == len(rule.parts)
         )

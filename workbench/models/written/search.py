@@ -39,9 +39,10 @@ class Origin(NamedTuple):
 class CompiledGrammar:
     def __init__(self, written: WrittenGrammar) -> None:
         weighted = written if written.is_probabilistic else written.normalized()
-        self.grammar = grammar = binary(words_alone(weighted.productive_only()))
+        usable = weighted.productive_only()
+        self.grammar = grammar = binary(words_alone(usable))
         number = {symbol: index for index, symbol in enumerate(grammar.symbols)}
-        own = set(weighted.productive_only().symbols)
+        own = set(usable.symbols)
         self.labels: list[Label | None] = [
             plain_label(symbol)
             if symbol in own
