@@ -8,7 +8,6 @@ import re
 
 from workbench.trees.tree import MAX_DEPTH, ROOT_NAMES, Label, Tree, phrase_label, plain_label
 
-ASCII_SPACE = " \t\n\r\f\v"
 UNTAGGED = Label("")  # the tag of a word that stands bare in a phrase
 
 _TOKEN = re.compile(r"\)|[^ \t\n\r\f\v)]+")

@@ -83,8 +83,7 @@ def without_empty(grammar: WrittenGrammar) -> WrittenGrammar:
 def without_unary(grammar: WrittenGrammar) -> WrittenGrammar:
     """Unary rules removed: the top of each chain takes the rules at its bottom"""
     names, number = grammar.symbols, {symbol: index for index, symbol in enumerate(grammar.symbols)}
-    weighted = grammar if grammar.is_probabilistic else grammar.normalized()
-    unary = [rule for rule in weighted.rules if rule.is_unary]
+    unary = [rule for rule in grammar.weighted().rules if rule.is_unary]
     parents, children = (
         np.array([number[name] for name in column], int)
         for column in ([r.symbol for r in unary], [r.children[0] for r in unary])

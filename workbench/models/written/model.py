@@ -147,8 +147,7 @@ class Written(Model):
 
     @cached_property
     def _probabilities(self) -> dict[tuple[str, tuple[Part, ...]], float]:
-        grammar = self.grammar if self.grammar.is_probabilistic else self.grammar.normalized()
-        return {rule[:2]: rule.probability for rule in grammar.rules}
+        return {rule[:2]: rule.probability for rule in self.grammar.weighted().rules}
 
     def events(
         self, gold: Tree, sentence: Sentence, parse: Parse

@@ -80,6 +80,10 @@ class WrittenGrammar:
         ]
         return replace(self, rules=rules, is_probabilistic=True)
 
+    def weighted(self) -> "WrittenGrammar":
+        """A PCFG as its author wrote it, and a CFG with equal probabilities."""
+        return self if self.is_probabilistic else self.normalized()
+
     def grounded(self, usable: Callable[[Rule], bool]) -> set[str]:
         """The symbols that have a finite derivation by usable rules."""
         waiting: dict[str, list[tuple[Rule, set[str]]]] = defaultdict(list)

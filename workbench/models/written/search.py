@@ -38,8 +38,7 @@ class Origin(NamedTuple):
 
 class CompiledGrammar:
     def __init__(self, written: WrittenGrammar) -> None:
-        weighted = written if written.is_probabilistic else written.normalized()
-        usable = weighted.productive_only()
+        usable = written.weighted().productive_only()
         self.grammar = grammar = binary(words_alone(usable))
         number = {symbol: index for index, symbol in enumerate(grammar.symbols)}
         own = set(usable.symbols)
