@@ -23,9 +23,9 @@ def run(
 ) -> None:
     """Find subtrees with a tgrep pattern."""
     from workbench.reporting import formats
-    from workbench.trees.patterns import Pattern
     from workbench.trees.reader import read_corpus
     from workbench.trees.search import MATCH_KEYS, search
+    from workbench.trees.tgrep.pattern import Pattern
 
     compiled = Pattern(pattern)
     corpus = read_corpus(paths, options.reading(dialect, encoding, skip_bad))

@@ -12,8 +12,10 @@ from workbench.problems import UsageError, WorkbenchError, suggestion
 from workbench.transforms.items import ITEMS, Annotation, Item, Marker, Verdict
 from workbench.transforms.node import Node
 from workbench.transforms.presets import PRESETS
-from workbench.trees.patterns import Pattern, twins
+from workbench.trees.interop import parented_nodes
 from workbench.trees.text import read_text
+from workbench.trees.tgrep.pattern import Pattern
+from workbench.trees.tgrep.relations import TgrepNode, tgrep_nodes
 from workbench.trees.tree import Tree
 
 FORMAT_VERSION = 1
@@ -149,13 +151,13 @@ def _annotation(definition: Definition) -> Annotation:
         if key in definition
     ]
     pattern = Pattern(_text(definition, "pattern")) if "pattern" in definition else None
-    twin_of = _Twins(bool(definition.get("raw")))
+    twin_of = _Twins(_raw_twins if definition.get("raw") else _cleaned_twins)
 
     def marker(node: Node, _: bool) -> str | None:
         for context, values in wanted:
             if context(node) not in values:
                 return None
-        return mark if pattern is None or pattern.accepts(twin_of(node)) else None
+        return mark if pattern is None or pattern.marks(twin_of(node)) else None
 
     if "tag" in definition and "label" not in definition:
         return Annotation(marker, "tags", only=categories)
@@ -163,10 +165,10 @@ def _annotation(definition: Definition) -> Annotation:
 
 
 class _Twins:
-    """Finds a node's twin in an nltk.ParentedTree, which is made once for each tree."""
+    """Finds a node's twin in another form of its tree, which is made once for each tree."""
 
-    def __init__(self, raw: bool = False) -> None:
-        self._raw = raw
+    def __init__(self, convert: Callable[[Node], list[Any]]) -> None:
+        self._convert = convert
         self._twins: dict[Node, Any] = {}
 
     def __call__(self, node: Node) -> Any:
@@ -177,13 +179,20 @@ class _Twins:
             self._twins = dict(zip(root.nodes(), self._convert(root), strict=True))
         return self._twins[node]
 
-    def _convert(self, root: Node) -> list[Any]:
-        if self._raw:
-            return [twin for tree, twin in twins(root.source) if tree.has_words()]
-        converted = [twin for _, twin in twins(_cleaned(root))]
-        for node, twin in zip(root.nodes(), converted, strict=True):
-            twin.functions = node.functions
-        return converted
+
+def _raw_twins(root: Node) -> list[TgrepNode]:
+    return [twin for twin in tgrep_nodes(root.source) if not twin.parent or twin.tree.has_words()]
+
+
+def _cleaned_twins(root: Node) -> list[TgrepNode]:
+    return tgrep_nodes(_cleaned(root))
+
+
+def _nltk_twins(root: Node) -> list[Any]:
+    twins = parented_nodes(_cleaned(root))
+    for node, twin in zip(root.nodes(), twins, strict=True):
+        twin.functions = node.functions
+    return twins
 
 
 def _cleaned(node: Node) -> Tree:
@@ -194,7 +203,7 @@ def _cleaned(node: Node) -> Tree:
 def function_item(name: str, function: Callable[[Any], object]) -> Item:
     """A split from a function of an nltk.ParentedTree node that gives a mark, True, or nothing."""
     _check_name(name, {})
-    twin_of = _Twins()
+    twin_of = _Twins(_nltk_twins)
 
     def marker(node: Node, _: bool) -> Verdict:
         verdict = function(twin_of(node))

@@ -25,6 +25,23 @@ def to_nltk(tree: Tree, label_text: LabelText | None = None) -> Any:
     return top[0]
 
 
+def parented_nodes(tree: Tree) -> list[Any]:
+    """The nodes of the tree as an nltk.ParentedTree, parents first."""
+    from nltk import ParentedTree
+
+    nodes: list[Any] = []
+
+    def convert(node: Tree) -> Any:
+        index = len(nodes)
+        nodes.append(None)
+        children = [node.word] if node.word else [convert(child) for child in node.children]
+        nodes[index] = ParentedTree(node.label.text, children)
+        return nodes[index]
+
+    convert(tree)
+    return nodes
+
+
 def from_nltk(trees: Iterable[Any], name: str, options: ReadOptions) -> Corpus:
     """The trees go through the reader, so they mean what they would in a file, one to a line."""
     lines = [_bracketed(tree, f"{name}:{number}") for number, tree in enumerate(trees, 1)]

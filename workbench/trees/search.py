@@ -7,7 +7,7 @@ from typing import Any
 from workbench.problems import notice
 from workbench.trees.clean import clean
 from workbench.trees.corpus import Corpus
-from workbench.trees.patterns import Pattern
+from workbench.trees.tgrep.pattern import Pattern
 from workbench.trees.write import one_line
 
 MATCH_KEYS = ("file", "line", "sentence", "words", "tree")
