@@ -4,10 +4,9 @@ The names in `__all__` are the public API (see docs/python.md); all else is inte
 They load on first use, so that importing the package is quick.
 """
 
-from typing import TYPE_CHECKING, Any
-
-from workbench.problems import WorkbenchError
 from workbench.version import __version__
+
+TYPE_CHECKING = False  # as in `typing`, which takes longer to import than all the rest here
 
 if TYPE_CHECKING:
     from workbench.api import (
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
         undo,
         variants,
     )
+    from workbench.problems import WorkbenchError
 
 __all__ = [
     "Evaluation",
@@ -39,9 +39,13 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module 'workbench' has no attribute '{name}'")
+    if name == "WorkbenchError":
+        from workbench import problems
+
+        return problems.WorkbenchError
     from workbench import api
 
     return getattr(api, name)

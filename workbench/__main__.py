@@ -1,3 +1,3 @@
-from workbench.cli.main import main
+from workbench.cli.process import start
 
-main()
+start()

@@ -2,25 +2,23 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 
+from workbench.chart.kernel_cache import KernelCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    """An entry point, which releases the GIL.
-
-    numba's cache watches only the kernel's own file: after editing a helper in another, delete
-    the __pycache__ folder beside it.
-    """
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder for the cache is writable
-        return cast(Function, numba.njit(**options)(function))
+    """An entry point, which releases the GIL."""
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError):  # no folder for the cache is writable
+        dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
 
 
 def subroutine(function: Function, inline: bool = False) -> Function:
@@ -38,8 +36,9 @@ class _FirstCompileNotice(event.Listener):  # type: ignore[misc]
     announced = False
 
     def on_start(self, started: Any) -> None:
-        module = started.data["dispatcher"].py_func.__module__
-        if not self.announced and module.startswith(__package__):
+        # The host program's functions come here too, and one made by exec has no module.
+        module = getattr(started.data["dispatcher"].py_func, "__module__", None) or ""
+        if not self.announced and module.startswith("workbench."):
             self.announced = True
             logging.getLogger(__name__).warning("compiling kernels; each is compiled only once")
 

@@ -31,6 +31,7 @@ from workbench.cli import (
     tune,
     variants,
 )
+from workbench.cli.process import is_out_of_memory, out_of_memory_message
 from workbench.problems import UsageError, WorkbenchError, notices
 from workbench.version import __version__
 
@@ -81,6 +82,12 @@ def _discard_output() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def _system_error_message(error: OSError) -> str:
+    if error.strerror is None:  # a library's own, and not the system's
+        return str(error).partition("\n")[0]
+    return f"{error.filename or 'output'}: {error.strerror}"
+
+
 def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**options: Any) -> None:
@@ -91,13 +98,15 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
             raise _fail(error, 2 if isinstance(error, UsageError) else 1) from error
         except BrokenPipeError:
             _discard_output()
-        except OSError as error:
-            _discard_output()
-            raise _fail(f"{error.filename or 'output'}: {error.strerror}", 1) from error
-        except MemoryError as error:
-            raise _fail("out of memory; try a smaller --memory or --jobs", 1) from error
         except KeyboardInterrupt as error:
             raise _fail("interrupted", 130) from error
+        except Exception as error:
+            if is_out_of_memory(error):
+                raise _fail(out_of_memory_message(), 1) from error
+            if not isinstance(error, OSError):
+                raise
+            _discard_output()
+            raise _fail(_system_error_message(error), 1) from error
 
     return run
 

@@ -3,7 +3,6 @@
 import gzip
 import hashlib
 import json
-import time
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from workbench.files import write_atomically
 from workbench.models.kinds import TrainingData
 from workbench.models.model import Model, Progress, Search, Sentence
 from workbench.models.parsing import Parser, Resources
+from workbench.threads import cpu_clock, thread_count
 from workbench.transforms.variant import Variant
 from workbench.trees.packing import pack_trees, unpack_trees
 from workbench.trees.tree import Tree
@@ -88,20 +88,25 @@ class Runner(Protocol):
 def train(
     data: TrainingData, variant: Variant, jobs: int | None, progress: Progress
 ) -> tuple[Model, float]:
-    started = time.process_time()
-    return data.train(variant, jobs, progress), time.process_time() - started
+    clock = cpu_clock(thread_count(jobs))
+    started = clock()
+    model = data.train(variant, jobs, progress)
+    return model, clock() - started
 
 
 def parse(parser: Parser, sentences: Sequence[Sentence], progress: Progress) -> Parsed:
     list(parser.parse(sentences[:1]))  # loading or compiling the kernel is not parsing
-    started, trees, notes = time.process_time(), [], []
+    clock = cpu_clock(parser.threads)
+    started = clock()
+    trees = []
+    notes = []
     for found in parser.parse(sentences):
         trees.append(found.tree)
         notes.append(
             (found.failure and f"there is only a fallback tree: {found.failure}") or found.remark
         )
         progress("parsing", len(trees) / len(sentences))
-    return Parsed(trees, notes, time.process_time() - started)
+    return Parsed(trees, notes, clock() - started)
 
 
 def run_here(jobs: Sequence[Job], progress: Progress) -> Iterator[tuple[Job, Outcome]]:

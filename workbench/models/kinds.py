@@ -2,8 +2,9 @@
 
 from importlib import import_module
 
-from workbench.models.model import Progress, Provenance, Trained, Workers, thread_count, unwatched
+from workbench.models.model import Progress, Provenance, Trained, Workers, unwatched
 from workbench.problems import WorkbenchError, counted, notice
+from workbench.threads import thread_count
 from workbench.transforms.transform import Transform
 from workbench.transforms.variant import Variant
 from workbench.trees.corpus import Corpus
@@ -52,6 +53,7 @@ class TrainingData:
         self, variant: Variant, jobs: int | None = None, progress: Progress = unwatched
     ) -> Trained:
         transform = Transform.fit(variant, self.heads, self.trees)
-        return model_class(variant.kind).train(
-            self.trees, transform, self.provenance, Workers(thread_count(jobs), progress)
-        )
+        workers = Workers(thread_count(jobs), progress)
+        model = model_class(variant.kind).train(self.trees, transform, self.provenance, workers)
+        transform.forget_trees()
+        return model

@@ -1,6 +1,5 @@
 """The interface that every kind of model offers."""
 
-import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
@@ -69,12 +68,6 @@ Progress = Callable[[str, float], None]
 
 def unwatched(stage: str, share: float) -> None:
     pass
-
-
-def thread_count(jobs: int | None) -> int:
-    """By default, one for each core available."""
-    available = getattr(os, "sched_getaffinity", None)
-    return jobs or (len(available(0)) if available else os.cpu_count() or 1)
 
 
 class Workers(NamedTuple):

@@ -2,15 +2,20 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import dataclass
+from functools import cache
+from itertools import islice
 
 from workbench.chart.memory import ChartMemory
-from workbench.models.model import Model, Parse, Search, Sentence, thread_count
+from workbench.models.model import Model, Parse, Search, Sentence
 from workbench.problems import UsageError, notice
+from workbench.threads import thread_count, thread_pool
+from workbench.trees.dialects import UNKNOWN_TAG
 from workbench.trees.tree import NO_PARSE, NO_TREE, ROOT, Tree, plain_label
 
 MAX_TOKENS = 500
+_MOST_TAGGED = 20_000  # distinct words of a fallback tree: a line with more is no sentence
 _BATCH_COST = 24_000  # in squared tokens: some 40 ordinary sentences, or one of 150 words
 
 
@@ -36,7 +41,7 @@ def _settled(search: Search, model: Model) -> Search:
 class Parser:
     def __init__(self, model: Model, resources: Resources, search: Search = Search()) -> None:  # noqa: B008
         self._model = model
-        self._threads = thread_count(resources.jobs)
+        self.threads = thread_count(resources.jobs)
         self.memory = ChartMemory(int(resources.memory * 1e9))
         self._unknown_tags: set[str] = set()
         self._search = _settled(search, model)
@@ -44,12 +49,12 @@ class Parser:
 
     def parse(self, sentences: Iterable[Sentence]) -> Iterator[Parse]:
         """One parse for each sentence, in order, whatever the number of threads."""
-        pool = ThreadPoolExecutor(self._threads)
+        pool = thread_pool(self.threads)
         running: deque[Future[list[Parse]]] = deque()
         try:
             for batch in self._batches(sentences):
                 running.append(pool.submit(self._parse_batch, batch))
-                while running and (running[0].done() or len(running) > 16 * self._threads):
+                while running and (running[0].done() or len(running) > 16 * self.threads):
                     yield from running.popleft().result()
             while running:
                 yield from running.popleft().result()
@@ -98,11 +103,15 @@ class Parser:
 
     def _fallback(self, sentence: Sentence, refusal: str | None) -> Parse:
         """All the words, tagged, under NOPARSE."""
-        tags = sentence.tags or map(self._model.likeliest_tag, sentence.words)
-        leaves = [
-            Tree(plain_label(tag), (), word) for tag, word in zip(tags, sentence.words, strict=True)
-        ]
+        tags = sentence.tags or self._likeliest_tags(sentence.words)
+        leaf = cache(lambda tag, word: Tree(plain_label(tag), (), word))
+        leaves = list(map(leaf, tags, sentence.words))
         reason = refusal or self._model.why_no_parse(sentence, self.memory)
         return Parse(
             Tree(ROOT, [Tree(NO_PARSE, leaves)]) if leaves else NO_TREE, None, reason, bool(refusal)
         )
+
+    def _likeliest_tags(self, words: Sequence[str]) -> list[str]:
+        distinct = islice(dict.fromkeys(words), _MOST_TAGGED)
+        tags = {word: self._model.likeliest_tag(word) for word in distinct}
+        return [tags.get(word, UNKNOWN_TAG) for word in words]

@@ -32,7 +32,7 @@ def spans(tree: Tree) -> tuple[list[Tree], list[tuple[Tree, int, int]]]:
     return leaves, phrases
 
 
-def over_kept_words(phrases: Iterable[tuple[str, int, int]], kept: Iterable[bool]) -> list[Bracket]:
+def over_kept_words(phrases: Iterable[tuple[str, int, int]], kept: Iterable[int]) -> list[Bracket]:
     """The phrases with spans that count only the kept words. Those with none are left out."""
     before = [0]
     for is_kept in kept:

@@ -1,8 +1,9 @@
-"""Scoring exactly as EVALB (Sekine and Collins) does, traps included. See docs/evalb.md."""
+"""Scoring exactly as EVALB (Sekine and Collins) does, traps included. See docs/scoring.md."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -38,6 +39,13 @@ class Message(NamedTuple):
     text: str
 
 
+@dataclass
+class _Quote:
+    leaf: int
+    position: int  # among the words that remain
+    was_deleted: bool
+
+
 class _Line:
     """A line as EVALB reads it: any run of brackets, with no root needed and no label special."""
 
@@ -45,7 +53,8 @@ class _Line:
         self.leaves: list[tuple[str, str]] = []  # tag and word
         self.phrases: list[tuple[str, int, int]] = []
         self.fault = self._read(text)
-        self.kept = [tag not in parameters.delete_label for tag, _ in self.leaves]
+        # How often each word is counted: a quote can be put back more than once.
+        self.kept = [int(tag not in parameters.delete_label) for tag, _ in self.leaves]
 
     def _read(self, text: str) -> str | None:
         fault, open_phrases = None, []
@@ -68,14 +77,20 @@ class _Line:
         )
 
     def remaining(self) -> list[tuple[str, str]]:
-        return [leaf for leaf, kept in zip(self.leaves, self.kept, strict=True) if kept]
+        counted = zip(self.leaves, self.kept, strict=True)
+        return [leaf for leaf, times in counted for _ in range(times)]
 
-    def quotes(self, parameters: Parameters) -> list[int]:
+    def quotes(self, parameters: Parameters) -> list[_Quote]:
         return [
-            index
+            _Quote(index, sum(self.kept[:index]), not self.kept[index])
             for index, (tag, word) in enumerate(self.leaves)
             if word in _QUOTE_WORDS and tag in parameters.quote_label
         ]
+
+    def put_back(self, quotes: list[_Quote], which: int) -> None:
+        self.kept[quotes[which].leaf] += 1
+        for quote in quotes[which:]:
+            quote.position += 1
 
     def brackets(self, parameters: Parameters) -> list[Bracket]:
         deleted = parameters.delete_label
@@ -122,12 +137,20 @@ def _mismatch(gold: _Line, test: _Line, parameters: Parameters) -> str | None:
 
 
 def _put_quotes_back(gold: _Line, test: _Line, parameters: Parameters) -> None:
-    for ours in gold.quotes(parameters):
-        for theirs in test.quotes(parameters):
-            if gold.kept[ours] != test.kept[theirs] and sum(gold.kept[:ours]) == sum(
-                test.kept[:theirs]
-            ):
-                gold.kept[ours] = test.kept[theirs] = True
+    """The order decides which sentences are repaired: each test quote has one turn, at the
+    position that it has when the turn comes.
+    """
+    gold_quotes = gold.quotes(parameters)
+    test_quotes = test.quotes(parameters)
+    for test_index, test_quote in enumerate(test_quotes):
+        position = test_quote.position
+        for gold_index, gold_quote in enumerate(gold_quotes):
+            if gold_quote.position != position or gold_quote.was_deleted == test_quote.was_deleted:
+                continue
+            if gold_quote.was_deleted:
+                gold.put_back(gold_quotes, gold_index)
+            else:
+                test.put_back(test_quotes, test_index)
 
 
 def _counts(gold: _Line, test: _Line, parameters: Parameters) -> tuple[int, ...]:

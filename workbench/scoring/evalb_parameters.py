@@ -22,9 +22,13 @@ class Parameters:
     eq_word: set[tuple[str, str]] = field(default_factory=set)
 
     def read(self, path: str) -> None:
+        is_empty = True
         for number, line in enumerate(lines_of(read_for_comparing([path])[0]), 1):
             if not line.startswith("#") and (fields := split_tokens(line)):
                 self._set(fields[0], fields[1:], f"{path}:{number}")
+                is_empty = False
+        if is_empty:
+            notice(f"{path}: the parameter file is empty, so no label or punctuation is deleted")
 
     def _set(self, keyword: str, values: list[str], place: str) -> None:
         name = keyword.lower()

@@ -121,6 +121,10 @@ class Transform:
                 totals[rule[0]] += count
         return backoff.common_symbols(totals, shorten, self.variant[item])
 
+    def forget_trees(self) -> None:
+        """Let go of the training trees and their counts, which a trained model does not need."""
+        self._collected = None
+
     def with_variant(self, variant: Variant) -> "Transform":
         """The transform for some of this one's items, with what those have learned."""
         return Transform(variant, self.heads, self.learned)

@@ -1,18 +1,21 @@
 """Downloading a catalog treebank into the cache."""
 
 import logging
+import math
 import time
 from collections.abc import Callable
+from email.utils import parsedate_to_datetime
 from urllib.parse import quote
 
 import pooch
 import requests
 
-from workbench.problems import UsageError, WorkbenchError, listed, notice
+from workbench.problems import UsageError, WorkbenchError, counted, listed, notice
 from workbench.trees.catalog import Entry, RemoteFile
 
 RETRY_PAUSES = (0.2, 1.0)  # seconds before the second and third tries
 _TIMEOUT = 30
+_TOO_MANY_REQUESTS = 429
 
 
 def fetch(
@@ -49,7 +52,13 @@ def _download(entry: Entry, file: RemoteFile, url: str) -> str | None:
         except requests.HTTPError as error:
             status = 0 if error.response is None else error.response.status_code
             cause = f"the server answered {status}"
-            if status < 500 and status not in (408, 429):
+            wait = None if error.response is None else error.response.headers.get("Retry-After")
+            if status == _TOO_MANY_REQUESTS or wait:
+                raise WorkbenchError(
+                    f"{url}: {cause}, and wants no more requests for now. Wait {_duration(wait)}, "
+                    "and run the command again; the files fetched so far are kept"
+                ) from error
+            if status < 500 and status != 408:
                 break
         except (
             requests.ConnectionError,
@@ -68,3 +77,19 @@ def _download(entry: Entry, file: RemoteFile, url: str) -> str | None:
             return None
         time.sleep(pause or 0)
     return cause
+
+
+def _duration(retry_after: str | None) -> str:
+    """A Retry-After header in words. It is a number of seconds or a date (RFC 9110)."""
+    text = (retry_after or "").strip()
+    try:
+        if text.isdecimal():
+            seconds = int(text)
+        else:
+            seconds = math.ceil(parsedate_to_datetime(text).timestamp() - time.time())
+    except (ValueError, OverflowError):
+        return "a few minutes"
+    in_seconds = counted(max(seconds, 1), "second")
+    if seconds < 120:
+        return in_seconds
+    return f"{counted(-(-seconds // 60), 'minute')} ({in_seconds})"

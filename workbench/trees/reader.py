@@ -76,8 +76,9 @@ def _collector_paused() -> Iterator[None]:
         yield
     finally:
         if was_enabled:
-            gc.freeze()  # with the next line, ages the new objects without a search
-            gc.unfreeze()
+            if not gc.get_freeze_count():  # or it would thaw what the host program has frozen
+                gc.freeze()  # with the next line, ages the new objects without a search
+                gc.unfreeze()
             gc.enable()
 
 

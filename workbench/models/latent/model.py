@@ -1,7 +1,6 @@
 """Latent grammars behind the interface that all models share."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import Any, Self
 
@@ -16,6 +15,7 @@ from workbench.models.latent.training import Trainer
 from workbench.models.model import Event, Model, Parse, Provenance, Search, Sentence, Workers
 from workbench.models.pcfg import Pcfg
 from workbench.models.stored import require
+from workbench.threads import thread_pool
 from workbench.transforms.transform import Transform
 from workbench.trees.tree import Tree
 
@@ -33,7 +33,7 @@ class Latent(Pcfg):
         cls, trees: Sequence[Tree], transform: Transform, provenance: Provenance, workers: Workers
     ) -> Self:
         model = cls(count_trees(trees, transform), transform, provenance)
-        with ThreadPoolExecutor(workers.threads) as pool:
+        with thread_pool(workers.threads) as pool:
             trainer = Trainer(map(transform.apply, trees), model.counts, transform.variant, pool)
             model.grammars = trainer.train(workers.progress)
         return model

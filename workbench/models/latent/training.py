@@ -20,10 +20,10 @@ from workbench.models.latent.nodes import flatten, room_for
 from workbench.models.latent.stored import Checkpoint
 from workbench.models.latent.words import PartLexicon, Spellings
 from workbench.problems import notice
+from workbench.source_code import source_digest
 from workbench.transforms.notation import symbol_text
 from workbench.transforms.variant import Variant
 from workbench.trees.tree import Tree
-from workbench.version import __version__
 
 FREE_SHARE = 0.5
 _RULE_BATCHES = 16
@@ -161,7 +161,8 @@ class Trainer:
     def _name(self, member: int) -> str:
         """Differs for any other data, setting or version."""
         settings = [self._variant[name] for name in (*_SETTINGS, "latent")]
-        digest = hashlib.sha256(repr((__version__, member, settings, self._counts.words)).encode())
+        facts = source_digest(__name__), member, settings, self._counts.words
+        digest = hashlib.sha256(repr(facts).encode())
         for column in self.nodes:
             digest.update(column.tobytes())
         return digest.hexdigest()[:24]
