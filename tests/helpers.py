@@ -14,6 +14,7 @@ from workbench.trees.write import one_line
 REPOSITORY = Path(__file__).parent.parent
 SAMPLE = REPOSITORY / "treebanks/sample"
 STORED = Path(__file__).parent / "stored"
+FAULTS = Path(__file__).parent / "faults"
 
 AWKWARD_LABELS = ["NP", "VP", "S", "ADVP|PRT", "A^B", "@NP", "N<+pp>", "x[y]", "{", "\\", "~", "_"]
 AWKWARD_WORDS = ["a", "b", "#", ";", "<", "*", "\\", "5\u2009mM", "[/x]", "^", "}", "春"]

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from workbench.scoring.brackets import Bracket, crosses
 from workbench.scoring.comparison import compare_files
-from workbench.scoring.diagnosis import Case, diagnose
+from workbench.scoring.diagnosis import Case
 from workbench.scoring.edits import find_edits
 from workbench.scoring.parseval import Scorer
 from workbench.trees.reader import ReadOptions, read_string
@@ -18,7 +18,7 @@ from workbench.trees.reader import ReadOptions, read_string
 
 def case_of(gold, test):
     scorer = Scorer(read_string(gold))
-    return Case(1, scorer.gold[0], scorer.score_corpus(read_string(test)).parses[0])
+    return Case(1, scorer.gold()[0], scorer.score_corpus(read_string(test)).parses[0])
 
 
 def check_edits(gold, test, edits):
@@ -62,7 +62,7 @@ def test_edits_turn_any_tree_into_any_other(length, choices):
 
 def test_edits_and_classes_account_for_every_bracket_on_craft(data):
     files = [str(data / "evalb" / name) for name in ("craft.gld", "craft-markov.tst")]
-    (diagnosis,) = diagnose(compare_files(files[0], files[1:], ReadOptions(), None))
+    (diagnosis,) = compare_files(files[0], files[1:], ReadOptions(), None).diagnoses
     for case in diagnosis.cases:
         check_edits(case.gold.brackets, case.test.brackets, [error.edit for error in case.errors])
     total = diagnosis.score.summary

@@ -53,6 +53,12 @@ def test_rules(evalb, gold, test, parameters, expected):
     assert first_row(evalb(gold, test, parameters)) == expected
 
 
+def test_a_quote_that_is_put_back_twice_makes_an_error_as_in_evalb(evalb):
+    gold = "(S (N a) ('' ') (POS '))"
+    test = "(S (N a) (POS ') (POS '))"
+    assert first_row(evalb(gold, test, QUOTES)) == (1, 0, 0, 0)
+
+
 def test_options_apply_in_order(evalb):
     tree = "(S (N a))"
     assert "len<=7 " in evalb(tree, tree, "CUTOFF_LEN 7", before=["-c", "5"]).stdout

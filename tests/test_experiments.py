@@ -154,11 +154,10 @@ def test_a_run_killed_at_any_moment_resumes_to_the_same_results(run, tmp_path):
 
 
 def test_a_full_disk_loses_no_finished_work(run, tmp_path, monkeypatch, trained):
-    command, writes = ("ablate", "--grid", "v=1,2,3", "--out", tmp_path), []
+    command = "ablate", "--grid", "v=1,2,3", "--out", tmp_path
 
     def fsync(descriptor):
-        writes.append(descriptor)
-        if len(writes) > 3:
+        if len(list(tmp_path.glob("work/*.gz"))) == 2:
             raise OSError(errno.ENOSPC, "No space left on device")
 
     with monkeypatch.context() as patch:

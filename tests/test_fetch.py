@@ -1,6 +1,8 @@
 import hashlib
 import json
 import threading
+import time
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
@@ -21,6 +23,8 @@ class Mirror(BaseHTTPRequestHandler):
         faults = self.server.faults.get(self.path)
         fault, body = faults.pop() if faults else None, self.server.files[self.path]
         self.send_response(fault if isinstance(fault, int) else 200)
+        if self.server.retry_after:
+            self.send_header("Retry-After", self.server.retry_after)
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
         self.wfile.write({"truncated": body[:99], "altered": body.swapcase()}.get(fault, body))
@@ -33,6 +37,7 @@ class Mirror(BaseHTTPRequestHandler):
 def mirror(monkeypatch, tmp_path):
     server = HTTPServer(("127.0.0.1", 0), Mirror)
     server.files, server.faults, server.requests = FILES, {}, []
+    server.retry_after = None
     server.url = f"http://127.0.0.1:{server.server_port}"
     files = [
         RemoteFile(split, path[1:], hashlib.sha256(body).hexdigest())
@@ -80,6 +85,25 @@ def test_a_lasting_fault_leaves_no_bad_file(run, mirror, tmp_path, fault, cause)
     mirror.faults = {"/trees/a.mrg": [fault] * 9}
     assert cause in run("fetch", "toy", status=1).stderr
     assert [path.name for path in tmp_path.rglob("*") if path.is_file()] == ["b.mrg"]
+
+
+@pytest.mark.parametrize(
+    ("status", "retry_after", "wait"),
+    [
+        (429, "90", "Wait 90 seconds"),
+        (429, None, "Wait a few minutes"),
+        (429, "soon", "Wait a few minutes"),
+        (503, "3600", "Wait 60 minutes"),
+        (429, "date", "Wait 10 minutes"),
+    ],
+)
+def test_a_server_that_asks_for_a_pause_gets_one(run, mirror, status, retry_after, wait):
+    mirror.faults = {"/trees/a.mrg": [status] * 9}
+    mirror.retry_after = retry_after
+    if retry_after == "date":
+        mirror.retry_after = formatdate(time.time() + 599, usegmt=True)
+    assert wait in run("fetch", "toy", status=1).stderr
+    assert mirror.requests == ["/trees/a.mrg"]
 
 
 def test_an_unreachable_mirror(run, mirror):

@@ -121,12 +121,13 @@ def rows(matched):
 
 def test_identical_output_gives_p_of_1_and_a_clear_gain_a_small_one():
     base = np.random.default_rng(0).integers(10, 19, 200)
-    assert p_values([rows(base), rows(base), rows(base + 1)]) == [1, 1, 1 / 10_001]
+    pairs = [(rows(base), rows(base)), (rows(base), rows(base + 1))]
+    assert p_values(pairs) == [1, 1 / 10_001]
 
 
 def test_p_equals_the_exact_permutation_value():
     # Of the 32 ways to swap five equal gains, two keep the whole gap.
-    assert p_values([rows([10] * 5), rows([12] * 5)])[1] == pytest.approx(2 / 32, abs=0.01)
+    assert p_values([(rows([10] * 5), rows([12] * 5))])[0] == pytest.approx(2 / 32, abs=0.01)
 
 
 def test_p_values_are_uniform_under_the_null_hypothesis():
@@ -134,8 +135,8 @@ def test_p_values_are_uniform_under_the_null_hypothesis():
     first, second = random.binomial(20, 0.7, 150), random.binomial(20, 0.8, 150)
     p = [
         p_values(
-            [rows(np.where(swap, first, second)), rows(np.where(swap, second, first))], seed, 400
-        )[1]
+            [(rows(np.where(swap, first, second)), rows(np.where(swap, second, first)))], seed, 400
+        )[0]
         for seed, swap in enumerate(random.random((600, 150)) < 0.5)
     ]
     assert 0.025 < np.mean(np.array(p) < 0.05) < 0.075

@@ -17,8 +17,10 @@ from workbench.models.store import load_model, save_model
 from workbench.problems import UsageError, notice
 from workbench.reporting.grammar import grammar_summary
 from workbench.reporting.parses import parse_record
-from workbench.scoring.parseval import Scorer
+from workbench.scoring.pairing import length_limit
+from workbench.scoring.parseval import Scorer, scoring_heads
 from workbench.transforms import notation
+from workbench.transforms.idle import report_idle_settings
 from workbench.transforms.plans import chosen_variants
 from workbench.transforms.splits import function_item, read_splits
 from workbench.transforms.transform import Transform
@@ -89,9 +91,10 @@ def transform(
     source = _corpus(trees, "trees").trees
     if variant is None:
         return [to_nltk(clean(tree)) for tree in source]
-    fitted = Transform.fit(
-        parse_variant(variant, _own_items(splits)), read_head_rules(heads), source
-    )
+    chosen = parse_variant(variant, _own_items(splits))
+    rules = read_head_rules(heads)
+    report_idle_settings([chosen], rules, source)
+    fitted = Transform.fit(chosen, rules, source)
     return [to_nltk(fitted.apply(tree), notation.symbol_text) for tree in source]
 
 
@@ -157,8 +160,9 @@ class Grammar:
         """Rules and lexical entries with counts and probabilities: all, or one symbol's."""
         return pd.DataFrame(self._model.rules(symbol))
 
-    def save(self, path: PathLike) -> None:
-        save_model(self._model, Path(path))
+    def save(self, path: PathLike, *, force: bool = False) -> None:
+        """Replaces an earlier model; any other file only with `force`."""
+        save_model(self._model, Path(path), force)
 
 
 def extract(
@@ -170,7 +174,9 @@ def extract(
 ) -> Grammar:
     """Estimate a grammar."""
     chosen = parse_variant(variant, _own_items(splits))
-    return Grammar(TrainingData(_corpus(trees, "trees"), read_head_rules(heads)).train(chosen))
+    data = TrainingData(_corpus(trees, "trees"), read_head_rules(heads))
+    report_idle_settings([chosen], data.heads, data.trees)
+    return Grammar(data.train(chosen))
 
 
 def load(path: PathLike) -> Grammar:
@@ -195,12 +201,14 @@ def evaluate(
     heads: PathLike | None = None,
 ) -> Evaluation:
     """Score parses against gold trees. None among the parses is a failed one."""
-    rules = read_head_rules(heads) if dependencies or heads else None
-    scorer = Scorer(_corpus(gold, "gold", _scoring_options(punctuation)), max_length, heads=rules)
+    corpus = _corpus(gold, "gold", _scoring_options(punctuation))
     if isinstance(test, str | os.PathLike):
-        score = scorer.score_corpus(read_parses(os.fspath(test), DETECT_ALL))
+        parses = read_parses(os.fspath(test), DETECT_ALL)
     else:
-        score = scorer.score_corpus(_corpus(test, "test"))
+        parses = _corpus(test, "test")
+    limit = length_limit(max_length, corpus, [parses])
+    scorer = Scorer(corpus, limit, heads=scoring_heads(corpus, dependencies, heads))
+    score = scorer.score_corpus(parses, counts_only=True)
     return Evaluation(pd.Series(score.summary), score.rows)
 
 
@@ -253,7 +261,10 @@ def ablate(
         learning_curve,
         seeds,
     )
-    return pd.DataFrame(ablation.ablate(split, chosen, settings).comparison.results)
+    result = ablation.ablate(split, chosen, settings)
+    frame = pd.DataFrame(result.comparison.results)
+    frame.attrs["seen_in_training"] = result.seen_in_training
+    return frame
 
 
 def variants() -> pd.DataFrame:

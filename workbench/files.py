@@ -1,41 +1,81 @@
-"""Atomic writing, and the files that ship with the product."""
+"""Atomic writing, and where the product's own files are."""
 
+import hashlib
 import os
 import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from workbench.problems import WorkbenchError
 
+Content = str | bytes | Iterable[str]
 
-def write_atomically(path: Path, content: str | bytes) -> None:
-    """Write all of the content or leave the file as it was."""
-    data = content.encode("utf-8") if isinstance(content, str) else content
+
+def as_chunks(content: Content) -> Iterator[bytes]:
+    for chunk in [content] if isinstance(content, str | bytes) else content:
+        yield chunk.encode("utf-8") if isinstance(chunk, str) else chunk
+
+
+class Draft(NamedTuple):
+    """A file's new content, whole and on the disk, but not yet in its place."""
+
+    partial: Path
+    target: Path
+    sha256: str
+
+    def put_in_place(self) -> None:
+        if self.target.exists():
+            shutil.copymode(self.target, self.partial)
+        self.partial.replace(self.target)
+
+
+@contextmanager
+def naming_failures(path: Path) -> Iterator[None]:
     try:
-        if path.exists() and not path.is_file():
-            path.write_bytes(data)  # a device or a pipe must not be replaced
-        else:
-            _replace(path.resolve(), data)
+        yield
     except OSError as error:
-        raise WorkbenchError(f"{path}: cannot write: {error.strerror}") from error
+        raise WorkbenchError(f"{path}: cannot write: {error.strerror or error}") from error
 
 
-def _replace(path: Path, data: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{secrets.token_hex(6)}.partial")
-    try:
-        with partial.open("xb") as stream:
-            stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+@contextmanager
+def drafted(path: Path, content: Content) -> Iterator[Draft]:
+    """The draft is removed afterwards, unless it was put in place."""
+    target = Path(os.path.realpath(path))
+    partial = target.with_name(f".{secrets.token_hex(6)}.partial")
+    digest = hashlib.sha256()
+    with naming_failures(path):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with partial.open("xb") as stream:
+                for chunk in as_chunks(content):
+                    stream.write(chunk)
+                    digest.update(chunk)
+                stream.flush()
+                os.fsync(stream.fileno())
+            yield Draft(partial, target, digest.hexdigest())
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+def write_atomically(path: Path, content: Content) -> None:
+    """For the product's own caches. A path that a user named goes through outputs.py."""
+    with drafted(path, content) as draft:
+        draft.put_in_place()
 
 
 def remove_partial_files(folder: Path) -> None:
-    """What `write_atomically` leaves behind if the process is killed."""
+    """The drafts that a killed process leaves behind."""
     for path in folder.glob(".????????????.partial"):
         path.unlink(missing_ok=True)
+
+
+def cache_folder() -> Path:
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("WORKBENCH_CACHE") or user_cache_path("treebank-workbench"))
 
 
 def bundled_treebanks() -> Path:

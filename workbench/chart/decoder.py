@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.chart.kbest import preorder
 from workbench.chart.lanes import LANES, VECTOR_BYTES
-from workbench.chart.memory import ChartMemory
+from workbench.chart.memory import Allowance, ChartMemory
 from workbench.chart.open_chart import OpenChart
 from workbench.chart.rules import NO_CHILD, Ints, Kept, Rules, Scores, Words, lay_out
 from workbench.chart.tiles import tile_count
@@ -82,7 +82,9 @@ class ViterbiDecoder:
         return np.concatenate(rows) if rows else np.zeros((0, 0), bool)
 
     @contextmanager
-    def opened(self, sentence: Sequence[WordTags], memory: ChartMemory) -> Iterator[OpenChart]:
+    def opened(
+        self, sentence: Sequence[WordTags], memory: ChartMemory | Allowance
+    ) -> Iterator[OpenChart]:
         """A sentence's chart. It is of the mirror image, unless `whole_chart` was asked for."""
         words = self._packed([sentence])
         with memory.buffer(self.chart_bytes(len(sentence))) as room:

@@ -15,6 +15,7 @@ from workbench.chart.rules import NO_CHILD, Indices, Ints, Rules, Scores, Words,
 SYMBOL, START, END = range(3)  # the columns of `items`
 PARENT, LEFT, RIGHT, RULE = range(4)  # of `edges`
 NONE = -1  # a unary edge has no left child; a word's edge has no child and no rule
+TOO_LARGE = -2  # in place of a root
 
 
 Edges = NDArray[np.int32]
@@ -58,12 +59,19 @@ class _Draft(NamedTuple):
 
 @kernel
 def build_forest(
-    index: RuleIndex, words: Words, posteriors: Scores, least: float, sums: Sums, least_edge: float
+    index: RuleIndex,
+    words: Words,
+    posteriors: Scores,
+    least: float,
+    sums: Sums,
+    least_edge: float,
+    most_edges: int,
 ) -> Forest:
     """The items with posteriors over `least`, and the edges between them. Symbol 0 starts.
 
     If `least_edge` is not 0, `sums` are this grammar's own, and less likely edges are left out.
     Otherwise they may be a finer grammar's, and have no effect.
+    If there would be more than `most_edges`, the forest has none, and its root is TOO_LARGE.
     """
     length = words.first_word[1]
     draft = _Draft(
@@ -77,8 +85,10 @@ def build_forest(
         for start in range(end - 1, -1, -1):
             items, before = _add_items(draft, posteriors, least, start, end, items), draft.made[0]
             _add_edges(index, words, sums, least_edge, draft, edges, start, end)
+            if draft.made[0] > most_edges:
+                return Forest(draft.items, edges[:0], np.int64(TOO_LARGE))
             if draft.made[0] > len(edges):
-                edges = np.concatenate((edges, np.empty((draft.made[0], 4), np.int32)))
+                edges = np.concatenate((edges[:before], np.empty((draft.made[0], 4), np.int32)))
                 draft.made[0] = before
                 _add_edges(index, words, sums, least_edge, draft, edges, start, end)
     root = np.int64(draft.item_of[cell_of(0, length), 0])

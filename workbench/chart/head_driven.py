@@ -40,7 +40,7 @@ from workbench.chart.head_scores import (
 )
 from workbench.chart.rules import Ints
 
-BYTES_AN_EDGE = 64  # with its share of the items
+BYTES_AN_EDGE = 72  # with its share of the items
 _EDGES_AN_ITEM = 3
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from workbench.chart.best_tree import incoming_edges
 from workbench.chart.compile import kernel
-from workbench.chart.forest import NONE, Forest
+from workbench.chart.forest import NONE, TOO_LARGE, Forest
 from workbench.chart.kbest import Edge, KBest, Ranked
 from workbench.chart.rules import NO_CHILD, Expansions, Ints, Scores, Tables, Words
 from workbench.chart.tiles import ALIVE_ABOVE, Chart, score_at
@@ -30,35 +30,48 @@ class OpenChart(NamedTuple):
         return dict(zip(alive.tolist(), scores[alive].tolist(), strict=True))
 
     def incoming(self, vertex: Any) -> Iterator[Edge]:
-        """The ways to make a vertex, best first."""
-        (own, start, end), shift, words = vertex, self.chart.shift, self.words
+        """The ways to make a vertex, best first. Of thousands, only the next few are held."""
+        _, start, end = vertex
+        given = 0
+        while len(edges := self._ranked_edges(vertex)[given : 8 * given + 8].copy()):
+            given += len(edges)
+            for best, weight, *numbers in edges.tolist():
+                left, right, place = map(int, numbers)
+                split = place - self.chart.shift
+                children = tuple(
+                    (self.own_number.item(symbol), *span)
+                    for symbol, *span in ((left, start, split), (right, split, end))
+                    if symbol != NO_CHILD
+                )
+                yield Edge(best, weight, children)
+
+    def _ranked_edges(self, vertex: Vertex) -> NDArray[np.float64]:
+        own, start, end = vertex
         symbol = self.kernel_number[own]
-        edges = incoming_edges(
-            self.tables.expansions, self.chart, symbol, start + shift, end + shift
-        )
+        shift = self.chart.shift
+        words = self.words
+        expansions = self.tables.expansions
+        edges = incoming_edges(expansions, self.chart, symbol, start + shift, end + shift)
         if end == start + 1:
             entries = slice(words.first_tag[start], words.first_tag[end])
             for weight in words.weight[entries][words.tag[entries] == symbol]:
                 edges = np.vstack([edges, [weight, weight, NO_CHILD, NO_CHILD, 0]])
-        for row in np.argsort(-edges[:, 0], kind="stable"):
-            best, weight, *numbers = edges[row].tolist()
-            left, right, place = map(int, numbers)
-            children = ((left, start, place - shift), (right, place - shift, end))
-            yield Edge(
-                best,
-                weight,
-                tuple((self.own_number.item(c), *span) for c, *span in children if c != NO_CHILD),
-            )
+        return edges[np.argsort(-edges[:, 0], kind="stable")]
 
     def ranked(self, labels: Sequence[Hashable | None]) -> Iterator[Ranked]:
         root = self.own_number.item(self.tables.start), 0, self.chart.length
         return KBest(self.incoming, lambda vertex: labels[vertex[0]]).derivations(root)
 
-    def forest(self) -> Forest:
-        """Every item and edge of every parse, with edges grouped by parent and no rule numbers."""
+    def forest(self, most: int) -> Forest:
+        """Every item and edge of every parse, with edges grouped by parent and no rule numbers.
+
+        If items and edges together would be more than `most`, the root is TOO_LARGE.
+        """
         items, edges = _whole_forest(
-            self.tables.expansions, self.words, self.chart, self.tables.start
+            self.tables.expansions, self.words, self.chart, self.tables.start, most
         )
+        if len(items) + len(edges) > most:
+            return Forest(items[:0], edges[:0], TOO_LARGE)
         items[:, 0] = self.own_number[items[:, 0]]
         return Forest(items, edges, 0 if len(edges) else NONE)
 
@@ -73,12 +86,12 @@ def _span_scores(chart: Chart, symbols: int, start: int, end: int) -> Scores:
 
 @kernel
 def _whole_forest(
-    rules: Expansions, words: Words, chart: Chart, root: int
+    rules: Expansions, words: Words, chart: Chart, root: int, most: int
 ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     shift, size = chart.shift, chart.length + 1
     items, numbers = [(root, 0, chart.length)], {root * size * size + chart.length: 0}
     edges, count, parent = np.empty((1024, 4), np.int32), 0, 0
-    while parent < len(items):
+    while parent < len(items) and len(items) + count <= most:
         symbol, start, end = items[parent]
         found = incoming_edges(rules, chart, symbol, start + shift, end + shift)
         while count + len(found) + 1 > len(edges):

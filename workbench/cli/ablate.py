@@ -40,6 +40,7 @@ def run(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Keep results and a report here; resume from here.")
     ] = None,
+    force: options.Force = False,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
     max_length: Annotated[
@@ -79,6 +80,7 @@ def run(
     from dataclasses import fields
 
     from workbench.experiments.experiment import Experiment, read_experiment
+    from workbench.experiments.run_folder import RunFolder
     from workbench.experiments.running import run_experiment
     from workbench.reporting import formats, run_folder, scores, terminal
 
@@ -86,12 +88,13 @@ def run(
     experiment = (
         (read_experiment(config) if config else Experiment()).changed(**changes).self_contained()
     )
+    folder = RunFolder(out, experiment, force) if out else None
     with terminal.progress_bar("reading") as progress:
-        ablation = run_experiment(experiment, out, config, jobs, scheduler, progress)
+        ablation = run_experiment(experiment, folder, jobs, scheduler, progress)
         tables = scores.ablation_tables(ablation, experiment.grid)
-        if out:
+        if folder:
             progress("writing the report", 0.99)
-            run_folder.write_run(out, ablation, tables)
+            folder.write(ablation, run_folder.run_reports(ablation.comparison, tables))
     if as_csv:
         options.emit(formats.as_csv(ablation.comparison.results))
     elif as_json:

@@ -28,6 +28,7 @@ def run(
     ] = None,
     to: Annotated[Form | None, Option(help="[default: text, or by -o]")] = None,
     output: options.Output = None,
+    force: options.Force = False,
     as_json: options.Json = False,
 ) -> None:
     """Show a sentence's CKY table or shift-reduce steps."""
@@ -48,11 +49,8 @@ def run(
         if parse.failure:
             raise WorkbenchError(f"no parse, so no derivation: {parse.failure}")
         steps = cky_table.shift_reduce(parse.tree)
-        options.emit(
-            formats.as_json({"steps": steps}) if as_json else chart.steps_text(steps, form),
-            output,
-            styled=True,
-        )
+        text = formats.as_json({"steps": steps}) if as_json else chart.steps_text(steps, form)
+        options.emit_to(output, options.for_output(text, output), "a chart", force)
         return
     entries = cky_table.cky_table(loaded, tokens, top, parser.memory)
     if parse.failure:
@@ -63,6 +61,5 @@ def run(
         Form.latex: chart.chart_latex,
     }[form]
     records = {"words": tokens.words, "entries": [entry._asdict() for entry in entries]}
-    options.emit(
-        formats.as_json(records) if as_json else draw(tokens.words, entries), output, styled=True
-    )
+    text = formats.as_json(records) if as_json else draw(tokens.words, entries)
+    options.emit_to(output, options.for_output(text, output), "a chart", force)

@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from workbench.cli import options
 
@@ -13,8 +13,11 @@ def run(
     table: options.Tables = None,
     top: options.Top = None,
     html: options.Html = None,
+    force: options.Force = False,
     max_length: options.MaxLength = 0,
-    seed: options.Seed = 0,
+    seed: Annotated[
+        int | None, Option(min=0, metavar="N", help="For resampling.  [default: the run's, or 0]")
+    ] = None,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
     dependencies: options.Dependencies = False,
@@ -28,17 +31,12 @@ def run(
     from workbench.reporting import errors, terminal
     from workbench.reporting.report import View
     from workbench.scoring.comparison import compare_files
-    from workbench.scoring.diagnosis import diagnose
 
     view = View(table or (), top, as_json, as_csv)
     reading = options.reading(dialect, encoding, skip_bad, punctuation)
     with terminal.progress_bar("comparing"):
-        comparison = compare_files(
-            gold, tests, reading, max_length, seed, options.scoring_heads(dependencies, heads)
-        )
-        diagnoses = diagnose(comparison)
+        comparison = compare_files(gold, tests, reading, max_length, seed, dependencies, heads)
+        report = errors.compare_report(comparison)
     if html:
-        from workbench.reporting.html import comparison_page
-
-        options.emit(comparison_page(comparison, diagnoses), html)
-    errors.compare_report(comparison, diagnoses).print(view)
+        options.write_report(comparison, html, force)
+    report.print(view)

@@ -35,6 +35,7 @@ def run(
         Form | None, Option(help="latex is for the forest package.  [default: text, or by -o]")
     ] = None,
     output: options.Output = None,
+    force: options.Force = False,
     splits: options.Splits = None,
     heads: options.Heads = None,
     dialect: options.Dialect = None,
@@ -57,19 +58,18 @@ def run(
         output.suffix if output else "", Form.text
     )
     if not is_typed_tree(source) and is_conll(source, encoding):
-        options.emit(
-            render_arcs(figures.chosen(read_conll(source, encoding).sentences, sentence), form),
-            output,
-        )
+        sentences = figures.chosen(read_conll(source, encoding).sentences, sentence)
+        options.emit_to(output, render_arcs(sentences, form), "a drawing", force)
         return
     if arcs + show_heads + (variant is not None) > 1:
         raise UsageError("choose one of --arcs, --show-heads and --variant")
     chosen = None if variant is None else parse_variant(variant, read_splits(splits or ()))
-    trees = read_path_or_trees(source, options.reading(dialect, encoding, skip_bad)).trees
+    corpus = read_path_or_trees(source, options.reading(dialect, encoding, skip_bad))
     rules = read_head_rules(heads)
     if arcs:
-        options.emit(render_arcs(figures.arcs_of(trees, sentence, rules), form), output)
-        return
-    captioned = figures.figures_of(trees, sentence, chosen, rules, show_heads)
-    room = terminal.console().width if sys.stdout.isatty() and not output else None
-    options.emit(drawing.render(captioned, form, room), output)
+        text = render_arcs(figures.arcs_of(corpus, sentence, rules), form)
+    else:
+        captioned = figures.figures_of(corpus, sentence, chosen, rules, show_heads)
+        width = terminal.console().width if sys.stdout.isatty() and not output else None
+        text = drawing.render(captioned, form, width)
+    options.emit_to(output, text, "a drawing", force)

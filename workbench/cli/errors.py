@@ -24,6 +24,7 @@ def run(
     ] = None,
     trees: options.Drawn = False,
     html: options.Html = None,
+    force: options.Force = False,
     max_length: options.MaxLength = 0,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
@@ -39,20 +40,18 @@ def run(
     from workbench.reporting.examples import print_examples
     from workbench.reporting.report import View
     from workbench.scoring.comparison import compare_files
-    from workbench.scoring.diagnosis import diagnose
     from workbench.scoring.error_classes import class_named
+    from workbench.trees.unmatched import report_absent
 
     view, wanted_class = View(table or (), top, as_json, as_csv), kind and class_named(kind)
     reading = options.reading(dialect, encoding, skip_bad, punctuation)
     with terminal.progress_bar("analysing"):
-        comparison = compare_files(
-            gold, [test], reading, max_length, heads=options.scoring_heads(dependencies, heads)
-        )
-        (diagnosis,) = diagnose(comparison)
+        comparison = compare_files(gold, [test], reading, max_length, None, dependencies, heads)
+        (diagnosis,) = comparison.diagnoses
+    if label:
+        report_absent("--label", [label], [row["label"] for row in diagnosis.labels()], "bracket")
     if html:
-        from workbench.reporting.html import comparison_page
-
-        options.emit(comparison_page(comparison, [diagnosis]), html)
+        options.write_report(comparison, html, force)
     if sentence:
         print_examples(
             [diagnosis.cases[comparison.scorer.position(n)] for n in sentence], trees, view

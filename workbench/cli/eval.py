@@ -26,7 +26,8 @@ def run(
     from workbench.reporting import formats, scores, terminal
     from workbench.reporting.dependencies import attachment_table
     from workbench.scoring.attachment import score_conll
-    from workbench.scoring.parseval import Scorer
+    from workbench.scoring.pairing import length_limit
+    from workbench.scoring.parseval import Scorer, scoring_heads
     from workbench.trees.conll import is_conll, read_conll
     from workbench.trees.reader import read_corpus, read_parses
 
@@ -38,9 +39,11 @@ def run(
     elif with_punctuation:
         raise UsageError("--with-punctuation is for CoNLL files; for trees, pass --punctuation ''")
     else:
-        rules = options.scoring_heads(dependencies, heads)
-        scorer = Scorer(read_corpus([gold], reading), max_length, heads=rules)
-        score = scorer.score_corpus(read_parses(test, reading))
+        corpus = read_corpus([gold], reading)
+        parses = read_parses(test, reading)
+        limit = length_limit(max_length, corpus, [parses])
+        scorer = Scorer(corpus, limit, heads=scoring_heads(corpus, dependencies, heads))
+        score = scorer.score_corpus(parses, counts_only=True)
         summary, tables = score.summary, scores.score_tables(score, scorer)
     if as_csv:
         options.emit(formats.as_csv([summary]))

@@ -39,7 +39,7 @@ def run(
 
     view, loaded = View(table or (), top, as_json, as_csv), load_model(model)
     corpus = read_path_or_trees(gold, options.reading(dialect, encoding, skip_bad, punctuation))
-    sentence = sentence or (1 if len(corpus) == 1 else None)
+    sentence = sentence or (corpus.numbers[0] if len(corpus) == 1 else None)
     scorer = Scorer(corpus, max_length, only=sentence)
     with terminal.progress_bar("parsing") as progress:
         explanations = explain(loaded, scorer, gold_tags, exact, Resources(jobs, memory), progress)

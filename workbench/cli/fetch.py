@@ -16,9 +16,10 @@ def run(
     ] = None,
 ) -> None:
     """Download a treebank into the cache."""
+    from workbench.files import cache_folder
     from workbench.problems import counted, notice
     from workbench.reporting import terminal
-    from workbench.trees.catalog import cache_folder, catalog, entry_named
+    from workbench.trees.catalog import catalog, entry_named
     from workbench.trees.fetch import fetch
 
     if treebank is None:

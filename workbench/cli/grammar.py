@@ -31,6 +31,7 @@ def run(
         Export | None, Option(help="Write every rule. text loads back; nltk is for NLTK.")
     ] = None,
     output: options.Output = None,
+    force: options.Force = False,
     as_json: options.Json = False,
     encoding: options.Encoding = None,
 ) -> None:
@@ -45,14 +46,13 @@ def run(
     if symbol is not None and (check or export in (Export.text, Export.nltk)):
         raise UsageError("--check and --export text or nltk are for the whole grammar")
     loaded, shown_steps = views.converted(load_model(model, encoding), normalize, cnf or steps)
+    findings = checks.check(loaded.written()) if check else []
     if check:
-        findings = checks.check(loaded.written())
-        options.emit(views.findings_text(findings, str(model), as_json), output)
-        if findings:
-            raise Exit(1)
+        text = views.findings_text(findings, str(model), as_json)
     elif export or ((normalize or cnf or steps) and not as_json and symbol is None):
-        options.emit(
-            shown_steps * steps + views.exported(loaded, export or Export.text, symbol), output
-        )
+        text = shown_steps * steps + views.exported(loaded, export or Export.text, symbol)
     else:
-        options.emit(views.description(loaded, symbol, top, as_json), output, styled=True)
+        text = options.for_output(views.description(loaded, symbol, top, as_json), output)
+    options.emit_to(output, text, "a grammar's listing", force)
+    if findings:
+        raise Exit(1)

@@ -32,6 +32,7 @@ from workbench.cli import (
     variants,
 )
 from workbench.cli.process import is_out_of_memory, out_of_memory_message
+from workbench.inputs import watching_inputs
 from workbench.problems import UsageError, WorkbenchError, notices
 from workbench.version import __version__
 
@@ -92,7 +93,8 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**options: Any) -> None:
         try:
-            command(**options)
+            with watching_inputs():
+                command(**options)
             sys.stdout.flush()
         except WorkbenchError as error:
             raise _fail(error, 2 if isinstance(error, UsageError) else 1) from error

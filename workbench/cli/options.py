@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 if TYPE_CHECKING:
-    from workbench.trees.heads import HeadRules
+    from collections.abc import Iterable
+
+    from workbench.scoring.comparison import Comparison
     from workbench.trees.reader import ReadOptions
 
 Paths = Annotated[
@@ -88,6 +90,9 @@ Exact = Annotated[bool, Option("--exact", help="Search without pruning.")]
 Output = Annotated[
     Path | None, Option("--output", "-o", metavar="FILE", help="Write to a file, atomically.")
 ]
+Force = Annotated[
+    bool, Option("--force", help="Replace output files that are not the workbench's own.")
+]
 
 
 def reading(
@@ -99,18 +104,43 @@ def reading(
     return ReadOptions(dialect, encoding, skip_bad, tags)
 
 
-def scoring_heads(dependencies: bool, heads: Path | None) -> "HeadRules | None":
-    """Naming head rules to a command that only scores can only mean that they are to be used."""
-    from workbench.trees.heads import read_head_rules
-
-    return read_head_rules(heads) if dependencies or heads else None
+def emit(text: str) -> None:
+    sys.stdout.write(text)
 
 
-def emit(text: str, output: Path | None = None, styled: bool = False) -> None:
-    """`styled` text may have the terminal's colours, which are left out of a file."""
-    from workbench.files import write_atomically
+def emit_to(output: Path | None, text: "str | Iterable[str]", kind: str, force: bool) -> None:
+    """To the file of -o if there is one, and otherwise to standard output."""
+    from workbench.inputs import input_folder_around
+    from workbench.outputs import OutputFile, OutputKind
+    from workbench.problems import notice
+    from workbench.trees.sources import is_passed_over
 
-    if output is None or str(output) == "-":
-        sys.stdout.write(text)
-    else:
-        write_atomically(output, re.sub(r"\x1b\[[0-9;]*m", "", text) if styled else text)
+    if output is None or is_standard_output(output):
+        sys.stdout.writelines([text] if isinstance(text, str) else text)
+        return
+    OutputFile(output, OutputKind(kind), force).write(text)
+    if (folder := input_folder_around(output)) and not is_passed_over(output):
+        notice(f"{output} is inside {folder}, so from now on it is read as a part of that folder")
+
+
+def is_standard_output(path: Path) -> bool:
+    return str(path) in ("-", "/dev/stdout")
+
+
+def for_output(text: str, output: Path | None) -> str:
+    """The terminal's colours are left out of a file."""
+    if output is None or is_standard_output(output):
+        return text
+    return re.sub(r"\x1b\[[0-9;]*m", "", text)
+
+
+def write_report(comparison: "Comparison", path: Path, force: bool) -> None:
+    from workbench.outputs import OutputFile
+    from workbench.reporting.html import REPORT_FILE, comparison_page
+
+    if is_standard_output(path):
+        emit(comparison_page(comparison))
+        return
+    report = OutputFile(path, REPORT_FILE, force)
+    report.check()
+    report.write(comparison_page(comparison))

@@ -7,6 +7,9 @@ from typer import Option
 
 from workbench.cli import options
 
+_KIND = "a file of trees or sentences"
+_BATCH = 10_000  # trees
+
 
 class Form(StrEnum):
     trees = "trees"
@@ -34,6 +37,7 @@ def run(
     keep_empty: Annotated[bool, Option("--keep-empty", help="Keep empty elements.")] = False,
     to: Annotated[Form, Option(help="What to write; trees go one to a line.")] = Form.trees,
     output: options.Output = None,
+    force: options.Force = False,
     splits: options.Splits = None,
     heads: options.Heads = None,
     dialect: options.Dialect = None,
@@ -43,6 +47,7 @@ def run(
     """Print trees cleaned, or annotated and binarized."""
     from workbench.problems import UsageError
     from workbench.transforms import notation
+    from workbench.transforms.idle import report_idle_settings
     from workbench.transforms.splits import read_splits
     from workbench.transforms.transform import Transform
     from workbench.transforms.variant import parse_variant
@@ -52,6 +57,7 @@ def run(
     from workbench.trees.heads import read_head_rules
     from workbench.trees.reader import read_corpus
     from workbench.trees.tree import Tree
+    from workbench.trees.unmatched import report_unmatched_head_rules
 
     if undo + bool(model) + (variant is not None) > 1:
         raise UsageError("choose one of --variant, --model and --undo")
@@ -65,6 +71,7 @@ def run(
     reading = options.reading(dialect, encoding, skip_bad)
     corpus = read_corpus(paths, notation.for_symbols(reading) if undo else reading)
     corpus.report_wordless()
+    rules = read_head_rules(heads)
     label_text = None
     trees: Iterable[Tree]
     if undo:
@@ -72,14 +79,19 @@ def run(
     elif model:
         from workbench.models.store import load_model
 
-        trees, label_text = load_model(model).annotate(corpus.trees), notation.symbol_text
+        annotate = load_model(model).annotate
+        batches = (corpus.trees[i : i + _BATCH] for i in range(0, len(corpus), _BATCH))
+        trees = (tree for batch in batches for tree in annotate(batch))
+        label_text = notation.symbol_text
     elif chosen:
-        trees = map(Transform.fit(chosen, read_head_rules(heads), corpus.trees).apply, corpus.trees)
+        report_idle_settings([chosen], rules, corpus.trees)
+        trees = map(Transform.fit(chosen, rules, corpus.trees).apply, corpus.trees)
         label_text = notation.symbol_text
     else:
         trees = (clean(tree, keep_functions, keep_empty) for tree in corpus.trees)
     if to == Form.conllu:
-        options.emit(trees_as_conllu(list(trees), read_head_rules(heads)), output)
+        report_unmatched_head_rules(rules, corpus.trees)
+        options.emit_to(output, trees_as_conllu(trees, corpus.numbers, rules), _KIND, force)
         return
     writer = {
         Form.trees: write.one_line,
@@ -87,4 +99,4 @@ def run(
         Form.tokens: write.tokens,
         Form.tagged: write.tagged,
     }[to]
-    options.emit("".join(writer(tree, label_text) + "\n" for tree in trees), output)
+    options.emit_to(output, (writer(tree, label_text) + "\n" for tree in trees), _KIND, force)

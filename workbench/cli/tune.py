@@ -20,6 +20,7 @@ def run(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="For the variant and its splits.  [default: tuned]")
     ] = None,
+    force: options.Force = False,
     train: options.Train = None,
     test: options.TestPaths = None,
     folds: options.Folds = None,
@@ -58,13 +59,15 @@ def run(
                 Tuner(split.train, start, settings, False).suggestions(top)
             )
         else:
+            results = tune_run.TunedFolder(folder, experiment, force)
+            results.claim()
             tuner, report = tune_run.tune(
                 split,
                 start,
                 settings,
                 not no_english,
                 seconds,
-                lambda tuned: tune_run.write_tuned(folder, tuned, experiment),
+                results.write,
                 progress,
             )
     if suggest:

@@ -15,12 +15,16 @@ from workbench.problems import counted, notice
 from workbench.scoring.brackets import percentage
 from workbench.scoring.comparison import Comparison, System
 from workbench.scoring.parseval import Score, Scorer
+from workbench.transforms.idle import report_idle_settings
+from workbench.transforms.plans import LADDER
 from workbench.transforms.variant import Variant, parse_variant
 from workbench.trees.folds import shuffled
 from workbench.trees.heads import HeadRules, collins_rules
 from workbench.trees.splits import Split
 
 CURVE_DIVISORS = (16, 8, 4, 2, 1)
+_SHORT = 4  # tokens
+_A_FEW = 3
 
 
 @dataclass(frozen=True)
@@ -42,11 +46,13 @@ class Ablation:
     training: Provenance
     settings: Settings
     comparison: Comparison
+    seen_in_training: int  # scored sentences whose words are a training tree's
 
     def to_json(self) -> dict[str, Any]:
         return {
             "train": {"name": self.split.train.name, **self.training._asdict()},
             "test": {"name": self.split.test.name, "trees": len(self.split.test)},
+            "seen_in_training": self.seen_in_training,
             "split_rule": self.split.rule,
             "demonstration": self.split.is_sample,
             "gold_tags": self.settings.gold_tags,
@@ -72,7 +78,7 @@ class Design:
             [position[index] for index in fold if index in position] for fold in folds
         ]
         self._sentences = [
-            [Sentence.of_tree(scorer.gold[place].tree, settings.gold_tags) for place in fold]
+            [Sentence.of_tree(scorer.trees[place], settings.gold_tags) for place in fold]
             for fold in self.positions
         ]
 
@@ -111,6 +117,15 @@ class Design:
             for fold, sentences in enumerate(self._sentences)
         ]
 
+    def seen_in_training(self) -> list[int]:
+        """The positions of the scored sentences that their fold's training trees have too."""
+        seen = []
+        for fold, positions in enumerate(self.positions):
+            known = {tuple(tree.words()) for tree in self.data(fold, 1).trees}
+            pairs = zip(positions, self._sentences[fold], strict=True)
+            seen += [position for position, sentence in pairs if tuple(sentence.words) in known]
+        return sorted(seen)
+
     def pooled(self, outcomes: Sequence[Outcome]) -> Parsed:
         """The folds' parses, back in the order of the corpus."""
         joined = Parsed.joined([outcome.parsed for outcome in outcomes])
@@ -132,8 +147,12 @@ def ablate(
 ) -> Ablation:
     """`of_fold` gives, by name, the variants that are another one in each fold."""
     heads = settings.heads if settings.dependencies else None
-    scorer = Scorer(split.test, settings.max_length, merges=_all_merges(variants), heads=heads)
+    scorer = Scorer(split.test, settings.max_length, heads=heads)
     design = Design(split, scorer, settings)
+    seen = design.seen_in_training()
+    _report_leak(seen, scorer)
+    if not split.is_sample or any(variant.name not in LADDER for variant in variants):
+        report_idle_settings(variants, settings.heads, split.train.trees, settings.dependencies)
     if settings.seeds > 1 and all(variant.kind != "latent" for variant in variants):
         notice("only latent grammars depend on a seed, so --seeds repeats nothing here")
     plans = [
@@ -157,7 +176,8 @@ def ablate(
     training = (
         TrainingData(split.train, settings.heads) if split.folds else design.data(0, 1)
     ).provenance
-    return Ablation(split, training, settings, Comparison(scorer, systems, settings.seed))
+    comparison = Comparison(scorer, systems, settings.seed)
+    return Ablation(split, training, settings, comparison, len(seen))
 
 
 def _run(
@@ -177,16 +197,16 @@ def _run(
     return outcomes
 
 
-def _all_merges(variants: Sequence[Variant]) -> dict[str, str]:
-    """Labels that any variant merges are one label for all, or their scores would not compare."""
-    merged: dict[str, str] = {}
-    for old, new in (pair for variant in variants for pair in variant.merges.items()):
-        old, new = merged.get(old, old), merged.get(new, new)
-        merged = {label: new if target == old else target for label, target in merged.items()}
-        merged[old] = new
-    if merged:
-        notice("every variant is scored with the merged labels as one; the signature lists them")
-    return merged
+def _report_leak(seen: Sequence[int], scorer: Scorer) -> None:
+    """Headings and other short sentences recur in any treebank, so it takes more of those."""
+    long = [position for position in seen if len(scorer.trees[position].leaves()) > _SHORT]
+    scored = len(scorer.chosen)
+    if len(long) > max(_A_FEW, scored / 200) or len(seen) > scored / 10:
+        example = scorer.corpus.places[scorer.chosen[(long or seen)[0]]]
+        notice(
+            f"training has {len(seen):,} of the {counted(scored, 'scored sentence')} too, such as "
+            f"{example}, which raises the scores; `workbench stats --check` lists them"
+        )
 
 
 def _system(variant: Variant, outcomes: dict[Condition, list[Outcome]], design: Design) -> System:
@@ -195,7 +215,10 @@ def _system(variant: Variant, outcomes: dict[Condition, list[Outcome]], design: 
     for note, count in Counter(filter(None, parsed.notes)).most_common(3):
         first = scorer.corpus.places[scorer.chosen[parsed.notes.index(note)]]
         notice(f"{variant.name}: for {counted(count, 'sentence')}, first at {first}, {note}")
-    scores = {each: scorer.score(design.pooled(found).trees) for each, found in outcomes.items()}
+    scores = {
+        each: scorer.score(design.pooled(found).trees, variant.merges)
+        for each, found in outcomes.items()
+    }
     details: dict[str, Any] = {
         "variant": variant.canonical,
         **{size: round(mean(each.sizes[size] for each in main)) for size in ("symbols", "rules")},

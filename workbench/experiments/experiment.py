@@ -10,7 +10,7 @@ import tomli_w
 
 from workbench.experiments.ablation import Settings
 from workbench.models.parsing import Resources
-from workbench.problems import UsageError, WorkbenchError, suggestion
+from workbench.problems import UsageError, WorkbenchError, notice, silenced, suggestion
 from workbench.transforms.items import Item
 from workbench.transforms.plans import chosen_variants
 from workbench.transforms.splits import add_splits, as_tables, read_splits, read_toml
@@ -98,7 +98,9 @@ class Experiment:
             self.exact,
             self.dependencies,
             self.seed,
-            HeadRules(self.head_rules, "head_rules") if self.head_rules else read_head_rules(None),
+            HeadRules(self.head_rules, "the head rules")
+            if self.head_rules
+            else read_head_rules(None),
             Resources(jobs, self.memory),
             self.learning_curve,
             self.seeds,
@@ -153,6 +155,8 @@ class Experiment:
 def read_experiment(path: Path) -> Experiment:
     text = read_text(path)
     document = read_toml(text, str(path), FORMAT_VERSION)
+    if not document:
+        notice(f"{path}: the experiment file is empty, so it sets nothing")
     own: dict[str, Item] = {}
     add_splits(document, text, str(path), own)
     values = {}
@@ -177,6 +181,21 @@ def read_experiment(path: Path) -> Experiment:
             f"{_place(path, text, 'variants|grid|cumulative|leave.one.out')}: {error}"
         ) from error
     return experiment
+
+
+def is_generated(path: Path) -> bool:
+    """Whether the file starts as those do that the product writes."""
+    return path.is_file() and path.read_bytes().startswith(HEADER.encode())
+
+
+def describes(path: Path, experiment: Experiment) -> bool:
+    if not path.is_file():
+        return False
+    try:
+        with silenced():
+            return read_experiment(path).self_contained().to_toml() == experiment.to_toml()
+    except WorkbenchError:
+        return False
 
 
 def _place(path: Path, text: str, key: str) -> str:

@@ -101,7 +101,7 @@ def explain(
     resources: Resources,
     progress: Callable[[str, float], None],
 ) -> list[Explanation]:
-    sentences = [Sentence.of_tree(gold.tree, gold_tags) for gold in scorer.gold]
+    sentences = [Sentence.of_tree(tree, gold_tags) for tree in scorer.trees]
     parses: list[Parse] = []
     search = Search(model.decoders[0], exact)
     if model.transform.variant["decode"] not in ("", search.decode):
@@ -109,12 +109,11 @@ def explain(
     for parse in Parser(model, resources, search).parse(sentences):
         parses.append(parse)
         progress("parsing", len(parses) / len(sentences))
-    score = scorer.score([parse.tree for parse in parses])
+    score = scorer.score([parse.tree for parse in parses], model.transform.merges)
     explanations = []
     for position, (sentence, parse) in enumerate(zip(sentences, parses, strict=True)):
-        index = scorer.chosen[position]
-        gold, chosen = model.events(scorer.corpus.trees[index], sentence, parse)
-        case = Case(index + 1, scorer.gold[position], score.parses[position])
+        gold, chosen = model.events(scorer.trees[position], sentence, parse)
+        case = Case(scorer.numbers[position], score.gold[position], score.parses[position])
         explanations.append(Explanation(case, parse, Counter(gold), Counter(chosen)))
     return explanations
 

@@ -7,17 +7,21 @@ from itertools import count
 from pathlib import Path
 
 from workbench.experiments.ablation import Ablation, Settings, ablate
-from workbench.experiments.experiment import Experiment
+from workbench.experiments.experiment import Experiment, is_generated
 from workbench.experiments.tuning import Tuned, Tuner
-from workbench.files import write_atomically
 from workbench.models.model import Progress
-from workbench.problems import UsageError
+from workbench.outputs import OutputFolder
+from workbench.problems import UsageError, WorkbenchError
 from workbench.transforms.splits import FORMAT_VERSION, as_tables
 from workbench.transforms.variant import Variant
 from workbench.trees.corpus import Corpus
+from workbench.trees.run_files import EXPERIMENT, read_results
 from workbench.trees.splits import Split
 
 _UNITS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600}
+_SPLITS = "splits.toml"
+_VARIANT = "variant.txt"
+_USAGE = f"# Use with: --splits {_SPLITS}"
 
 
 def parse_budget(text: str) -> float:
@@ -34,24 +38,45 @@ def unused_folder() -> Path:
     )
 
 
-def write_tuned(folder: Path, tuned: Tuned, experiment: Experiment) -> None:
-    variant = tuned.variant
-    lines = [
-        f"# Use with: --splits splits.toml --variant '{variant.name}'",
-        "#",
-        "# F1 on held-out training trees, gain, step:",
-    ]
-    lines += [f"#   {step.f1:6.2f} {step.gain:+6.2f}  {step.change}" for step in tuned.steps]
-    text = "\n".join([*lines, f"version = {FORMAT_VERSION}\n"])
-    write_atomically(folder / "splits.toml", text + as_tables(tuned.own.values()))
-    write_atomically(folder / "variant.txt", variant.name + "\n")
-    repeat = replace(
-        experiment,
-        variants=(tuned.steps[0].change, variant.name),
-        own={},
-        splits=("splits.toml",),
-    )
-    write_atomically(folder / "experiment.toml", repeat.to_toml())
+class TunedFolder:
+    """Where the variant and its splits are written, anew after every step."""
+
+    def __init__(self, path: Path, experiment: Experiment, force: bool = False) -> None:
+        self._path = path
+        self._experiment = experiment
+        self._force = force
+        splits = path / _SPLITS
+        is_tuned = splits.is_file() and splits.read_bytes().startswith(_USAGE.encode())
+        known = [_SPLITS, _VARIANT] if is_tuned else []
+        if is_tuned and is_generated(path / EXPERIMENT):
+            known.append(EXPERIMENT)
+        self._files = OutputFolder(path, "a result of tune", force, known)
+
+    def claim(self) -> None:
+        if read_results(self._path) and not self._force:
+            raise WorkbenchError(
+                f"{self._path / EXPERIMENT} belongs to a run of ablate, and would be lost; "
+                "name another output, or replace it with --force"
+            )
+        self._files.claim([_SPLITS, _VARIANT, EXPERIMENT])
+
+    def write(self, tuned: Tuned) -> None:
+        name = tuned.variant.name
+        lines = [
+            f"{_USAGE} --variant '{name}'",
+            "#",
+            "# F1 on held-out training trees, gain, step:",
+        ]
+        lines += [f"#   {step.f1:6.2f} {step.gain:+6.2f}  {step.change}" for step in tuned.steps]
+        lines.append(f"version = {FORMAT_VERSION}\n")
+        variants = tuned.steps[0].change, name
+        repeat = replace(self._experiment, variants=variants, own={}, splits=(_SPLITS,))
+        files = {
+            _SPLITS: "\n".join(lines) + as_tables(tuned.own.values()),
+            _VARIANT: name + "\n",
+            EXPERIMENT: repeat.to_toml(),
+        }
+        self._files.write(files)
 
 
 def tune(

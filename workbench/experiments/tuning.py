@@ -1,7 +1,7 @@
 """The grammar engineer's loop: propose a change, try it on held-out trees, keep or drop it."""
 
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
@@ -58,7 +58,7 @@ class Tuned:
 class _Judge:
     """Scores variants on trees of the training data that they were not trained on."""
 
-    def __init__(self, train: Corpus, settings: Settings, merges: Mapping[str, str]) -> None:
+    def __init__(self, train: Corpus, settings: Settings) -> None:
         if len(train) < 2 * _INNER_FOLDS:
             raise WorkbenchError(f"{train.name}: too few training trees to hold some out")
         is_large = len(train) >= 3 * _HELD_OUT
@@ -70,9 +70,7 @@ class _Judge:
             split, self.rule = Split(rest, train.subset(folds[0])), f"one of {self.rule}"
         else:
             split = Split(train, train, folds=folds)
-        self._design = Design(
-            split, Scorer(split.test, settings.max_length, merges=merges), settings
-        )
+        self._design = Design(split, Scorer(split.test, settings.max_length), settings)
 
     def counts(
         self, variant: Variant, rival: Sequence[tuple[int, int]] = ()
@@ -86,7 +84,9 @@ class _Judge:
             )
             for portion in range(portions):
                 trees = [parse.tree for parse in parser.parse(job.sentences[portion::portions])]
-                found.append(design.scorer.f1_counts(positions[portion::portions], trees))
+                found.append(
+                    design.scorer.f1_counts(positions[portion::portions], trees, variant.merges)
+                )
                 if (
                     rival
                     and 3 * len(found) >= len(rival)
@@ -103,7 +103,8 @@ def f1(counts: Sequence[tuple[int, int]]) -> float:
 class Tuner:
     def __init__(self, train: Corpus, start: Variant, settings: Settings, english: bool) -> None:
         self._train, self._settings, self._english = train, settings, english
-        self._judge = _Judge(train, settings, start.merges)
+        with silenced():  # the final report gives the notices about scoring
+            self._judge = _Judge(train, settings)
         self.held_out = self._judge.rule
         self.tuned = Tuned(spelled_out(start.name, start.own), dict(start.own))
         self._tried: set[str] = set()  # variants

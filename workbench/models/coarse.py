@@ -4,21 +4,38 @@ The coarse grammar has a symbol for each category and one for all its intermedia
 probabilities are the fine grammar's, weighted by how often each fine symbol occurs.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.chart.forest import Forest, build_forest, index_rules
+from workbench.chart.forest import TOO_LARGE, Forest, build_forest, index_rules
 from workbench.chart.inside_outside import Sums, inside_outside, sums_bytes
+from workbench.chart.lanes import LANES, VECTOR_BYTES
+from workbench.chart.memory import Allowance
 from workbench.chart.projection import likely_spans, project_posteriors, project_words
 from workbench.chart.refined import Refinement
-from workbench.chart.rules import NO_CHILD, Ints, Kept, Rules, Words
+from workbench.chart.rules import NO_CHILD, Ints, Kept, Rules, Scores, Words
 from workbench.chart.sum_rules import SumTables, lay_out_sums, scattered
 from workbench.models.counts import START
 from workbench.trees.tree import Label, Partial, plain_label
 
 UNPRUNED = 1e-10  # even an exact search leaves out of its forest what float32 could not add in
+
+
+class ForestCost(NamedTuple):
+    """The most memory that building, rescoring and decoding a forest take for each part of it."""
+
+    item_bytes: Ints  # [coarse symbols]
+    edge_bytes: int
+
+    @classmethod
+    def under(cls, grammars: Sequence[Refinement]) -> "ForestCost":
+        """benchmarks/memory.py measures whether these figures hold."""
+        vectors = -(-np.max([grammar.size for grammar in grammars], axis=0) // LANES)
+        return cls(4 * VECTOR_BYTES * vectors + 400, 64 + 32 * len(grammars))
 
 
 class CoarseGrammar:
@@ -74,23 +91,45 @@ class CoarseGrammar:
         sums = inside_outside(self._tables, self.project(words), least)
         return likely_spans(sums, int(words.first_word[1]), least)
 
-    def forest(self, coarse_words: Words, least: float) -> Forest:
+    def forest(
+        self, coarse_words: Words, least: float, cost: ForestCost, allowance: Allowance
+    ) -> Forest:
         """The items and edges with coarse posteriors over `least`."""
+        allowance.take(self.bytes_needed(len(coarse_words.first_tag) - 1))
         sums = inside_outside(self._tables, coarse_words, least / 10)
-        return self._forest(coarse_words, sums, self._identity, least, least / 3)
+        posteriors = project_posteriors(sums, self._identity, len(self.symbols))
+        return self._forest(coarse_words, sums, posteriors, (least, least / 3), cost, allowance)
 
-    def exact_forest(self, words: Words) -> tuple[Forest, float]:
+    def exact_forest(
+        self, words: Words, cost: ForestCost, allowance: Allowance
+    ) -> tuple[Forest, float]:
         """The forest by the fine grammar's own posteriors, and the sentence's log probability."""
+        allowance.take(self.bytes_needed(len(words.first_tag) - 1, exact=True))
         sums = inside_outside(self._fine_tables, words, 0.0)
-        return self._forest(
-            self.project(words), sums, self.projection, UNPRUNED, 0.0
-        ), sums.log_probability
+        posteriors = project_posteriors(sums, self.projection, len(self.symbols))
+        coarse_words = self.project(words)
+        forest = self._forest(coarse_words, sums, posteriors, (UNPRUNED, 0.0), cost, allowance)
+        return forest, sums.log_probability
 
     def _forest(
-        self, words: Words, sums: Sums, coarse: Ints, least: float, least_edge: float
+        self,
+        words: Words,
+        sums: Sums,
+        posteriors: Scores,
+        thresholds: tuple[float, float],
+        cost: ForestCost,
+        allowance: Allowance,
     ) -> Forest:
-        posteriors = project_posteriors(sums, coarse, len(self.symbols))
-        return build_forest(self._index, words, posteriors, least, sums, least_edge)
+        least_item, least_edge = thresholds
+        allowance.take(int((posteriors > least_item).sum(axis=0) @ cost.item_bytes))
+        most_edges = allowance.left // cost.edge_bytes
+        forest = build_forest(
+            self._index, words, posteriors, least_item, sums, least_edge, most_edges
+        )
+        if forest.root == TOO_LARGE:
+            allowance.run_out()
+        allowance.take(len(forest.edges) * cost.edge_bytes)
+        return forest
 
     @cached_property
     def _fine_tables(self) -> SumTables:

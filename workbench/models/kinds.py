@@ -10,7 +10,7 @@ from workbench.transforms.variant import Variant
 from workbench.trees.corpus import Corpus
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import Tree, is_failed_parse
-from workbench.trees.write import fingerprint
+from workbench.trees.write import Fingerprint
 
 # Each kind's module and class. They load when needed: most bring numba with them.
 KINDS = {
@@ -47,7 +47,7 @@ class TrainingData:
                 f"left {counted(len(unusable), 'tree')} out of training, as failed parses or "
                 f"without words; the first is at {unusable[0]}"
             )
-        self.provenance = Provenance(fingerprint(self.trees), len(self.trees), tokens)
+        self.provenance = Provenance(str(Fingerprint(self.trees)), len(self.trees), tokens)
 
     def train(
         self, variant: Variant, jobs: int | None = None, progress: Progress = unwatched

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import islice
 
-from workbench.chart.memory import ChartMemory
+from workbench.chart.memory import ChartMemory, OverBudget
 from workbench.models.model import Model, Parse, Search, Sentence
 from workbench.problems import UsageError, notice
 from workbench.threads import thread_count, thread_pool
@@ -83,7 +83,12 @@ class Parser:
     def _parse_batch(self, batch: Sequence[Sentence]) -> list[Parse]:
         refusals = [self.refusal(len(sentence.words)) for sentence in batch]
         accepted = [sentence for sentence, why in zip(batch, refusals, strict=True) if not why]
-        found = iter(self._model.parse_batch(accepted, self._search, self.memory))
+        try:
+            found = iter(self._model.parse_batch(accepted, self._search, self.memory))
+        except OverBudget:
+            if len(batch) == 1:
+                return [self._fallback(batch[0], self.over_budget(batch[0]))]
+            return [self._parse_batch([sentence])[0] for sentence in batch]
         return [
             (None if why else next(found)) or self._fallback(sentence, why)
             for sentence, why in zip(batch, refusals, strict=True)
@@ -100,6 +105,12 @@ class Parser:
                 f"over the budget of {self.memory.budget / 1e9:g} GB (--memory)"
             )
         return None
+
+    def over_budget(self, sentence: Sentence) -> str:
+        return (
+            f"the forest for its {len(sentence.words)} tokens is over the budget of "
+            f"{self.memory.budget / 1e9:g} GB (--memory)"
+        )
 
     def _fallback(self, sentence: Sentence, refusal: str | None) -> Parse:
         """All the words, tagged, under NOPARSE."""

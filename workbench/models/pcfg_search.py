@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from workbench.chart.decoder import Derivation, ViterbiDecoder, WordTags, pack_words
-from workbench.chart.memory import ChartMemory
+from workbench.chart.memory import Allowance, ChartMemory, OverBudget
 from workbench.chart.refined import edge_posteriors, log_probability
-from workbench.chart.rules import Ints, Rules
-from workbench.models.coarse import CoarseGrammar
+from workbench.chart.rules import Ints, Rules, Words
+from workbench.models.coarse import CoarseGrammar, ForestCost
 from workbench.models.counts import START
 from workbench.models.derivations import build_tree
 from workbench.models.model import Parse, Search, Sentence
@@ -23,6 +23,7 @@ FOREST_PRUNING = 1e-5
 
 # Gives a sentence's word scores; if the flag is set, with the unlikely tags too.
 WordScorer = Callable[[Sentence, bool], Sequence[WordTags]]
+Decode = Callable[[Posteriors, Rescorer, Allowance], Parse | None]
 
 
 class PcfgSearch:
@@ -58,9 +59,20 @@ class PcfgSearch:
             derivations = self._best(sentences, search.exact, memory)
             parses = [d and self._parse(d, s) for d, s in zip(derivations, sentences, strict=True)]
         for index, parse in enumerate(parses if search.details else ()):
-            if parse and (found := self.posteriors(sentences[index], search.exact, memory)):
-                parses[index] = found[0].add_details(parse, search)
+            if parse:
+                parses[index] = self._with_details(parse, sentences[index], search, memory)
         return parses
+
+    def _with_details(
+        self, parse: Parse, sentence: Sentence, search: Search, memory: ChartMemory
+    ) -> Parse:
+        def add(posteriors: Posteriors, rescore: Rescorer, allowance: Allowance) -> Parse:
+            return posteriors.add_details(parse, search)
+
+        try:
+            return self.with_posteriors(sentence, search.exact, memory, add) or parse
+        except OverBudget:
+            return parse._replace(remark="no confidences: its forest is over the budget (--memory)")
 
     def _parse(self, derivation: Derivation, sentence: Sentence) -> Parse:
         tree = build_tree(derivation.nodes, self._labels, sentence, derivation.right_to_left)
@@ -95,31 +107,62 @@ class PcfgSearch:
     def _by_posteriors(
         self, sentence: Sentence, search: Search, memory: ChartMemory
     ) -> Parse | None:
-        if found := self.posteriors(sentence, search.exact, memory):
-            posteriors, rescore = found
+        def decode(posteriors: Posteriors, rescore: Rescorer, allowance: Allowance) -> Parse | None:
             return posteriors.parse(sentence, search, rescore)
+
+        if parse := self.with_posteriors(sentence, search.exact, memory, decode):
+            return parse
         if self._viterbi.chart_bytes(len(sentence.words)) > memory.budget:
             return None
         # Viterbi search takes less memory than exact sums, and its logarithms have more range.
         (derivation,) = self._best([sentence], True, memory)
-        return derivation and self._parse(derivation, sentence)
+        if derivation is None:
+            return None
+        remark = f"{search.decode} found no tree within its limits, so this is viterbi's"
+        return self._parse(derivation, sentence)._replace(remark=remark)
 
-    def posteriors(
-        self, sentence: Sentence, exact: bool, memory: ChartMemory
-    ) -> tuple[Posteriors, Rescorer] | None:
-        coarse = self.coarse
-        attempts = [(False, False)] * (not exact) + [(True, False), (True, True)]
-        for unpruned, unlikely_too in attempts:
-            if (needed := coarse.bytes_needed(len(sentence.words), unpruned)) > memory.budget:
+    @cached_property
+    def _forest_cost(self) -> ForestCost:
+        return ForestCost.under([self.coarse.refinement])
+
+    def with_posteriors(
+        self, sentence: Sentence, exact: bool, memory: ChartMemory, decode: Decode
+    ) -> Parse | None:
+        """Decode the first forest that has a tree: pruned, unpruned, or with unlikely tags too.
+
+        OverBudget is raised if the forest that was asked for does not fit, but not for a later one.
+        """
+        attempts = [(True, False), (True, True)]
+        if not exact:
+            attempts.insert(0, (False, False))
+        for number, (unpruned, unlikely_too) in enumerate(attempts):
+            words = pack_words([self._word_tags(sentence, unlikely_too)])
+            sums = self.coarse.bytes_needed(len(sentence.words), unpruned)
+            try:
+                has_tree, parse = memory.within_budget(
+                    sums, partial(self._attempt, words, unpruned, decode)
+                )
+            except OverBudget:
+                if number == 0:
+                    raise
                 return None
-            words, exact_sum = pack_words([self._word_tags(sentence, unlikely_too)]), None
-            with memory.reserve(needed):
-                if unpruned:
-                    forest, exact_sum = coarse.exact_forest(words)
-                else:
-                    forest = coarse.forest(coarse.project(words), FOREST_PRUNING)
-                edges, log_sum = edge_posteriors(coarse.refinement, forest, words)
-            if log_sum > -math.inf:
-                found = Posteriors(forest, [edges], exact_sum or log_sum, coarse.output_labels)
-                return found, partial(log_probability, coarse.refinement, words)
+            if has_tree:
+                return parse
         return None
+
+    def _attempt(
+        self, words: Words, unpruned: bool, decode: Decode, allowance: Allowance
+    ) -> tuple[bool, Parse | None]:
+        coarse = self.coarse
+        exact_sum = None
+        if unpruned:
+            forest, exact_sum = coarse.exact_forest(words, self._forest_cost, allowance)
+        else:
+            coarse_words = coarse.project(words)
+            forest = coarse.forest(coarse_words, FOREST_PRUNING, self._forest_cost, allowance)
+        edges, log_sum = edge_posteriors(coarse.refinement, forest, words)
+        if log_sum == -math.inf:
+            return False, None
+        posteriors = Posteriors(forest, [edges], exact_sum or log_sum, coarse.output_labels)
+        rescore = partial(log_probability, coarse.refinement, words)
+        return True, decode(posteriors, rescore, allowance)

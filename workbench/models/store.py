@@ -8,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from workbench.files import write_atomically
 from workbench.models import text_form
 from workbench.models.kinds import KINDS, model_class
 from workbench.models.model import Model, Provenance, Trained
@@ -17,6 +16,7 @@ from workbench.models.stored import require, strings
 from workbench.models.written.model import Written
 from workbench.models.written.reader import looks_like_grammar, read_grammar
 from workbench.models.written.writer import written_text
+from workbench.outputs import OutputFile, OutputKind
 from workbench.problems import WorkbenchError
 from workbench.transforms.splits import item_from
 from workbench.transforms.transform import Transform
@@ -60,8 +60,19 @@ def model_bytes(model: Model) -> bytes:
     return gzip.compress(text.encode("utf-8"), compresslevel=3, mtime=0)
 
 
-def save_model(model: Model, path: Path) -> None:
-    write_atomically(path, model_bytes(model))
+def _starts_a_model(start: bytes) -> bool:
+    try:
+        text = zlib.decompressobj(wbits=31).decompress(start, 100)
+    except zlib.error:
+        return False
+    return FORMAT.encode() in text
+
+
+MODEL_FILE = OutputKind("a model", _starts_a_model)
+
+
+def save_model(model: Model, path: Path, force: bool = False) -> None:
+    OutputFile(path, MODEL_FILE, force).write(model_bytes(model))
 
 
 def load_model(path: Path, encoding: str | None = None) -> Model:

@@ -8,7 +8,6 @@ from workbench.reporting.report import Report
 from workbench.reporting.scores import comparison_table, scored_sentences
 from workbench.reporting.table import Column, Record, Table
 from workbench.scoring.attachment import by_relation
-from workbench.scoring.changes import Changes
 from workbench.scoring.comparison import Comparison
 from workbench.scoring.diagnosis import Diagnosis, Records
 from workbench.scoring.parseval import Scorer
@@ -109,9 +108,9 @@ def errors_report(diagnosis: Diagnosis, scorer: Scorer) -> Report:
     return Report(tables, first_screen, summary | wrong, hint)
 
 
-def compare_report(comparison: Comparison, diagnoses: Sequence[Diagnosis]) -> Report:
+def compare_report(comparison: Comparison) -> Report:
     baseline, *others = (system.name for system in comparison.systems)
-    changes = [Changes(diagnoses[0], diagnosis) for diagnosis in diagnoses[1:]]
+    changes = comparison.changes()
     outcome = [*counts("fixed", "broken"), Column("net", "net", "+,")]
 
     def table(title: str, columns: list[Column], each: list[Records]) -> Table:

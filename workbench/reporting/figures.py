@@ -6,12 +6,14 @@ from typing import TypeVar
 from workbench.problems import WorkbenchError, counted, notice
 from workbench.reporting.drawing import Figure, figure_of
 from workbench.reporting.terminal import visible
+from workbench.transforms.idle import report_idle_settings
 from workbench.transforms.node import Node, link
 from workbench.transforms.notation import symbol_text
 from workbench.transforms.steps import steps
 from workbench.transforms.transform import Transform
 from workbench.transforms.variant import Variant
 from workbench.trees.clean import clean
+from workbench.trees.corpus import Corpus
 from workbench.trees.dependencies import Token, implied_dependencies, report_uncovered
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import Tree
@@ -29,10 +31,14 @@ def chosen(sentences: Sequence[Item], numbers: Sequence[int] | None) -> list[Ite
     return [sentences[number - 1] for number in numbers or [1]]
 
 
-def arcs_of(
-    trees: Sequence[Tree], numbers: Sequence[int] | None, heads: HeadRules
-) -> list[list[Token]]:
-    cleaned = [clean(tree) for tree in chosen(trees, numbers)]
+def _chosen_trees(corpus: Corpus, numbers: Sequence[int] | None) -> list[Tree]:
+    if numbers:
+        return [corpus.trees[corpus.index_of(number)] for number in numbers]
+    return chosen(corpus.trees, None)
+
+
+def arcs_of(corpus: Corpus, numbers: Sequence[int] | None, heads: HeadRules) -> list[list[Token]]:
+    cleaned = [clean(tree) for tree in _chosen_trees(corpus, numbers)]
     report_uncovered(cleaned, heads)
     return [implied_dependencies(tree, heads) for tree in cleaned]
 
@@ -47,16 +53,19 @@ def _with_heads(node: Node) -> Figure:
 
 
 def figures_of(
-    trees: Sequence[Tree],
+    corpus: Corpus,
     numbers: Sequence[int] | None,
     variant: Variant | None,
     heads: HeadRules,
     show_heads: bool,
 ) -> list[tuple[str, Figure]]:
     """Each with its caption."""
-    transform = variant and Transform.fit(variant, heads, trees)
+    if variant:
+        report_idle_settings([variant], heads, corpus.trees, show_heads)
+    transform = variant and Transform.fit(variant, heads, corpus.trees)
     figures = []
-    for number, tree in zip(numbers or [1], chosen(trees, numbers), strict=True):
+    trees = _chosen_trees(corpus, numbers)
+    for number, tree in zip(numbers or corpus.numbers[:1], trees, strict=True):
         caption = f"sentence {number}" if transform or len(numbers or ()) > 1 else ""
         if show_heads:
             report_uncovered([tree], heads)

@@ -9,6 +9,7 @@ from typing import Any
 import jinja2
 
 from workbench.models.numbering import Numbering
+from workbench.outputs import OutputKind
 from workbench.reporting import plots
 from workbench.reporting.errors import classes_table, errors_report
 from workbench.reporting.examples import describe
@@ -22,6 +23,8 @@ _PARTS = Path(__file__).with_name("page")
 _KINDS = {"tag": 0, "": 1, "missing": 2, "extra": 3, "crossing": 4}
 _CLOSE = -1
 _MOST_ROWS = 15
+
+REPORT_FILE = OutputKind("a report", lambda start: b"<header><p>Treebank Workbench</p>" in start)
 
 
 class _Browser:
@@ -46,8 +49,8 @@ class _Browser:
 
     def _sentence(self, cases: Sequence[Case]) -> dict[str, Any]:
         parses, texts, gold, chosen = Numbering[Any](), Numbering[Any](), cases[0].gold, []
-        phrases = [node for node in gold.tree.nodes() if not node.word]
         for case in cases:
+            phrases = [node for node in case.gold.tree.nodes() if not node.word]
             marks = case.marks()
             errors = tuple(
                 (self._classes[kind], edit.cost, texts[describe(edit, case)])
@@ -104,16 +107,13 @@ def _details(comparison: Comparison, diagnoses: Sequence[Diagnosis]) -> list[Tab
     return [classes_table(diagnoses[0]), *(tables[name].first(_MOST_ROWS) for name in names)]
 
 
-def comparison_page(comparison: Comparison, diagnoses: Sequence[Diagnosis]) -> str:
+def comparison_page(comparison: Comparison) -> str:
     title = f"{comparison.scorer.corpus.name}: {scored_sentences(comparison.scorer)}"
-    return report_page(comparison, diagnoses, {"results": comparison_table(comparison, title)})
+    return report_page(comparison, {"results": comparison_table(comparison, title)})
 
 
-def report_page(
-    comparison: Comparison,
-    diagnoses: Sequence[Diagnosis],
-    tables: Mapping[str, Table],
-) -> str:
+def report_page(comparison: Comparison, tables: Mapping[str, Table]) -> str:
+    diagnoses = comparison.diagnoses
     environment = jinja2.Environment(loader=jinja2.FileSystemLoader(_PARTS), autoescape=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     script = (_PARTS / "report.js").read_text("utf-8")
@@ -123,7 +123,7 @@ def report_page(
         figures=_figures(comparison, diagnoses, tables),
         details=_details(comparison, diagnoses),
         systems=[result["name"] for result in results],
-        best=max(range(len(results)), key=lambda index: results[index]["f1"]),
+        best=comparison.best,
         data=_Browser(diagnoses).data,
         style=(_PARTS / "report.css").read_text("utf-8"),
         script=script,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from workbench.problems import counted
+from workbench.problems import counted, listed
 from workbench.reporting.dependencies import ATTACHMENT_COLUMNS
 from workbench.reporting.table import Column, Record, Table
 from workbench.scoring.comparison import Comparison
@@ -21,9 +21,9 @@ _ATTACHMENT = {"uas": "UAS", "las": "LAS", "label_accuracy": "dependency label a
 def scored_sentences(scorer: Scorer) -> str:
     if not scorer.max_length:
         return counted(len(scorer.chosen), "sentence")
+    total = scorer.corpus.run.total if scorer.corpus.run else len(scorer.corpus)
     return (
-        f"{len(scorer.chosen):,} of {counted(len(scorer.corpus), 'sentence')} "
-        f"(up to {scorer.max_length} tokens)"
+        f"{len(scorer.chosen):,} of {counted(total, 'sentence')} (up to {scorer.max_length} tokens)"
     )
 
 
@@ -99,9 +99,21 @@ def comparison_table(
         title,
         [column for column in columns if column.key in results[0] and column.key not in idle],
         results,
-        [*notes, method, f"Signature: {comparison.scorer.signature}"],
-        (max(range(len(results)), key=lambda row: results[row]["f1"]), "f1"),
+        [*notes, method, *_merge_notes(comparison), f"Signature: {comparison.signature}"],
+        (comparison.best, "f1"),
     )
+
+
+def _merge_notes(comparison: Comparison) -> list[str]:
+    baseline, *others = comparison.systems
+    names = [each.name for each in others if each.score.merges != baseline.score.merges]
+    if not names:
+        return []
+    return [
+        f"Merges: {listed(names)} and the first row differ in the labels that they merge. Each F1 "
+        "is over its row's own labels, so compare them by ΔF1 and p, which score both rows with "
+        "the merges of both."
+    ]
 
 
 def ablation_table(ablation: "Ablation") -> Table:
@@ -113,6 +125,8 @@ def ablation_table(ablation: "Ablation") -> Table:
         f"{how} on {split.train.name}: {counted(training.trees, 'tree')}, fingerprint "
         f"{training.fingerprint}. Speed is in sentences a CPU second."
     ]
+    if ablation.seen_in_training:
+        notes.append(f"Scored sentences that training has too: {ablation.seen_in_training:,}.")
     if split.rule:
         notes.append(f"Split: {split.rule}.")
     if split.is_sample:

@@ -11,6 +11,7 @@ from workbench.scoring.brackets import percentage
 from workbench.scoring.pairing import word_difference
 from workbench.trees.conll import DependencyCorpus
 from workbench.trees.dependencies import Token, structure_faults
+from workbench.trees.unmatched import report_absent
 from workbench.version import __version__
 
 Pairs = list[tuple[Token, Token | None]]  # each scored word's gold token, and its parsed one
@@ -82,6 +83,9 @@ def score_conll(
     max_length: int | None,
 ) -> dict[str, Any]:
     _check_pairing(gold, test)
+    if tags and not with_punctuation:
+        present = {tag for s in gold.sentences for t in s for tag in (t.tag, t.universal_tag)}
+        report_absent("--punctuation", tags, present, "tag")
     for corpus in (gold, test):
         if broken := sum(bool(structure_faults(tokens)) for tokens in corpus.sentences):
             notice(
@@ -117,7 +121,7 @@ def _check_pairing(gold: DependencyCorpus, test: DependencyCorpus) -> None:
     for index, sentences in enumerate(zip(gold.sentences, test.sentences, strict=False)):
         ours, theirs = ([token.word for token in tokens] for tokens in sentences)
         if difference := word_difference(
-            index, ours, theirs, gold.places[index], test.places[index]
+            index + 1, ours, theirs, gold.places[index], test.places[index]
         ):
             raise WorkbenchError(difference)
     if len(gold.sentences) != len(test.sentences):

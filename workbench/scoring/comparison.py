@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Any
 
-from workbench.scoring.parseval import Score, Scorer
+from workbench.scoring.changes import Changes
+from workbench.scoring.diagnosis import Diagnosis, diagnose
+from workbench.scoring.pairing import length_limit
+from workbench.scoring.parseval import Merges, Score, Scorer, combined_merges, scoring_heads
 from workbench.scoring.significance import SAMPLES, f1_intervals, holm, p_values
-from workbench.trees.heads import HeadRules
 from workbench.trees.reader import ReadOptions, read_corpus, read_parses
 
 
@@ -25,20 +27,44 @@ class Comparison:
     systems: Sequence[System]
     seed: int = 0
 
+    @property
+    def signature(self) -> str:
+        """With every system's merges. Each system's own signature has only its own."""
+        return self.scorer.signature(combined_merges(*(each.score.merges for each in self.systems)))
+
+    @cached_property
+    def pairs(self) -> list[tuple[Score, Score]]:
+        """The baseline and each system, both scored with the merges of either.
+
+        Merged labels are easier to get right, so only on that footing does a difference mean much.
+        """
+        baseline = self.systems[0].score
+        pairs = []
+        for score in (system.score for system in self.systems):
+            if score.merges == baseline.merges:
+                pairs.append((baseline, score))
+            else:
+                merges = combined_merges(baseline.merges, score.merges)
+                pairs.append((self._rescored(baseline, merges), self._rescored(score, merges)))
+        return pairs
+
+    def _rescored(self, score: Score, merges: Merges) -> Score:
+        return score if score.merges == merges else self.scorer.score(score.trees, merges)
+
     @cached_property
     def results(self) -> list[dict[str, Any]]:
         """One record a system, as in the JSON output."""
-        rows = [system.score.rows for system in self.systems]
-        intervals, p = f1_intervals(rows, self.seed), p_values(rows, self.seed)
+        intervals = f1_intervals([system.score.rows for system in self.systems], self.seed)
+        p = p_values([(baseline.rows, score.rows) for baseline, score in self.pairs], self.seed)
         adjusted = [1.0, *holm(p[1:])]
-        baseline = self.systems[0].score.summary["f1"]
+        differences = [score.summary["f1"] - base.summary["f1"] for base, score in self.pairs]
         return [
             {
                 "name": system.name,
                 **system.score.summary,
                 "f1_low": intervals[index][0],
                 "f1_high": intervals[index][1],
-                "difference": system.score.summary["f1"] - baseline,
+                "difference": differences[index],
                 "p_value": p[index],
                 "p_holm": adjusted[index],
                 **system.details,
@@ -46,9 +72,27 @@ class Comparison:
             for index, system in enumerate(self.systems)
         ]
 
+    @cached_property
+    def diagnoses(self) -> list[Diagnosis]:
+        return diagnose(system.score for system in self.systems)
+
+    def changes(self) -> list[Changes]:
+        """Of each system after the baseline."""
+        changes = []
+        for diagnosis, pair in zip(self.diagnoses[1:], self.pairs[1:], strict=True):
+            if diagnosis.score.merges == self.diagnoses[0].score.merges:
+                changes.append(Changes(self.diagnoses[0], diagnosis))
+            else:
+                changes.append(Changes(*diagnose(pair)))
+        return changes
+
+    @property
+    def best(self) -> int:
+        return max(range(len(self.systems)), key=lambda row: self.results[row]["difference"])
+
     def to_json(self) -> dict[str, Any]:
         return {
-            "signature": self.scorer.signature,
+            "signature": self.signature,
             "max_length": self.scorer.max_length,
             "seed": self.seed,
             "samples": SAMPLES,
@@ -61,14 +105,21 @@ def compare_files(
     tests: Sequence[str],
     reading: ReadOptions,
     max_length: int | None,
-    seed: int = 0,
-    heads: HeadRules | None = None,
+    seed: int | None = None,
+    dependencies: bool = False,
+    heads: Path | None = None,
 ) -> Comparison:
-    scorer = Scorer(read_corpus([gold], reading), max_length, heads=heads)
+    """The seed is by default that of the run which the gold trees are from, or else 0."""
+    corpus = read_corpus([gold], reading)
+    outputs = [read_parses(path, reading) for path in tests]
+    max_length = length_limit(max_length, corpus, outputs)
+    scorer = Scorer(corpus, max_length, heads=scoring_heads(corpus, dependencies, heads))
     systems = [
-        System(name, scorer.score_corpus(read_parses(path, reading)), {"path": path})
-        for name, path in zip(_short_names(tests), tests, strict=True)
+        System(name, scorer.score_corpus(output), {"path": path})
+        for name, path, output in zip(_short_names(tests), tests, outputs, strict=True)
     ]
+    if seed is None:
+        seed = corpus.run.seed if corpus.run else 0
     return Comparison(scorer, systems, seed)
 
 

@@ -1,12 +1,11 @@
 """Where one system's errors are: by class, label, length, rule and sentence."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from workbench.scoring.brackets import Bracket, crosses, percentage, spans
-from workbench.scoring.comparison import Comparison
 from workbench.scoring.edits import Edit, find_edits
 from workbench.scoring.error_classes import CLASSES, FAILED, classify
 from workbench.scoring.parseval import Analysis, Score
@@ -74,15 +73,17 @@ def scores(matched: int, gold: int, test: int) -> dict[str, float]:
     }
 
 
-def diagnose(comparison: Comparison) -> list["Diagnosis"]:
+def diagnose(scores: Iterable[Score]) -> list["Diagnosis"]:
     """Systems that give a sentence the same brackets share the search for its edits."""
     searched: dict[tuple[int, tuple[Bracket, ...]], Case] = {}
-    diagnoses, scorer = [], comparison.scorer
-    for score in (system.score for system in comparison.systems):
+    diagnoses = []
+    for score in scores:
         cases = []
-        for index, gold, test in zip(scorer.chosen, scorer.gold, score.parses, strict=True):
-            cases.append(case := Case(index + 1, gold, test))
-            case.errors = searched.setdefault((index, tuple(test.brackets)), case).errors
+        numbers = score.rows["sentence"].tolist()
+        for number, gold, test in zip(numbers, score.gold, score.parses, strict=True):
+            case = Case(number, gold, test)
+            case.errors = searched.setdefault((id(gold), tuple(test.brackets)), case).errors
+            cases.append(case)
         diagnoses.append(Diagnosis(score, cases))
     return diagnoses
 

@@ -1,5 +1,6 @@
 """Lining up a parser's output with the gold trees, or saying where they first differ."""
 
+from collections.abc import Iterable
 from itertools import zip_longest
 from unicodedata import normalize
 
@@ -8,12 +9,17 @@ from workbench.trees.corpus import Corpus, Place
 from workbench.trees.write import escape_brackets
 
 
+def length_limit(given: int | None, gold: Corpus, outputs: Iterable[Corpus]) -> int | None:
+    """A run's parses of these gold trees go only up to the run's own limit."""
+    runs = [output.run for output in outputs if output.run and output.run.total == len(gold)]
+    limits = [given, *(run.max_length for run in runs if len(run.numbers) < run.total)]
+    return min(filter(None, limits), default=None)
+
+
 def within_length(gold: Corpus, max_length: int | None) -> list[int]:
-    return [
-        index
-        for index, tree in enumerate(gold.trees)
-        if not max_length or len(tree.leaves()) <= max_length
-    ]
+    if not max_length:
+        return list(range(len(gold)))
+    return [index for index, tree in enumerate(gold.trees) if len(tree.leaves()) <= max_length]
 
 
 def aligned(gold: Corpus, test: Corpus, chosen: list[int]) -> Corpus:
@@ -21,11 +27,16 @@ def aligned(gold: Corpus, test: Corpus, chosen: list[int]) -> Corpus:
     if gold.skipped and (whole := _with_count(test, len(gold) + len(gold.skipped))):
         orphans = {index + earlier for earlier, (index, _) in enumerate(gold.skipped)}
         test = whole.subset(index for index in range(len(whole)) if index not in orphans)
+    elif gold.run and len(test) == gold.run.total > len(gold):  # it has the longer sentences too
+        test = test.subset(number - 1 for number in gold.numbers)
+    elif test.run and test.run.total == len(gold) and len(chosen) < len(test) < len(gold):
+        position = {number - 1: place for place, number in enumerate(test.numbers)}
+        test = test.subset(position[index] for index in chosen if index in position)
     for indices in (list(range(len(gold))), chosen):
         if paired := _with_count(test, len(indices)):
             if indices is chosen and _first_difference(gold.subset(chosen), paired):
                 break
-            if difference := _first_difference(gold.subset(indices), paired):
+            if indices is not chosen and (difference := _first_difference(gold, paired)):
                 raise WorkbenchError(difference)
             return paired if indices is chosen else paired.subset(chosen)
     difference = _first_difference(gold, test) or _first_surplus(gold, test)
@@ -52,24 +63,25 @@ def _first_surplus(gold: Corpus, test: Corpus) -> str:
 
 
 def _first_difference(gold: Corpus, test: Corpus) -> str | None:
+    numbers = gold.numbers
     for index, (gold_tree, test_tree) in enumerate(zip(gold.trees, test.trees, strict=False)):
         words, places = (
             (gold_tree.words(), test_tree.words()),
             (gold.places[index], test.places[index]),
         )
-        if test_tree.children and (difference := word_difference(index, *words, *places)):
+        if test_tree.children and (difference := word_difference(numbers[index], *words, *places)):
             return difference
     return None
 
 
 def word_difference(
-    index: int, gold: list[str], test: list[str], gold_place: Place, test_place: Place
+    number: int, gold: list[str], test: list[str], gold_place: Place, test_place: Place
 ) -> str | None:
     for position, (expected, found) in enumerate(() if gold == test else zip_longest(gold, test)):
         if _comparable(expected) != _comparable(found):
             context = excerpt(" ".join(gold[max(0, position - 4) : position]))
             return (
-                f"the words first differ in sentence {index + 1}, at word {position + 1}"
+                f"the words first differ in sentence {number}, at word {position + 1}"
                 + (f" (after '{context}')" if position else "")
                 + f": {gold_place} has {_quoted(expected)}, {test_place} has {_quoted(found)}"
             )

@@ -1,6 +1,7 @@
 """The standard score, as docs/scoring.md defines it: one row of counts a sentence."""
 
 import hashlib
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,15 +27,30 @@ from workbench.scoring.brackets import (
 )
 from workbench.scoring.pairing import aligned, within_length
 from workbench.trees.clean import clean, renamed
+from workbench.trees.compact import selected
 from workbench.trees.corpus import Corpus
 from workbench.trees.dependencies import implied_dependencies, report_uncovered
 from workbench.trees.dialects import PENN_PUNCTUATION
-from workbench.trees.heads import HeadRules
+from workbench.trees.heads import HeadRules, read_head_rules
 from workbench.trees.tree import Tree, is_failed_parse, under_root
-from workbench.trees.write import fingerprint
+from workbench.trees.unmatched import report_unmatched_head_rules, report_unmatched_punctuation
+from workbench.trees.write import Fingerprint
 from workbench.version import __version__
 
 _SAME_LABEL = {"PRT": "ADVP"}
+
+Merges = Mapping[str, str]  # labels and tags, with the names under which they are scored
+NO_MERGES: Merges = {}
+
+
+def combined_merges(*merges: Merges) -> dict[str, str]:
+    """Labels that any of these makes one are one."""
+    merged: dict[str, str] = {}
+    for old, new in (pair for each in merges for pair in each.items()):
+        old, new = merged.get(old, old), merged.get(new, new)
+        merged = {label: new if target == old else target for label, target in merged.items()}
+        merged[old] = new
+    return {old: new for old, new in merged.items() if old != new}
 
 
 class Analysis(NamedTuple):
@@ -48,7 +64,7 @@ class Analysis(NamedTuple):
 
 
 class Row(NamedTuple):
-    sentence: int  # position among all the gold trees, from 1
+    sentence: int  # its number among all the gold trees
     length: int
     gold: int
     test: int
@@ -102,6 +118,9 @@ def _row(number: int, gold: Analysis, test: Analysis) -> Row:
 class Score:
     rows: pd.DataFrame  # with the fields of Row
     signature: str
+    trees: Sequence[Tree]  # as the system gave them
+    merges: Merges
+    gold: Sequence[Analysis]  # these two with the merges made
     parses: Sequence[Analysis]
     attachments: Sequence[Pairs] | None = None  # by sentence, if dependencies were asked for
 
@@ -147,38 +166,50 @@ class Scorer:
         corpus: Corpus,
         max_length: int | None = None,
         only: int | None = None,
-        merges: Mapping[str, str] | None = None,
         heads: HeadRules | None = None,
     ) -> None:
-        """`only` is the number of the one sentence to score; `merges` renames labels and tags.
+        """`only` is the number of the one sentence to score.
 
         With `heads`, the dependencies that they imply are scored too.
         """
-        self._heads = heads
-        self._merges = merges or {}
+        self.heads = heads
         self.corpus = corpus
-        self.max_length = max_length or None
+        limits = [max_length, corpus.run.max_length if corpus.run else None]
+        self.max_length = min(filter(None, limits), default=None)
         self.chosen = [corpus.index_of(only)] if only else within_length(corpus, max_length)
         if not self.chosen:
             limit = f" of up to {max_length} tokens; raise --max-length" if corpus.trees else ""
             raise WorkbenchError(f"{corpus.name}: there is no sentence to score{limit}")
-        self.gold = [
-            _analysis(corpus.trees[i], None, corpus.punctuation, self._merges) for i in self.chosen
-        ]
-        self.signature = self._signature()
+        numbers = corpus.numbers
+        self.numbers = [numbers[index] for index in self.chosen]
+        self.trees = selected(corpus.trees, self.chosen)
+        self._gold: dict[frozenset[tuple[str, str]], list[Analysis]] = {}
+        report_unmatched_punctuation(corpus)
         if heads:
-            report_uncovered((sentence.tree for sentence in self.gold), heads)
+            report_uncovered(map(clean, self.trees), heads)
 
-    def _signature(self) -> str:
+    def gold(self, merges: Merges = NO_MERGES) -> list[Analysis]:
+        key = frozenset(merges.items())
+        if key not in self._gold:
+            self._gold[key] = [self._gold_analysis(tree, merges) for tree in self.trees]
+        return self._gold[key]
+
+    def _gold_analysis(self, tree: Tree, merges: Merges) -> Analysis:
+        return _analysis(tree, None, self.corpus.punctuation, merges)
+
+    @cached_property
+    def _fingerprint(self) -> Fingerprint:
+        return Fingerprint(clean(under_root(tree)) for tree in self.trees)
+
+    def signature(self, merges: Merges = NO_MERGES) -> str:
         tags = self.corpus.punctuation
         punctuation = "collins" if tags == PENN_PUNCTUATION else " ".join(sorted(tags)) or "none"
-        data = fingerprint(sentence.tree for sentence in self.gold)
-        length = self.max_length or "all"
-        merges = " ".join(f"{old}>{new}" for old, new in sorted(self._merges.items()))
-        settings = f"len:{length}|punct:{punctuation}" + (f"|merge:{merges}" if merges else "")
-        if self._heads:
-            settings += f"|heads:{hashlib.sha256(self._heads.text.encode()).hexdigest()[:8]}"
-        return f"parseval|{settings}|gold:{data}|version:{__version__}"
+        settings = f"len:{self.max_length or 'all'}|punct:{punctuation}"
+        if merges:
+            settings += "|merge:" + " ".join(f"{old}>{new}" for old, new in sorted(merges.items()))
+        if self.heads:
+            settings += f"|heads:{hashlib.sha256(self.heads.text.encode()).hexdigest()[:8]}"
+        return f"parseval|{settings}|gold:{self._fingerprint}|version:{__version__}"
 
     def position(self, number: int) -> int:
         """Where the sentence with this number is among those scored."""
@@ -186,35 +217,71 @@ class Scorer:
             raise WorkbenchError(f"sentence {number} is longer than --max-length {self.max_length}")
         return self.chosen.index(index)
 
-    def score_corpus(self, test: Corpus) -> Score:
+    def score_corpus(self, test: Corpus, counts_only: bool = False) -> Score:
         """Score a parser's output file, after checking that it has the gold sentences."""
-        return self.score(aligned(self.corpus, test, self.chosen).trees)
+        trees = aligned(self.corpus, test, self.chosen).trees
+        return self.score(trees, test.run.merges if test.run else NO_MERGES, counts_only)
 
-    def f1_counts(self, positions: Sequence[int], trees: Sequence[Tree]) -> tuple[int, int]:
+    def f1_counts(
+        self, positions: Sequence[int], trees: Sequence[Tree], merges: Merges
+    ) -> tuple[int, int]:
         """The numerator and denominator of F1, for the trees of just some sentences."""
+        merges = combined_merges(merges)
+        all_gold = self.gold(merges)
         matched = brackets = 0
         for position, tree in zip(positions, trees, strict=True):
-            gold = self.gold[position]
-            test = _analysis(tree, gold.kept, frozenset(), self._merges)
+            gold = all_gold[position]
+            test = _analysis(tree, gold.kept, frozenset(), merges)
             matched += count_matches(gold.brackets, test.brackets)
             brackets += len(gold.brackets) + len(test.brackets)
         return 2 * matched, brackets
 
-    def score(self, trees: Sequence[Tree]) -> Score:
-        """Score trees that are known to have the words of the chosen gold ones."""
-        pairs = zip(self.gold, trees, strict=True)
-        parses = [_analysis(tree, gold.kept, frozenset(), self._merges) for gold, tree in pairs]
-        numbered = zip(self.chosen, self.gold, parses, strict=True)
-        rows = [_row(index + 1, gold, test) for index, gold, test in numbered]
-        if not self._heads:
-            return Score(pd.DataFrame(rows), self.signature, parses)
-        attachments = [
-            paired(
-                implied_dependencies(gold.tree, self._heads),
-                implied_dependencies(test.tree, self._heads),
-                gold.kept,
-            )
-            for gold, test in zip(self.gold, parses, strict=True)
-        ]
-        counts = pd.DataFrame(map(count_attachments, attachments))
-        return Score(pd.DataFrame(rows).join(counts), self.signature, parses, attachments)
+    def score(
+        self, trees: Sequence[Tree], merges: Merges = NO_MERGES, counts_only: bool = False
+    ) -> Score:
+        """Score trees that are known to have the words of the chosen gold ones.
+
+        With `counts_only` no tree is kept for error reports, so any number fit in memory.
+        """
+        merges = combined_merges(merges)
+        kept_gold = [] if counts_only else self.gold(merges)
+        all_gold = kept_gold or (self._gold_analysis(tree, merges) for tree in self.trees)
+        rows = []
+        attachment_rows = []
+        parses = []
+        attachments = []
+        for number, gold, tree in zip(self.numbers, all_gold, trees, strict=True):
+            test = _analysis(tree, gold.kept, frozenset(), merges)
+            rows.append(_row(number, gold, test))
+            pairs = self._attachments(gold, test)
+            if self.heads:
+                attachment_rows.append(count_attachments(pairs))
+            if not counts_only:
+                parses.append(test)
+                attachments.append(pairs)
+        frame = pd.DataFrame(rows).join(pd.DataFrame(attachment_rows))
+        signature = self.signature(merges)
+        return Score(
+            frame, signature, trees, merges, kept_gold, parses, attachments if self.heads else None
+        )
+
+    def _attachments(self, gold: Analysis, test: Analysis) -> Pairs:
+        if not self.heads:
+            return []
+        expected = implied_dependencies(gold.tree, self.heads)
+        return paired(expected, implied_dependencies(test.tree, self.heads), gold.kept)
+
+
+def scoring_heads(
+    gold: Corpus, dependencies: bool, path: str | os.PathLike[str] | None
+) -> HeadRules | None:
+    """Naming head rules to a command that only scores can only mean that they are to be used."""
+    if path is not None:
+        rules = read_head_rules(path)
+        report_unmatched_head_rules(rules, gold.trees)
+        return rules
+    if not dependencies:
+        return None
+    if gold.run and gold.run.head_rules:
+        return HeadRules(gold.run.head_rules)
+    return read_head_rules(None)

@@ -41,20 +41,26 @@ def f1_intervals(
     return list(zip(low.tolist(), high.tolist(), strict=True))
 
 
-def p_values(systems: Sequence[pd.DataFrame], seed: int = 0, samples: int = SAMPLES) -> list[float]:
-    """Each system against the first: two-sided paired approximate randomization (Noreen 1989).
+def p_values(
+    pairs: Sequence[tuple[pd.DataFrame, pd.DataFrame]], seed: int = 0, samples: int = SAMPLES
+) -> list[float]:
+    """For each pair of systems: two-sided paired approximate randomization (Noreen 1989).
 
     The observed split counts as a sample and ties count against the difference, so identical
     outputs give 1 and nothing gives 0.
     """
-    counts, random = _f1_counts(systems), np.random.default_rng(seed)
-    totals, gaps = counts.sum(axis=0), counts - counts[:, :1]
-    observed = np.abs(_f1(totals) - _f1(totals[0]))
-    as_extreme = np.ones(len(systems))
-    for size in _sample_sizes(len(counts), samples):
-        swapped = random.integers(2, size=(size, len(counts)), dtype=np.uint8)
+    baselines = _f1_counts([baseline for baseline, _ in pairs])
+    systems = _f1_counts([system for _, system in pairs])
+    baseline_totals = baselines.sum(axis=0)
+    system_totals = systems.sum(axis=0)
+    gaps = systems - baselines
+    observed = np.abs(_f1(system_totals) - _f1(baseline_totals))
+    random = np.random.default_rng(seed)
+    as_extreme = np.ones(len(pairs))
+    for size in _sample_sizes(len(gaps), samples):
+        swapped = random.integers(2, size=(size, len(gaps)), dtype=np.uint8)
         moved = np.tensordot(swapped.astype(np.float64), gaps, 1)
-        differences = np.abs(_f1(totals - moved) - _f1(totals[0] + moved))
+        differences = np.abs(_f1(system_totals - moved) - _f1(baseline_totals + moved))
         as_extreme += (differences >= observed - 1e-9).sum(axis=0)
     return [float(count / (samples + 1)) for count in as_extreme]
 

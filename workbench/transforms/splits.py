@@ -8,7 +8,7 @@ from typing import Any
 
 import tomli_w
 
-from workbench.problems import UsageError, WorkbenchError, suggestion
+from workbench.problems import UsageError, WorkbenchError, notice, suggestion
 from workbench.transforms.items import ITEMS, Annotation, Item, Marker, Verdict
 from workbench.transforms.node import Node
 from workbench.transforms.presets import PRESETS
@@ -48,7 +48,10 @@ def read_splits(paths: Iterable[str | Path]) -> dict[str, Item]:
         document = read_toml(text, str(path), FORMAT_VERSION)
         if unknown := sorted(document.keys() - _KEYS.keys()):
             raise WorkbenchError(f"{path}: expected [[split]] and [[merge]], found '{unknown[0]}'")
+        count = len(items)
         add_splits(document, text, str(path), items)
+        if len(items) == count:
+            notice(f"{path}: the file has no [[split]] or [[merge]]")
     return items
 
 

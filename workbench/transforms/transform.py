@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal
 
-from workbench.problems import notice
 from workbench.transforms import backoff
 from workbench.transforms.binarize import binarize, spine_labels
 from workbench.transforms.items import Marker, Verdict
@@ -91,7 +90,6 @@ class Transform:
                 nodes = (node for tree in trees for node in link(tree, heads).nodes())
                 learned[name] = annotation.learn(nodes, setting)
         transform = cls(variant, heads, learned)
-        transform._report_idle_splits(trees)
         if variant["v-min"] > 1:
             learned["v-min"] = transform._common(trees, "v-min", backoff.without_farthest_ancestor)
             transform = cls(variant, heads, learned)
@@ -99,20 +97,6 @@ class Transform:
             learned["h-min"] = transform._common(trees, "h-min", backoff.without_oldest_sibling)
             transform._backoff = backoff.Backoff(learned["h-min"], backoff.without_oldest_sibling)
         return transform
-
-    def _report_idle_splits(self, trees: Sequence[Tree]) -> None:
-        """A user's split that marks nothing would pass for one that does not help."""
-        idle = {name for name, item in self.variant.own.items() if item.annotation}
-        for tree in trees:
-            if not idle:
-                return
-            idle -= {
-                mark.annotation for n in self.linked(tree).nodes() for mark in self.label(n).marks
-            }
-        for name in sorted(idle):
-            notice(
-                f"the split '{name}' marks no node; labels have no function tags unless raw = true"
-            )
 
     def _common(self, trees: Sequence[Tree], item: str, shorten: backoff.Shortener) -> list[str]:
         totals: Counter[Label] = Counter()

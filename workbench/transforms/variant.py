@@ -91,17 +91,31 @@ def parse_variant(text: str, own: OwnItems = NO_ITEMS) -> Variant:
 
 def spelled_out(text: str, own: OwnItems = NO_ITEMS) -> list[str]:
     """The items that take effect, without presets, in the order in which they were written."""
-    settings = _settings(parse_variant(text, own).name.split(","), {**ITEMS, **own})
-    return [item_text(name, setting) for name, setting in settings.items()]
+    known = {**ITEMS, **own}
+    written = _written_settings(parse_variant(text, own).name.split(","), known)
+    defaults = kind_defaults(written)
+    return [
+        item_text(name, setting)
+        for name, setting in written.items()
+        if setting != defaults.get(name, known[name].default)
+    ]
 
 
-def _settings(written: list[str], known: OwnItems) -> dict[str, Setting]:
+def kind_defaults(settings: Mapping[str, Setting]) -> dict[str, Setting]:
+    """Where the kind of model that these settings choose has other defaults than a PCFG."""
+    return {"h": 0, "binarize": "head"} if settings.get("latent") else {}
+
+
+def _written_settings(written: list[str], known: OwnItems) -> dict[str, Setting]:
     settings: dict[str, Setting] = {}
     for item in written:
         _apply(item, known, settings)
-    if settings.get("latent"):
-        settings.setdefault("h", 0)
-        settings.setdefault("binarize", "head")
+    return settings
+
+
+def _settings(written: list[str], known: OwnItems) -> dict[str, Setting]:
+    settings = _written_settings(written, known)
+    settings = kind_defaults(settings) | settings
     return {name: value for name, value in settings.items() if value != known[name].default}
 
 

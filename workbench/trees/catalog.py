@@ -2,13 +2,12 @@
 
 import csv
 import hashlib
-import os
 import tomllib
 from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from workbench.files import bundled_treebanks
+from workbench.files import bundled_treebanks, cache_folder
 from workbench.problems import WorkbenchError, suggestion
 
 NLTK_SAMPLE = "nltk:treebank"
@@ -49,12 +48,6 @@ class Entry(NamedTuple):
             state = "is not fetched" if lacking == len(files) else f"lacks {lacking} intact files"
             raise WorkbenchError(f"{self.name}:{split} {state}; run `workbench fetch {self.name}`")
         return sorted(map(self.local_path, files))
-
-
-def cache_folder() -> Path:
-    from platformdirs import user_cache_path
-
-    return Path(os.environ.get("WORKBENCH_CACHE") or user_cache_path("treebank-workbench"))
 
 
 @cache

@@ -1,13 +1,18 @@
 """Reading and writing CoNLL-U and CoNLL-X."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from workbench.problems import WorkbenchError, excerpt, listed, notice
 from workbench.trees.corpus import Place
-from workbench.trees.dependencies import Token, implied_dependencies, report_uncovered
+from workbench.trees.dependencies import (
+    Token,
+    branching_labels,
+    implied_dependencies,
+    report_uncovered_labels,
+)
 from workbench.trees.heads import HeadRules
 from workbench.trees.sources import first_file, tree_files
 from workbench.trees.text import display_name, lines_of, peek_text, read_text
@@ -72,13 +77,21 @@ def _add_line(line: str, place: Place, tokens: list[Token], corpus: DependencyCo
         )
 
 
-def trees_as_conllu(trees: Sequence[Tree], rules: HeadRules) -> str:
+def trees_as_conllu(
+    trees: Iterable[Tree], numbers: Iterable[int], rules: HeadRules
+) -> Iterator[str]:
     """Each sentence's number is its tree's, since the format has no place for one without words."""
-    report_uncovered(trees, rules)
-    if empty := [str(number) for number, tree in enumerate(trees, 1) if not tree.children]:
+    empty = []
+    phrase_labels = set()
+    for number, tree in zip(numbers, trees, strict=True):
+        phrase_labels |= branching_labels([tree])
+        if tree.children:
+            yield _sentence_text(implied_dependencies(tree, rules), number)
+        else:
+            empty.append(str(number))
+    report_uncovered_labels(phrase_labels, rules)
+    if empty:
         notice(f"CoNLL-U cannot hold a sentence without words; left out number {listed(empty)}")
-    sentences = (implied_dependencies(tree, rules) for tree in trees)
-    return "".join(_sentence_text(tokens, n) for n, tokens in enumerate(sentences, 1) if tokens)
 
 
 def _sentence_text(tokens: Sequence[Token], number: int) -> str:

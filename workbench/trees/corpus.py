@@ -1,12 +1,14 @@
 """Trees together with where they came from."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from workbench.problems import WorkbenchError, counted, listed, notice
+from workbench.trees.compact import selected
 from workbench.trees.dialects import PENN_PUNCTUATION
-from workbench.trees.tree import NO_TREE, Tree
+from workbench.trees.run_files import RunConventions
+from workbench.trees.tree import Tree
 
 
 class Place(NamedTuple):
@@ -22,33 +24,42 @@ class Corpus:
     """Trees under ROOT, with their empty elements and function tags."""
 
     name: str
-    trees: list[Tree] = field(default_factory=list)
+    trees: Sequence[Tree] = field(default_factory=list)
     places: list[Place] = field(default_factory=list)
     punctuation: frozenset[str] = PENN_PUNCTUATION
+    punctuation_was_given: bool = False  # by the user, and not by the dialect
     # Blank lines of one-tree-a-line files, each with the number of trees before it.
     blank_lines: list[tuple[int, Place]] = field(default_factory=list)
     skipped: list[tuple[int, Place]] = field(default_factory=list)  # broken trees, likewise
+    run: RunConventions | None = None  # if the trees are a file of a run folder
 
     def __len__(self) -> int:
         return len(self.trees)
 
+    @property
+    def numbers(self) -> Sequence[int]:
+        """What users call each tree. They count from 1, and a run keeps its treebank's numbers."""
+        if self.run and len(self.run.numbers) == len(self):
+            return self.run.numbers
+        return range(1, len(self) + 1)
+
     def index_of(self, number: int) -> int:
-        """Users count trees from 1."""
-        if not 1 <= number <= len(self):
+        if number in self.numbers:
+            return self.numbers.index(number)
+        if self.run and 1 <= number <= self.run.total:
             raise WorkbenchError(
-                f"{self.name} has {counted(len(self), 'tree')}, so no number {number}"
+                f"{self.name} keeps the numbers of the run's treebank, and has no sentence "
+                f"{number}: the run scored only those of up to {self.run.max_length} tokens"
             )
-        return number - 1
+        raise WorkbenchError(f"{self.name} has {counted(len(self), 'tree')}, so no number {number}")
 
     def subset(self, indices: Iterable[int]) -> "Corpus":
         chosen = list(indices)
-        return replace(
-            self,
-            trees=[self.trees[index] for index in chosen],
-            places=[self.places[index] for index in chosen],
-            blank_lines=[],
-            skipped=[],
-        )
+        places = [self.places[index] for index in chosen]
+        return self._with(selected(self.trees, chosen), places)
+
+    def _with(self, trees: Sequence[Tree], places: list[Place]) -> "Corpus":
+        return replace(self, trees=trees, places=places, blank_lines=[], skipped=[], run=None)
 
     def report_wordless(self) -> None:
         """Say which trees cleaning leaves with nothing."""
@@ -67,8 +78,9 @@ class Corpus:
         inner = sum(index < len(self) for index, _ in self.blank_lines)
         if needed and not inner <= needed <= len(self.blank_lines):
             return None
-        trees, places = list(self.trees), list(self.places)
+        indices: list[int | None] = list(range(len(self)))
+        places = list(self.places)
         for index, place in sorted([*self.skipped, *self.blank_lines[:needed]], reverse=True):
-            trees.insert(index, NO_TREE)
+            indices.insert(index, None)
             places.insert(index, place)
-        return replace(self, trees=trees, places=places, blank_lines=[], skipped=[])
+        return self._with(selected(self.trees, indices), places)

@@ -40,11 +40,18 @@ def implied_dependencies(tree: Tree, rules: HeadRules) -> list[Token]:
     return tokens
 
 
-def report_uncovered(trees: Iterable[Tree], rules: HeadRules) -> None:
-    """Name, once for these rules, the phrase labels whose heads they can only guess."""
-    labels = {
+def branching_labels(trees: Iterable[Tree]) -> set[str]:
+    return {
         node.label.category for tree in trees for node in tree.nodes() if len(node.children) > 1
     }
+
+
+def report_uncovered(trees: Iterable[Tree], rules: HeadRules) -> None:
+    report_uncovered_labels(branching_labels(trees), rules)
+
+
+def report_uncovered_labels(labels: set[str], rules: HeadRules) -> None:
+    """Name, once for these rules, the phrase labels whose heads they can only guess."""
     uncovered = {label for label in labels if not rules.covers(label)} - {
         ROOT.category,
         NO_PARSE.category,

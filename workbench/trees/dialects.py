@@ -238,6 +238,19 @@ DIALECTS = {
 }
 
 
+def as_written(whole_labels: frozenset[str]) -> Dialect:
+    """For trees that the product wrote, whose dialect was dealt with when they were first read."""
+
+    def label(text: str) -> Label:
+        return plain_label(text) if text in whole_labels else phrase_label(text)
+
+    return Dialect("penn", "the trees of a run", _plain_leaf, label)
+
+
+def _plain_leaf(label: str, words: list[str]) -> Tree:
+    return _leaf(label, _one_word(label, words))
+
+
 def dialect_named(name: str) -> Dialect:
     if name not in DIALECTS:
         raise UsageError(

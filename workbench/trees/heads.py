@@ -24,6 +24,7 @@ class _Search(NamedTuple):
 class HeadRules:
     def __init__(self, text: str, name: str = "head rules") -> None:
         self.text = text
+        self.name = name
         self.reported: set[str] = set()  # the uncovered labels that the user has been told of
         self._searches: dict[str, list[_Search]] = defaultdict(list)
         self._settings: dict[str, set[str]] = {"%coordination": set(), "%punctuation": set()}
@@ -47,6 +48,16 @@ class HeadRules:
             )
         for phrase in fields[:position]:
             self._searches[phrase].append(_Search(fields[position], tuple(fields[position + 1 :])))
+
+    def labels(self) -> set[str]:
+        """The phrase labels and tags that the rules name."""
+        children = {
+            label
+            for searches in self._searches.values()
+            for search in searches
+            for label in search.labels
+        }
+        return children.union(self._searches, *self._settings.values()) - {_ANY_PHRASE}
 
     def covers(self, category: str) -> bool:
         return category in self._searches

@@ -12,8 +12,8 @@ from workbench.problems import excerpt
 from workbench.trees.brackets import BracketError, BracketParser, Unclosed
 from workbench.trees.tree import NO_TREE, Tree
 
-_WRAPPER = re.compile(r"[ \t]*\((?:\s*\(|(?:ROOT|TOP|S1|VROOT)[\s(])")
-_LATER_WRAPPER = re.compile(rf"\)\s*(?={_WRAPPER.pattern})")
+WRAPPER = re.compile(r"[ \t]*\((?:\s*\(|(?:ROOT|TOP|S1|VROOT)[\s(])")
+_LATER_WRAPPER = re.compile(rf"\)\s*(?={WRAPPER.pattern})")
 _SPACE = re.compile(r"\s*")
 _FAILED = re.compile(r"\(\s*(?:\(\s*\)\s*)?\)|\(?SENTENCE_SKIPPED_OR_UNPARSABLE\)?")
 _COMMENT = re.compile(
@@ -56,10 +56,11 @@ def _line_starting(indent: int, first_character: str) -> re.Pattern[str]:
 class Layout:
     """Walks through the text of one file."""
 
-    def __init__(self, text: str, parser: BracketParser) -> None:
+    def __init__(self, text: str, parser: BracketParser, first_line: int = 1) -> None:
         self._text = text
         self._parser = parser
-        self._line, self._line_offset = 1, 0
+        self._line = first_line
+        self._line_offset = 0
 
     def items(self) -> list[Item]:
         text, position = self._text, 0
@@ -123,7 +124,7 @@ class Layout:
             spans.append((position, end, tree))
             position = self._skip_space(end)
             more = position < limit and self._text[position] == "("
-            if not more or _WRAPPER.match(self._text, position):
+            if not more or WRAPPER.match(self._text, position):
                 self._check_what_follows(end, position)
                 return spans, limit
 
@@ -152,7 +153,7 @@ class Layout:
     def _continuation_end(self, start: int, limit: int) -> int:
         """How far a tree that is still open at the limit may run on."""
         text = self._text
-        if not (_WRAPPER.match(text, start) or self._is_flush_left):
+        if not (WRAPPER.match(text, start) or self._is_flush_left):
             return limit
         depth = text.count("(", start, limit) - text.count(")", start, limit)
         while depth > 0 and limit < len(text) and not self._starts_afresh(limit):
@@ -164,7 +165,7 @@ class Layout:
     def _starts_afresh(self, newline: int) -> bool:
         """Whether the line after this newline has a root wrapper or follows a blank line."""
         follows_blank = self._text[newline - 1] == "\n" and not self._is_double_spaced
-        return follows_blank or bool(_WRAPPER.match(self._text, newline + 1))
+        return follows_blank or bool(WRAPPER.match(self._text, newline + 1))
 
     def _check_what_follows(self, end: int, position: int) -> None:
         text = self._text
@@ -177,7 +178,7 @@ class Layout:
 
     def _resume_point(self, start: int, limit: int) -> int:
         """Where the tree after a broken one starts."""
-        if not _WRAPPER.match(self._text, start):
+        if not WRAPPER.match(self._text, start):
             return limit
         if wrapper := _LATER_WRAPPER.search(self._text, start, limit):
             return wrapper.end()

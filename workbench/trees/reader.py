@@ -8,15 +8,20 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from workbench.problems import WorkbenchError, counted, excerpt, listed, notice
+from workbench.problems import WorkbenchError, counted, excerpt, listed, notice, silenced
 from workbench.trees import dialects
+from workbench.trees.blocks import tree_blocks
 from workbench.trees.brackets import BracketParser, PieceCache
+from workbench.trees.compact import CompactTrees
 from workbench.trees.corpus import Corpus, Place
 from workbench.trees.detect import AmbiguousDialect, detect
 from workbench.trees.dialects import Dialect, IrregularTree
 from workbench.trees.layout import Broken, Found, Layout, Prose
+from workbench.trees.notes import is_notes, with_remarks_as_prose
+from workbench.trees.run_files import RunConventions, run_conventions
+from workbench.trees.second_versions import likelier_output, second_versions, stem
 from workbench.trees.sources import tree_files
-from workbench.trees.text import display_name, lines_of, read_text
+from workbench.trees.text import display_name, lines_of, read_pieces
 from workbench.trees.tree import MAX_DEPTH, ROOT, Tree, under_root
 from workbench.trees.write import one_line
 
@@ -31,18 +36,64 @@ class ReadOptions:
 
 
 DETECT_ALL = ReadOptions()
+MOST_PLAIN_TREES = 25_000  # a larger corpus is held compactly, at some cost in time
 
 
 def read_corpus(
-    paths: Iterable[str | Path], options: ReadOptions = DETECT_ALL, allow_empty: bool = False
+    paths: Iterable[str | Path],
+    options: ReadOptions = DETECT_ALL,
+    allow_empty: bool = False,
+    were_found: bool = False,
 ) -> Corpus:
-    """The trees of files, folders and catalog names, in order."""
+    """The trees of files, folders and catalog names, in order.
+
+    A file that the user named is read whatever it holds. One that was found, in a folder or by
+    the caller, is passed over if it holds notes, or a parser's version of another's sentences.
+    """
     paths = list(paths)
-    reader = _Reader(listed([display_name(path) for path in paths], 3), options)
+    name = listed([display_name(path) for path in paths], 3)
+    files = tree_files(paths)
+    named = set() if were_found else {Path(path) for path in paths}
+    corpus = _read_files(name, files, named, options, allow_empty)
+    if outputs := _parser_outputs(corpus, named, were_found):
+        with silenced():
+            rest = [file for file in files if file not in outputs]
+            corpus = _read_files(name, rest, named, options, allow_empty)
+    return corpus
+
+
+def _read_files(
+    name: str, files: list[Path], named: set[Path], options: ReadOptions, allow_empty: bool
+) -> Corpus:
+    reader = _Reader(name, options)
+    run = None
     with _collector_paused():
-        for file in tree_files(paths):
-            reader.add(display_name(file), read_text(file, options.encoding))
-    return reader.finish(allow_empty)
+        for file in files:
+            run = run_conventions(file)
+            blocks = tree_blocks(read_pieces(file, None if run else options.encoding))
+            reader.add(display_name(file), blocks, run, was_found=file not in named)
+    corpus = reader.finish(allow_empty)
+    corpus.run = run if len(files) == 1 else None
+    return corpus
+
+
+def _parser_outputs(corpus: Corpus, named: set[Path], is_one_part: bool) -> set[Path]:
+    outputs = set()
+    for first, second in second_versions(corpus):
+        if first in named and second in named:
+            continue
+        if output := likelier_output(first, second):
+            outputs.add(output)
+            gold = second if output == first else first
+            notice(f"{output}: passed over, as a second version of the sentences of {gold}")
+        elif stem(first) == stem(second) and (is_one_part or first.parent == second.parent):
+            raise WorkbenchError(
+                f"{first} and {second} have the same sentences, so one may be a parser's output; "
+                "move it away, or name the files to read"
+            )
+        else:
+            notice(f"{first} and {second} have the same sentences with other trees; both are read")
+    return outputs
 
 
 def read_parses(path: str | Path, options: ReadOptions) -> Corpus:
@@ -63,7 +114,7 @@ def read_path_or_trees(source: str, options: ReadOptions) -> Corpus:
 
 def read_string(text: str, name: str = "text", options: ReadOptions = DETECT_ALL) -> Corpus:
     reader = _Reader(name, options)
-    reader.add(name, text)
+    reader.add(name, [text])
     return reader.finish(allow_empty=True)
 
 
@@ -87,16 +138,43 @@ class _Reader:
         self._options = options
         self._forced = dialects.dialect_named(options.dialect) if options.dialect else None
         self._cache = PieceCache()
+        self._trees: list[Tree] | CompactTrees = []
         self._corpus = Corpus(name)
         self._files_of: dict[Dialect, list[str]] = defaultdict(list)
+        self._punctuation: list[frozenset[str]] = []  # of each file with trees
         self._prose: list[str] = []
-        self._skipped_lines: list[int] = []  # of the file being read
+        self._skipped_lines: list[int] = []  # of the block being read
         self._code_trees = 0
         self._phrase_tags: set[str] = set()
 
-    def add(self, file: str, text: str) -> None:
+    def add(
+        self,
+        file: str,
+        blocks: Iterable[str],
+        run: RunConventions | None = None,
+        was_found: bool = False,
+    ) -> None:
+        """The first block of a large file, some thousands of trees, decides its dialect."""
+        given = dialects.as_written(run.whole_labels) if run else self._forced
+        dialect = None
+        first_line = 1
+        for text in blocks:
+            if was_found and first_line == 1 and is_notes(text):
+                notice(f"{file}: passed over, as it has brackets but no tree")
+                return
+            dialect = self._add_block(file, text, first_line, given, dialect)
+            first_line += text.count("\n")
+        if dialect:
+            self._punctuation.append(run.punctuation if run else dialect.punctuation)
+            if not given:
+                self._files_of[dialect].append(file)
+
+    def _add_block(
+        self, file: str, text: str, first_line: int, given: Dialect | None, earlier: Dialect | None
+    ) -> Dialect | None:
+        """Gives the file's dialect, once there has been a tree."""
         parser = BracketParser(self._cache, self._options.max_depth)
-        items = Layout(text, parser).items()
+        items = with_remarks_as_prose(Layout(text, parser, first_line).items())
         found = [Found(*item[:2], under_root(item.tree)) for item in items if type(item) is Found]
         for item in items:
             if isinstance(item, Broken):
@@ -104,26 +182,34 @@ class _Reader:
             elif isinstance(item, Prose):
                 self._prose.append(f"{file}:{item.line} '{excerpt(item.text, 30)}'")
         distinct = parser.distinct_nodes()
-        dialect = self._forced or self._detect(file, found, distinct, parser.irregular)
-        if any(item.tree.children for item in found):
-            self._files_of[dialect].append(file)
-        if dialect is dialects.PENN and not self._forced:
+        dialect = given or self._detect(file, found, distinct, parser.irregular)
+        if earlier and dialect not in (earlier, dialects.PENN):
+            raise WorkbenchError(
+                f"{file}:{first_line}: the trees from here on look like --dialect {dialect.name}, "
+                f"and those before like {earlier.name}; pass the one that is meant"
+            )
+        dialect = earlier or dialect
+        if dialect is dialects.PENN and not given:
             self._phrase_tags |= {n.label.category for n in distinct if n.word} & {"NP", "VP"}
         is_penn_already = (
             dialect.leaf is dialects.PENN.leaf
             and not parser.irregular
             and all(node.label.category != "-DFL-" for node in distinct)
         )
-        first = len(self._corpus)
+        first = len(self._trees)
         for item in found:
             if tree := self._sentence(file, item, None if is_penn_already else dialect):
-                self._corpus.trees.append(tree)
+                self._trees.append(tree)
                 self._corpus.places.append(Place(file, item.line))
+        if isinstance(self._trees, list) and len(self._trees) > MOST_PLAIN_TREES:
+            self._trees = CompactTrees(self._trees)
         self._corpus.skipped += self._gaps(file, sorted(self._skipped_lines), first)
         self._skipped_lines = []
         if all(item.line == item.last_line for item in found):
-            blank = [number for number, line in enumerate(lines_of(text), 1) if not line.strip()]
+            lines = enumerate(lines_of(text), first_line)
+            blank = [number for number, line in lines if not line.strip()]
             self._corpus.blank_lines += self._gaps(file, blank, first)
+        return dialect if any(item.tree.children for item in found) else earlier
 
     def _detect(
         self, file: str, found: list[Found], distinct: list[Tree], irregular: bool
@@ -167,6 +253,7 @@ class _Reader:
 
     def finish(self, allow_empty: bool) -> Corpus:
         corpus = self._corpus
+        corpus.trees = self._trees
         if not corpus.trees and not allow_empty:
             reason = f"; it has only text such as {self._prose[0]}" if self._prose else ""
             reason = "; all are broken" if corpus.skipped else reason
@@ -174,14 +261,15 @@ class _Reader:
         self._report()
         if self._options.punctuation is not None:
             corpus.punctuation = self._options.punctuation
-        elif self._files_of:
-            corpus.punctuation = frozenset().union(*(used.punctuation for used in self._files_of))
+            corpus.punctuation_was_given = True
+        elif self._punctuation:
+            corpus.punctuation = frozenset().union(*self._punctuation)
         return corpus
 
     def _report(self) -> None:
         name = self._corpus.name
         for dialect, files in self._files_of.items():
-            if dialect is not dialects.PENN and not self._forced:
+            if dialect is not dialects.PENN:
                 which = name if len(self._files_of) == 1 else listed(files, 2)
                 notice(f"{which}: read as --dialect {dialect.name} ({dialect.description})")
         if self._phrase_tags:

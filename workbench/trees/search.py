@@ -17,7 +17,7 @@ def search(pattern: Pattern, corpus: Corpus, cleaned: bool) -> Iterator[dict[str
     """A record for each match. Its line is the one on which the whole tree starts."""
     if not cleaned:
         _warn_of_function_tags(pattern, corpus)
-    for number, (tree, place) in enumerate(zip(corpus.trees, corpus.places, strict=True), 1):
+    for number, tree, place in zip(corpus.numbers, corpus.trees, corpus.places, strict=True):
         for node in pattern.matches(clean(tree) if cleaned else tree):
             values = (*place, number, " ".join(node.words()), one_line(node))
             yield dict(zip(MATCH_KEYS, values, strict=True))

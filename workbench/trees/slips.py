@@ -7,7 +7,6 @@ from typing import NamedTuple
 from workbench.problems import counted, excerpt, suggestion
 from workbench.trees.clean import clean
 from workbench.trees.corpus import Corpus, Place
-from workbench.trees.tree import Tree
 from workbench.trees.write import one_line
 
 
@@ -15,6 +14,14 @@ class Slip(NamedTuple):
     kind: str
     place: Place
     detail: str
+
+
+class _Use(NamedTuple):
+    """One occurrence of a sentence."""
+
+    part: int
+    tree: int
+    place: Place
 
 
 class _Uses:
@@ -34,19 +41,19 @@ class _Uses:
 def find_slips(parts: Sequence[Corpus]) -> list[Slip]:
     """`parts` are one treebank's splits, or just the treebank. The first is the training part."""
     labels, tags, functions = _Uses("phrase label"), _Uses("tag"), _Uses("function tag")
-    by_words: dict[tuple[str, ...], list[tuple[int, Place, Tree]]] = defaultdict(list)
+    by_words: dict[str, list[_Use]] = defaultdict(list)
     for part, corpus in enumerate(parts):
-        for tree, place in zip(corpus.trees, corpus.places, strict=True):
+        for index, (tree, place) in enumerate(zip(corpus.trees, corpus.places, strict=True)):
             nodes = list(tree.nodes())[1:]
             labels.add([node.label.category for node in nodes if node.children], place)
             tags.add([node.label.category for node in nodes if node.word], place)
             functions.add([f for n in nodes if n.label.suffix for f in n.label.functions], place)
-            by_words[tuple(tree.words())].append((part, place, tree))
+            by_words[" ".join(tree.words())].append(_Use(part, index, place))
     repeated = {words: uses for words, uses in by_words.items() if len(uses) > 1 and words}
     return [
         *(slip for uses in (labels, tags, functions) for slip in _one_offs(uses)),
         *_tags_that_are_phrases(labels, tags),
-        *(slip for words, uses in repeated.items() for slip in _inconsistent(words, uses)),
+        *(slip for words, uses in repeated.items() for slip in _inconsistent(words, uses, parts)),
         *(slip for words, uses in repeated.items() for slip in _shared(words, uses)),
     ]
 
@@ -69,17 +76,17 @@ def _tags_that_are_phrases(labels: _Uses, tags: _Uses) -> Iterator[Slip]:
         yield Slip("tag and phrase", rarer.first[name], detail)
 
 
-def _inconsistent(words: tuple[str, ...], uses: list[tuple[int, Place, Tree]]) -> Iterator[Slip]:
+def _inconsistent(words: str, uses: list[_Use], parts: Sequence[Corpus]) -> Iterator[Slip]:
     places: dict[str, list[Place]] = defaultdict(list)
-    for _, place, tree in uses:
-        places[one_line(clean(tree))].append(place)
+    for use in uses:
+        places[one_line(clean(parts[use.part].trees[use.tree]))].append(use.place)
     usual, *others = sorted(places.values(), key=len, reverse=True)
     for other in others:
-        detail = f"'{excerpt(' '.join(words), 40)}' has another tree at {usual[0]}"
+        detail = f"'{excerpt(words, 40)}' has another tree at {usual[0]}"
         yield Slip("same words, different tree", other[0], detail)
 
 
-def _shared(words: tuple[str, ...], uses: list[tuple[int, Place, Tree]]) -> Iterator[Slip]:
-    if uses[0][0] == 0:
-        detail = f"'{excerpt(' '.join(words), 40)}' is also at {uses[0][1]}"
-        yield from (Slip("shared with training", place, detail) for part, place, _ in uses if part)
+def _shared(words: str, uses: list[_Use]) -> Iterator[Slip]:
+    if uses[0].part == 0:
+        detail = f"'{excerpt(words, 40)}' is also at {uses[0].place}"
+        yield from (Slip("shared with training", use.place, detail) for use in uses if use.part)

@@ -2,19 +2,25 @@
 
 import os
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
+from workbench.inputs import note_folder
 from workbench.problems import WorkbenchError, listed, notice, suggestion
 from workbench.trees.catalog import files_named
+from workbench.trees.run_files import written_entries
+from workbench.trees.second_versions import named_as_output
 from workbench.trees.text import STANDARD_INPUT
 
 _NOT_TREES = re.compile(
     r"\..*|__MACOSX|__pycache__|Thumbs\.db|desktop\.ini|.*~"
     r"|(?:\d*read_?me|licen[cs]e|copying|copyright|notice|citation|changelog)(?:[-._].*)?"
-    r"|.*\.(?:md|pdf|docx?|html?|json|tsv|csv|toml|ya?ml|log|prm|py|zip)",
+    r"|.*\.(?:md|pdf|docx?|html?|json|tsv|csv|toml|ya?ml|log|prm|py|zip|model|svg|tex|png|json\.gz)",
     re.IGNORECASE,
 )
+
+PassedOver = dict[str, list[Path]]  # by the reason
 
 
 def tree_files(paths: Iterable[str | Path]) -> list[Path]:
@@ -26,7 +32,7 @@ def first_file(path: str | Path) -> Path | None:
     path, files = Path(path), list[Path]()
     if not path.is_dir():
         return path
-    _walk(path, files, [], {path.resolve()})
+    _walk(path, files, defaultdict(list), {path.resolve()})
     return next(iter(files), None)
 
 
@@ -39,28 +45,54 @@ def _files_of(path: Path) -> list[Path]:
         return tree_files(named)
     if not path.is_dir():
         return [path]
+    note_folder(path)
     files: list[Path] = []
-    passed_over: list[Path] = []
+    passed_over: PassedOver = defaultdict(list)
     _walk(path, files, passed_over, {path.resolve()})
-    if passed_over:
-        names = [str(entry.relative_to(path)) for entry in passed_over]
-        notice(f"{path}: passed over, as not tree files: {listed(names)}")
+    report_passed_over(path, passed_over)
     return files
 
 
-def _walk(folder: Path, files: list[Path], passed_over: list[Path], visited: set[Path]) -> None:
+def report_passed_over(folder: Path, passed_over: PassedOver) -> None:
+    for reason, entries in passed_over.items():
+        names = [str(entry.relative_to(folder)) for entry in entries]
+        notice(f"{folder}: passed over, as {reason}: {listed(names)}")
+
+
+def tree_entries(folder: Path, passed_over: PassedOver) -> list[Path]:
+    """The files and subfolders that may hold a treebank's trees, in order."""
     try:
         entries = sorted(folder.iterdir(), key=lambda entry: entry.name)
     except OSError as error:
         raise WorkbenchError(f"{folder}: cannot read: {error.strerror}") from error
+    written = written_entries(folder)
+    candidates = []
     for entry in entries:
-        if _NOT_TREES.fullmatch(entry.name) or (entry.is_dir() and entry.resolve() in visited):
-            passed_over.append(entry)
-        elif entry.is_dir():
+        if entry.name in written:
+            passed_over["written by a run"].append(entry)
+        elif is_passed_over(entry):
+            passed_over["not tree files"].append(entry)
+        else:
+            candidates.append(entry)
+    outputs = named_as_output(candidates)
+    if outputs:
+        passed_over["a parser's output"] += sorted(outputs)
+    return [entry for entry in candidates if entry not in outputs]
+
+
+def is_passed_over(path: Path) -> bool:
+    return bool(_NOT_TREES.fullmatch(path.name))
+
+
+def _walk(folder: Path, files: list[Path], passed_over: PassedOver, visited: set[Path]) -> None:
+    for entry in tree_entries(folder, passed_over):
+        if not entry.is_dir():
+            files.append(entry)
+        elif entry.resolve() in visited:
+            passed_over["not tree files"].append(entry)
+        else:
             visited.add(entry.resolve())
             _walk(entry, files, passed_over, visited)
-        else:
-            files.append(entry)
 
 
 def missing(path: Path) -> WorkbenchError:

@@ -1,5 +1,6 @@
 """Finding the training and the evaluation trees of a TREEBANK."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,6 +10,8 @@ from workbench.trees.catalog import catalog
 from workbench.trees.corpus import Corpus
 from workbench.trees.folds import make_folds, shuffled
 from workbench.trees.reader import ReadOptions, read_corpus
+from workbench.trees.second_versions import stem
+from workbench.trees.sources import PassedOver, report_passed_over, tree_entries
 
 _WSJ_SECTIONS = {"train": range(2, 22), "dev": range(22, 23), "test": range(23, 24)}
 _SPLIT_NAMES = {
@@ -59,19 +62,21 @@ def _cross_validation(
     if count < 2:
         raise UsageError("cross-validation needs at least 2 folds")
     name = treebank or "sample"
+    is_catalog = not train and (treebank is None or _is_catalog_name(name))
     if train:
-        paths = list(train)
-    elif treebank is None or _is_catalog_name(name):
-        paths = [f"{name}:train", f"{name}:dev"]
+        corpus = read_corpus(train, options)
+    elif is_catalog:
+        corpus = read_corpus([f"{name}:train", f"{name}:dev"], options)
     elif wsj := _wsj_folder(Path(name)):
-        paths = [str(path) for section in range(2, 23) if (path := wsj / f"{section:02}").is_dir()]
-    elif parts := _part_of(Path(name), "train"):
-        paths = list(map(str, parts + _part_of(Path(name), "dev")))
+        sections = [wsj / f"{section:02}" for section in range(2, 23)]
+        corpus = read_corpus([section for section in sections if section.is_dir()], options)
+    elif _part_of(Path(name), "train"):
+        corpus = _read_parts(Path(name), ["train", "dev"], options)
     else:
-        paths = [name]
-    corpus = read_corpus(paths, options)
+        corpus = read_corpus([name], options)
     folds, rule = make_folds(corpus, count, seed)
-    return Split(corpus, corpus, rule, paths[0] == "sample:train", folds)
+    is_sample = (is_catalog and name == "sample") or "sample:train" in (train or ())[:1]
+    return Split(corpus, corpus, rule, is_sample, folds)
 
 
 def _catalog_split(name: str, part: str | None, options: ReadOptions) -> Split:
@@ -84,8 +89,8 @@ def named_parts(path: str, options: ReadOptions) -> list[Corpus]:
     if _is_catalog_name(path):
         split = _catalog_split(path, None, options)
         return [split.train, split.test]
-    parts = [_part_of(Path(path), name) for name in _SPLIT_NAMES]
-    return [read_corpus(part, options) for part in parts if part] if parts[0] else []
+    parts = [part for part in _SPLIT_NAMES if _part_of(Path(path), part)]
+    return [_read_parts(Path(path), [part], options) for part in parts] if "train" in parts else []
 
 
 def _is_catalog_name(path: str | Path) -> bool:
@@ -100,21 +105,34 @@ def split_treebank(path: str | Path, part: str | None, seed: int, options: ReadO
     if wsj := _wsj_folder(folder):
         return _wsj_split(wsj, part or "dev", options)
     train = _part_of(folder, "train")
-    held_out = {name: found for name in ("dev", "test") if (found := _part_of(folder, name))}
+    held_out = [name for name in ("dev", "test") if _part_of(folder, name)]
     if not train or not held_out:
         return _random_split(read_corpus([path], options), part or "dev", seed)
     if part and part not in held_out:
         raise WorkbenchError(f"{folder}: there is no {part}/ beside train/")
     if not part and "dev" not in held_out:
         notice(f"{folder} has no dev/, so the scores are on test/: take care not to tune on them")
-    chosen = held_out[part or next(iter(held_out))]
-    return Split(read_corpus(train, options), read_corpus(chosen, options))
+    scored = part or held_out[0]
+    return Split(_read_parts(folder, ["train"], options), _read_parts(folder, [scored], options))
 
 
 def _part_of(folder: Path, part: str) -> list[Path]:
     """A folder such as train/, or a file such as train.mrg."""
-    entries = sorted(folder.iterdir()) if folder.is_dir() else []
-    return [entry for entry in entries if entry.name.lower().split(".")[0] in _SPLIT_NAMES[part]]
+    if not folder.is_dir():
+        return []
+    entries = tree_entries(folder, defaultdict(list))
+    return [entry for entry in entries if stem(entry).lower() in _SPLIT_NAMES[part]]
+
+
+def _read_parts(folder: Path, parts: Sequence[str], options: ReadOptions) -> Corpus:
+    names = [name for part in parts for name in _SPLIT_NAMES[part]]
+    passed_over: PassedOver = defaultdict(list)
+    tree_entries(folder, passed_over)
+    for reason, entries in passed_over.items():
+        if named_alike := [entry for entry in entries if stem(entry).lower() in names]:
+            report_passed_over(folder, {reason: named_alike})
+    paths = [path for part in parts for path in _part_of(folder, part)]
+    return read_corpus(paths, options, were_found=True)
 
 
 def _wsj_folder(folder: Path) -> Path | None:

@@ -2,17 +2,22 @@
 
 import codecs
 import gzip
+import io
 import re
 import sys
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
+from workbench.inputs import note_file
 from workbench.problems import UsageError, WorkbenchError, notice
 
 STANDARD_INPUT = "-"
 
 _PEEK = 1 << 16
+_PIECE = 1 << 20
+_LARGE = 1 << 20  # bytes, perhaps compressed
 _GZIP_MAGIC = b"\x1f\x8b"
 _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,7 +38,13 @@ def display_name(path: str | Path) -> str:
     return "standard input" if str(path) == STANDARD_INPUT else str(path)
 
 
+def _note_input(path: str | Path) -> None:
+    with suppress(OSError, ValueError):  # standard input may have no descriptor
+        note_file(sys.stdin.fileno() if str(path) == STANDARD_INPUT else Path(path))
+
+
 def read_bytes(path: str | Path) -> bytes:
+    _note_input(path)
     try:
         return sys.stdin.buffer.read() if str(path) == STANDARD_INPUT else Path(path).read_bytes()
     except OSError as error:
@@ -42,6 +53,44 @@ def read_bytes(path: str | Path) -> bytes:
 
 def read_text(path: str | Path, encoding: str | None = None) -> str:
     return decode(read_bytes(path), display_name(path), encoding)
+
+
+def read_pieces(path: Path, encoding: str | None = None) -> Iterator[str]:
+    """The text that `read_text` gives, a piece at a time if the file is large."""
+    is_file = str(path) != STANDARD_INPUT and path.is_file()
+    if is_file and path.stat().st_size < _LARGE:
+        yield read_text(path, encoding)
+        return
+    _note_input(path)
+    data = None if is_file else read_bytes(path)  # a pipe cannot be read twice
+    try:
+        is_sound = not any("\0" in piece for piece in _decoded_pieces(path, data, encoding))
+    except (OSError, EOFError, zlib.error, UnicodeError):
+        is_sound = False
+    if is_sound:
+        yield from _decoded_pieces(path, data, encoding)
+        return
+    # Guessing an encoding, or naming the line of a bad byte, takes the whole file.
+    text = decode(read_bytes(path) if data is None else data, display_name(path), encoding)
+    for start in range(0, len(text), _PIECE):
+        yield text[start : start + _PIECE]
+
+
+def _decoded_pieces(path: Path, data: bytes | None, encoding: str | None) -> Iterator[str]:
+    """Each piece ends with a whole line end, so that it can be normalized by itself."""
+    with path.open("rb") if data is None else io.BytesIO(data) as raw:
+        is_gzip = raw.read(2) == _GZIP_MAGIC
+        raw.seek(0)
+        stream = gzip.GzipFile(fileobj=raw) if is_gzip else raw
+        chunk = stream.read(_PIECE)
+        codec = _codec(encoding) if encoding else _unicode_encoding(chunk)
+        decoder = codecs.getincrementaldecoder(codec)()
+        rest = ""
+        while chunk:
+            lines, newline, rest = (rest + decoder.decode(chunk)).rpartition("\n")
+            yield _normalized(lines + newline)
+            chunk = stream.read(_PIECE)
+        yield _normalized(rest + decoder.decode(b"", final=True))
 
 
 def read_for_comparing(paths: Sequence[str]) -> list[str]:
@@ -58,11 +107,15 @@ def peek_text(path: Path, encoding: str | None) -> str:
     if str(path) != STANDARD_INPUT and not path.is_file():
         return ""
     try:
-        data = sys.stdin.buffer.peek(_PEEK) if str(path) == STANDARD_INPUT else read_bytes(path)  # type: ignore[union-attr]
+        if str(path) == STANDARD_INPUT:
+            data = sys.stdin.buffer.peek(_PEEK)  # type: ignore[union-attr]
+        else:
+            with path.open("rb") as stream:
+                data = stream.read(_PEEK)
         if data.startswith(_GZIP_MAGIC):
             data = zlib.decompressobj(wbits=31).decompress(data, _PEEK)
         return decode(data[:_PEEK], "", encoding, errors="replace")
-    except (WorkbenchError, zlib.error, AttributeError):
+    except (WorkbenchError, OSError, zlib.error, AttributeError):
         return ""
 
 

@@ -34,12 +34,19 @@ def one_line(tree: Tree, label_text: LabelText | None = None) -> str:
     return "".join(parts)[1:-1]
 
 
-def fingerprint(trees: Iterable[Tree]) -> str:
+class Fingerprint:
     """Names a list of trees, whatever files, layout and encoding they came from."""
-    digest = hashlib.sha256()
-    for tree in trees:
-        digest.update(one_line(tree).encode("utf-8") + b"\n")
-    return digest.hexdigest()[:12]
+
+    def __init__(self, trees: Iterable[Tree] = ()) -> None:
+        self._digest = hashlib.sha256()
+        for tree in trees:
+            self.add(tree)
+
+    def add(self, tree: Tree) -> None:
+        self._digest.update(one_line(tree).encode("utf-8") + b"\n")
+
+    def __str__(self) -> str:
+        return self._digest.hexdigest()[:12]
 
 
 def indented(tree: Tree, label_text: LabelText | None = None) -> str:

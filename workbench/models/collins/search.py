@@ -14,14 +14,14 @@ from workbench.chart.head_events import HeadWords
 from workbench.chart.head_items import DEPTH, FIELDS, IS_EXTRA, LABEL, LIST, Items
 from workbench.chart.head_plan import COMPLETE, LISTS, Plan, plan_of
 from workbench.chart.kbest import Ranked, preorder, rank_forest
-from workbench.chart.memory import ChartMemory
+from workbench.chart.memory import Allowance, ChartMemory, OverBudget
 from workbench.chart.rules import NO_CHILD, Ints
 from workbench.models.collins.phrases import Phrase
 from workbench.models.collins.tables import Tables
 from workbench.models.derivations import build_tree
 from workbench.models.model import Parse, Search, Sentence
 from workbench.models.pcfg_search import PcfgSearch
-from workbench.models.posteriors import Posteriors
+from workbench.models.posteriors import Posteriors, Rescorer
 from workbench.trees.tree import Label, plain_label
 
 # The least PCFG posterior of a step, and the beam in nats; then looser ones, if those fail.
@@ -29,7 +29,9 @@ ATTEMPTS = ((1e-4, 9.0), (1e-9, 16.0))
 GENTLE_ATTEMPTS = ((1e-6, 12.0), (0.0, 20.0))
 PCFG_WEIGHT = 0.5  # of a bracket's log posterior, under `with-pcfg`
 
-_LEAST_ROOM = 1 << 17  # edges
+_LEAST_CAPACITY = 1 << 17  # edges
+_PLAN_BYTES_AN_EDGE = 250
+_DECODING_BYTES_AN_EDGE = 80
 _FORM = linear_form("item", range(FIELDS), FIELDS)
 
 
@@ -61,13 +63,26 @@ class HeadSearch:
     def parse(self, sentence: Sentence, search: Search, memory: ChartMemory) -> Parse | None:
         """A pruned search that fails is tried again unpruned, if the sentence is short enough."""
         words, places = self._tables.head_words(sentence)
-        if not search.exact and (found := self._pruned(sentence, search, words, places, memory)):
+
+        def pruned(posteriors: Posteriors, _: Rescorer, allowance: Allowance) -> Parse | None:
+            return self._pruned(sentence, search, words, places, posteriors, allowance)
+
+        def unpruned(allowance: Allowance) -> Parse | None:
+            length = len(sentence.words)
+            allowance.take(_PLAN_BYTES_AN_EDGE * len(self._all_steps) * (length + 1) ** 3 // 6)
+            plan = self._full_plan(sentence, places)
+            return self._decode(sentence, search, words, plan, math.inf, allowance)
+
+        if search.exact:
+            return memory.within_budget(0, unpruned)
+        if found := self._pruner.with_posteriors(sentence, False, memory, pruned):
             return found
         if self.chart_bytes(len(sentence.words), Search(exact=True)) > memory.budget:
             return None
-        return self._decode(
-            sentence, search, words, self._full_plan(sentence, places), math.inf, memory
-        )
+        try:
+            return memory.within_budget(0, unpruned)
+        except OverBudget:
+            return None
 
     def _pruned(
         self,
@@ -75,20 +90,20 @@ class HeadSearch:
         search: Search,
         words: HeadWords,
         places: Ints,
-        memory: ChartMemory,
+        of_pcfg: Posteriors,
+        allowance: Allowance,
     ) -> Parse | None:
-        if (pruned := self._pruner.posteriors(sentence, False, memory)) is None:
-            return None
         for least, beam in self._attempts:
-            forest, posteriors = pruned[0].pruned(least)
-            plan, group = plan_of(forest, self._category, self._is_partial, places)
-            if self._with_pcfg:
-                is_whole = ~self._is_partial[forest.items[:, 0]]
-                plan.bonus[group[is_whole]] = PCFG_WEIGHT * np.log(
-                    np.clip(posteriors[is_whole], 1e-12, 1)
-                )
-            if parse := self._decode(sentence, search, words, plan, beam, memory):
-                return parse
+            forest, posteriors = of_pcfg.pruned(least)
+            with allowance.for_a_while():
+                allowance.take(_PLAN_BYTES_AN_EDGE * len(forest.edges))
+                plan, group = plan_of(forest, self._category, self._is_partial, places)
+                if self._with_pcfg:
+                    is_whole = ~self._is_partial[forest.items[:, 0]]
+                    likely = np.clip(posteriors[is_whole], 1e-12, 1)
+                    plan.bonus[group[is_whole]] = PCFG_WEIGHT * np.log(likely)
+                if parse := self._decode(sentence, search, words, plan, beam, allowance):
+                    return parse
         return None
 
     @cached_property
@@ -117,23 +132,23 @@ class HeadSearch:
         words: HeadWords,
         plan: Plan,
         beam: float,
-        memory: ChartMemory,
+        allowance: Allowance,
     ) -> Parse | None:
-        room = _LEAST_ROOM
+        capacity = _LEAST_CAPACITY
         while True:
-            with memory.reserve(room * BYTES_AN_EDGE):
-                items = fill(self._tables.grammar, words, plan, beam, room, _FORM)
-                if not items.counts[2]:
-                    found = items.first[-1] != NONE
-                    return (
-                        _Chart(items, plan, words, self._tables, self._labels).parse(
-                            sentence, search, self._category_labels
-                        )
-                        if found
-                        else None
-                    )
-            if (room := 4 * room) * BYTES_AN_EDGE > memory.budget:
-                return None
+            with allowance.for_a_while():
+                allowance.take(capacity * BYTES_AN_EDGE)
+                items = fill(self._tables.grammar, words, plan, beam, capacity, _FORM)
+                _, edges, overflowed = items.counts.tolist()
+                if not overflowed:
+                    if items.first[-1] == NONE:
+                        return None
+                    if search.kbest > 1 or search.details or search.decode != "viterbi":
+                        allowance.take(edges * _DECODING_BYTES_AN_EDGE)
+                    chart = _Chart(items, plan, words, self._tables, self._labels)
+                    return chart.parse(sentence, search, self._category_labels)
+                del items
+            capacity *= 4
 
 
 class _Chart:

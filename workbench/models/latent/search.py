@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.chart.decoder import WordTags, pack_words
 from workbench.chart.forest import Forest
-from workbench.chart.memory import ChartMemory
+from workbench.chart.memory import Allowance, ChartMemory
 from workbench.chart.projection import project_words
 from workbench.chart.refined import Refinement, edge_posteriors, log_probability
 from workbench.chart.rules import Ints, Words
-from workbench.models.coarse import UNPRUNED, CoarseGrammar
+from workbench.models.coarse import UNPRUNED, CoarseGrammar, ForestCost
 from workbench.models.counts import Counts
 from workbench.models.latent.grammar import LatentGrammar
 from workbench.models.latent.words import PartLexicon, Spellings
@@ -62,6 +62,7 @@ class LatentSearch:
         self._unsplit = CoarseGrammar(
             counts.symbols, counts.relative_frequencies(), counts.totals.astype(float), True
         )
+        self._forest_cost = ForestCost.under([grammar.refinement for grammar in grammars])
         self._passes = []
         for cycles in (0, *(cycles for cycles in PASSES if cycles < first.cycles)):
             coarse, place = first.projected(cycles)
@@ -74,19 +75,31 @@ class LatentSearch:
 
     def parse(self, sentence: Sentence, search: Search, memory: ChartMemory) -> Parse | None:
         attempts = [(False, False)] * (not search.exact) + [(True, False), (True, True)]
-        with memory.reserve(self.chart_bytes(len(sentence.words), search)):
-            for unpruned, unlikely_too in attempts:
-                words = [member.words(sentence, unlikely_too) for member in self._members]
-                if parse := self._decode(self._forest(words[0], unpruned), words, sentence, search):
-                    return parse
+        sums = self.chart_bytes(len(sentence.words), search)
+        for unpruned, unlikely_too in attempts:
+            attempt = partial(self._attempt, sentence, search, unpruned, unlikely_too)
+            if parse := memory.within_budget(sums, attempt):
+                return parse
         return None
 
-    def _forest(self, words: Words, unpruned: bool) -> Forest:
+    def _attempt(
+        self,
+        sentence: Sentence,
+        search: Search,
+        unpruned: bool,
+        unlikely_too: bool,
+        allowance: Allowance,
+    ) -> Parse | None:
+        words = [member.words(sentence, unlikely_too) for member in self._members]
+        return self._decode(self._forest(words[0], unpruned, allowance), words, sentence, search)
+
+    def _forest(self, words: Words, unpruned: bool, allowance: Allowance) -> Forest:
         unsplit, *split = (
             project_words(words, each.place, each.share, len(each.grammar.coarse))
             for each in self._passes
         )
-        forest = self._unsplit.forest(unsplit, UNPRUNED if unpruned else UNSPLIT_PRUNING)
+        least = UNPRUNED if unpruned else UNSPLIT_PRUNING
+        forest = self._unsplit.forest(unsplit, least, self._forest_cost, allowance)
         for each, own in zip(self._passes[1:], split, strict=True):
             posteriors, _ = edge_posteriors(each.grammar, forest, own)
             forest = forest.keeping(posteriors > (UNPRUNED if unpruned else SPLIT_PRUNING))

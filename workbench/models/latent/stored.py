@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from workbench.files import write_atomically
+from workbench.files import cache_folder, write_atomically
 from workbench.models.counts import START, Counts
 from workbench.models.latent.grammar import LatentGrammar, pack, tensor_rules, unpack
 from workbench.models.stored import packed, require, strings, unpacked
 from workbench.problems import WorkbenchError, notice
-from workbench.trees.catalog import cache_folder
 
 
 def grammar_to_json(grammar: LatentGrammar) -> dict[str, Any]:

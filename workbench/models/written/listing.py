@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator
 from itertools import islice
 
+from workbench.chart.memory import OverBudget
 from workbench.models.model import Model, Sentence
 from workbench.models.parsing import Parser, Resources
 from workbench.models.written.model import Written
@@ -25,7 +26,10 @@ class AllParses:
     def _parses(self, place: Place, sentence: Sentence) -> Parses:
         if sentence.words and (refusal := self._parser.refusal(len(sentence.words))):
             raise WorkbenchError(f"{place}: {refusal}")
-        parses = self._model.compiled.parses(sentence, self._parser.memory)
+        try:
+            parses = self._model.compiled.parses(sentence, self._parser.memory)
+        except OverBudget as error:
+            raise WorkbenchError(f"{place}: {self._parser.over_budget(sentence)}") from error
         if sentence.words and not parses:
             notice(f"{place}: no parse: {self._model.why_no_parse(sentence, self._parser.memory)}")
         return parses

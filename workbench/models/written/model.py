@@ -19,6 +19,7 @@ from workbench.trees.tree import EMPTY_TAG, ROOT, Tree
 
 if TYPE_CHECKING:
     from workbench.chart.memory import ChartMemory
+    from workbench.models.written.parses import Parses
     from workbench.models.written.search import CompiledGrammar
 
 
@@ -103,7 +104,10 @@ class Written(Model):
             return best and Parse(
                 compiled.tree(nodes, sentence.words), best.log_probability if weighted else None
             )
-        parses = compiled.parses(sentence, memory)
+        return compiled.with_parses(sentence, memory, lambda parses: self._best(parses, search))
+
+    def _best(self, parses: "Parses", search: Search) -> Parse | None:
+        weighted = self.grammar.is_probabilistic
         found = [
             Parse(tree, p if weighted else None)
             for tree, p in islice(parses.trees(search.decode), search.kbest)

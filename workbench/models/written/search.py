@@ -7,15 +7,15 @@ each derivation in the forest is exactly one of the author's trees.
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar
 from unicodedata import normalize
 
 import numpy as np
 
 from workbench.chart.decoder import ViterbiDecoder, WordTags
-from workbench.chart.forest import NONE
-from workbench.chart.memory import ChartMemory
+from workbench.chart.forest import NONE, TOO_LARGE
+from workbench.chart.memory import Allowance, ChartMemory
 from workbench.chart.rules import NO_CHILD, Rules
 from workbench.models.model import Sentence
 from workbench.models.written.cnf import binary, words_alone
@@ -26,6 +26,9 @@ from workbench.trees.brackets import UNTAGGED
 from workbench.trees.tree import Label, Tree, plain_label
 
 _CONTEXTS = 63
+_BYTES_AN_EDGE = 200  # or an item, from building the forest to ranking its trees
+
+Result = TypeVar("Result")
 
 
 class Origin(NamedTuple):
@@ -129,12 +132,26 @@ class CompiledGrammar:
             for own in self.word_entries(sentence)
         ]
 
+    def with_parses(
+        self, sentence: Sentence, memory: ChartMemory, use: Callable[[Parses], Result]
+    ) -> Result:
+        """Use a sentence's parses while the memory for their forest is held."""
+        entries = self.word_entries(sentence)
+
+        def work(allowance: Allowance) -> Result:
+            forest = NO_FOREST
+            if entries and all(entries):
+                with self.decoder.opened(self.word_tags(sentence), allowance) as chart:
+                    forest = chart.forest(allowance.left // _BYTES_AN_EDGE)
+                if forest.root == TOO_LARGE:
+                    allowance.run_out()
+            return use(Parses(self, forest, sentence, entries))
+
+        return memory.within_budget(self.decoder.chart_bytes(len(entries)), work)
+
     def parses(self, sentence: Sentence, memory: ChartMemory) -> Parses:
-        forest, entries = NO_FOREST, self.word_entries(sentence)
-        if entries and all(entries):
-            with self.decoder.opened(self.word_tags(sentence), memory) as chart:
-                forest = chart.forest()
-        return Parses(self, forest, sentence, entries)
+        """For a caller that has the memory to itself."""
+        return self.with_parses(sentence, memory, lambda parses: parses)
 
     def longest_constituents(
         self, sentence: Sentence, memory: ChartMemory

@@ -1,0 +1,215 @@
+"""The one guard on all output: no command overwrites what it did not write.
+
+An input or a read-only file is never replaced. Any other file is replaced if that loses nothing,
+if it is an earlier output of the same kind, or if the user says --force. A model or a report is
+known by its content. Trees and drawings could as well be the user's own work, so the checksum of
+each is recorded: in the cache for a single file, and in the folder for a folder of results.
+"""
+
+import hashlib
+import json
+import os
+import stat
+from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from workbench.files import (
+    Content,
+    as_chunks,
+    cache_folder,
+    drafted,
+    naming_failures,
+    remove_partial_files,
+    write_atomically,
+)
+from workbench.inputs import is_input
+from workbench.problems import WorkbenchError
+
+FOLDER_RECORD = ".workbench-files.json"
+_RECORD_VERSION = 1
+_START_BYTES = 1 << 16
+
+
+class OutputKind(NamedTuple):
+    name: str  # as in "is not a model that the workbench wrote"
+    is_start_of: Callable[[bytes], bool] | None = None  # if the content says what it is
+
+
+class _Record:
+    """The checksums of files that the product wrote, by name."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self.checksums: dict[str, list[str]] = {}
+        with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+            files = json.loads(path.read_bytes())["files"]
+            self.checksums = {name: list(checksums) for name, checksums in files.items()}
+
+    def save(self) -> None:
+        document = {"version": _RECORD_VERSION, "files": self.checksums}
+        write_atomically(self._path, json.dumps(document, indent=1) + "\n")
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _refuse_protected(path: Path, may_be_input: bool = False) -> None:
+    """What not even --force replaces."""
+    if path.is_dir():
+        raise WorkbenchError(f"{path}: cannot write: it is a folder")
+    if not path.is_file():
+        return
+    if is_input(path) and not may_be_input:
+        raise WorkbenchError(
+            f"{path} is an input of this command, and would be lost; name another output"
+        )
+    # The mode is looked at too, since the system lets root write anything.
+    if not path.stat().st_mode & stat.S_IWUSR or not os.access(path, os.W_OK):
+        raise WorkbenchError(f"{path} is read-only, and would be lost; name another output")
+
+
+def _holds_something(path: Path) -> bool:
+    return path.is_file() and path.stat().st_size > 0
+
+
+def _would_be_lost(path: Path, kind: str, was_changed: bool) -> WorkbenchError:
+    if was_changed:
+        reason = "has been changed since the workbench wrote it"
+    else:
+        reason = f"is not {kind} that the workbench wrote"
+    return WorkbenchError(
+        f"{path} {reason}, and would be lost; name another output, or replace it with --force"
+    )
+
+
+class OutputFile:
+    def __init__(self, path: Path, kind: OutputKind, force: bool = False) -> None:
+        self._path = path
+        self._kind = kind
+        self._force = force
+        name = hashlib.sha256(os.fsencode(os.path.realpath(path))).hexdigest()[:32]
+        self._record = _Record(cache_folder() / "outputs" / f"{name}.json")
+
+    def check(self, new_checksum: str | None = None) -> None:
+        """Call this once the inputs are read, to fail before long work and not after it."""
+        path = self._path
+        with naming_failures(path):
+            _refuse_protected(path)
+            if self._force or not _holds_something(path) or self._is_of_this_kind(path):
+                return
+            recorded = self._record.checksums.get(self._kind.name, [])
+            if _checksum(path) not in (*recorded, new_checksum):
+                raise _would_be_lost(path, self._kind.name, bool(recorded))
+
+    def _is_of_this_kind(self, path: Path) -> bool:
+        if self._kind.is_start_of is None:
+            return False
+        with path.open("rb") as stream:
+            return self._kind.is_start_of(stream.read(_START_BYTES))
+
+    def write(self, content: Content) -> None:
+        """All of the content, or nothing."""
+        with naming_failures(self._path):
+            _refuse_protected(self._path)
+            if self._path.exists() and not self._path.is_file():  # a device or a pipe
+                with self._path.open("wb") as stream:
+                    stream.writelines(as_chunks(content))
+                return
+        with drafted(self._path, content) as draft:
+            self.check(draft.sha256)
+            draft.put_in_place()
+            if self._is_of_this_kind(self._path):
+                return
+        self._record.checksums = {self._kind.name: [draft.sha256]}
+        with suppress(WorkbenchError):
+            self._record.save()
+
+
+class OutputFolder:
+    """Files that belong together, in a folder that may hold the user's own as well."""
+
+    def __init__(
+        self,
+        folder: Path,
+        kind: str,
+        force: bool,
+        unrecorded: Collection[str] = (),
+        absorbed: Collection[str] = (),
+    ) -> None:
+        """`unrecorded` names the files that are known to be ours where the record is silent.
+
+        `absorbed` names those that may be inputs too, since what replaces them holds all they say.
+        """
+        self._folder = folder
+        self._kind = kind
+        self._force = force
+        self._unrecorded = unrecorded
+        self._absorbed = absorbed
+        self._record = _Record(folder / FOLDER_RECORD)
+
+    @property
+    def recorded(self) -> list[str]:
+        return list(self._record.checksums)
+
+    def _is_ours(self, name: str) -> bool:
+        if name in self._record.checksums:
+            return _checksum(self._folder / name) in self._record.checksums[name]
+        return name in self._unrecorded
+
+    def check(self, names: Iterable[str]) -> None:
+        for name in names:
+            path = self._folder / name
+            with naming_failures(path):
+                _refuse_protected(path, name in self._absorbed)
+                if _holds_something(path) and not self._force and not self._is_ours(name):
+                    raise _would_be_lost(path, self._kind, name in self._record.checksums)
+
+    def claim(self, names: Collection[str]) -> None:
+        """Fail before the work, and not after it, if these files could not be written."""
+        self.check(names)
+        for subfolder in {(self._folder / name).parent for name in names}:
+            remove_partial_files(subfolder)
+        self._record.save()
+
+    def write(self, files: Mapping[str, Content], outdated: Iterable[str] = ()) -> None:
+        """Nothing is replaced until all is on the disk. The last file says that the others are
+        whole, so its old form goes first. Of the outdated files, those still ours are removed.
+        """
+        self.check(files)
+        checksums = self._record.checksums
+        with ExitStack() as stack:
+            drafts = {
+                name: stack.enter_context(drafted(self._folder / name, content))
+                for name, content in files.items()
+            }
+            removed = [name for name in outdated if name not in files and self._may_remove(name)]
+            # Until the last is in place, a kill could leave either form of each file.
+            for name in (*drafts, *removed):
+                forms = [drafts[name].sha256] if name in drafts else []
+                if (self._folder / name).is_file():
+                    forms.append(_checksum(self._folder / name))
+                checksums[name] = forms
+            self._record.save()
+            if len(drafts) > 1:
+                drafts[list(drafts)[-1]].target.unlink(missing_ok=True)
+            for name in removed:
+                (self._folder / name).unlink()
+                del checksums[name]
+            for name, draft in drafts.items():
+                draft.put_in_place()
+                checksums[name] = [draft.sha256]
+        self._record.save()
+
+    def _may_remove(self, name: str) -> bool:
+        path = self._folder / name
+        if not path.is_file() or not self._is_ours(name):
+            return False
+        try:
+            _refuse_protected(path)
+        except WorkbenchError:
+            return False
+        return True
