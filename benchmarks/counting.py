@@ -12,12 +12,12 @@ from pathlib import Path
 import nltk
 
 from workbench.chart.memory import ChartMemory
-from workbench.models.model import Sentence
-from workbench.models.store import load_model
+from workbench.models.model_file import load_model
+from workbench.trees.sentence import Sentence
 
 
 def our_counts(path: Path, sentences: list[list[str]]) -> list[int]:
-    compiled, memory = load_model(path, "latin-1").compiled, ChartMemory(10**9)
+    compiled, memory = load_model(path, "latin-1").model.compiled, ChartMemory(10**9)
     return [compiled.parses(Sentence(words), memory).count() for words in sentences]
 
 
@@ -62,7 +62,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         (path := Path(scratch, "large.cfg")).write_text(large_grammar(35_000))
         started = time.process_time()
-        _ = load_model(path).compiled
+        _ = load_model(path).model.compiled
         print(f"35,000 rules, ready to parse: {time.process_time() - started:.2f} CPU seconds")
 
 

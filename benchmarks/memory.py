@@ -9,14 +9,16 @@ numba and Python held at once while parsing, beyond what the model holds.
 import sys
 import tracemalloc
 
-from workbench.models.kinds import TrainingData
-from workbench.models.model import Search, Sentence
-from workbench.models.parsing import Parser, Resources
-from workbench.models.store import model_from_bytes
+from workbench.corpora.loading import read_corpus
+from workbench.models.interface import Search
+from workbench.models.model_file import model_from_bytes
+from workbench.models.prediction import Predictor
+from workbench.models.trained import train
+from workbench.models.training_data import TrainingData
+from workbench.models.variant_strings import parse_variant
 from workbench.problems import silenced
-from workbench.transforms.variant import parse_variant
-from workbench.trees.heads import collins_rules
-from workbench.trees.reader import read_corpus
+from workbench.trees.heads import default_head_rules
+from workbench.trees.sentence import Sentence
 
 VARIANTS = ("h=0", "km03", "km03,prune", "collins", "latent=2,product=2")
 AMBIGUOUS = b"S -> S S [0.3] | S T [0.2] | 'a' [0.5]\nT -> S S [0.5] | 'a' [0.5]"
@@ -24,7 +26,7 @@ LENGTHS = (3, 6, 12, 20, 30, 45, 65, 90, 120, 160, 220)
 
 
 def searches(model):
-    for decode in model.decoders:
+    for decode in model.model.decoders:
         for exact in (False, True):
             yield Search(decode, exact)
             yield Search(decode, exact, kbest=1 if decode == "max-brackets" else 10, details=True)
@@ -32,12 +34,12 @@ def searches(model):
 
 def measure(model, search, budget, word):
     """The greatest peak in gigabytes, and the longest sentence that was parsed."""
-    parser = Parser(model, Resources(1, budget), search)
-    list(parser.parse([Sentence([word(0), word(1)])]))
+    parser = Predictor(model, search._replace(jobs=1, memory=budget))
+    list(parser.predict([Sentence([word(0), word(1)])]))
     greatest, longest = 0, 0
     for length in LENGTHS:
         tracemalloc.start()
-        (parse,) = parser.parse([Sentence([word(index) for index in range(length)])])
+        (parse,) = parser.predict([Sentence([word(index) for index in range(length)])])
         greatest = max(greatest, tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
         if parse.refused:
@@ -47,15 +49,16 @@ def measure(model, search, budget, word):
 
 
 def main(path, budget="0.1"):
-    data = TrainingData(read_corpus([path]), collins_rules())
-    models = [(data.train(parse_variant(name)), "zq{}x".format) for name in VARIANTS]
+    data = TrainingData(read_corpus([path]), default_head_rules())
+    models = [(train(parse_variant(name), data), "zq{}x".format) for name in VARIANTS]
     models.append((model_from_bytes(AMBIGUOUS, "written"), lambda _: "a"))
     for model, word in models:
         for search in searches(model):
             peak, longest = measure(model, search, float(budget), word)
-            flags = " --exact" * search.exact + " --kbest --json" * search.details
+            flags = " --exact" if search.exact else ""
+            flags += " --kbest --json" if search.details else ""
             print(
-                f"{model.transform.variant.name:20}{search.decode + flags:37}"
+                f"{model.variant.name:20}{search.decode + flags:37}"
                 f"{peak / float(budget):5.0%} of the budget, up to {longest} words"
             )
 

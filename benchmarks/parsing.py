@@ -7,21 +7,24 @@ import argparse
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from statistics import median
 
 import nltk
 from textbook import TextbookParser
 
 from workbench.chart.rules import NO_CHILD
-from workbench.models.kinds import TrainingData
-from workbench.models.model import Sentence
-from workbench.models.parsing import Parser, Resources
-from workbench.models.pcfg import Pcfg
-from workbench.transforms.variant import parse_variant
-from workbench.trees.heads import collins_rules
-from workbench.trees.reader import ReadOptions
-from workbench.trees.splits import split_treebank
-from workbench.trees.write import one_line
+from workbench.corpora.parts import treebank_parts
+from workbench.corpora.read_options import ReadOptions
+from workbench.formats.writing import one_line
+from workbench.models.interface import Search
+from workbench.models.pcfg.model import Pcfg
+from workbench.models.prediction import Predictor
+from workbench.models.trained import TrainedModel, train
+from workbench.models.training_data import TrainingData
+from workbench.models.variant_strings import parse_variant
+from workbench.trees.heads import default_head_rules
+from workbench.trees.sentence import Sentence
 
 ROUNDS = 5
 TEXTBOOK_SHARE = 10  # each round gives the slow loop a different tenth of the sentences
@@ -34,13 +37,14 @@ def seconds(work: Callable[..., object], *arguments: object) -> tuple[float, flo
     return time.process_time() - cpu, time.perf_counter() - wall
 
 
-def fresh_parser(model: Pcfg, jobs: int) -> Parser:
+def fresh_parser(trained: TrainedModel, jobs: int) -> Predictor:
     """A parser whose lexicon has looked up no word yet."""
-    return Parser(Pcfg(model.counts, model.transform, model.provenance), Resources(jobs))
+    fresh = Pcfg(trained.model.counts, trained.model.transform)
+    return Predictor(replace(trained, model=fresh), Search(jobs=jobs))
 
 
-def parse_and_write(parser: Parser, sentences: list[Sentence]) -> list[str]:
-    return [one_line(parse.tree) for parse in parser.parse(sentences)]
+def parse_and_write(parser: Predictor, sentences: list[Sentence]) -> list[str]:
+    return [one_line(parse.tree) for parse in parser.predict(sentences)]
 
 
 def nltk_parser(model: Pcfg, sentence: Sentence) -> nltk.ViterbiParser:
@@ -56,7 +60,7 @@ def nltk_parser(model: Pcfg, sentence: Sentence) -> nltk.ViterbiParser:
             *(column.tolist() for column in model.counts.relative_frequencies()), strict=True
         )
     ]
-    for position, (tags, weights) in enumerate(model.word_tags(sentence)):
+    for position, (tags, weights) in enumerate(model.grammar.word_tags(sentence)):
         rules += [
             nltk.ProbabilisticProduction(symbol(tag), [str(position)], prob=math.exp(weight))
             for tag, weight in zip(tags.tolist(), weights.tolist(), strict=True)
@@ -66,13 +70,13 @@ def nltk_parser(model: Pcfg, sentence: Sentence) -> nltk.ViterbiParser:
     )
 
 
-def compare_with_nltk(model: Pcfg, sentences: list[Sentence], length: int) -> None:
+def compare_with_nltk(model: TrainedModel, sentences: list[Sentence], length: int) -> None:
     alike = [sentence for sentence in sentences if len(sentence.words) == length]
     ours = len(alike) / seconds(parse_and_write, fresh_parser(model, 1), alike)[0]
-    parser, started = nltk_parser(model, alike[0]), time.process_time()
+    parser, started = nltk_parser(model.model, alike[0]), time.process_time()
     tree = next(parser.parse([str(position) for position in range(length)]))
     theirs = 1 / (time.process_time() - started)
-    expected = next(fresh_parser(model, 1).parse(alike[:1])).log_probability
+    expected = next(fresh_parser(model, 1).predict(alike[:1])).log_probability
     assert math.isclose(math.log(tree.prob()), expected, rel_tol=1e-5)
     print(
         f"at {length} words: workbench {ours:,.0f}, NLTK {theirs:.3f}: {ours / theirs:,.0f} times"
@@ -84,12 +88,12 @@ def main() -> None:
     options.add_argument("treebank")
     options.add_argument("--variant", default="v=2,h=2")
     arguments = options.parse_args()
-    split = split_treebank(arguments.treebank, None, 0, ReadOptions())
-    model = TrainingData(split.train, collins_rules()).train(parse_variant(arguments.variant))
+    split = treebank_parts(arguments.treebank, None, ReadOptions())
+    model = train(parse_variant(arguments.variant), TrainingData(split.train, default_head_rules()))
     sentences = [s for s in map(Sentence.of_tree, split.test.trees) if 0 < len(s.words) <= 40]
-    textbook = TextbookParser(model)
+    textbook = TextbookParser(model.model)
     for sentence, parse in zip(
-        sentences[:20], fresh_parser(model, 1).parse(sentences), strict=False
+        sentences[:20], fresh_parser(model, 1).predict(sentences), strict=False
     ):
         assert math.isclose(textbook.best_score(sentence), parse.log_probability, rel_tol=1e-5)
 

@@ -13,7 +13,7 @@ from statistics import median
 ROUNDS = 5
 # Each reader runs in a new process and times itself, so neither inherits the other's heap.
 READERS = {
-    "workbench": "from workbench.trees.reader import read_corpus\n"
+    "workbench": "from workbench.corpora.loading import read_corpus\n"
     "read = lambda folder: read_corpus([folder]).trees",
     "NLTK": "import nltk\nfrom nltk.corpus.reader import BracketParseCorpusReader as Reader\n"
     "nltk.data.path.append(sys.argv[1])\n"

@@ -5,9 +5,9 @@ import numba
 import numpy as np
 
 from workbench.chart.rules import NO_CHILD
-from workbench.models.counts import START
-from workbench.models.model import Sentence
-from workbench.models.pcfg import Pcfg
+from workbench.models.grammars.counts import START
+from workbench.models.pcfg.model import Pcfg
+from workbench.trees.sentence import Sentence
 
 DEAD = np.float32(-1e30)
 
@@ -60,6 +60,6 @@ class TextbookParser:
 
     def best_score(self, sentence: Sentence) -> float:
         word_scores = np.full((len(sentence.words), self._symbols), DEAD, np.float32)
-        for position, (tags, weights) in enumerate(self._model.word_tags(sentence)):
+        for position, (tags, weights) in enumerate(self._model.grammar.word_tags(sentence)):
             word_scores[position, tags] = weights
         return float(_best_score(*self._arrays, word_scores))

@@ -7,8 +7,8 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from workbench.cli.main import app
+from workbench.corpora.loading import read_corpus
 from workbench.problems import notices
-from workbench.trees.reader import read_corpus
 
 settings.register_profile(
     "seeded",
@@ -76,3 +76,11 @@ def file(tmp_path):
         return path
 
     return write
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Whatever reads a real treebank is slow."""
+    for item in items:
+        if "data" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)

@@ -3,13 +3,17 @@ from pathlib import Path
 
 from hypothesis import strategies as st
 
-from workbench.models.kinds import TrainingData
-from workbench.transforms.variant import parse_variant
+from workbench.corpora.read_options import ReadOptions
+from workbench.corpora.reader import read_string
+from workbench.formats.writing import one_line
+from workbench.models import trained
+from workbench.models.interface import Search
+from workbench.models.prediction import Predictor
+from workbench.models.training_data import TrainingData
+from workbench.models.variant_strings import parse_variant
 from workbench.trees.clean import clean
-from workbench.trees.heads import collins_rules
-from workbench.trees.reader import ReadOptions, read_string
+from workbench.trees.heads import default_head_rules
 from workbench.trees.tree import ROOT, Label, Tree
-from workbench.trees.write import one_line
 
 REPOSITORY = Path(__file__).parent.parent
 SAMPLE = REPOSITORY / "treebanks/sample"
@@ -29,7 +33,16 @@ def cleaned(text, **options):
 
 
 def train(text, variant="plain"):
-    return TrainingData(read_string(text), collins_rules()).train(parse_variant(variant))
+    return train_on(read_string(text), variant)
+
+
+def train_on(corpus, variant, **options):
+    data = TrainingData(corpus, default_head_rules())
+    return trained.train(parse_variant(variant), data, **options)
+
+
+def predict(model, sentences, jobs=1, **search):
+    return list(Predictor(model, Search(jobs=jobs, **search)).predict(sentences))
 
 
 def trees(labels=AWKWARD_LABELS, words=AWKWARD_WORDS, tags=None):

@@ -1,41 +1,129 @@
 """The README and docs: their commands run, their links lead somewhere, and installs work."""
 
+import json
 import os
 import re
+import shlex
 import subprocess
 import sys
-import sysconfig
 from pathlib import Path
 
 import pytest
+import typer
 from helpers import REPOSITORY
 
+import workbench
+from workbench.cli.main import app
+from workbench.experiments.experiment import Experiment
+from workbench.records import option_fields
+
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
+QUICK_PAGES = {"looking.md", "scoring.md", "variants.md", "files.md", "reading.md"}
 
 
 def blocks(page):
-    return re.findall(r"(?ms)^```(sh|python|toml)\n(.*?)^```", page.read_text("utf-8"))
+    return re.findall(r"(?ms)^```(sh|python|toml|output)\n(.*?)^```", page.read_text("utf-8"))
+
+
+def run_line(run, line):
+    """The output of a pipeline. Its `workbench` commands run in this process."""
+    words = shlex.shlex(line, posix=True, punctuation_chars="|>")
+    words.whitespace_split = True
+    commands = [[]]
+    for word in words:
+        if word == "|":
+            commands.append([])
+        else:
+            commands[-1] += (
+                sorted(map(str, Path().glob(word))) if "/" in word and "*" in word else [word]
+            )
+    output = ""
+    for command in commands:
+        redirection = command[-2] if command[-2] in (">", ">>") else None
+        program, *arguments = command[:-2] if redirection else command
+        if program == "workbench":
+            output = run(*arguments, stdin=output, columns=100).stdout
+        else:
+            output = subprocess.check_output([program, *arguments], input=output, text=True)
+        if redirection:
+            mode = "w" if redirection == ">" else "a"
+            with Path(command[-1]).open(mode, encoding="utf-8") as file:
+                file.write(output)
+    return output
 
 
 @pytest.mark.skipif(os.name != "posix", reason="the commands are for a POSIX shell")
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
+    "page",
+    [
+        pytest.param(page, marks=[] if page.name in QUICK_PAGES else [pytest.mark.slow])
+        for page in PAGES
+        if blocks(page)
+    ],
+    ids=lambda page: page.name,
 )
-def test_the_commands_on_a_page_run(page, tmp_path):
+def test_a_pages_commands_run_and_print_what_it_shows(page, run, tmp_path, monkeypatch, capsys):
+    """An `output` block has lines that the block before it prints."""
     (tmp_path / "docs").symlink_to(REPOSITORY / "docs")
-    environment = {
-        **os.environ,
-        "PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"],
-    }
+    monkeypatch.chdir(tmp_path)
+    output = ""
     for language, code in blocks(page):
         if language == "toml":  # its first line names the file
-            (tmp_path / code.split()[1]).write_text(code, "utf-8")
-            continue
-        shell = ["bash", "-e", "-o", "pipefail"] if language == "sh" else [sys.executable]
-        result = subprocess.run(
-            [*shell, "-c", code], cwd=tmp_path, env=environment, capture_output=True, text=True
-        )
-        assert result.returncode == 0 and result.stdout, result.stderr
+            Path(code.split()[1]).write_text(code, "utf-8")
+        elif language == "output":
+            for line in code.splitlines():
+                assert " ".join(line.split()) in " ".join(output.split())
+        elif language == "python":
+            exec(code, {})
+            assert (output := capsys.readouterr().out)
+        else:
+            lines = code.replace("\\\n", " ").splitlines()
+            assert (output := "".join(run_line(run, line) for line in lines))
+
+
+def text_of(name):
+    return (REPOSITORY / "docs" / name).read_text("utf-8")
+
+
+def names_in_tables(page, heading):
+    """The quoted names in the first column of the tables that have this heading."""
+    tables = re.findall(rf"(?m)^\| {heading} \|.*\n((?:\|.*\n)+)", text_of(page))
+    cells = [line.split("|")[1] for table in tables for line in table.splitlines()]
+    assert cells
+    return {name for cell in cells for name in re.findall(r"`([\w.-]+)", cell)}
+
+
+def test_every_flag_in_the_manual_exists():
+    commands = typer.main.get_command(app).commands.values()
+    flags = {flag for each in commands for parameter in each.params for flag in parameter.opts}
+    for page in PAGES:
+        prose = re.sub(r"(?ms)^```.*?^```", "", page.read_text("utf-8"))
+        assert set(re.findall(r"(?<![\w!-])--[a-z][a-z-]+", prose)) <= {*flags, "--help"}, page.name
+
+
+def test_the_json_keys_in_the_manual_are_printed(run, model_file):
+    table = run("ablate", "--variant", "plain", "--dependencies", "--json").stdout
+    row = json.loads(table)["results"][0]
+    for page in ("scoring.md", "dependencies.md"):
+        assert names_in_tables(page, "JSON key") <= row.keys()
+    parse = run("parse", model_file, "--json", "--kbest", 2, stdin="She left .").stdout
+    assert names_in_tables("models.md", "key") <= json.loads(parse).keys()
+
+
+def test_the_python_page_lists_the_public_names():
+    listed = {name.split(".")[0] for name in names_in_tables("python.md", "name")} - {""}
+    assert listed == {*workbench.__all__} - {"__version__", "Evaluation"}
+
+
+def test_the_experiment_page_lists_the_keys_of_the_file():
+    paragraph = text_of("experiments.md").split("The keys are the options")[1].split("\n\n")[0]
+    assert {*option_fields(Experiment)} <= {*re.findall(r"`\[*(\w+)", paragraph)}
+
+
+def test_the_kind_in_the_guide_is_the_products_own():
+    source = (REPOSITORY / "workbench/models/right_branching.py").read_text("utf-8")
+    shown = text_of("development.md").split("## Adding a kind")[1].split("```")[1]
+    assert all(line in source for line in shown.splitlines()[1:] if line.strip() != "...")
 
 
 @pytest.mark.parametrize(
@@ -52,6 +140,7 @@ def test_links_lead_somewhere(page):
             ]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not os.environ.get("CI"), reason="building needs the package index; set CI=1")
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_install_outside_the_checkout_runs(tmp_path, source):

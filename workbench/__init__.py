@@ -9,15 +9,21 @@ from workbench.version import __version__
 TYPE_CHECKING = False  # as in `typing`, which takes longer to import than all the rest here
 
 if TYPE_CHECKING:
-    from workbench.api import (
+    from workbench.api.model import Grammar
+    from workbench.api.python import (
         Evaluation,
-        Grammar,
         ablate,
+        compare,
+        errors,
         evaluate,
+        explain,
         extract,
         load,
         read_trees,
+        search,
+        stats,
         transform,
+        tune,
         undo,
         variants,
     )
@@ -29,11 +35,17 @@ __all__ = [
     "WorkbenchError",
     "__version__",
     "ablate",
+    "compare",
+    "errors",
     "evaluate",
+    "explain",
     "extract",
     "load",
     "read_trees",
+    "search",
+    "stats",
     "transform",
+    "tune",
     "undo",
     "variants",
 ]
@@ -46,9 +58,9 @@ def __getattr__(name: str) -> object:
         from workbench import problems
 
         return problems.WorkbenchError
-    from workbench import api
+    from workbench.api import python
 
-    return getattr(api, name)
+    return getattr(python, name)
 
 
 def __dir__() -> list[str]:

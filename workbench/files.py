@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from workbench.problems import WorkbenchError
 
-Content = str | bytes | Iterable[str]
+Content = str | bytes | Iterable[str] | Iterable[bytes]
 
 
 def as_chunks(content: Content) -> Iterator[bytes]:

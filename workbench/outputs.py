@@ -10,6 +10,7 @@ import hashlib
 import json
 import os
 import stat
+import sys
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -50,6 +51,20 @@ class _Record:
     def save(self) -> None:
         document = {"version": _RECORD_VERSION, "files": self.checksums}
         write_atomically(self._path, json.dumps(document, indent=1) + "\n")
+
+
+def was_changed(folder: Path, name: str) -> bool:
+    """Whether a file of a folder of results is known to differ from what was written."""
+    recorded = _Record(folder / FOLDER_RECORD).checksums.get(name)
+    return bool(recorded) and _checksum(folder / name) not in (recorded or ())
+
+
+def recorded_names(folder: Path) -> list[str]:
+    return list(_Record(folder / FOLDER_RECORD).checksums)
+
+
+def is_standard_output(path: Path) -> bool:
+    return str(path) in ("-", "/dev/stdout")
 
 
 def _checksum(path: Path) -> str:
@@ -97,6 +112,8 @@ class OutputFile:
     def check(self, new_checksum: str | None = None) -> None:
         """Call this once the inputs are read, to fail before long work and not after it."""
         path = self._path
+        if is_standard_output(path):
+            return
         with naming_failures(path):
             _refuse_protected(path)
             if self._force or not _holds_something(path) or self._is_of_this_kind(path):
@@ -113,6 +130,10 @@ class OutputFile:
 
     def write(self, content: Content) -> None:
         """All of the content, or nothing."""
+        if is_standard_output(self._path):
+            sys.stdout.flush()
+            sys.stdout.buffer.writelines(as_chunks(content))
+            return
         with naming_failures(self._path):
             _refuse_protected(self._path)
             if self._path.exists() and not self._path.is_file():  # a device or a pipe

@@ -24,7 +24,8 @@ def notice(message: str) -> None:
 @contextmanager
 def silenced() -> Iterator[None]:
     """For work whose details are no news to the user, such as a trial that may be dropped."""
-    was_disabled, notices.disabled = notices.disabled, True
+    was_disabled = notices.disabled
+    notices.disabled = True
     try:
         yield
     finally:

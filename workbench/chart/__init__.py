@@ -1,1 +1,1 @@
-"""The numba kernels: arrays in, arrays out."""
+"""The kernels that several models share: arrays in, arrays out."""

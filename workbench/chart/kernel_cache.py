@@ -43,7 +43,8 @@ class _KernelFiles:
             content = self._path(key).read_bytes()
         except OSError:
             return None
-        checksum, pickled = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        checksum = content[:_CHECKSUM_BYTES]
+        pickled = content[_CHECKSUM_BYTES:]
         if hashlib.sha256(pickled).digest() != checksum:
             return None
         stored_key, compiled = pickle.loads(pickled)

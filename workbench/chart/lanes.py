@@ -148,7 +148,8 @@ def add_product(_: Any, base: Any, first: Any, second: Any) -> Any:
 @intrinsic
 def total(_: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        folded, width = arguments[0], LANES
+        folded = arguments[0]
+        width = LANES
         while width := width // 2:
             halves = [
                 ir.Constant(ir.VectorType(_INT32, width), list(range(first, first + width)))

@@ -1,42 +1,32 @@
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
-from workbench.cli import options
+from workbench.api.options import CompareOptions
+from workbench.cli import common
+from workbench.cli.flags import with_flags
+from workbench.records import checked
 
 
+@with_flags(CompareOptions)
 def run(
-    gold: options.Gold,
+    gold: common.GoldOrRun,
     tests: Annotated[
-        list[str], Argument(metavar="TEST...", help="Parsers' outputs. The first is the baseline.")
-    ],
-    table: options.Tables = None,
-    top: options.Top = None,
-    html: options.Html = None,
-    force: options.Force = False,
-    max_length: options.MaxLength = 0,
-    seed: Annotated[
-        int | None, Option(min=0, metavar="N", help="For resampling.  [default: the run's, or 0]")
+        list[str] | None,
+        Argument(metavar="[TEST]...", help="Parsers' outputs. The first is the baseline."),
     ] = None,
-    as_json: options.Json = False,
-    as_csv: options.Csv = False,
-    dependencies: options.Dependencies = False,
-    heads: options.Heads = None,
-    punctuation: options.Punctuation = None,
-    dialect: options.Dialect = None,
-    encoding: options.Encoding = None,
-    skip_bad: options.SkipBad = False,
+    table: common.TableNames = None,
+    top: common.Top = None,
+    as_json: common.Json = False,
+    as_csv: common.Csv = False,
+    **options: Any,
 ) -> None:
     """Compare parsers' outputs: scores, fixes and breaks."""
-    from workbench.reporting import errors, terminal
+    from workbench.api.score import comparison_of
     from workbench.reporting.report import View
-    from workbench.scoring.comparison import compare_files
+    from workbench.reporting.terminal import progress_bar
 
     view = View(table or (), top, as_json, as_csv)
-    reading = options.reading(dialect, encoding, skip_bad, punctuation)
-    with terminal.progress_bar("comparing"):
-        comparison = compare_files(gold, tests, reading, max_length, seed, dependencies, heads)
-        report = errors.compare_report(comparison)
-    if html:
-        options.write_report(comparison, html, force)
+    with progress_bar("comparing"):
+        report = comparison_of(gold, tests or (), checked(CompareOptions, options))
     report.print(view)

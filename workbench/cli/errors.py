@@ -1,62 +1,38 @@
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument
 
-from workbench.cli import options
+from workbench.api.options import EXAMPLES, ErrorsOptions
+from workbench.cli import common
+from workbench.cli.flags import with_flags
+from workbench.records import checked
 
 
+@with_flags(ErrorsOptions)
 def run(
-    gold: options.Gold,
-    test: options.Test,
-    table: options.Tables = None,
-    top: options.Top = None,
-    examples: Annotated[
-        int | None, Option(min=1, metavar="N", help="Show N sentences: the worst, unless chosen.")
+    gold: common.GoldOrRun,
+    test: Annotated[
+        str | None, Argument(metavar="[TEST]", help="A parser's trees for the same sentences.")
     ] = None,
-    kind: Annotated[
-        str | None, Option("--class", metavar="NAME", help="Show examples of an error class.")
-    ] = None,
-    label: Annotated[
-        str | None, Option("--label", metavar="LABEL", help="Show examples with this label wrong.")
-    ] = None,
-    sentence: Annotated[
-        list[int] | None, Option(min=1, metavar="N", help="Show this sentence; may be repeated.")
-    ] = None,
-    trees: options.Drawn = False,
-    html: options.Html = None,
-    force: options.Force = False,
-    max_length: options.MaxLength = 0,
-    as_json: options.Json = False,
-    as_csv: options.Csv = False,
-    dependencies: options.Dependencies = False,
-    heads: options.Heads = None,
-    punctuation: options.Punctuation = None,
-    dialect: options.Dialect = None,
-    encoding: options.Encoding = None,
-    skip_bad: options.SkipBad = False,
+    trees: common.Drawn = False,
+    table: common.TableNames = None,
+    top: common.Top = None,
+    as_json: common.Json = False,
+    as_csv: common.Csv = False,
+    **options: Any,
 ) -> None:
     """Say what a parser got wrong, with examples."""
-    from workbench.reporting import errors, terminal
+    from workbench.api.score import errors_of
     from workbench.reporting.examples import print_examples
-    from workbench.reporting.report import View
-    from workbench.scoring.comparison import compare_files
-    from workbench.scoring.error_classes import class_named
-    from workbench.trees.unmatched import report_absent
+    from workbench.reporting.report import Report, View
+    from workbench.reporting.terminal import progress_bar
 
-    view, wanted_class = View(table or (), top, as_json, as_csv), kind and class_named(kind)
-    reading = options.reading(dialect, encoding, skip_bad, punctuation)
-    with terminal.progress_bar("analysing"):
-        comparison = compare_files(gold, [test], reading, max_length, None, dependencies, heads)
-        (diagnosis,) = comparison.diagnoses
-    if label:
-        report_absent("--label", [label], [row["label"] for row in diagnosis.labels()], "bracket")
-    if html:
-        options.write_report(comparison, html, force)
-    if sentence:
-        print_examples(
-            [diagnosis.cases[comparison.scorer.position(n)] for n in sentence], trees, view
-        )
-    elif examples or kind or label or trees:
-        print_examples(diagnosis.worst(wanted_class, label)[: examples or 5], trees, view)
+    view = View(table or (), top, as_json, as_csv)
+    if trees:
+        options.setdefault("examples", EXAMPLES)
+    with progress_bar("analysing"):
+        result = errors_of(gold, test, checked(ErrorsOptions, options))
+    if isinstance(result, Report):
+        result.print(view)
     else:
-        errors.errors_report(diagnosis, comparison.scorer).print(view)
+        print_examples(result, trees, view)

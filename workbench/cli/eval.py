@@ -1,53 +1,29 @@
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument
 
-from workbench.cli import options
+from workbench.api.options import EvalOptions
+from workbench.cli import common
+from workbench.cli.flags import with_flags
+from workbench.records import checked
 
 
+@with_flags(EvalOptions)
 def run(
-    gold: options.Gold,
-    test: options.Test,
-    max_length: options.MaxLength = 0,
-    as_json: options.Json = False,
-    as_csv: options.Csv = False,
-    dependencies: options.Dependencies = False,
-    heads: options.Heads = None,
-    punctuation: options.Punctuation = None,
-    with_punctuation: Annotated[
-        bool, Option("--with-punctuation", help="In CoNLL files, score punctuation too.")
-    ] = False,
-    dialect: options.Dialect = None,
-    encoding: options.Encoding = None,
-    skip_bad: options.SkipBad = False,
+    gold: Annotated[str, Argument(metavar="GOLD", help="The gold trees: a file or folder.")],
+    test: Annotated[str, Argument(metavar="TEST", help="A parser's trees for the same sentences.")],
+    as_json: common.Json = False,
+    as_csv: common.Csv = False,
+    **options: Any,
 ) -> None:
     """Score parses against gold trees, or two CoNLL files."""
-    from workbench.problems import UsageError
-    from workbench.reporting import formats, scores, terminal
-    from workbench.reporting.dependencies import attachment_table
-    from workbench.scoring.attachment import score_conll
-    from workbench.scoring.pairing import length_limit
-    from workbench.scoring.parseval import Scorer, scoring_heads
-    from workbench.trees.conll import is_conll, read_conll
-    from workbench.trees.reader import read_corpus, read_parses
+    from workbench.api.score import scores
+    from workbench.reporting import formats, terminal
 
-    reading = options.reading(dialect, encoding, skip_bad, punctuation)
-    if is_conll(gold, encoding):
-        corpora = read_conll(gold, encoding), read_conll(test, encoding)
-        summary = score_conll(*corpora, with_punctuation, reading.punctuation, max_length)
-        tables = [attachment_table(summary)]
-    elif with_punctuation:
-        raise UsageError("--with-punctuation is for CoNLL files; for trees, pass --punctuation ''")
-    else:
-        corpus = read_corpus([gold], reading)
-        parses = read_parses(test, reading)
-        limit = length_limit(max_length, corpus, [parses])
-        scorer = Scorer(corpus, limit, heads=scoring_heads(corpus, dependencies, heads))
-        score = scorer.score_corpus(parses, counts_only=True)
-        summary, tables = score.summary, scores.score_tables(score, scorer)
+    result = scores(gold, test, checked(EvalOptions, options))
     if as_csv:
-        options.emit(formats.as_csv([summary]))
+        common.emit(formats.as_csv([result.summary]))
     elif as_json:
-        options.emit(formats.as_json(summary))
+        common.emit(formats.as_json(result.summary))
     else:
-        terminal.show(*tables)
+        terminal.show(*result.tables)

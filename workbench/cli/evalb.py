@@ -17,18 +17,19 @@ def run(
     -p names a parameter file, -e the number of errors to allow, -c the cut-off length. GOLD and
     TEST have one tree a line.
     """
+    from workbench.formats.text import lines_of, read_for_comparing
     from workbench.problems import WorkbenchError, notice
     from workbench.reporting import evalb as report
-    from workbench.scoring.evalb import Message, Status, evaluate
-    from workbench.scoring.evalb_parameters import parse_arguments
-    from workbench.trees.text import lines_of, read_for_comparing
+    from workbench.scoring.brackets.evalb import Message, Status, evaluate
+    from workbench.scoring.brackets.evalb_parameters import parse_arguments
 
     parameters, *paths = parse_arguments(arguments or [])
     gold, test = map(lines_of, read_for_comparing(paths))
     if parameters.debug:
         notice("EVALB's debugging listing is not printed; `workbench errors` shows the brackets")
     print(report.HEADER)
-    rows, messages = [], 0
+    rows = []
+    messages = 0
     for item in evaluate(gold, test, parameters):
         if isinstance(item, Message):
             print(f"{item.line} : {item.text}", file=sys.stderr)

@@ -16,11 +16,11 @@ def run(
     ] = None,
 ) -> None:
     """Download a treebank into the cache."""
+    from workbench.corpora.catalog import catalog, entry_named
+    from workbench.corpora.fetch import fetch
     from workbench.files import cache_folder
     from workbench.problems import counted, notice
     from workbench.reporting import terminal
-    from workbench.trees.catalog import catalog, entry_named
-    from workbench.trees.fetch import fetch
 
     if treebank is None:
         terminal.show(*(f"{entry.name}: {entry.title}" for entry in catalog().values()))

@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from workbench.cli import options
+from workbench.cli import common
 
 
 class Export(StrEnum):
@@ -13,7 +13,7 @@ class Export(StrEnum):
 
 
 def run(
-    model: options.ModelPath,
+    model: common.ModelPath,
     symbol: Annotated[
         str | None,
         Argument(metavar="[SYMBOL]", help="Show the rules of a symbol (NP^S) or category (NP)."),
@@ -30,14 +30,17 @@ def run(
     export: Annotated[
         Export | None, Option(help="Write every rule. text loads back; nltk is for NLTK.")
     ] = None,
-    output: options.Output = None,
-    force: options.Force = False,
-    as_json: options.Json = False,
-    encoding: options.Encoding = None,
+    output: common.Output = None,
+    force: common.Force = False,
+    as_json: common.Json = False,
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="The file's encoding.  [default: detected]")
+    ] = None,
 ) -> None:
     """Show, check, convert or export a grammar."""
-    from workbench.models.store import load_model
-    from workbench.models.written import checks
+    from workbench.api.grammar import converted, exported, plain_rules
+    from workbench.models.cfg import checks
+    from workbench.models.model_file import load_model
     from workbench.problems import UsageError
     from workbench.reporting import grammar as views
 
@@ -45,14 +48,14 @@ def run(
         raise UsageError("choose one of --export and --json")
     if symbol is not None and (check or export in (Export.text, Export.nltk)):
         raise UsageError("--check and --export text or nltk are for the whole grammar")
-    loaded, shown_steps = views.converted(load_model(model, encoding), normalize, cnf or steps)
-    findings = checks.check(loaded.written()) if check else []
+    loaded, shown_steps = converted(load_model(model, encoding), normalize, cnf or steps)
+    findings = checks.check(plain_rules(loaded)) if check else []
     if check:
         text = views.findings_text(findings, str(model), as_json)
     elif export or ((normalize or cnf or steps) and not as_json and symbol is None):
-        text = shown_steps * steps + views.exported(loaded, export or Export.text, symbol)
+        text = (shown_steps if steps else "") + exported(loaded, export or Export.text, symbol)
     else:
-        text = options.for_output(views.description(loaded, symbol, top, as_json), output)
-    options.emit_to(output, text, "a grammar's listing", force)
+        text = common.for_output(views.description(loaded, symbol, top, as_json), output)
+    common.emit_to(output, text, "a grammar's listing", force)
     if findings:
         raise Exit(1)

@@ -31,7 +31,7 @@ from workbench.cli import (
     tune,
     variants,
 )
-from workbench.cli.process import is_out_of_memory, out_of_memory_message
+from workbench.cli.out_of_memory import is_out_of_memory, out_of_memory_message
 from workbench.inputs import watching_inputs
 from workbench.problems import UsageError, WorkbenchError, notices
 from workbench.version import __version__
@@ -114,7 +114,8 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for module in COMMANDS:
-    name, context = module.__name__.rpartition(".")[2], getattr(module, "CONTEXT", None)
+    name = module.__name__.rpartition(".")[2]
+    context = getattr(module, "CONTEXT", None)
     app.command(name, context_settings=context)(_guarded(module.run))
 
 

@@ -1,40 +1,36 @@
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from workbench.cli import options
+from workbench.api.options import SearchOptions
+from workbench.cli import common
+from workbench.cli.flags import with_flags
+from workbench.records import checked
 
 
+@with_flags(SearchOptions)
 def run(
     pattern: Annotated[
         str, Argument(metavar="PATTERN", help="A tgrep pattern, such as 'NP < PP'.")
     ],
-    paths: options.Paths,
+    paths: common.Paths,
     count: Annotated[bool, Option("--count", help="Print only the number of matches.")] = False,
     words: Annotated[bool, Option("--words", help="Print the words of each match.")] = False,
-    cleaned: Annotated[
-        bool, Option("--clean", help="Remove function tags and empty elements first.")
-    ] = False,
-    as_json: options.Json = False,
-    as_csv: options.Csv = False,
-    dialect: options.Dialect = None,
-    encoding: options.Encoding = None,
-    skip_bad: options.SkipBad = False,
+    as_json: common.Json = False,
+    as_csv: common.Csv = False,
+    **options: Any,
 ) -> None:
     """Find subtrees with a tgrep pattern."""
+    from workbench.api.look import find_matches
+    from workbench.corpora.search import MATCH_KEYS
     from workbench.reporting import formats
-    from workbench.trees.reader import read_corpus
-    from workbench.trees.search import MATCH_KEYS, search
-    from workbench.trees.tgrep.pattern import Pattern
 
-    compiled = Pattern(pattern)
-    corpus = read_corpus(paths, options.reading(dialect, encoding, skip_bad))
-    matches = search(compiled, corpus, cleaned)
+    matches = find_matches(pattern, paths, checked(SearchOptions, options))
     if as_json:
         found = list(matches)
-        options.emit(formats.as_json({"count": len(found)} | ({} if count else {"matches": found})))
+        common.emit(formats.as_json({"count": len(found)} | ({} if count else {"matches": found})))
     elif as_csv:
-        options.emit(formats.as_csv(list(matches), MATCH_KEYS))
+        common.emit(formats.as_csv(list(matches), MATCH_KEYS))
     elif count:
         print(sum(1 for _ in matches))
     else:

@@ -1,16 +1,23 @@
-from workbench.cli import options
+from typing import Annotated
+
+from typer import Option
+
+from workbench.cli import common
+from workbench.experiments.experiment import SPLITS_HELP
 
 
-def run(splits: options.Splits = None, as_json: options.Json = False) -> None:
+def run(
+    splits: Annotated[list[str] | None, Option(metavar="FILE", help=SPLITS_HELP)] = None,
+    as_json: common.Json = False,
+) -> None:
     """List the items and presets that variants are made of."""
+    from workbench.models.variant_strings import describe_items, read_own_options
     from workbench.reporting import formats, terminal
     from workbench.reporting.table import Column, Table
-    from workbench.transforms.splits import read_splits
-    from workbench.transforms.variant import describe_items
 
-    items = describe_items(read_splits(splits or ()))
+    items = describe_items(read_own_options(splits or ()))
     if as_json:
-        options.emit(formats.as_json({"items": items}))
+        common.emit(formats.as_json({"items": items}))
         return
     how = (
         "A variant is items with commas between, applied left to right, as in v=2,h=1,tag-parent. "

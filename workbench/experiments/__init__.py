@@ -1,1 +1,1 @@
-"""Ablations: train, parse, score and compare."""
+"""Plans, jobs, run folders, tuning and the cluster."""

@@ -10,30 +10,43 @@ import warnings
 import zlib
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
-from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
-from workbench.experiments.jobs import Job, Outcome, Parsed, parse, product_digest, train
-from workbench.models.kinds import TrainingData
-from workbench.models.model import Progress, Search, Sentence, unwatched
-from workbench.models.parsing import Parser, Resources
-from workbench.models.store import model_bytes, model_from_bytes
+from workbench.corpora.corpus import Corpus
+from workbench.experiments.jobs import (
+    Job,
+    Outcome,
+    Parsed,
+    Training,
+    code_digest,
+    timed_parsing,
+    timed_training,
+)
+from workbench.experiments.work_store import SavedModel, WorkStore
+from workbench.formats.json_trees import pack_trees, unpack_trees
+from workbench.formats.text import Place
+from workbench.models.interface import Progress, Search, unwatched
+from workbench.models.model_file import model_bytes, model_from_bytes
+from workbench.models.registry import KINDS
+from workbench.models.trained import TrainedModel
+from workbench.models.training_data import TrainingData
+from workbench.models.variant import Variant
 from workbench.problems import WorkbenchError, notice
-from workbench.transforms.splits import item_from
-from workbench.transforms.variant import parse_variant
-from workbench.trees.corpus import Corpus, Place
 from workbench.trees.heads import HeadRules
-from workbench.trees.packing import pack_trees, unpack_trees
+from workbench.trees.sentence import Sentence
 
 CONNECT_SECONDS = 5
 SHARD = 500  # sentences
 
-Trained = tuple[bytes, dict[str, int], float]  # the model file, its sizes, and CPU seconds
+
+class _Trained(NamedTuple):
+    saved: SavedModel
+    sizes: dict[str, int]
 
 
-def _check_version(digest: str) -> None:
-    if digest != product_digest():
+def _check_version(kind: str, digest: str) -> None:
+    if kind not in KINDS or digest != code_digest(kind):
         raise WorkbenchError(
             "a worker has another version of treebank-workbench; install this one on all"
         )
@@ -46,31 +59,34 @@ def _training_data(packed: bytes) -> TrainingData:
     return TrainingData(corpus, HeadRules(heads))
 
 
-def _train(digest: str, packed: bytes, variant: str) -> Trained:
-    _check_version(digest)
-    name, items, definitions = json.loads(variant)
-    own = {item.name: item for item in map(item_from, definitions)}
-    model, seconds = train(
-        _training_data(packed), replace(parse_variant(items, own), name=name), 1, unwatched
-    )
-    return model_bytes(model), model.sizes(), seconds
+def _train(version: tuple[str, str], packed: bytes, variant: str) -> _Trained:
+    _check_version(*version)
+    training = Training(Variant.from_json(json.loads(variant)), _training_data(packed))
+    trained, seconds = timed_training(training, 1, unwatched)
+    return _Trained(SavedModel(model_bytes(trained), seconds), trained.model.describe())
 
 
 @lru_cache(maxsize=2)
-def _parser(model: bytes, exact: bool, memory: float) -> Parser:
-    return Parser(
-        model_from_bytes(model, "the trained model"), Resources(1, memory), Search(exact=exact)
-    )
+def _model(content: bytes) -> TrainedModel:
+    return model_from_bytes(content, "the trained model")
 
 
-def _parse(digest: str, trained: Trained, sentences: str, exact: bool, memory: float) -> str:
-    _check_version(digest)
+def _already_trained(content: bytes, seconds: float) -> _Trained:
+    return _Trained(SavedModel(content, seconds), _model(content).model.describe())
+
+
+def _parse(version: tuple[str, str], trained: _Trained, sentences: str, search: str) -> str:
+    _check_version(*version)
     shard = [Sentence(*fields) for fields in json.loads(sentences)]
-    return json.dumps(parse(_parser(trained[0], exact, memory), shard, unwatched).to_json())
+    one_thread = Search(*json.loads(search))._replace(jobs=1)
+    parsed = timed_parsing(_model(trained.saved.content), shard, one_thread, unwatched)
+    return json.dumps(parsed.to_json())
 
 
-def _gathered(trained: Trained, *shards: str) -> tuple[dict[str, int], float, Sequence[str]]:
-    return trained[1], trained[2], shards
+def _gathered(trained: _Trained, with_model: bool, *shards: str) -> tuple[_Trained, Sequence[str]]:
+    if not with_model:
+        trained = trained._replace(saved=trained.saved._replace(content=b""))
+    return trained, shards
 
 
 class Cluster:
@@ -84,7 +100,9 @@ class Cluster:
                 '--scheduler needs Dask: install the extra, as in pip install ".[dask]"'
             ) from error
         logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its logs are tracebacks
-        self._address, self._distributed = address, distributed
+        self._address = address
+        self._distributed = distributed
+        self._data: dict[TrainingData, Any] = {}  # the futures of those that were sent
         try:
             self._client = distributed.Client(
                 address, timeout=CONNECT_SECONDS, set_as_default=False
@@ -98,17 +116,22 @@ class Cluster:
     def close(self) -> None:
         self._client.close()
 
-    def __call__(self, jobs: Sequence[Job], progress: Progress) -> Iterator[tuple[Job, Outcome]]:
+    def __call__(
+        self, jobs: Sequence[Job], store: WorkStore, progress: Progress
+    ) -> Iterator[tuple[Job, Outcome]]:
         progress("on the cluster", 0)
         try:
-            job_of = self._submit(jobs)
-            for done, future in enumerate(
-                self._distributed.as_completed(job_of, loop=self._client.loop), 1
-            ):
-                sizes, seconds, shards = future.result()
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                job_of = {self._submit(job, store): job for job in jobs}
+            finished = self._distributed.as_completed(job_of, loop=self._client.loop)
+            for done, future in enumerate(finished, 1):
+                job = job_of[future]
+                trained, shards = future.result()
+                store.save_model(job.training, trained.saved)
                 parsed = Parsed.joined([Parsed.from_json(json.loads(shard)) for shard in shards])
                 progress("on the cluster", done / len(jobs))
-                yield job_of[future], Outcome(sizes, seconds, parsed)
+                yield job, Outcome(trained.sizes, trained.saved.training_seconds, parsed)
         except WorkbenchError:
             raise
         except (Exception, CancelledError) as error:
@@ -118,30 +141,23 @@ class Cluster:
                 "still up, with treebank-workbench installed on its scheduler and workers?"
             ) from error
 
-    def _submit(self, jobs: Sequence[Job]) -> dict[Any, Job]:
-        submit, digest = self._client.submit, product_digest()
-        data: dict[TrainingData, Any] = {}
-        job_of = {}
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            for job in jobs:
-                if job.data not in data:
-                    text = json.dumps([pack_trees(job.data.trees), job.data.heads.text])
-                    data[job.data] = submit(bytes, zlib.compress(text.encode(), 3))
-                variant = json.dumps(
-                    [job.variant.name, job.variant.canonical, job.variant.definitions]
-                )
-                trained = submit(_train, digest, data[job.data], variant)
-                shards = [
-                    submit(
-                        _parse,
-                        digest,
-                        trained,
-                        json.dumps(job.sentences[first : first + SHARD]),
-                        job.exact,
-                        job.resources.memory,
-                    )
-                    for first in range(0, len(job.sentences), SHARD)
-                ]
-                job_of[submit(_gathered, trained, *shards, pure=False)] = job
-        return job_of
+    def _submit(self, job: Job, store: WorkStore) -> Any:
+        submit = self._client.submit
+        variant = job.training.variant
+        version = variant.kind.name, code_digest(variant.kind.name)
+        if saved := store.model(job.training):
+            trained = submit(_already_trained, *saved)
+        else:
+            data = self._sent(job.training.data)
+            trained = submit(_train, version, data, json.dumps(variant.to_json()))
+        shards = []
+        for first in range(0, len(job.sentences), SHARD):
+            sentences = json.dumps(job.sentences[first : first + SHARD])
+            shards.append(submit(_parse, version, trained, sentences, json.dumps(job.search)))
+        return submit(_gathered, trained, store.keeps_models, *shards, pure=False)
+
+    def _sent(self, data: TrainingData) -> Any:
+        if data not in self._data:
+            text = json.dumps([pack_trees(data.trees), data.heads.text])
+            self._data[data] = self._client.submit(bytes, zlib.compress(text.encode(), 3))
+        return self._data[data]

@@ -2,24 +2,26 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from workbench.models.model import Event, Model, Parse, Search, Sentence
-from workbench.models.parsing import Parser, Resources
+from workbench.models.capabilities import Decodes, Event, Explains
+from workbench.models.interface import Prediction, Progress, Search
+from workbench.models.prediction import Predictor
+from workbench.models.trained import TrainedModel
 from workbench.problems import notice
-from workbench.scoring.brackets import percentage
-from workbench.scoring.diagnosis import Case, Records
-from workbench.scoring.parseval import Scorer
+from workbench.scoring.brackets.parseval import Scorer
+from workbench.scoring.errors.diagnosis import Case, Records
+from workbench.scoring.percentages import percentage
+from workbench.trees.sentence import Sentence
 
 CORRECT = "right brackets"
-NO_RULE, NO_TAG = (
-    "gold needs a rule that the grammar lacks",
-    "gold needs a word-tag pair that it lacks",
-)
-PREFERENCE, SEARCH = "the model prefers another tree", "search missed a likelier tree"
+NO_RULE = "gold needs a rule that the grammar lacks"
+NO_TAG = "gold needs a word-tag pair that it lacks"
+PREFERENCE = "the model prefers another tree"
+SEARCH = "search missed a likelier tree"
 NOT_PARSED = "too long to parse"
 CAUSES = (CORRECT, NO_RULE, NO_TAG, PREFERENCE, SEARCH, NOT_PARSED)
 
@@ -29,7 +31,7 @@ _ROUNDING = 1e-5  # of a log probability: the chart adds in float32
 @dataclass(frozen=True)
 class Explanation:
     case: Case
-    parse: Parse
+    parse: Prediction
     gold: Counter[Event]
     chosen: Counter[Event]  # empty if there is no parse
 
@@ -94,27 +96,26 @@ def _event_record(event: Event) -> dict[str, Any]:
 
 
 def explain(
-    model: Model,
-    scorer: Scorer,
-    gold_tags: bool,
-    exact: bool,
-    resources: Resources,
-    progress: Callable[[str, float], None],
+    trained: TrainedModel, scorer: Scorer, gold_tags: bool, search: Search, progress: Progress
 ) -> list[Explanation]:
+    model = trained.that(Explains)
+    if isinstance(model, Decodes):
+        search = search._replace(decode=model.decoders[0])
+        if trained.variant.written.get("decode") not in (None, "", search.decode):
+            notice(
+                f"only a derivation has rules to explain, so these parses are by {search.decode}"
+            )
     sentences = [Sentence.of_tree(tree, gold_tags) for tree in scorer.trees]
-    parses: list[Parse] = []
-    search = Search(model.decoders[0], exact)
-    if model.transform.variant["decode"] not in ("", search.decode):
-        notice(f"only a derivation has rules to explain, so these parses are by {search.decode}")
-    for parse in Parser(model, resources, search).parse(sentences):
-        parses.append(parse)
-        progress("parsing", len(parses) / len(sentences))
-    score = scorer.score([parse.tree for parse in parses], model.transform.merges)
+    predictions = []
+    for prediction in Predictor(trained, search).predict(sentences):
+        predictions.append(prediction)
+        progress("parsing", len(predictions) / len(sentences))
+    score = scorer.score([prediction.tree for prediction in predictions], trained.variant.merges)
     explanations = []
-    for position, (sentence, parse) in enumerate(zip(sentences, parses, strict=True)):
-        gold, chosen = model.events(scorer.trees[position], sentence, parse)
+    for position, prediction in enumerate(predictions):
+        gold, chosen = model.events(scorer.trees[position], sentences[position], prediction)
         case = Case(scorer.numbers[position], score.gold[position], score.parses[position])
-        explanations.append(Explanation(case, parse, Counter(gold), Counter(chosen)))
+        explanations.append(Explanation(case, prediction, Counter(gold), Counter(chosen)))
     return explanations
 
 
@@ -149,12 +150,6 @@ def blamed(explanations: Sequence[Explanation]) -> tuple[Records, Records]:
             surplus.update(explanation.chosen)
             surplus.subtract(explanation.gold)
     ranked = sorted(surplus.items(), key=lambda item: (-abs(item[1]), item[0].text))
-    overused, underused = (
-        [
-            _event_record(event) | {"times": abs(times)}
-            for event, times in ranked
-            if sign * times > 0
-        ]
-        for sign in (1, -1)
-    )
+    overused = [_event_record(event) | {"times": times} for event, times in ranked if times > 0]
+    underused = [_event_record(event) | {"times": -times} for event, times in ranked if times < 0]
     return overused, underused

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from workbench.transforms.items import Item
 from workbench.transforms.node import Node
-from workbench.transforms.splits import CONTEXTS, item_from
+from workbench.transforms.options import Option
+from workbench.transforms.own_options import CONTEXTS, own_option
 from workbench.transforms.transform import Transform
 from workbench.trees.tree import Tree
 
@@ -36,7 +36,7 @@ _WORDING = {
 
 
 class Candidate(NamedTuple):
-    item: Item
+    item: Option
     nodes: int
     gain: float  # in nats of log likelihood, each node being left out of its own estimate
     evidence: str
@@ -93,7 +93,8 @@ def _outcome(context: str) -> str:
 def _gains(nodes: pd.DataFrame, context: str) -> pd.DataFrame:
     if context in ("head_tag", "last_child"):
         nodes = nodes[~nodes["is_tag"].astype(bool)]
-    symbol, outcome = ["symbol", "category", "is_tag"], _outcome(context)
+    symbol = ["symbol", "category", "is_tag"]
+    outcome = _outcome(context)
     cells = (
         nodes.groupby([*symbol, context, outcome], observed=True).size().reset_index(name="nodes")
     )
@@ -123,7 +124,9 @@ def _name(category: str, context: str, value: str) -> str:
 def _candidate(
     own: pd.DataFrame, name: str, context: str, value: str, count: int, gain: float
 ) -> Candidate:
-    category, is_inside, outcome = own["category"].iloc[0], own[context] == value, _outcome(context)
+    category = own["category"].iloc[0]
+    is_inside = own[context] == value
+    outcome = _outcome(context)
     inside, rest = (
         own.loc[side, outcome].value_counts(normalize=True).fillna(0)
         for side in (is_inside, ~is_inside)
@@ -136,4 +139,4 @@ def _candidate(
     definition |= {"tag" if own["is_tag"].iloc[0] else "label": category, context: value}
     if context == "words" and "label" in definition:  # the tag ties the mark to the word
         definition["tag"] = str(own.loc[is_inside, "head_tag"].mode()[0])
-    return Candidate(item_from(definition), count, gain, evidence)
+    return Candidate(own_option(definition), count, gain, evidence)

@@ -1,28 +1,39 @@
 """The folder that `ablate --out` writes. docs/experiments.md describes it."""
 
+import gzip
 import json
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from workbench.corpora import run_files
+from workbench.corpora.run_files import EXPERIMENT, GOLD, REPORTS, RESULTS, ROW_FILE, UNCLEANED_GOLD
 from workbench.experiments.ablation import Ablation
-from workbench.experiments.experiment import Experiment, describes, is_generated
-from workbench.experiments.jobs import OutcomeStore
+from workbench.experiments.experiment import Experiment
+from workbench.experiments.experiment_file import describes, experiment_text, is_generated
+from workbench.experiments.jobs import Training
+from workbench.experiments.work_store import WorkStore
 from workbench.files import Content, remove_partial_files
+from workbench.formats.json_trees import pack_trees
+from workbench.formats.writing import one_line
 from workbench.outputs import OutputFolder
-from workbench.trees import run_files
+from workbench.problems import WorkbenchError
 from workbench.trees.clean import clean
-from workbench.trees.heads import collins_rules
-from workbench.trees.run_files import EXPERIMENT, GOLD, REPORTS, RESULTS, ROW_FILE
 from workbench.trees.tree import Tree, phrase_label, under_root
-from workbench.trees.write import one_line
+
+
+class _RowFiles(NamedTuple):
+    parses: str
+    counts: str
+    models: list[str]  # one for each fold
 
 
 class RunFolder:
-    def __init__(self, path: Path, experiment: Experiment, force: bool = False) -> None:
+    def __init__(self, path: Path, experiment: Experiment, force: bool, keeps_models: bool) -> None:
         self._path = path
         self._experiment = experiment
+        self.store = WorkStore(path / "work", keeps_models)
         self._earlier = run_files.read_results(path)
         self._earlier_rows = run_files.row_files(self._earlier or {})
         known = [RESULTS, GOLD, *REPORTS, *self._earlier_rows] if self._earlier else []
@@ -34,30 +45,38 @@ class RunFolder:
         """One that already says the same is left as it is, with its comments."""
         if describes(self._path / EXPERIMENT, self._experiment):
             return {}
-        return {EXPERIMENT: self._experiment.to_toml()}
+        return {EXPERIMENT: experiment_text(self._experiment)}
 
-    def claim(self, row_names: Sequence[str]) -> OutcomeStore:
-        """Check that the results can be written, and give the place for finished jobs."""
+    def claim(self, row_names: Sequence[str], folds: int) -> None:
+        """Check that the results can be written."""
         experiment_file = self._experiment_file()
-        rows = [name for files in _row_files(row_names) for name in files.values()]
-        self._files.claim([*experiment_file, RESULTS, GOLD, *REPORTS, *rows])
+        names = [*experiment_file, RESULTS, GOLD, *REPORTS]
+        for row in self._row_files(row_names, folds):
+            names += [row.parses, row.counts, *row.models]
+        if self.store.keeps_models:
+            names.append(UNCLEANED_GOLD)
+        self._files.claim(names)
         if not self._earlier:  # or it would stand beside the results of another experiment
             self._files.write(experiment_file)
         remove_partial_files(self._path / "work")
-        return OutcomeStore(self._path / "work")
 
     def write(self, ablation: Ablation, reports: Mapping[str, str]) -> None:
         comparison = ablation.comparison
         files: dict[str, Content] = {GOLD: _tree_lines(comparison.scorer.trees)}
+        if self.store.keeps_models:
+            packed = json.dumps(pack_trees(comparison.scorer.trees))
+            files[UNCLEANED_GOLD] = gzip.compress(packed.encode(), 3, mtime=0)
         rows = []
-        row_files = _row_files([system.name for system in comparison.systems])
-        for system, result, names in zip(
-            comparison.systems, comparison.results, row_files, strict=True
-        ):
-            score = system.score
-            files[names["parses"]] = _tree_lines(score.trees)
-            files[names["counts"]] = score.rows.to_csv(index=False, lineterminator="\n")
-            rows.append({**result, **names, "merges": dict(score.merges)})
+        row_names = [system.name for system in comparison.systems]
+        for index, names in enumerate(self._row_files(row_names, len(ablation.folds))):
+            score = comparison.systems[index].score
+            files[names.parses] = _tree_lines(score.trees)
+            files[names.counts] = score.rows.to_csv(index=False, lineterminator="\n")
+            for name, training in zip(names.models, ablation.trainings[index], strict=False):
+                files[name] = self._kept_model(training)
+            rows.append(
+                {**comparison.results[index], **names._asdict(), "merges": dict(score.merges)}
+            )
         summary = {
             "format": run_files.FORMAT,
             "format_version": run_files.FORMAT_VERSION,
@@ -71,15 +90,24 @@ class RunFolder:
         outdated = {*self._earlier_rows, *filter(ROW_FILE.fullmatch, self._files.recorded)}
         self._files.write(files, outdated)
 
+    def _kept_model(self, training: Training) -> Iterator[bytes]:
+        """Read only when it is written, so that one model is in memory at a time."""
+        saved = self.store.model(training)
+        if saved is None:
+            raise WorkbenchError(f"{self._path / 'work'}: a model has gone; run the command again")
+        yield saved.content
 
-def _row_files(names: Sequence[str]) -> list[dict[str, str]]:
-    """Names that any file system takes, and that sort in the table's order."""
-    digits = max(2, len(str(len(names))))
-    stems = [
-        f"{number:0{digits}}-{re.sub(r'[^A-Za-z0-9=.-]+', '_', name)[:80]}"
-        for number, name in enumerate(names, 1)
-    ]
-    return [{"parses": f"parses/{stem}.mrg", "counts": f"counts/{stem}.csv"} for stem in stems]
+    def _row_files(self, row_names: Sequence[str], folds: int) -> list[_RowFiles]:
+        """Names that any file system takes, and that sort in the table's order."""
+        digits = max(2, len(str(len(row_names))))
+        endings = [f".fold-{fold}" for fold in range(1, folds + 1)] if folds > 1 else [""]
+        rows = []
+        for number, name in enumerate(row_names, 1):
+            stem = f"{number:0{digits}}-{re.sub(r'[^A-Za-z0-9=.-]+', '_', name)[:80]}"
+            models = [f"models/{stem}{ending}.model" for ending in endings]
+            kept = models if self.store.keeps_models else []
+            rows.append(_RowFiles(f"parses/{stem}.mrg", f"counts/{stem}.csv", kept))
+        return rows
 
 
 def _tree_lines(trees: Iterable[Tree]) -> Iterable[str]:
@@ -97,10 +125,10 @@ def _conventions(ablation: Ablation) -> dict[str, Any]:
         for node in tree.nodes()
         if node.children
     }
-    head_rules = ablation.settings.heads.text
     return {
         "punctuation": sorted(scorer.corpus.punctuation),
         "whole_labels": sorted(label for label in labels if phrase_label(label).suffix),
-        "head_rules": None if head_rules == collins_rules().text else head_rules,
+        "head_rules": ablation.experiment.head_rules or None,
         "sentence_numbers": scorer.numbers,
+        "folds": ablation.folds if len(ablation.folds) > 1 else None,
     }

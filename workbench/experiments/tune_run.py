@@ -1,22 +1,25 @@
 """A whole run of `tune`: the loop, the files that it leaves, and the one report on unseen trees."""
 
 import re
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 
-from workbench.experiments.ablation import Ablation, Settings, ablate
-from workbench.experiments.experiment import Experiment, is_generated
+from workbench.corpora.corpus import Corpus
+from workbench.corpora.parts import Parts
+from workbench.corpora.run_files import EXPERIMENT, read_results
+from workbench.experiments.ablation import Ablation, ablate
+from workbench.experiments.experiment import Experiment
+from workbench.experiments.experiment_file import experiment_text, is_generated
+from workbench.experiments.running import Resources
 from workbench.experiments.tuning import Tuned, Tuner
-from workbench.models.model import Progress
+from workbench.formats.toml_files import read_toml
+from workbench.models.variant import Variant
 from workbench.outputs import OutputFolder
 from workbench.problems import UsageError, WorkbenchError
-from workbench.transforms.splits import FORMAT_VERSION, as_tables
-from workbench.transforms.variant import Variant
-from workbench.trees.corpus import Corpus
-from workbench.trees.run_files import EXPERIMENT, read_results
-from workbench.trees.splits import Split
+from workbench.transforms.options import Option
+from workbench.transforms.splits_file import FORMAT_VERSION, add_splits, as_tables
 
 _UNITS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600}
 _SPLITS = "splits.toml"
@@ -38,6 +41,20 @@ def unused_folder() -> Path:
     )
 
 
+def _is_as_tune_writes_it(path: Path) -> bool:
+    """Its first line names a variant, and it has that variant's splits and nothing else."""
+    try:
+        text = path.read_text("utf-8")
+        usage = re.match(f"{_USAGE} --variant '(.*)'\n(?:#.*\n)*", text)
+        own: dict[str, Option] = {}
+        add_splits(read_toml(text, str(path), FORMAT_VERSION), text, str(path), own, ())
+    except (OSError, ValueError):
+        return False
+    if usage is None or not own.keys() <= set(usage[1].split(",")):
+        return False
+    return text[usage.end() :] == f"version = {FORMAT_VERSION}\n" + as_tables(own.values())
+
+
 class TunedFolder:
     """Where the variant and its splits are written, anew after every step."""
 
@@ -45,8 +62,7 @@ class TunedFolder:
         self._path = path
         self._experiment = experiment
         self._force = force
-        splits = path / _SPLITS
-        is_tuned = splits.is_file() and splits.read_bytes().startswith(_USAGE.encode())
+        is_tuned = _is_as_tune_writes_it(path / _SPLITS)
         known = [_SPLITS, _VARIANT] if is_tuned else []
         if is_tuned and is_generated(path / EXPERIMENT):
             known.append(EXPERIMENT)
@@ -72,38 +88,44 @@ class TunedFolder:
         variants = tuned.steps[0].change, name
         repeat = replace(self._experiment, variants=variants, own={}, splits=(_SPLITS,))
         files = {
-            _SPLITS: "\n".join(lines) + as_tables(tuned.own.values()),
+            _SPLITS: "\n".join(lines) + as_tables(tuned.variant.own.values()),
             _VARIANT: name + "\n",
-            EXPERIMENT: repeat.to_toml(),
+            EXPERIMENT: experiment_text(repeat),
         }
         self._files.write(files)
 
 
-def tune(
-    split: Split,
-    start: Variant,
-    settings: Settings,
-    english: bool,
-    seconds: float,
-    on_step: Callable[[Tuned], None],
-    progress: Progress,
-) -> tuple[Tuner, Ablation]:
-    """With folds, the loop also runs inside each fold, so that no tree judges its own variant."""
-    rounds = len(split.folds) + 1
+@dataclass(frozen=True)
+class Tuning:
+    """What a whole run of `tune` goes by."""
 
-    def loop(train: Corpus, done: int, each_step: Callable[[Tuned], None]) -> Tuner:
-        tuner = Tuner(train, start, settings, english)
-        for tuned in tuner.run(
-            seconds / rounds, lambda stage, share: progress(stage, (done + share) / rounds)
-        ):
-            each_step(tuned)
-        return tuner
+    experiment: Experiment
+    parts: Parts
+    start: Variant
+    english: bool
+    resources: Resources
 
-    tuner = loop(split.train, 0, on_step)
-    of_fold = []
-    for done, fold in enumerate(map(set, split.folds), 1):
-        rest = split.train.subset(index for index in range(len(split.train)) if index not in fold)
-        of_fold.append(loop(rest, done, lambda _: None).tuned.variant)
-    progress("the final report", 0.99)
-    tuned = replace(tuner.tuned.variant, name="tuned in each fold" if of_fold else "tuned")
-    return tuner, ablate(split, [start, tuned], settings, of_fold={tuned.name: of_fold})
+    def tuner(self, trees: Corpus) -> Tuner:
+        return Tuner(trees, self.start, self.experiment, self.english, self.resources.jobs)
+
+    def run(self, seconds: float, on_step: Callable[[Tuned], None]) -> tuple[Tuner, Ablation]:
+        """With folds, the loop also runs inside each, so that no tree judges its own variant."""
+        train = self.parts.train
+        tuner = self.tuner(train)
+        for tuned in self._loop(tuner, 0, seconds):
+            on_step(tuned)
+        by_fold = []
+        for done, fold in enumerate(self.parts.folds, 1):
+            *_, last = self._loop(self.tuner(train.without(fold)), done, seconds)
+            by_fold.append(last.variant)
+        self.resources.progress("the final report", 0.99)
+        result = tuner.tuned.variant.named("tuned in each fold" if by_fold else "tuned")
+        quietly = Resources(self.resources.jobs)
+        return tuner, ablate(self.experiment, self.parts, [self.start, result], quietly, by_fold)
+
+    def _loop(self, tuner: Tuner, done: int, seconds: float) -> Iterator[Tuned]:
+        loops = len(self.parts.folds) + 1
+        progress = self.resources.progress
+        return tuner.run(
+            seconds / loops, lambda stage, share: progress(stage, (done + share) / loops)
+        )

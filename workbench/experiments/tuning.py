@@ -1,24 +1,25 @@
 """The grammar engineer's loop: propose a change, try it on held-out trees, keep or drop it."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from workbench.experiments.ablation import Condition, Design, Settings
+from workbench.corpora.corpus import Corpus
+from workbench.experiments.experiment import Experiment
+from workbench.experiments.judge import Judge, Portions, f1_of
 from workbench.experiments.mining import Candidate, mine
-from workbench.models.model import Progress, Search
-from workbench.models.parsing import Parser
-from workbench.problems import WorkbenchError, silenced
-from workbench.scoring.brackets import percentage
-from workbench.scoring.parseval import Scorer
-from workbench.transforms.items import ITEMS, Item
+from workbench.experiments.setup import head_rules_of
+from workbench.models.interface import Progress
+from workbench.models.variant import Variant
+from workbench.models.variant_strings import extended
+from workbench.problems import UsageError
+from workbench.transforms.grammar_options import GRAMMAR_OPTIONS
+from workbench.transforms.options import Option
+from workbench.transforms.settings import grammar_settings
 from workbench.transforms.transform import Transform
-from workbench.transforms.variant import Variant, parse_variant, spelled_out
-from workbench.trees.corpus import Corpus
-from workbench.trees.folds import make_folds
-from workbench.trees.splits import Split
 
 # Roughly in the order of what each tends to gain.
 GENERAL = (
@@ -29,9 +30,6 @@ GENERAL = (
 DECODER = "decode=max-brackets"
 
 LEAST_GAIN = 0.1  # of F1
-_HELD_OUT = 2500  # trees; with too few for that, every training tree is held out in turn
-_INNER_FOLDS = 5
-_HOPELESS = -0.7  # a change that is this far behind after a third of the sentences is dropped
 _MINED_IN_A_ROW = 6
 _DECODER_COST = 5  # in trials
 
@@ -43,154 +41,117 @@ class Step(NamedTuple):
     evidence: str
 
 
+class Proposal(NamedTuple):
+    items: str
+    split: Option | None = None  # the mined split that the items name
+    evidence: str = ""
+
+
 @dataclass
 class Tuned:
-    items: list[str]
-    own: dict[str, Item]
+    variant: Variant
     steps: list[Step] = field(default_factory=list)
     trials: int = 0
 
-    @property
-    def variant(self) -> Variant:
-        return parse_variant(",".join(self.items) or "plain", self.own)
-
-
-class _Judge:
-    """Scores variants on trees of the training data that they were not trained on."""
-
-    def __init__(self, train: Corpus, settings: Settings) -> None:
-        if len(train) < 2 * _INNER_FOLDS:
-            raise WorkbenchError(f"{train.name}: too few training trees to hold some out")
-        is_large = len(train) >= 3 * _HELD_OUT
-        count = max(5, len(train) // _HELD_OUT) if is_large else _INNER_FOLDS
-        folds, self.rule = make_folds(train, count, settings.seed)
-        if is_large:
-            held_out = set(folds[0])
-            rest = train.subset(index for index in range(len(train)) if index not in held_out)
-            split, self.rule = Split(rest, train.subset(folds[0])), f"one of {self.rule}"
-        else:
-            split = Split(train, train, folds=folds)
-        self._design = Design(split, Scorer(split.test, settings.max_length), settings)
-
-    def counts(
-        self, variant: Variant, rival: Sequence[tuple[int, int]] = ()
-    ) -> list[tuple[int, int]] | None:
-        """The numerator and denominator of F1 for each portion; None if the rival is far ahead."""
-        design, found = self._design, []
-        portions = 3 if len(design.positions) == 1 else 1
-        for job, positions in zip(design.jobs(variant, Condition()), design.positions, strict=True):
-            parser = Parser(
-                job.data.train(variant, job.resources.jobs), job.resources, Search(exact=job.exact)
-            )
-            for portion in range(portions):
-                trees = [parse.tree for parse in parser.parse(job.sentences[portion::portions])]
-                found.append(
-                    design.scorer.f1_counts(positions[portion::portions], trees, variant.merges)
-                )
-                if (
-                    rival
-                    and 3 * len(found) >= len(rival)
-                    and f1(found) - f1(rival[: len(found)]) < _HOPELESS
-                ):
-                    return None
-        return found
-
-
-def f1(counts: Sequence[tuple[int, int]]) -> float:
-    return percentage(sum(part for part, _ in counts), sum(whole for _, whole in counts))
-
 
 class Tuner:
-    def __init__(self, train: Corpus, start: Variant, settings: Settings, english: bool) -> None:
-        self._train, self._settings, self._english = train, settings, english
-        with silenced():  # the final report gives the notices about scoring
-            self._judge = _Judge(train, settings)
+    def __init__(
+        self, trees: Corpus, start: Variant, experiment: Experiment, english: bool, jobs: int | None
+    ) -> None:
+        if not start.makes_a_grammar:
+            raise UsageError(f"a {start.kind.name} model has no annotations to tune")
+        self._trees = trees.trees
+        self._heads = head_rules_of(experiment)
+        self._english = english
+        self._judge = Judge(trees, experiment, self._heads, jobs)
         self.held_out = self._judge.rule
-        self.tuned = Tuned(spelled_out(start.name, start.own), dict(start.own))
-        self._tried: set[str] = set()  # variants
-        self._mined: set[str] = set(ITEMS) | set(start.own)
+        self.tuned = Tuned(start.spelled_out())
+        self._best: Portions = []
+        self._trial_seconds = 0.0
+        self._tried = {start.canonical}
+        self._taken_names = {*start.options}
 
     def suggestions(self, most: int, per_category: int = 2) -> list[Candidate]:
-        trees = self._train.trees
-        return mine(
-            trees,
-            Transform.fit(self.tuned.variant, self._settings.heads, trees),
-            self._mined,
-            most,
-            per_category,
-        )
-
-    def _built_in(self) -> list[str]:
-        english = [
-            name
-            for name, item in ITEMS.items()
-            if self._english and item.is_english and self._marks(name)
-        ]
-        return [*GENERAL[:4], *english, *GENERAL[4:]]
-
-    def _marks(self, item: str) -> bool:
-        transform = Transform(parse_variant(item), self._settings.heads, {})
-        nodes = (
-            node for tree in self._train.trees[:1000] for node in transform.linked(tree).nodes()
-        )
-        return any(transform.label(node).marks for node in nodes)
-
-    def _proposals(self) -> Iterator[tuple[str, Item | None, str]]:
-        """Built-in items and mined splits by turns, for as long as there is anything new to try."""
-        built_in, trials = iter(self._built_in()), -1
-        while trials < (trials := self.tuned.trials):
-            if not (some := list(islice(built_in, 2 * _MINED_IN_A_ROW))):
-                built_in = iter(self._built_in())
-            yield from ((item, None, "") for item in some)
-            # One for each category, since its other candidates may say the same thing.
-            for item, _, _, evidence in self.suggestions(_MINED_IN_A_ROW, per_category=1):
-                self._mined.add(item.name)
-                yield item.name, item, evidence
+        transform = Transform.fit(self.tuned.variant, self._heads, self._trees)
+        return mine(self._trees, transform, self._taken_names, most, per_category)
 
     def run(self, seconds: float, progress: Progress) -> Iterator[Tuned]:
         """Gives the result so far after each step. Stops in time for the final report."""
-        started, tuned = time.monotonic(), self.tuned
-        with silenced():
-            best = self._judge.counts(tuned.variant) or []
-        tuned.steps.append(Step(tuned.variant.name, f1(best), 0.0, ""))
-        self._tried.add(tuned.variant.canonical)
+        tuned = self.tuned
+        started = time.monotonic()
+        self._best = self._judge.portions(tuned.variant) or []
+        self._trial_seconds = time.monotonic() - started
+        tuned.steps.append(Step(tuned.variant.name, f1_of(self._best), 0.0, ""))
         yield tuned
-        trial_seconds = time.monotonic() - started
-        proposals = self._proposals()
 
         def time_left() -> float:
             return seconds - (time.monotonic() - started)
 
-        def attempt(change: str, item: Item | None, evidence: str) -> bool:
-            nonlocal best, trial_seconds
-            own = tuned.own | ({item.name: item} if item else {})
-            items = spelled_out(",".join([*tuned.items, change]), own)
-            variant = parse_variant(",".join(items) or "plain", own)
-            if variant.canonical in self._tried:
-                return False
-            self._tried.add(variant.canonical)
-            progress(
-                f"F1 {f1(best):.2f} after {tuned.trials} trials; trying {change}",
-                1 - time_left() / seconds,
+        def is_kept(proposal: Proposal) -> bool:
+            stage = (
+                f"F1 {f1_of(self._best):.2f} after {tuned.trials} trials; trying {proposal.items}"
             )
-            before = time.monotonic()
-            with silenced():
-                counts = self._judge.counts(variant, best)
-            tuned.trials, trial_seconds = (
-                tuned.trials + 1,
-                (trial_seconds + time.monotonic() - before) / 2,
-            )
-            if counts is None or f1(counts) - f1(best) < LEAST_GAIN:
-                return False
-            tuned.steps.append(Step(change, f1(counts), f1(counts) - f1(best), evidence))
-            tuned.items, tuned.own, best = items, own, counts
-            return True
+            progress(stage, 1 - time_left() / seconds)
+            return self._try(proposal)
 
-        while time_left() > min(0.5 * seconds, (2 * _DECODER_COST + 2) * trial_seconds):
-            if (proposal := next(proposals, None)) is None:
+        proposals = self._proposals()
+        while time_left() > min(seconds / 2, (2 * _DECODER_COST + 2) * self._trial_seconds):
+            proposal = next(proposals, None)
+            if proposal is None:
                 break
-            if attempt(*proposal):
+            if is_kept(proposal):
                 yield tuned
         # Last, since it makes every later trial several times as slow.
-        if time_left() > _DECODER_COST * trial_seconds and attempt(DECODER, None, ""):
+        if time_left() > _DECODER_COST * self._trial_seconds and is_kept(Proposal(DECODER)):
             yield tuned
+
+    def _try(self, proposal: Proposal) -> bool:
+        tuned = self.tuned
+        own = tuned.variant.own
+        if proposal.split:
+            own[proposal.split.name] = proposal.split
+        variant = extended(tuned.variant, proposal.items, own).spelled_out()
+        if variant.canonical in self._tried:
+            return False
+        self._tried.add(variant.canonical)
+        started = time.monotonic()
+        portions = self._judge.portions(variant, self._best)
+        self._trial_seconds = (self._trial_seconds + time.monotonic() - started) / 2
+        tuned.trials += 1
+        if portions is None or f1_of(portions) - f1_of(self._best) < LEAST_GAIN:
+            return False
+        gain = f1_of(portions) - f1_of(self._best)
+        tuned.steps.append(Step(proposal.items, f1_of(portions), gain, proposal.evidence))
+        tuned.variant = variant
+        self._best = portions
+        return True
+
+    def _proposals(self) -> Iterator[Proposal]:
+        """Built-in items and mined splits by turns, until a whole turn brings nothing new."""
+        built_in = iter(self._built_in)
+        while True:
+            trials_before = self.tuned.trials
+            items = list(islice(built_in, 2 * _MINED_IN_A_ROW))
+            if not items:
+                built_in = iter(self._built_in)
+            yield from map(Proposal, items)
+            # One for each category, since its other candidates may say the same thing.
+            for candidate in self.suggestions(_MINED_IN_A_ROW, per_category=1):
+                self._taken_names.add(candidate.item.name)
+                yield Proposal(candidate.item.name, candidate.item, candidate.evidence)
+            if self.tuned.trials == trials_before:
+                return
+
+    @cached_property
+    def _built_in(self) -> list[str]:
+        english = [
+            option.name
+            for option in GRAMMAR_OPTIONS
+            if self._english and option.is_english and self._marks_some_node(option.name)
+        ]
+        return [*GENERAL[:4], *english, *GENERAL[4:]]
+
+    def _marks_some_node(self, annotation: str) -> bool:
+        transform = Transform(grammar_settings({annotation: True}), self._heads, {})
+        nodes = (node for tree in self._trees[:1000] for node in transform.linked(tree).nodes())
+        return any(transform.label(node).marks for node in nodes)

@@ -1,1 +1,1 @@
-"""Lexicon, grammars and the model file."""
+"""The interface of models, variant strings, the registry and the model file; then the kinds."""

@@ -1,1 +1,1 @@
-"""Views of results: terminal, Markdown, CSV and LaTeX."""
+"""Results as terminal, text, LaTeX and HTML views. Nothing here decides or deletes anything."""

@@ -10,7 +10,7 @@ from rich.cells import cell_len
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from workbench.models.cky_table import CellEntry
+from workbench.models.capabilities import CellEntry
 from workbench.reporting.formats import as_latex, latex_text
 from workbench.reporting.table import Column, Record, Table
 from workbench.reporting.terminal import console, rendered, visible
@@ -35,7 +35,8 @@ def _probability(log_probability: float) -> str:
 
 def _head(entry: CellEntry) -> str:
     number = "" if entry.log_probability is None else " " + _probability(entry.log_probability)
-    return "*" * entry.in_best_parse + entry.symbol + number
+    star = "*" if entry.in_best_parse else ""
+    return star + entry.symbol + number
 
 
 def _pointer(entry: CellEntry) -> str:
@@ -46,7 +47,7 @@ def _pointer(entry: CellEntry) -> str:
 def _cell_text(entries: Sequence[CellEntry], between: str) -> Text:
     lines = []
     for entry in entries:
-        line = Text(visible(_head(entry)), "bold green" * entry.in_best_parse)
+        line = Text(visible(_head(entry)), "bold green" if entry.in_best_parse else "")
         lines.append(
             line.append(between + visible(_pointer(entry)), "dim not bold")
             if entry.children
@@ -57,17 +58,20 @@ def _cell_text(entries: Sequence[CellEntry], between: str) -> Text:
 
 def chart_text(words: Sequence[str], entries: Sequence[CellEntry]) -> str:
     """The triangle, cut into as many bands of columns as the screen needs."""
-    cells, screen, bands, room = _cells(entries), console(), list[list[int]](), 0
+    cells = _cells(entries)
+    screen = console()
+    bands = list[list[int]]()
+    width_left = 0
     for end, word in enumerate(words, 1):
         texts = [
             f"{word} {end}",
             *(t for e in entries if e.end == end for t in (_head(e), " " + _pointer(e))),
         ]
-        if (width := max(map(cell_len, texts)) + 3) > room:
+        if (width := max(map(cell_len, texts)) + 3) > width_left:
             bands.append([])
-            room = screen.width - 6
+            width_left = screen.width - 6
         bands[-1].append(end)
-        room -= width
+        width_left -= width
     with screen.capture() as captured:
         for band in bands:
             table = RichTable(box=box.SQUARE, show_lines=True)
@@ -75,7 +79,7 @@ def chart_text(words: Sequence[str], entries: Sequence[CellEntry]) -> str:
                 table.add_column(Text(header), overflow="fold")
             for start in range(band[-1]):
                 row = [
-                    _cell_text(cells[start, end], "\n ") or Text("·" * (start < end), "dim")
+                    _cell_text(cells[start, end], "\n ") or Text("·" if start < end else "", "dim")
                     for end in band
                 ]
                 table.add_row(str(start), *row)
@@ -95,13 +99,14 @@ small, p { color: #676d77; font-weight: 400 }
 def chart_html(words: Sequence[str], entries: Sequence[CellEntry]) -> str:
     def cell(start: int, end: int) -> str:
         lines = (
-            f'<div class="{"best" * e.in_best_parse}">{escape(_head(e))} '
+            f'<div class="{"best" if e.in_best_parse else ""}">{escape(_head(e))} '
             f"<small>{escape(_pointer(e))}</small></div>"
             for e in cells[start, end]
         )
-        return f'<td class="{"cell" * (start < end)}">{"".join(lines)}</td>'
+        return f'<td class="{"cell" if start < end else ""}">{"".join(lines)}</td>'
 
-    cells, ends = _cells(entries), range(1, len(words) + 1)
+    cells = _cells(entries)
+    ends = range(1, len(words) + 1)
     rows = [
         "<th></th>"
         + "".join(f"<th>{escape(words[end - 1])} <small>{end}</small></th>" for end in ends)
@@ -129,7 +134,9 @@ def chart_latex(words: Sequence[str], entries: Sequence[CellEntry]) -> str:
             + r"\end{tabular}"
         )
 
-    cells, ends, last = _cells(entries), range(1, len(words) + 1), len(words) + 1
+    cells = _cells(entries)
+    ends = range(1, len(words) + 1)
+    last = len(words) + 1
     rows = [
         " & ".join(["", *(f"{latex_text(words[end - 1])} {end}" for end in ends)])
         + rf" \\ \cline{{2-{last}}}"

@@ -7,13 +7,13 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from workbench.corpora.dependency_corpus import DependencyCorpus
 from workbench.problems import counted
 from workbench.reporting.formats import latex_text
 from workbench.reporting.report import Report
 from workbench.reporting.stats import ranked
 from workbench.reporting.table import Column, Table
 from workbench.reporting.terminal import visible
-from workbench.trees.conll import DependencyCorpus
 from workbench.trees.dependencies import Token, non_projective, structure_faults
 
 ATTACHMENT_COLUMNS = [
@@ -21,7 +21,10 @@ ATTACHMENT_COLUMNS = [
     Column("las", "LAS", ".1f"),
     Column("label_accuracy", "label", ".1f"),
 ]
-_UP, _DOWN, _LEFT, _RIGHT = 1, 2, 4, 8
+_UP = 1
+_DOWN = 2
+_LEFT = 4
+_RIGHT = 8
 _LINES = " │││─┘┐┤─└┌├─┴┬┼"  # by those four bits
 
 
@@ -81,15 +84,18 @@ def _arcs_as_latex(tokens: Sequence[Token]) -> str:
 
 
 def _arcs_as_svg(sentences: Sequence[Sequence[Token]]) -> str:
-    parts, bottom, widest = [], 0, 0
+    parts = []
+    bottom = 0
+    widest = 0
     for tokens in sentences:
         arcs = _arcs(tokens)
         bottom += 24 * max((height for *_, height in arcs), default=0) + 66
-        middles, width = [], 10
+        middles = []
+        width = 10
         for token in tokens:
-            room = max(9 * cell_len(token.word) + 14, 6 * len(token.relation) + 14)
-            middles.append(width + room // 2)
-            width += room
+            token_width = max(9 * cell_len(token.word) + 14, 6 * len(token.relation) + 14)
+            middles.append(width + token_width // 2)
+            width += token_width
             for text, y, style in (
                 (token.word, bottom - 26, ""),
                 (token.tag, bottom - 10, ' fill="#777" font-size="11"'),
@@ -98,21 +104,18 @@ def _arcs_as_svg(sentences: Sequence[Sequence[Token]]) -> str:
                     f'<text x="{middles[-1]}" y="{y}"{style}>{escape(visible(text))}</text>'
                 )
         for head, dependent, height in arcs:
-            x, to, y = (
-                middles[head] + (5 if head < dependent else -5),
-                middles[dependent],
-                bottom - 42,
-            )
-            top, label = y - 24 * height + 6, escape(visible(tokens[dependent].relation))
+            x = middles[head] + (5 if head < dependent else -5)
+            to = middles[dependent]
+            y = bottom - 42
+            top = y - 24 * height + 6
+            label = escape(visible(tokens[dependent].relation))
             parts.append(
                 f'<path d="M{x} {y}V{top}H{to}V{y}l-3 -6m3 6l3 -6" fill="none" stroke="#1d4f91"/>'
             )
             parts.append(f'<text x="{(x + to) // 2}" y="{top - 3}" font-size="10">{label}</text>')
         widest = max(widest, width + 10)
-    size, font = (
-        f'width="{widest}" height="{bottom}"',
-        'font-family="monospace" font-size="14" text-anchor="middle"',
-    )
+    size = f'width="{widest}" height="{bottom}"'
+    font = 'font-family="monospace" font-size="14" text-anchor="middle"'
     return (
         "\n".join(
             [
@@ -141,7 +144,8 @@ def attachment_table(summary: dict[str, Any]) -> Table:
 
 
 def conll_report(corpus: DependencyCorpus) -> Report:
-    crossing, faults = [], []
+    crossing = []
+    faults = []
     for tokens, place in zip(corpus.sentences, corpus.places, strict=True):
         for number in non_projective(tokens):
             token = tokens[number - 1]
@@ -152,17 +156,15 @@ def conll_report(corpus: DependencyCorpus) -> Report:
     facts = {
         "sentences": len(corpus.sentences),
         "words": sum(map(len, corpus.sentences)),
-        "multiword_tokens": corpus.multiword_tokens,
-        "empty_nodes": corpus.empty_nodes,
+        "multiword_tokens": sum(entry.multiword_tokens for entry in corpus.entries),
+        "empty_nodes": sum(entry.empty_nodes for entry in corpus.entries),
         "non_projective_arcs": len(crossing),
         "non_projective_sentences": len({arc["place"] for arc in crossing}),
         "not_trees": len(faults),
     }
     summary = [{"measure": name.replace("_", " "), "count": count} for name, count in facts.items()]
-    where, relations = (
-        Column("place", "sentence at"),
-        Counter(t.relation for s in corpus.sentences for t in s),
-    )
+    where = Column("place", "sentence at")
+    relations = Counter(t.relation for s in corpus.sentences for t in s)
     tables = {
         "summary": Table(corpus.name, [Column("measure", ""), Column("count", "", ",")], summary),
         "relations": ranked("Relations", "relation", relations),

@@ -8,6 +8,7 @@ from rich.cells import cell_len
 
 from workbench.reporting.formats import latex_text
 from workbench.reporting.terminal import visible
+from workbench.transforms.node import Node
 from workbench.trees.tree import Tree
 
 _GAP = 2  # columns between neighbours
@@ -81,10 +82,10 @@ def _branches(figure: Figure) -> str:
     return "┌" + "".join(line[1:-1]) + "┐"
 
 
-def as_text(root: Figure, room: int | None = None) -> str:
-    """The tree top-down; or sideways, if it would be wider than the room."""
+def as_text(root: Figure, most_columns: int | None = None) -> str:
+    """The tree top-down; or sideways, if it would be wider than `most_columns`."""
     middle, width = _lay_out(root)
-    if room is not None and width > room:
+    if most_columns is not None and width > most_columns:
         return as_outline(root)
     rows: dict[int, str] = {}
 
@@ -120,7 +121,9 @@ _COLUMN, _LEVEL, _MARGIN = 8.6, 42, 16  # pixels, for a 14-pixel monospace font
 
 def as_svg(captioned: Sequence[tuple[str, Figure]]) -> str:
     """One picture, with the trees one below the other."""
-    parts, top, widest = [], float(_MARGIN), 0
+    parts = []
+    top = float(_MARGIN)
+    widest = 0
     for caption, root in captioned:
         if caption:
             parts.append(
@@ -154,7 +157,8 @@ def _svg_text(text: str, x: float, y: float, style: str) -> str:
 
 def as_forest(root: Figure) -> str:
     """For LaTeX's forest package. Braces keep its own punctuation from being read in a label."""
-    lines, last_depth = [r"\begin{forest}"], -1
+    lines = [r"\begin{forest}"]
+    last_depth = -1
     for figure, depth, _ in root.placed(0):
         lines[-1] += "]" * (last_depth - depth + 1)
         node = f"[{{{latex_text(figure.text)}}}"
@@ -166,14 +170,27 @@ def as_forest(root: Figure) -> str:
     return "\n".join(lines) + "]" * (last_depth + 1) + "\n\\end{forest}"
 
 
-def render(captioned: Sequence[tuple[str, Figure]], form: str, room: int | None = None) -> str:
+def render(
+    captioned: Sequence[tuple[str, Figure]], form: str, most_columns: int | None = None
+) -> str:
     if form == "svg":
         return as_svg(captioned)
     blocks = []
     for caption, root in captioned:
         if form == "latex":
-            heading, body = f"% {caption}\n", as_forest(root)
+            heading = f"% {caption}\n"
+            body = as_forest(root)
         else:
-            heading, body = f"{caption}\n\n", as_text(root, 0 if form == "outline" else room)
+            heading = f"{caption}\n\n"
+            body = as_text(root, 0 if form == "outline" else most_columns)
         blocks.append((heading if caption else "") + body + "\n")
     return "\n".join(blocks)
+
+
+def figure_with_heads(node: Node) -> Figure:
+    label = f"*{node.category}" if node.is_head else node.category
+    if node.word:
+        return Figure(visible(label), [Figure(visible(node.word))])
+    return Figure(
+        visible(f"{label}[{node.head_leaf.word}]"), [figure_with_heads(c) for c in node.children]
+    )

@@ -7,10 +7,10 @@ from workbench.reporting.dependencies import ATTACHMENT_COLUMNS
 from workbench.reporting.report import Report
 from workbench.reporting.scores import comparison_table, scored_sentences
 from workbench.reporting.table import Column, Record, Table
-from workbench.scoring.attachment import by_relation
+from workbench.scoring.brackets.parseval import Scorer
 from workbench.scoring.comparison import Comparison
-from workbench.scoring.diagnosis import Diagnosis, Records
-from workbench.scoring.parseval import Scorer
+from workbench.scoring.dependencies.attachment import by_relation
+from workbench.scoring.errors.diagnosis import Diagnosis, Records
 
 _SCORES = [Column("precision", "P", ".1f"), Column("recall", "R", ".1f"), Column("f1", "F1", ".1f")]
 SENTENCE_TEXT = Column("text", "text", most=44)
@@ -138,6 +138,6 @@ def compare_report(comparison: Comparison) -> Report:
         ),
     }
     first_screen = {"results": 0} | dict.fromkeys(
-        ["classes", "labels", "sentences"] * bool(others), 5
+        ["classes", "labels", "sentences"] if others else [], 5
     )
     return Report(tables, first_screen, comparison.to_json())

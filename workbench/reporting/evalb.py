@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from workbench.scoring.brackets import percentage
-from workbench.scoring.evalb import Result, Status
+from workbench.scoring.brackets.evalb import Result, Status
+from workbench.scoring.percentages import percentage
 
 _RULE = "=" * 76
 HEADER = (
@@ -49,8 +49,10 @@ def totals(rows: Sequence[Result], cutoff: int) -> str:
 
 
 def _summary(title: str, rows: Sequence[Result]) -> list[str]:
-    valid, total = [row for row in rows if row.status == Status.VALID], _total(rows)
-    recall, precision = percentage(total.matched, total.gold), percentage(total.matched, total.test)
+    valid = [row for row in rows if row.status == Status.VALID]
+    total = _total(rows)
+    recall = percentage(total.matched, total.gold)
+    precision = percentage(total.matched, total.test)
     counts = {
         "Number of sentence": len(rows),
         "Number of Error sentence": sum(row.status == Status.ERROR for row in rows),

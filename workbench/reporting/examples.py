@@ -6,15 +6,15 @@ from typing import Any
 
 from rich.text import Text
 
+from workbench.formats.writing import one_line
 from workbench.problems import counted
 from workbench.reporting import drawing, formats
 from workbench.reporting.report import View
 from workbench.reporting.table import Column, Table
 from workbench.reporting.terminal import console, show, visible
-from workbench.scoring.diagnosis import Case
-from workbench.scoring.edits import Edit
+from workbench.scoring.errors.diagnosis import Case
+from workbench.scoring.errors.edits import Edit
 from workbench.trees.tree import Tree
-from workbench.trees.write import one_line
 
 # Signs, so that the marks read without colour too.
 SIGNS = {"missing": "-", "extra": "+", "crossing": "×"}
@@ -65,7 +65,8 @@ def _bracketed(node: Tree, marks: Mapping[Tree, str], text: Text) -> None:
         text.append(visible(node.word))
         return
     mark = marks.get(node, "")
-    sign, style = SIGNS.get(mark, ""), _STYLES.get(mark, "dim")
+    sign = SIGNS.get(mark, "")
+    style = _STYLES.get(mark, "dim")
     text.append(f"({sign}{visible(node.label.category)}", style)
     for child in node.children:
         text.append(" ")
@@ -74,7 +75,8 @@ def _bracketed(node: Tree, marks: Mapping[Tree, str], text: Text) -> None:
 
 
 def _bracket_diff(name: str, tree: Tree, marks: Mapping[Tree, str]) -> Text:
-    text, screen = Text(), console()
+    text = Text()
+    screen = console()
     for child in tree.children:
         text.append(" " if text else "")
         _bracketed(child, marks, text)
@@ -95,7 +97,8 @@ def _drawn(name: str, tree: Tree, marks: Mapping[Tree, str]) -> Text:
 
 
 def example(case: Case, as_trees: bool = False, with_edits: bool = True) -> list[Text | Table]:
-    marks, view = case.marks(), _drawn if as_trees else _bracket_diff
+    marks = case.marks()
+    view = _drawn if as_trees else _bracket_diff
     heading = f"Sentence {case.number}: {counted(case.wrong, 'wrong bracket')}"
     lines = [
         Text(heading, "bold"),

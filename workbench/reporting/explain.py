@@ -21,7 +21,8 @@ _RULE = [Column("rule", "rule"), *counts("count"), _or_infinite("log_probability
 
 def sentence_report(explanation: Explanation) -> Report:
     summary = explanation.summary()
-    gold, chosen = explanation.gold_log_probability, explanation.chosen_log_probability
+    gold = explanation.gold_log_probability
+    chosen = explanation.chosen_log_probability
     notes = [f"Verdict: {explanation.cause}."]
     if explanation.parse.failure:
         notes.append(f"There is no parse: {explanation.parse.failure}.")

@@ -16,7 +16,8 @@ def as_json(value: Any) -> str:
 
 def as_csv(records: Sequence[Record], keys: Iterable[str] = ()) -> str:
     """`keys` names columns that are to be there even if there is no record."""
-    stream, records = io.StringIO(), [dict(_flattened(record)) for record in records]
+    stream = io.StringIO()
+    records = [dict(_flattened(record)) for record in records]
     header = list(dict.fromkeys(key for record in records for key in record) or keys)
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(map(_not_a_formula, header))

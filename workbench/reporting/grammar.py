@@ -4,47 +4,37 @@ import json
 from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
-from typing import Any
 
-from workbench.models.model import Model
-from workbench.models.store import model_text
-from workbench.models.written.checks import Finding
-from workbench.models.written.model import Written
-from workbench.models.written.writer import nltk_text, rule_line, with_plain_names
-from workbench.problems import WorkbenchError, counted
+from workbench.models.capabilities import HasRules, HasSubsymbols
+from workbench.models.cfg.checks import Finding
+from workbench.models.cfg.rules import Cfg
+from workbench.models.cfg.writer import rule_line
+from workbench.models.trained import TrainedModel
+from workbench.problems import counted
 from workbench.reporting import formats
 from workbench.reporting.table import Column, Record, Table
 from workbench.reporting.terminal import rendered, visible
 
 
-def grammar_summary(model: Model) -> dict[str, Any]:
-    variant = model.transform.variant
-    return {
-        "variant": variant.name,
-        "items": variant.canonical,
-        **model.provenance._asdict(),
-        **model.sizes(),
-    }
-
-
-def sizes_table(model: Model) -> Table:
-    data = model.provenance
+def sizes_table(trained: TrainedModel) -> Table:
+    data = trained.provenance
+    sizes = trained.model.describe()
+    source = (
+        f"From {counted(data.trees, 'tree')} with {counted(data.tokens, 'token')}, "
+        f"fingerprint {data.fingerprint}."
+    )
     return Table(
-        f"Grammar {model.transform.variant.name}",
+        f"Grammar {trained.variant.name}",
         [Column("name", ""), Column("size", "", ",")],
-        [{"name": name.replace("_", " "), "size": size} for name, size in model.sizes().items()],
-        [
-            f"From {counted(data.trees, 'tree')} with {counted(data.tokens, 'token')}, "
-            f"fingerprint {data.fingerprint}."
-        ]
-        * bool(data.trees),
+        [{"name": name.replace("_", " "), "size": size} for name, size in sizes.items()],
+        [source] if data.trees else [],
     )
 
 
 def split_counts(subsymbols: Sequence[Record]) -> list[str]:
     counts = Counter(record["symbol"] for record in subsymbols)
     listed = ", ".join(f"{symbol}\xa0{count}" for symbol, count in counts.most_common())
-    return [f"Subsymbols: {listed}"] * bool(counts)
+    return [f"Subsymbols: {listed}"] if counts else []
 
 
 def hierarchy_tables(subsymbols: Sequence[Record]) -> list[Table]:
@@ -95,53 +85,42 @@ def rules_table(rules: Sequence[Record], symbol: str, top: int) -> Table:
             Column("probability", "probability", ".5f"),
         ],
         [{"rule": f"{rule['symbol']} → {_right_side(rule)}", **rule} for rule in shown],
-        [more] * (len(shown) < len(rules)),
+        [more] if len(shown) < len(rules) else [],
     )
 
 
-def description(model: Model, symbol: str | None, top: int, as_json: bool) -> str:
-    learned = model.subsymbols(symbol)
-    if as_json:
-        shown = grammar_summary(model) if symbol is None else {"rules": model.rules(symbol)}
-        return formats.as_json(shown | ({"subsymbols": learned} if learned else {}))
+def description(trained: TrainedModel, symbol: str | None, top: int, as_json: bool) -> str:
+    model = trained.model
+    subsymbols = model.subsymbols(symbol) if isinstance(model, HasSubsymbols) else []
     if symbol is None:
-        return rendered(sizes_table(model), *split_counts(learned))
-    return rendered(*hierarchy_tables(learned), rules_table(model.rules(symbol), symbol, top))
+        facts = trained.summary()
+        parts: list[Table | str] = [sizes_table(trained), *split_counts(subsymbols)]
+    else:
+        facts = {"rules": trained.that(HasRules).rules(symbol)}
+        parts = [*hierarchy_tables(subsymbols), rules_table(facts["rules"], symbol, top)]
+    if not as_json:
+        return rendered(*parts)
+    if subsymbols:
+        facts["subsymbols"] = subsymbols
+    return formats.as_json(facts)
 
 
-def exported(model: Model, form: str, symbol: str | None) -> str:
-    if form == "csv":
-        return formats.as_csv(model.rules(symbol))
-    return nltk_text(model.written()) if form == "nltk" else model_text(model)
+def conversion_steps(start: Cfg, steps: Sequence[tuple[str, Cfg]]) -> str:
+    """The rules that each step takes out and puts in, as comments."""
+    lines = []
+    old = _rule_lines(start)
+    for title, result in steps:
+        new = _rule_lines(result)
+        changes = [f"#   - {line}" for line in old if line not in new]
+        changes += [f"#   + {line}" for line in new if line not in old]
+        if changes:
+            lines += [f"# {title}:", *changes, ""]
+        old = new
+    return "".join(line + "\n" for line in lines)
 
 
-def converted(model: Model, normalize: bool, to_cnf: bool) -> tuple[Model, str]:
-    """The model after those changes, and the steps to normal form as comments."""
-    if not normalize and not to_cnf:
-        return model, ""
-    grammar, lines = (
-        model.written() if model.kind == "written" else with_plain_names(model.written()),
-        [],
-    )
-    if normalize:
-        grammar = grammar.normalized()
-    if to_cnf:
-        from workbench.models.written.cnf import cnf_steps
-
-        for title, result in cnf_steps(grammar):
-            old, new = (
-                dict.fromkeys(rule_line(r, g.is_probabilistic) for r in g.rules)
-                for g in (grammar, result)
-            )
-            changes = [f"#   - {line}" for line in old if line not in new]
-            changes += [f"#   + {line}" for line in new if line not in old]
-            lines += [f"# {title}:", *changes, ""] if changes else []
-            grammar = result
-        if not grammar.rules:
-            raise WorkbenchError(
-                f"{grammar.name} has no sentences, so no rule is left; see --check"
-            )
-    return Written(grammar), "".join(line + "\n" for line in lines)
+def _rule_lines(grammar: Cfg) -> dict[str, None]:
+    return dict.fromkeys(rule_line(rule, grammar.is_probabilistic) for rule in grammar.rules)
 
 
 def findings_text(findings: Sequence[Finding], name: str, as_json: bool) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 import jinja2
 
-from workbench.models.numbering import Numbering
+from workbench.learning.vocabulary import Vocabulary
 from workbench.outputs import OutputKind
 from workbench.reporting import plots
 from workbench.reporting.errors import classes_table, errors_report
@@ -16,7 +16,7 @@ from workbench.reporting.examples import describe
 from workbench.reporting.scores import comparison_table, scored_sentences
 from workbench.reporting.table import Table
 from workbench.scoring.comparison import Comparison
-from workbench.scoring.diagnosis import Case, Diagnosis
+from workbench.scoring.errors.diagnosis import Case, Diagnosis
 from workbench.trees.tree import Tree
 
 _PARTS = Path(__file__).with_name("page")
@@ -31,7 +31,8 @@ class _Browser:
     """The sentences' data, kept small: a tree is numbers, and what systems share is stored once."""
 
     def __init__(self, diagnoses: Sequence[Diagnosis]) -> None:
-        self._labels, self._classes = Numbering[Any](), Numbering[Any]()
+        self._labels = Vocabulary[Any]()
+        self._classes = Vocabulary[Any]()
         by_sentence = zip(*(diagnosis.cases for diagnosis in diagnoses), strict=True)
         sentences = [self._sentence(cases) for cases in by_sentence]
         self.data = {"labels": [*self._labels], "classes": [*self._classes], "sentences": sentences}
@@ -48,7 +49,10 @@ class _Browser:
                 pending += [] if node.word else [None, *node.children[::-1]]
 
     def _sentence(self, cases: Sequence[Case]) -> dict[str, Any]:
-        parses, texts, gold, chosen = Numbering[Any](), Numbering[Any](), cases[0].gold, []
+        parses = Vocabulary[Any]()
+        texts = Vocabulary[Any]()
+        gold = cases[0].gold
+        chosen = []
         for case in cases:
             phrases = [node for node in case.gold.tree.nodes() if not node.word]
             marks = case.marks()
@@ -88,7 +92,7 @@ def _figures(
     ]
     if len(results) == 1:
         return figures
-    if "rules" in results[0]:
+    if any(result.get("rules") for result in results):
         figures.insert(0, ("F1 against grammar size", plots.size_against_f1(results), False))
     costs = [diagnosis.classes() for diagnosis in diagnoses]
     return [

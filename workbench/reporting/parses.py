@@ -4,13 +4,14 @@ import json
 import math
 from typing import Any
 
-from workbench.models.model import Parse, Sentence
-from workbench.scoring.brackets import spans
+from workbench.formats.writing import one_line
+from workbench.models.interface import Prediction
+from workbench.scoring.brackets.spans import spans
+from workbench.trees.sentence import Sentence
 from workbench.trees.tree import under_root
-from workbench.trees.write import one_line
 
 
-def parse_record(sentence: Sentence, parse: Parse, with_runners_up: bool) -> dict[str, Any]:
+def parse_record(sentence: Sentence, parse: Prediction, with_runners_up: bool) -> dict[str, Any]:
     total = parse.sentence_log_probability
     record = {
         "words": list(sentence.words),
@@ -25,7 +26,7 @@ def parse_record(sentence: Sentence, parse: Parse, with_runners_up: bool) -> dic
     return record
 
 
-def _tree_record(parse: Parse, best: Parse) -> dict[str, Any]:
+def _tree_record(parse: Prediction, best: Prediction) -> dict[str, Any]:
     known = best.confidences
     phrases = spans(under_root(parse.tree))[1][1:]
     brackets = [(node.label.category, start, end) for node, start, end in phrases if start < end]
@@ -40,7 +41,7 @@ def _tree_record(parse: Parse, best: Parse) -> dict[str, Any]:
     }
 
 
-def parse_text(sentence: Sentence, parse: Parse, as_json: bool, as_list: bool) -> str:
+def parse_text(sentence: Sentence, parse: Prediction, as_json: bool, as_list: bool) -> str:
     """One line; or a k-best list, which ends with a blank one."""
     if as_json:
         return json.dumps(parse_record(sentence, parse, as_list), ensure_ascii=False)
@@ -53,9 +54,11 @@ class Perplexity:
     """Of all the sentences that have a probability."""
 
     def __init__(self) -> None:
-        self._log_probability, self.tokens, self.sentences = 0.0, 0, 0
+        self._log_probability = 0.0
+        self.tokens = 0
+        self.sentences = 0
 
-    def add(self, sentence: Sentence, parse: Parse) -> None:
+    def add(self, sentence: Sentence, parse: Prediction) -> None:
         if parse.sentence_log_probability is not None:
             self._log_probability += parse.sentence_log_probability
             self.tokens += len(sentence.words)

@@ -14,7 +14,8 @@ from matplotlib.figure import Figure
 
 from workbench.reporting.table import Record, Table
 
-INK, BASELINE = "#1d4f91", "#8a8f98"
+INK = "#1d4f91"
+BASELINE = "#8a8f98"
 _STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "workbench",  # the same results give the same file
@@ -36,11 +37,9 @@ def plot(width: float, height: float) -> Iterator[Plot]:
     """Draw on `axes` inside the block; `svg` is there after it."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.simplefilter("ignore")  # of missing glyphs, which the browser's fonts supply
-        figure, result, stream = (
-            Figure((width, height), layout="constrained"),
-            Plot(),
-            io.StringIO(),
-        )
+        figure = Figure((width, height), layout="constrained")
+        result = Plot()
+        stream = io.StringIO()
         result.axes = figure.add_subplot()
         yield result
         figure.savefig(
@@ -59,7 +58,8 @@ def _names(results: Sequence[Record]) -> list[str]:
 
 def intervals(results: Sequence[Record]) -> str:
     with plot(5.4, max(2.6, 0.7 + 0.26 * len(results))) as figure:
-        axes, rows = figure.axes, range(len(results))
+        axes = figure.axes
+        rows = range(len(results))
         f1, low, high = ([r[key] for r in results] for key in ("f1", "f1_low", "f1_high"))
         axes.axvline(f1[0], color=BASELINE, linestyle=":", linewidth=1)
         axes.hlines(rows, low, high, color=INK, linewidth=2, alpha=0.45)
@@ -73,11 +73,13 @@ def intervals(results: Sequence[Record]) -> str:
 
 def size_against_f1(results: Sequence[Record]) -> str:
     with plot(5.4, max(2.6, 0.7 + 0.26 * len(results))) as figure:
-        axes, sizes = figure.axes, [result["rules"] for result in results]
-        axes.plot(sizes, [result["f1"] for result in results], "o", color=INK)
-        for number, result in enumerate(results, 1):
+        axes = figure.axes
+        sized = {number: row for number, row in enumerate(results, 1) if row.get("rules")}
+        sizes = [row["rules"] for row in sized.values()]
+        axes.plot(sizes, [row["f1"] for row in sized.values()], "o", color=INK)
+        for number, row in sized.items():
             axes.annotate(
-                str(number), (result["rules"], result["f1"]), (5, -9), textcoords="offset points"
+                str(number), (row["rules"], row["f1"]), (5, -9), textcoords="offset points"
             )
         axes.set(
             xlabel="rules", ylabel="F1", xscale="log" if max(sizes) > 30 * min(sizes) else "linear"
@@ -123,7 +125,8 @@ def learning_curve(table: Table) -> str:
 def _heat_map(
     axes: Axes, values: Any, rows: Sequence[str], columns: Sequence[str], shown: str
 ) -> None:
-    low, span = values.min(), max(np.ptp(values), 1e-9)
+    low = values.min()
+    span = max(np.ptp(values), 1e-9)
     axes.pcolormesh(values, cmap="Blues", vmin=low - 0.1 * span, vmax=low + 1.1 * span, ec="white")
     for (row, column), value in np.ndenumerate(values):
         colour = "white" if value > low + 0.58 * span else "#222222"

@@ -39,7 +39,7 @@ class Report:
             records = {name: self.tables[name].records for name in names or self.tables}
             sys.stdout.write(formats.as_json({**self.facts, **records}))
         elif view.as_csv:
-            table = self.tables[next(iter(names or self.first_screen))]
+            table = self.table(names[0] if names else None)
             sys.stdout.write(
                 formats.as_csv(table.records, (column.key for column in table.columns))
             )
@@ -51,15 +51,21 @@ class Report:
                 for part in self.tables[name].parts()
             ]
             more = ", ".join(name for name in self.tables if name not in rows)
-            footer = f"More with --table: {more}. " * bool(more) + self.hint
-            terminal.show(*shown, *([footer.strip()] if footer and not names else []))
+            footer = f"More with --table: {more}. {self.hint}".strip() if more else self.hint
+            terminal.show(*shown, *([footer] if footer and not names else []))
 
     def _chosen(self, view: View) -> list[str]:
         for name in view.tables:
-            if name not in self.tables:
-                hint = suggestion(name, self.tables)
-                raise UsageError(f"no table '{name}'.{hint} There are: {', '.join(self.tables)}")
+            self.table(name)
         return list(view.tables)
+
+    def table(self, name: str | None = None) -> Table:
+        """By default the first, which is what --csv prints."""
+        name = name or next(iter(self.first_screen))
+        if name not in self.tables:
+            hint = suggestion(name, self.tables)
+            raise UsageError(f"no table '{name}'.{hint} There are: {', '.join(self.tables)}")
+        return self.tables[name]
 
 
 def _shortened(table: Table, name: str, most: int, view: View) -> Table:

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from workbench.experiments.plans import expand_grid
 from workbench.problems import counted, listed
 from workbench.reporting.dependencies import ATTACHMENT_COLUMNS
 from workbench.reporting.table import Column, Record, Table
+from workbench.scoring.brackets.parseval import Score, Scorer
 from workbench.scoring.comparison import Comparison
-from workbench.scoring.parseval import Score, Scorer
 from workbench.scoring.significance import SAMPLES
-from workbench.transforms.plans import expand_grid
 
 if TYPE_CHECKING:
     from workbench.experiments.ablation import Ablation
@@ -117,19 +117,20 @@ def _merge_notes(comparison: Comparison) -> list[str]:
 
 
 def ablation_table(ablation: "Ablation") -> Table:
-    split, training = ablation.split, ablation.training
-    how = "Cross-validated" if split.folds else "Trained"
-    source = "gold tags" if ablation.settings.gold_tags else "words"
-    title = f"{split.test.name}: {scored_sentences(ablation.comparison.scorer)}, from {source}"
+    parts = ablation.parts
+    training = ablation.training
+    how = "Cross-validated" if parts.folds else "Trained"
+    source = "gold tags" if ablation.experiment.gold_tags else "words"
+    title = f"{parts.test.name}: {scored_sentences(ablation.comparison.scorer)}, from {source}"
     notes = [
-        f"{how} on {split.train.name}: {counted(training.trees, 'tree')}, fingerprint "
+        f"{how} on {parts.train.name}: {counted(training.trees, 'tree')}, fingerprint "
         f"{training.fingerprint}. Speed is in sentences a CPU second."
     ]
     if ablation.seen_in_training:
         notes.append(f"Scored sentences that training has too: {ablation.seen_in_training:,}.")
-    if split.rule:
-        notes.append(f"Split: {split.rule}.")
-    if split.is_sample:
+    if parts.rule:
+        notes.append(f"Split: {parts.rule}.")
+    if parts.is_sample:
         notes.insert(
             0,
             "A demonstration: the bundled sample is tiny and model-labelled, so these scores say "
@@ -138,10 +139,10 @@ def ablation_table(ablation: "Ablation") -> Table:
     return comparison_table(ablation.comparison, title, "variant", notes)
 
 
-def ablation_tables(ablation: "Ablation", grid: str) -> dict[str, Table]:
+def ablation_tables(ablation: "Ablation") -> dict[str, Table]:
     results = ablation.comparison.results
     tables = {"results": ablation_table(ablation)}
-    if grid:
+    if grid := ablation.experiment.grid:
         tables["grid"] = grid_table(results, expand_grid(grid))
     spread = [
         Column("name", "variant"),
@@ -152,7 +153,9 @@ def ablation_tables(ablation: "Ablation", grid: str) -> dict[str, Table]:
             tables[key] = Table(
                 f"F1 over {len(rows[0]['f1'])} {key}", spread, rows, [f"The main table {note}."]
             )
-    if learned := [result for result in results if "latent=" in result["variant"]]:
+    kinds = [by_fold[0].variant.kind for by_fold in ablation.trainings]
+    learned = [result for result, kind in zip(results, kinds, strict=True) if kind.is_iterative]
+    if learned:
         columns = [Column("name", "variant"), Column("training_seconds", "CPU seconds", ",.0f")]
         tables["training"] = Table("Training time", columns, learned)
     if curves := [result for result in results if "learning_curve" in result]:

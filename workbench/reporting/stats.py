@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from workbench.corpora.annotation_errors import AnnotationError
+from workbench.corpora.statistics import Inventory, unseen
 from workbench.reporting.report import Report
 from workbench.reporting.table import Column, Record, Table
-from workbench.scoring.brackets import percentage
-from workbench.trees.slips import Slip
-from workbench.trees.stats import Inventory, unseen
+from workbench.scoring.percentages import percentage
 
 
 def ranked(title: str, key: str, counts: Counter[str], whole: int | None = None) -> Table:
@@ -61,7 +61,7 @@ def _summary_table(summaries: dict[str, dict[str, Any]], names: Sequence[str]) -
     )
 
 
-def stats_report(first: Inventory, second: Inventory | None) -> Report:
+def stats_report(first: Inventory, second: Inventory | None = None) -> Report:
     summaries = {"first": first.summary()}
     tables = {
         "lengths": _lengths(first),
@@ -76,7 +76,8 @@ def stats_report(first: Inventory, second: Inventory | None) -> Report:
         name for name in ("labels", "function_tags", "empty_kinds", "rules") if tables[name].records
     ]
     if second:
-        words, rules = unseen(second.words, first.words), unseen(second.rules, first.rules)
+        words = unseen(second.words, first.words)
+        rules = unseen(second.rules, first.rules)
         summaries["second"] = second.summary() | {
             "unknown_tokens": words.total(),
             "unknown_tokens_percent": percentage(words.total(), second.words.total()),
@@ -96,11 +97,14 @@ def stats_report(first: Inventory, second: Inventory | None) -> Report:
     )
 
 
-def slip_records(slips: Sequence[Slip]) -> list[Record]:
+ANNOTATION_ERROR_KEYS = ("kind", "file", "line", "detail")
+
+
+def annotation_error_records(slips: Sequence[AnnotationError]) -> list[Record]:
     return [{"kind": kind, **place._asdict(), "detail": detail} for kind, place, detail in slips]
 
 
-def slip_lines(slips: Sequence[Slip]) -> str:
+def annotation_error_lines(slips: Sequence[AnnotationError]) -> str:
     """In the form of a compiler's messages, which editors can jump to."""
     kinds = Counter(slip.kind for slip in slips)
     total = "; ".join(f"{kind}: {count:,}" for kind, count in kinds.items()) or "none"

@@ -59,16 +59,16 @@ def _print_table(table: Table, screen: Console) -> None:
         screen.print(Text(visible(note), "dim"), soft_wrap=note.startswith("Signature"))
 
 
-def _grid(table: Table, room: int) -> tuple[RenderableType, int]:
+def _grid(table: Table, most_columns: int) -> tuple[RenderableType, int]:
     rows = [[visible(cell) for cell in row] for row in table.cells()]
     widths = [
         max(map(cell_len, [column.header, *(row[index] for row in rows)]))
         for index, column in enumerate(table.columns)
     ]
     gaps = len(widths) - 1
-    gap = 2 if sum(widths) + 2 * gaps <= room else 1
+    gap = 2 if sum(widths) + 2 * gaps <= most_columns else 1
     texts = [index for index, column in enumerate(table.columns) if column.is_text]
-    while texts and sum(widths) + gap * gaps > room:
+    while texts and sum(widths) + gap * gaps > most_columns:
         widest = max(texts, key=widths.__getitem__)
         if widths[widest] <= _LEAST_TEXT_WIDTH:
             break
@@ -76,7 +76,7 @@ def _grid(table: Table, room: int) -> tuple[RenderableType, int]:
     has_header = any(column.header for column in table.columns)
     grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, padding=0, show_header=has_header)
     # rich sets one space between columns; a second, where there is room, is part of the cell.
-    leads = [" " * (gap - 1) * bool(index) for index in range(len(widths))]
+    leads = [" " * (gap - 1) if index else "" for index in range(len(widths))]
     for column, width, lead in zip(table.columns, widths, leads, strict=True):
         side: JustifyMethod = "left" if column.is_text or column.is_left else "right"
         header = Text(lead + visible(column.header))
@@ -93,7 +93,9 @@ def _grid(table: Table, room: int) -> tuple[RenderableType, int]:
 
 
 def _style(table: Table, row: int, column: Column) -> str:
-    return "bold green" if table.is_highlighted(row, column) else "blue" * (column.key == "bar")
+    if table.is_highlighted(row, column):
+        return "bold green"
+    return "blue" if column.key == "bar" else ""
 
 
 def _wrapped(cell: str, width: int) -> str:

@@ -1,10 +1,14 @@
 """The tables of `workbench tune`."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
+from workbench.experiments.ablation import Ablation
 from workbench.experiments.mining import Candidate
 from workbench.experiments.tuning import Tuner
 from workbench.problems import counted
+from workbench.reporting.report import Report
+from workbench.reporting.scores import ablation_table
 from workbench.reporting.table import Column, Record, Table
 
 
@@ -46,3 +50,19 @@ def suggestions_table(candidates: Sequence[Candidate]) -> Table:
         ],
         ["Gain: of log likelihood, in a sample of the training trees. --json has each definition."],
     )
+
+
+def suggestions_report(candidates: Sequence[Candidate]) -> Report:
+    return Report({"suggestions": suggestions_table(candidates)}, {"suggestions": 0})
+
+
+def tuning_report(tuner: Tuner, ablation: Ablation, folder: Path) -> Report:
+    tables = {"steps": steps_table(tuner), "results": ablation_table(ablation)}
+    facts = {
+        "variant": tuner.tuned.variant.name,
+        "splits": str(folder / "splits.toml"),
+        "trials": tuner.tuned.trials,
+        **ablation.to_json(),
+    }
+    hint = f"The variant and its splits are in {folder}."
+    return Report(tables, dict.fromkeys(tables, 0), facts, hint)

@@ -1,1 +1,1 @@
-"""Parseval, EVALB mode and significance."""
+"""Metrics, and the significance of their differences."""

@@ -3,15 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path, PurePath
 from typing import Any
 
-from workbench.scoring.changes import Changes
-from workbench.scoring.diagnosis import Diagnosis, diagnose
-from workbench.scoring.pairing import length_limit
-from workbench.scoring.parseval import Merges, Score, Scorer, combined_merges, scoring_heads
-from workbench.scoring.significance import SAMPLES, f1_intervals, holm, p_values
-from workbench.trees.reader import ReadOptions, read_corpus, read_parses
+from workbench.scoring.brackets.parseval import Merges, Score, Scorer, combined_merges
+from workbench.scoring.errors.changes import Changes
+from workbench.scoring.errors.diagnosis import Diagnosis, diagnose
+from workbench.scoring.metrics import Metric
+from workbench.scoring.significance import SAMPLES, holm, intervals, p_values
 
 
 @dataclass(frozen=True)
@@ -54,23 +52,26 @@ class Comparison:
     @cached_property
     def results(self) -> list[dict[str, Any]]:
         """One record a system, as in the JSON output."""
-        intervals = f1_intervals([system.score.rows for system in self.systems], self.seed)
-        p = p_values([(baseline.rows, score.rows) for baseline, score in self.pairs], self.seed)
+        main, *others = self.scorer.metrics
+        records = [{"name": system.name, **system.score.summary} for system in self.systems]
+        self._add_statistics(records, main, prefix="")
+        for metric in others:
+            self._add_statistics(records, metric, prefix=f"{metric.key}_")
+        for record, system in zip(records, self.systems, strict=True):
+            record.update(system.details)
+        return records
+
+    def _add_statistics(self, records: list[dict[str, Any]], metric: Metric, prefix: str) -> None:
+        key = metric.key
+        bounds = intervals(metric, [system.score.rows for system in self.systems], self.seed)
+        p = p_values(metric, [(base.rows, score.rows) for base, score in self.pairs], self.seed)
         adjusted = [1.0, *holm(p[1:])]
-        differences = [score.summary["f1"] - base.summary["f1"] for base, score in self.pairs]
-        return [
-            {
-                "name": system.name,
-                **system.score.summary,
-                "f1_low": intervals[index][0],
-                "f1_high": intervals[index][1],
-                "difference": differences[index],
-                "p_value": p[index],
-                "p_holm": adjusted[index],
-                **system.details,
-            }
-            for index, system in enumerate(self.systems)
-        ]
+        for row, record in enumerate(records):
+            baseline, score = self.pairs[row]
+            record[f"{key}_low"], record[f"{key}_high"] = bounds[row]
+            record[f"{prefix}difference"] = score.summary[key] - baseline.summary[key]
+            record[f"{prefix}p_value"] = p[row]
+            record[f"{prefix}p_holm"] = adjusted[row]
 
     @cached_property
     def diagnoses(self) -> list[Diagnosis]:
@@ -98,35 +99,3 @@ class Comparison:
             "samples": SAMPLES,
             "results": self.results,
         }
-
-
-def compare_files(
-    gold: str,
-    tests: Sequence[str],
-    reading: ReadOptions,
-    max_length: int | None,
-    seed: int | None = None,
-    dependencies: bool = False,
-    heads: Path | None = None,
-) -> Comparison:
-    """The seed is by default that of the run which the gold trees are from, or else 0."""
-    corpus = read_corpus([gold], reading)
-    outputs = [read_parses(path, reading) for path in tests]
-    max_length = length_limit(max_length, corpus, outputs)
-    scorer = Scorer(corpus, max_length, heads=scoring_heads(corpus, dependencies, heads))
-    systems = [
-        System(name, scorer.score_corpus(output), {"path": path})
-        for name, path, output in zip(_short_names(tests), tests, outputs, strict=True)
-    ]
-    if seed is None:
-        seed = corpus.run.seed if corpus.run else 0
-    return Comparison(scorer, systems, seed)
-
-
-def _short_names(paths: Sequence[str]) -> list[str]:
-    """As few of each path's last parts as tell the paths apart."""
-    parts = [PurePath(path).parts for path in paths]
-    for kept in range(1, max(map(len, parts))):
-        if len({each[-kept:] for each in parts}) == len(set(parts)):
-            return [str(PurePath(*each[-kept:])) for each in parts]
-    return list(paths)

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from itertools import zip_longest
 from unicodedata import normalize
 
+from workbench.corpora.corpus import Corpus
+from workbench.formats.text import Place
+from workbench.formats.writing import escape_brackets
 from workbench.problems import WorkbenchError, counted, excerpt, notice
-from workbench.trees.corpus import Corpus, Place
-from workbench.trees.write import escape_brackets
 
 
 def length_limit(given: int | None, gold: Corpus, outputs: Iterable[Corpus]) -> int | None:
@@ -65,10 +66,8 @@ def _first_surplus(gold: Corpus, test: Corpus) -> str:
 def _first_difference(gold: Corpus, test: Corpus) -> str | None:
     numbers = gold.numbers
     for index, (gold_tree, test_tree) in enumerate(zip(gold.trees, test.trees, strict=False)):
-        words, places = (
-            (gold_tree.words(), test_tree.words()),
-            (gold.places[index], test.places[index]),
-        )
+        words = (gold_tree.words(), test_tree.words())
+        places = (gold.places[index], test.places[index])
         if test_tree.children and (difference := word_difference(numbers[index], *words, *places)):
             return difference
     return None

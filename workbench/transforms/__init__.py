@@ -1,1 +1,1 @@
-"""Variants, annotations, binarization, and their inverses."""
+"""Annotations, binarization, and their inverses."""

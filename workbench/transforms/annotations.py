@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from workbench.transforms.items import Values, annotation
 from workbench.transforms.node import Node
+from workbench.transforms.options import Values, annotation
 
-HEAD_WORD, TAG_WORD = "head-word", "tag-word"
+HEAD_WORD = "head-word"
+TAG_WORD = "tag-word"
 WORD_BOUND = (HEAD_WORD, TAG_WORD)  # a tag with such a mark belongs to one word
 
 

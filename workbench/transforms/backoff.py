@@ -56,7 +56,8 @@ class Backoff(dict[Label, Label]):
     """Each label's longest form that is among the kept symbols."""
 
     def __init__(self, kept: Iterable[str], shorten: Shortener) -> None:
-        self._kept, self._shorten = frozenset(kept), shorten
+        self._kept = frozenset(kept)
+        self._shorten = shorten
 
     def __missing__(self, label: Label) -> Label:
         shorter = self._shorten(label)

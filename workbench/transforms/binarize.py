@@ -16,7 +16,8 @@ FORGOTTEN = ""
 
 def binarize(labels: Sequence[Label], children: Sequence[Tree], core: int) -> Tree:
     """A binary tree over the children, with these labels from its top down to the core child."""
-    tree, level = children[core], len(labels)
+    tree = children[core]
+    level = len(labels)
     for right in children[core + 1 :]:
         level -= 1
         tree = Tree(labels[level], (tree, right))

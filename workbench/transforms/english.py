@@ -3,8 +3,8 @@
 Up to `right-rec-np` they follow Klein and Manning (2003), "Accurate Unlexicalized Parsing".
 """
 
-from workbench.transforms.items import annotation
 from workbench.transforms.node import Node
+from workbench.transforms.options import annotation
 
 _BE = frozenset({"be", "am", "is", "are", "was", "were", "been", "being", "'s", "'re", "'m"})
 _HAVE = frozenset({"have", "has", "had", "having", "'ve", "'d"})
@@ -37,7 +37,8 @@ def unary_rb(node: Node, _: bool) -> str | None:
 @annotation("split-in", "tags", only="IN")
 def split_in(node: Node, _: bool) -> str | None:
     """Split IN six ways, by its parent and grandparent: prepositions, conjunctions and more."""
-    parent, above = node.ancestor_category(1), node.ancestor_category(2)
+    parent = node.ancestor_category(1)
+    above = node.ancestor_category(2)
     if parent == "QP":
         return "quantity"
     if parent == "SBAR":

@@ -71,8 +71,12 @@ class Node:
 def link(source: Tree, rules: HeadRules, parent: Node | None = None) -> Node:
     """The node for a phrase. Fields are set here since a constructor would double the time."""
     node = Node()
-    node.source, node.category, node.word = source, source.label.category, ""
-    node.parent, node._rules, node._head_index = parent, rules, -1
+    node.source = source
+    node.category = source.label.category
+    node.word = ""
+    node.parent = parent
+    node._rules = rules
+    node._head_index = -1
     node.children = children = []
     for tree in source.children:
         if not tree.word:
@@ -81,7 +85,10 @@ def link(source: Tree, rules: HeadRules, parent: Node | None = None) -> Node:
                 children.append(child)
         elif (category := tree.label.category) != EMPTY_TAG:
             child = Node()
-            child.source, child.category, child.word = tree, category, tree.word
-            child.parent, child.children = node, ()
+            child.source = tree
+            child.category = category
+            child.word = tree.word
+            child.parent = node
+            child.children = ()
             children.append(child)
     return node

@@ -9,15 +9,16 @@ import sys
 from dataclasses import replace
 from functools import lru_cache
 
+from workbench.corpora.read_options import ReadOptions
 from workbench.transforms.binarize import undo
-from workbench.transforms.items import ITEMS
-from workbench.trees.reader import ReadOptions
+from workbench.transforms.grammar_options import GRAMMAR_OPTIONS
 from workbench.trees.tree import Label, Mark, Partial, Tree
 
 _SPECIAL_IN_CATEGORY = re.compile(r"^@|[\\^\[{<~]")
 _SPECIAL_IN_PART = re.compile(r"[\\^\[\]{}<>~|_]")
 _PART = re.compile(r"([\^\[{~<])((?:\\.|[^\\^\[\]{}<>~])*)")
-_ANNOTATIONS = {"^": "v", "[": "head-tag", "{": "head-word", "~": "split"}
+_ANNOTATION_WRITTEN_WITH = {"^": "v", "[": "head-tag", "{": "head-word", "~": "split"}
+_WRITTEN_AS = {each.name: each.annotation.written for each in GRAMMAR_OPTIONS if each.annotation}
 _WRITTEN = re.compile(r"(@?)((?:\\.|[^\\^\[{<~])*)")
 
 
@@ -29,8 +30,7 @@ def symbol_text(label: Label) -> str:
 
 
 def _mark_text(mark: Mark) -> str:
-    annotation = ITEMS[mark.annotation].annotation if mark.annotation in ITEMS else None
-    written = annotation.written if annotation else "~{}"
+    written = _WRITTEN_AS.get(mark.annotation, "~{}")
     return "".join(written.format(_escaped(value)) for value in mark.values)
 
 
@@ -60,14 +60,16 @@ def read_symbol(text: str) -> Label:
     def unescaped(part: str) -> str:
         return re.sub(r"\\(.)", r"\1", part)
 
-    label, written = _written_label(text), _WRITTEN.match(text)
+    label = _written_label(text)
+    written = _WRITTEN.match(text)
     rest = text[written.end() :] if written else ""
-    marks, state = [], ""
+    marks = []
+    state = ""
     for opener, part in _PART.findall(rest):
         if opener == "<":
             state = part
         else:
-            marks.append(Mark(_ANNOTATIONS[opener], (unescaped(part),)))
+            marks.append(Mark(_ANNOTATION_WRITTEN_WITH[opener], (unescaped(part),)))
     parts = re.findall(r"((?:\\.|[^\\|])*)\|", state + "|")
     covered = next((index for index, part in enumerate(parts) if part.startswith("_")), None)
     label = Label(label.category, "", tuple(marks))

@@ -3,28 +3,23 @@
 import math
 from collections.abc import Iterator
 
-from workbench.transforms.items import Setting
+from workbench.transforms.settings import grammar_settings, item_text
 from workbench.transforms.transform import Transform
-from workbench.transforms.variant import Variant, item_text
 from workbench.trees.tree import Tree
 
 
 def steps(transform: Transform, tree: Tree) -> Iterator[tuple[str, Tree]]:
     """Each step's name and result. The last is the tree as the grammar sees it."""
-    variant = transform.variant
-    so_far: dict[str, Setting] = {}
-
-    def result(binary: bool) -> Tree:
-        return transform.with_variant(Variant("", dict(so_far), variant.own)).apply(tree, binary)
-
-    yield "cleaned", result(False)
-    for name, setting in variant.settings.items():
-        if variant.item(name).annotation or name == "v-min":
-            so_far[name] = setting
-            yield f"annotated: {item_text(name, setting)}", result(False)
-    so_far |= {
-        name: setting for name, setting in variant.settings.items() if name not in ("h", "h-min")
-    }
-    yield f"binarized: binarize={variant['binarize']}", result(True)
-    if variant["h"] != math.inf:
-        yield f"Markovized: h={variant['h']}", transform.apply(tree)
+    settings = transform.settings
+    so_far = grammar_settings({}, settings.own).only([])
+    yield "cleaned", transform.with_settings(so_far).apply(tree, binary=False)
+    for name, setting in settings.changed.items():
+        if settings.options[name].annotation or name == "v-min":
+            so_far = so_far.with_values({name: setting})
+            annotated = transform.with_settings(so_far).apply(tree, binary=False)
+            yield f"annotated: {item_text(name, setting)}", annotated
+    unmarkovized = settings.with_values({"h": math.inf, "h-min": 1})
+    binarized = transform.with_settings(unmarkovized).apply(tree)
+    yield f"binarized: binarize={settings['binarize']}", binarized
+    if settings["h"] != math.inf:
+        yield f"Markovized: h={settings['h']}", transform.apply(tree)

@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 from workbench.transforms import backoff
 from workbench.transforms.binarize import binarize, spine_labels
-from workbench.transforms.items import Marker, Verdict
 from workbench.transforms.node import Node, link
-from workbench.transforms.variant import Variant
+from workbench.transforms.options import Marker, Verdict
+from workbench.transforms.settings import Settings
 from workbench.trees.dependencies import report_uncovered
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import NO_TREE, ROOT, Label, Mark, Tree
@@ -22,16 +22,16 @@ class _Marker:
     """Labels the tags, or the phrases. The same verdicts give the same Label object."""
 
     def __init__(
-        self, kind: Literal["tags", "phrases"], variant: Variant, learned: Learned
+        self, kind: Literal["tags", "phrases"], settings: Settings, learned: Learned
     ) -> None:
         self._active = [
             (name, annotation, frozenset(learned[name]) if annotation.learn else setting)
-            for name, setting in variant.settings.items()
-            if (annotation := variant.item(name).annotation) and annotation.on in (kind, "all")
+            for name, setting in settings.changed.items()
+            if (annotation := settings.options[name].annotation) and annotation.on in (kind, "all")
         ]
         self._of_category: dict[str, list[tuple[str, Marker, Any]]] = {}
         self._labels: dict[tuple[Verdict, ...], Label] = {}
-        kept = learned.get("v-min") if variant["v-min"] > 1 else None
+        kept = learned.get("v-min") if settings["v-min"] > 1 else None
         self._backoff = (
             None if kept is None else backoff.Backoff(kept, backoff.without_farthest_ancestor)
         )
@@ -62,38 +62,43 @@ def _mark(name: str, verdict: bool | str | tuple[str, ...]) -> Mark:
     return Mark(name, (verdict if isinstance(verdict, str) else name,))
 
 
-class Transform:
-    """A variant, with the head rules and whatever it has learned from the training trees."""
+def needs_heads(settings: Settings) -> bool:
+    return bool(settings["binarize"] == "head" or settings["head-tag"] or settings["head-word"])
 
-    def __init__(self, variant: Variant, heads: HeadRules, learned: Learned) -> None:
-        self.variant = variant
+
+class Transform:
+    """A variant's settings, with the head rules and what they learned from the training trees."""
+
+    def __init__(self, settings: Settings, heads: HeadRules, learned: Learned) -> None:
+        self.settings = settings
         self.heads = heads
         self.learned = learned
-        self.merges = variant.merges
-        self._tag_label = _Marker("tags", variant, learned).label
-        self._phrase_label = _Marker("phrases", variant, learned).label
-        self._direction, self._order = variant["binarize"], variant["h"]
-        kept = learned.get("h-min") if variant["h-min"] > 1 else None
+        self.merges = settings.merges
+        self._tag_label = _Marker("tags", settings, learned).label
+        self._phrase_label = _Marker("phrases", settings, learned).label
+        self._direction = settings["binarize"]
+        self._order = settings["h"]
+        kept = learned.get("h-min") if settings["h-min"] > 1 else None
         self._backoff = (
             None if kept is None else backoff.Backoff(kept, backoff.without_oldest_sibling)
         )
         self._collected: tuple[object, Counter[WholeRule], Counter[Entry]] | None = None
 
     @classmethod
-    def fit(cls, variant: Variant, heads: HeadRules, trees: Sequence[Tree]) -> "Transform":
-        if variant.needs_heads:
+    def fit(cls, settings: Settings, heads: HeadRules, trees: Sequence[Tree]) -> "Transform":
+        if needs_heads(settings):
             report_uncovered(trees, heads)
         learned: dict[str, Sequence[str]] = {}
-        for name, setting in variant.settings.items():
-            annotation = variant.item(name).annotation
+        for name, setting in settings.changed.items():
+            annotation = settings.options[name].annotation
             if annotation and annotation.learn:
                 nodes = (node for tree in trees for node in link(tree, heads).nodes())
                 learned[name] = annotation.learn(nodes, setting)
-        transform = cls(variant, heads, learned)
-        if variant["v-min"] > 1:
+        transform = cls(settings, heads, learned)
+        if settings["v-min"] > 1:
             learned["v-min"] = transform._common(trees, "v-min", backoff.without_farthest_ancestor)
-            transform = cls(variant, heads, learned)
-        if variant["h-min"] > 1:
+            transform = cls(settings, heads, learned)
+        if settings["h-min"] > 1:
             learned["h-min"] = transform._common(trees, "h-min", backoff.without_oldest_sibling)
             transform._backoff = backoff.Backoff(learned["h-min"], backoff.without_oldest_sibling)
         return transform
@@ -103,15 +108,15 @@ class Transform:
         for rule, count in self.count(trees)[0].items():
             if (rule[0].partial is not None) == (item == "h-min"):
                 totals[rule[0]] += count
-        return backoff.common_symbols(totals, shorten, self.variant[item])
+        return backoff.common_symbols(totals, shorten, self.settings[item])
 
     def forget_trees(self) -> None:
         """Let go of the training trees and their counts, which a trained model does not need."""
         self._collected = None
 
-    def with_variant(self, variant: Variant) -> "Transform":
+    def with_settings(self, settings: Settings) -> "Transform":
         """The transform for some of this one's items, with what those have learned."""
-        return Transform(variant, self.heads, self.learned)
+        return Transform(settings, self.heads, self.learned)
 
     def linked(self, tree: Tree) -> Node:
         root = link(tree, self.heads)

@@ -1,1 +1,1 @@
-"""The tree type; reading, cleaning and writing trees; heads."""
+"""The tree and dependency types; cleaning, heads and patterns."""

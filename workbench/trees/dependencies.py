@@ -16,6 +16,10 @@ class Token(NamedTuple):
     head: int  # counted from 1; 0 is the root
     relation: str
     universal_tag: str = "_"
+    lemma: str = "_"
+    features: str = "_"
+    enhanced: str = "_"  # further heads and relations
+    misc: str = "_"
 
 
 def implied_dependencies(tree: Tree, rules: HeadRules) -> list[Token]:
@@ -72,7 +76,8 @@ def structure_faults(tokens: Sequence[Token]) -> list[str]:
     for start in range(1, len(tokens) + 1):
         word = start
         while word and not first_walk[word]:
-            first_walk[word], word = start, tokens[word - 1].head
+            first_walk[word] = start
+            word = tokens[word - 1].head
         if word and first_walk[word] == start:
             return [*faults, f"word {word} is in a cycle"]
     return faults
@@ -82,7 +87,8 @@ def non_projective(tokens: Sequence[Token]) -> list[int]:
     """The dependents of arcs that pass over a word which their head does not dominate."""
     above: list[set[int]] = []
     for token in tokens:
-        ancestors, word = {0}, token.head
+        ancestors = {0}
+        word = token.head
         while word not in ancestors and 0 < word <= len(tokens):
             ancestors.add(word)
             word = tokens[word - 1].head

@@ -1,13 +1,11 @@
 """Finding the head child of a phrase, by rules kept in a text file (see collins.heads)."""
 
-import os
 from collections import defaultdict
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from workbench.problems import WorkbenchError, excerpt
-from workbench.trees.text import lines_of, read_text
 
 _SEARCHES = ("left", "right", "left-any", "right-any", "last")
 _ANY_PHRASE = "*"
@@ -29,7 +27,7 @@ class HeadRules:
         self._searches: dict[str, list[_Search]] = defaultdict(list)
         self._settings: dict[str, set[str]] = {"%coordination": set(), "%punctuation": set()}
         self._heads: dict[tuple[str, tuple[str, ...]], int] = {}
-        for number, line in enumerate(lines_of(text), 1):
+        for number, line in enumerate(text.split("\n"), 1):
             if line.strip() and not line.lstrip().startswith("#"):
                 self._add_line(line.split(), f"{name}:{number}")
         if not self._searches:
@@ -95,11 +93,5 @@ class HeadRules:
 
 
 @cache
-def collins_rules() -> HeadRules:
+def default_head_rules() -> HeadRules:
     return HeadRules(Path(__file__).with_name("collins.heads").read_text(encoding="utf-8"))
-
-
-def read_head_rules(path: str | os.PathLike[str] | None) -> HeadRules:
-    if path is None:
-        return HeadRules(collins_rules().text)
-    return HeadRules(read_text(Path(path)), os.fspath(path))

@@ -3,10 +3,10 @@
 from collections import Counter
 from typing import Any
 
-from workbench.chart import head_events as event
 from workbench.chart.rules import Ints
-from workbench.models.collins.events import Row, Vocabulary
-from workbench.models.listing import symbols_named
+from workbench.models.collins import features as event
+from workbench.models.collins.events import EventCoder, EventRow
+from workbench.models.grammars.listing import symbols_named
 from workbench.transforms.notation import symbol_text
 
 _SIDES = {event.RIGHT_SIDE: "right", event.LEFT_SIDE: "left", event.TOP: "top"}
@@ -29,42 +29,49 @@ def _choice(
     )
 
 
-def describe(row: Row, vocabulary: Vocabulary) -> str:
+def describe(row: EventRow, coder: EventCoder) -> str:
     """As in: VP(saw/VBD) → right NP-C(dog/NN) | head VBD, first, needs NP."""
-    names, words = list(map(symbol_text, vocabulary.labels)), list(vocabulary.words)
-    frames, kind = list(vocabulary.frames), row[event.KIND]
-    text = _choice(kind, row[event.SIDE], row[event.CHILD], row[event.COMPLEMENT], names, frames)
-    if row[event.CHILD_WORD]:
-        text += f"({words[row[event.CHILD_WORD]]}/{names[row[event.CHILD_TAG]]})"
-    if row[event.SIDE] == event.TOP:
+    names = list(map(symbol_text, coder.labels))
+    words = list(coder.words)
+    frames = list(coder.frames)
+    text = _choice(row.kind, row.side, row.child, row.complement, names, frames)
+    if row.child_word:
+        text += f"({words[row.child_word]}/{names[row.child_tag]})"
+    if row.side == event.TOP:
         return text
-    given = [f"by {names[row[event.HEAD]]}"] * (kind != event.HEAD_CHILD)
-    if kind in (event.MODIFIER, event.BASE_MODIFIER):
-        previous = row[event.PREVIOUS]
-        given.append("first" if previous == event.START else f"after {names[previous].strip('()')}")
-        given += ["past a verb"] * row[event.VERB]
-        given += [f"needs {' '.join(frames[row[event.FRAME]])}"] * bool(row[event.FRAME])
-    parent = f"{names[row[event.PARENT]]}({words[row[event.WORD]]}/{names[row[event.TAG]]})"
+    given = [] if row.kind == event.HEAD_CHILD else [f"by {names[row.head]}"]
+    if row.kind in (event.MODIFIER, event.BASE_MODIFIER):
+        is_first = row.previous == event.START
+        given.append("first" if is_first else f"after {names[row.previous].strip('()')}")
+        if row.verb:
+            given.append("past a verb")
+        if row.frame:
+            given.append(f"needs {' '.join(frames[row.frame])}")
+    parent = f"{names[row.parent]}({words[row.word]}/{names[row.tag]})"
     return f"{parent} → {text}" + (f" | {', '.join(given)}" if given else "")
 
 
-def list_choices(vocabulary: Vocabulary, table: Ints, symbol: str | None) -> list[dict[str, Any]]:
+def list_choices(coder: EventCoder, table: Ints, symbol: str | None) -> list[dict[str, Any]]:
     """Each phrase's head children, frames and modifiers, summed over words and histories."""
-    labels, frames = list(vocabulary.labels), list(vocabulary.frames)
-    names, chosen = list(map(symbol_text, labels)), symbols_named(labels, symbol)
-    counts: Counter[Row] = Counter()
-    totals: Counter[Row] = Counter()
-    for *row, count in table[
-        :, [event.PARENT, event.KIND, event.SIDE, event.CHILD, event.COMPLEMENT, -1]
-    ].tolist():
-        if row[0] in chosen and row[2] != event.TOP:
-            counts[tuple(row)] += count
-            totals[tuple(row[:3])] += count
+    labels = list(coder.labels)
+    frames = list(coder.frames)
+    names = list(map(symbol_text, labels))
+    chosen = symbols_named(labels, symbol)
+    counts: Counter[EventRow] = Counter()
+    totals: Counter[tuple[int, int, int]] = Counter()
+    columns = [event.KIND, event.SIDE, event.PARENT, event.CHILD, event.COMPLEMENT, -1]
+    for kind, side, parent, child, complement, count in table[:, columns].tolist():
+        if parent in chosen and side != event.TOP:
+            counts[EventRow(kind, side, parent, child=child, complement=complement)] += count
+            totals[parent, kind, side] += count
+    in_order = sorted(counts, key=lambda row: (row.parent, row.kind, row.side, -counts[row]))
     return [
         {
-            "symbol": names[row[0]],
-            "expansion": _choice(row[1], row[2], row[3], row[4], names, frames),
+            "symbol": names[row.parent],
+            "expansion": _choice(row.kind, row.side, row.child, row.complement, names, frames),
+            "lexical": False,
+            "count": counts[row],
+            "probability": counts[row] / totals[row.parent, row.kind, row.side],
         }
-        | {"lexical": False, "count": count, "probability": count / totals[row[:3]]}
-        for row, count in sorted(counts.items(), key=lambda item: (item[0][:3], -item[1]))
+        for row in in_order
     ]

@@ -21,20 +21,20 @@ CONJUNCTIONS = frozenset({"CC", "CONJP", "CONJ"})
 PUNCTUATION = frozenset({",", ":"})
 
 
-class Phrase(NamedTuple):
+class HeadedPhrase(NamedTuple):
     """A tag is a phrase without children."""
 
     label: Label
     tag: Label
     word: str
-    children: Sequence["Phrase"] = ()
+    children: Sequence["HeadedPhrase"] = ()
     head: int = 0
     is_complement: bool = False
 
 
-def as_tree(phrase: Phrase) -> Tree:
+def as_tree(phrase: HeadedPhrase) -> Tree:
     """With the head word and tag of each phrase, and a mark on each complement."""
-    marks = [Mark("subcat", ("C",))] * phrase.is_complement
+    marks = [Mark("subcat", ("C",))] if phrase.is_complement else []
     if phrase.children and phrase.label != ROOT:
         marks += [Mark("head-tag", (phrase.tag.category,)), Mark("head-word", (phrase.word,))]
     label = phrase.label._replace(marks=(*phrase.label.marks, *marks))
@@ -44,20 +44,26 @@ def as_tree(phrase: Phrase) -> Tree:
 
 class PhraseMaker:
     def __init__(self, annotations: Transform, base_nps: bool, complements: bool) -> None:
-        self._annotations, self._base_nps, self._complements = annotations, base_nps, complements
+        self._annotations = annotations
+        self._base_nps = base_nps
+        self._complements = complements
 
-    def phrase(self, node: Node) -> Phrase:
+    def phrase(self, node: Node) -> HeadedPhrase:
         label = self._annotations.label(node)
         if node.word:
-            return Phrase(label, label, node.word)
-        children, head = [self.phrase(child) for child in node.children], node.head_index
-        tag, word = children[head][1:3]
+            return HeadedPhrase(label, label, node.word)
+        children = [self.phrase(child) for child in node.children]
+        head = node.head_index
+        tag = children[head].tag
+        word = children[head].word
         if self._base_nps and _is_base(node):
-            base = Phrase(label._replace(marks=(*label.marks, BASE)), tag, word, children, head)
-            return Phrase(label, tag, word, [base]) if _needs_own_np(node) else base
+            base = HeadedPhrase(
+                label._replace(marks=(*label.marks, BASE)), tag, word, children, head
+            )
+            return HeadedPhrase(label, tag, word, [base]) if _needs_own_np(node) else base
         for index in _complements(node) if self._complements else ():
             children[index] = children[index]._replace(is_complement=True)
-        return Phrase(label, tag, word, children, head)
+        return HeadedPhrase(label, tag, word, children, head)
 
 
 def _is_base(node: Node) -> bool:
@@ -86,12 +92,12 @@ def _is_coordinated(node: Node) -> bool:
 
 
 def _complements(node: Node) -> list[int]:
-    head, children = node.head_index, node.children
+    head = node.head_index
+    children = node.children
     if node.category == "PP" and children[head].word:
         after = range(head + 1, len(children))
-        return [index for index in after if children[index].category not in ("PRN", *PUNCTUATION)][
-            :1
-        ]
+        skipped = {"PRN", *PUNCTUATION}
+        return [index for index in after if children[index].category not in skipped][:1]
     wanted = _COMPLEMENTS.get(node.category)
     if not wanted or children[head].category == node.category:  # the others are conjuncts
         return []

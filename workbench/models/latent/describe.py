@@ -6,34 +6,40 @@ from typing import Any
 
 import numpy as np
 
-from workbench.chart.forest import NONE
-from workbench.models.counts import Counts
+from workbench.chart.forests.forest import NONE
+from workbench.models.grammars.counts import Counts
+from workbench.models.grammars.listing import symbols_named
 from workbench.models.latent.grammar import UNSPLIT, LatentGrammar, unpack
-from workbench.models.listing import symbols_named
 from workbench.transforms.notation import symbol_text
 from workbench.trees.tree import Label, Mark
 
 LEAST_LISTED = 0.5  # expected uses in training; most of the millions of rules have far fewer
 
 
-def subsymbol(label: Label, path: str) -> Label:
+def subsymbol_label(label: Label, path: str) -> Label:
     """NP~011 is the half 1 of the half 1 of the half 0 of NP."""
     halves = path.replace(UNSPLIT, "")
     return label._replace(marks=(*label.marks, Mark("latent", (halves,)))) if halves else label
 
 
-def _parts(
+def _subsymbols(
     counts: Counts, grammar: LatentGrammar, symbol: str | None
 ) -> tuple[list[list[str]], set[tuple[int, int]]]:
-    """The name of every part, and the parts that a subsymbol, symbol or category stands for."""
+    """Every subsymbol's name, and those that a subsymbol, symbol or category stands for."""
     names = [
-        [symbol_text(subsymbol(label, p)) for p in paths]
+        [symbol_text(subsymbol_label(label, p)) for p in paths]
         for label, paths in zip(counts.symbols, grammar.paths, strict=True)
     ]
-    every = [(number, part) for number, own in enumerate(names) for part in range(len(own))]
-    chosen = {(number, part) for number, part in every if names[number][part] == symbol}
+    every = [
+        (number, subsymbol) for number, own in enumerate(names) for subsymbol in range(len(own))
+    ]
+    chosen = {
+        (number, subsymbol) for number, subsymbol in every if names[number][subsymbol] == symbol
+    }
     symbols = set() if chosen else symbols_named(counts.symbols, symbol)
-    return names, chosen or {(number, part) for number, part in every if number in symbols}
+    return names, chosen or {
+        (number, subsymbol) for number, subsymbol in every if number in symbols
+    }
 
 
 def _expected_rules(
@@ -45,54 +51,64 @@ def _expected_rules(
 
 
 def list_rules(counts: Counts, grammar: LatentGrammar, symbol: str | None) -> list[dict[str, Any]]:
-    names, chosen = _parts(counts, grammar, symbol)
+    names, chosen = _subsymbols(counts, grammar, symbol)
     rows = []
     for (parent, left, right), uses in _expected_rules(grammar, {number for number, _ in chosen}):
-        for part, one, other in np.argwhere(uses >= LEAST_LISTED).tolist():
+        for subsymbol, one, other in np.argwhere(uses >= LEAST_LISTED).tolist():
             children = f"{'' if left == NONE else names[left][one]} {names[right][other]}".lstrip(
                 " "
             )
-            rows.append((False, parent, part, -float(uses[part, one, other]), children))
-    for entry, part in np.argwhere(grammar.word_counts >= LEAST_LISTED).tolist():
+            rows.append((False, parent, subsymbol, -float(uses[subsymbol, one, other]), children))
+    for entry, subsymbol in np.argwhere(grammar.word_counts >= LEAST_LISTED).tolist():
         word, tag, _ = counts.entries[entry].tolist()
-        rows.append((True, tag, part, -float(grammar.word_counts[entry, part]), counts.words[word]))
+        rows.append(
+            (
+                True,
+                tag,
+                subsymbol,
+                -float(grammar.word_counts[entry, subsymbol]),
+                counts.words[word],
+            )
+        )
     return [
-        {"symbol": names[parent][part], "expansion": expansion, "lexical": lexical}
+        {"symbol": names[parent][subsymbol], "expansion": expansion, "lexical": lexical}
         | {
             "count": round(-negated, 1),
-            "probability": -negated / float(grammar.totals[parent, part]),
+            "probability": -negated / float(grammar.totals[parent, subsymbol]),
         }
-        for lexical, parent, part, negated, expansion in sorted(rows)
-        if (parent, part) in chosen
+        for lexical, parent, subsymbol, negated, expansion in sorted(rows)
+        if (parent, subsymbol) in chosen
     ]
 
 
 def list_subsymbols(
     counts: Counts, grammar: LatentGrammar, symbol: str | None
 ) -> list[dict[str, Any]]:
-    """Each part, with its likeliest words and its likeliest expansions into unsplit symbols."""
-    names, chosen = _parts(counts, grammar, symbol)
+    """Each subsymbol, with its likeliest words and expansions into unsplit symbols."""
+    names, chosen = _subsymbols(counts, grammar, symbol)
     plain = [symbol_text(label) for label in counts.symbols]
     likely: dict[tuple[int, int], Counter[str]] = {key: Counter() for key in sorted(chosen)}
     for (parent, left, right), uses in _expected_rules(grammar, {number for number, _ in chosen}):
         children = " ".join(plain[child] for child in (left, right) if child != NONE)
-        for part, count in enumerate(uses.sum(axis=(1, 2)).tolist()):
-            likely.get((parent, part), Counter())[children] = count
-    for (tag, part), found in likely.items():
+        for subsymbol, count in enumerate(uses.sum(axis=(1, 2)).tolist()):
+            likely.get((parent, subsymbol), Counter())[children] = count
+    for (tag, subsymbol), found in likely.items():
         entries = np.flatnonzero(grammar.entry_tags == tag)
-        for entry in entries[np.argsort(-grammar.word_counts[entries, part], kind="stable")[:6]]:
-            found[counts.words[counts.entries[entry, 0]]] += grammar.word_counts[entry, part]
+        for entry in entries[
+            np.argsort(-grammar.word_counts[entries, subsymbol], kind="stable")[:6]
+        ]:
+            found[counts.words[counts.entries[entry, 0]]] += grammar.word_counts[entry, subsymbol]
     return [
-        {"symbol": plain[number], "subsymbol": names[number][part]}
-        | {"path": grammar.paths[number][part].replace(UNSPLIT, "")}
+        {"symbol": plain[number], "subsymbol": names[number][subsymbol]}
+        | {"path": grammar.paths[number][subsymbol].replace(UNSPLIT, "")}
         | {
             "share": 100
-            * (total := float(grammar.totals[number, part]))
+            * (total := float(grammar.totals[number, subsymbol]))
             / float(counts.totals[number])
         }
         | {
             "likeliest": [text for text, count in found.most_common(6) if count > 0.02 * total]
             or [*found][:3]
         }
-        for (number, part), found in likely.items()
+        for (number, subsymbol), found in likely.items()
     ]

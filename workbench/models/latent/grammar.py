@@ -1,4 +1,4 @@
-"""A grammar whose symbols are divided into parts, and splitting, merging and projecting those."""
+"""A grammar with subsymbols, and splitting, merging and projecting those."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.chart.fixed_trees import Floats, Tensors
-from workbench.chart.forest import NONE
+from workbench.chart.forests.forest import NONE
+from workbench.chart.forests.refinement import Refinement
 from workbench.chart.lanes import LANES, aligned_vectors
-from workbench.chart.refined import Refinement
-from workbench.chart.rules import NO_CHILD, Ints, Scores
-from workbench.models.counts import START, Counts
+from workbench.chart.rules import NO_CHILD, Floats, Ints, Scores
+from workbench.models.grammars.counts import START, Counts
+from workbench.models.latent.em import Tensors
 
 UNSPLIT = "."  # in a path: the cycle's split was merged back
 _NOISE = 0.2  # breaks the tie between the halves of a split
@@ -27,7 +27,7 @@ def tensor_rules(counts: Counts) -> Ints:
 
 
 def pack(rules: Ints, size: Ints, arrays: Sequence[Scores]) -> Tensors:
-    """`arrays` has [parent parts, left parts, right parts] for each rule."""
+    """`arrays` has [parent subsymbols, left subsymbols, right subsymbols] for each rule."""
     size = np.append(size, 1)
     vectors = size[rules[:, 0]] * size[rules[:, 1]] * -(-size[rules[:, 2]] // LANES)
     tensors = Tensors(size, rules, np.cumsum([0, *vectors]), aligned_vectors(int(vectors.sum())))
@@ -50,10 +50,10 @@ def unpack(tensors: Tensors) -> list[Scores]:
 
 @dataclass(frozen=True)
 class LatentGrammar:
-    paths: list[list[str]]  # for each part of each symbol, the half that it took in each cycle
+    paths: list[list[str]]  # for each subsymbol of each symbol, the half that it took in each cycle
     tensors: Tensors
-    totals: Floats  # [symbols, parts] expected counts in training
-    word_counts: Floats  # [entries, parts] the same for each word with each of its tags
+    totals: Floats  # [symbols, subsymbols] expected counts in training
+    word_counts: Floats  # [entries, subsymbols] the same for each word with each of its tags
     entry_tags: Ints  # [entries]
 
     @classmethod
@@ -77,7 +77,7 @@ class LatentGrammar:
         return len(self.paths[START][0])
 
     def split(self, random: np.random.Generator) -> "LatentGrammar":
-        """Every part in two, but for the start symbol's."""
+        """Every subsymbol in two, but for the start symbol's."""
         halves = ["01" if symbol != START else UNSPLIT for symbol in range(len(self.paths))]
         paths = [
             [path + half for path in old for half in own]
@@ -102,8 +102,8 @@ class LatentGrammar:
         return self._renamed(
             [
                 [
-                    path[:-1] + UNSPLIT if (symbol, part // 2) in undone else path
-                    for part, path in enumerate(paths)
+                    path[:-1] + UNSPLIT if (symbol, subsymbol // 2) in undone else path
+                    for subsymbol, path in enumerate(paths)
                 ]
                 for symbol, paths in enumerate(self.paths)
             ]
@@ -115,13 +115,13 @@ class LatentGrammar:
         coarse = self._renamed(names)
         places = [
             first + paths.index(name)
-            for first, paths, own in zip(coarse.first_part, coarse.paths, names, strict=False)
+            for first, paths, own in zip(coarse.first_subsymbol, coarse.paths, names, strict=False)
             for name in own
         ]
         return coarse, np.array(places)
 
     def _renamed(self, names: list[list[str]]) -> "LatentGrammar":
-        """Parts that get the same name become one."""
+        """Subsymbols that get the same name become one."""
         paths = [list(dict.fromkeys(own)) for own in names]
         shares = [
             np.equal.outer(np.array(old), np.array(new)) * 1.0
@@ -130,12 +130,10 @@ class LatentGrammar:
         return self._regrouped(paths, shares)
 
     def _regrouped(self, paths: list[list[str]], shares: list[Floats]) -> "LatentGrammar":
-        """`shares` has [old parts, new parts] for each symbol: where each old part's uses go."""
+        """`shares` has [old, new subsymbols] for each symbol: where an old one's uses go."""
         size = np.array([len(own) for own in paths])
-        totals, word_counts = (
-            np.zeros((len(size), size.max())),
-            np.zeros((len(self.word_counts), size.max())),
-        )
+        totals = np.zeros((len(size), size.max()))
+        word_counts = np.zeros((len(self.word_counts), size.max()))
         as_parent = []
         for symbol, share in enumerate(shares):
             old, new = share.shape
@@ -156,23 +154,23 @@ class LatentGrammar:
         )
 
     @cached_property
-    def first_part(self) -> Ints:
-        """[symbols + 1] a part's number among those of all symbols starts here."""
+    def first_subsymbol(self) -> Ints:
+        """[symbols + 1] a subsymbol's number among those of all symbols starts here."""
         return np.cumsum([0, *self.size])
 
     @cached_property
     def frequencies(self) -> Floats:
-        """[parts of all symbols]"""
+        """[subsymbols of all symbols]"""
         return np.maximum(self.totals[np.arange(self.totals.shape[1]) < self.size[:, None]], 1e-12)
 
     @cached_property
     def refinement(self) -> Refinement:
         symbol = np.repeat(np.arange(len(self.size)), self.size)
-        part = np.arange(len(symbol)) - self.first_part[symbol]
+        subsymbol = np.arange(len(symbol)) - self.first_subsymbol[symbol]
         return Refinement(
             self.size,
             symbol,
-            part,
+            subsymbol,
             self.tensors.first,
             np.zeros((0, 3), np.uint32),
             self.tensors.values,

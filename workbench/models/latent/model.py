@@ -1,95 +1,103 @@
-"""Latent grammars behind the interface that all models share."""
+"""One latent grammar or a product of several, with the grammar from before any split."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any, Self
 
-from workbench.chart.memory import ChartMemory
-from workbench.models.counts import Counts, count_trees
+from workbench.models.archive import Archive
+from workbench.models.batching import parse_in_batches
+from workbench.models.capabilities import CellEntry, Records
+from workbench.models.checks import require
+from workbench.models.grammars.counts import Counts, count_trees
+from workbench.models.grammars.saving import load_transform, save_transform
+from workbench.models.grammars.treebank_grammar import TreebankGrammar
+from workbench.models.interface import Context, NoParse, Prediction, Search
 from workbench.models.latent import describe
 from workbench.models.latent.grammar import LatentGrammar
 from workbench.models.latent.labelling import with_subsymbols
+from workbench.models.latent.saving import load_grammar, save_grammar
 from workbench.models.latent.search import LatentSearch
-from workbench.models.latent.stored import grammar_from_json, grammar_to_json
 from workbench.models.latent.training import Trainer
-from workbench.models.model import Event, Model, Parse, Provenance, Search, Sentence, Workers
-from workbench.models.pcfg import Pcfg
-from workbench.models.stored import require
+from workbench.models.training_data import TrainingData
+from workbench.problems import notice
 from workbench.threads import thread_pool
+from workbench.transforms.settings import Settings
 from workbench.transforms.transform import Transform
+from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
 
 
-class Latent(Pcfg):
-    """`counts` and the inherited lexicon are those of the grammar before any split."""
-
-    kind = "latent"
+class Latent:
     decoders = ("max-rule", "max-brackets")
+    ranking_decoders = ("max-rule",)
 
-    grammars: list[LatentGrammar]
-
-    @classmethod
-    def train(
-        cls, trees: Sequence[Tree], transform: Transform, provenance: Provenance, workers: Workers
-    ) -> Self:
-        model = cls(count_trees(trees, transform), transform, provenance)
-        with thread_pool(workers.threads) as pool:
-            trainer = Trainer(map(transform.apply, trees), model.counts, transform.variant, pool)
-            model.grammars = trainer.train(workers.progress)
-        return model
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "unsplit": self.counts.to_json(),
-            "grammars": [*map(grammar_to_json, self.grammars)],
-        }
+    def __init__(self, grammars: list[LatentGrammar], counts: Counts, transform: Transform) -> None:
+        self.grammars = grammars
+        self.unsplit = TreebankGrammar(counts, transform.merges)
+        self.transform = transform
+        self._word_smoothing = transform.settings["smooth-words"]
 
     @classmethod
-    def from_json(cls, stored: Any, transform: Transform, provenance: Provenance) -> Self:
-        model = cls(Counts.from_json(stored["unsplit"]), transform, provenance)
-        model.grammars = [grammar_from_json(each, model.counts) for each in stored["grammars"]]
-        require(model.grammars, "no grammar")
-        return model
+    def train(cls, settings: Settings, data: TrainingData, context: Context) -> "Latent":
+        transform = Transform.fit(settings, data.heads, data.trees)
+        counts = count_trees(data.trees, transform)
+        with thread_pool(context.threads) as pool:
+            trainer = Trainer(map(transform.apply, data.trees), counts, settings, pool)
+            return cls(trainer.train(context), counts, transform)
 
-    def sizes(self) -> dict[str, int]:
+    def save(self, archive: Archive) -> None:
+        save_transform(self.transform, archive)
+        self.unsplit.counts.save(archive.member("unsplit"))
+        archive.values["grammars"] = len(self.grammars)
+        for number, grammar in enumerate(self.grammars, 1):
+            save_grammar(grammar, archive.member(f"grammar-{number}"))
+
+    @classmethod
+    def load(cls, settings: Settings, archive: Archive) -> "Latent":
+        counts = Counts.load(archive.member("unsplit"))
+        numbers = range(1, archive.values["grammars"] + 1)
+        grammars = [load_grammar(archive.member(f"grammar-{number}"), counts) for number in numbers]
+        require(grammars, "no grammar")
+        return cls(grammars, counts, load_transform(settings, archive))
+
+    @cached_property
+    def _search(self) -> LatentSearch:
+        return LatentSearch(self.unsplit, self.grammars, self._word_smoothing)
+
+    def predict(
+        self, sentences: Sequence[Sentence], search: Search
+    ) -> Iterable[Prediction | NoParse]:
+        return parse_in_batches(self._search, sentences, search)
+
+    def describe(self) -> dict[str, int]:
         """For a product, of all its grammars together."""
+        counts = self.unsplit.counts
         return {
             "symbols": sum(int(grammar.size.sum()) for grammar in self.grammars),
             "rules": sum(int((grammar.tensors.values > 1e-10).sum()) for grammar in self.grammars),
-            "unsplit_symbols": len(self.counts.symbols),
-            "unsplit_rules": len(self.counts.rules),
-            "words": len(self.counts.words),
+            "unsplit_symbols": len(counts.symbols),
+            "unsplit_rules": len(counts.rules),
+            "words": len(counts.words),
             "grammars": len(self.grammars),
         }
 
-    def rules(self, symbol: str | None = None) -> list[dict[str, Any]]:
-        return describe.list_rules(self.counts, self.grammars[0], symbol)
+    def likeliest_tag(self, word: str) -> str:
+        return self.unsplit.lexicon.likeliest_tag(word)
 
-    def subsymbols(self, symbol: str | None = None) -> list[dict[str, Any]]:
-        return describe.list_subsymbols(self.counts, self.grammars[0], symbol)
+    def knows_tag(self, tag: str) -> bool:
+        return self.unsplit.knows_tag(tag)
+
+    def rules(self, symbol: str | None = None) -> Records:
+        return describe.list_rules(self.unsplit.counts, self.grammars[0], symbol)
+
+    def subsymbols(self, symbol: str | None = None) -> Records:
+        return describe.list_subsymbols(self.unsplit.counts, self.grammars[0], symbol)
 
     def annotate(self, trees: Sequence[Tree]) -> list[Tree]:
-        smoothing = self.transform.variant["smooth-words"]
-        return with_subsymbols(super().annotate(trees), self.counts, self.grammars[0], smoothing)
-
-    @cached_property
-    def _latent_search(self) -> LatentSearch:
-        return LatentSearch(
-            self.counts, self.grammars, self.lexicon, self.transform.variant["smooth-words"]
+        binarized = [self.transform.apply(tree) for tree in trees]
+        return with_subsymbols(
+            binarized, self.unsplit.counts, self.grammars[0], self._word_smoothing
         )
 
-    def prepare(self, search: Search) -> None:
-        _ = self._latent_search
-
-    def chart_bytes(self, length: int, search: Search) -> int:
-        return self._latent_search.chart_bytes(length, search)
-
-    def parse_batch(
-        self, sentences: Sequence[Sentence], search: Search, memory: ChartMemory
-    ) -> list[Parse | None]:
-        return [self._latent_search.parse(self.merged(each), search, memory) for each in sentences]
-
-    def events(
-        self, gold: Tree, sentence: Sentence, parse: Parse
-    ) -> tuple[list[Event], list[Event]]:
-        return Model.events(self, gold, sentence, parse)
+    def chart(self, sentence: Sentence, top: int | None, search: Search) -> list[CellEntry]:
+        notice("this is the chart of the PCFG that the latent model's search starts from")
+        return self.unsplit.chart(sentence, top, search)

@@ -7,19 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.chart.decoder import WordTags, pack_words
-from workbench.chart.forest import Forest
+from workbench.chart.forests.forest import Forest
+from workbench.chart.forests.refinement import Refinement, edge_posteriors, log_probability
 from workbench.chart.memory import Allowance, ChartMemory
-from workbench.chart.projection import project_words
-from workbench.chart.refined import Refinement, edge_posteriors, log_probability
 from workbench.chart.rules import Ints, Words
-from workbench.models.coarse import UNPRUNED, CoarseGrammar, ForestCost
-from workbench.models.counts import Counts
+from workbench.chart.sums.projection import project_words
+from workbench.chart.viterbi.decoder import WordTags, pack_words
+from workbench.models.batching import Results, no_tree
+from workbench.models.grammars.coarse import UNPRUNED, CoarseGrammar, ForestCost
+from workbench.models.grammars.lexicon import Lexicon
+from workbench.models.grammars.posteriors import Posteriors
+from workbench.models.grammars.search import attempts
+from workbench.models.grammars.treebank_grammar import TreebankGrammar
+from workbench.models.interface import Prediction, Search
 from workbench.models.latent.grammar import LatentGrammar
-from workbench.models.latent.words import PartLexicon, Spellings
-from workbench.models.lexicon import Lexicon
-from workbench.models.model import Parse, Search, Sentence
-from workbench.models.posteriors import Posteriors
+from workbench.models.latent.words import Spellings, SubsymbolLexicon
+from workbench.trees.sentence import Sentence
 
 UNSPLIT_PRUNING = 1e-5  # the least posterior that survives the pass without subsymbols
 SPLIT_PRUNING = 1e-4  # and each later pass
@@ -33,18 +36,22 @@ class _Pass(NamedTuple):
 
 
 class _Member:
-    def __init__(self, grammar: LatentGrammar, parts: PartLexicon, lexicon: Lexicon) -> None:
-        self.grammar, self._parts, self._lexicon = grammar, parts, lexicon
-        self._tags = lru_cache(maxsize=1 << 15)(self._part_tags)
+    def __init__(
+        self, grammar: LatentGrammar, subsymbols: SubsymbolLexicon, lexicon: Lexicon
+    ) -> None:
+        self.grammar = grammar
+        self._subsymbols = subsymbols
+        self._lexicon = lexicon
+        self._tags = lru_cache(maxsize=1 << 15)(self._subsymbol_tags)
 
-    def _part_tags(self, word: str, tag: str, unlikely_too: bool) -> WordTags:
+    def _subsymbol_tags(self, word: str, tag: str, unlikely_too: bool) -> WordTags:
         tags, weights = self._lexicon.tags(word, tag, unlikely_too)
-        ratios = self._parts.ratios(self._lexicon.usual_form(word), tags.tolist())
-        row, part = np.nonzero(
+        ratios = self._subsymbols.ratios(self._lexicon.usual_form(word), tags.tolist())
+        row, subsymbol = np.nonzero(
             (np.arange(ratios.shape[1]) < self.grammar.size[tags, None]) & (ratios > 0)
         )
-        scores = weights[row] + np.log(ratios[row, part])
-        return self.grammar.first_part[tags[row]] + part, scores.astype(np.float32)
+        scores = weights[row] + np.log(ratios[row, subsymbol])
+        return self.grammar.first_subsymbol[tags[row]] + subsymbol, scores.astype(np.float32)
 
     def words(self, sentence: Sentence, unlikely_too: bool) -> Words:
         given = zip(sentence.words, sentence.tags or [""] * len(sentence.words), strict=True)
@@ -53,11 +60,15 @@ class _Member:
 
 class LatentSearch:
     def __init__(
-        self, counts: Counts, grammars: Sequence[LatentGrammar], lexicon: Lexicon, smoothing: float
+        self, unsplit: TreebankGrammar, grammars: Sequence[LatentGrammar], smoothing: float
     ) -> None:
-        spellings, first = Spellings(counts), grammars[0]
+        counts = unsplit.counts
+        lexicon = unsplit.lexicon
+        spellings = Spellings(counts)
+        first = grammars[0]
+        self._merged = unsplit.merged
         self._members = [
-            _Member(g, PartLexicon(spellings, g, smoothing), lexicon) for g in grammars
+            _Member(g, SubsymbolLexicon(spellings, g, smoothing), lexicon) for g in grammars
         ]
         self._unsplit = CoarseGrammar(
             counts.symbols, counts.relative_frequencies(), counts.totals.astype(float), True
@@ -73,10 +84,16 @@ class LatentSearch:
     def chart_bytes(self, length: int, search: Search) -> int:
         return self._unsplit.bytes_needed(length)
 
-    def parse(self, sentence: Sentence, search: Search, memory: ChartMemory) -> Parse | None:
-        attempts = [(False, False)] * (not search.exact) + [(True, False), (True, True)]
+    def parse_batch(
+        self, sentences: Sequence[Sentence], search: Search, memory: ChartMemory
+    ) -> Results:
+        return [
+            self._parse(self._merged(each), search, memory) or no_tree(each) for each in sentences
+        ]
+
+    def _parse(self, sentence: Sentence, search: Search, memory: ChartMemory) -> Prediction | None:
         sums = self.chart_bytes(len(sentence.words), search)
-        for unpruned, unlikely_too in attempts:
+        for unpruned, unlikely_too in attempts(search.exact):
             attempt = partial(self._attempt, sentence, search, unpruned, unlikely_too)
             if parse := memory.within_budget(sums, attempt):
                 return parse
@@ -89,7 +106,7 @@ class LatentSearch:
         unpruned: bool,
         unlikely_too: bool,
         allowance: Allowance,
-    ) -> Parse | None:
+    ) -> Prediction | None:
         words = [member.words(sentence, unlikely_too) for member in self._members]
         return self._decode(self._forest(words[0], unpruned, allowance), words, sentence, search)
 
@@ -107,7 +124,7 @@ class LatentSearch:
 
     def _decode(
         self, forest: Forest, words: list[Words], sentence: Sentence, search: Search
-    ) -> Parse | None:
+    ) -> Prediction | None:
         grammars = [member.grammar.refinement for member in self._members]
         found = [edge_posteriors(g, forest, own) for g, own in zip(grammars, words, strict=True)]
         posteriors, sums = zip(*found, strict=True)

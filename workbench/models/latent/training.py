@@ -9,20 +9,22 @@ from typing import Any
 
 import numpy as np
 
-from workbench.chart import fixed_trees
-from workbench.chart.fixed_trees import Vectors
-from workbench.chart.forest import NONE
+from workbench.chart.forests.forest import NONE
 from workbench.chart.lanes import aligned_vectors
 from workbench.chart.rules import Scores
-from workbench.models.counts import Counts
+from workbench.models.archive import Archive
+from workbench.models.grammars.counts import Counts
+from workbench.models.interface import Context, Progress
+from workbench.models.latent import em
+from workbench.models.latent.em import Vectors
 from workbench.models.latent.grammar import LatentGrammar, tensor_rules
-from workbench.models.latent.nodes import flatten, room_for
-from workbench.models.latent.stored import Checkpoint
-from workbench.models.latent.words import PartLexicon, Spellings
+from workbench.models.latent.nodes import flatten, vectors_for
+from workbench.models.latent.saving import load_grammar, save_grammar
+from workbench.models.latent.words import Spellings, SubsymbolLexicon
 from workbench.problems import notice
 from workbench.source_code import source_digest
 from workbench.transforms.notation import symbol_text
-from workbench.transforms.variant import Variant
+from workbench.transforms.settings import Settings
 from workbench.trees.tree import Tree
 
 FREE_SHARE = 0.5
@@ -30,12 +32,40 @@ _RULE_BATCHES = 16
 _SETTINGS = ("merge", "smooth", "smooth-words", "iterations", "merge-iterations", "seed")
 
 
+class _Reporter:
+    """Is told the log likelihood after each round of a cycle. A cycle takes twice the last."""
+
+    def __init__(self, settings: Settings, member: int, cycle: int, progress: Progress) -> None:
+        members = settings["product"]
+        cycles = settings["latent"]
+        self._stage = f"cycle {cycle} of {cycles}"
+        if members > 1:
+            self._stage = f"grammar {member + 1} of {members}, {self._stage}"
+        whole = members * (2**cycles - 1)
+        rounds = settings["iterations"] + settings["merge-iterations"]
+        self._done = (member * (2**cycles - 1) + 2 ** (cycle - 1) - 1) / whole
+        self._step = 2 ** (cycle - 1) / whole / rounds
+        self._progress = progress
+        self._likelihood = 0.0
+
+    def __call__(self, likelihood: float) -> None:
+        self._done += self._step
+        self._likelihood = likelihood
+        self._progress(f"{self._stage}: log likelihood {likelihood:,.0f}", self._done)
+
+    def finish(self, grammar: LatentGrammar) -> None:
+        subsymbols = grammar.size.sum()
+        notice(f"{self._stage}: {subsymbols:,} subsymbols, log likelihood {self._likelihood:,.0f}")
+
+
 class Trainer:
     def __init__(
-        self, trees: Iterable[Tree], counts: Counts, variant: Variant, pool: Executor
+        self, trees: Iterable[Tree], counts: Counts, settings: Settings, pool: Executor
     ) -> None:
         """`trees` are annotated and binarized, and `counts` are theirs."""
-        self._counts, self._variant, self._pool = counts, variant, pool
+        self._counts = counts
+        self._settings = settings
+        self._pool = pool
         self._spellings = Spellings(counts)
         symbols = {symbol_text(label): number for number, label in enumerate(counts.symbols)}
         rules = {tuple(rule): number for number, rule in enumerate(tensor_rules(counts).tolist())}
@@ -54,26 +84,27 @@ class Trainer:
 
     def expect(self, grammar: LatentGrammar, vectors: Vectors, strength: float = 1) -> float:
         """Fill in the vectors, and give the log likelihood. `strength` scales the smoothing."""
-        scores = PartLexicon(
-            self._spellings, grammar, strength * self._variant["smooth-words"]
+        scores = SubsymbolLexicon(
+            self._spellings, grammar, strength * self._settings["smooth-words"]
         ).training_scores()
         return sum(
             self._in_ranges(
                 self._shards,
-                partial(fixed_trees.expect, grammar.tensors, scores, self.nodes, vectors),
+                partial(em.expect, grammar.tensors, scores, self.nodes, vectors),
             )
         )
 
     def count(self, grammar: LatentGrammar, vectors: Vectors, rule_counts: Scores) -> LatentGrammar:
         """Fill in the rules' expected counts, and give the grammar with the others."""
-        tensors, nodes = grammar.tensors, self.nodes
-        parts = self._pool.submit(
-            fixed_trees.count_parts, tensors.size, nodes, vectors, len(grammar.word_counts)
+        tensors = grammar.tensors
+        nodes = self.nodes
+        subsymbols = self._pool.submit(
+            em.count_subsymbols, tensors.size, nodes, vectors, len(grammar.word_counts)
         )
         self._in_ranges(
             self._rule_batches,
             partial(
-                fixed_trees.count_rules,
+                em.count_rules,
                 tensors,
                 nodes,
                 vectors,
@@ -82,7 +113,7 @@ class Trainer:
                 rule_counts,
             ),
         )
-        totals, word_counts = parts.result()
+        totals, word_counts = subsymbols.result()
         return replace(grammar, totals=totals, word_counts=word_counts)
 
     def improve(
@@ -96,72 +127,74 @@ class Trainer:
         """EM, which changes the grammar's tensors in place.
 
         The first `free` rounds are hardly smoothed: smoothing would pull new halves together
-        faster than a weak signal can part them.
+        faster than a weak signal can subsymbol them.
         """
         counts = aligned_vectors(int(grammar.tensors.first[-1]))
         for iteration in range(iterations):
             strength = 1 if iteration >= free else 1e-3
             report(self.expect(grammar, vectors, strength))
             grammar = self.count(grammar, vectors, counts)
-            smoothing = strength * float(self._variant["smooth"])
+            smoothing = strength * float(self._settings["smooth"])
             self._in_ranges(
                 self._rule_batches,
-                partial(fixed_trees.maximize, grammar.tensors, counts, grammar.totals, smoothing),
+                partial(em.maximize, grammar.tensors, counts, grammar.totals, smoothing),
             )
         return grammar
 
     def cycle(
         self, grammar: LatentGrammar, member: int, report: Callable[[float], None]
     ) -> LatentGrammar:
-        variant = self._variant
-        grammar = grammar.split(np.random.default_rng([variant["seed"], member, grammar.cycles]))
-        vectors = room_for(self.nodes, grammar.size)
+        settings = self._settings
+        grammar = grammar.split(np.random.default_rng([settings["seed"], member, grammar.cycles]))
+        vectors = vectors_for(self.nodes, grammar.size)
         grammar = self.improve(
-            grammar, vectors, variant["iterations"], report, int(FREE_SHARE * variant["iterations"])
+            grammar,
+            vectors,
+            settings["iterations"],
+            report,
+            int(FREE_SHARE * settings["iterations"]),
         )
         self.expect(grammar, vectors)
-        losses = fixed_trees.merge_losses(grammar.tensors.size, self.nodes, vectors, grammar.totals)
+        losses = em.merge_losses(grammar.tensors.size, self.nodes, vectors, grammar.totals)
         del vectors  # the largest arrays of all
-        grammar = grammar.merged(losses, variant["merge"])
+        grammar = grammar.merged(losses, settings["merge"])
         return self.improve(
-            grammar, room_for(self.nodes, grammar.size), variant["merge-iterations"], report
+            grammar, vectors_for(self.nodes, grammar.size), settings["merge-iterations"], report
         )
 
-    def train(self, progress: Callable[[str, float], None]) -> list[LatentGrammar]:
+    def train(self, context: Context) -> list[LatentGrammar]:
         """A grammar for each member of the product."""
-        variant = self._variant
-        members, cycles = variant["product"], variant["latent"]
-        checkpoints = [Checkpoint(self._name(member), self._counts) for member in range(members)]
-        steps = members * (2**cycles - 1) * (variant["iterations"] + variant["merge-iterations"])
-        grammars, done, likelihood = [], 0, 0.0
-        for member, checkpoint in enumerate(checkpoints):
-            grammar = checkpoint.load() or LatentGrammar.unsplit(self._counts)
-            done += steps // members * (2**grammar.cycles - 1) // (2**cycles - 1)
-            for cycle in range(grammar.cycles + 1, cycles + 1):
-                stage = (
-                    f"grammar {member + 1} of {members}, " * (members > 1)
-                    + f"cycle {cycle} of {cycles}"
-                )
-
-                def report(latest: float, stage: str = stage, cycle: int = cycle) -> None:
-                    nonlocal done, likelihood
-                    done, likelihood = done + 2 ** (cycle - 1), latest
-                    progress(f"{stage}: log likelihood {latest:,.0f}", done / steps)
-
-                grammar = self.cycle(grammar, member, report)
-                checkpoint.save(grammar)
-                notice(
-                    f"{stage}: {grammar.size.sum():,} subsymbols, log likelihood {likelihood:,.0f}"
-                )
-            grammars.append(grammar)
-        for checkpoint in checkpoints:
-            checkpoint.remove()
+        names = [self._name(member) for member in range(self._settings["product"])]
+        grammars = [self._train_member(member, name, context) for member, name in enumerate(names)]
+        for name in names:
+            context.checkpoints.remove(name)
         return grammars
+
+    def _train_member(self, member: int, checkpoint: str, context: Context) -> LatentGrammar:
+        grammar = self._resumed(checkpoint, context) or LatentGrammar.unsplit(self._counts)
+        while grammar.cycles < self._settings["latent"]:
+            reporter = _Reporter(self._settings, member, grammar.cycles + 1, context.progress)
+            grammar = self.cycle(grammar, member, reporter)
+            archive = Archive()
+            save_grammar(grammar, archive)
+            context.checkpoints.save(checkpoint, archive)
+            reporter.finish(grammar)
+        return grammar
+
+    def _resumed(self, checkpoint: str, context: Context) -> LatentGrammar | None:
+        archive = context.checkpoints.load(checkpoint)
+        try:
+            grammar = load_grammar(archive, self._counts) if archive else None
+        except (ValueError, KeyError, TypeError):
+            return None
+        if grammar:
+            notice(f"resuming an interrupted training after cycle {grammar.cycles}")
+        return grammar
 
     def _name(self, member: int) -> str:
         """Differs for any other data, setting or version."""
-        settings = [self._variant[name] for name in (*_SETTINGS, "latent")]
-        facts = source_digest(__name__), member, settings, self._counts.words
+        values = [self._settings[name] for name in (*_SETTINGS, "latent")]
+        facts = source_digest(__name__), member, values, self._counts.words
         digest = hashlib.sha256(repr(facts).encode())
         for column in self.nodes:
             digest.update(column.tobytes())

@@ -1,16 +1,16 @@
-"""Which parts of a tag a word takes, for frequent, rare and unknown words.
+"""Which subsymbols of a tag a word takes, for frequent, rare and unknown words.
 
-P(word | part) = P(word | tag) * P(part | tag, word) / P(part | tag). The middle term is the word's
-own counts, smoothed toward those of rare words that are spelled like it.
+P(word | subsymbol) = P(word | tag) * P(subsymbol | tag, word) / P(subsymbol | tag).
+The middle term is the word's own counts, smoothed toward those of rare words spelled like it.
 """
 
 import numpy as np
 
-from workbench.chart.fixed_trees import Floats, sum_rows
-from workbench.chart.rules import Scores
-from workbench.models.counts import Counts
+from workbench.chart.rules import Floats, Scores
+from workbench.models.grammars.counts import Counts
+from workbench.models.grammars.spelling import descriptions
+from workbench.models.latent.em import sum_rows
 from workbench.models.latent.grammar import LatentGrammar
-from workbench.models.spelling import descriptions
 
 RARE_WORD = 20  # words seen at most this often speak for their spelling
 SUFFIXES = 3
@@ -46,13 +46,16 @@ def _keys(word: str) -> list[str]:
     ]
 
 
-class PartLexicon:
+class SubsymbolLexicon:
     def __init__(self, spellings: Spellings, grammar: LatentGrammar, smoothing: float) -> None:
-        self._spellings, self._grammar, self._smoothing = spellings, grammar, smoothing
-        tags, counts = grammar.entry_tags, grammar.word_counts
+        self._spellings = spellings
+        self._grammar = grammar
+        self._smoothing = smoothing
+        tags = grammar.entry_tags
+        counts = grammar.word_counts
         of_tags = sum_rows(counts, tags, len(grammar.size))
         self._of_tag = of_tags / np.maximum(of_tags.sum(axis=1, keepdims=True), 1e-30)
-        # P(part | symbol), which differs from that for a symbol that is also a phrase.
+        # P(subsymbol | symbol), which differs from that for a symbol that is also a phrase.
         self._of_symbol = np.maximum(
             grammar.totals / grammar.totals.sum(axis=1, keepdims=True), 1e-10
         )
@@ -66,13 +69,15 @@ class PartLexicon:
         ]
 
     def training_scores(self) -> Scores:
-        """[entries, parts] P(word | part), each word being judged as if seen once less.
+        """[entries, subsymbols] P(word | subsymbol), each word being judged as if seen once less.
 
-        A rare word would otherwise confirm whatever part it first fell in, and nothing would be
-        learned about the words that are new at parsing time.
+        A rare word would otherwise confirm whatever subsymbol it first fell in, and nothing would
+        be learned about the words that are new at parsing time.
         """
-        spellings, grammar = self._spellings, self._grammar
-        tags, seen = grammar.entry_tags, spellings.seen[:, None]
+        spellings = self._spellings
+        grammar = self._grammar
+        tags = grammar.entry_tags
+        seen = spellings.seen[:, None]
         if not self._smoothing:
             return (grammar.word_counts / np.maximum(grammar.totals[tags], 1e-20)).astype(
                 np.float32
@@ -82,17 +87,18 @@ class PartLexicon:
             prior = _mixed(
                 np.maximum(sums[spellings.classes[level]] - votes, 0), prior, self._weight(level)
             )
-        parts = _mixed(grammar.word_counts * ((seen - 1) / seen), prior, PRIOR_WEIGHT)
-        return (self._ratios(parts, tags) * (seen / spellings.counts.totals[tags, None])).astype(
-            np.float32
-        )
+        subsymbols = _mixed(grammar.word_counts * ((seen - 1) / seen), prior, PRIOR_WEIGHT)
+        return (
+            self._ratios(subsymbols, tags) * (seen / spellings.counts.totals[tags, None])
+        ).astype(np.float32)
 
     def _weight(self, level: int) -> float:
         return SPELLING_WEIGHT if level < len(self._sums) - 1 else CASE_WEIGHT
 
     def ratios(self, word: str, tags: list[int]) -> Floats:
-        """[tags, parts] P(word | part) / P(word | tag)."""
-        spellings, zeros = self._spellings, np.zeros(self._of_tag.shape[1])
+        """[tags, subsymbols] P(word | subsymbol) / P(word | tag)."""
+        spellings = self._spellings
+        zeros = np.zeros(self._of_tag.shape[1])
         entries = [spellings.entry_of.get((word, tag)) for tag in tags]
         prior = self._of_tag[tags]
         for level, key in enumerate(_keys(word)):
@@ -103,9 +109,9 @@ class PartLexicon:
         counts = np.array([zeros if e is None else self._grammar.word_counts[e] for e in entries])
         return self._ratios(_mixed(counts, prior, PRIOR_WEIGHT), np.array(tags))
 
-    def _ratios(self, parts: Floats, tags: np.ndarray) -> Floats:
-        """Moving toward 1 moves each part's words toward those of the whole tag."""
-        return (1 - self._smoothing) * parts / self._of_symbol[tags] + self._smoothing
+    def _ratios(self, subsymbols: Floats, tags: np.ndarray) -> Floats:
+        """Moving toward 1 moves each subsymbol's words toward those of the whole tag."""
+        return (1 - self._smoothing) * subsymbols / self._of_symbol[tags] + self._smoothing
 
 
 def _mixed(counts: Floats, prior: Floats, weight: float) -> Floats:

@@ -53,7 +53,8 @@ def negated(matcher: Matcher) -> Matcher:
 def all_of(matchers: Sequence[Matcher]) -> Matcher:
     if len(matchers) == 1:
         return matchers[0]
-    first, rest = matchers[0], all_of(matchers[1:])
+    first = matchers[0]
+    rest = all_of(matchers[1:])
 
     def match(node: TgrepNode, names: Names) -> Iterator[Names]:
         for found in first(node, names):

@@ -1,0 +1,87 @@
+import math
+import threading
+
+import nltk
+import numpy as np
+import pytest
+from grammars import all_derivations, derivation_score, plain_cky, random_grammar, rule_rows
+
+from workbench.chart.memory import ChartMemory
+from workbench.chart.rules import NO_CHILD, Rules
+from workbench.chart.viterbi.decoder import ViterbiDecoder
+
+
+def best(rules, context, words):
+    """The decoder's score, once its tree is seen to have that score."""
+    (found,) = ViterbiDecoder(rules, 0, context).decode([words], ChartMemory(10**9))
+    if found is None:
+        return -math.inf
+    assert derivation_score(found, rules, words) == pytest.approx(found.log_probability, rel=1e-5)
+    return found.log_probability
+
+
+def test_best_tree_equals_brute_force():
+    parsed = 0
+    for seed in range(200):
+        rules, context, words = random_grammar(seed, 1 + seed % 4)
+        expected = max((score for score, _ in all_derivations(rules, words)), default=-math.inf)
+        assert best(rules, context, words) == pytest.approx(expected, rel=1e-5)
+        parsed += expected > -math.inf
+    assert 100 < parsed < 200
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_best_tree_equals_nltk(seed):
+    rules, context, words = random_grammar(seed, 3 + seed % 5)
+    rule, symbol = nltk.ProbabilisticProduction, nltk.Nonterminal
+    productions = [
+        rule(symbol(parent), [symbol(c) for c in children if c != NO_CHILD], prob=math.exp(weight))
+        for parent, *children, weight in rule_rows(rules)
+    ] + [
+        rule(symbol(int(tag)), [str(position)], prob=math.exp(weight))
+        for position, word in enumerate(words)
+        for tag, weight in zip(*word, strict=True)
+    ]
+    parser = nltk.ViterbiParser(nltk.CFG(symbol(0), productions))
+    tree = next(parser.parse([str(position) for position in range(len(words))]), None)
+    expected = math.log(tree.prob()) if tree else -math.inf
+    assert best(rules, context, words) == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize("length", [15, 16, 17, 31, 32, 33, 47, 48, 49, 64, 65, 113, 130])
+def test_sentences_that_cross_blocks_and_mask_words(length):
+    grammars = (random_grammar(length + seed, length, symbols=8, tags=2) for seed in range(9))
+    scored = ((*grammar, plain_cky(grammar[0], grammar[2], 8)) for grammar in grammars)
+    rules, context, words, expected = next(case for case in scored if case[-1] > -math.inf)
+    assert best(rules, context, words) == pytest.approx(expected, rel=1e-5)
+    assert best(rules.mirrored(), context, words[::-1]) == pytest.approx(expected, rel=1e-5)
+
+
+def test_a_batch_gives_what_its_sentences_give_alone():
+    rules, context, words = random_grammar(3, 40, symbols=150, tags=70)
+    sentences = [words[:length] for length in (40, 3, 17, 1, 33, 5)]
+    decoder, memory = ViterbiDecoder(rules, 0, context), ChartMemory(10**9)
+    together = decoder.decode(sentences, memory)
+    assert together == [decoder.decode([sentence], memory)[0] for sentence in sentences]
+    assert together[2].log_probability == pytest.approx(plain_cky(rules, words[:17], 150), rel=1e-5)
+
+
+def test_a_unary_cycle_that_rounding_makes_free_is_left():
+    rows = [(0, 1, NO_CHILD, -1e-9), (1, 0, NO_CHILD, -1e-9), (1, 2, NO_CHILD, -20.0)]
+    rules = Rules(*map(np.array, zip(*rows, strict=True)))
+    word = np.array([2]), np.array([-5], np.float32)
+    (found,) = ViterbiDecoder(rules, 0, np.array([0, 0, 1])).decode([[word]], ChartMemory(10**9))
+    assert found.nodes == [[0, 1], [1, 1], [2, 0]]
+
+
+def test_threads_wait_for_the_memory_budget():
+    memory, entered = ChartMemory(100), threading.Event()
+
+    def second():
+        with memory.reserve(60):
+            entered.set()
+
+    with memory.reserve(60):
+        threading.Thread(target=second).start()
+        assert not entered.wait(0.05)
+    assert entered.wait(30)

@@ -1,0 +1,190 @@
+"""What every registered kind of model must do."""
+
+import io
+import json
+import zipfile
+from functools import cache
+
+import numpy as np
+import pytest
+from helpers import SAMPLE, STORED, predict, train, train_on
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from workbench.corpora.loading import read_corpus
+from workbench.formats.writing import one_line
+from workbench.models.model_file import load_model, model_bytes, model_from_bytes
+from workbench.models.registry import KINDS, kind_named
+from workbench.problems import WorkbenchError
+from workbench.trees.sentence import Sentence
+
+QUICK = {"latent": "latent=1,iterations=3,merge-iterations=1"}
+DOG = Sentence(["the", "old", "dog", "barked"])
+
+# Compiling the kernels of the other kinds takes a minute.
+pytestmark = pytest.mark.parametrize(
+    "kind",
+    [
+        pytest.param(kind, marks=[pytest.mark.slow] if kind in ("collins", "latent") else [])
+        for kind in KINDS
+    ],
+)
+
+
+def variant_of(kind):
+    return QUICK.get(kind, f"model={kind}")
+
+
+@cache
+def model_of(kind):
+    return train_on(read_corpus([SAMPLE / "train"]), variant_of(kind))
+
+
+@cache
+def dev():
+    return [Sentence.of_tree(tree) for tree in read_corpus([SAMPLE / "dev"]).trees]
+
+
+def parses(model, sentences, **search):
+    return [one_line(each.tree) for each in predict(model, sentences, **search)]
+
+
+def test_the_registry_and_the_kind_agree_on_its_name(kind):
+    assert kind_named(kind).name == model_of(kind).variant.kind.name == kind
+
+
+def test_a_saved_model_is_the_same_model(kind):
+    model = model_of(kind)
+    loaded = model_from_bytes(model_bytes(model), "model")
+    assert loaded.summary() == model.summary()
+    assert parses(loaded, dev()) == parses(model, dev())
+    assert model_bytes(loaded) == model_bytes(model)
+
+
+def test_threads_change_neither_the_model_nor_its_parses(kind):
+    model = train_on(read_corpus([SAMPLE / "train"]), variant_of(kind), jobs=3)
+    alone = train_on(read_corpus([SAMPLE / "train"]), variant_of(kind), jobs=1)
+    assert model_bytes(model) == model_bytes(alone)
+    assert parses(model, dev() * 6, jobs=3) == parses(alone, dev(), jobs=1) * 6
+
+
+def test_each_input_gets_one_tree_with_its_words(kind):
+    sentences = [
+        DOG,
+        Sentence([]),
+        Sentence(["."]),
+        Sentence(["春", "ünknown", "5\u2009mM"]),
+        Sentence(["the", "dog"], ["DT", "NO-SUCH-TAG"]),
+        DOG,
+    ]
+    found = predict(model_of(kind), sentences)
+    assert [each.tree.words() for each in found] == [each.words for each in sentences]
+    assert [leaf.label.text for leaf in found[4].tree.leaves()] == ["DT", "NO-SUCH-TAG"]
+
+
+def test_a_sentence_over_the_length_limit_gets_a_flagged_tree(kind):
+    long, short = predict(model_of(kind), [Sentence(["dog"] * 501), DOG])
+    assert long.refused and "over the limit" in long.failure and len(long.tree.words()) == 501
+    assert not short.refused
+
+
+def test_a_small_memory_budget_refuses_or_changes_nothing(kind):
+    sentences = dev()[:5]
+    squeezed = predict(model_of(kind), sentences, memory=1e-7)
+    for found, expected in zip(squeezed, parses(model_of(kind), sentences), strict=True):
+        assert "budget" in found.failure if found.refused else one_line(found.tree) == expected
+
+
+def test_the_stored_file_of_format_2_opens(kind):
+    (found,) = predict(load_model(STORED / f"{kind}-2.model"), [DOG])
+    expected = json.loads((STORED / "parses-2.json").read_text("utf-8"))[kind]
+    assert one_line(found.tree) == expected
+
+
+def test_a_file_that_is_cut_short_is_refused(kind):
+    content = model_bytes(model_of(kind))
+    for length in (4, 60, len(content) // 2, len(content) - 1):
+        with pytest.raises(WorkbenchError, match=r"^name: .*damaged"):
+            model_from_bytes(content[:length], "name")
+
+
+def members(kind):
+    with zipfile.ZipFile(STORED / f"{kind}-2.model") as file:
+        return {name: file.read(name) for name in file.namelist()}
+
+
+def zipped(contents):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as file:
+        for name, content in contents.items():
+            file.writestr(name, content)
+    return stream.getvalue()
+
+
+def test_a_newer_format_is_refused(kind):
+    contents = members(kind)
+    manifest = json.loads(contents["manifest.json"]) | {"format_version": 3}
+    with pytest.raises(WorkbenchError, match="format version 3, newer"):
+        model_from_bytes(zipped(contents | {"manifest.json": json.dumps(manifest)}), "name")
+
+
+def edited_json(content, draw):
+    holder = stored = json.loads(content)
+    if not stored:
+        return "[]"
+    key = draw(st.sampled_from(list(stored)))
+    while isinstance(holder[key], dict | list) and holder[key] and draw(st.integers(0, 5)):
+        holder = holder[key]
+        key = draw(
+            st.sampled_from(list(holder if isinstance(holder, dict) else range(len(holder))))
+        )
+    holder[key] = draw(st.sampled_from([None, -1, 0, 3, 10**9, 10**30, 0.5, "", "x", [], {}]))
+    return json.dumps(stored)
+
+
+def edited_array(content, draw):
+    array = np.load(io.BytesIO(content))
+    edit = draw(st.sampled_from(["value", "value", "shorten", "flatten", "float", "objects"]))
+    if edit == "value" and array.size:
+        array.flat[draw(st.integers(0, array.size - 1))] = draw(st.sampled_from([-1, 0, 3, 10**9]))
+    elif edit == "shorten":
+        array = array[:-1]
+    elif edit == "flatten":
+        array = array.ravel()
+    else:
+        array = array.astype(float if edit == "float" else object)
+    stream = io.BytesIO()
+    np.save(stream, array)
+    return stream.getvalue()
+
+
+@settings(max_examples=max(60, settings.default.max_examples // 2))
+@given(choices=st.data())
+def test_an_edited_file_is_refused_or_parses(kind, choices):
+    contents = members(kind)
+    name = choices.draw(st.sampled_from(list(contents)))
+    content = contents.pop(name)
+    if choices.draw(st.integers(0, 9)):
+        edit = edited_array if name.endswith(".npy") else edited_json
+        contents[name] = edit(content, choices.draw)
+    try:
+        model = model_from_bytes(zipped(contents), "name")
+    except WorkbenchError as error:
+        assert str(error).startswith("name: ")
+    else:
+        assert predict(model, [DOG])[0].tree.words() == DOG.words
+
+
+def test_one_tree_is_enough_to_train_on(kind):
+    model = train("(S (N a) (V b))", variant_of(kind))
+    assert predict(model, [Sentence(["a", "b"])])[0].tree.words() == ["a", "b"]
+
+
+def test_the_commands_agree(kind, run, tmp_path):
+    folder = tmp_path / "run"
+    table = run("ablate", "--variant", variant_of(kind), "--out", folder, "--json").stdout
+    run("extract", "sample:train", "--variant", variant_of(kind), "-o", tmp_path / "model")
+    for model in (tmp_path / "model", *(folder / "models").glob("*.model")):
+        trees = run("parse", model, "sample:dev", "--input", "trees").stdout
+        score = run("eval", "sample:dev", "-", "--max-length", 40, "--json", stdin=trees).stdout
+        assert json.loads(score)["f1"] == json.loads(table)["results"][0]["f1"]

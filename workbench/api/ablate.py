@@ -1,0 +1,84 @@
+"""The job of `ablate`."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from workbench.api.options import RunOptions
+from workbench.api.own_splits import SplitFunctions, own_options
+from workbench.api.sources import Trees, corpus_of
+from workbench.corpora.parts import Parts
+from workbench.experiments.ablation import Ablation, ablate
+from workbench.experiments.cluster import Cluster
+from workbench.experiments.experiment import Experiment
+from workbench.experiments.experiment_file import read_experiment
+from workbench.experiments.run_folder import RunFolder
+from workbench.experiments.running import Resources
+from workbench.experiments.setup import parts_of, self_contained, variants_of
+from workbench.models.idle_settings import report_unused_splits
+from workbench.models.interface import Progress, unwatched
+from workbench.problems import UsageError
+from workbench.records import checked_apart
+from workbench.reporting.run_folder import run_reports
+from workbench.reporting.scores import ablation_tables
+
+
+class Given(NamedTuple):
+    """What only Python can give an experiment, and so no file or cluster can repeat."""
+
+    split_functions: SplitFunctions | None = None
+    train: Trees | None = None
+    test: Trees | None = None
+
+
+NOTHING_GIVEN = Given()
+
+
+def experiment_of(
+    values: Mapping[str, Any], config: str = "", given: Given = NOTHING_GIVEN
+) -> Experiment:
+    stored = read_experiment(Path(config)) if config else Experiment()
+    experiment = self_contained(stored.changed(values))
+    return replace(experiment, own={**experiment.own, **own_options((), given.split_functions)})
+
+
+def parts_given(experiment: Experiment, given: Given) -> Parts:
+    if given.train is None and given.test is None:
+        return parts_of(experiment)
+    train = experiment.train if given.train is None else given.train
+    test = experiment.test if given.test is None else given.test
+    if train == () or test == () or experiment.treebank or experiment.on or experiment.folds:
+        raise UsageError(
+            "give either a treebank (with on or folds, if wanted), or both train and test"
+        )
+    return Parts(corpus_of(train, "train", experiment), corpus_of(test, "test", experiment))
+
+
+def run_ablation(
+    options: Mapping[str, Any], progress: Progress = unwatched, given: Given = NOTHING_GIVEN
+) -> Ablation:
+    """With a folder, each finished job is kept there at once, and is never done again."""
+    values, running = checked_apart(options, Experiment, RunOptions)
+    if given != NOTHING_GIVEN and (running.out or running.scheduler):
+        raise UsageError("out and scheduler need trees and splits that are in files")
+    experiment = experiment_of(values, running.config, given)
+    variants = variants_of(experiment)
+    report_unused_splits(experiment.own, variants)
+    resources = Resources(running.jobs, progress=progress)
+    folder = None
+    with ExitStack() as stack:
+        if running.scheduler:
+            cluster = stack.enter_context(closing(Cluster(running.scheduler)))
+            resources = replace(resources, runner=cluster)
+        parts = parts_given(experiment, given)
+        if running.out:
+            folder = RunFolder(Path(running.out), experiment, running.force, not running.no_models)
+            folder.claim([variant.name for variant in variants], len(parts.folds))
+            resources = replace(resources, store=folder.store)
+        ablation = ablate(experiment, parts, variants, resources)
+    if folder:
+        progress("writing the report", 0.99)
+        folder.write(ablation, run_reports(ablation.comparison, ablation_tables(ablation)))
+    return ablation

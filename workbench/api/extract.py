@@ -1,0 +1,39 @@
+"""The job of `extract`."""
+
+from workbench.api.options import ExtractOptions
+from workbench.api.own_splits import SplitFunctions, own_options
+from workbench.api.sources import Trees, as_paths, corpus_of
+from workbench.corpora.loading import named_part
+from workbench.formats.head_rules import read_head_rules
+from workbench.models.idle_settings import report_idle_settings, report_unused_splits
+from workbench.models.interface import Progress, unwatched
+from workbench.models.model_file import model_bytes
+from workbench.models.trained import TrainedModel, train
+from workbench.models.training_data import TrainingData
+from workbench.models.variant_strings import parse_variant
+from workbench.outputs import OutputFile
+from workbench.problems import notice
+
+
+def extract_model(
+    trees: Trees,
+    options: ExtractOptions,
+    functions: SplitFunctions | None = None,
+    output: OutputFile | None = None,
+    progress: Progress = unwatched,
+) -> TrainedModel:
+    own = own_options(options.splits, functions)
+    variant = parse_variant(options.variant, own)
+    report_unused_splits(own, [variant])
+    if options.seed and not any(map(named_part, as_paths(trees) or ())):
+        notice("--seed only divides a TREEBANK:train; the variant item seed=N is for training")
+    heads = read_head_rules(options.heads)
+    data = TrainingData(corpus_of(trees, "trees", options), heads)
+    if output:
+        output.check()
+    report_idle_settings([variant], heads, data.trees)
+    progress(f"{variant.name}: training", 0)
+    trained = train(variant, data, options.jobs, progress)
+    if output:
+        output.write(model_bytes(trained))
+    return trained

@@ -1,0 +1,56 @@
+"""The jobs of `grammar` and `generate`."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+from workbench.models.capabilities import HasRules, IsContextFree
+from workbench.models.cfg.generate import generate
+from workbench.models.cfg.model import CfgModel, as_model
+from workbench.models.cfg.rules import Cfg
+from workbench.models.cfg.writer import nltk_text, with_plain_names
+from workbench.models.model_file import load_model, model_text
+from workbench.models.trained import TrainedModel
+from workbench.problems import WorkbenchError
+from workbench.reporting.formats import as_csv
+from workbench.reporting.grammar import conversion_steps
+from workbench.transforms.notation import restore
+from workbench.trees.tree import Tree
+
+
+def plain_rules(trained: TrainedModel) -> Cfg:
+    return replace(trained.that(IsContextFree).as_cfg(), name=trained.variant.name)
+
+
+def converted(trained: TrainedModel, normalize: bool, to_cnf: bool) -> tuple[TrainedModel, str]:
+    """The model after those changes, and the steps to normal form as comments."""
+    if not normalize and not to_cnf:
+        return trained, ""
+    grammar = plain_rules(trained)
+    if not isinstance(trained.model, CfgModel):
+        grammar = with_plain_names(grammar)
+    if normalize:
+        grammar = grammar.normalized()
+    if not to_cnf:
+        return as_model(grammar), ""
+    from workbench.models.cfg.cnf import cnf_steps  # it loads numba
+
+    steps = list(cnf_steps(grammar))
+    _, result = steps[-1]
+    if not result.rules:
+        raise WorkbenchError(f"{grammar.name} has no sentences, so no rule is left; see --check")
+    return as_model(result), conversion_steps(grammar, steps)
+
+
+def exported(trained: TrainedModel, form: str, symbol: str | None) -> str:
+    if form == "csv":
+        return as_csv(trained.that(HasRules).rules(symbol))
+    return nltk_text(plain_rules(trained)) if form == "nltk" else model_text(trained)
+
+
+def generated(model: Path, count: int, max_length: int, seed: int) -> Iterator[Tree]:
+    """A treebank grammar's trees come without its annotations."""
+    trained = load_model(model)
+    trees = islice(generate(plain_rules(trained), seed, max_length), count)
+    return trees if isinstance(trained.model, CfgModel) else map(restore, trees)

@@ -1,0 +1,100 @@
+"""A trained model in Python."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from nltk import Tree
+
+from workbench.api.options import ParseOptions
+from workbench.api.parse import search_for
+from workbench.api.sources import PathLike
+from workbench.formats.nltk_trees import to_nltk
+from workbench.formats.sentences import from_tokens, sentence_of
+from workbench.models.capabilities import HasRules
+from workbench.models.model_file import save_model
+from workbench.models.prediction import Predictor
+from workbench.models.trained import TrainedModel
+from workbench.problems import UsageError, notice
+from workbench.records import checked
+from workbench.reporting.parses import parse_record
+from workbench.trees.sentence import Sentence
+
+Tokens = str | Sequence[str] | Sequence[tuple[str, str]]
+
+
+def _sentence(tokens: Tokens) -> Sentence:
+    if isinstance(tokens, str):
+        return from_tokens(tokens)
+    given: list[Any] = list(tokens)
+    if all(isinstance(token, str) for token in given):
+        return sentence_of(given)
+    if all(isinstance(token, tuple | list) and len(token) == 2 for token in given):
+        return sentence_of([word for word, _ in given], [tag for _, tag in given])
+    raise UsageError("a sentence is a string, a list of words, or a list of (word, tag) pairs")
+
+
+class Grammar:
+    """A trained model of any kind. Get one from `extract` or `load`."""
+
+    def __init__(self, trained: TrainedModel) -> None:
+        self._trained = trained
+
+    def __repr__(self) -> str:
+        return f"<Grammar {self.variant} from {self._trained.provenance.trees:,} trees>"
+
+    @property
+    def variant(self) -> str:
+        return self._trained.variant.name
+
+    def parse(self, sentence: Tokens) -> Tree:
+        """The best tree for words or (word, tag) pairs; a flat NOPARSE tree if there is none."""
+        return self.parse_sents([sentence], jobs=1)[0]
+
+    def parse_sents(
+        self,
+        sentences: Iterable[Tokens],
+        *,
+        decode: str | None = None,
+        exact: bool = False,
+        jobs: int | None = None,
+        memory: float | None = None,
+    ) -> list[Tree]:
+        """One tree for each sentence, in order."""
+        if isinstance(sentences, str):
+            raise UsageError("parse_sents takes a list of sentences; parse takes one")
+        options = {"decode": decode, "exact": exact, "jobs": jobs, "memory": memory}
+        predictor = Predictor(self._trained, search_for(checked(ParseOptions, options)))
+        trees = []
+        for number, prediction in enumerate(predictor.predict(list(map(_sentence, sentences))), 1):
+            if prediction.failure:
+                notice(f"sentence {number}: no parse: {prediction.failure}")
+            trees.append(to_nltk(prediction.tree))
+        return trees
+
+    def analyse(
+        self, sentence: Tokens, kbest: int = 1, *, decode: str | None = None, exact: bool = False
+    ) -> dict[str, Any]:
+        """What `workbench parse --json --kbest K` prints, with an nltk.Tree for each "tree"."""
+        words = _sentence(sentence)
+        options = {"decode": decode, "exact": exact, "kbest": max(kbest, 1), "jobs": 1}
+        search = search_for(checked(ParseOptions, options), details=True)
+        (best,) = Predictor(self._trained, search).predict([words])
+        record = parse_record(words, best, with_runners_up=True)
+        record["tree"] = to_nltk(best.tree)
+        for entry, prediction in zip(record["kbest"], [best, *best.runners_up], strict=False):
+            entry["tree"] = to_nltk(prediction.tree)
+        return record
+
+    def summary(self) -> "pd.Series[Any]":
+        """The variant, the training data's fingerprint, and sizes."""
+        return pd.Series(self._trained.summary())
+
+    def rules(self, symbol: str | None = None) -> pd.DataFrame:
+        """Rules and lexical entries with counts and probabilities: all, or one symbol's."""
+        return pd.DataFrame(self._trained.that(HasRules).rules(symbol))
+
+    def save(self, path: PathLike, *, force: bool = False) -> None:
+        """Replaces an earlier model; any other file only with `force`."""
+        save_model(self._trained, Path(path), force)

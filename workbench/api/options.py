@@ -1,0 +1,152 @@
+"""The options of each job. This module is read for --help, and so imports nothing heavy."""
+
+from dataclasses import dataclass
+
+from workbench.corpora.read_options import ReadOptions
+from workbench.experiments.experiment import EXACT_HELP, GOLD_TAGS_HELP, MEMORY_HELP, SPLITS_HELP
+from workbench.records import option
+from workbench.scoring.options import HEADS_HELP, ScoreOptions
+
+_FORCE_HELP = "Replace output files that are not the workbench's own."
+_JOBS_HELP = "Threads; never changes a result.  [default: all cores]"
+_ROW_HELP = "Of a run: a row's name or number.  [default: the best]"
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunOptions:
+    """Of `ablate`, beside its experiment."""
+
+    config: str = option("", "An experiment file; other options change it.", "FILE")
+    out: str = option("", "Keep results, models and a report here; resume from here.", "DIR")
+    no_models: bool = option(False, "Leave the models out of that folder.")
+    force: bool = option(False, _FORCE_HELP)
+    jobs: int = option(0, _JOBS_HELP, "N", least=0)
+    scheduler: str = option("", "Run the jobs on this Dask scheduler.", "ADDRESS")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TuneOptions:
+    """Of `tune`, beside those that it shares with an experiment."""
+
+    budget: str = option("10m", "About how long to take: 90s, 10m, 2h.", "TIME")
+    variant: str = option("v=2,h=2", "The variant to start from.", "V")
+    suggest: bool = option(False, "Only list the likeliest splits.")
+    top: int = option(15, "How many to suggest.", "N", least=1)
+    no_english: bool = option(False, "Withhold the annotations for Penn-style English.")
+    out: str = option("", "For the variant and its splits.  [default: tuned]", "DIR")
+    force: bool = option(False, _FORCE_HELP)
+    jobs: int = option(0, _JOBS_HELP, "N", least=0)
+
+
+NOT_FOR_TUNING = (
+    *("variants", "grid", "cumulative", "leave_one_out"),
+    *("on", "seeds", "learning_curve", "dependencies", "exact", "memory"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreeOptions(ReadOptions):
+    """Of a job that annotates trees."""
+
+    splits: tuple[str, ...] = option((), SPLITS_HELP, "FILE")
+    heads: str = option("", HEADS_HELP, "FILE")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExtractOptions(TreeOptions):
+    variant: str = option("v=2,h=2,tag-parent", "See `workbench variants`.", "V")
+    jobs: int = option(0, _JOBS_HELP, "N", least=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TransformOptions(TreeOptions):
+    variant: str | None = option(None, "Show the trees as this grammar sees them.", "V")
+    model: str = option("", "Label the trees with its symbols, learned ones too.", "MODEL")
+    undo: bool = option(False, "Read trees that --variant wrote, and restore them.")
+    keep_functions: bool = option(False, "Keep function tags.")
+    keep_empty: bool = option(False, "Keep empty elements.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DrawOptions(TreeOptions):
+    sentence: tuple[int, ...] = option(
+        (), "The tree to draw; may be repeated.  [default: 1]", "N", least=1
+    )
+    variant: str | None = option(None, "Draw the tree after each step of this variant.", "V")
+    arcs: bool = option(False, "Draw the dependencies; CoNLL has only these.")
+    show_heads: bool = option(False, "Add each phrase's head word, and * to its head child.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchOptions(ReadOptions):
+    clean: bool = option(False, "Remove function tags and empty elements first.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class StatsOptions(ReadOptions):
+    check: bool = option(False, "List likely errors of annotation.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ParseOptions(ReadOptions):
+    input: str = option(
+        "tokens",
+        "Tokens, word/TAG pairs, raw text, or trees whose words to parse.",
+        choices=("tokens", "tagged", "text", "trees"),
+    )
+    gold_tags: bool = option(False, GOLD_TAGS_HELP)
+    decode: str = option(
+        "",
+        "How to choose the tree.  [default: the model's own]",
+        choices=("viterbi", "max-rule", "max-brackets"),
+    )
+    kbest: int | None = option(None, "The K best trees, and a blank line after them.", "K", least=1)
+    exact: bool = option(False, EXACT_HELP)
+    jobs: int = option(0, _JOBS_HELP, "N", least=0)
+    memory: float = option(3.0, MEMORY_HELP, "GB", least=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class EvalOptions(ScoreOptions):
+    with_punctuation: bool = option(False, "In CoNLL files, score punctuation too.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReportOptions(ScoreOptions):
+    html: str = option("", "Write an HTML report too.", "FILE")
+    force: bool = option(False, _FORCE_HELP)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompareOptions(ReportOptions):
+    row: tuple[str, ...] = option(
+        (), "Of a run: only this row, by name or number; may be repeated.", "ROW"
+    )
+    seed: int | None = option(
+        None, "For splitting and resampling.  [default: the run's, or 0]", "N", least=0
+    )
+
+
+EXAMPLES = 5  # sentences, where the number is not given
+
+
+@dataclass(frozen=True, kw_only=True)
+class ErrorsOptions(ReportOptions):
+    row: str = option("", _ROW_HELP, "ROW")
+    examples: int | None = option(None, "Show N sentences: the worst, unless chosen.", "N", least=1)
+    error_class: str = option("", "Show examples of an error class.", "NAME", flag="--class")
+    label: str = option("", "Show examples with this label wrong.", "LABEL")
+    sentence: tuple[int, ...] = option((), "Show this sentence; may be repeated.", "N", least=1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExplainOptions(ScoreOptions):
+    row: str = option("", _ROW_HELP, "ROW")
+    sentence: int | None = option(None, "Explain this one, rule by rule.", "N", least=1)
+    gold_tags: bool = option(False, GOLD_TAGS_HELP)
+    exact: bool = option(False, EXACT_HELP)
+    jobs: int = option(0, _JOBS_HELP, "N", least=0)
+    memory: float = option(3.0, MEMORY_HELP, "GB", least=0)
+
+
+NOT_FOR_EXPLAINING = ("dependencies", "heads")

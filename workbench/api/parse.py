@@ -1,0 +1,92 @@
+"""The jobs of `parse` and `chart`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from workbench.api.options import ParseOptions
+from workbench.corpora.sentences import read_sentences
+from workbench.formats.text import Place
+from workbench.models.capabilities import CellEntry, HasChart
+from workbench.models.interface import Prediction, Progress, Search
+from workbench.models.model_file import load_model
+from workbench.models.prediction import Predictor
+from workbench.models.trained import TrainedModel
+from workbench.problems import UsageError, WorkbenchError, notice
+from workbench.trees.sentence import Sentence
+from workbench.trees.shift_reduce import shift_reduce
+
+LONGEST_CHART = 60  # words; the table has a column for each
+
+
+def search_for(options: ParseOptions, details: bool = False) -> Search:
+    return Search(
+        decode=options.decode,
+        exact=options.exact,
+        kbest=options.kbest or 1,
+        details=details,
+        jobs=options.jobs,
+        memory=options.memory,
+    )
+
+
+def _sentences(file: str, options: ParseOptions) -> Iterator[list[tuple[Place, Sentence]]]:
+    if options.gold_tags and options.input not in ("trees", "tagged"):
+        raise UsageError("--gold-tags needs --input trees")
+    return read_sentences(file, options.input, options, options.gold_tags)
+
+
+def predictions_for(
+    model: Path, file: str, options: ParseOptions, details: bool, progress: Progress
+) -> Iterator[tuple[Sentence, Prediction]]:
+    """From standard input, each as soon as its line has come."""
+    bursts = _sentences(file, options)
+    predictor = Predictor(load_model(model), search_for(options, details))
+    for burst in bursts:
+        predictions = predictor.predict([sentence for _, sentence in burst])
+        for done, ((place, sentence), prediction) in enumerate(
+            zip(burst, predictions, strict=True), 1
+        ):
+            if prediction.failure and sentence.words:
+                notice(f"{place}: no parse, so a flat NOPARSE tree: {prediction.failure}")
+            if prediction.remark:
+                notice(f"{place}: {prediction.remark}")
+            yield sentence, prediction
+            progress("parsing", done / len(burst))
+
+
+def all_parses(model: Path, file: str, options: ParseOptions, only_count: bool) -> Iterator[str]:
+    """For each sentence, the number of its parses, or each of them and then an empty line."""
+    from workbench.api.grammar import plain_rules
+    from workbench.models.cfg.listing import AllParses
+
+    bursts = _sentences(file, options)
+    lister = AllParses(plain_rules(load_model(model)), search_for(options))
+    for burst in bursts:
+        for place, sentence in burst:
+            if only_count:
+                yield lister.count(place, sentence)
+            else:
+                yield from lister.lines(place, sentence)
+
+
+def _predicted(trained: TrainedModel, sentence: Sentence) -> Prediction:
+    return next(Predictor(trained, Search(jobs=1)).predict([sentence]))
+
+
+def chart_of(model: Path, sentence: Sentence, top: int | None) -> list[CellEntry]:
+    trained = load_model(model)
+    length = len(sentence.words)
+    if not 0 < length <= LONGEST_CHART:
+        raise WorkbenchError(f"a chart is drawn for 1 to {LONGEST_CHART} words, not {length}")
+    entries = trained.that(HasChart).chart(sentence, top, Search())
+    if failure := _predicted(trained, sentence).failure:
+        notice(f"no parse: {failure}")
+    return entries
+
+
+def derivation_steps(model: Path, sentence: Sentence) -> list[dict[str, Any]]:
+    prediction = _predicted(load_model(model), sentence)
+    if prediction.failure:
+        raise WorkbenchError(f"no parse, so no derivation: {prediction.failure}")
+    return shift_reduce(prediction.tree)

@@ -1,0 +1,241 @@
+"""The public functions: each calls its command's job, with nltk.Tree in and pandas frames out.
+
+A function's further keywords are its command's options, and are checked by the same record.
+"""
+
+import inspect
+import os
+from collections.abc import Callable, Collection, Iterable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
+
+import pandas as pd
+from nltk import Tree
+
+from workbench.api import options as records
+from workbench.api.ablate import Given, run_ablation
+from workbench.api.explain import explanation_of
+from workbench.api.extract import extract_model
+from workbench.api.look import find_matches, statistics
+from workbench.api.model import Grammar
+from workbench.api.own_splits import SplitFunctions
+from workbench.api.score import comparison_of, errors_of, scores
+from workbench.api.sources import PathLike, Trees, as_paths
+from workbench.api.transform import transformed
+from workbench.api.tune import run_tuning
+from workbench.corpora.loading import read_corpus
+from workbench.corpora.read_options import ReadOptions
+from workbench.corpora.search import MATCH_KEYS
+from workbench.experiments.experiment import Experiment
+from workbench.formats.nltk_trees import to_nltk
+from workbench.inputs import watching_inputs
+from workbench.models.model_file import load_model
+from workbench.models.variant_strings import describe_items, read_own_options
+from workbench.problems import notice
+from workbench.records import Record, checked, option_fields, refuse_options
+from workbench.reporting.examples import case_record
+from workbench.reporting.report import Report
+from workbench.reporting.stats import ANNOTATION_ERROR_KEYS, annotation_error_records
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Frames: TypeAlias = pd.DataFrame | dict[str, pd.DataFrame]
+
+
+def _takes(*option_records: type, but: Collection[str] = ()) -> Callable[[Function], Function]:
+    """Shows the keywords in `help` and in notebooks, and guards inputs as a command does."""
+
+    def decorate(function: Function) -> Function:
+        signature = inspect.signature(function)
+        *named, _ = signature.parameters.values()
+        keywords = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=field.default)
+            for name, field in option_fields(*option_records).items()
+            if name not in (*signature.parameters, *but) and field.about.help
+        ]
+        guarded: Any = watching_inputs()(function)
+        guarded.__signature__ = signature.replace(parameters=[*named, *keywords])
+        return cast(Function, guarded)
+
+    return decorate
+
+
+def _as_flags_give_them(options: dict[str, Any]) -> tuple[dict[str, Any], SplitFunctions | None]:
+    """And apart from them, the splits that are functions."""
+    options = dict(options)
+    functions = options.pop("splits") if isinstance(options.get("splits"), Mapping) else None
+    tags = options.get("punctuation")
+    if isinstance(tags, Iterable) and not isinstance(tags, str):
+        options["punctuation"] = " ".join(map(str, tags))
+    if options.get("max_length", 0) is None:
+        options["max_length"] = 0
+    if isinstance(options.get("row"), int):
+        options["row"] = str(options["row"])
+    elif isinstance(options.get("row"), list | tuple):
+        options["row"] = list(map(str, options["row"]))
+    return options, functions or None
+
+
+def _checked(record: type[Record], options: dict[str, Any]) -> Record:
+    return checked(record, _as_flags_give_them(options)[0])
+
+
+def _for_experiment(options: dict[str, Any]) -> tuple[dict[str, Any], Given]:
+    options, functions = _as_flags_give_them(options)
+    trees = {}
+    for part in ("train", "test"):
+        if options.get(part) is not None and not as_paths(options[part]):
+            trees[part] = options.pop(part)
+    return options, Given(functions, **trees)
+
+
+def _frames(report: Report, table: str | None) -> Frames:
+    if table == "all":
+        return {name: _frame(report, name) for name in report.tables}
+    return _frame(report, table)
+
+
+def _frame(report: Report, name: str | None) -> pd.DataFrame:
+    table = report.table(name)
+    keys = [column.key for column in table.columns]
+    frame = pd.DataFrame(table.records) if table.records else pd.DataFrame(columns=keys)
+    frame.attrs = {key: fact for key, fact in report.facts.items() if not isinstance(fact, list)}
+    return frame
+
+
+@_takes(ReadOptions)
+def read_trees(*paths: PathLike, **options: Any) -> list[Tree]:
+    """The trees of files and folders, under ROOT, with their function tags and empty elements."""
+    corpus = read_corpus([os.fspath(path) for path in paths], checked(ReadOptions, options))
+    return [to_nltk(tree) for tree in corpus.trees]
+
+
+@_takes(records.TransformOptions)
+def transform(trees: Trees, variant: str | None = None, **options: Any) -> list[Tree]:
+    """The trees cleaned; with a variant, annotated and binarized as its grammar sees them."""
+    options, functions = _as_flags_give_them({**options, "variant": variant})
+    result = transformed(trees, checked(records.TransformOptions, options), functions)
+    return [to_nltk(tree, result.label_text) for tree in result.trees]
+
+
+def undo(trees: Trees) -> list[Tree]:
+    """The cleaned trees from which `transform` made these."""
+    return transform(trees, undo=True)
+
+
+@_takes(records.ExtractOptions)
+def extract(trees: Trees, variant: str = records.ExtractOptions.variant, **options: Any) -> Grammar:
+    """Train a model."""
+    options, functions = _as_flags_give_them({**options, "variant": variant})
+    return Grammar(extract_model(trees, checked(records.ExtractOptions, options), functions))
+
+
+def load(path: PathLike) -> Grammar:
+    """Open a model file."""
+    return Grammar(load_model(Path(path)))
+
+
+class Evaluation(NamedTuple):
+    """What `evaluate` gives."""
+
+    summary: "pd.Series[Any]"  # the keys of `workbench eval --json`
+    sentences: pd.DataFrame  # one row of counts a sentence; none for CoNLL files
+
+
+@_takes(records.EvalOptions)
+def evaluate(gold: Trees, test: Trees, **options: Any) -> Evaluation:
+    """Score parses against gold trees. None among the parses is a failed one."""
+    result = scores(gold, test, _checked(records.EvalOptions, options))
+    return Evaluation(
+        pd.Series(result.summary), result.score.rows if result.score else pd.DataFrame()
+    )
+
+
+@_takes(Experiment, records.RunOptions)
+def ablate(
+    treebank: PathLike | None = None, variants: Iterable[str] = (), **options: Any
+) -> pd.DataFrame:
+    """Train, parse, score and compare: a row a variant. The first is the baseline."""
+    options, given = _for_experiment({**options, "treebank": treebank, "variants": variants})
+    ablation = run_ablation(options, given=given)
+    if ablation.parts.is_sample:
+        notice("a demonstration: the bundled sample is tiny and model-labelled")
+    frame = pd.DataFrame(ablation.comparison.results)
+    frame.attrs = {key: fact for key, fact in ablation.to_json().items() if key != "results"}
+    return frame
+
+
+@_takes(Experiment, records.TuneOptions, but=records.NOT_FOR_TUNING)
+def tune(treebank: PathLike | None = None, *, table: str | None = None, **options: Any) -> Frames:
+    """Search for a better variant: a row for each step kept. `attrs["variant"]` is the result."""
+    if isinstance(options.get("budget"), int | float):
+        options["budget"] = f"{options['budget']:f}"
+    options, given = _for_experiment({**options, "treebank": treebank})
+    return _frames(run_tuning(options, given=given), table)
+
+
+@_takes(records.SearchOptions)
+def search(pattern: str, trees: Trees, **options: Any) -> pd.DataFrame:
+    """A row for each match of a tgrep pattern."""
+    matches = find_matches(pattern, trees, checked(records.SearchOptions, options))
+    return pd.DataFrame(list(matches), columns=list(MATCH_KEYS))
+
+
+@_takes(records.StatsOptions)
+def stats(
+    trees: Trees, second: Trees | None = None, *, table: str | None = None, **options: Any
+) -> Frames:
+    """What a treebank holds; with `check`, its likely errors of annotation."""
+    result = statistics(trees, second, checked(records.StatsOptions, options))
+    if isinstance(result, Report):
+        return _frames(result, table)
+    return pd.DataFrame(annotation_error_records(result), columns=list(ANNOTATION_ERROR_KEYS))
+
+
+@_takes(records.ErrorsOptions)
+def errors(
+    gold: Trees, test: Trees | None = None, *, table: str | None = None, **options: Any
+) -> Frames:
+    """What a parser got wrong. Takes gold trees and parses, or a run folder alone."""
+    result = errors_of(gold, test, _checked(records.ErrorsOptions, options))
+    if isinstance(result, Report):
+        return _frames(result, table)
+    return pd.DataFrame(map(case_record, result))
+
+
+@_takes(records.CompareOptions)
+def compare(gold: Trees, *tests: Any, table: str | None = None, **options: Any) -> Frames:
+    """Several parsers' outputs side by side, or the rows of a run folder.
+
+    The outputs are further arguments, one list of them, or a dictionary of them by name.
+    """
+    outputs: Any = tests
+    if len(tests) == 1 and _holds_outputs(tests[0]):
+        outputs = tests[0]
+    return _frames(comparison_of(gold, outputs, _checked(records.CompareOptions, options)), table)
+
+
+def _holds_outputs(argument: object) -> bool:
+    if isinstance(argument, list | tuple):
+        return not any(each is None or isinstance(each, Tree) for each in (argument, *argument))
+    return isinstance(argument, Mapping)
+
+
+@_takes(records.ExplainOptions, but=records.NOT_FOR_EXPLAINING)
+def explain(
+    model: PathLike | Grammar,
+    gold: Trees | None = None,
+    *,
+    table: str | None = None,
+    **options: Any,
+) -> Frames:
+    """Why a model chose other trees than the gold ones. Takes a run folder alone, too."""
+    refuse_options(options, records.NOT_FOR_EXPLAINING)
+    source = model._trained if isinstance(model, Grammar) else model
+    return _frames(
+        explanation_of(source, gold, _checked(records.ExplainOptions, options)).report, table
+    )
+
+
+def variants(splits: PathLike | None = None) -> pd.DataFrame:
+    """The items and presets that variants are made of."""
+    return pd.DataFrame(describe_items(read_own_options([os.fspath(splits)] if splits else [])))

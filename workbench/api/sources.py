@@ -1,0 +1,57 @@
+"""Trees, as a job is given them: paths from a command, and from Python nltk.Tree objects too."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from workbench.corpora.corpus import Corpus
+from workbench.corpora.dependency_corpus import is_conll
+from workbench.corpora.loading import read_corpus
+from workbench.corpora.read_options import ReadOptions
+from workbench.corpora.reader import read_string
+from workbench.formats.nltk_trees import nltk_trees_as_text
+from workbench.problems import UsageError
+
+if TYPE_CHECKING:
+    from workbench.experiments.finished_run import FinishedRun
+
+PathLike = str | os.PathLike[str]
+Trees: TypeAlias = PathLike | Iterable[Any]  # a PATH; or paths, one nltk.Tree, or several
+
+
+def as_paths(trees: Trees) -> list[str] | None:
+    """None if these are not paths. Whatever is not a list or tuple is left unread."""
+    several = trees if isinstance(trees, list | tuple) and not hasattr(trees, "label") else [trees]
+    paths = [os.fspath(each) for each in several if isinstance(each, str | os.PathLike)]
+    return paths if paths and len(paths) == len(several) else None
+
+
+def corpus_of(trees: Trees, name: str, options: ReadOptions, allow_empty: bool = False) -> Corpus:
+    if paths := as_paths(trees):
+        return read_corpus(paths, options, allow_empty)
+    if not isinstance(trees, Iterable):
+        raise UsageError(
+            f"{name}: expected a path or nltk.Tree objects, found {type(trees).__name__}"
+        )
+    several = [trees] if hasattr(trees, "label") else trees
+    return read_string(nltk_trees_as_text(several, name), name, options)
+
+
+def conll_path(trees: Trees, options: ReadOptions) -> str | None:
+    """The path, if it is one and names CoNLL files."""
+    paths = as_paths(trees)
+    return paths[0] if paths and len(paths) == 1 and is_conll(paths[0], options.encoding) else None
+
+
+def run_at(path: Trees) -> "FinishedRun":
+    from workbench.experiments.finished_run import FinishedRun
+
+    if not isinstance(path, str | os.PathLike):
+        raise UsageError("give a run folder, or else a second argument")
+    return FinishedRun(Path(path))
+
+
+def refuse_row(row: str | Sequence[str]) -> None:
+    if row:
+        raise UsageError("--row chooses from a run folder, which is then the only path to give")

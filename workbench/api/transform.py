@@ -1,0 +1,116 @@
+"""The job of `transform`."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from workbench.api.options import TransformOptions
+from workbench.api.own_splits import SplitFunctions, own_options
+from workbench.api.sources import Trees, corpus_of
+from workbench.corpora.corpus import Corpus
+from workbench.corpora.unmatched import report_unmatched_head_rules
+from workbench.formats import writing
+from workbench.formats.conll import numbered_sentence
+from workbench.formats.head_rules import read_head_rules
+from workbench.formats.writing import LabelText
+from workbench.models.capabilities import Annotates
+from workbench.models.idle_settings import report_idle_settings
+from workbench.models.variant import Variant
+from workbench.models.variant_strings import parse_variant
+from workbench.problems import UsageError, listed, notice
+from workbench.transforms import notation
+from workbench.transforms.options import OwnOptions
+from workbench.transforms.transform import Transform
+from workbench.trees.clean import clean
+from workbench.trees.dependencies import (
+    branching_labels,
+    implied_dependencies,
+    report_uncovered_labels,
+)
+from workbench.trees.heads import HeadRules
+from workbench.trees.tree import Tree
+
+_BATCH = 10_000  # trees
+
+
+class Transformed(NamedTuple):
+    corpus: Corpus  # as it was read
+    trees: Iterable[Tree]
+    label_text: LabelText | None = None
+
+
+def transformed(
+    trees: Trees, options: TransformOptions, functions: SplitFunctions | None = None
+) -> Transformed:
+    ways = [options.undo, bool(options.model), options.variant is not None]
+    if sum(ways) > 1:
+        raise UsageError("choose one of --variant, --model and --undo")
+    if (options.keep_functions or options.keep_empty) and any(ways):
+        raise UsageError("a grammar's trees have no function tags or empty elements to keep")
+    variant = grammar_variant(options.variant, own_options(options.splits, functions))
+    corpus = corpus_of(trees, "trees", notation.for_symbols(options) if options.undo else options)
+    corpus.report_wordless()
+    if options.undo:
+        return Transformed(corpus, map(notation.restore, corpus.trees))
+    if options.model:
+        return Transformed(corpus, _annotated(corpus, Path(options.model)), notation.symbol_text)
+    if variant:
+        transform = fitted_transform(variant, read_head_rules(options.heads), corpus)
+        return Transformed(corpus, map(transform.apply, corpus.trees), notation.symbol_text)
+    cleaned = (clean(tree, options.keep_functions, options.keep_empty) for tree in corpus.trees)
+    return Transformed(corpus, cleaned)
+
+
+def grammar_variant(text: str | None, own: OwnOptions) -> Variant | None:
+    if text is None:
+        return None
+    variant = parse_variant(text, own)
+    if not variant.makes_a_grammar:
+        raise UsageError(f"a {variant.kind.name} model does not annotate or binarize trees")
+    return variant
+
+
+def fitted_transform(variant: Variant, heads: HeadRules, corpus: Corpus) -> Transform:
+    report_idle_settings([variant], heads, corpus.trees)
+    return Transform.fit(variant, heads, corpus.trees)
+
+
+def _annotated(corpus: Corpus, model: Path) -> Iterator[Tree]:
+    from workbench.models.model_file import load_model  # the other ways need no numpy
+
+    annotate = load_model(model).that(Annotates).annotate
+    batches = (corpus.trees[first : first + _BATCH] for first in range(0, len(corpus), _BATCH))
+    return (tree for batch in batches for tree in annotate(batch))
+
+
+def transformed_text(paths: Sequence[str], options: TransformOptions, form: str) -> Iterable[str]:
+    if form == "conllu" and (options.keep_empty or options.model or options.variant is not None):
+        raise UsageError(
+            "dependencies come from the cleaned trees: drop --variant and --keep-empty"
+        )
+    result = transformed(paths, options)
+    if form == "conllu":
+        return _as_conllu(result, read_head_rules(options.heads))
+    write = {
+        "trees": writing.one_line,
+        "indented": writing.indented,
+        "tokens": writing.tokens,
+        "tagged": writing.tagged,
+    }[form]
+    return (write(tree, result.label_text) + "\n" for tree in result.trees)
+
+
+def _as_conllu(result: Transformed, heads: HeadRules) -> Iterator[str]:
+    """Each sentence's number is its tree's, since the format has no place for one without words."""
+    report_unmatched_head_rules(heads, result.corpus.trees)
+    empty = []
+    phrase_labels = set()
+    for number, tree in zip(result.corpus.numbers, result.trees, strict=True):
+        phrase_labels |= branching_labels([tree])
+        if tree.children:
+            yield numbered_sentence(implied_dependencies(tree, heads), number).text()
+        else:
+            empty.append(str(number))
+    report_uncovered_labels(phrase_labels, heads)
+    if empty:
+        notice(f"CoNLL-U cannot hold a sentence without words; left out number {listed(empty)}")

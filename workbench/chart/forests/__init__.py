@@ -1,0 +1,1 @@
+"""What survives pruning: building it, rescoring it, and finding its best trees."""

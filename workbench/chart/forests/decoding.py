@@ -1,0 +1,72 @@
+"""Choosing a tree from a forest's posteriors."""
+
+import numpy as np
+
+from workbench.chart.compile import kernel
+from workbench.chart.forests.forest import END, LEFT, NONE, PARENT, RIGHT, START, Forest
+from workbench.chart.rules import Floats, Ints
+
+
+@kernel
+def best_edges(forest: Forest, weights: Floats) -> tuple[Floats, Ints]:
+    """Each item's best sum of edge weights, which must not be positive, and the edge that gives it.
+
+    With log posteriors for weights, this is max-rule-product (Petrov and Klein 2007).
+    """
+    items = forest.items
+    edges = forest.edges
+    scores = np.full(len(items) + 1, -np.inf)
+    best = np.full(len(items), NONE, np.int64)
+    scores[NONE] = 0
+    first = 0
+    while first < len(edges):
+        stop = first
+        start = items[edges[first, PARENT], START]
+        end = items[edges[first, PARENT], END]
+        while (
+            stop < len(edges)
+            and items[edges[stop, PARENT], START] == start
+            and items[edges[stop, PARENT], END] == end
+        ):
+            stop += 1
+        improved = True
+        while improved:  # unary edges may need several rounds
+            improved = False
+            for edge in range(first, stop):
+                score = weights[edge] + scores[edges[edge, LEFT]] + scores[edges[edge, RIGHT]]
+                if score > scores[edges[edge, PARENT]]:
+                    scores[edges[edge, PARENT]] = score
+                    best[edges[edge, PARENT]] = edge
+                    improved = True
+        first = stop
+    return scores, best
+
+
+@kernel
+def best_bracketing(gains: Floats) -> Ints:
+    """[spans, 2] spans that do not cross and have the greatest sum of gains (Goodman 1996).
+
+    `gains` is [length, length + 1], by start and end. Parents come first.
+    """
+    length = len(gains)
+    best = gains.copy()
+    splits = np.zeros(gains.shape, np.int64)
+    for width in range(2, length + 1):
+        for start in range(length - width + 1):
+            end = start + width
+            most = -1.0
+            for split in range(start + 1, end):
+                if best[start, split] + best[split, end] > most:
+                    most = best[start, split] + best[split, end]
+                    splits[start, end] = split
+            best[start, end] += most
+    spans = np.empty((2 * length - 1, 2), np.int64)
+    pending = [(0, length)]
+    for index in range(len(spans)):
+        start, end = pending.pop()
+        spans[index, 0] = start
+        spans[index, 1] = end
+        if end > start + 1:
+            pending.append((splits[start, end], end))
+            pending.append((start, splits[start, end]))
+    return spans

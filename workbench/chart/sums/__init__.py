@@ -1,0 +1,1 @@
+"""Inside and outside probabilities over a whole chart."""

@@ -1,0 +1,1 @@
+"""The best derivation, by exact CKY search."""

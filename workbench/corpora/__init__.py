@@ -1,0 +1,1 @@
+"""Paths, the catalog, fetching, train, dev and test parts, statistics and checks."""

@@ -1,0 +1,92 @@
+"""Trees together with where they came from."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+from workbench.corpora.run_files import RunConventions
+from workbench.formats.dialects import PENN_PUNCTUATION
+from workbench.formats.text import Place
+from workbench.problems import WorkbenchError, counted, listed, notice
+from workbench.trees.compact import selected
+from workbench.trees.tree import Tree
+
+
+@dataclass
+class Corpus:
+    """Trees under ROOT, with their empty elements and function tags."""
+
+    name: str
+    trees: Sequence[Tree] = field(default_factory=list)
+    places: list[Place] = field(default_factory=list)
+    punctuation: frozenset[str] = PENN_PUNCTUATION
+    punctuation_was_given: bool = False  # by the user, and not by the dialect
+    # Blank lines of one-tree-a-line files, each with the number of trees before it.
+    blank_lines: list[tuple[int, Place]] = field(default_factory=list)
+    skipped: list[tuple[int, Place]] = field(default_factory=list)  # broken trees, likewise
+    run: RunConventions | None = None  # if the trees are a file of a run folder
+
+    def __len__(self) -> int:
+        return len(self.trees)
+
+    @property
+    def numbers(self) -> Sequence[int]:
+        """What users call each tree. They count from 1, and a run keeps its treebank's numbers."""
+        if self.run and len(self.run.numbers) == len(self):
+            return self.run.numbers
+        return range(1, len(self) + 1)
+
+    def index_of(self, number: int) -> int:
+        if number in self.numbers:
+            return self.numbers.index(number)
+        if self.run and 1 <= number <= self.run.total:
+            raise WorkbenchError(
+                f"{self.name} keeps the numbers of the run's treebank, and has no sentence "
+                f"{number}: the run scored only those of up to {self.run.max_length} tokens"
+            )
+        raise WorkbenchError(f"{self.name} has {counted(len(self), 'tree')}, so no number {number}")
+
+    def subset(self, indices: Iterable[int]) -> "Corpus":
+        chosen = list(indices)
+        places = [self.places[index] for index in chosen]
+        return self._with(selected(self.trees, chosen), places)
+
+    def without(self, indices: Iterable[int]) -> "Corpus":
+        left_out = set(indices)
+        return self.subset(index for index in range(len(self)) if index not in left_out)
+
+    def _with(self, trees: Sequence[Tree], places: list[Place]) -> "Corpus":
+        return replace(self, trees=trees, places=places, blank_lines=[], skipped=[], run=None)
+
+    def report_wordless(self) -> None:
+        """Say which trees cleaning leaves with nothing."""
+        pairs = zip(self.trees, self.places, strict=True)
+        if places := [
+            str(place) for tree, place in pairs if tree.children and not tree.has_words()
+        ]:
+            notice(f"trees with only empty elements, which clean to (()): {listed(places)}")
+
+    def with_failures(self, expected: int) -> "Corpus | None":
+        """The corpus with `expected` trees, if failed parses in its gaps give that many.
+
+        Every skipped tree is such a gap. Blank lines are gaps only if they must be.
+        """
+        needed = expected - len(self) - len(self.skipped)
+        inner = sum(index < len(self) for index, _ in self.blank_lines)
+        if needed and not inner <= needed <= len(self.blank_lines):
+            return None
+        indices: list[int | None] = list(range(len(self)))
+        places = list(self.places)
+        for index, place in sorted([*self.skipped, *self.blank_lines[:needed]], reverse=True):
+            indices.insert(index, None)
+            places.insert(index, place)
+        return self._with(selected(self.trees, indices), places)
+
+
+def joined(name: str, corpora: Sequence[Corpus]) -> Corpus:
+    return Corpus(
+        name,
+        [tree for corpus in corpora for tree in corpus.trees],
+        [place for corpus in corpora for place in corpus.places],
+        frozenset().union(*(corpus.punctuation for corpus in corpora)),
+        corpora[0].punctuation_was_given,
+    )

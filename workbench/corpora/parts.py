@@ -1,0 +1,60 @@
+"""The trees that an experiment trains on, and those that it scores on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from workbench.corpora.corpus import Corpus
+from workbench.corpora.folds import make_folds
+from workbench.corpora.loading import named_part, read_corpus
+from workbench.corpora.read_options import ReadOptions
+from workbench.corpora.reader import read_files
+from workbench.corpora.treebank import SAMPLE, CatalogTreebank, Treebank, open_treebank, part_paths
+from workbench.problems import UsageError, notice
+
+
+@dataclass(frozen=True)
+class Parts:
+    train: Corpus
+    test: Corpus
+    rule: str | None = None  # how the trees were divided, unless their paths say it
+    is_sample: bool = False
+    folds: Sequence[list[int]] = ()  # for cross-validation, where `train` is `test`
+
+
+def _is_sample(treebank: Treebank) -> bool:
+    return isinstance(treebank, CatalogTreebank) and treebank.name == SAMPLE
+
+
+def treebank_parts(name: str | None, part: str | None, options: ReadOptions) -> Parts:
+    """Train, and the part to score on: "dev", "test", or None for dev where there is one."""
+    if name and named_part(name):
+        raise UsageError(f"{name} is one part; give it as --train or --test, or name its treebank")
+    treebank = open_treebank(name, options)
+    if treebank.has_own_parts and options.split_by == "files":
+        notice(f"{treebank.name} has parts of its own, so --split-by changes nothing")
+    if not part and "dev" not in treebank.parts:
+        notice(f"{name} has no dev/, so the scores are on test/: take care not to tune on them")
+        part = "test"
+    scored = part or "dev"
+    train = treebank.read("train")
+    return Parts(train, treebank.read(scored), treebank.rule(scored), _is_sample(treebank))
+
+
+def cross_validation(
+    name: str | None, train: Sequence[str], count: int, options: ReadOptions
+) -> Parts:
+    if count < 2:
+        raise UsageError("cross-validation needs at least 2 folds")
+    if name and named_part(name):
+        train = [name]
+    if train:
+        corpus = read_corpus(train, options)
+        is_sample = train[0] == f"{SAMPLE}:train"
+    else:
+        treebank = open_treebank(name, options)
+        only_train = not treebank.has_own_parts and part_paths(Path(treebank.name), "train")
+        corpus = read_files(only_train, options) if only_train else treebank.read_for_folds()
+        is_sample = _is_sample(treebank)
+    folds, rule = make_folds(corpus, count, options.seed or 0, options.split_by == "files")
+    return Parts(corpus, corpus, rule, is_sample, folds)

@@ -1,0 +1,33 @@
+"""How trees are read, as users can set it."""
+
+from dataclasses import dataclass
+
+from workbench.records import option
+from workbench.trees.tree import MAX_DEPTH
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    dialect: str = option(
+        "",
+        "Read trees as penn, chinese, spmrl, sentiment, historical, icepahc, cess, floresta, "
+        "classroom or spaced.  [default: detected]",
+        "NAME",
+    )
+    encoding: str = option("", "The input's encoding.  [default: detected]", "NAME")
+    skip_bad: bool = option(False, "List broken trees and go on without them.")
+    split_by: str = option(
+        "trees",
+        "What to shuffle when dividing a treebank that has no parts of its own.",
+        choices=("trees", "files"),
+    )
+    seed: int | None = option(None, "For that shuffling.  [default: 0]", "N", least=0)
+    max_depth: int = MAX_DEPTH
+
+    @property
+    def punctuation_tags(self) -> frozenset[str] | None:
+        """None leaves them to the dialect."""
+        return None
+
+
+DETECT_ALL = ReadOptions()

@@ -1,0 +1,141 @@
+"""What a run folder says about its own trees, so that they score the same in every command."""
+
+import csv
+import json
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from workbench.formats.dialects import PENN_PUNCTUATION
+from workbench.outputs import recorded_names, was_changed
+from workbench.problems import WorkbenchError
+
+FORMAT = "treebank-workbench run"
+FORMAT_VERSION = 1
+RESULTS = "results.json"
+GOLD = "gold.mrg"
+UNCLEANED_GOLD = "models/gold.json.gz"  # with the function tags and traces that annotations see
+EXPERIMENT = "experiment.toml"
+REPORTS = ("results.md", "results.tex", "results.csv", "report.html")
+ROW_FILE = re.compile(r"(?:parses|counts|models)/\w[\w=.-]*")
+
+_SIGNATURE = re.compile(r"\|punct:(.*?)(?:\|merge:(.*?))?(?:\|heads:\w+)?\|gold:")
+
+
+@dataclass(frozen=True)
+class RunConventions:
+    """How a run scored the trees of one of its files."""
+
+    punctuation: frozenset[str]
+    numbers: list[int]  # of the sentences, among all those of the part that was scored
+    total: int  # sentences in that part
+    max_length: int | None
+    seed: int
+    head_rules: str | None
+    whole_labels: frozenset[str]  # categories that look as if they had function tags
+    merges: Mapping[str, str]  # those with which these trees were scored
+    is_as_written: bool  # and not edited since, as far as is known
+
+
+def read_results(folder: Path) -> dict[str, Any] | None:
+    """None if the folder holds no finished run."""
+    try:
+        results = json.loads((folder / RESULTS).read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return None
+    return results if isinstance(results, dict) and results.get("format") == FORMAT else None
+
+
+def row_files(results: Mapping[str, Any]) -> list[str]:
+    rows = results.get("results")
+    names = []
+    for row in rows if isinstance(rows, list) else ():
+        if isinstance(row, dict):
+            models = row.get("models")
+            names += [row.get("parses"), row.get("counts")]
+            names += [*models, UNCLEANED_GOLD] if models and isinstance(models, list) else []
+    return [name for name in map(str, names) if ROW_FILE.fullmatch(name)]
+
+
+def written_entries(folder: Path) -> set[str]:
+    """The entries of a folder that `ablate` or `tune` wrote, finished or not."""
+    names = {name.partition("/")[0] for name in recorded_names(folder)}
+    if read_results(folder):
+        names |= {GOLD, "parses", "counts", *REPORTS}
+    return names
+
+
+def run_conventions(file: Path) -> RunConventions | None:
+    """None unless the file is the gold trees or some parses of a run."""
+    file = file.resolve()
+    if file.name == GOLD:
+        folder = file.parent
+    elif file.parent.name == "parses":
+        folder = file.parent.parent
+    else:
+        return None
+    results = read_results(folder)
+    if results is None:
+        return None
+    name = file.relative_to(folder).as_posix()
+    try:
+        if results["format_version"] > FORMAT_VERSION:
+            raise WorkbenchError(f"{folder}: a newer workbench wrote this run; upgrade this one")
+        if name != GOLD and name not in row_files(results):
+            return None
+        return _conventions(folder, results, name)
+    except WorkbenchError:
+        raise
+    except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+        raise WorkbenchError(
+            f"{folder / RESULTS}: the run is damaged ({type(error).__name__}: {error}); "
+            f"to read {file.name} without it, copy that file elsewhere"
+        ) from error
+
+
+def _conventions(folder: Path, results: Mapping[str, Any], name: str) -> RunConventions:
+    if "conventions" in results:
+        stored = results["conventions"]
+        merges_of = {row["parses"]: row.get("merges", {}) for row in results["results"]}
+        merges = merges_of.get(name, {})
+    else:
+        stored, merges = _implied_conventions(folder, results)
+    return RunConventions(
+        punctuation=frozenset(map(str, stored["punctuation"])),
+        numbers=[int(number) for number in stored["sentence_numbers"]],
+        total=int(results["test"]["trees"]),
+        max_length=int(results["max_length"] or 0) or None,
+        seed=abs(int(results["seed"])),
+        head_rules=str(stored["head_rules"]) if stored.get("head_rules") else None,
+        whole_labels=frozenset(map(str, stored["whole_labels"])),
+        merges={str(old): str(new) for old, new in merges.items()},
+        is_as_written=not was_changed(folder, name),
+    )
+
+
+def _implied_conventions(
+    folder: Path, results: Mapping[str, Any]
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """A run without the key has them in its signature, its counts and its experiment file."""
+    tags, merge_list = _SIGNATURE.findall(results["signature"])[0]
+    pairs = (pair.partition(">") for pair in merge_list.split())
+    merges = {old: new for old, _, new in pairs}
+    named: dict[str, Any] = {"collins": PENN_PUNCTUATION, "none": ()}
+    punctuation = named.get(tags, tags.split(" "))
+    counts = folder / results["results"][0]["counts"]
+    lines = counts.read_text("utf-8").splitlines() if counts.is_file() else []
+    try:
+        head_rules = tomllib.loads((folder / EXPERIMENT).read_text("utf-8")).get("head_rules")
+    except (OSError, ValueError):
+        head_rules = None
+    stored = {
+        # Its trees were written with every row's merges made.
+        "punctuation": [*punctuation, *(merges[tag] for tag in punctuation if tag in merges)],
+        "sentence_numbers": [row["sentence"] for row in csv.DictReader(lines)],
+        "head_rules": head_rules,
+        "whole_labels": merges.values(),
+    }
+    return stored, merges

@@ -1,0 +1,53 @@
+"""The sentences of a file, to be parsed."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from workbench.corpora.catalog import is_name
+from workbench.corpora.loading import named_part, read_corpus
+from workbench.corpora.read_options import ReadOptions
+from workbench.formats.sentences import from_tagged, from_text, from_tokens
+from workbench.formats.text import Place, display_name, read_line_bursts, split_tokens
+from workbench.problems import UsageError, WorkbenchError, notice
+from workbench.trees.sentence import Sentence
+
+_LINE_READERS = {"tokens": from_tokens, "tagged": from_tagged, "text": from_text}
+
+
+def _other_format(line: str) -> str | None:
+    if re.match(r"\s*\((?:\s*\(\w|\w+\s*(?:\(|$))", line):
+        return "a tree; --input trees parses the words of trees"
+    return "CoNLL" if re.match(r"# (?:sent_id|newdoc|text)\b|1(?:\t\S+){7}", line) else None
+
+
+def _warn_of_unicode_spaces(place: Place, line: str) -> None:
+    if len(split_tokens(line)) == 1:
+        notice(f"{place}: one token, as its spaces are not ASCII ones; --input text splits on them")
+
+
+def read_sentences(
+    path: str, kind: str, options: ReadOptions, gold_tags: bool = False
+) -> Iterator[list[tuple[Place, Sentence]]]:
+    """The sentences of a file, in runs: each run is all that can be had without waiting."""
+    if kind == "trees":
+        corpus = read_corpus([path], options, allow_empty=True)
+        sentences = [Sentence.of_tree(tree, gold_tags) for tree in corpus.trees]
+        yield list(zip(corpus.places, sentences, strict=True))
+        return
+    if (is_name(path) and not Path(path).exists()) or named_part(path):
+        raise UsageError(f"{path} names trees; add --input trees")
+    number = 0
+    for lines in read_line_bursts(path, options.encoding):
+        run = []
+        for line in lines:
+            place = Place(display_name(path), number := number + 1)
+            if kind != "text" and " " not in line.strip() and len(line.split()) > 2:
+                _warn_of_unicode_spaces(place, line)
+            if number == 1 and (other := _other_format(line)):
+                notice(f"{place}: read as a sentence, though it looks like {other}")
+            try:
+                run.append((place, _LINE_READERS[kind](line)))
+            except WorkbenchError as error:
+                raise WorkbenchError(f"{place}: {error}") from error
+        yield run

@@ -1,0 +1,105 @@
+"""An experiment as a TOML file. docs/experiments.md describes the keys."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from workbench.corpora.catalog import is_name
+from workbench.corpora.loading import named_part
+from workbench.experiments.experiment import Experiment
+from workbench.experiments.setup import self_contained, variants_of
+from workbench.formats.text import STANDARD_INPUT, read_text
+from workbench.formats.toml_files import read_toml
+from workbench.models.variant_strings import reserved_names
+from workbench.problems import UsageError, WorkbenchError, notice, silenced
+from workbench.records import checked_values, option_fields
+from workbench.transforms.options import Option
+from workbench.transforms.splits_file import add_splits, as_tables
+
+FORMAT_VERSION = 1
+HEADER = "# Repeat with: workbench ablate --config THIS_FILE\n"
+
+_PATH_KEYS = ("treebank", "train", "test", "splits", "heads")
+_ALWAYS_WRITTEN = ("max_length", "seed")
+
+
+def _with_paths(experiment: Experiment, move: Callable[[str], str]) -> Experiment:
+    moved: dict[str, Any] = {}
+    for key in _PATH_KEYS:
+        if value := getattr(experiment, key):
+            moved[key] = move(value) if isinstance(value, str) else tuple(map(move, value))
+    return replace(experiment, **moved)
+
+
+def _absolute(path: str) -> str:
+    return str(Path(path).absolute()) if Path(path).exists() or named_part(path) else path
+
+
+def experiment_text(experiment: Experiment) -> str:
+    """With the data's full paths, so that it works from any folder."""
+    portable = replace(_with_paths(experiment, _absolute), splits=experiment.splits)
+    document: dict[str, Any] = {"version": FORMAT_VERSION}
+    for name, option in option_fields(Experiment).items():
+        value = getattr(portable, name)
+        if value != option.default or name in _ALWAYS_WRITTEN:
+            document[name] = value
+    keys = tomli_w.dumps(document, multiline_strings=True)
+    return HEADER + keys + as_tables(experiment.own.values())
+
+
+def read_experiment(path: Path) -> Experiment:
+    text = read_text(path)
+    document = read_toml(text, str(path), FORMAT_VERSION)
+    if not document:
+        notice(f"{path}: the experiment file is empty, so it sets nothing")
+    own: dict[str, Option] = {}
+    add_splits(document, text, str(path), own, reserved_names())
+    values: dict[str, Any] = {}
+    for key, value in document.items():
+        if key not in ("split", "merge"):
+            with _at_key(path, text, re.escape(key)):
+                given = {key.replace("-", "_"): value}
+                values |= checked_values(given, Experiment, of="an experiment")
+
+    def beside_the_file(name: str) -> str:
+        there = path.parent / Path(name).expanduser()
+        if name == STANDARD_INPUT or (is_name(name) and not there.exists()):
+            return name
+        return str(there)
+
+    experiment = _with_paths(Experiment(**values, own=own), beside_the_file)
+    with _at_key(path, text, "variants|grid|cumulative|leave.one.out"), silenced():
+        variants_of(self_contained(experiment))
+    return experiment
+
+
+@contextmanager
+def _at_key(path: Path, text: str, key_pattern: str) -> Iterator[None]:
+    """Gives a bad option the file and line at which it is set."""
+    try:
+        yield
+    except UsageError as error:
+        found = re.search(rf"(?m)^[ \t]*\[*({key_pattern})\b", text)
+        line = text.count("\n", 0, found.start()) + 1 if found else 1
+        raise WorkbenchError(f"{path}:{line}: {error}") from error
+
+
+def is_generated(path: Path) -> bool:
+    """Whether the file starts as those do that the product writes."""
+    return path.is_file() and path.read_bytes().startswith(HEADER.encode())
+
+
+def describes(path: Path, experiment: Experiment) -> bool:
+    if not path.is_file():
+        return False
+    try:
+        with silenced():
+            stored = self_contained(read_experiment(path))
+    except WorkbenchError:
+        return False
+    return experiment_text(stored) == experiment_text(experiment)

@@ -1,0 +1,101 @@
+"""A run folder as `errors`, `compare` and `explain` take it."""
+
+import gzip
+import json
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from workbench.corpora.corpus import Corpus
+from workbench.corpora.paths import missing
+from workbench.corpora.run_files import (
+    GOLD,
+    ROW_FILE,
+    UNCLEANED_GOLD,
+    read_results,
+    run_conventions,
+)
+from workbench.formats.json_trees import unpack_trees
+from workbench.formats.writing import one_line
+from workbench.problems import UsageError, WorkbenchError, listed, notice
+from workbench.trees.clean import clean
+
+
+class RunRow(NamedTuple):
+    number: int
+    name: str
+    parses: Path
+    models: list[Path]  # one for each fold, if the run kept them
+
+
+class FinishedRun:
+    def __init__(self, folder: Path) -> None:
+        results = read_results(folder)
+        if results is None:
+            if not folder.exists():
+                raise missing(folder)
+            raise UsageError(
+                f"{folder} is not the folder of a finished run, so a second path is needed"
+            )
+        self.folder = folder
+        self.gold = folder / GOLD
+        run_conventions(self.gold)  # refuses a newer or a damaged run
+        with self._naming_damage():
+            records = results["results"]
+            self.rows = [self._row(number, record) for number, record in enumerate(records, 1)]
+            self._best = max(range(len(records)), key=lambda row: records[row]["difference"])
+            self.has_dependencies = "uas" in records[0]
+            self.gold_tags = bool(results["gold_tags"])
+            self.exact = bool(results.get("exact_search"))
+            folds = results.get("conventions", {}).get("folds") or []
+            self.folds = [[int(position) for position in fold] for fold in folds]
+
+    @contextmanager
+    def _naming_damage(self) -> Iterator[None]:
+        try:
+            yield
+        except (
+            OSError,
+            EOFError,
+            zlib.error,
+            ValueError,
+            LookupError,
+            TypeError,
+            RuntimeError,
+        ) as error:
+            raise WorkbenchError(f"{self.folder}: the run is damaged ({error})") from error
+
+    def _row(self, number: int, record: Mapping[str, Any]) -> RunRow:
+        names = [record["parses"], *record.get("models", [])]
+        if not all(map(ROW_FILE.fullmatch, names)):
+            raise ValueError("a row names a file outside the run")
+        parses, *models = (self.folder / name for name in names)
+        return RunRow(number, str(record["name"]), parses, models)
+
+    def row(self, wanted: str | None) -> RunRow:
+        """By its name or its number; by default, the best."""
+        if not wanted:
+            best = self.rows[self._best]
+            if len(self.rows) > 1:
+                notice(f"this is the run's best row, {best.name}; --row chooses another")
+            return best
+        for row in self.rows:
+            if wanted in (row.name, row.name.removeprefix("+ ")):
+                return row
+        if wanted.isdecimal() and 1 <= int(wanted) <= len(self.rows):
+            return self.rows[int(wanted) - 1]
+        known = listed([f"{row.number} ({row.name})" for row in self.rows], 30)
+        raise UsageError(f"{self.folder} has no row '{wanted}'; it has {known}")
+
+    def with_uncleaned_trees(self, gold: Corpus) -> Corpus:
+        """The gold trees as the models' annotations would see them."""
+        with self._naming_damage():
+            packed = gzip.decompress((self.folder / UNCLEANED_GOLD).read_bytes())
+            trees = unpack_trees(json.loads(packed))
+        if [one_line(clean(tree)) for tree in trees] != list(map(one_line, gold.trees)):
+            notice(f"{self.gold} has been edited, so its trees are taken as they stand there")
+            return gold
+        return replace(gold, trees=trees)

@@ -1,0 +1,69 @@
+"""Lists of variants to compare: grids, and one variant taken apart."""
+
+import re
+from itertools import product
+
+from workbench.models.variant import Variant, variant_of
+from workbench.models.variant_strings import parse_variant
+from workbench.problems import UsageError, notice
+from workbench.transforms.options import OwnOptions
+from workbench.transforms.settings import item_text
+
+LADDER = ("plain", "v=1,h=1", "v=2,h=1", "v=2,h=2", "v=2,h=2,tag-parent", "km03")
+
+
+def expand_grid(grid: str) -> list[str]:
+    """'v=1,2 h=0,1' gives four variants. An item without values is in all of them."""
+    axes = []
+    for axis in re.sub(r"\s*([=,])\s*", r"\1", grid).split():
+        name, equals, values = axis.partition("=")
+        if "=" in values:
+            raise UsageError(f"separate the axes of a grid by spaces, as in 'v=1,2 h=0,1': {axis}")
+        axes.append(
+            [f"{name}={value}" for value in values.split(",")] if equals else name.split(",")
+        )
+    if not axes:
+        raise UsageError("the grid is empty; an example is 'v=1,2 h=0,1,inf'")
+    return [",".join(items) for items in product(*axes)]
+
+
+def cumulative(text: str, own: OwnOptions) -> list[Variant]:
+    """The raw grammar, and then one more of the variant's items at each step.
+
+    The step to another kind of model must change nothing else. So the options for which that kind
+    has its own defaults get their steps before it, and its own options get theirs after.
+    """
+    variant = parse_variant(text, own)
+    row = parse_variant("plain", own)
+    selector = variant.kind.selector
+    shared = [name for name in row.options if name in variant.options and name != selector]
+    with_other_default = [
+        name for name in shared if row.options[name].default != variant.options[name].default
+    ]
+    written = variant.in_effect
+    turn = written.index(selector) if selector in written else len(written)
+    before = [name for name in written[:turn] if name in shared]
+    before += [name for name in with_other_default if name not in before]
+    after = [name for name in written if name not in (*before, selector)]
+
+    rows = [row]
+    for name in (*before, selector, *after):
+        if name == selector and variant.kind is not row.kind:
+            row = variant_of(variant.kind, {each: row[each] for each in shared}, own, "")
+        if row[name] != variant[name]:
+            row = row.with_values({name: variant[name]})
+            rows.append(row.named(f"+ {item_text(name, variant[name])}"))
+    return rows
+
+
+def leave_one_out(text: str, own: OwnOptions) -> list[Variant]:
+    """The variant, and then the variant with each of its items back at its default."""
+    variant = parse_variant(text, own)
+    others = [
+        variant.without(name).named(f"no-{name}")
+        for name in variant.in_effect
+        if name != variant.kind.selector  # the other items need that
+    ]
+    if not others:
+        notice(f"'{text}' has no item to leave out, since all its settings are defaults")
+    return [variant, *others]

@@ -1,0 +1,63 @@
+"""From an experiment to the variants, trees and head rules that it names."""
+
+from dataclasses import replace
+
+from workbench.corpora.loading import read_corpus
+from workbench.corpora.parts import Parts, cross_validation, treebank_parts
+from workbench.experiments.experiment import Experiment
+from workbench.experiments.plans import LADDER, cumulative, expand_grid, leave_one_out
+from workbench.formats.head_rules import read_head_rules
+from workbench.models.variant import Variant
+from workbench.models.variant_strings import parse_variant, read_own_options
+from workbench.problems import UsageError
+from workbench.trees.heads import HeadRules
+
+
+def self_contained(experiment: Experiment) -> Experiment:
+    """With the splits and head rules themselves in place of their files."""
+    own = read_own_options(experiment.splits)
+    if taken := sorted(own.keys() & experiment.own.keys()):
+        raise UsageError(f"the split '{taken[0]}' is defined twice")
+    rules = read_head_rules(experiment.heads).text if experiment.heads else experiment.head_rules
+    return replace(experiment, splits=(), own={**experiment.own, **own}, heads="", head_rules=rules)
+
+
+def head_rules_of(experiment: Experiment) -> HeadRules:
+    if experiment.head_rules:
+        return HeadRules(experiment.head_rules, "the head rules")
+    return read_head_rules(None)
+
+
+def variants_of(experiment: Experiment) -> list[Variant]:
+    """The named variants, and those of each plan; with none of either, the ladder."""
+    own = experiment.own
+    variants = [parse_variant(name, own) for name in experiment.variants]
+    planned = []
+    if experiment.grid:
+        planned += [parse_variant(point, own) for point in expand_grid(experiment.grid)]
+    if experiment.cumulative:
+        planned += cumulative(experiment.cumulative, own)
+    if experiment.leave_one_out:
+        planned += leave_one_out(experiment.leave_one_out, own)
+    for variant in planned:
+        if all(
+            (variant.name, variant.canonical) != (each.name, each.canonical) for each in variants
+        ):
+            variants.append(variant)
+    return variants or [parse_variant(name) for name in LADDER]
+
+
+def parts_of(experiment: Experiment) -> Parts:
+    """With no trees named, those of the bundled sample."""
+    treebank = experiment.treebank or None
+    train = experiment.train
+    test = experiment.test
+    if experiment.folds:
+        if test or experiment.on or (train and treebank):
+            raise UsageError("--folds takes a TREEBANK or --train, and neither --test nor --on")
+        return cross_validation(treebank, train, experiment.folds, experiment)
+    if not train and not test:
+        return treebank_parts(treebank, experiment.on, experiment)
+    if not (train and test) or treebank or experiment.on:
+        raise UsageError("give either a TREEBANK (with --on, if wanted), or --train and --test")
+    return Parts(read_corpus(train, experiment), read_corpus(test, experiment))

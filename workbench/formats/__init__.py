@@ -1,0 +1,1 @@
+"""Text in and out: brackets, dialects, encodings, CoNLL and sentences."""

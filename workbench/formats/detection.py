@@ -1,0 +1,123 @@
+"""Choosing a file's dialect from the evidence of all its trees.
+
+A dialect that removes something (lemmas, ID nodes, unmarked traces) is chosen only on evidence
+that no Penn file would give. Evidence that points two ways is an error, never a guess.
+"""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from workbench.formats import dialects
+from workbench.formats.brackets import UNTAGGED
+from workbench.formats.dialects import Dialect
+from workbench.trees.tree import EMPTY_TAG, ROOT_NAMES, Tree
+
+_NEARLY_ALL = 0.9
+_NAMED_TRACE = re.compile(r"\*[A-Za-z]+\*(?:-\d+)?")
+
+
+class AmbiguousDialect(Exception):
+    def __init__(self, cause: str, tree: Tree) -> None:
+        super().__init__(cause)
+        self.tree = tree
+
+
+def detect(trees: Sequence[Tree], distinct: Sequence[Tree], irregular: bool) -> Dialect:
+    """`trees` are under ROOT; `distinct` has their leaves and phrase labels, each about once."""
+    tags = {node.label.category for node in distinct if node.word}
+    phrases = {node.label.text for node in distinct if not node.word} - ROOT_NAMES
+    labels = tags | phrases
+    if any(dialects.FEATURES.search(label) for label in labels):
+        return dialects.SPMRL
+    if _is_floresta(labels):
+        return dialects.FLORESTA
+    if _is_historical(trees, distinct, tags):
+        return _historical_kind(trees)
+    if irregular and (dialect := _untagged_kind(trees)):
+        return dialect
+    if "PU" in tags:
+        return dialects.CHINESE
+    if labels and all(label.isdigit() for label in labels):
+        return dialects.SENTIMENT
+    return dialects.PENN
+
+
+def _is_floresta(labels: set[str]) -> bool:
+    named = [label for label in labels if re.search(r"\w", label)]
+    with_function = sum(bool(re.fullmatch(r"[^a-z]+\+[a-z].*", label)) for label in named)
+    return 2 * with_function > len(named)
+
+
+def _is_historical(trees: Sequence[Tree], distinct: Sequence[Tree], tags: set[str]) -> bool:
+    if "ID" in tags and any(_ends_with_id(tree) for tree in trees):
+        return True
+    if EMPTY_TAG in tags:
+        return False
+    return any(
+        node.word in (".-.", ",-,")
+        or (_NAMED_TRACE.fullmatch(node.word) and dialects.looks_like_phrase(node.label.text))
+        or (node.label.category == "CODE" and node.word[0] in "<{")
+        for node in distinct
+        if node.word and node.word[0] in "*.,<{"
+    )
+
+
+def _ends_with_id(tree: Tree) -> bool:
+    last = tree.children[-1] if len(tree.children) > 1 else None
+    return last is not None and last.label.category == "ID" and bool(last.word)
+
+
+def _historical_kind(trees: Sequence[Tree]) -> Dialect:
+    words = [
+        (leaf.word, tree)
+        for tree in trees
+        for leaf in tree.leaves()
+        if leaf.label.category not in dialects.HISTORICAL.metadata
+        and not dialects.is_historical_empty(leaf.label.category, leaf.word)
+    ]
+    hyphenated = [(word, tree) for word, tree in words if "-" in word[1:-1]]
+    if 2 * len(hyphenated) <= len(words):
+        return dialects.HISTORICAL
+    halves = [word.split("-", 1) for word, _ in hyphenated]
+    if len(hyphenated) >= _NEARLY_ALL * len(words) and _look_like_lemmas(halves):
+        return dialects.ICEPAHC
+    word, tree = hyphenated[0]
+    raise AmbiguousDialect(
+        f"{len(hyphenated):,} of {len(words):,} words have a hyphen, as in '{word}'; pass "
+        "--dialect icepahc if they are word-lemma, or historical if they are whole words",
+        tree,
+    )
+
+
+def _untagged_kind(trees: Sequence[Tree]) -> Dialect | None:
+    """Tell (tag word lemma) from (NP the dog). None if these are slips in a Penn file."""
+    tagged = beside_phrases = 0
+    several: list[Tree] = []
+    for node in (node for tree in trees for node in tree.nodes()):
+        bare = sum(child.label is UNTAGGED for child in node.children)
+        if bare and bare == len(node.children):
+            several.append(node)
+        elif bare:
+            beside_phrases += bare
+        elif node.word and node.label is not UNTAGGED and not node.word.startswith("*"):
+            tagged += 1
+    phrasal = [node for node in several if dialects.looks_like_phrase(node.label.text)]
+    pairs = [[child.word for child in node.children] for node in several]
+    all_leaves = tagged + beside_phrases + len(several)
+    if len(several) - len(phrasal) >= _NEARLY_ALL * all_leaves and _look_like_lemmas(pairs):
+        return dialects.CESS
+    untagged = beside_phrases + sum(len(node.children) for node in phrasal)
+    if 2 * len(phrasal) >= len(several) and untagged >= max(2, tagged / 3):
+        return dialects.CLASSROOM
+    return None
+
+
+def _look_like_lemmas(pairs: list[list[str]]) -> bool:
+    """Most lemmas start with the same letter as their word; most neighbouring words do not."""
+    alike = sum(_initial(pair[0]) == _initial(pair[1]) for pair in pairs)
+    return 2 * alike >= len(pairs) > 0
+
+
+def _initial(word: str) -> str:
+    return unicodedata.normalize("NFD", word.lstrip("$").casefold())[:1]

@@ -1,0 +1,74 @@
+"""To and from nltk.Tree."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from workbench.formats.text import split_tokens
+from workbench.formats.writing import NO_TREE_TEXT, LabelText, escape_brackets
+from workbench.problems import WorkbenchError
+from workbench.trees.tree import Tree
+
+
+def to_nltk(tree: Tree, label_text: LabelText | None = None) -> Any:
+    import nltk  # slow to import, and the commands rarely need it
+
+    top: list[Any] = []
+    pending = [(tree, top)]
+    while pending:
+        node, siblings = pending.pop()
+        name = label_text(node.label) if label_text else node.label.text
+        subtree = nltk.Tree(name, [node.word] if node.word else [])
+        siblings.append(subtree if name else node.word)
+        pending += [(child, siblings[-1]) for child in node.children[::-1]]
+    return top[0]
+
+
+def parented_nodes(tree: Tree) -> list[Any]:
+    """The nodes of the tree as an nltk.ParentedTree, parents first."""
+    from nltk import ParentedTree
+
+    nodes: list[Any] = []
+
+    def convert(node: Tree) -> Any:
+        index = len(nodes)
+        nodes.append(None)
+        children = [node.word] if node.word else [convert(child) for child in node.children]
+        nodes[index] = ParentedTree(node.label.text, children)
+        return nodes[index]
+
+    convert(tree)
+    return nodes
+
+
+def nltk_trees_as_text(trees: Iterable[Any], name: str) -> str:
+    """One to a line. They go through the reader, so that they mean what they would in a file."""
+    return "\n".join(_bracketed(tree, f"{name}:{number}") for number, tree in enumerate(trees, 1))
+
+
+def _bracketed(tree: Any, place: str) -> str:
+    if tree is None:
+        return NO_TREE_TEXT
+    if not hasattr(tree, "label"):
+        raise WorkbenchError(f"{place}: expected an nltk.Tree, found {type(tree).__name__}")
+    if not len(tree):
+        return NO_TREE_TEXT
+    parts = []
+    pending = [tree]
+    end_of_phrase = object()
+    while pending:
+        node = pending.pop()
+        if node is end_of_phrase:
+            parts.append(")")
+        elif hasattr(node, "label"):
+            label = str(node.label())
+            parts.append("(" + (label and _token(label, place)))
+            pending += [end_of_phrase, *reversed(node)]
+        else:
+            parts.append(_token(node, place))
+    return " ".join(parts)
+
+
+def _token(token: object, place: str) -> str:
+    if not isinstance(token, str) or split_tokens(token) != [token]:
+        raise WorkbenchError(f"{place}: {token!r} is not a string without spaces")
+    return escape_brackets(token)

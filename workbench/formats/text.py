@@ -1,0 +1,250 @@
+"""The one place where users' bytes become text: compression, encodings and line ends."""
+
+import codecs
+import gzip
+import io
+import re
+import sys
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from workbench.inputs import note_file
+from workbench.problems import UsageError, WorkbenchError, notice
+
+STANDARD_INPUT = "-"
+
+_PEEK = 1 << 16
+_PIECE = 1 << 20
+_LARGE = 1 << 20  # bytes, perhaps compressed
+_GZIP_MAGIC = b"\x1f\x8b"
+_MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_TOKEN = re.compile(r"[^ \t\n\r\f\v]+")
+
+
+class Place(NamedTuple):
+    file: str
+    line: int
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}"
+
+
+def split_tokens(line: str) -> list[str]:
+    """Split on ASCII white space only: real words contain Unicode spaces."""
+    return _TOKEN.findall(line)
+
+
+def display_name(path: str | Path) -> str:
+    return "standard input" if str(path) == STANDARD_INPUT else str(path)
+
+
+def _note_input(path: str | Path) -> None:
+    with suppress(OSError, ValueError):  # standard input may have no descriptor
+        note_file(sys.stdin.fileno() if str(path) == STANDARD_INPUT else Path(path))
+
+
+def read_bytes(path: str | Path) -> bytes:
+    _note_input(path)
+    try:
+        return sys.stdin.buffer.read() if str(path) == STANDARD_INPUT else Path(path).read_bytes()
+    except OSError as error:
+        raise WorkbenchError(f"{path}: cannot read: {error.strerror}") from error
+
+
+def read_text(path: str | Path, encoding: str | None = None) -> str:
+    return decode(read_bytes(path), display_name(path), encoding)
+
+
+def read_pieces(path: Path, encoding: str | None = None) -> Iterator[str]:
+    """The text that `read_text` gives, a piece at a time if the file is large."""
+    is_file = str(path) != STANDARD_INPUT and path.is_file()
+    if is_file and path.stat().st_size < _LARGE:
+        yield read_text(path, encoding)
+        return
+    _note_input(path)
+    data = None if is_file else read_bytes(path)  # a pipe cannot be read twice
+    try:
+        is_sound = not any("\0" in piece for piece in _decoded_pieces(path, data, encoding))
+    except (OSError, EOFError, zlib.error, UnicodeError):
+        is_sound = False
+    if is_sound:
+        yield from _decoded_pieces(path, data, encoding)
+        return
+    # Guessing an encoding, or naming the line of a bad byte, takes the whole file.
+    text = decode(read_bytes(path) if data is None else data, display_name(path), encoding)
+    for start in range(0, len(text), _PIECE):
+        yield text[start : start + _PIECE]
+
+
+def _decoded_pieces(path: Path, data: bytes | None, encoding: str | None) -> Iterator[str]:
+    """Each piece ends with a whole line end, so that it can be normalized by itself."""
+    with path.open("rb") if data is None else io.BytesIO(data) as raw:
+        is_gzip = raw.read(2) == _GZIP_MAGIC
+        raw.seek(0)
+        stream = gzip.GzipFile(fileobj=raw) if is_gzip else raw
+        chunk = stream.read(_PIECE)
+        codec = _codec(encoding) if encoding else _unicode_encoding(chunk)
+        decoder = codecs.getincrementaldecoder(codec)()
+        rest = ""
+        while chunk:
+            lines, newline, rest = (rest + decoder.decode(chunk)).rpartition("\n")
+            yield _normalized(lines + newline)
+            chunk = stream.read(_PIECE)
+        yield _normalized(rest + decoder.decode(b"", final=True))
+
+
+def read_for_comparing(paths: Sequence[str]) -> list[str]:
+    """Texts in one encoding need no decoding to be compared; only a mixture calls for a guess."""
+    contents = [(read_bytes(path), display_name(path)) for path in paths]
+    texts = [decode(*content, errors="surrogateescape") for content in contents]
+    if len({bool(re.search("[\udc80-\udcff]", text)) for text in texts if not text.isascii()}) > 1:
+        return [decode(*content) for content in contents]
+    return texts
+
+
+def peek_text(path: Path, encoding: str | None) -> str:
+    """The start of a file, to tell its format by; nothing if it cannot be read, or read twice."""
+    if str(path) != STANDARD_INPUT and not path.is_file():
+        return ""
+    try:
+        if str(path) == STANDARD_INPUT:
+            data = sys.stdin.buffer.peek(_PEEK)  # type: ignore[union-attr]
+        else:
+            with path.open("rb") as stream:
+                data = stream.read(_PEEK)
+        if data.startswith(_GZIP_MAGIC):
+            data = zlib.decompressobj(wbits=31).decompress(data, _PEEK)
+        return decode(data[:_PEEK], "", encoding, errors="replace")
+    except (WorkbenchError, OSError, zlib.error, AttributeError):
+        return ""
+
+
+def lines_of(text: str) -> list[str]:
+    return text.removesuffix("\n").split("\n") if text else []
+
+
+def read_line_bursts(path: str | Path, encoding: str | None = None) -> Iterator[list[str]]:
+    """The lines of a file. From standard input, each run of lines as soon as it has arrived."""
+    if str(path) != STANDARD_INPUT or (encoding and _codec(encoding) != "utf-8"):
+        yield lines_of(read_text(path, encoding))
+        return
+    pending = b""
+    lines_done = 0
+    while arrived := sys.stdin.buffer.read1(1 << 20):  # type: ignore[union-attr]
+        complete, newline, rest = (pending + arrived).rpartition(b"\n")
+        if not _is_plain_utf8(complete):
+            pending += arrived + sys.stdin.buffer.read()  # detection needs all the evidence
+            break
+        lines = lines_of(_normalized((complete + newline).decode("utf-8")))
+        pending = rest
+        lines_done = lines_done + len(lines)
+        yield lines
+    yield lines_of(decode(pending, display_name(path), encoding, first_line=lines_done + 1))
+
+
+def decode(
+    data: bytes, name: str, encoding: str | None = None, first_line: int = 1, errors: str = "strict"
+) -> str:
+    """The text of a file, with "\\n" for every line end."""
+    if data.startswith(_GZIP_MAGIC):
+        data = _gunzip(data, name)
+    chosen = _codec(encoding) if encoding else _unicode_encoding(data)
+    try:
+        text = data.decode(chosen, errors)
+    except UnicodeDecodeError as error:
+        if encoding or chosen != "utf-8" or _is_mostly_utf8(data):
+            raise _undecodable(name, error, chosen, first_line) from error
+        text = _decode_legacy(data, name)
+    if "\0" in text:
+        raise WorkbenchError(
+            f"{name}: not a text file (it has NUL bytes); if it is text, pass --encoding"
+        )
+    return _normalized(text)
+
+
+def _normalized(text: str) -> str:
+    if "\r" in text:
+        text = re.sub(r"\r\r\n|\r\n?", "\n", text)
+    if "\ufeff" in text:  # files joined with cat keep a mark each
+        text = re.sub("(?m)^\ufeff+", "", text)
+    return text.removesuffix("\x1a")  # the DOS end-of-file mark
+
+
+def _codec(encoding: str) -> str:
+    try:
+        b"  ".decode(encoding, "ignore")
+    except LookupError as error:
+        raise UsageError(f"unknown encoding '{encoding}'") from error
+    return codecs.lookup(encoding).name
+
+
+def _gunzip(data: bytes, name: str) -> bytes:
+    try:
+        return gzip.decompress(data)
+    except (OSError, EOFError, zlib.error) as error:
+        raise WorkbenchError(f"{name}: the gzip data is damaged or cut short") from error
+
+
+def _unicode_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero halves of its spaces and line ends.
+    even = data[0::2].count(0)
+    odd = data[1::2].count(0)
+    if max(even, odd) > max(len(data) // 50, 4 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def _is_plain_utf8(data: bytes) -> bool:
+    return b"\0" not in data and data.decode("utf-8", "replace").encode("utf-8") == data
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """A damaged or mixed UTF-8 file, which any code page would turn into wrong letters."""
+    text = data.decode("utf-8", "surrogateescape")
+    lines = [line for line in text.splitlines() if not line.isascii()]
+    bad_bytes = len(re.findall("[\udc80-\udcff]", text))
+    good_lines = sum(not re.search("[\udc80-\udcff]", line) for line in lines)
+    good_letters = len(re.findall("[^\0-\x7f\udc80-\udcff]", text))
+    return good_letters >= 2 * bad_bytes or 2 * good_lines >= len(lines)
+
+
+def _undecodable(
+    name: str, error: UnicodeDecodeError, encoding: str, first_line: int
+) -> WorkbenchError:
+    before = _normalized(error.object[: error.start].decode(encoding, "replace"))
+    line = first_line + before.count("\n")
+    return WorkbenchError(
+        f"{name}:{line}: byte 0x{error.object[error.start]:02X} is not valid {encoding.upper()}; "
+        "the file is damaged or mixes encodings, or needs another --encoding"
+    )
+
+
+def _decode_legacy(data: bytes, name: str) -> str:
+    import chardet  # few files need it
+
+    evidence = b"\n".join(line for line in data.splitlines() if not line.isascii())
+    guesses = [] if b"\0" in data else chardet.detect_all(evidence, ignore_threshold=True)
+    for encoding in filter(None, (guess["encoding"] for guess in guesses)):
+        try:
+            text = data.decode(encoding)
+        except (UnicodeDecodeError, LookupError):
+            continue
+        sample = next((word for word in re.split(r"[\s()]+", text) if not word.isascii()), "")
+        notice(
+            f"{name}: not UTF-8; guessed the encoding {encoding}, which gives '{sample[:30]}'. "
+            "If that is wrong, pass --encoding"
+        )
+        return text
+    raise WorkbenchError(f"{name}: not a text file in any known encoding; pass --encoding")

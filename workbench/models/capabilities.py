@@ -1,0 +1,112 @@
+"""What a model may be able to do besides predicting. A command asks, and refuses without it."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
+
+from workbench.models.interface import Prediction, Search
+from workbench.transforms.transform import Transform
+from workbench.trees.sentence import Sentence
+from workbench.trees.tree import Tree
+
+if TYPE_CHECKING:
+    from workbench.models.cfg.rules import Cfg
+    from workbench.models.grammars.counts import Counts
+
+Records = list[dict[str, Any]]
+
+
+@runtime_checkable
+class Decodes(Protocol):
+    """It heeds `Search.decode`."""
+
+    decoders: Sequence[str]  # the default first
+
+
+@runtime_checkable
+class KBest(Protocol):
+    """It heeds `Search.kbest`, and gives runners-up."""
+
+    ranking_decoders: Sequence[str]  # those that have a second best, the default first
+
+
+@runtime_checkable
+class KnowsTags(Protocol):
+    def likeliest_tag(self, word: str) -> str:
+        """The tag to give a word in a fallback tree."""
+
+    def knows_tag(self, tag: str) -> bool: ...
+
+
+@runtime_checkable
+class HasRules(Protocol):
+    def rules(self, symbol: str | None = None) -> Records:
+        """Records of symbol, expansion, lexical, count and probability: all, or one symbol's."""
+
+
+@runtime_checkable
+class HasSubsymbols(Protocol):
+    def subsymbols(self, symbol: str | None = None) -> Records:
+        """The splits that the model learned by itself."""
+
+
+@runtime_checkable
+class IsContextFree(Protocol):
+    def as_cfg(self) -> "Cfg":
+        """The model as plain rules, to check, convert or generate from."""
+
+
+@runtime_checkable
+class IsCounted(Protocol):
+    def counted(self) -> tuple["Counts", Transform]:
+        """The counts that are all there is to the model, and how trees were made into them."""
+
+
+@runtime_checkable
+class Annotates(Protocol):
+    def annotate(self, trees: Sequence[Tree]) -> list[Tree]:
+        """Treebank trees with the model's symbols."""
+
+
+class CellEntry(NamedTuple):
+    start: int
+    end: int
+    symbol: str
+    log_probability: float | None
+    children: list[str]  # none for a word's tag
+    split: int | None
+    in_best_parse: bool
+
+
+@runtime_checkable
+class HasChart(Protocol):
+    def chart(self, sentence: Sentence, top: int | None, search: Search) -> list[CellEntry]:
+        """Each cell's `top` likeliest symbols, and those of the best parse; 0 is all."""
+
+
+class Event(NamedTuple):
+    """One factor of a tree's probability, such as a rule."""
+
+    text: str
+    seen: int  # times in training
+    log_probability: float
+    lexical: bool = False
+
+
+@runtime_checkable
+class Explains(Protocol):
+    def events(
+        self, gold: Tree, sentence: Sentence, prediction: Prediction
+    ) -> tuple[list[Event], list[Event]]:
+        """The factors of the gold tree's probability, and of the predicted one's."""
+
+
+# How a refusal goes on after "a ... model".
+LACKS: dict[Any, str] = {
+    Decodes: "has no choice of decoder",
+    KBest: "gives one tree only, and no k-best list",
+    HasRules: "has no rules to show",
+    IsContextFree: "has no plain rules to use; `grammar --export csv` lists any others",
+    Annotates: "has no symbols of its own to label trees with",
+    HasChart: "has no chart to show",
+    Explains: "cannot be explained: its scores are not products of rules",
+}

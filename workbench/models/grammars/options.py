@@ -1,0 +1,11 @@
+"""The option of every model that has a choice of decoder."""
+
+from workbench.transforms.options import Option, Values
+
+DECODERS = ("viterbi", "max-rule", "max-brackets")
+DECODE = Option(
+    "decode",
+    "Choose the likeliest derivation, or the tree with the likeliest rules or brackets.",
+    Values(words=DECODERS),
+    "",  # whichever suits the kind of model
+)

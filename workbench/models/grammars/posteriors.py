@@ -1,0 +1,190 @@
+"""A sentence's forest with its posteriors, and the trees and confidences to be had from it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from workbench.chart.forests.decoding import best_bracketing, best_edges
+from workbench.chart.forests.forest import END, LEFT, NONE, PARENT, RIGHT, START, SYMBOL, Forest
+from workbench.chart.forests.kbest import Ranked, preorder, rank_forest
+from workbench.chart.rules import Floats, Ints
+from workbench.models.grammars.derivations import build_tree
+from workbench.models.interface import Prediction, Search
+from workbench.trees.sentence import Sentence
+from workbench.trees.tree import ROOT, Label, Tree, plain_label
+
+# max-brackets takes a bracket that is likelier than this. F1 is greatest at about half of the F1
+# that can be had, and a little higher since a PCFG is overconfident.
+LEAST_CONFIDENCE = 0.47
+
+Rescorer = Callable[[Forest], float]  # gives the log probability of a forest's trees
+
+
+class Posteriors:
+    def __init__(
+        self,
+        forest: Forest,
+        of_grammars: Sequence[Floats],
+        log_probability: float,
+        labels: Sequence[Label | None],
+    ) -> None:
+        """`of_grammars` has each edge's posterior under one grammar, or under each of several."""
+        self._forest = forest
+        self._of_grammars = of_grammars
+        self._labels = labels
+        self.log_probability = log_probability
+
+    def parse(self, sentence: Sentence, search: Search, rescore: Rescorer) -> Prediction | None:
+        if search.decode == "max-brackets":
+            return self.by_brackets(sentence, search)
+        if search.kbest == 1 and not search.details:
+            nodes = self._max_rule()
+            return Prediction(build_tree(nodes, self._labels, sentence)) if nodes else None
+        parses = [
+            Prediction(
+                build_tree(self._nodes(found), self._labels, sentence),
+                rescore(self._tree_forest(found)),
+            )
+            for found in islice(self._ranked(), search.kbest)
+        ]
+        return (
+            self.add_details(parses[0]._replace(runners_up=parses[1:]), search) if parses else None
+        )
+
+    def by_brackets(self, sentence: Sentence, search: Search) -> Prediction:
+        return self.add_details(Prediction(self._max_brackets(sentence)), search)
+
+    def pruned(self, least: float) -> tuple[Forest, Floats]:
+        """The forest without its less likely edges, and each item's posterior as a phrase."""
+        return self._forest.keeping(self._mean > least), self._as_phrase
+
+    def add_details(self, parse: Prediction, search: Search) -> Prediction:
+        if not search.details:
+            return parse
+        items = self._forest.items.tolist()
+        as_phrase = self._as_phrase.tolist()
+        confidences = {
+            (label.category, start, end): min(posterior, 1.0)
+            for (symbol, start, end), posterior in zip(items, as_phrase, strict=True)
+            if posterior > 0 and (label := self._labels[symbol])
+        }
+        return parse._replace(
+            sentence_log_probability=self.log_probability, confidences=confidences
+        )
+
+    @cached_property
+    def _mean(self) -> Floats:
+        return (
+            self._of_grammars[0] if len(self._of_grammars) == 1 else np.mean(self._of_grammars, 0)
+        )
+
+    def _by_item(self, column: int, chosen: np.ndarray) -> Floats:
+        items = self._forest.edges[chosen, column]
+        return np.asarray(
+            np.bincount(self._first_alike[items], self._mean[chosen], len(self._forest.items)),
+            float,
+        )
+
+    @cached_property
+    def _first_alike(self) -> Ints:
+        """[items] items that differ only in annotations are one bracket, counted at the first."""
+        symbol, start, end = self._forest.items.T.astype(np.int64)
+        number = {label: index for index, label in enumerate(self._labels)}
+        label = np.array([number[label] for label in self._labels])[symbol]
+        _, first, inverse = np.unique((label << 20) + (start << 10) + end, True, True)
+        return first[inverse]
+
+    @cached_property
+    def _as_phrase(self) -> Floats:
+        """[items] the expected count as a phrase, apart from the root of the tree."""
+        counts = self._by_item(PARENT, self._forest.edges[:, RIGHT] != NONE)
+        counts[self._forest.root] = max(counts[self._forest.root] - 1, 0)
+        return counts
+
+    @cached_property
+    def _weights(self) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.log(np.minimum(self._of_grammars, 1)).sum(axis=0))
+
+    def _max_rule(self) -> list[tuple[int, int]]:
+        forest = self._forest
+        scores, best = best_edges(forest, self._weights)
+        nodes = []
+        pending = [forest.root] if scores[forest.root] > -math.inf else []
+        while pending:
+            item = pending.pop()
+            _, left, right, _ = forest.edges[best[item]].tolist()
+            children = [child for child in (right, left) if child != NONE]
+            nodes.append((forest.items.item(item, SYMBOL), len(children)))
+            pending += children
+        return nodes
+
+    def _ranked(self) -> Iterator[Ranked]:
+        """Derivations in max-rule order. A vertex is an item."""
+        forest = self._forest
+        weights = self._weights
+        scores = best_edges(forest, weights)[0]
+        return rank_forest(
+            forest.edges,
+            weights,
+            scores,
+            lambda item: self._labels[forest.items[item, SYMBOL]],
+            forest.root,
+        )
+
+    def _nodes(self, derivation: Ranked) -> list[tuple[int, int]]:
+        items = self._forest.items
+        return [
+            (items.item(node.vertex, SYMBOL), len(node.children)) for node in preorder(derivation)
+        ]
+
+    def _tree_forest(self, derivation: Ranked) -> Forest:
+        """A forest of this one tree, in which an item that it uses twice is two items."""
+        items = self._forest.items
+        nodes = list(preorder(derivation))[::-1]  # children first, in a unary chain too
+        nodes.sort(key=lambda node: (items[node.vertex, END], -items[node.vertex, START]))
+        number = {id(node): index for index, node in enumerate(nodes)}
+        edges = [
+            (index, *[NONE, NONE, *(number[id(child)] for child in node.children)][-2:], node.rule)
+            for index, node in enumerate(nodes)
+        ]
+        return Forest(
+            items[[node.vertex for node in nodes]], np.array(edges, np.int32), len(nodes) - 1
+        )
+
+    def _max_brackets(self, sentence: Sentence) -> Tree:
+        items = self._forest.items
+        edges = self._forest.edges
+        length = len(sentence.words)
+        gains = np.zeros((length, length + 1))
+        phrases = defaultdict(list)
+        is_unary = (edges[:, LEFT] == NONE) & (edges[:, RIGHT] != NONE)
+        depth = self._by_item(RIGHT, is_unary) - self._by_item(PARENT, is_unary)
+        for item in np.flatnonzero(self._as_phrase > LEAST_CONFIDENCE).tolist():
+            symbol, start, end = items[item].tolist()
+            if label := self._labels[symbol]:
+                gains[start, end] += self._as_phrase[item] - LEAST_CONFIDENCE
+                phrases[start, end].append((depth[item] / self._as_phrase[item], label))
+        built = [[leaf] for leaf in self._leaves(sentence)]  # the trees that start at each word
+        for start, end in best_bracketing(gains)[::-1].tolist():
+            for _, label in sorted(phrases.get((start, end), ()), key=lambda phrase: -phrase[0]):
+                children = [tree for trees in built[start:end] for tree in trees]
+                built[start:end] = [[Tree(label, children)]] + [[]] * (end - start - 1)
+        root = self._labels[items[self._forest.root, SYMBOL]]
+        return Tree(root or ROOT, [tree for trees in built for tree in trees])
+
+    def _leaves(self, sentence: Sentence) -> list[Tree]:
+        """Each word under its likeliest tag."""
+        of_words = np.flatnonzero(self._forest.edges[:, RIGHT] == NONE)
+        tagged = self._forest.items[
+            self._forest.edges[of_words[np.argsort(self._mean[of_words])], PARENT]
+        ]
+        likeliest = {start: self._labels[symbol] or ROOT for symbol, start, _ in tagged.tolist()}
+        return [
+            Tree(plain_label(sentence.tags[index]) if sentence.tags else likeliest[index], (), word)
+            for index, word in enumerate(sentence.words)
+        ]

@@ -1,0 +1,63 @@
+"""A grammar estimated by relative frequency, with its lexicon and its search.
+
+It is a whole model for one kind, and for others the start or the first pass.
+"""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from workbench.models.capabilities import CellEntry
+from workbench.models.grammars.counts import Counts
+from workbench.models.grammars.lexicon import Lexicon, Tags
+from workbench.models.interface import Search
+from workbench.trees.sentence import Sentence
+
+if TYPE_CHECKING:
+    from workbench.models.grammars.search import GrammarSearch
+
+
+class TreebankGrammar:
+    def __init__(
+        self, counts: Counts, merges: Mapping[str, str], prunes_viterbi: bool = False
+    ) -> None:
+        self.counts = counts
+        self._merges = merges
+        self._prunes_viterbi = prunes_viterbi
+
+    @cached_property
+    def lexicon(self) -> Lexicon:
+        return Lexicon(self.counts)
+
+    @cached_property
+    def search(self) -> "GrammarSearch":
+        from workbench.models.grammars.search import GrammarSearch  # training does without numba
+
+        return GrammarSearch(
+            self.counts.symbols,
+            self.counts.relative_frequencies(),
+            self.counts.totals.astype(float),
+            self.lexicon.contexts(),
+            self.word_tags,
+            self._prunes_viterbi,
+        )
+
+    def knows_tag(self, tag: str) -> bool:
+        return self.lexicon.knows_tag(self._merges.get(tag, tag))
+
+    def merged(self, sentence: Sentence) -> Sentence:
+        """With its given tags under the names that the grammar has for them."""
+        if not sentence.tags:
+            return sentence
+        return Sentence(sentence.words, [self._merges.get(tag, tag) for tag in sentence.tags])
+
+    def word_tags(self, sentence: Sentence, unlikely_too: bool = False) -> list[Tags]:
+        given = self.merged(sentence).tags or [""] * len(sentence.words)
+        pairs = zip(sentence.words, given, strict=True)
+        return [self.lexicon.tags(word, tag, unlikely_too) for word, tag in pairs]
+
+    def chart(self, sentence: Sentence, top: int | None, search: Search) -> list[CellEntry]:
+        from workbench.models.grammars.cky_table import treebank_table
+
+        contexts = self.lexicon.contexts()
+        return treebank_table(self.counts, contexts, self.word_tags(sentence), top, search)

@@ -1,0 +1,99 @@
+"""Reporting settings that match nothing, which would pass for settings that do not help."""
+
+from collections.abc import Sequence
+
+from workbench.corpora.unmatched import categories, report_absent, report_unmatched_head_rules
+from workbench.models.variant import Variant
+from workbench.problems import listed, notice
+from workbench.transforms.options import OwnOptions
+from workbench.transforms.settings import Settings, grammar_settings
+from workbench.transforms.transform import Transform, needs_heads
+from workbench.trees.heads import HeadRules, default_head_rules
+from workbench.trees.tree import Tree
+
+
+def report_idle_settings(
+    variants: Sequence[Variant], heads: HeadRules, trees: Sequence[Tree], scores_heads: bool = False
+) -> None:
+    """Each once, however many of the variants have it."""
+    grammars = [variant for variant in variants if variant.makes_a_grammar]
+    _report_merges(grammars, trees)
+    _report_function_tags(grammars, trees)
+    _report_annotations(grammars, heads, trees)
+    report_unmatched_head_rules(heads, trees)
+    may_use_heads = scores_heads or any(map(_may_use_heads, variants))
+    if heads.text != default_head_rules().text and not may_use_heads:
+        notice(f"{heads.name}: nothing here uses head rules; binarize=head and head-tag do")
+
+
+def report_unused_splits(own: OwnOptions, variants: Sequence[Variant]) -> None:
+    if own and not any(variant.own for variant in variants):
+        notice(f"no variant has any of your splits; name them in --variant: {listed(list(own))}")
+
+
+def _may_use_heads(variant: Variant) -> bool:
+    if variant.kind.uses_heads:
+        return True
+    if not variant.makes_a_grammar:
+        return False
+    return needs_heads(variant) or any(_markers(variant).keys() - {"tag-parent"})
+
+
+def _report_merges(variants: Sequence[Variant], trees: Sequence[Tree]) -> None:
+    merges = {name: item for each in variants for name, item in each.own.items() if item.merges}
+    present = categories(trees) if merges else set()
+    for name, item in merges.items():
+        report_absent(f"the merge '{name}'", item.merges, present, "label or tag")
+
+
+def _report_function_tags(variants: Sequence[Variant], trees: Sequence[Tree]) -> None:
+    settings = {variant["functions"] for variant in variants if variant["functions"]}
+    if not settings:
+        return
+    labels = {node.label for tree in trees for node in tree.nodes() if node.label.suffix}
+    present = {tag for label in labels for tag in label.functions}
+    for setting in sorted(settings):
+        if setting != "all":
+            report_absent(f"functions={setting}", setting.split("+"), present, "function tag")
+        elif not present:
+            notice("functions=all: the trees have no function tags")
+
+
+def _markers(variant: Variant) -> dict[str, bool]:
+    """The annotations that are switches. Those with values mark something in any treebank."""
+    return {
+        name: True
+        for name, setting in variant.changed.items()
+        if setting is True and variant.options[name].annotation
+    }
+
+
+def _report_annotations(
+    variants: Sequence[Variant], heads: HeadRules, trees: Sequence[Tree]
+) -> None:
+    # A merge comes first, and may take away the label that an annotation looks for.
+    by_merges: dict[tuple[str, ...], Settings] = {}
+    for variant in variants:
+        merges = tuple(name for name, option in variant.own.items() if option.merges)
+        so_far = by_merges.get(merges, grammar_settings({}))
+        markers = {**so_far.written, **_markers(variant)}
+        by_merges[merges] = grammar_settings(markers, so_far.own | variant.own)
+    idle = {name for each in by_merges.values() for name in _idle(each, heads, trees)}
+    own = {name for variant in variants for name in variant.own}
+    for name in sorted(idle & own):
+        notice(f"the split '{name}' marks no node; labels have no function tags unless raw = true")
+    if built_in := sorted(idle - own):
+        notice(f"these items mark no node of these trees: {listed(built_in, 20)}")
+
+
+def _idle(settings: Settings, heads: HeadRules, trees: Sequence[Tree]) -> set[str]:
+    transform = Transform(settings, heads, {})
+    idle = {name for name in settings.changed if settings.options[name].annotation}
+    for tree in trees:
+        if not idle:
+            break
+        nodes = transform.linked(tree).nodes()
+        if used := {mark.annotation for node in nodes for mark in transform.label(node).marks}:
+            idle -= used
+            transform = transform.with_settings(transform.settings.without(*used))
+    return idle

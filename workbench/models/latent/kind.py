@@ -1,0 +1,78 @@
+"""The options of latent grammars."""
+
+from dataclasses import replace
+from typing import Any
+
+from workbench.models.archive import Archive
+from workbench.models.grammars.options import DECODE
+from workbench.models.interface import Context, Kind, Model
+from workbench.models.registry import SEED
+from workbench.models.training_data import TrainingData
+from workbench.transforms.grammar_options import BINARIZE, GRAMMAR_OPTIONS, HORIZONTAL
+from workbench.transforms.options import Option, Values
+from workbench.transforms.settings import Settings
+
+MOST_CYCLES = 7  # each needs up to 8 times the memory of the last
+
+_SHARE = Values(is_share=True)
+_OWN_DEFAULTS = {
+    "h": replace(HORIZONTAL, default=0),
+    "binarize": replace(BINARIZE, default="head", is_always_shown=True),
+}
+
+
+def _option(name: str, what: str, values: Values, default: float) -> Option:
+    return Option(name, f"In latent: {what} Default {default}.", values, default)
+
+
+OPTIONS = (
+    *(_OWN_DEFAULTS.get(option.name, option) for option in GRAMMAR_OPTIONS),
+    DECODE,
+    Option(
+        "latent",
+        "Learn subsymbols in N split-merge cycles; by default from h=0, binarize=head.",
+        Values(1, most=MOST_CYCLES),
+        0,
+    ),
+    _option(
+        "product",
+        "the number of grammars, from different seeds, that parse together.",
+        Values(1),
+        1,
+    ),
+    SEED,
+    _option("merge", "the share of each cycle's splits that are undone.", _SHARE, 0.5),
+    _option("smooth", "how far a subsymbol's rules move toward its symbol's.", _SHARE, 0.02),
+    _option("smooth-words", "the same for words; 0 turns all their smoothing off.", _SHARE, 0.1),
+    _option("iterations", "rounds of EM after a split.", Values(1), 30),
+    _option("merge-iterations", "rounds of EM after a merge.", Values(1), 10),
+)
+
+
+def train(settings: Settings, data: TrainingData, context: Context) -> Model:
+    from workbench.models.latent.model import Latent
+
+    return Latent.train(settings, data, context)
+
+
+def load(settings: Settings, archive: Archive) -> Model:
+    from workbench.models.latent.model import Latent
+
+    return Latent.load(settings, archive)
+
+
+def upgrade(parameters: Any, archive: Archive) -> None:
+    from workbench.models.latent.saving import upgrade_grammars
+
+    upgrade_grammars(parameters, archive)
+
+
+KIND = Kind(
+    "latent",
+    "A grammar whose splits are learned from the trees.",
+    train,
+    load,
+    OPTIONS,
+    is_iterative=True,
+    upgrade=upgrade,
+)

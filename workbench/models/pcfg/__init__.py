@@ -1,0 +1,1 @@
+"""A PCFG estimated by relative frequency. See docs/models.md."""

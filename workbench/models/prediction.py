@@ -1,0 +1,80 @@
+"""Predicting with any model: one tree for each sentence, whatever becomes of it."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import islice
+
+from workbench.formats.dialects import UNKNOWN_TAG
+from workbench.models.capabilities import Decodes, KBest, KnowsTags
+from workbench.models.interface import NoParse, Prediction, Search
+from workbench.models.trained import TrainedModel
+from workbench.problems import UsageError, notice
+from workbench.trees.sentence import Sentence
+from workbench.trees.tree import NO_PARSE, NO_TREE, ROOT, Tree, plain_label
+
+MAX_TOKENS = 500
+_MOST_TAGGED = 20_000  # distinct words of a fallback tree: a line with more is no sentence
+
+
+def length_refusal(sentence: Sentence) -> NoParse | None:
+    length = len(sentence.words)
+    if not length:
+        return NoParse("it has no words", refused=True)
+    if length > MAX_TOKENS:
+        return NoParse(f"it has {length:,} tokens, over the limit of {MAX_TOKENS}", refused=True)
+    return None
+
+
+class Predictor:
+    def __init__(self, trained: TrainedModel, search: Search) -> None:
+        self._model = trained.model
+        self.search = search._replace(decode=_decoder(trained, search))
+        self._unknown_tags: set[str] = set()
+
+    def predict(self, sentences: Sequence[Sentence]) -> Iterator[Prediction]:
+        """In order, and each as soon as it is there."""
+        self._report_unknown_tags(sentences)
+        accepted = [sentence for sentence in sentences if not length_refusal(sentence)]
+        found = iter(self._model.predict(accepted, self.search))
+        for sentence in sentences:
+            result = length_refusal(sentence) or next(found)
+            yield self._fallback(sentence, result) if isinstance(result, NoParse) else result
+
+    def _report_unknown_tags(self, sentences: Sequence[Sentence]) -> None:
+        if not isinstance(self._model, KnowsTags):
+            return
+        for tag in dict.fromkeys(tag for sentence in sentences for tag in sentence.tags or ()):
+            if tag not in self._unknown_tags and not self._model.knows_tag(tag):
+                self._unknown_tags.add(tag)
+                notice(f"the grammar has no tag '{tag}'; such words are parsed as if untagged")
+
+    def _fallback(self, sentence: Sentence, no_parse: NoParse) -> Prediction:
+        """All the words, tagged, under NOPARSE."""
+        tags = sentence.tags or self._likeliest_tags(sentence.words)
+        leaf = cache(lambda tag, word: Tree(plain_label(tag), (), word))
+        leaves = list(map(leaf, tags, sentence.words))
+        tree = Tree(ROOT, [Tree(NO_PARSE, leaves)]) if leaves else NO_TREE
+        return Prediction(tree, failure=no_parse.reason, refused=no_parse.refused)
+
+    def _likeliest_tags(self, words: Sequence[str]) -> list[str]:
+        tags = {}
+        if isinstance(self._model, KnowsTags):
+            distinct = islice(dict.fromkeys(words), _MOST_TAGGED)
+            tags = {word: self._model.likeliest_tag(word) for word in distinct}
+        return [tags.get(word, UNKNOWN_TAG) for word in words]
+
+
+def _decoder(trained: TrainedModel, search: Search) -> str:
+    """The decoder's name, after checking that the model can make this search."""
+    rankers = trained.that(KBest).ranking_decoders if search.kbest > 1 else ()
+    if not search.decode and not isinstance(trained.model, Decodes):
+        return ""
+    decoders = trained.that(Decodes).decoders
+    decode = search.decode or str(trained.variant.written.get("decode") or decoders[0])
+    if decode not in decoders:
+        kind = trained.variant.kind.name
+        raise UsageError(f"a {kind} model decodes by {' or '.join(decoders)}, not {decode}")
+    if rankers and decode not in rankers:
+        notice(f"{decode} gives one tree only, so these lists are ranked by {rankers[0]}")
+        return rankers[0]
+    return decode

@@ -1,0 +1,94 @@
+"""A variant: a kind of model, and the options that were written for it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from workbench.models.interface import Kind
+from workbench.models.registry import KINDS, MODEL, SEED, kind_named
+from workbench.problems import UsageError
+from workbench.transforms.options import Option, OwnOptions, Setting
+from workbench.transforms.own_options import own_option
+from workbench.transforms.settings import Settings, item_text
+
+
+@dataclass(frozen=True)
+class Variant(Settings):
+    name: str  # as the user wrote it, or as a table's row is called
+    kind: Kind = field(compare=False, repr=False)
+
+    @property
+    def canonical(self) -> str:
+        """The variant without presets or repetition; equal for variants that mean the same."""
+        return ",".join(
+            item_text(name, self[name])
+            for name, option in self.options.items()
+            if option.is_always_shown or self[name] != option.default
+        )
+
+    @property
+    def in_effect(self) -> list[str]:
+        """The options that differ from their defaults, in the order in which they were written."""
+        changed = self.changed
+        return [name for name in self.written if name in changed]
+
+    def named(self, name: str) -> "Variant":
+        return replace(self, name=name)
+
+    def spelled_out(self) -> "Variant":
+        """Named by the items that take effect."""
+        items = [item_text(name, self[name]) for name in self.in_effect]
+        return self.named(",".join(items) or "plain")
+
+    def to_json(self) -> dict[str, Any]:
+        """With every option's value, so that a new default or preset cannot change its meaning."""
+        own = self.own
+        values = {
+            name: "inf" if self[name] == math.inf else self[name]
+            for name, option in self.options.items()
+            if name in own or not option.definition
+        }
+        return {
+            "kind": self.kind.name,
+            "variant": self.name,
+            "items": self.canonical,
+            "settings": values,
+            "splits": [option.definition for option in own.values()],
+        }
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Variant":
+        if stored["kind"] not in KINDS:
+            raise ValueError("unknown kind of model")
+        own = {option.name: option for option in map(own_option, stored["splits"])}
+        blank = variant_of(kind_named(stored["kind"]), {}, own, str(stored["variant"]))
+        values = {}
+        for name, value in stored["settings"].items():
+            option = blank.options[name]
+            if value != option.default:
+                values[name] = checked_setting(option, None if value is True else str(value))
+        return blank.with_values(values)
+
+
+def variant_of(kind: Kind, values: Mapping[str, Setting], own: OwnOptions, name: str) -> Variant:
+    options = {option.name: option for option in (*kind.options, MODEL, SEED)}
+    blank = Variant(options, {}, name, kind)
+    if blank.makes_a_grammar:
+        if taken := sorted(own.keys() & options.keys()):
+            raise UsageError(f"the name '{taken[0]}' is taken, in the {kind.name} model")
+        blank = replace(blank, options={**options, **own})
+    return blank.with_values(values)
+
+
+def checked_setting(option: Option, value: str | None) -> Setting:
+    if option.values is None:
+        if value is not None:
+            raise UsageError(f"'{option.name}' takes no value; no-{option.name} turns it off")
+        return True
+    setting = option.values.parse(value or "")
+    if setting is None:
+        given = f", not '{value}'" if value else ""
+        commas = "; items are separated by commas" if " " in (value or "") else ""
+        raise UsageError(f"'{option.name}=' takes {option.values.explain()}{given}{commas}")
+    return setting

@@ -1,0 +1,142 @@
+"""Reading a variant string: items with commas between, applied left to right."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from workbench.models.interface import Kind, Preset
+from workbench.models.registry import DEFAULT_KIND, KINDS, MODEL, SEED, all_kinds, kind_named
+from workbench.models.variant import Variant, checked_setting, variant_of
+from workbench.problems import UsageError, suggestion
+from workbench.transforms.options import NO_OPTIONS, Option, OwnOptions, Values
+from workbench.transforms.settings import item_text
+from workbench.transforms.splits_file import read_splits
+
+
+class _Item(NamedTuple):
+    name: str
+    value: str | None
+    is_taken_back: bool = False  # written no-NAME
+
+
+def parse_variant(text: str, own: OwnOptions = NO_OPTIONS) -> Variant:
+    written = _item_texts(text)
+    if not written:
+        raise UsageError("the variant is empty; 'plain' is the raw treebank grammar")
+    items = [item for each in written for item in _expanded(each, own)]
+    return _with_items(variant_of(_chosen_kind(items, own), {}, own, ",".join(written)), items, own)
+
+
+def extended(variant: Variant, text: str, own: OwnOptions) -> Variant:
+    """The variant with further items, of the same kind."""
+    items = [item for each in _item_texts(text) for item in _expanded(each, own)]
+    return _with_items(variant_of(variant.kind, variant.written, own, variant.name), items, own)
+
+
+def _item_texts(text: str) -> list[str]:
+    return [re.sub(r"\s*=\s*", "=", item.strip()) for item in text.split(",") if item.strip()]
+
+
+def _presets() -> dict[str, Preset]:
+    """A kind's bare name chooses it, unless the name is one of its options or presets."""
+    presets: dict[str, Preset] = {}
+    for kind in all_kinds():
+        if kind.selector == MODEL.name and kind.name != DEFAULT_KIND:
+            presets[kind.name] = Preset(item_text(MODEL.name, kind.name), kind.description)
+        presets |= kind.presets
+    return presets
+
+
+def _all_options() -> dict[str, Option]:
+    """Where several kinds have an option by one name, the first kind's."""
+    options: dict[str, Option] = {}
+    for option in (*(option for kind in all_kinds() for option in kind.options), MODEL, SEED):
+        options.setdefault(option.name, option)
+    kinds = tuple(kind.name for kind in all_kinds() if kind.selector == MODEL.name)
+    options[MODEL.name] = replace(MODEL, values=Values(words=kinds))
+    return options
+
+
+def reserved_names() -> set[str]:
+    """What users cannot call their own splits.
+
+    Other kinds' names are left free, so that a new kind never makes a stored splits file wrong.
+    """
+    kind = kind_named(DEFAULT_KIND)
+    return {MODEL.name, SEED.name, *(option.name for option in kind.options), *kind.presets}
+
+
+def read_own_options(paths: Iterable[str]) -> dict[str, Option]:
+    return read_splits(paths, reserved_names())
+
+
+def _expanded(text: str, own: OwnOptions) -> Iterator[_Item]:
+    name, equals, value = text.partition("=")
+    presets = _presets()
+    known = {*_all_options(), *own}
+    if name in presets and name not in own and not equals:
+        for item in presets[name].items.split(","):
+            yield from _expanded(item, NO_OPTIONS)
+    elif name in known:
+        yield _Item(name, value if equals else None)
+    elif name.startswith("no-") and name[3:] in known and not equals:
+        yield _Item(name[3:], None, is_taken_back=True)
+    elif name in presets or name.removeprefix("no-") in known:
+        raise UsageError(f"'{name}' takes no value, but was given '{value}'")
+    else:
+        negations = [f"no-{each}" for each in known] if name.startswith("no") else []
+        hint = suggestion(name, sorted([*known, *presets, *negations]))
+        raise UsageError(f"unknown variant item '{name}'.{hint} `workbench variants` lists them.")
+
+
+def _chosen_kind(items: list[_Item], own: OwnOptions) -> Kind:
+    last = {item.name: item for item in items if item.name not in own}
+    chosen = [name for name in KINDS if name in last and not last[name].is_taken_back]
+    model = last.get(MODEL.name)
+    if model and not model.is_taken_back:
+        named = str(checked_setting(_all_options()[MODEL.name], model.value))
+        if named != DEFAULT_KIND:
+            chosen.append(named)
+    if len(chosen) > 1:
+        raise UsageError(f"{chosen[0]} cannot be added to the {chosen[1]} model")
+    return kind_named(chosen[0] if chosen else DEFAULT_KIND)
+
+
+def _with_items(variant: Variant, items: list[_Item], own: OwnOptions) -> Variant:
+    """An item of another kind is let through if, in the end, it stands at its default."""
+    general = {**_all_options(), **own}
+    values = dict(variant.written)
+    for item in items:
+        if item.is_taken_back:
+            values[item.name] = general[item.name].default
+        else:
+            values[item.name] = checked_setting(
+                variant.options.get(item.name, general[item.name]), item.value
+            )
+    for name in [name for name in values if name not in variant.options]:
+        if values.pop(name) != general[name].default:
+            raise UsageError(_foreign_item(name, variant))
+    return replace(variant, written=values)
+
+
+def _foreign_item(name: str, variant: Variant) -> str:
+    owners = [kind.name for kind in all_kinds() if name in (each.name for each in kind.options)]
+    if len(owners) == 1:
+        return f"'{name}' is a part of the {owners[0]} model, which '{variant.name}' is not"
+    return f"the {variant.kind.name} model takes no item '{name}'"
+
+
+def describe_items(own: OwnOptions = NO_OPTIONS) -> list[dict[str, str]]:
+    orders_first = sorted(
+        {**_all_options(), **own}.values(),
+        key=lambda option: option.name not in ("v", "h", "binarize", "v-min", "h-min"),
+    )
+    rows = [
+        {"name": option.name, "usage": option.usage, "description": option.description}
+        for option in orders_first
+    ]
+    for name, preset in _presets().items():
+        description = f"Preset for {preset.items.replace(',', ', ')}. {preset.description}"
+        rows.append({"name": name, "usage": name, "description": description})
+    return rows

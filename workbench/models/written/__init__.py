@@ -1,1 +1,0 @@
-"""Grammars that people write themselves. See docs/written-grammars.md."""

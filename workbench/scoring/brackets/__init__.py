@@ -1,0 +1,1 @@
+"""Parseval, in the standard form and in EVALB's."""

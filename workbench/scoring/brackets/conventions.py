@@ -1,0 +1,42 @@
+"""Setting up a scorer for files: by the options, and by the run that the files are from."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from workbench.corpora.corpus import Corpus
+from workbench.corpora.run_files import RunConventions
+from workbench.corpora.unmatched import report_unmatched_head_rules
+from workbench.formats.head_rules import read_head_rules
+from workbench.scoring.brackets.parseval import Scorer
+from workbench.scoring.options import ScoreOptions
+from workbench.scoring.pairing import length_limit
+from workbench.trees.heads import HeadRules
+
+
+def scorer_for(gold: Corpus, outputs: Sequence[Corpus], options: ScoreOptions) -> Scorer:
+    limit = length_limit(options.max_length, gold, outputs)
+    run = run_behind(gold, outputs)
+    if run and not gold.punctuation_was_given:
+        gold = replace(gold, punctuation=run.punctuation)
+    return Scorer(gold, limit, heads=_scoring_heads(gold, run, options))
+
+
+def run_behind(gold: Corpus, outputs: Sequence[Corpus]) -> RunConventions | None:
+    """The run that the gold trees are from, or else the first that scored parses against them."""
+    runs = (output.run for output in outputs if output.run and output.run.total == len(gold))
+    return gold.run or next(runs, None)
+
+
+def _scoring_heads(
+    gold: Corpus, run: RunConventions | None, options: ScoreOptions
+) -> HeadRules | None:
+    """Naming head rules to a command that only scores can only mean that they are to be used."""
+    if options.heads:
+        rules = read_head_rules(options.heads)
+        report_unmatched_head_rules(rules, gold.trees)
+        return rules
+    if not options.dependencies:
+        return None
+    if run and run.head_rules:
+        return HeadRules(run.head_rules)
+    return read_head_rules(None)

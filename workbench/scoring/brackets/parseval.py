@@ -1,0 +1,305 @@
+"""The standard score, as docs/scoring.md defines it: one row of counts a sentence."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from workbench.corpora.corpus import Corpus
+from workbench.corpora.unmatched import report_unmatched_punctuation
+from workbench.formats.dialects import PENN_PUNCTUATION
+from workbench.formats.writing import Fingerprint
+from workbench.problems import WorkbenchError, listed, notice
+from workbench.scoring.brackets.spans import (
+    Bracket,
+    count_crossing,
+    count_matches,
+    over_kept_words,
+    spans,
+)
+from workbench.scoring.dependencies.attachment import (
+    AttachmentCounts,
+    Pairs,
+    attachment_scores,
+    count_attachments,
+    paired,
+)
+from workbench.scoring.metrics import F1, LAS, UAS
+from workbench.scoring.pairing import aligned, within_length
+from workbench.scoring.percentages import percentage
+from workbench.trees.clean import clean, renamed
+from workbench.trees.compact import selected
+from workbench.trees.dependencies import implied_dependencies, report_uncovered
+from workbench.trees.heads import HeadRules
+from workbench.trees.tree import NO_PARSE, Tree, is_failed_parse, under_root
+from workbench.version import __version__
+
+_SAME_LABEL = {"PRT": "ADVP"}
+
+Merges = Mapping[str, str]  # labels and tags, with the names under which they are scored
+NO_MERGES: Merges = {}
+
+
+def combined_merges(*merges: Merges) -> dict[str, str]:
+    """Labels that any of these makes one are one."""
+    merged: dict[str, str] = {}
+    for old, new in (pair for each in merges for pair in each.items()):
+        old = merged.get(old, old)
+        new = merged.get(new, new)
+        merged = {label: new if target == old else target for label, target in merged.items()}
+        merged[old] = new
+    return {old: new for old, new in merged.items() if old != new}
+
+
+class Analysis(NamedTuple):
+    """A cleaned tree as the scorer sees it."""
+
+    tree: Tree
+    leaves: list[Tree]
+    kept: list[bool]  # by word: whether its gold tag is not punctuation
+    brackets: list[Bracket]  # parents first, over the kept words
+    phrases: list[Tree]  # the node of each bracket
+
+
+class Row(NamedTuple):
+    sentence: int  # its number among all the gold trees
+    length: int
+    gold: int
+    test: int
+    matched: int
+    unlabelled_matched: int
+    crossing: int
+    exact: int
+    words: int  # without punctuation
+    correct_tags: int
+    failed: int
+
+
+def _analysis(
+    tree: Tree, kept: list[bool] | None, punctuation: frozenset[str], merges: Mapping[str, str]
+) -> Analysis:
+    tree = clean(under_root(tree))
+    leaves, phrases = spans(tree)
+    if kept is None:
+        kept = [leaf.label.category not in punctuation for leaf in leaves]
+    if merges:
+        tree = renamed(tree, merges)
+        leaves, phrases = spans(tree)
+    labelled = (
+        (_SAME_LABEL.get(node.label.category, node.label.category), start, end)
+        for node, start, end in phrases[1:]
+    )
+    scored = [node for node, start, end in phrases[1:] if any(kept[start:end])]
+    return Analysis(tree, leaves, kept, over_kept_words(labelled, kept), scored)
+
+
+def _row(number: int, gold: Analysis, test: Analysis) -> Row:
+    matched = count_matches(gold.brackets, test.brackets)
+    failed = is_failed_parse(test.tree) and bool(gold.leaves)
+    tags = zip(gold.leaves, test.leaves, gold.kept, strict=False)
+    return Row(
+        number,
+        len(gold.leaves),
+        len(gold.brackets),
+        len(test.brackets),
+        matched,
+        count_matches((span[1:] for span in gold.brackets), (span[1:] for span in test.brackets)),
+        count_crossing(gold.brackets, test.brackets),
+        int(matched == len(gold.brackets) == len(test.brackets) and not failed),
+        sum(gold.kept),
+        sum(kept and ours.label.category == theirs.label.category for ours, theirs, kept in tags),
+        int(failed),
+    )
+
+
+@dataclass(frozen=True)
+class Score:
+    rows: pd.DataFrame  # with the fields of Row
+    signature: str
+    trees: Sequence[Tree]  # as the system gave them
+    merges: Merges
+    gold: Sequence[Analysis]  # these two with the merges made
+    parses: Sequence[Analysis]
+    attachments: Sequence[Pairs] | None  # by sentence, if dependencies were asked for
+    foreign_labels: Counter[str]  # the parses' brackets whose labels no gold tree has
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The totals, as `eval --json` gives them."""
+        total = self.rows.sum()
+        count = len(self.rows)
+        gold = total["gold"]
+        test = total["test"]
+        matched = total["matched"]
+        unlabelled = total["unlabelled_matched"]
+        return {
+            "f1": percentage(2 * matched, gold + test),
+            "precision": percentage(matched, test),
+            "recall": percentage(matched, gold),
+            "unlabelled_f1": percentage(2 * unlabelled, gold + test),
+            "unlabelled_precision": percentage(unlabelled, test),
+            "unlabelled_recall": percentage(unlabelled, gold),
+            "exact": percentage(total["exact"], count),
+            "average_crossing": float(total["crossing"] / count),
+            "no_crossing": percentage((self.rows["crossing"] == 0).sum(), count),
+            "tagging": percentage(total["correct_tags"], total["words"]),
+            **self._attachment_scores(total),
+            "sentences": count,
+            "failed": int(total["failed"]),
+            "gold_brackets": int(gold),
+            "test_brackets": int(test),
+            "matched_brackets": int(matched),
+            "signature": self.signature,
+        }
+
+    def _attachment_scores(self, total: "pd.Series[int]") -> dict[str, float]:
+        if self.attachments is None:
+            return {}
+        return attachment_scores(
+            AttachmentCounts(*(total[name] for name in AttachmentCounts._fields))
+        )
+
+
+class Scorer:
+    """Scores any number of systems against the gold sentences that are within a length."""
+
+    def __init__(
+        self,
+        corpus: Corpus,
+        max_length: int | None = None,
+        only: Sequence[int] = (),
+        heads: HeadRules | None = None,
+    ) -> None:
+        """`only` has the indices of the trees to score, if not all those within the length.
+
+        With `heads`, the dependencies that they imply are scored too.
+        """
+        self.heads = heads
+        self.metrics = [F1, UAS, LAS] if heads else [F1]
+        self.corpus = corpus
+        limits = [max_length, corpus.run.max_length if corpus.run else None]
+        self.max_length = min(filter(None, limits), default=None)
+        self.chosen = list(only) or within_length(corpus, max_length)
+        if not self.chosen:
+            limit = f" of up to {max_length} tokens; raise --max-length" if corpus.trees else ""
+            raise WorkbenchError(f"{corpus.name}: there is no sentence to score{limit}")
+        numbers = corpus.numbers
+        self.numbers = [numbers[index] for index in self.chosen]
+        self.trees = selected(corpus.trees, self.chosen)
+        self._gold: dict[frozenset[tuple[str, str]], list[Analysis]] = {}
+        report_unmatched_punctuation(corpus)
+        if heads:
+            report_uncovered(map(clean, self.trees), heads)
+
+    def gold(self, merges: Merges = NO_MERGES) -> list[Analysis]:
+        key = frozenset(merges.items())
+        if key not in self._gold:
+            self._gold[key] = [self._gold_analysis(tree, merges) for tree in self.trees]
+        return self._gold[key]
+
+    def _gold_analysis(self, tree: Tree, merges: Merges) -> Analysis:
+        return _analysis(tree, None, self.corpus.punctuation, merges)
+
+    @cached_property
+    def _fingerprint(self) -> Fingerprint:
+        return Fingerprint(clean(under_root(tree)) for tree in self.trees)
+
+    def signature(self, merges: Merges = NO_MERGES) -> str:
+        tags = self.corpus.punctuation
+        punctuation = "collins" if tags == PENN_PUNCTUATION else " ".join(sorted(tags)) or "none"
+        settings = f"len:{self.max_length or 'all'}|punct:{punctuation}"
+        if merges:
+            settings += "|merge:" + " ".join(f"{old}>{new}" for old, new in sorted(merges.items()))
+        if self.heads:
+            settings += f"|heads:{hashlib.sha256(self.heads.text.encode()).hexdigest()[:8]}"
+        return f"parseval|{settings}|gold:{self._fingerprint}|version:{__version__}"
+
+    def position(self, number: int) -> int:
+        """Where the sentence with this number is among those scored."""
+        if (index := self.corpus.index_of(number)) not in self.chosen:
+            raise WorkbenchError(f"sentence {number} is longer than --max-length {self.max_length}")
+        return self.chosen.index(index)
+
+    def score_corpus(self, test: Corpus, counts_only: bool = False) -> Score:
+        """Score a parser's output file, after checking that it has the gold sentences."""
+        trees = aligned(self.corpus, test, self.chosen).trees
+        runs = [corpus.run for corpus in (self.corpus, test) if corpus.run]
+        score = self.score(trees, combined_merges(*(run.merges for run in runs)), counts_only)
+        _report_foreign_labels(score, test.name)
+        return score
+
+    def f1_counts(
+        self, positions: Sequence[int], trees: Sequence[Tree], merges: Merges
+    ) -> tuple[int, int]:
+        """The numerator and denominator of F1, for the trees of just some sentences."""
+        merges = combined_merges(merges)
+        all_gold = self.gold(merges)
+        matched = brackets = 0
+        for position, tree in zip(positions, trees, strict=True):
+            gold = all_gold[position]
+            test = _analysis(tree, gold.kept, frozenset(), merges)
+            matched += count_matches(gold.brackets, test.brackets)
+            brackets += len(gold.brackets) + len(test.brackets)
+        return 2 * matched, brackets
+
+    def score(
+        self, trees: Sequence[Tree], merges: Merges = NO_MERGES, counts_only: bool = False
+    ) -> Score:
+        """Score trees that are known to have the words of the chosen gold ones.
+
+        With `counts_only` no tree is kept for error reports, so any number fit in memory.
+        """
+        merges = combined_merges(merges)
+        kept_gold = [] if counts_only else self.gold(merges)
+        all_gold = kept_gold or (self._gold_analysis(tree, merges) for tree in self.trees)
+        rows = []
+        attachment_rows = []
+        parses = []
+        attachments = []
+        gold_labels: set[str] = set()
+        test_labels: Counter[str] = Counter()
+        for number, gold, tree in zip(self.numbers, all_gold, trees, strict=True):
+            test = _analysis(tree, gold.kept, frozenset(), merges)
+            rows.append(_row(number, gold, test))
+            gold_labels.update([bracket.label for bracket in gold.brackets])
+            test_labels.update([bracket.label for bracket in test.brackets])
+            pairs = self._attachments(gold, test)
+            if self.heads:
+                attachment_rows.append(count_attachments(pairs))
+            if not counts_only:
+                parses.append(test)
+                attachments.append(pairs)
+        frame = pd.DataFrame(rows).join(pd.DataFrame(attachment_rows))
+        known = {*gold_labels, NO_PARSE.category}
+        return Score(
+            rows=frame,
+            signature=self.signature(merges),
+            trees=trees,
+            merges=merges,
+            gold=kept_gold,
+            parses=parses,
+            attachments=attachments if self.heads else None,
+            foreign_labels=Counter(
+                {label: n for label, n in test_labels.items() if label not in known}
+            ),
+        )
+
+    def _attachments(self, gold: Analysis, test: Analysis) -> Pairs:
+        if not self.heads:
+            return []
+        expected = implied_dependencies(gold.tree, self.heads)
+        return paired(expected, implied_dependencies(test.tree, self.heads), gold.kept)
+
+
+def _report_foreign_labels(score: Score, name: str) -> None:
+    count = score.foreign_labels.total()
+    if count >= max(10, score.summary["test_brackets"] / 50):
+        labels = listed([label for label, _ in score.foreign_labels.most_common()])
+        notice(
+            f"{name}: {count:,} brackets have labels that no gold tree has ({labels}); "
+            "if a merge or an annotation made those, the score is too low"
+        )

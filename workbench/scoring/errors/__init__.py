@@ -1,0 +1,1 @@
+"""From wrong brackets to the errors behind them."""

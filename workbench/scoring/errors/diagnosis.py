@@ -1,0 +1,221 @@
+"""Where one system's errors are: by class, label, length, rule and sentence."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from workbench.corpora.statistics import rule_text
+from workbench.scoring.brackets.parseval import Analysis, Score
+from workbench.scoring.brackets.spans import Bracket, crosses, spans
+from workbench.scoring.errors.classes import CLASSES, FAILED, classify
+from workbench.scoring.errors.edits import Edit, find_edits
+from workbench.scoring.percentages import percentage
+from workbench.trees.tree import Tree, is_failed_parse
+
+Records = list[dict[str, Any]]
+
+
+class Case:
+    """One sentence's gold tree and parse."""
+
+    def __init__(self, number: int, gold: Analysis, test: Analysis) -> None:
+        self.number = number
+        self.gold = gold
+        self.test = test
+        self.missing = Counter(gold.brackets) - Counter(test.brackets)
+        self.extra = Counter(test.brackets) - Counter(gold.brackets)
+        self.wrong = self.missing.total() + self.extra.total()
+
+    @cached_property
+    def scored_positions(self) -> list[int]:
+        return [position for position, kept in enumerate(self.gold.kept) if kept]
+
+    @cached_property
+    def errors(self) -> list["Error"]:
+        tags = [self.gold.leaves[position].label.category for position in self.scored_positions]
+        failed = is_failed_parse(self.test.tree)
+        edits = find_edits(self.gold.brackets, self.test.brackets, tags)
+        return [Error(FAILED if failed else classify(edit), edit) for edit in edits]
+
+    def text(self, start: int = 0, end: int | None = None) -> str:
+        """The words from one scored word up to another, with the punctuation between."""
+        leaves = self.gold.leaves
+        if end is not None:
+            leaves = leaves[self.scored_positions[start] : self.scored_positions[end - 1] + 1]
+        return " ".join(leaf.word for leaf in leaves)
+
+    def marks(self) -> dict[Tree, str]:
+        """The wrong phrases of both trees: "missing", "extra", or "crossing", a kind of extra."""
+        marks = {}
+        for side, wrong, mark in (
+            (self.gold, self.missing, "missing"),
+            (self.test, self.extra, "extra"),
+        ):
+            unmarked = wrong.copy()
+            for node, bracket in zip(side.phrases, side.brackets, strict=True):
+                if unmarked[bracket]:
+                    unmarked[bracket] -= 1
+                    is_crossing = side is self.test and any(
+                        crosses(bracket, b) for b in self.missing
+                    )
+                    marks[node] = "crossing" if is_crossing else mark
+        return marks
+
+
+class Error(NamedTuple):
+    kind: str
+    edit: Edit
+
+
+def scores(matched: int, gold: int, test: int) -> dict[str, float]:
+    return {
+        "precision": percentage(matched, test),
+        "recall": percentage(matched, gold),
+        "f1": percentage(2 * matched, gold + test),
+    }
+
+
+def diagnose(scores: Iterable[Score]) -> list["Diagnosis"]:
+    """Systems that give a sentence the same brackets share the search for its edits."""
+    searched: dict[tuple[int, tuple[Bracket, ...]], Case] = {}
+    diagnoses = []
+    for score in scores:
+        cases = []
+        numbers = score.rows["sentence"].tolist()
+        for number, gold, test in zip(numbers, score.gold, score.parses, strict=True):
+            case = Case(number, gold, test)
+            case.errors = searched.setdefault((id(gold), tuple(test.brackets)), case).errors
+            cases.append(case)
+        diagnoses.append(Diagnosis(score, cases))
+    return diagnoses
+
+
+class Diagnosis:
+    def __init__(self, score: Score, cases: list[Case]) -> None:
+        self.score = score
+        self.cases = cases
+
+    def classes(self) -> Records:
+        """The costliest first. Fixing a class supplies its missing brackets and drops its extra."""
+        summary = self.score.summary
+        matched, gold, test = (summary[f"{name}_brackets"] for name in ("matched", "gold", "test"))
+        edits: dict[str, list[Edit]] = {name: [] for name in CLASSES}
+        for case in self.cases:
+            for kind, edit in case.errors:
+                edits[kind].append(edit)
+        records: Records = []
+        for name, found in edits.items():
+            missing = sum(len(e.missing) for e in found)
+            extra = sum(len(e.extra) for e in found)
+            fixed = scores(matched + missing, gold, test + missing - extra)["f1"]
+            record = {"class": name, "errors": len(found), "brackets": missing + extra}
+            share = percentage(missing + extra, gold + test - 2 * matched)
+            record |= {"missing": missing, "extra": extra, "share": share, "f1_if_fixed": fixed}
+            if found or name != FAILED:
+                records.append(record | {"gain": fixed - summary["f1"]})
+        return sorted(records, key=lambda record: -record["brackets"])
+
+    def labels(self) -> Records:
+        """Those with most wrong brackets first."""
+        gold = Counter(bracket.label for case in self.cases for bracket in case.gold.brackets)
+        test = Counter(bracket.label for case in self.cases for bracket in case.test.brackets)
+        missing = Counter(b.label for case in self.cases for b in case.missing.elements())
+        records: Records = [
+            {"label": label, "gold": gold[label], "test": test[label], "missing": missing[label]}
+            | {"extra": test[label] - gold[label] + missing[label]}
+            | scores(gold[label] - missing[label], gold[label], test[label])
+            for label in sorted(gold | test)
+        ]
+        return sorted(records, key=lambda record: -record["missing"] - record["extra"])
+
+    def lengths(self) -> Records:
+        rows = self.score.rows
+        tens = ((rows["length"] - 1) // 10).clip(0, 6)
+        return [
+            {
+                "length": f"{10 * ten + 1}-{10 * ten + 10}" if ten < 6 else "over 60",
+                "sentences": len(group),
+            }
+            | scores(*(group[name].sum() for name in ("matched", "gold", "test")))
+            | {"exact": percentage(group["exact"].sum(), len(group))}
+            for ten in sorted(set(tens))
+            for group in [rows[tens == ten]]
+        ]
+
+    def label_confusions(self) -> Records:
+        """A missing and an extra bracket over the same words."""
+        return _confusions(pair for case in self.cases for pair in _confused_labels(case))
+
+    def tag_confusions(self) -> Records:
+        return _confusions(
+            (gold.label.category, test.label.category, gold.word)
+            for case in self.cases
+            for gold, test, kept in zip(
+                case.gold.leaves, case.test.leaves, case.gold.kept, strict=False
+            )
+            if kept and gold.label.category != test.label.category
+        )
+
+    @cached_property
+    def rules(self) -> tuple[Records, Records]:
+        """The rules that only the gold tree has over a span, and those that only the parse has."""
+        uses: tuple[Counter[str], ...] = Counter(), Counter()
+        alone: tuple[Counter[str], ...] = Counter(), Counter()
+        for case in self.cases:
+            placed = _placed_rules(case.gold.tree), _placed_rules(case.test.tree)
+            for side in (0, 1):
+                uses[side].update(rule for rule, _, _ in placed[side].elements())
+                alone[side].update(
+                    rule for rule, _, _ in (placed[side] - placed[1 - side]).elements()
+                )
+        missed, invented = (
+            [
+                {"rule": rule, "count": count, "uses": uses[side][rule]}
+                | {"share": percentage(count, uses[side][rule])}
+                for rule, count in alone[side].most_common()
+            ]
+            for side in (0, 1)
+        )
+        return missed, invented
+
+    def worst(self, kind: str | None = None, label: str | None = None) -> list[Case]:
+        """The sentences with errors, the worst first; or, for a class or label, the clearest."""
+
+        def relevant(case: Case) -> int:
+            return sum(
+                label in (None, bracket.label)
+                for error in case.errors
+                if kind in (None, error.kind)
+                for bracket in error.edit.missing + error.edit.extra
+            )
+
+        counts = {case: count for case in self.cases if (count := relevant(case))}
+        if kind or label:
+            return sorted(counts, key=lambda case: (-counts[case] / case.wrong, -counts[case]))
+        return sorted(counts, key=lambda case: -case.wrong)
+
+
+def _confused_labels(case: Case) -> Iterator[tuple[str, str, str]]:
+    extra = list(case.extra.elements())
+    for gold in case.missing.elements():
+        if test := next((bracket for bracket in extra if bracket[1:] == gold[1:]), None):
+            extra.remove(test)
+            yield gold.label, test.label, case.text(gold.start, gold.end)
+
+
+def _confusions(found: Iterator[tuple[str, str, str]]) -> Records:
+    examples: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+    for gold, test, words in found:
+        examples[gold, test][words] += 1
+    return [
+        {"gold": gold, "test": test, "count": words.total()}
+        | {"example": min(words, key=lambda text: (-words[text], len(text)))}
+        for (gold, test), words in sorted(examples.items(), key=lambda item: -item[1].total())
+    ]
+
+
+def _placed_rules(tree: Tree) -> Counter[tuple[str, int, int]]:
+    return Counter(
+        (rule_text(node), start, end) for node, start, end in spans(tree)[1] if node.children
+    )

@@ -1,0 +1,28 @@
+"""A metric is a row of counts for each sentence, and a function of their totals."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Totals = NDArray[np.float64]
+
+
+class Metric(NamedTuple):
+    key: str  # in JSON
+    counts: tuple[str, ...]  # the columns of a sentence's row that it needs
+    of_totals: Callable[..., Totals]  # takes each column's totals, for any number of samples
+
+
+def _f1(matched: Totals, gold: Totals, test: Totals) -> Totals:
+    return 100 * (2 * matched) / np.maximum(gold + test, 1)
+
+
+def _accuracy(right: Totals, scored: Totals) -> Totals:
+    return 100 * right / np.maximum(scored, 1)
+
+
+F1 = Metric("f1", ("matched", "gold", "test"), _f1)
+UAS = Metric("uas", ("right_heads", "arcs"), _accuracy)
+LAS = Metric("las", ("right_arcs", "arcs"), _accuracy)

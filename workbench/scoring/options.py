@@ -1,0 +1,25 @@
+"""How parses are scored, as users can set it."""
+
+from dataclasses import dataclass
+
+from workbench.corpora.read_options import ReadOptions
+from workbench.records import option
+
+MAX_LENGTH_HELP = "Score only sentences of up to N tokens; 0 is all."
+HEADS_HELP = "Head rules.  [default: Collins's, for English]"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScoreOptions(ReadOptions):
+    max_length: int = option(0, MAX_LENGTH_HELP, "N", least=0)
+    punctuation: str | None = option(
+        None,
+        "The tags that scoring ignores, with spaces between.  [default: the dialect's]",
+        "TAGS",
+    )
+    dependencies: bool = option(False, "Also score the dependencies that head rules imply.")
+    heads: str = option("", HEADS_HELP, "FILE")
+
+    @property
+    def punctuation_tags(self) -> frozenset[str] | None:
+        return None if self.punctuation is None else frozenset(self.punctuation.split())
