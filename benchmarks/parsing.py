@@ -60,7 +60,7 @@ def nltk_parser(model: Pcfg, sentence: Sentence) -> nltk.ViterbiParser:
             *(column.tolist() for column in model.counts.relative_frequencies()), strict=True
         )
     ]
-    for position, (tags, weights) in enumerate(model.grammar.word_tags(sentence)):
+    for position, (tags, weights) in enumerate(model.grammar.word_tags([sentence])[0]):
         rules += [
             nltk.ProbabilisticProduction(symbol(tag), [str(position)], prob=math.exp(weight))
             for tag, weight in zip(tags.tolist(), weights.tolist(), strict=True)

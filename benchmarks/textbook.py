@@ -60,6 +60,6 @@ class TextbookParser:
 
     def best_score(self, sentence: Sentence) -> float:
         word_scores = np.full((len(sentence.words), self._symbols), DEAD, np.float32)
-        for position, (tags, weights) in enumerate(self._model.grammar.word_tags(sentence)):
+        for position, (tags, weights) in enumerate(self._model.grammar.word_tags([sentence])[0]):
             word_scores[position, tags] = weights
         return float(_best_score(*self._arrays, word_scores))

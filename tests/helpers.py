@@ -45,6 +45,10 @@ def predict(model, sentences, jobs=1, **search):
     return list(Predictor(model, Search(jobs=jobs, **search)).predict(sentences))
 
 
+def all_tags(lexicon, word):
+    return lexicon.tags.of_tokens([(word, "")], unlikely_too=True)[0]
+
+
 def trees(labels=AWKWARD_LABELS, words=AWKWARD_WORDS, tags=None):
     """A strategy for trees under ROOT."""
     label = st.sampled_from(labels).map(Label)

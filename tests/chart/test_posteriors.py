@@ -29,7 +29,9 @@ LABELS = [
 
 
 def parse(rules, context, words, labels=LABELS, **search):
-    searcher = GrammarSearch(labels, rules, np.ones(len(labels)), context, lambda *_: words, True)
+    searcher = GrammarSearch(
+        labels, rules, np.ones(len(labels)), context, lambda some, _: [words] * len(some), True
+    )
     sentence = Sentence(["w"] * len(words))
     search = Search(**{"decode": "viterbi", "exact": True, **search})
     (found,) = searcher.parse_batch([sentence], search, ChartMemory(3 * 10**9))

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from grammars import all_derivations, derivation_score, plain_cky, random_grammar, rule_rows
 
-from workbench.chart.memory import ChartMemory
+from workbench.chart.memory import Allowance, ChartMemory
 from workbench.chart.rules import NO_CHILD, Rules
-from workbench.chart.viterbi.decoder import ViterbiDecoder
+from workbench.chart.viterbi.decoder import ViterbiDecoder, pack_words
 
 
 def best(rules, context, words):
@@ -85,3 +85,79 @@ def test_threads_wait_for_the_memory_budget():
         threading.Thread(target=second).start()
         assert not entered.wait(0.05)
     assert entered.wait(30)
+
+
+def test_rounded_and_real_scores_give_the_same_tree(monkeypatch):
+    cases = [random_grammar(seed, 1 + seed % 70, symbols=9, tags=4) for seed in range(140)]
+    memory = ChartMemory(10**9)
+
+    def decoded():
+        return [
+            ViterbiDecoder(r, 0, context).decode([words], memory)[0] for r, context, words in cases
+        ]
+
+    by_rounding = decoded()
+    monkeypatch.setattr("workbench.chart.viterbi.rounding.LONGEST", 0)
+    assert by_rounding == decoded() and sum(map(bool, by_rounding)) > 60
+
+
+@pytest.mark.parametrize("word_weight", [-0.0001, -40.0])
+def test_rounding_does_not_mislead(word_weight):
+    """A long chain of weights that round to nothing looks best, and is not; or the range ends."""
+    chain = [(symbol, symbol + 1, NO_CHILD, -0.015) for symbol in range(1, 40)]
+    rows = [(0, 1, NO_CHILD, 0.0), (0, 40, NO_CHILD, -0.5), *chain, (40, 41, 40, word_weight)]
+    rules = Rules(*map(np.array, zip(*rows, (40, 41, NO_CHILD, 0.0), strict=True)))
+    words = [(np.array([41]), np.array([-1], np.float32))] * (2 if word_weight > -1 else 20)
+    expected = -0.5 + (len(words) - 1) * word_weight - len(words)
+    assert best(rules, np.array([0] * 41 + [1]), words) == pytest.approx(expected, rel=1e-6)
+
+
+def edges_of(tree):
+    symbol, start, end, children = tree
+    own = (symbol, start, end), *(child[:3] for child in children)
+    return {own}.union(*map(edges_of, children))
+
+
+@pytest.mark.parametrize("longest_rounded", [0, 99])
+@pytest.mark.parametrize("mirrored", [False, True])
+def test_the_forest_has_the_edges_of_the_trees_within_the_beam(
+    monkeypatch, longest_rounded, mirrored
+):
+    monkeypatch.setattr("workbench.chart.viterbi.rounding.LONGEST", longest_rounded)
+    pruned = 0
+    for seed in range(60):
+        rules, context, words = random_grammar(seed, 2 + seed % 3, 7, 2, unary_cycles=False)
+        rules = rules.mirrored() if mirrored else rules
+        derivations = all_derivations(rules, words)
+        allowance = Allowance(ChartMemory(10**9), 10**9)
+        found = ViterbiDecoder(rules, 0, context).near_best(pack_words([words]), 2.0, allowance)
+        assert bool(found) == bool(derivations)
+        if not found:
+            continue
+        items = list(map(tuple, found.forest.items.tolist()))
+        edges = {
+            tuple(items[i] for i in edge[:3] if i >= 0) for edge in found.forest.edges.tolist()
+        }
+        top = max(derivations)[0]
+        surely, possibly, every = (
+            set().union(*(edges_of(tree) for score, tree in derivations if score >= top - beam))
+            for beam in (1.75, 2.25, math.inf)
+        )
+        assert surely <= edges <= possibly and len(edges) == len(found.forest.edges)
+        kept = [score for score, tree in derivations if edges_of(tree) <= edges]
+        assert found.log_probability == pytest.approx(np.logaddexp.reduce(kept), abs=1e-4)
+        pruned += edges != every
+    assert pruned > 15
+
+
+def test_a_forest_of_ties_is_not_given_up():
+    rows = [(0, 0, 0, math.log(0.5)), (0, 1, NO_CHILD, math.log(0.5))]
+    rules = Rules(*map(np.array, zip(*rows, strict=True)))
+    words = [(np.array([1]), np.zeros(1, np.float32))] * 100
+    assert best(rules, np.array([0, 1]), words) == pytest.approx(199 * math.log(0.5), rel=1e-5)
+    allowance = Allowance(ChartMemory(10**9), 10**9)
+    found = ViterbiDecoder(rules, 0, np.array([0, 1])).near_best(
+        pack_words([words]), 8.0, allowance
+    )
+    trees = math.comb(198, 99) // 100
+    assert found.log_probability == pytest.approx(math.log(trees) + 199 * math.log(0.5), rel=1e-4)

@@ -8,6 +8,7 @@ from helpers import SAMPLE, STORED, train, tree
 import workbench
 from workbench.experiments.plans import cumulative, leave_one_out
 from workbench.models.variant_strings import parse_variant
+from workbench.transforms.nodes import Nodes
 from workbench.transforms.notation import symbol_text
 from workbench.transforms.transform import Transform
 from workbench.trees.heads import default_head_rules
@@ -46,8 +47,8 @@ SENTENCE = """
     ],
 )
 def test_each_item_marks_just_its_nodes(item, expected):
-    transform = Transform.fit(parse_variant(item), default_head_rules(), [tree(SENTENCE)])
-    nodes = transform.apply(tree(SENTENCE), binary=False).nodes()
+    transform = Transform.fit(parse_variant(item), Nodes([tree(SENTENCE)], default_head_rules()))
+    nodes = transform.annotate(tree(SENTENCE)).nodes()
     assert " ".join(symbol_text(node.label) for node in nodes if node.label.marks) == expected
 
 

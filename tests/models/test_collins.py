@@ -5,13 +5,12 @@ from itertools import product
 
 import numpy as np
 import pytest
-from helpers import SAMPLE, STORED, predict, train, tree
+from helpers import SAMPLE, STORED, all_tags, predict, train, tree
 
 from workbench.corpora.loading import read_corpus
 from workbench.formats.writing import one_line
 from workbench.models.collins import features as event
 from workbench.models.collins.events import distributions, longest_chain
-from workbench.models.collins.model import phrase_maker
 from workbench.models.collins.phrases import HeadedPhrase
 from workbench.models.collins.smoothing import probability
 from workbench.models.model_file import load_model, save_model
@@ -53,7 +52,7 @@ def test_base_nps_and_complements_are_marked():
     model = train(TOY, "collins").model
     subject = "(NP-SBJ (NP (NN b)) (PP (IN c) (NP (NN d))))"
     text = f"(S (NP-TMP (NN a)) {subject} (VP (VB e) (S (VP (VB f)))))"
-    assert shown(phrase_maker(model.transform).phrase(model.transform.linked(tree(text)))) == (
+    assert shown(next(model.phrases([tree(text)]))) == (
         "(ROOT (S (NP (NP~base a)) (NP-C (NP~base b) (PP c (NP-C (NP~base d))))"
         " (VP e (S~gapped-C (VP f)))))"
     )
@@ -76,8 +75,7 @@ def test_each_distribution_sums_to_1_in_seen_and_unseen_contexts(variant):
             if distribution.has_base:  # word 0 is the unknown one, and has the rest of the base
                 outcomes, tag = np.arange(len(words))[:, None], row[event.CHILD_TAG]
                 scores = (
-                    dict(zip(*tables.lexicon.tags(word, None, True), strict=True))
-                    for word in words[1:]
+                    dict(zip(*all_tags(tables.lexicon, word), strict=True)) for word in words[1:]
                 )
                 base = [math.exp(of.get(tag, -math.inf)) for of in scores]
                 assert 0.3 < sum(base) < 1 + 1e-6
@@ -125,9 +123,7 @@ def all_phrases(model, words):
 
     @cache
     def phrases(start, end):
-        tags = [
-            labels[tag] for tag in model.estimator.lexicon.tags(words[start], None, True).symbols
-        ]
+        tags = [labels[tag] for tag in all_tags(model.estimator.lexicon, words[start]).symbols]
         found = [HeadedPhrase(tag, tag, words[start]) for tag in tags] if end == start + 1 else []
         found += [phrase for children in sequences(start, end) for phrase in over(children)]
         layer = found

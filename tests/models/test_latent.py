@@ -13,12 +13,14 @@ from workbench.corpora.loading import read_corpus
 from workbench.corpora.reader import read_string
 from workbench.formats.writing import one_line
 from workbench.models.grammars.counts import count_trees
+from workbench.models.grammars.lexicon import KnownWords
 from workbench.models.latent.grammar import LatentGrammar, unpack
 from workbench.models.latent.nodes import vectors_for
 from workbench.models.latent.training import Trainer
 from workbench.models.latent.words import Spellings, SubsymbolLexicon
 from workbench.models.model_file import load_model, model_bytes
 from workbench.models.variant_strings import parse_variant
+from workbench.transforms.nodes import Nodes
 from workbench.transforms.transform import Transform
 from workbench.trees.heads import default_head_rules
 from workbench.trees.sentence import Sentence
@@ -29,10 +31,9 @@ UNSMOOTHED = "latent=1,smooth=0,smooth-words=0"
 def trainer_for(corpus, cycles, variant=UNSMOOTHED):
     """A trainer, and a grammar split that often, with enough noise to be far from symmetric."""
     transform = Transform(parse_variant(variant), default_head_rules(), {})
-    counts = count_trees(corpus.trees, transform)
-    trainer = Trainer(
-        map(transform.apply, corpus.trees), counts, transform.settings, ThreadPoolExecutor(2)
-    )
+    trees = transform.grammar_trees(Nodes(corpus.trees, transform.heads))
+    counts = count_trees(trees)
+    trainer = Trainer(trees, counts, transform.settings, ThreadPoolExecutor(2))
     grammar, generator = LatentGrammar.unsplit(counts), np.random.default_rng(0)
     for _ in range(cycles):
         grammar = grammar.split(generator)
@@ -45,21 +46,17 @@ def trainer_for(corpus, cycles, variant=UNSMOOTHED):
 def test_unsmoothed_em_never_lowers_the_likelihood(cycles):
     trainer, grammar, _ = trainer_for(read_corpus([SAMPLE / "dev"]), cycles)
     likelihoods = []
-    trainer.improve(grammar, vectors_for(trainer.nodes, grammar.size), 15, likelihoods.append)
+    trainer.improve(grammar, 15, likelihoods.append)
     del likelihoods[0]  # of the noisy start, which is no distribution
     assert all(later >= earlier - 1e-3 for earlier, later in pairwise(likelihoods))
     assert likelihoods[-1] > likelihoods[0] + 100
 
 
-@pytest.mark.parametrize(
-    ("cycles", "text"), [(1, "(S (A a) (S (B (A b))) (A a))"), (5, "(S (A a) (B b))")]
-)
-def test_expected_counts_equal_enumeration(cycles, text):
-    trainer, grammar, counts = trainer_for(read_string(text), cycles)
-    nodes, tensors = trainer.nodes, unpack(grammar.tensors)
-    words = SubsymbolLexicon(Spellings(counts), grammar, 0).training_scores()
+def enumerated_counts(nodes, grammar, words):
+    """The likelihood of a tree, and its expected uses of each rule and entry."""
+    tensors = unpack(grammar.tensors)
     rule_counts, word_counts, total = [np.zeros(t.shape) for t in tensors], np.zeros(words.shape), 0
-    columns = list(zip(nodes.left.tolist(), nodes.right.tolist(), nodes.rule.tolist(), strict=True))
+    columns = [(nodes.left[n], nodes.right[n], nodes.rule[n]) for n in range(len(nodes.symbol))]
     for subsymbols in product(*map(range, grammar.size[nodes.symbol]), [0]):
         uses = [
             (word_counts[rule], words[rule], subsymbol)
@@ -74,19 +71,58 @@ def test_expected_counts_equal_enumeration(cycles, text):
         total += (weight := np.prod([float(scores[at]) for _, scores, at in uses]))
         for tally, _, at in uses:
             tally[at] += weight
+    return total, [each / total for each in rule_counts], word_counts / total
 
-    vectors, found = (
-        vectors_for(nodes, grammar.size),
-        aligned_vectors(int(grammar.tensors.first[-1])),
+
+def one_tree(nodes, root):
+    """The nodes under a root, each as often as it occurs."""
+    rows = []
+
+    def add(node):
+        if node == NONE:
+            return NONE
+        rows.append(
+            (nodes.symbol[node], add(nodes.left[node]), add(nodes.right[node]), nodes.rule[node])
+        )
+        return len(rows) - 1
+
+    add(root)
+    return type(nodes)(*np.transpose(rows), None, None)
+
+
+FIVE = "".join(f"(S (A {a}) (B {b}))" for a, b in ["ab", "cb", "ad", "cd", "eb", "ab"])
+
+
+@pytest.mark.parametrize(
+    ("cycles", "text"),
+    [
+        (1, "(S (A a) (S (B (A b))) (A a))"),
+        (5, "(S (A a) (B b))"),
+        (3, FIVE),  # enough uses of a rule for a block, with subtrees and whole trees that recur
+        (1, "(S (S (S (S (S (S (A a)))))))"),  # and as many that depend on each other
+    ],
+)
+def test_expected_counts_equal_enumeration(cycles, text):
+    trainer, grammar, counts = trainer_for(read_string(text), cycles)
+    nodes = trainer.treebank.nodes
+    spellings = Spellings(counts, KnownWords(counts.words))
+    words = SubsymbolLexicon(spellings, grammar, 0).training_scores()
+    roots = np.repeat(np.arange(len(nodes.symbol)), nodes.as_root)
+    assert len(roots) == len(read_string(text))
+    totals, rule_counts, word_counts = zip(
+        *(enumerated_counts(one_tree(nodes, root), grammar, words) for root in roots), strict=True
     )
-    assert trainer.expect(grammar, vectors) == pytest.approx(np.log(total), abs=1e-4)
+
+    vectors = vectors_for(nodes, grammar.size)
+    found = aligned_vectors(int(grammar.tensors.first[-1]))
+    assert trainer.expect(grammar, vectors) == pytest.approx(np.log(totals).sum(), abs=1e-4)
     assert np.allclose(
-        trainer.count(grammar, vectors, found).word_counts, word_counts / total, 1e-4, 1e-7
+        trainer.count(grammar, vectors, found).word_counts, sum(word_counts), 1e-4, 1e-7
     )
-    for ours, expected in zip(
-        unpack(grammar.tensors._replace(values=found)), rule_counts, strict=True
+    for ours, *expected in zip(
+        unpack(grammar.tensors._replace(values=found)), *rule_counts, strict=True
     ):
-        assert np.allclose(ours, expected / total, 1e-4, 1e-7)
+        assert np.allclose(ours, sum(expected), 1e-4, 1e-7)
 
 
 def planted(count):

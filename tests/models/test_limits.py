@@ -63,7 +63,7 @@ def test_a_sentence_that_fits_is_parsed_the_same_on_any_budget(model_file, monke
 
 def test_an_enormous_line_is_refused_without_tagging_every_word(run, model_file, monkeypatch):
     tagged = []
-    monkeypatch.setattr(Lexicon, "likeliest_tag", lambda _, word: tagged.append(word) or "NN")
+    monkeypatch.setattr(Lexicon, "likeliest_tags", lambda _, words: tagged.extend(words) or words)
     words = [f"w{number % 50_000}" for number in range(100_000)]
     result = run("parse", model_file, stdin=" ".join(words))
     assert len(tagged) <= 20_000 and result.stdout.count("(") == len(words) + 2

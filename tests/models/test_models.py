@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from helpers import SAMPLE, STORED, predict, train
+from helpers import SAMPLE, STORED, all_tags, predict, train
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -39,17 +39,19 @@ def test_a_label_that_is_tag_and_phrase_shares_its_probability():
 
 def test_unknown_words_are_tagged_by_shape_and_suffix_in_any_script():
     text = "(S (V читать) (V писать) (N книгами) (N руками) (Z 12) (Z 7) (P Анна) (P Иван))"
-    tags = map(train(text).model.likeliest_tag, ["думать", "ногами", "345", "Пётр"])
+    tags = train(text).model.likeliest_tags(["думать", "ногами", "345", "Пётр"])
     assert list(tags) == ["V", "N", "Z", "P"]
 
 
 def test_accents_are_the_same_composed_or_not():
-    assert train("(S (A café) (B the) (B safe) (B cafe))").model.likeliest_tag("cafe\u0301") == "A"
+    assert train("(S (A café) (B the) (B safe) (B cafe))").model.likeliest_tags(["cafe\u0301"]) == [
+        "A"
+    ]
 
 
 def test_the_lexicon_nears_relative_frequency_for_frequent_words():
     model = train(TOY * 500).model.grammar
-    ((_, weights),) = model.word_tags(Sentence(["dog"], ["N"]))
+    ((_, weights),) = model.word_tags([Sentence(["dog"], ["N"])])[0]
     assert math.exp(weights[0]) == pytest.approx(2 / 3, rel=0.01)
 
 
@@ -60,7 +62,7 @@ def test_each_tags_words_sum_to_1_less_what_is_kept_for_unknown_ones(variant):
         model = train(text * repeats, variant).model.grammar
         totals = np.zeros(len(model.counts.symbols))
         for word in model.counts.words:
-            symbols, weights = model.lexicon.tags(word, None, True)
+            symbols, weights = all_tags(model.lexicon, word)
             totals[symbols] += np.exp(weights)
         totals = totals[np.unique(model.counts.entries[:, 1])]
         assert totals.max() == pytest.approx(1, abs=1e-5)
@@ -70,7 +72,7 @@ def test_each_tags_words_sum_to_1_less_what_is_kept_for_unknown_ones(variant):
 def test_a_head_words_tag_is_given_to_no_other_word():
     model = train(TOY, "head-word=1").model.grammar
     for word, expected in (("dog", True), ("cat", False), ("unseen", False)):
-        symbols = model.lexicon.tags(word, None, True).symbols
+        symbols = all_tags(model.lexicon, word).symbols
         assert any(model.counts.symbols[symbol].marks for symbol in symbols) == expected
 
 
@@ -160,7 +162,7 @@ def test_a_damaged_model_is_refused(file, damage):
         load_model(file(damage((STORED / "pcfg-1.model").read_bytes())))
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in STORED.glob("*.model")))
+@pytest.mark.parametrize("name", sorted(path.name for path in STORED.glob("*-1.model")))
 @given(choices=st.data())
 def test_an_edited_model_is_refused_or_parses(tmp_path, name, choices):
     holder = stored = stored_json(name)

@@ -21,6 +21,7 @@ from workbench.models.cfg.writer import rule_text, written_text
 from workbench.models.interface import Search
 from workbench.models.variant_strings import parse_variant
 from workbench.problems import WorkbenchError
+from workbench.transforms.nodes import Nodes
 from workbench.transforms.notation import read_symbol, symbol_text
 from workbench.transforms.transform import Transform
 from workbench.trees.heads import default_head_rules
@@ -261,7 +262,9 @@ def test_a_stored_export_of_format_1_opens(run, file):
 @given(trees(), st.sampled_from(["v=3,head-tag,head-word=all", "binarize=head,h=0,dominates-v"]))
 def test_written_symbols_read_back(tree, variant):
     for node in (
-        Transform.fit(parse_variant(variant), default_head_rules(), [tree]).apply(tree).nodes()
+        Transform.fit(parse_variant(variant), Nodes([tree], default_head_rules()))
+        .apply(tree)
+        .nodes()
     ):
         label = read_symbol(symbol_text(node.label))
         assert (label.category, label.partial) == (node.label.category, node.label.partial)

@@ -1,4 +1,11 @@
 import pytest
+from helpers import trees
+from hypothesis import given
+from hypothesis import strategies as st
+
+from workbench.formats.writing import one_line
+from workbench.scoring.brackets.evalb import evaluate, evaluate_pair
+from workbench.scoring.brackets.evalb_parameters import Parameters
 
 
 @pytest.mark.parametrize("name", ["annotated.COLLINS", "markov.COLLINS", "markov.new"])
@@ -74,3 +81,33 @@ def test_a_short_test_file_is_scored_over_the_common_part(evalb):
     result = evalb("(A (N a))\n" * 2, "(B (N a))\n")
     assert "2 : Number of lines unmatch" in result.stderr
     assert "FMeasure       =   0.00" in result.stdout
+
+
+PIECES = ["(S ", "(NP-1 ", "(PRT ", "(ADVP ", "(X ", "(N a)", "(V a) ", "(N b)", "(, ,)", ")", "x "]
+
+
+@given(
+    st.lists(
+        st.tuples(
+            trees(["S", "NP", "PRT", "ADVP", "X"], ["a"], ["N", "V", ","]),
+            st.lists(st.sampled_from(PIECES), max_size=4),
+        ),
+        max_size=5,
+    ),
+    st.sampled_from([(), ("PRT ADVP",), ("PRT ADVP", "ADVP NP"), ("N V", "X ,")]),
+    st.booleans(),
+)
+def test_lines_scored_together_score_as_they_do_alone(cases, alike, labeled):
+    pairs = {tuple(pair.split())[::step] for pair in alike for step in (1, -1)}
+    parameters = Parameters(labeled=labeled, delete_label={",", "ROOT"}, eq_label=pairs)
+    lines = [one_line(tree) for tree, _ in cases] + [
+        one_line(t) + "".join(more) for t, more in cases
+    ]
+    gold = [first for first in lines for _ in lines]
+    test = lines * len(lines)
+    alone = [
+        item
+        for number, texts in enumerate(zip(gold, test, strict=True), 1)
+        for item in evaluate_pair(number, texts, parameters)
+    ]
+    assert list(evaluate(gold, test, parameters)) == alone

@@ -5,6 +5,7 @@ from helpers import tree, trees
 from hypothesis import given
 from hypothesis import strategies as st
 
+from workbench.chart.rules import NO_CHILD
 from workbench.corpora.loading import read_corpus
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.reader import read_string
@@ -14,6 +15,7 @@ from workbench.models.grammars.counts import count_trees
 from workbench.models.variant_strings import parse_variant
 from workbench.problems import UsageError, WorkbenchError
 from workbench.transforms.binarize import undo
+from workbench.transforms.nodes import Nodes
 from workbench.transforms.notation import for_symbols, restore, symbol_text
 from workbench.transforms.options import ANNOTATIONS
 from workbench.transforms.transform import Transform
@@ -32,7 +34,7 @@ variants = st.builds(
 
 
 def fitted(variant, some_trees):
-    return Transform.fit(parse_variant(variant), default_head_rules(), some_trees)
+    return Transform.fit(parse_variant(variant), Nodes(some_trees, default_head_rules()))
 
 
 def shown(variant, text):
@@ -52,9 +54,17 @@ def test_every_transform_is_binary_and_is_undone_also_from_text(original, varian
 def test_counts_are_those_of_the_transformed_trees_and_symbols_look_different(some, variant):
     transform = fitted(variant, some)
     nodes = [node for original in some for node in transform.apply(original).nodes()]
-    rules = Counter((n.label, *(child.label for child in n.children)) for n in nodes if n.children)
-    assert transform.count(some) == (rules, Counter((n.label, n.word) for n in nodes if n.word))
-    labels = count_trees(some, transform).symbols
+    counts = count_trees(transform.grammar_trees(Nodes(some, transform.heads)))
+    labels = counts.symbols
+    names = {**dict(enumerate(map(symbol_text, labels))), NO_CHILD: None}
+    rules = Counter(
+        (*(symbol_text(each.label) for each in (node, *node.children)), None)[:3]
+        for node in nodes
+        if node.children
+    )
+    assert {tuple(map(names.get, rule)): n for *rule, n in counts.rules.tolist()} == rules
+    entries = Counter((node.word, symbol_text(node.label)) for node in nodes if node.word)
+    assert {(counts.words[w], names[tag]): n for w, tag, n in counts.entries.tolist()} == entries
     assert len(set(map(symbol_text, labels))) == len(labels)
 
 
@@ -66,8 +76,8 @@ def test_every_craft_and_gum_tree_round_trips(data, craft_train, variant):
     others = read_corpus([data / "craft/dev", data / "gum/train", data / "gum/dev"])
     originals = craft_train.trees + others.trees
     transform = fitted(variant, others.trees)
-    for original in originals:
-        assert one_line(undo(transform.apply(original))) == one_line(clean(original))
+    for original, transformed in zip(originals, transform.apply_all(originals), strict=True):
+        assert one_line(undo(transformed)) == one_line(clean(original))
 
 
 FLAT = "(VP (RB a) (VB b) (NP (NN c)) (PRT (RP d)))"

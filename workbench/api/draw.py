@@ -12,7 +12,6 @@ from workbench.models.variant_strings import read_own_options
 from workbench.problems import UsageError, WorkbenchError, counted, notice
 from workbench.reporting.dependencies import render_arcs
 from workbench.reporting.drawing import Figure, figure_of, figure_with_heads, render
-from workbench.transforms.node import link
 from workbench.transforms.notation import symbol_text
 from workbench.transforms.steps import steps
 from workbench.trees.clean import clean
@@ -40,7 +39,7 @@ def drawing(source: str, options: DrawOptions, form: str, most_columns: int | No
     for number, tree in zip(numbers, trees, strict=True):
         caption = f"sentence {number}" if transform or len(numbers) > 1 else ""
         if options.show_heads:
-            figures.append((caption, figure_with_heads(link(tree, heads))))
+            figures.append((caption, figure_with_heads(clean(tree), heads)))
         else:
             figures.append((caption, figure_of(tree, lambda node: node.label.text)))
         for step, result in steps(transform, tree) if transform else ():

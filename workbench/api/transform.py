@@ -19,6 +19,7 @@ from workbench.models.variant import Variant
 from workbench.models.variant_strings import parse_variant
 from workbench.problems import UsageError, listed, notice
 from workbench.transforms import notation
+from workbench.transforms.nodes import Nodes
 from workbench.transforms.options import OwnOptions
 from workbench.transforms.transform import Transform
 from workbench.trees.clean import clean
@@ -56,7 +57,7 @@ def transformed(
         return Transformed(corpus, _annotated(corpus, Path(options.model)), notation.symbol_text)
     if variant:
         transform = fitted_transform(variant, read_head_rules(options.heads), corpus)
-        return Transformed(corpus, map(transform.apply, corpus.trees), notation.symbol_text)
+        return Transformed(corpus, transform.apply_all(corpus.trees), notation.symbol_text)
     cleaned = (clean(tree, options.keep_functions, options.keep_empty) for tree in corpus.trees)
     return Transformed(corpus, cleaned)
 
@@ -72,11 +73,11 @@ def grammar_variant(text: str | None, own: OwnOptions) -> Variant | None:
 
 def fitted_transform(variant: Variant, heads: HeadRules, corpus: Corpus) -> Transform:
     report_idle_settings([variant], heads, corpus.trees)
-    return Transform.fit(variant, heads, corpus.trees)
+    return Transform.fit(variant, Nodes(corpus.trees, heads))
 
 
 def _annotated(corpus: Corpus, model: Path) -> Iterator[Tree]:
-    from workbench.models.model_file import load_model  # the other ways need no numpy
+    from workbench.models.model_file import load_model
 
     annotate = load_model(model).that(Annotates).annotate
     batches = (corpus.trees[first : first + _BATCH] for first in range(0, len(corpus), _BATCH))

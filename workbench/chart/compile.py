@@ -22,7 +22,10 @@ def kernel(function: Function) -> Function:
 
 
 def subroutine(function: Function, inline: bool = False) -> Function:
-    """A step of a kernel. It allocates nothing, so it can do without reference counts."""
+    """A step of a kernel. It allocates nothing, so it can do without reference counts.
+
+    It must not hand an array back to a kernel, which would free what it was never given.
+    """
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
     return cast(Function, numba.njit(error_model="numpy", forceinline=inline, **options)(function))
 

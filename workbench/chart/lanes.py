@@ -1,36 +1,46 @@
-"""Vectors of 16 float32 scores for numba, as generic LLVM vectors that name no instruction set.
+"""Vectors of 64 bytes for numba, as generic LLVM vectors that name no instruction set.
 
+A vector has 16 float32 scores or, for the operations that Viterbi search needs, 32 int16 ones.
 Arrays are flat and C-contiguous; `index` counts whole vectors. Nothing here checks bounds.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 from numpy.typing import NDArray
 
-LANES = 16
-VECTOR_BYTES = 4 * LANES
+VECTOR_BYTES = 64
+LANES = 16  # of float32
 
-_VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _INT32 = ir.IntType(32)
 _INT64 = ir.IntType(64)
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+    def __init__(self, element: Any) -> None:
+        self.is_float = element == types.float32
+        self.count = 8 * VECTOR_BYTES // element.bitwidth
+        super().__init__(name=f"Lanes({element})")
+
+    @property
+    def vector(self) -> Any:
+        return ir.VectorType(ir.FloatType() if self.is_float else ir.IntType(16), self.count)
 
 
-lanes = _LanesType()
+lanes = _LanesType(types.float32)
+_LANES_OF = {types.float32: lanes, types.int16: _LanesType(types.int16)}
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+        super().__init__(manager, numba_type, numba_type.vector)
 
 
 def aligned_vectors(count: int) -> NDArray[np.float32]:
@@ -42,51 +52,117 @@ def aligned_vectors(count: int) -> NDArray[np.float32]:
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
     data = context.make_array(array_type)(context, builder, array).data
-    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [index])
+    pointer = _LANES_OF[array_type.dtype].vector.as_pointer()
+    return builder.gep(builder.bitcast(data, pointer), [index])
+
+
+def _call(builder: Any, name: str, first: Any, second: Any, **flags: Any) -> Any:
+    """One of LLVM's own functions of two vectors."""
+    element = "f32" if isinstance(first.type.element, ir.FloatType) else "i16"
+    form = ir.FunctionType(first.type, [first.type, first.type])
+    full_name = f"llvm.{name}.v{first.type.count}{element}"
+    function = cgutils.get_or_insert_function(builder.module, form, full_name)
+    return builder.call(function, [first, second], **flags)
+
+
+@intrinsic
+def lane_bits(_: Any, array: Any) -> Any:
+    """The binary logarithm of the number of an array's scores that a vector has, as a constant."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _INT64(_LANES_OF[array.dtype].count.bit_length() - 1)
+
+    return types.int64(array), generate
+
+
+@intrinsic
+def dead_score(_: Any, array: Any) -> Any:
+    """A score so low that adding a log probability leaves it as it is."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return context.get_constant(
+            array.dtype, -1e30 if array.dtype == types.float32 else -(2**15)
+        )
+
+    return array.dtype(array), generate
+
+
+@intrinsic
+def as_score(_: Any, array: Any, number: Any) -> Any:
+    """A number in the type of an array's scores."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return arguments[1]
+
+    return array.dtype(array, array.dtype), generate
 
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, array, *arguments), align=4, typ=_VECTOR)
+    result = _LANES_OF[array.dtype]
 
-    return lanes(array, types.int64), generate
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, array, *arguments)
+        return builder.load(address, align=2, typ=result.vector)
+
+    return result(array, types.int64), generate
 
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _address(context, builder, array, *arguments[:2]), align=4)
+        builder.store(arguments[2], _address(context, builder, array, *arguments[:2]), align=2)
 
-    return types.none(array, types.int64, lanes), generate
+    return types.none(array, types.int64, _LANES_OF[array.dtype]), generate
 
 
 @intrinsic
 def splat(_: Any, value: Any) -> Any:
     """The same number in every lane."""
+    element = types.int16 if value == types.int16 else types.float32
+    result = _LANES_OF[element]
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        blank = ir.Constant(_VECTOR, ir.Undefined)
+        blank = ir.Constant(result.vector, ir.Undefined)
         first = builder.insert_element(blank, arguments[0], _INT32(0))
-        return builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(_INT32, LANES), None))
+        return builder.shuffle_vector(first, blank, ir.VectorType(_INT32, result.count)(None))
 
-    return lanes(types.float32), generate
+    return result(element), generate
 
 
 @intrinsic
 def add(_: Any, first: Any, second: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.fadd(*arguments)
+    """Whole numbers stop at the end of their range."""
 
-    return lanes(lanes, lanes), generate
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return (
+            builder.fadd(*arguments) if first.is_float else _call(builder, "sadd.sat", *arguments)
+        )
+
+    return first(first, first), generate
+
+
+def _larger(builder: Any, first: Any, second: Any) -> Any:
+    """Without AVX-512, LLVM makes a compare, a select and a store into slow masked moves."""
+    return _call(builder, "maxnum", first, second, fastmath=("nnan", "nsz"))
 
 
 @intrinsic
 def maximum(_: Any, first: Any, second: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(">", *arguments), *arguments)
+        return (
+            _larger(builder, *arguments) if first.is_float else _call(builder, "smax", *arguments)
+        )
 
-    return lanes(lanes, lanes), generate
+    return first(first, first), generate
+
+
+@intrinsic
+def where_greater(_: Any, first: Any, second: Any, if_so: Any, if_not: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", *arguments[:2]), *arguments[2:])
+
+    return lanes(lanes, lanes, lanes, lanes), generate
 
 
 @intrinsic
@@ -94,10 +170,11 @@ def greater(_: Any, first: Any, second: Any) -> Any:
     """A bit for each lane in which the first vector exceeds the second."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        bits = builder.bitcast(builder.fcmp_ordered(">", *arguments), ir.IntType(LANES))
+        compare = builder.fcmp_ordered if first.is_float else builder.icmp_signed
+        bits = builder.bitcast(compare(">", *arguments), ir.IntType(first.count))
         return builder.zext(bits, _INT64)
 
-    return types.int64(lanes, lanes), generate
+    return types.int64(first, first), generate
 
 
 @intrinsic
@@ -111,19 +188,30 @@ def lowest_bit(_: Any, bits: Any) -> Any:
 
 
 @intrinsic
-def take_flags(_: Any, flags: Any, index: Any) -> Any:
-    """A bit for each of the 64 bytes from 64 * index on that is set. Clears those bytes."""
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start fetching a vector that is soon to be written."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        block = ir.VectorType(ir.IntType(8), 64)
-        data = context.make_array(flags)(context, builder, arguments[0]).data
-        address = builder.gep(builder.bitcast(data, block.as_pointer()), [arguments[1]])
-        zeros = ir.Constant(block, None)
-        are_set = builder.icmp_unsigned("!=", builder.load(address, align=1, typ=block), zeros)
-        builder.store(zeros, address, align=1)
-        return builder.bitcast(are_set, _INT64)
+        address = builder.bitcast(_address(context, builder, array, *arguments), cgutils.voidptr_t)
+        form = ir.FunctionType(ir.VoidType(), [address.type, _INT32, _INT32, _INT32])
+        function = cgutils.get_or_insert_function(builder.module, form, "llvm.prefetch.p0")
+        builder.call(function, [address, _INT32(0), _INT32(2), _INT32(1)])  # data, to level 2
 
-    return types.int64(flags, types.int64), generate
+    return types.none(array, types.int64), generate
+
+
+@intrinsic
+def nonzero_bits(_: Any, array: Any, index: Any) -> Any:
+    """A bit for each of the 64 whole numbers from 64 * index on that is not 0."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        block = ir.VectorType(ir.IntType(array.dtype.bitwidth), 64)
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.gep(builder.bitcast(data, block.as_pointer()), [arguments[1]])
+        numbers = builder.load(address, align=1, typ=block)
+        return builder.bitcast(builder.icmp_unsigned("!=", numbers, block(None)), _INT64)
+
+    return types.int64(array, types.int64), generate
 
 
 @intrinsic
@@ -145,20 +233,30 @@ def add_product(_: Any, base: Any, first: Any, second: Any) -> Any:
     return lanes(lanes, lanes, lanes), generate
 
 
+def _folded(builder: Any, vector: Any, combine: Callable[[Any, Any], Any]) -> Any:
+    """Halves are combined in a fixed order, so every processor rounds alike."""
+    while vector.type.count > 1:
+        width = vector.type.count // 2
+        halves = [
+            ir.Constant(ir.VectorType(_INT32, width), list(range(first, first + width)))
+            for first in (0, width)
+        ]
+        vector = combine(*(builder.shuffle_vector(vector, vector, half) for half in halves))
+    return builder.extract_element(vector, _INT32(0))
+
+
 @intrinsic
 def total(_: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        folded = arguments[0]
-        width = LANES
-        while width := width // 2:
-            halves = [
-                ir.Constant(ir.VectorType(_INT32, width), list(range(first, first + width)))
-                for first in (0, width)
-            ]
-            folded = builder.fadd(
-                *(builder.shuffle_vector(folded, folded, half) for half in halves)
-            )
-        return builder.extract_element(folded, _INT32(0))
+        return _folded(builder, arguments[0], builder.fadd)
+
+    return types.float32(lanes), generate
+
+
+@intrinsic
+def greatest(_: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _folded(builder, arguments[0], partial(_larger, builder))
 
     return types.float32(lanes), generate
 
@@ -168,9 +266,8 @@ def choose(_: Any, bits: Any, if_set: Any, if_clear: Any) -> Any:
     """Each lane from one vector or the other, by its bit."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        low_bits = builder.trunc(arguments[0], ir.IntType(LANES))
-        return builder.select(
-            builder.bitcast(low_bits, ir.VectorType(ir.IntType(1), LANES)), *arguments[1:]
-        )
+        low_bits = builder.trunc(arguments[0], ir.IntType(if_set.count))
+        flags = builder.bitcast(low_bits, ir.VectorType(ir.IntType(1), if_set.count))
+        return builder.select(flags, *arguments[1:])
 
-    return lanes(types.int64, lanes, lanes), generate
+    return if_set(types.int64, if_set, if_set), generate

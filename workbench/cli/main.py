@@ -1,7 +1,6 @@
 """The `workbench` command: its subcommands, and how their failures reach the user."""
 
 import functools
-import gc
 import io
 import logging
 import os
@@ -122,8 +121,6 @@ for module in COMMANDS:
 def main() -> None:
     # The few matrix products are small, and idle BLAS threads spin on the parser's cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # A treebank is a million long-lived objects: searching them for cycles is wasted time.
-    gc.set_threshold(5_000, 100, 100)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -3,6 +3,7 @@
 This module imports next to nothing, so that Ctrl-C is looked after from the first moment.
 """
 
+import gc
 import os
 import signal
 import sys
@@ -30,6 +31,8 @@ def start() -> None:
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, interrupt)
     sys.unraisablehook = on_swallowed
+    # A treebank is a million long-lived objects: searching them for cycles is wasted time.
+    gc.set_threshold(50_000, 20, 100)
     try:
         from workbench.cli.main import main
 
@@ -43,6 +46,8 @@ def start() -> None:
             _say(out_of_memory_message())
             sys.exit(1)
         raise
+    finally:
+        gc.freeze()  # or Python would search all that is left once more, on its way out
 
 
 def _say(message: str) -> None:

@@ -99,6 +99,7 @@ def explain(
     trained: TrainedModel, scorer: Scorer, gold_tags: bool, search: Search, progress: Progress
 ) -> list[Explanation]:
     model = trained.that(Explains)
+    search = search._replace(derivations=True)
     if isinstance(model, Decodes):
         search = search._replace(decode=model.decoders[0])
         if trained.variant.written.get("decode") not in (None, "", search.decode):

@@ -7,21 +7,20 @@ node's expansion, and one inside it by how well it predicts the node's surroundi
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from workbench.transforms.node import Node
+from workbench.transforms.columns import zipped
+from workbench.transforms.nodes import ABSENT, Nodes, along
 from workbench.transforms.options import Option
 from workbench.transforms.own_options import CONTEXTS, own_option
 from workbench.transforms.transform import Transform
-from workbench.trees.tree import Tree
 
 OUTSIDE = ("parent", "grandparent", "left_sibling", "right_sibling")
 INSIDE = ("head_tag", "words", "last_child")
-_MOST_TREES = 6000
 _LEAST_NODES = 8
 _PRIOR = 20.0  # nodes' worth of the symbol's own distribution
 _WORDING = {
@@ -42,32 +41,33 @@ class Candidate(NamedTuple):
     evidence: str
 
 
-def _row(node: Node, transform: Transform) -> tuple[object, ...]:
-    contexts = [CONTEXTS[name](node) for name in (*OUTSIDE, *INSIDE)]
-    expansion = " ".join([child.category for child in node.children]) or node.word.lower()
-    surroundings = f"{contexts[0]} → {contexts[2]} _ {contexts[3]}"
-    return transform.label(node), node.category, bool(node.word), expansion, surroundings, *contexts
+def _table(nodes: Nodes, transform: Transform) -> pd.DataFrame:
+    """A row for each node but the roots."""
+    symbol = transform.labels(nodes)
+    nodes = nodes.merged(transform.merges)
+    columns = {name: CONTEXTS[name](nodes) for name in (*OUTSIDE, *INSIDE)}
+    children = along(nodes.category, nodes.first_child, nodes.right_sibling)
+    around = zipped(columns["parent"], columns["left_sibling"], columns["right_sibling"])
+    columns["category"] = nodes.category
+    columns["expansion"] = zipped(children.map(" ".join), nodes.lower_word).map("".join)
+    columns["surroundings"] = around.map(lambda each: "{} → {} _ {}".format(*each))
+    rows = nodes.parent != ABSENT
+    table = {
+        name: pd.Categorical.from_codes(column.codes[rows], pd.Index(column.values))
+        for name, column in columns.items()
+    }
+    return pd.DataFrame({"symbol": symbol.codes[rows], "is_tag": nodes.is_tag[rows], **table})
 
 
 def mine(
-    trees: Sequence[Tree],
+    of_trees: Nodes,
     transform: Transform,
     taken: Collection[str],
     most: int,
     per_category: int,
 ) -> list[Candidate]:
     """The best splits to add to the transform's symbols, apart from those whose names are taken."""
-    some = trees[:: -(-len(trees) // _MOST_TREES)]
-    rows = [
-        _row(node, transform)
-        for tree in some
-        for node in transform.linked(tree).nodes()
-        if node.parent
-    ]
-    names = ["symbol", "category", "is_tag", "expansion", "surroundings", *OUTSIDE, *INSIDE]
-    nodes = pd.DataFrame(rows, columns=names, dtype=object)
-    nodes["symbol"] = nodes["symbol"].factorize()[0]
-    nodes = nodes.astype(dict.fromkeys(names[1:], "category"))
+    nodes = _table(of_trees, transform)
     ranked = pd.concat(_gains(nodes, context) for context in (*OUTSIDE, *INSIDE))
     found: list[Candidate] = []
     chosen: Counter[str] = Counter()

@@ -17,6 +17,7 @@ from workbench.models.variant import Variant
 from workbench.models.variant_strings import extended
 from workbench.problems import UsageError
 from workbench.transforms.grammar_options import GRAMMAR_OPTIONS
+from workbench.transforms.nodes import Nodes
 from workbench.transforms.options import Option
 from workbench.transforms.settings import grammar_settings
 from workbench.transforms.transform import Transform
@@ -60,8 +61,8 @@ class Tuner:
     ) -> None:
         if not start.makes_a_grammar:
             raise UsageError(f"a {start.kind.name} model has no annotations to tune")
-        self._trees = trees.trees
         self._heads = head_rules_of(experiment)
+        self._nodes = Nodes(trees.trees, self._heads)
         self._english = english
         self._judge = Judge(trees, experiment, self._heads, jobs)
         self.held_out = self._judge.rule
@@ -72,8 +73,8 @@ class Tuner:
         self._taken_names = {*start.options}
 
     def suggestions(self, most: int, per_category: int = 2) -> list[Candidate]:
-        transform = Transform.fit(self.tuned.variant, self._heads, self._trees)
-        return mine(self._trees, transform, self._taken_names, most, per_category)
+        transform = Transform.fit(self.tuned.variant, self._nodes)
+        return mine(self._nodes, transform, self._taken_names, most, per_category)
 
     def run(self, seconds: float, progress: Progress) -> Iterator[Tuned]:
         """Gives the result so far after each step. Stops in time for the final report."""
@@ -153,5 +154,4 @@ class Tuner:
 
     def _marks_some_node(self, annotation: str) -> bool:
         transform = Transform(grammar_settings({annotation: True}), self._heads, {})
-        nodes = (node for tree in self._trees[:1000] for node in transform.linked(tree).nodes())
-        return any(transform.label(node).marks for node in nodes)
+        return any(label.marks for label in transform.labels(self._nodes).values)

@@ -31,8 +31,8 @@ class KBest(Protocol):
 
 @runtime_checkable
 class KnowsTags(Protocol):
-    def likeliest_tag(self, word: str) -> str:
-        """The tag to give a word in a fallback tree."""
+    def likeliest_tags(self, words: Sequence[str]) -> list[str]:
+        """The tags to give some words in a fallback tree."""
 
     def knows_tag(self, tag: str) -> bool: ...
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from workbench.corpora.unmatched import categories, report_absent, report_unmatched_head_rules
 from workbench.models.variant import Variant
 from workbench.problems import listed, notice
+from workbench.transforms.nodes import Nodes, blocks_of
 from workbench.transforms.options import OwnOptions
 from workbench.transforms.settings import Settings, grammar_settings
 from workbench.transforms.transform import Transform, needs_heads
@@ -74,7 +75,7 @@ def _report_annotations(
     # A merge comes first, and may take away the label that an annotation looks for.
     by_merges: dict[tuple[str, ...], Settings] = {}
     for variant in variants:
-        merges = tuple(name for name, option in variant.own.items() if option.merges)
+        merges = _merges(variant)
         so_far = by_merges.get(merges, grammar_settings({}))
         markers = {**so_far.written, **_markers(variant)}
         by_merges[merges] = grammar_settings(markers, so_far.own | variant.own)
@@ -89,11 +90,14 @@ def _report_annotations(
 def _idle(settings: Settings, heads: HeadRules, trees: Sequence[Tree]) -> set[str]:
     transform = Transform(settings, heads, {})
     idle = {name for name in settings.changed if settings.options[name].annotation}
-    for tree in trees:
+    for block in blocks_of(trees):
         if not idle:
             break
-        nodes = transform.linked(tree).nodes()
-        if used := {mark.annotation for node in nodes for mark in transform.label(node).marks}:
-            idle -= used
-            transform = transform.with_settings(transform.settings.without(*used))
+        labels = transform.labels(Nodes(block, heads)).values
+        idle -= {mark.annotation for label in labels for mark in label.marks}
+        transform = transform.with_settings(settings.only([*idle, *_merges(settings)]))
     return idle
+
+
+def _merges(settings: Settings) -> tuple[str, ...]:
+    return tuple(name for name, option in settings.own.items() if option.merges)

@@ -20,6 +20,7 @@ class Search(NamedTuple):
     exact: bool = False  # no pruning
     kbest: int = 1
     details: bool = False  # whether to find the sentence's probability and brackets' confidences
+    derivations: bool = False  # whether `Prediction.derivation` is wanted
     jobs: int | None = None  # threads; by default one for each core available
     memory: float = 3.0  # gigabytes for all threads together
 

@@ -58,9 +58,9 @@ class Predictor:
 
     def _likeliest_tags(self, words: Sequence[str]) -> list[str]:
         tags = {}
-        if isinstance(self._model, KnowsTags):
-            distinct = islice(dict.fromkeys(words), _MOST_TAGGED)
-            tags = {word: self._model.likeliest_tag(word) for word in distinct}
+        if words and isinstance(self._model, KnowsTags):
+            distinct = list(islice(dict.fromkeys(words), _MOST_TAGGED))
+            tags = dict(zip(distinct, self._model.likeliest_tags(distinct), strict=True))
         return [tags.get(word, UNKNOWN_TAG) for word in words]
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from workbench.corpora.corpus import Corpus
 from workbench.formats.writing import Fingerprint
 from workbench.problems import WorkbenchError, counted, notice
+from workbench.transforms.nodes import Nodes
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import Tree, is_failed_parse
 
@@ -18,17 +19,14 @@ class Provenance(NamedTuple):
 
 
 class TrainingData:
-    """The usable trees of a corpus, checked and fingerprinted once for any number of variants."""
+    """The usable trees of a corpus, prepared once for any number of variants."""
 
     def __init__(self, corpus: Corpus, heads: HeadRules) -> None:
         self.heads = heads
         self.trees: list[Tree] = []
         unusable = []
-        tokens = 0
         for tree, place in zip(corpus.trees, corpus.places, strict=True):
-            length = 0 if is_failed_parse(tree) else len(tree.leaves())
-            tokens += length
-            if length:
+            if tree.has_words() and not is_failed_parse(tree):
                 self.trees.append(tree)
             else:
                 unusable.append(place)
@@ -39,4 +37,6 @@ class TrainingData:
                 f"left {counted(len(unusable), 'tree')} out of training, as failed parses or "
                 f"without words; the first is at {unusable[0]}"
             )
+        self.nodes = Nodes(self.trees, heads)
+        tokens = int(self.nodes.is_tag.sum())
         self.provenance = Provenance(str(Fingerprint(self.trees)), len(self.trees), tokens)

@@ -8,7 +8,7 @@ from rich.cells import cell_len
 
 from workbench.reporting.formats import latex_text
 from workbench.reporting.terminal import visible
-from workbench.transforms.node import Node
+from workbench.trees.heads import HeadRules
 from workbench.trees.tree import Tree
 
 _GAP = 2  # columns between neighbours
@@ -187,10 +187,17 @@ def render(
     return "\n".join(blocks)
 
 
-def figure_with_heads(node: Node) -> Figure:
-    label = f"*{node.category}" if node.is_head else node.category
-    if node.word:
-        return Figure(visible(label), [Figure(visible(node.word))])
-    return Figure(
-        visible(f"{label}[{node.head_leaf.word}]"), [figure_with_heads(c) for c in node.children]
-    )
+def figure_with_heads(tree: Tree, rules: HeadRules) -> Figure:
+    """Of a cleaned tree."""
+
+    def figure_and_word(node: Tree, is_head: bool) -> tuple[Figure, str]:
+        category = node.label.category
+        label = f"*{category}" if is_head else category
+        if not node.children:
+            return Figure(visible(label), [Figure(visible(node.word))]), node.word
+        head = rules.head(category, tuple(child.label.category for child in node.children))
+        below = [figure_and_word(child, index == head) for index, child in enumerate(node.children)]
+        _, word = below[head]
+        return Figure(visible(f"{label}[{word}]"), [figure for figure, _ in below]), word
+
+    return figure_and_word(tree, is_head=False)[0]

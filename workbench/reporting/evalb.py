@@ -12,7 +12,11 @@ HEADER = (
 )
 
 
-def sentence_line(row: Result) -> str:
+def sentence_lines(rows: Sequence[Result]) -> str:
+    return "".join([_sentence_line(row) + "\n" for row in rows])
+
+
+def _sentence_line(row: Result) -> str:
     return (
         f"{row.line:4}  {row.length:3}    {row.status:d}  "
         f"{percentage(row.matched, row.gold):6.2f} {percentage(row.matched, row.test):6.2f}   "

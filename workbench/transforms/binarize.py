@@ -5,46 +5,88 @@ were peeled off above it. Remembering those still to come would give much the sa
 read backwards, but over twice as many distinct pairs of children, which is what parsing costs.
 """
 
-from collections.abc import Sequence
-from functools import lru_cache
+from typing import NamedTuple
 
-from workbench.trees.tree import Label, Partial, Tree, plain_label
+import numpy as np
+
+from workbench.transforms.columns import Column, Mask, Rows, zipped
+from workbench.transforms.nodes import ABSENT, Nodes, along
+from workbench.trees.tree import Partial, Tree, plain_label
 
 # With h=0, stands for the right siblings already peeled off, after which no left one may follow.
 FORGOTTEN = ""
 
 
-def binarize(labels: Sequence[Label], children: Sequence[Tree], core: int) -> Tree:
-    """A binary tree over the children, with these labels from its top down to the core child."""
-    tree = children[core]
-    level = len(labels)
-    for right in children[core + 1 :]:
-        level -= 1
-        tree = Tree(labels[level], (tree, right))
-    for level in range(core - 1, -1, -1):
-        tree = Tree(labels[level], (children[level], tree))
-    return tree
+class Binarized(NamedTuple):
+    """A row for each node, followed by one for each of its intermediate nodes, from the top down.
+
+    Parents still come before their children, and ABSENT is last.
+    """
+
+    node: Rows  # the row in `Nodes` of the tag or phrase that this is, or is a part of
+    left: Rows  # the first child
+    right: Rows  # ABSENT under a unary rule
+    is_intermediate: Mask
+    last_peeled: Rows  # [intermediate nodes] in `Nodes`: the child that was peeled off just above
+    roots: Rows
 
 
-@lru_cache(maxsize=1 << 16)
-def spine_labels(
-    label: Label, categories: tuple[str, ...], core: int, order: float, names_core: bool
-) -> list[Label]:
-    """The labels from the phrase down to the parent of the core child."""
-    count = len(categories)
-    head = categories[core] if names_core else ""
-    labels = [label]
-    for peeled in range(1, count - 1):
-        on_left = min(peeled, core)
-        on_right = peeled - on_left
-        kept_right = int(min(on_right, order))
-        kept_left = int(min(on_left, order - kept_right))
-        before = categories[on_left - kept_left : on_left]
-        after = categories[count - on_right : count - on_right + kept_right]
-        if names_core and on_right and not after:
-            after = (FORGOTTEN,)
-        labels.append(Label(label.category, "", label.marks, Partial(before, after, head)))
-    return labels
+def _core_child(nodes: Nodes, direction: str) -> Rows:
+    """The child from which binarization works outward."""
+    if direction == "head":
+        return nodes.head_child
+    return nodes.first_child if direction == "left" else nodes.last_child
+
+
+def binarize(nodes: Nodes, direction: str) -> Binarized:
+    """The children left of the core are peeled off first, and then those right of it."""
+    spine_length = np.maximum(nodes.child_count - 1, 1)
+    node = np.repeat(nodes.rows, spine_length)
+    rows = np.arange(len(node), dtype=np.int32)
+    top = (np.cumsum(spine_length) - spine_length).astype(np.int32)
+    depth = rows - top[node]
+    top[ABSENT] = ABSENT
+
+    core = _core_child(nodes, direction)[node]
+    left_count = core - nodes.first_child[node]
+    peels_left = depth < left_count
+    peeled = np.where(
+        peels_left, nodes.first_child[node] + depth, nodes.last_child[node] - (depth - left_count)
+    )
+    rest = np.where(depth + 1 < spine_length[node], rows + 1, top[core])
+    left = np.where(peels_left, top[peeled], rest)
+    right = np.where(peels_left, rest, top[peeled])
+    right[nodes.child_count[node] < 2] = ABSENT
+    is_intermediate = depth > 0
+    last_peeled = peeled[np.flatnonzero(is_intermediate) - 1]
+    return Binarized(node, left, right, is_intermediate, last_peeled, top[nodes.roots])
+
+
+def partials(
+    nodes: Nodes, binarized: Binarized, direction: str, order: float
+) -> Column[Partial | None]:
+    """What each intermediate node remembers. The other rows have None."""
+    peeled = binarized.last_peeled
+    phrase = nodes.parent[peeled]
+    core = _core_child(nodes, direction)[phrase]
+    is_right = peeled > core
+    right_count = np.where(is_right, nodes.last_child[phrase] - peeled + 1, 0)
+    nearest_left = np.where(is_right, nodes.left_sibling[core], peeled)
+    leftward = along(nodes.category, nearest_left, nodes.left_sibling, order - right_count)
+    rightward = along(
+        nodes.category, np.where(is_right, peeled, ABSENT), nodes.right_sibling, order
+    )
+    names_core = direction == "head"
+    head = nodes.category[core if names_core else np.full_like(core, ABSENT)]
+    has_forgotten = Column((is_right & names_core & (order == 0)).view(np.uint8), [False, True])
+    found = zipped(leftward, rightward, head, has_forgotten)
+    values = [
+        Partial(before[::-1], (FORGOTTEN,) if forgot else after, category)
+        for before, after, category, forgot in found.values
+    ]
+    codes = np.full(len(binarized.node), len(values), np.int32)
+    codes[binarized.is_intermediate] = found.codes
+    return Column(codes, [*values, None])
 
 
 def undo(tree: Tree) -> Tree:

@@ -3,154 +3,147 @@
 Up to `right-rec-np` they follow Klein and Manning (2003), "Accurate Unlexicalized Parsing".
 """
 
-from workbench.transforms.node import Node
-from workbench.transforms.options import annotation
+import numpy as np
+
+from workbench.transforms.columns import Column, Mask, cases
+from workbench.transforms.nodes import ABSENT, Nodes, along, reaches
+from workbench.transforms.options import Verdict, annotation
 
 _BE = frozenset({"be", "am", "is", "are", "was", "were", "been", "being", "'s", "'re", "'m"})
 _HAVE = frozenset({"have", "has", "had", "having", "'ve", "'d"})
 _FINITE = frozenset({"VBZ", "VBP", "VBD", "MD"})
-_NUMBER = {"NN": "sg", "NNP": "sg", "NNS": "pl", "NNPS": "pl"}
 _COMPLEMENTS = frozenset({"NP", "S", "SBAR", "VP", "ADJP", "PRT"})
 _ADVERBIAL = frozenset({"ADV", "TMP", "LOC", "MNR", "PRP", "DIR", "EXT", "VOC", "BNF"})
 
 
-def _is_verb(node: Node) -> bool:
-    return bool(node.word) and (node.category.startswith("VB") or node.category == "MD")
+def _is_verb(nodes: Nodes) -> Mask:
+    return nodes.is_tag & nodes.category.test(lambda tag: tag.startswith("VB") or tag == "MD")
 
 
-def _is_only_child(node: Node) -> bool:
-    return node.parent is not None and len(node.parent.children) == 1
+def _is_only_child(nodes: Nodes) -> Mask:
+    return nodes.child_count[nodes.parent] == 1
 
 
 @annotation("unary-dt", "tags", only="DT")
-def unary_dt(node: Node, _: bool) -> str | None:
+def unary_dt(nodes: Nodes, _: bool) -> Column[Verdict]:
     """Mark a determiner that stands alone, like a pronoun."""
-    return "alone" if _is_only_child(node) else None
+    return cases({"alone": _is_only_child(nodes)})
 
 
 @annotation("unary-rb", "tags", only="RB")
-def unary_rb(node: Node, _: bool) -> str | None:
+def unary_rb(nodes: Nodes, _: bool) -> Column[Verdict]:
     """Mark an adverb that stands alone."""
-    return "alone" if _is_only_child(node) else None
+    return cases({"alone": _is_only_child(nodes)})
 
 
 @annotation("split-in", "tags", only="IN")
-def split_in(node: Node, _: bool) -> str | None:
+def split_in(nodes: Nodes, _: bool) -> Column[Verdict]:
     """Split IN six ways, by its parent and grandparent: prepositions, conjunctions and more."""
-    parent = node.ancestor_category(1)
-    above = node.ancestor_category(2)
-    if parent == "QP":
-        return "quantity"
-    if parent == "SBAR":
-        return "subordinator" if above == "S" else "complementizer"
-    if above.startswith("N"):
-        return "of-noun"
-    return "of-clause" if above == "S" else None
+    parent = nodes.category[nodes.parent]
+    grandparent = parent[nodes.parent]
+    return cases(
+        {
+            "quantity": parent == "QP",
+            "subordinator": (parent == "SBAR") & (grandparent == "S"),
+            "complementizer": parent == "SBAR",
+            "of-noun": grandparent.test(lambda category: category.startswith("N")),
+            "of-clause": grandparent == "S",
+        }
+    )
 
 
 @annotation("split-aux", "tags", only="VB VBD VBG VBN VBP VBZ")
-def split_aux(node: Node, _: bool) -> str | None:
+def split_aux(nodes: Nodes, _: bool) -> Column[Verdict]:
     """Mark the forms of be and have."""
-    word = node.word.lower().replace("’", "'")
-    return "be" if word in _BE else "have" if word in _HAVE else None
+    word = nodes.lower_word.map(lambda word: word.replace("’", "'"))
+    return cases({"be": word.among(_BE), "have": word.among(_HAVE)})
 
 
 @annotation("split-cc", "tags", only="CC")
-def split_cc(node: Node, _: bool) -> str | None:
+def split_cc(nodes: Nodes, _: bool) -> Column[Verdict]:
     """Set but and & apart from the other conjunctions."""
-    return node.word.lower() if node.word.lower() in ("but", "&") else None
+    return cases({"but": nodes.lower_word == "but", "&": nodes.word == "&"})
 
 
 @annotation("split-percent", "tags")
-def split_percent(node: Node, _: bool) -> str | None:
+def split_percent(nodes: Nodes, _: bool) -> Column[Verdict]:
     """Give the percent sign its own tag."""
-    return "percent" if node.word == "%" else None
+    return cases({"percent": nodes.word == "%"})
 
 
 @annotation("tmp-np", "all")
-def tmp_np(node: Node, _: bool) -> str | None:
+def tmp_np(nodes: Nodes, _: bool) -> Column[Verdict]:
     """Mark a temporal noun phrase (NP-TMP), and its heads down to the tag."""
-    while node.category != "NP" or "TMP" not in node.source.label.suffix:
-        if node.parent is None or node.parent.category != "NP" or not node.is_head:
-            return None
-        node = node.parent
-    return "tmp"
+    is_np = nodes.category == "NP"
+    is_temporal = is_np & nodes.label.test(lambda label: "TMP" in label.suffix)
+    headed_np = np.where(nodes.is_head & is_np[nodes.parent], nodes.parent, ABSENT)
+    return cases({"tmp": is_temporal | reaches(is_temporal, headed_np)})
 
 
 @annotation("gapped-s", "phrases", only="S")
-def gapped_s(node: Node, _: bool) -> str | None:
+def gapped_s(nodes: Nodes, _: bool) -> Column[Verdict]:
     """Mark a clause whose subject is empty or absent."""
-    categories = [child.category for child in node.children]
-    if "VP" not in categories:
-        return None
-    before = node.children[: categories.index("VP")]
-    has_subject = any(child.category == "NP" or "SBJ" in child.functions for child in before)
-    return None if has_subject else "gapped"
+    is_subject = (nodes.category == "NP") | nodes.functions.test(lambda tags: "SBJ" in tags)
+    return cases({"gapped": nodes.has_child((nodes.category == "VP") & ~nodes.follows(is_subject))})
 
 
 @annotation("poss-np", "phrases", only="NP")
-def poss_np(node: Node, _: bool) -> str | None:
+def poss_np(nodes: Nodes, _: bool) -> Column[Verdict]:
     """Mark a possessive noun phrase."""
-    return "poss" if node.children[-1].category == "POS" else None
+    return cases({"poss": nodes.category[nodes.last_child] == "POS"})
 
 
 @annotation("split-vp", "phrases", only="VP")
-def split_vp(node: Node, _: bool) -> str | None:
+def split_vp(nodes: Nodes, _: bool) -> Column[Verdict]:
     """Mark a verb phrase with the form of its head verb; the finite forms are one."""
-    head = node.head_leaf
-    if head.category in _FINITE:
-        return "finite"
-    return head.category if _is_verb(head) or head.category == "TO" else None
+    form = nodes.category.map(lambda tag: "finite" if tag in _FINITE else tag)
+    return form.where(_is_verb(nodes) | (nodes.category == "TO"))[nodes.head_leaf]
 
 
 @annotation("base-np", "phrases", only="NP")
-def base_np(node: Node, _: bool) -> str | None:
+def base_np(nodes: Nodes, _: bool) -> Column[Verdict]:
     """Mark a noun phrase that has only tags, and nominals (NML) of tags, as children."""
-    is_base = all(child.word or child.category == "NML" for child in node.children)
-    return "base" if is_base else None
+    return cases({"base": ~nodes.has_child(~nodes.is_tag & (nodes.category != "NML"))})
 
 
 @annotation("dominates-v", "phrases")
-def dominates_v(node: Node, _: bool) -> str | None:
+def dominates_v(nodes: Nodes, _: bool) -> Column[Verdict]:
     """Mark a phrase that has a verb somewhere inside."""
-    return "v" if any(map(_is_verb, node.nodes())) else None
+    return cases({"v": nodes.dominates(_is_verb(nodes))})
 
 
 @annotation("right-rec-np", "phrases", only="NP")
-def right_rec_np(node: Node, _: bool) -> str | None:
+def right_rec_np(nodes: Nodes, _: bool) -> Column[Verdict]:
     """Mark a noun phrase that ends in another noun phrase."""
-    while node.children:
-        node = node.children[-1]
-        if node.category == "NP":
-            return "right"
-    return None
+    return cases({"right": reaches(nodes.category == "NP", nodes.last_child)})
 
 
 @annotation("np-number", "phrases", only="NP VP")
-def np_number(node: Node, _: bool) -> str | None:
+def np_number(nodes: Nodes, _: bool) -> Column[Verdict]:
     """Agreement: mark noun phrases, and verb phrases in the present, as singular or plural."""
-    tag = node.head_leaf.category
-    if node.category == "VP":
-        return {"VBZ": "sg", "VBP": "pl"}.get(tag)
-    return "pl" if any(child.word.lower() == "and" for child in node.children) else _NUMBER.get(tag)
+    tag = nodes.category[nodes.head_leaf]
+    is_vp = nodes.category == "VP"
+    is_plural_np = tag.among({"NNS", "NNPS"}) | nodes.has_child(nodes.lower_word == "and")
+    return cases(
+        {
+            "pl": np.where(is_vp, tag == "VBP", is_plural_np),
+            "sg": np.where(is_vp, tag == "VBZ", tag.among({"NN", "NNP"})),
+        }
+    )
 
 
 @annotation("subcat", "tags", only="VB VBD VBG VBN VBP VBZ")
-def subcat(node: Node, _: bool) -> str | None:
+def subcat(nodes: Nodes, _: bool) -> Column[Verdict]:
     """Mark a verb with its subcategorization frame: the complements that follow it."""
-    if node.parent is None or node.parent.category != "VP":
-        return None
-    following = node.parent.children[node.parent.children.index(node) + 1 :]
-    frame = [
-        sibling.category
-        for sibling in following
-        if sibling.category in _COMPLEMENTS and _ADVERBIAL.isdisjoint(sibling.functions)
-    ]
-    return "+".join(frame) or "0"
+    is_complement = nodes.category.among(_COMPLEMENTS) & nodes.functions.test(_ADVERBIAL.isdisjoint)
+    is_in_vp = nodes.category[nodes.parent] == "VP"
+    next_in_vp = np.where(is_in_vp, nodes.right_sibling, ABSENT)
+    following = along(nodes.category.where(is_complement), next_in_vp, next_in_vp)
+    return following.map(lambda frame: "+".join(filter(None, frame)) or "0").where(is_in_vp)
 
 
 @annotation("coordinated", "phrases")
-def coordinated(node: Node, _: bool) -> str | None:
+def coordinated(nodes: Nodes, _: bool) -> Column[Verdict]:
     """Mark a phrase that has a conjunction between its children."""
-    inner = node.children[1:-1]
-    return "cc" if any(child.category in ("CC", "CONJP") for child in inner) else None
+    is_inner = (nodes.left_sibling != ABSENT) & (nodes.right_sibling != ABSENT)
+    return cases({"cc": nodes.has_child(is_inner & nodes.category.among({"CC", "CONJP"}))})

@@ -2,18 +2,20 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from workbench.transforms.node import Node
+if TYPE_CHECKING:  # --help reads this module, and does without numpy
+    from workbench.transforms.columns import Column, Mask
+    from workbench.transforms.nodes import Nodes
 
 Setting = bool | int | float | str
 
 # What an annotation says of a node: nothing (None or False), its own name (True), or values.
 Verdict = bool | str | tuple[str, ...] | None
-Marker = Callable[[Node, Any], Verdict]
-Learner = Callable[[Iterable[Node], Any], list[str]]
+Marker = Callable[["Nodes", Any], "Column[Verdict]"]
+Learner = Callable[["Nodes", Any], list[str]]
 
 _SHARE = re.compile(r"0?\.[0-9]+|[01](\.0*)?|\d(\.\d+)?e-0*[1-9]\d*")
 
@@ -63,6 +65,13 @@ class Annotation:
     # Draws words or contexts from the training trees; `mark` gets them in place of the setting.
     learn: Learner | None = None
     only: frozenset[str] | None = None  # the categories that it can mark, if not all
+
+    def candidates(self, nodes: "Nodes") -> "Mask":
+        """The nodes that it can mark. What `mark` says of the others is ignored."""
+        mask = nodes.parent >= 0
+        if self.on != "all":
+            mask &= nodes.is_tag == (self.on == "tags")
+        return mask if self.only is None else mask & nodes.category.among(self.only)
 
 
 @dataclass(frozen=True)

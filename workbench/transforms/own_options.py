@@ -5,25 +5,29 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from workbench.formats.nltk_trees import parented_nodes
 from workbench.problems import UsageError, WorkbenchError
 from workbench.records import checked, option
-from workbench.transforms.node import Node
+from workbench.transforms.columns import Column, Mask, cases, column_of
+from workbench.transforms.nodes import Nodes
 from workbench.transforms.options import Annotation, Marker, Option, Verdict
+from workbench.trees.clean import clean, renamed
 from workbench.trees.tgrep.pattern import Pattern
-from workbench.trees.tgrep.relations import TgrepNode, tgrep_nodes
+from workbench.trees.tgrep.relations import tgrep_nodes
 from workbench.trees.tree import Tree
 
 # What a split can ask of a node, besides a tgrep pattern. "" is "there is none".
-CONTEXTS: dict[str, Callable[[Node], str]] = {
-    "parent": lambda node: node.ancestor_category(1),
-    "grandparent": lambda node: node.ancestor_category(2),
-    "left_sibling": lambda node: node.sibling_category(-1),
-    "right_sibling": lambda node: node.sibling_category(1),
-    "first_child": lambda node: node.children[0].category if node.children else "",
-    "last_child": lambda node: node.children[-1].category if node.children else "",
-    "head_tag": lambda node: node.head_leaf.category,
-    "words": lambda node: node.head_leaf.word.lower(),
+CONTEXTS: dict[str, Callable[[Nodes], Column[str]]] = {
+    "parent": lambda nodes: nodes.category[nodes.parent],
+    "grandparent": lambda nodes: nodes.category[nodes.parent[nodes.parent]],
+    "left_sibling": lambda nodes: nodes.category[nodes.left_sibling],
+    "right_sibling": lambda nodes: nodes.category[nodes.right_sibling],
+    "first_child": lambda nodes: nodes.category[nodes.first_child],
+    "last_child": lambda nodes: nodes.category[nodes.last_child],
+    "head_tag": lambda nodes: nodes.category[nodes.head_leaf],
+    "words": lambda nodes: nodes.lower_word[nodes.head_leaf],
 }
 _NAME = re.compile(r"(?!no-)\w[\w.+-]*")
 _LABEL = re.compile(r"[^\s()]+")
@@ -108,66 +112,57 @@ def _annotation(split: _Split) -> Annotation:
         if getattr(split, key) is not None
     ]
     pattern = None if split.pattern is None else Pattern(split.pattern)
-    twin_of = _Twins(_raw_twins if split.raw else _cleaned_twins)
 
-    def marker(node: Node, _: bool) -> str | None:
+    def marker(nodes: Nodes, _: bool) -> Column[Verdict]:
+        fits = annotation.candidates(nodes)
         for context, values in conditions:
-            if context(node) not in values:
-                return None
-        return mark if pattern is None or pattern.marks(twin_of(node)) else None
+            fits &= context(nodes).among(values)
+        if pattern is not None:
+            fits = _matches(pattern, split.raw, nodes, fits)
+        return cases({mark: fits})
 
-    if split.tag is not None and split.label is None:
-        return Annotation(marker, "tags", only=categories)
-    return Annotation(marker, "all", only=categories or None)
-
-
-class _Twins:
-    """Finds a node's twin in another form of its tree, which is made once for each tree."""
-
-    def __init__(self, convert: Callable[[Node], list[Any]]) -> None:
-        self._convert = convert
-        self._twins: dict[Node, Any] = {}
-
-    def __call__(self, node: Node) -> Any:
-        if node not in self._twins:
-            root = node
-            while root.parent:
-                root = root.parent
-            self._twins = dict(zip(root.nodes(), self._convert(root), strict=True))
-        return self._twins[node]
+    is_of_tags = split.tag is not None and split.label is None
+    annotation = Annotation(marker, "tags" if is_of_tags else "all", only=categories or None)
+    return annotation
 
 
-def _raw_twins(root: Node) -> list[TgrepNode]:
-    return [twin for twin in tgrep_nodes(root.source) if not twin.parent or twin.tree.has_words()]
+def _matches(pattern: Pattern, raw: bool, nodes: Nodes, candidates: Mask) -> Mask:
+    matches = np.zeros_like(candidates)
+    for tree, rows in nodes.by_tree(candidates):
+        if raw:
+            twins = [twin for twin in tgrep_nodes(tree) if twin.tree.has_words()]
+        else:
+            twins = tgrep_nodes(_cleaned(tree, nodes))
+        for row, twin in zip(rows, twins, strict=True):
+            matches[row] = candidates[row] and pattern.marks(twin)
+    return matches
 
 
-def _cleaned_twins(root: Node) -> list[TgrepNode]:
-    return tgrep_nodes(_cleaned(root))
-
-
-def _nltk_twins(root: Node) -> list[Any]:
-    twins = parented_nodes(_cleaned(root))
-    for node, twin in zip(root.nodes(), twins, strict=True):
-        twin.functions = node.functions
-    return twins
-
-
-def _cleaned(node: Node) -> Tree:
-    label = node.source.label._replace(category=node.category, suffix="")
-    return Tree(label, [_cleaned(child) for child in node.children], node.word)
+def _cleaned(tree: Tree, nodes: Nodes) -> Tree:
+    return renamed(clean(tree), nodes.merges) if nodes.merges else clean(tree)
 
 
 def function_option(name: str, function: Callable[[Any], object]) -> Option:
     """A split from a function of an nltk.ParentedTree node that gives a mark, True, or nothing."""
-    twin_of = _Twins(_nltk_twins)
 
-    def marker(node: Node, _: bool) -> Verdict:
-        verdict = function(twin_of(node))
+    def verdict_on(twin: Any) -> Verdict:
+        verdict = function(twin)
         if verdict is True or not verdict:
             return bool(verdict)
         if not isinstance(verdict, str | int) or not _LABEL.fullmatch(str(verdict)):
             raise WorkbenchError(f"the split {name} gave {verdict!r}: not a word, True or None")
         return str(verdict)
+
+    def marker(nodes: Nodes, _: bool) -> Column[Verdict]:
+        verdicts: list[Verdict] = [None] * len(nodes.rows)
+        functions = nodes.functions.tolist()
+        for tree, rows in nodes.by_tree(nodes.is_tag):
+            twins = parented_nodes(_cleaned(tree, nodes))
+            for row, twin in zip(rows, twins, strict=True):
+                twin.functions = functions[row]
+            for row, twin in zip(rows[1:], twins[1:], strict=True):  # all but ROOT
+                verdicts[row] = verdict_on(twin)
+        return column_of(verdicts)
 
     description = (function.__doc__ or "A Python function.").strip().partition("\n")[0]
     definition = {"kind": "function", "name": name}
@@ -175,7 +170,7 @@ def function_option(name: str, function: Callable[[Any], object]) -> Option:
 
 
 def _lost(name: str) -> Marker:
-    def marker(node: Node, _: bool) -> Verdict:
+    def marker(nodes: Nodes, _: bool) -> Column[Verdict]:
         raise WorkbenchError(
             f"the split '{name}' was a Python function, which a model file cannot hold: "
             "the model parses, but cannot annotate gold trees"

@@ -1,69 +1,70 @@
 """From treebank trees to the trees that a grammar is read off."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from workbench.transforms import backoff
-from workbench.transforms.binarize import binarize, spine_labels
-from workbench.transforms.node import Node, link
-from workbench.transforms.options import Marker, Verdict
+from workbench.transforms.binarize import Binarized, binarize, partials
+from workbench.transforms.columns import Column, zipped
+from workbench.transforms.nodes import ABSENT, Nodes, blocks_of
+from workbench.transforms.options import Annotation, Verdict
 from workbench.transforms.settings import Settings
-from workbench.trees.dependencies import report_uncovered
+from workbench.trees.dependencies import report_uncovered_labels
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import NO_TREE, ROOT, Label, Mark, Tree
 
 Learned = Mapping[str, Sequence[str]]
-WholeRule = tuple[Label, int, tuple[Label, ...]]  # parent, core child, children
-Entry = tuple[Label, str]
 
 
-class _Marker:
-    """Labels the tags, or the phrases. The same verdicts give the same Label object."""
+class GrammarTrees(NamedTuple):
+    """Annotated, binarized trees. The columns have a row for each row of `shape`."""
 
-    def __init__(
-        self, kind: Literal["tags", "phrases"], settings: Settings, learned: Learned
-    ) -> None:
-        self._active = [
-            (name, annotation, frozenset(learned[name]) if annotation.learn else setting)
-            for name, setting in settings.changed.items()
-            if (annotation := settings.options[name].annotation) and annotation.on in (kind, "all")
-        ]
-        self._of_category: dict[str, list[tuple[str, Marker, Any]]] = {}
-        self._labels: dict[tuple[Verdict, ...], Label] = {}
-        kept = learned.get("v-min") if settings["v-min"] > 1 else None
-        self._backoff = (
-            None if kept is None else backoff.Backoff(kept, backoff.without_farthest_ancestor)
-        )
+    shape: Binarized
+    label: Column[Label]
+    word: Column[str]
 
-    def label(self, node: Node) -> Label:
-        category = node.category
-        active = self._of_category.get(category)
-        if active is None:
-            active = self._of_category[category] = [
-                (name, annotation.mark, setting)
-                for name, annotation, setting in self._active
-                if annotation.only is None or category in annotation.only
-            ]
-        key: tuple[Verdict, ...] = (category,)
-        for _, mark, setting in active:
-            key += (mark(node, setting),)
-        label = self._labels.get(key)
-        if label is None:
-            verdicts = zip(active, key[1:], strict=True)
-            label = Label(category, "", tuple(_mark(name, v) for (name, _, _), v in verdicts if v))
-            label = self._labels[key] = label if self._backoff is None else self._backoff[label]
-        return label
+    def trees(self) -> list[Tree]:
+        built = list(map(Tree, self.label.tolist()))
+        columns = self.word.tolist(), self.shape.left.tolist(), self.shape.right.tolist()
+        for tree, word, left, right in zip(built, *columns, strict=True):
+            tree.word = word
+            if left != ABSENT:
+                tree.children = [built[left]] if right == ABSENT else [built[left], built[right]]
+        return [built[root] if built[root].children else NO_TREE for root in self.shape.roots]
 
 
-def _mark(name: str, verdict: bool | str | tuple[str, ...]) -> Mark:
-    if isinstance(verdict, tuple):
-        return Mark(name, verdict)
-    return Mark(name, (verdict if isinstance(verdict, str) else name,))
+class _Marker(NamedTuple):
+    """An annotation that is turned on."""
+
+    name: str
+    annotation: Annotation
+    setting: Any  # or the words that it has learned
+
+    def marks(self, nodes: Nodes) -> Column[Mark | None]:
+        return nodes.shared(self, lambda: self._marks(nodes))
+
+    def _marks(self, nodes: Nodes) -> Column[Mark | None]:
+        annotation = self.annotation
+        verdicts = annotation.mark(nodes, self.setting).where(annotation.candidates(nodes))
+        return verdicts.map(self._mark).compacted()
+
+    def _mark(self, verdict: Verdict) -> Mark | None:
+        if not verdict:
+            return None
+        if isinstance(verdict, tuple):
+            return Mark(self.name, verdict)
+        return Mark(self.name, (verdict if isinstance(verdict, str) else self.name,))
 
 
 def needs_heads(settings: Settings) -> bool:
     return bool(settings["binarize"] == "head" or settings["head-tag"] or settings["head-word"])
+
+
+def report_uncovered_nodes(nodes: Nodes) -> None:
+    branching = nodes.label[nodes.child_count > 1].counts()
+    report_uncovered_labels({label.category for label in branching}, nodes.heads)
 
 
 class Transform:
@@ -74,121 +75,88 @@ class Transform:
         self.heads = heads
         self.learned = learned
         self.merges = settings.merges
-        self._tag_label = _Marker("tags", settings, learned).label
-        self._phrase_label = _Marker("phrases", settings, learned).label
-        self._direction = settings["binarize"]
-        self._order = settings["h"]
-        kept = learned.get("h-min") if settings["h-min"] > 1 else None
-        self._backoff = (
-            None if kept is None else backoff.Backoff(kept, backoff.without_oldest_sibling)
+        self._markers = tuple(
+            _Marker(name, annotation, frozenset(learned[name]) if annotation.learn else setting)
+            for name, setting in settings.changed.items()
+            if (annotation := settings.options[name].annotation)
         )
-        self._collected: tuple[object, Counter[WholeRule], Counter[Entry]] | None = None
+        self._vertical_backoff = self._backoff("v-min", backoff.without_farthest_ancestor)
+        self._horizontal_backoff = self._backoff("h-min", backoff.without_oldest_sibling)
+
+    def _backoff(self, item: str, shorten: backoff.Shortener) -> backoff.Backoff | None:
+        if self.settings[item] > 1 and item in self.learned:
+            return backoff.Backoff(self.learned[item], shorten)
+        return None
 
     @classmethod
-    def fit(cls, settings: Settings, heads: HeadRules, trees: Sequence[Tree]) -> "Transform":
+    def fit(cls, settings: Settings, nodes: Nodes) -> "Transform":
         if needs_heads(settings):
-            report_uncovered(trees, heads)
+            report_uncovered_nodes(nodes)
         learned: dict[str, Sequence[str]] = {}
         for name, setting in settings.changed.items():
             annotation = settings.options[name].annotation
             if annotation and annotation.learn:
-                nodes = (node for tree in trees for node in link(tree, heads).nodes())
                 learned[name] = annotation.learn(nodes, setting)
-        transform = cls(settings, heads, learned)
-        if settings["v-min"] > 1:
-            learned["v-min"] = transform._common(trees, "v-min", backoff.without_farthest_ancestor)
-            transform = cls(settings, heads, learned)
-        if settings["h-min"] > 1:
-            learned["h-min"] = transform._common(trees, "h-min", backoff.without_oldest_sibling)
-            transform._backoff = backoff.Backoff(learned["h-min"], backoff.without_oldest_sibling)
-        return transform
-
-    def _common(self, trees: Sequence[Tree], item: str, shorten: backoff.Shortener) -> list[str]:
-        totals: Counter[Label] = Counter()
-        for rule, count in self.count(trees)[0].items():
-            if (rule[0].partial is not None) == (item == "h-min"):
-                totals[rule[0]] += count
-        return backoff.common_symbols(totals, shorten, self.settings[item])
-
-    def forget_trees(self) -> None:
-        """Let go of the training trees and their counts, which a trained model does not need."""
-        self._collected = None
+        if (least := settings["v-min"]) > 1:
+            counts = cls(settings, nodes.heads, learned).labels(nodes)[~nodes.is_tag].counts()
+            learned["v-min"] = backoff.common_symbols(
+                counts, backoff.without_farthest_ancestor, least
+            )
+        if (least := settings["h-min"]) > 1:
+            counts = cls(settings, nodes.heads, learned).grammar_trees(nodes).label.counts()
+            learned["h-min"] = backoff.common_symbols(counts, backoff.without_oldest_sibling, least)
+        return cls(settings, nodes.heads, learned)
 
     def with_settings(self, settings: Settings) -> "Transform":
         """The transform for some of this one's items, with what those have learned."""
         return Transform(settings, self.heads, self.learned)
 
-    def linked(self, tree: Tree) -> Node:
-        root = link(tree, self.heads)
-        for node in root.nodes() if self.merges else ():
-            node.category = self.merges.get(node.category, node.category)
-        return root
+    def labels(self, nodes: Nodes) -> Column[Label]:
+        """Each node's category, merged and annotated."""
+        merged = nodes.merged(self.merges)
+        labels = merged.shared(self._markers, lambda: self._marked(merged))
+        if self._vertical_backoff is None:
+            return labels
+        return labels.map(self._vertical_backoff.__getitem__)
 
-    def label(self, node: Node) -> Label:
-        if node.word:
-            return self._tag_label(node)
-        return self._phrase_label(node) if node.parent else ROOT
+    def _marked(self, nodes: Nodes) -> Column[Label]:
+        def label(row: tuple[Any, ...]) -> Label:
+            category, *marks = row
+            return ROOT if category is None else Label(category, "", tuple(filter(None, marks)))
 
-    def apply(self, tree: Tree, binary: bool = True) -> Tree:
-        """The tree annotated, cleaned and binarized."""
-        root = self.linked(tree)
-        return self._rewrite(root, binary) if root.children else NO_TREE
+        category = nodes.category.where(nodes.parent != ABSENT)
+        marks = [marker.marks(nodes) for marker in self._markers]
+        return zipped(category, *marks).map(label).compacted()
 
-    def _rewrite(self, node: Node, binary: bool) -> Tree:
-        children = [self._rewrite(child, binary) for child in node.children]
-        if len(children) <= 2 or not binary:
-            return Tree(self.label(node), children, node.word)
-        return self._binarized(self.label(node), children, self._core(node))
+    def grammar_trees(self, nodes: Nodes) -> GrammarTrees:
+        direction = self.settings["binarize"]
+        order = self.settings["h"]
+        merged = nodes.merged(self.merges)
+        shape = nodes.shared(("binarize", direction), lambda: binarize(nodes, direction))
+        partial = merged.shared(
+            ("partials", direction, order), lambda: partials(merged, shape, direction, order)
+        )
+        parts = zipped(self.labels(nodes)[shape.node], partial)
+        values = [Label(whole.category, "", whole.marks, part) for whole, part in parts.values]
+        label = Column(parts.codes, values)
+        if self._horizontal_backoff is not None:
+            label = label.map(self._horizontal_backoff.__getitem__)
+        return GrammarTrees(shape, label, nodes.word[shape.node])
 
-    def _core(self, node: Node) -> int:
-        """The child from which binarization works outward."""
-        if self._direction == "head":
-            return node.head_index
-        return 0 if self._direction == "left" else len(node.children) - 1
+    def apply_all(self, trees: Sequence[Tree]) -> Iterator[Tree]:
+        """The trees annotated, cleaned and binarized."""
+        for block in blocks_of(trees):
+            yield from self.grammar_trees(Nodes(block, self.heads)).trees()
 
-    def _binarized(self, label: Label, children: list[Tree], core: int) -> Tree:
-        if len(children) <= 2:
-            return Tree(label, children)
-        categories = tuple([child.label.category for child in children])
-        spine = spine_labels(label, categories, core, self._order, self._direction == "head")
-        if self._backoff is not None:
-            spine = [self._backoff[label] for label in spine]
-        return binarize(spine, children, core)
+    def apply(self, tree: Tree) -> Tree:
+        return next(self.apply_all([tree]))
 
-    def count(self, trees: Iterable[Tree]) -> tuple[Counter[tuple[Label, ...]], Counter[Entry]]:
-        """How often each rule and each tagged word occurs in the transformed trees.
-
-        Rules are counted whole, so that each distinct one is binarized only once.
-        """
-        if self._collected is None or self._collected[0] is not trees:
-            self._collected = trees, *self._count_whole(trees)
-        _, whole_rules, entries = self._collected
-        rules: Counter[tuple[Label, ...]] = Counter()
-        for (label, core, children), count in whole_rules.items():
-            for node in self._binarized(label, [Tree(child) for child in children], core).nodes():
-                if node.children:
-                    rules[(node.label, *[child.label for child in node.children])] += count
-        return rules, entries
-
-    def _count_whole(self, trees: Iterable[Tree]) -> tuple[Counter[WholeRule], Counter[Entry]]:
-        rules: Counter[WholeRule] = Counter()
-        entries: Counter[Entry] = Counter()
-        for tree in trees:
-            if (root := self.linked(tree)).children:
-                found: tuple[list[WholeRule], list[Entry]] = [], []
-                self._collect(root, *found)
-                rules.update(found[0])
-                entries.update(found[1])
-        return rules, entries
-
-    def _collect(self, node: Node, rules: list[WholeRule], entries: list[Entry]) -> Label:
-        children = []
-        for child in node.children:
-            if child.word:
-                children.append(tag := self._tag_label(child))
-                entries.append((tag, child.word))
-            else:
-                children.append(self._collect(child, rules, entries))
-        label = self.label(node)
-        rules.append((label, self._core(node) if len(children) > 2 else 0, tuple(children)))
-        return label
+    def annotate(self, tree: Tree) -> Tree:
+        """The tree annotated and cleaned, but not binarized."""
+        nodes = Nodes([tree], self.heads)
+        labels = self.labels(nodes).tolist()
+        words = nodes.word.tolist()
+        built = [Tree(label, (), word) for label, word in zip(labels, words, strict=True)]
+        for row in np.flatnonzero(nodes.child_count):
+            built[row].children = built[nodes.first_child[row] : nodes.last_child[row] + 1]
+        return built[0] if built[0].children else NO_TREE

@@ -3,7 +3,7 @@
 import numpy as np
 
 from workbench.chart.compile import kernel
-from workbench.chart.forests.forest import END, LEFT, NONE, PARENT, RIGHT, START, Forest
+from workbench.chart.forests.forest import END, LEFT, NONE, PARENT, RIGHT, START, SYMBOL, Forest
 from workbench.chart.rules import Floats, Ints
 
 
@@ -40,6 +40,22 @@ def best_edges(forest: Forest, weights: Floats) -> tuple[Floats, Ints]:
                     improved = True
         first = stop
     return scores, best
+
+
+@kernel
+def tree_nodes(forest: Forest, best_edge: Ints) -> Ints:
+    """[nodes, 2] each one's symbol and number of children, parents first."""
+    nodes = []
+    pending = [forest.root]
+    while pending:
+        item = pending.pop()
+        child_count = 0
+        for side in (RIGHT, LEFT):
+            if forest.edges[best_edge[item], side] != NONE:
+                pending.append(forest.edges[best_edge[item], side])
+                child_count += 1
+        nodes.append((np.int64(forest.items[item, SYMBOL]), child_count))
+    return np.array(nodes)
 
 
 @kernel

@@ -29,7 +29,12 @@ class Forest(NamedTuple):
     root: int  # NONE if the sentence has no parse
 
     def keeping(self, chosen: NDArray[Any]) -> "Forest":
-        return Forest(self.items, self.edges[chosen], self.root)
+        return Forest(self.items, self.edges.compress(chosen, axis=0), self.root)
+
+
+@helper
+def is_unary(edges: Edges, edge: int) -> bool:
+    return edges[edge, LEFT] == NONE and edges[edge, RIGHT] != NONE
 
 
 class RuleIndex(NamedTuple):

@@ -1,7 +1,7 @@
 """Inside-outside over a forest, in a grammar whose symbols split the forest's.
 
 An item has a vector of scores, one for each subsymbol of its symbol. Scaling is as in
-inside_outside.py. A unary rule is treated as a binary one whose left child is the constant 1.
+inside_outside.py.
 """
 
 from typing import NamedTuple
@@ -10,94 +10,148 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.chart.compile import helper, kernel
+from workbench.chart.forests.fine_rules import Items, Refinement, pull_up, push_down
 from workbench.chart.forests.forest import (
     END,
     LEFT,
     NONE,
     PARENT,
     RIGHT,
-    RULE,
     START,
     SYMBOL,
     Forest,
+    is_unary,
 )
-from workbench.chart.forests.tensors import pull_up, push_down
-from workbench.chart.lanes import LANES
-from workbench.chart.rules import Indices, Ints, Scores, Words
+from workbench.chart.lanes import (
+    LANES,
+    add,
+    greater,
+    greatest,
+    load,
+    maximum,
+    multiply,
+    splat,
+    store,
+    where_greater,
+)
+from workbench.chart.rules import Floats, Ints, Scores, Words
 from workbench.chart.sums.inside_outside import NEGLIGIBLE, ZERO
 
-_CONVERGED = np.float32(1e-8)
+_ONE = np.float32(1)
+_DEAD_SCALE = -1e30
 _MOST_CLOSURE_ITERATIONS = 2000
 
 
-class Refinement(NamedTuple):
-    """The fine rules of each coarse rule: a list if `subsymbols` has any, or else a tensor."""
+class Pruning(NamedTuple):
+    """What a pass in a coarser grammar has left of each item's subsymbols."""
 
-    size: Ints  # [coarse symbols] the number of subsymbols
-    coarse: Ints  # [fine symbols]
-    subsymbol: Ints  # [fine symbols]
-    first: Ints  # [coarse rules + 1] in the list; or, for tensors, in vectors
-    subsymbols: Indices  # [fine rules, 3] of the parent, the left child and the right child
-    probability: Scores
+    kept: NDArray[np.bool_]  # [items, coarser subsymbols]; no rows means no pruning
+    coarser: Ints  # [coarse symbols, subsymbols] the coarser subsymbol that each one refines
+    precision: float  # unary chains are summed until they add less than this share
+
+
+NO_PRUNING = Pruning(np.zeros((0, 0), bool), np.zeros((0, 0), np.int64), 1e-8)
+
+
+class Sums(NamedTuple):
+    of_edges: Floats  # expected counts
+    of_subsymbols: Scores  # [items, subsymbols] the same
+    log_probability: float  # of all the forest's trees together
 
 
 class _Chart(NamedTuple):
-    offset: Ints  # [items + 1] in vectors; the last entry, which NONE indexes, is the constant 1
-    size: Ints  # [items + 1]
-    scale: NDArray[np.float64]  # [items + 1]
+    items: Items
+    scale: Floats  # [items + 1]
+    factor: Scores  # [edges] the children's scales over the parent's
     inside: Scores
     outside: Scores
     last_added: Scores  # what the last round of unary rules added
     next_added: Scores
+    is_growing: NDArray[np.bool_]  # [items] whether that was enough to pass on
+    precision: np.float32
 
 
-@kernel
-def edge_posteriors(
-    grammar: Refinement, forest: Forest, words: Words
-) -> tuple[NDArray[np.float64], float]:
-    """Each edge's expected count, and the log probability of all the forest's trees together."""
-    items = forest.items
-    edges = forest.edges
-    posteriors = np.zeros(len(edges))
-    if forest.root == NONE:
-        return posteriors, -np.inf
-    offset = np.zeros(len(items) + 1, np.int64)
-    size = np.zeros(len(items) + 1, np.int64)
-    for edge in range(len(edges)):
-        size[edges[edge, PARENT]] = grammar.size[items[edges[edge, PARENT], SYMBOL]]
-    size[NONE] = 1
-    vectors = 0
-    for item in range(len(items) + 1):
-        offset[item] = vectors
-        vectors += (size[item] + LANES - 1) // LANES
-    buffers = np.zeros((4, vectors * LANES), np.float32)
-    chart = _Chart(
-        offset, size, np.zeros(len(items) + 1), buffers[0], buffers[1], buffers[2], buffers[3]
-    )
-    chart.inside[offset[NONE] * LANES] = chart.last_added[offset[NONE] * LANES] = 1
-    spans = _spans(forest)
-    for span in spans:
-        _inside(grammar, forest, words, chart, span)
-    root = offset[forest.root] * LANES
-    if size[forest.root] == 0 or chart.inside[root] == 0:
-        return posteriors, -np.inf
-    chart.outside[root] = 1 / chart.inside[root]
-    for span in spans[::-1]:
-        _outside(grammar, forest, words, chart, span, posteriors)
-    return posteriors, chart.scale[forest.root] + np.log(np.float64(chart.inside[root]))
+class _Span(NamedTuple):
+    first_edge: int
+    first_unary: int
+    stop_edge: int
+    first_item: int
+    stop_item: int
 
 
 def log_probability(grammar: Refinement, words: Words, forest: Forest) -> float:
-    return edge_posteriors(grammar, forest, words)[1]
+    return refined_sums(grammar, forest, words, NO_PRUNING).log_probability
 
 
 @kernel
-def _spans(forest: Forest) -> Ints:
-    """[spans, 5] the first edge, first unary edge and end of edges; the first and end of items."""
+def refined_sums(grammar: Refinement, forest: Forest, words: Words, pruning: Pruning) -> Sums:
+    of_edges = np.zeros(len(forest.edges))
+    of_subsymbols = np.zeros((len(forest.items), grammar.size.max()), np.float32)
+    if forest.root == NONE:
+        return Sums(of_edges, of_subsymbols, -np.inf)
+    items = _lay_out(grammar, forest, pruning)
+    scores = np.zeros((4, len(items.live)), np.float32)
+    chart = _Chart(
+        items,
+        np.zeros(len(items.size)),
+        np.empty(len(forest.edges), np.float32),
+        scores[0],
+        scores[1],
+        scores[2],
+        scores[3],
+        np.zeros(len(items.size), np.bool_),
+        np.float32(pruning.precision),
+    )
+    chart.inside[items.offset[NONE]] = chart.last_added[items.offset[NONE]] = 1
+    spans = _spans(forest)
+    for span in spans:
+        _inside(grammar, forest, words, chart, span)
+    root = items.offset[forest.root]
+    if items.size[forest.root] == 0 or chart.inside[root] == 0:
+        return Sums(of_edges, of_subsymbols, -np.inf)
+    chart.outside[root] = 1 / chart.inside[root]
+    for span in spans[::-1]:
+        _outside(grammar, forest, words, chart, span, of_edges)
+    for item in range(len(forest.items)):
+        for subsymbol in range(items.size[item]):
+            slot = np.uint64(items.offset[item] + subsymbol)
+            of_subsymbols[item, subsymbol] = chart.inside[slot] * chart.outside[slot]
+    log_sum = chart.scale[forest.root] + np.log(np.float64(chart.inside[root]))
+    return Sums(of_edges, of_subsymbols, log_sum)
+
+
+@kernel
+def _lay_out(grammar: Refinement, forest: Forest, pruning: Pruning) -> Items:
+    """An item that is no edge's parent has no scores."""
+    count = len(forest.items)
+    size = np.zeros(count + 1, np.int64)
+    for edge in range(len(forest.edges)):
+        parent = forest.edges[edge, PARENT]
+        size[parent] = grammar.size[forest.items[parent, SYMBOL]]
+    size[NONE] = 1
+    offset = np.zeros(count + 1, np.int64)
+    for item in range(count):
+        offset[item + 1] = offset[item] + (size[item] + LANES - 1) // LANES * LANES
+    live = np.zeros(offset[NONE] + LANES, np.uint16)
+    live_count = np.zeros(count + 1, np.int64)
+    live_count[NONE] = 1
+    for item in range(count):
+        symbol = forest.items[item, SYMBOL]
+        for subsymbol in range(size[item]):
+            live[offset[item] + live_count[item]] = subsymbol
+            is_pruned = (
+                len(pruning.kept) and not pruning.kept[item, pruning.coarser[symbol, subsymbol]]
+            )
+            live_count[item] += not is_pruned
+    return Items(offset, size, live_count, live)
+
+
+@kernel
+def _spans(forest: Forest) -> list[_Span]:
+    """Those that have an edge."""
     items = forest.items
     edges = forest.edges
-    spans = np.empty((len(items), 5), np.int64)
-    count = 0
+    spans = []
     edge = 0
     item = 0
     while item < len(items):
@@ -111,188 +165,69 @@ def _spans(forest: Forest) -> Ints:
             item += 1
         first_unary = edge
         while edge < len(edges) and edges[edge, PARENT] < item:
-            first_unary += edges[edge, LEFT] != NONE or edges[edge, RIGHT] == NONE
+            first_unary += not is_unary(edges, edge)
             edge += 1
-        for column, value in enumerate((first_edge, first_unary, edge, first_item, item)):
-            spans[count, column] = value
-        count += edge > first_edge
-    return spans[:count]
+        if edge > first_edge:
+            spans.append(_Span(first_edge, first_unary, edge, first_item, item))
+    return spans
 
 
 @helper
-def _up(
-    grammar: Refinement,
-    chart: _Chart,
-    edge: NDArray[np.int32],
-    factor: np.float32,
-    source: Scores,
-    target: Scores,
+def _vectors(chart: _Chart, first_item: int, stop_item: int) -> range:
+    return range(chart.items.offset[first_item] // LANES, chart.items.offset[stop_item] // LANES)
+
+
+@helper
+def _word_scores(
+    grammar: Refinement, forest: Forest, words: Words, chart: _Chart, item: int, scale: float
 ) -> None:
-    """Add an edge's inside scores, with the children's from `source`, to its parent's."""
-    parent = edge[PARENT]
-    left = edge[LEFT]
-    right = edge[RIGHT]
-    rule = edge[RULE]
-    if chart.size[left] == 0 or chart.size[right] == 0:
-        return
-    above = target[chart.offset[parent] * LANES :]
-    lefts = source[chart.offset[left] * LANES :]
-    rights = source[chart.offset[right] * LANES :]
-    if len(grammar.subsymbols) == 0:
-        sizes = chart.size[parent], chart.size[left], chart.size[right]
-        pull_up(grammar.probability, grammar.first[rule], sizes, factor, lefts, rights, above)
-        return
-    for fine in range(np.uint64(grammar.first[rule]), np.uint64(grammar.first[rule + 1])):
-        children = lefts[grammar.subsymbols[fine, 1]] * rights[grammar.subsymbols[fine, 2]]
-        above[grammar.subsymbols[fine, 0]] += factor * grammar.probability[fine] * children
-
-
-@helper
-def _down(
-    grammar: Refinement,
-    chart: _Chart,
-    edge: NDArray[np.int32],
-    factor: np.float32,
-    source: Scores,
-    target: Scores,
-) -> float:
-    """Pass the parent's outside scores in `source` to the children. Gives the edge's share."""
-    parent = edge[PARENT]
-    left = edge[LEFT]
-    right = edge[RIGHT]
-    rule = edge[RULE]
-    if chart.size[left] == 0 or chart.size[right] == 0:
-        return 0.0
-    above = source[chart.offset[parent] * LANES :]
-    at_left = chart.offset[left] * LANES
-    at_right = chart.offset[right] * LANES
-    lefts = chart.inside[at_left:]
-    rights = chart.inside[at_right:]
-    to_left = target[at_left:]
-    to_right = target[at_right:]
-    if len(grammar.subsymbols) == 0:
-        sizes = chart.size[parent], chart.size[left], chart.size[right]
-        first = grammar.first[rule]
-        return push_down(
-            grammar.probability, first, sizes, factor, above, lefts, rights, to_left, to_right
-        )
-    share = 0.0
-    for fine in range(np.uint64(grammar.first[rule]), np.uint64(grammar.first[rule + 1])):
-        one = grammar.subsymbols[fine, 1]
-        other = grammar.subsymbols[fine, 2]
-        weight = factor * grammar.probability[fine] * above[grammar.subsymbols[fine, 0]]
-        to_left[one] += weight * rights[other]
-        to_right[other] += weight * lefts[one]
-        share += weight * lefts[one] * rights[other]
-    return share
-
-
-@helper
-def _word(
-    grammar: Refinement,
-    forest: Forest,
-    words: Words,
-    chart: _Chart,
-    item: int,
-    scale: float,
-    going_up: bool,
-) -> float:
-    """Add a tag's inside scores; or, on the way down, give the share of its word's edge."""
+    """Put a tag's inside scores in `last_added`, for its live subsymbols and the others."""
     start = forest.items[item, START]
-    share = 0.0
+    for vector in _vectors(chart, item, item + 1):
+        store(chart.last_added, vector, splat(ZERO))
     for entry in range(words.first_tag[start], words.first_tag[start + 1]):
         if grammar.coarse[words.tag[entry]] == forest.items[item, SYMBOL]:
-            index = chart.offset[item] * LANES + grammar.subsymbol[words.tag[entry]]
-            score = np.exp(np.float32(words.weight[entry] - scale))
-            if going_up:
-                chart.inside[index] += score
-            share += score * chart.outside[index]
-    return share
+            slot = chart.items.offset[item] + grammar.subsymbol[words.tag[entry]]
+            chart.last_added[slot] += np.exp(np.float32(words.weight[entry] - scale))
 
 
 @helper
-def _close_unaries(
-    grammar: Refinement,
-    forest: Forest,
-    chart: _Chart,
-    span: Ints,
-    scores: Scores,
-    posteriors: NDArray[np.float64],
-) -> None:
-    """Add chains of one unary rule, then of two, until what they add is lost in rounding.
-
-    Works on inside scores if `posteriors` is empty, and else on outside ones.
-    """
-    slots = range(chart.offset[span[3]] * LANES, chart.offset[span[4]] * LANES)
-    for slot in slots:
-        chart.last_added[slot] = scores[slot]
-    for _ in range(_MOST_CLOSURE_ITERATIONS):
-        for edge in range(span[1], span[2]):
-            if len(posteriors):
-                posteriors[edge] += _down(
-                    grammar,
-                    chart,
-                    forest.edges[edge],
-                    np.float32(1),
-                    chart.last_added,
-                    chart.next_added,
-                )
-            else:
-                _up(
-                    grammar,
-                    chart,
-                    forest.edges[edge],
-                    np.float32(1),
-                    chart.last_added,
-                    chart.next_added,
-                )
-        matters = False
-        for slot in slots:
-            added = (
-                chart.next_added[slot] if len(posteriors) == 0 or chart.inside[slot] > 0 else ZERO
-            )
-            matters |= added > _CONVERGED * scores[slot]
-            scores[slot] += added
-            chart.last_added[slot] = added
-            chart.next_added[slot] = ZERO
-        if not matters:
-            return
-
-
-@helper
-def _inside(grammar: Refinement, forest: Forest, words: Words, chart: _Chart, span: Ints) -> None:
+def _inside(grammar: Refinement, forest: Forest, words: Words, chart: _Chart, span: _Span) -> None:
     edges = forest.edges
-    start = forest.items[span[3], START]
-    scale = -1e30
-    if forest.items[span[3], END] == start + 1:
+    items = chart.items
+    start = forest.items[span.first_item, START]
+    own_edges = range(span.first_edge, span.first_unary)
+    scale = _DEAD_SCALE
+    if forest.items[span.first_item, END] == start + 1:
         for entry in range(words.first_tag[start], words.first_tag[start + 1]):
             scale = max(scale, words.weight[entry])
-        for edge in range(span[0], span[1]):
-            _word(grammar, forest, words, chart, edges[edge, PARENT], scale, True)
+        for edge in own_edges:
+            tag = edges[edge, PARENT]
+            _word_scores(grammar, forest, words, chart, tag, scale)
+            for index in range(items.live_count[tag]):
+                slot = items.offset[tag] + items.live[items.offset[tag] + index]
+                chart.inside[slot] = chart.last_added[slot]
     else:
-        for edge in range(span[0], span[1]):
-            if chart.size[edges[edge, LEFT]] and chart.size[edges[edge, RIGHT]]:
+        for edge in own_edges:
+            if items.live_count[edges[edge, LEFT]] and items.live_count[edges[edge, RIGHT]]:
                 scale = max(scale, chart.scale[edges[edge, LEFT]] + chart.scale[edges[edge, RIGHT]])
-        for edge in range(span[0], span[1]):
+        for edge in own_edges:
             children = chart.scale[edges[edge, LEFT]] + chart.scale[edges[edge, RIGHT]]
-            _up(
-                grammar,
-                chart,
-                edges[edge],
-                np.exp(np.float32(children - scale)),
-                chart.inside,
-                chart.inside,
-            )
-    if span[1] < span[2]:
-        _close_unaries(grammar, forest, chart, span, chart.inside, chart.scale[:0])
-    scores = chart.inside[chart.offset[span[3]] * LANES : chart.offset[span[4]] * LANES]
-    best = ZERO
-    for slot in range(len(scores)):
-        best = max(best, scores[slot])
-    for slot in range(len(scores)):
-        scores[slot] = scores[slot] / best if scores[slot] > best * NEGLIGIBLE else ZERO
-    for item in range(span[3], span[4]):
-        chart.scale[item] = scale + np.log(np.float64(best)) if best > 0 else -1e30
+            chart.factor[edge] = np.exp(np.float32(children - scale))
+            pull_up(grammar, items, edges[edge], chart.factor[edge], chart.inside, chart.inside)
+    _close_unaries(grammar, forest, chart, span, chart.inside, chart.scale[:0])
+
+    most = splat(ZERO)
+    for vector in _vectors(chart, span.first_item, span.stop_item):
+        most = maximum(most, load(chart.inside, vector))
+    best = max(greatest(most), np.float32(1e-37))
+    for vector in _vectors(chart, span.first_item, span.stop_item):
+        scores = multiply(load(chart.inside, vector), splat(_ONE / best))
+        store(chart.inside, vector, where_greater(scores, splat(NEGLIGIBLE), scores, splat(ZERO)))
+    for edge in own_edges:
+        chart.factor[edge] /= best
+    for item in range(span.first_item, span.stop_item):
+        chart.scale[item] = scale + np.log(np.float64(best)) if greatest(most) else _DEAD_SCALE
 
 
 @helper
@@ -301,25 +236,84 @@ def _outside(
     forest: Forest,
     words: Words,
     chart: _Chart,
-    span: Ints,
-    posteriors: NDArray[np.float64],
+    span: _Span,
+    posteriors: Floats,
 ) -> None:
     edges = forest.edges
-    scale = chart.scale[span[3]]
-    if scale <= -1e30:
+    items = chart.items
+    scale = chart.scale[span.first_item]
+    if scale <= _DEAD_SCALE:
         return
-    for slot in range(chart.offset[span[3]] * LANES, chart.offset[span[4]] * LANES):
-        chart.outside[slot] = chart.outside[slot] if chart.inside[slot] > 0 else ZERO
-    if span[1] < span[2]:
-        _close_unaries(grammar, forest, chart, span, chart.outside, posteriors)
-    for edge in range(span[0], span[1]):
+    for vector in _vectors(chart, span.first_item, span.stop_item):
+        store(chart.outside, vector, _where_alive(chart, vector, chart.outside))
+    _close_unaries(grammar, forest, chart, span, chart.outside, posteriors)
+    for edge in range(span.first_edge, span.first_unary):
         if edges[edge, RIGHT] == NONE:
-            posteriors[edge] = _word(
-                grammar, forest, words, chart, edges[edge, PARENT], scale, False
-            )
+            tag = edges[edge, PARENT]
+            _word_scores(grammar, forest, words, chart, tag, scale)
+            for slot in range(items.offset[tag], items.offset[tag + 1]):
+                posteriors[edge] += chart.last_added[slot] * chart.outside[slot]
         else:
-            children = chart.scale[edges[edge, LEFT]] + chart.scale[edges[edge, RIGHT]]
-            factor = np.exp(np.float32(children - scale))
-            posteriors[edge] = _down(
-                grammar, chart, edges[edge], factor, chart.outside, chart.outside
+            factor = chart.factor[edge]
+            posteriors[edge] = push_down(
+                grammar, items, edges[edge], factor, chart.inside, chart.outside, chart.outside
             )
+
+
+@helper
+def _where_alive(chart: _Chart, vector: int, scores: Scores) -> Scores:
+    return where_greater(load(chart.inside, vector), splat(ZERO), load(scores, vector), splat(ZERO))
+
+
+@helper
+def _close_unaries(
+    grammar: Refinement,
+    forest: Forest,
+    chart: _Chart,
+    span: _Span,
+    scores: Scores,
+    posteriors: Floats,
+) -> None:
+    """Add chains of one unary rule, then of two, until what they add is too little to matter.
+
+    Works on inside scores if `posteriors` is empty, and else on outside ones.
+    """
+    if span.first_unary == span.stop_edge:
+        return
+    is_upward = len(posteriors) == 0
+    for vector in _vectors(chart, span.first_item, span.stop_item):
+        store(chart.last_added, vector, load(scores, vector))
+    for item in range(span.first_item, span.stop_item):
+        chart.is_growing[item] = True
+    for _ in range(_MOST_CLOSURE_ITERATIONS):
+        is_idle = True
+        for number in range(span.first_unary, span.stop_edge):
+            edge = forest.edges[number]
+            if not chart.is_growing[edge[RIGHT if is_upward else PARENT]]:
+                continue
+            is_idle = False
+            if is_upward:
+                pull_up(grammar, chart.items, edge, _ONE, chart.last_added, chart.next_added)
+            else:
+                posteriors[number] += push_down(
+                    grammar,
+                    chart.items,
+                    edge,
+                    _ONE,
+                    chart.inside,
+                    chart.last_added,
+                    chart.next_added,
+                )
+        if is_idle:
+            return
+        for item in range(span.first_item, span.stop_item):
+            growing = 0
+            for vector in _vectors(chart, item, item + 1):
+                added = load(chart.next_added, vector)
+                if not is_upward:
+                    added = _where_alive(chart, vector, chart.next_added)
+                growing |= greater(added, multiply(splat(chart.precision), load(scores, vector)))
+                store(scores, vector, add(load(scores, vector), added))
+                store(chart.last_added, vector, added)
+                store(chart.next_added, vector, splat(ZERO))
+            chart.is_growing[item] = growing != 0

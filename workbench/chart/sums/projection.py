@@ -14,19 +14,23 @@ def project_words(words: Words, coarse: Ints, share: NDArray[np.float64], symbol
     length = words.first_word[1]
     count = 0
     first_tag = np.zeros(length + 1, np.int64)
-    sums = np.zeros(symbols)
+    latest = np.full(symbols, -1)  # each coarse tag's last entry
     tags = np.empty(len(words.tag), np.int64)
-    weights = np.empty(len(words.tag), np.float32)
+    weights = np.zeros(len(words.tag), np.float32)
     for word in range(length):
-        for entry in range(words.first_tag[word], words.first_tag[word + 1]):
+        entries = range(words.first_tag[word], words.first_tag[word + 1])
+        best = np.float32(-np.inf)
+        for entry in entries:
+            best = max(best, words.weight[entry])
+        for entry in entries:
             fine = words.tag[entry]
-            sums[coarse[fine]] += share[fine] * np.exp(np.float64(words.weight[entry]))
-        for symbol in range(symbols):
-            if sums[symbol] > 0:
-                tags[count] = symbol
-                weights[count] = np.log(sums[symbol])
-                sums[symbol] = 0
+            if latest[coarse[fine]] < first_tag[word]:
+                latest[coarse[fine]] = count
+                tags[count] = coarse[fine]
                 count += 1
+            weights[latest[coarse[fine]]] += share[fine] * np.exp(words.weight[entry] - best)
+        for entry in range(first_tag[word], count):
+            weights[entry] = best + np.log(weights[entry])
         first_tag[word + 1] = count
     return Words(words.first_word, first_tag, tags[:count], weights[:count])
 

@@ -9,9 +9,35 @@ from numpy.typing import NDArray
 
 from workbench.chart.compile import helper, kernel
 from workbench.chart.lanes import lowest_bit
-from workbench.chart.rules import NO_CHILD, Words
+from workbench.chart.rules import NO_CHILD, Ints, Kept, Scores, Words
+from workbench.chart.viterbi.kernel import fill_chart
 from workbench.chart.viterbi.layout import Expansions, ViterbiTables
-from workbench.chart.viterbi.tiles import ALIVE_ABOVE, Chart, is_written, score_at
+from workbench.chart.viterbi.tiles import ALIVE_ABOVE, Chart, block_of, is_written, score_at
+
+
+@kernel
+def best_trees(
+    tables: ViterbiTables, words: Words, buffer: Scores, keep: Kept
+) -> tuple[Ints, Ints, Scores]:
+    """The best tree of each sentence.
+
+    Gives [nodes, 2] of symbol and number of children, parents first; [sentences + 1], where each
+    tree starts; and each tree's log probability. A sentence without a parse has no nodes.
+    """
+    sentences = len(words.first_word) - 1
+    nodes = [(0, 0)]  # the first entry only tells numba the type
+    first_node = np.zeros(sentences + 1, np.int64)
+    scores = np.zeros(sentences, np.float32)
+    for sentence in range(sentences):
+        first = words.first_word[sentence]
+        length = words.first_word[sentence + 1] - first
+        chart = fill_chart(tables, words, first, length, buffer, keep)
+        keep = keep[length * length :]
+        scores[sentence] = score_at(chart, tables.start, chart.shift, chart.shift + length)
+        if scores[sentence] > ALIVE_ABOVE:
+            read_best_tree(tables, words, first, chart, nodes)
+        first_node[sentence + 1] = len(nodes) - 1
+    return np.array(nodes, np.int64)[1:], first_node, scores
 
 
 @kernel
@@ -57,8 +83,8 @@ def _binary_rule(
     rules: Expansions, chart: Chart, symbol: int, score: np.float32, start: int, end: int
 ) -> tuple[int, int]:
     """A rule and split that give the score; -1 for the rule if no binary one does."""
-    block = (end >> 4) - 1
-    in_one_block = (start + 1) >> 4 == end >> 4
+    block = block_of(chart, end)
+    in_one_block = block_of(chart, start + 1) == block
     if end == start + 1:
         return -1, 0
     for rule in range(np.int64(rules.first_rule[symbol]), rules.first_rule[symbol + 1]):

@@ -1,22 +1,42 @@
 """The Viterbi kernel as its callers see it: in their own symbol numbers and word order."""
 
+import math
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from workbench.chart.compile import kernel
+from workbench.chart.forests.forest import (
+    END,
+    LEFT,
+    NONE,
+    RIGHT,
+    RULE,
+    START,
+    SYMBOL,
+    TOO_LARGE,
+    Forest,
+)
 from workbench.chart.forests.kbest import preorder
+from workbench.chart.forests.summing import posteriors_from_losses
 from workbench.chart.lanes import LANES, VECTOR_BYTES
 from workbench.chart.memory import Allowance, ChartMemory
-from workbench.chart.rules import NO_CHILD, Ints, Kept, Rules, Scores, Words
-from workbench.chart.viterbi.kernel import best_trees, fill_chart
-from workbench.chart.viterbi.layout import lay_out
+from workbench.chart.rules import NO_CHILD, Floats, Ints, Kept, Rules, Scores, Words
+from workbench.chart.viterbi import rounding
+from workbench.chart.viterbi.best_tree import best_trees
+from workbench.chart.viterbi.kernel import SPARE_VECTORS, fill_chart
+from workbench.chart.viterbi.layout import ViterbiTables, lay_out
+from workbench.chart.viterbi.near_best import BYTES_AN_EDGE, near_best_forest, scratch_bytes
 from workbench.chart.viterbi.open_chart import OpenChart
 from workbench.chart.viterbi.tiles import tile_count
 
 WordTags = tuple[Ints, Scores]  # the tags that a word can have, and log P(word | tag)
+
+_FIRST_EDGES_A_WORD = 1 << 10
+_MOST_EDGES_A_WORD = 1 << 14
 
 
 class Derivation(NamedTuple):
@@ -25,6 +45,12 @@ class Derivation(NamedTuple):
     nodes: list[list[int]]
     log_probability: float
     right_to_left: bool = False  # the order in which siblings are listed
+
+
+class NearBest(NamedTuple):
+    forest: Forest
+    posteriors: Floats  # of its edges
+    log_probability: float  # of all its trees
 
 
 def pack_words(sentences: Sequence[Sequence[WordTags]]) -> Words:
@@ -64,17 +90,23 @@ class ViterbiDecoder:
             whole_chart,
         )
         self._tables, self._kernel_number = laid_out
+        # A whole chart's weights are an author's, and may be over 0.
+        self._longest_rounded = 0 if whole_chart else rounding.LONGEST
+        self._rounded = rounding.rounded_tables(self._tables)
+        self._precise_weights = rules.weight[self._tables.expansions.number]
         self._own_number = np.argsort(self._kernel_number)
 
     def chart_bytes(self, length: int) -> int:
         """The most memory that a sentence's chart can take."""
-        blocks = -(-length // LANES)
-        vectors = self._tables.symbols * (tile_count(length) + 1) + 4 * LANES
+        blocks = length // LANES + 1
+        vectors = self._tables.symbols * (tile_count(length) + 1) + SPARE_VECTORS
         return vectors * VECTOR_BYTES + 8 * self._tables.symbols * blocks * (blocks // 4 + 2)
 
     def _packed(self, sentences: Sequence[Sequence[WordTags]]) -> Words:
-        words = pack_words([words[::-1] for words in sentences] if self._mirrored else sentences)
-        return words._replace(tag=self._kernel_number[words.tag])
+        return self._in_kernel_terms(pack_words(sentences))
+
+    def _in_kernel_terms(self, words: Words) -> Words:
+        return _renumbered_words(words, self._kernel_number, self._mirrored)
 
     def _kept(self, squares: Sequence[Kept]) -> Kept:
         if self._mirrored:
@@ -91,6 +123,32 @@ class ViterbiDecoder:
         with memory.buffer(self.chart_bytes(len(sentence))) as buffer:
             chart = fill_chart(self._tables, words, 0, len(sentence), buffer, self._kept([]))
             yield OpenChart(self._tables, words, chart, self._kernel_number, self._own_number)
+
+    def near_best(self, sentence: Words, beam: float, allowance: Allowance) -> NearBest | None:
+        """The trees within `beam` nats of the best, if there is any.
+
+        Where that would be most of a long sentence's chart, the beam is narrowed.
+        """
+        length = len(sentence.first_tag) - 1
+        words = self._in_kernel_terms(sentence)
+        forest = None
+        with allowance.for_a_while(), allowance.buffer(self.chart_bytes(length)) as buffer:
+            allowance.take(scratch_bytes(self._tables, length))
+            if length <= self._longest_rounded:
+                rounded = rounding.rounded_words(words).rounded
+                steps = beam * rounding.STEPS_A_NAT
+                forest = _forest(self._rounded, rounded, buffer.view(np.int16), steps, allowance)
+            if forest is None:
+                forest = _forest(self._tables, words, buffer, beam, allowance)
+        if forest is None:
+            return None
+        allowance.take(len(forest.edges) * BYTES_AN_EDGE)
+        found = rounding.rescore(forest, self._precise_weights, words.weight.astype(np.float64))
+        posteriors, gain = posteriors_from_losses(forest, found.losses)
+        if not math.isfinite(gain):
+            return None
+        _renumber(forest, self._own_number, self._tables.expansions.number, self._mirrored)
+        return NearBest(forest, posteriors, found.scores.item(forest.root) + gain)
 
     def ranked(
         self,
@@ -121,16 +179,99 @@ class ViterbiDecoder:
 
         To prune, `keep` has [start, last word, class] for each sentence.
         """
-        if not sentences:
-            return []
-        words = self._packed(sentences)
-        kept = self._kept(keep)
-        with memory.buffer(self.chart_bytes(max(map(len, sentences)))) as buffer:
-            nodes, first_node, scores = best_trees(self._tables, words, buffer, kept)
+        found: list[Derivation | None] = [None] * len(sentences)
+        for search, longest in (
+            (self._by_rounding, self._longest_rounded),
+            (self._by_floats, math.inf),
+        ):
+            chosen = [
+                i for i, words in enumerate(sentences) if not found[i] and len(words) <= longest
+            ]
+            if not chosen:
+                continue
+            words = self._packed([sentences[index] for index in chosen])
+            kept = self._kept([keep[index] for index in chosen] if keep else [])
+            size = self.chart_bytes(max(len(sentences[index]) for index in chosen))
+            with memory.buffer(size) as buffer:
+                derivations = self._derivations(*search(words, buffer, kept))
+            for index, derivation in zip(chosen, derivations, strict=True):
+                found[index] = derivation
+        return found
+
+    def _by_rounding(self, words: Words, buffer: Scores, kept: Kept) -> tuple[Ints, Ints, Scores]:
+        weights = self._tables.expansions.weight
+        rounded = rounding.rounded_words(words)
+        return rounding.best_trees_by_rounding(
+            self._rounded, weights, rounded, buffer.view(np.int16), kept
+        )
+
+    def _by_floats(self, words: Words, buffer: Scores, kept: Kept) -> tuple[Ints, Ints, Scores]:
+        return best_trees(self._tables, words, buffer, kept)
+
+    def _derivations(
+        self, nodes: Ints, first_node: Ints, scores: Scores
+    ) -> list[Derivation | None]:
         nodes[:, 0] = self._own_number[nodes[:, 0]]
         rows = nodes.tolist()
-        firsts = first_node.tolist()
         return [
             Derivation(rows[first:stop], score, self._mirrored) if stop > first else None
-            for first, stop, score in zip(firsts, firsts[1:], scores.tolist(), strict=False)
+            for (first, stop), score in zip(
+                pairwise(first_node.tolist()), scores.tolist(), strict=True
+            )
         ]
+
+
+def _forest(
+    tables: ViterbiTables, words: Words, buffer: Scores, beam: float, allowance: Allowance
+) -> Forest | None:
+    length = len(words.first_tag) - 1
+    chart = fill_chart(tables, words, 0, length, buffer, np.zeros((0, 0), bool))
+    edges_a_word = _FIRST_EDGES_A_WORD
+    while True:
+        with allowance.for_a_while():
+            allowance.take(edges_a_word * length * BYTES_AN_EDGE)
+            forest = near_best_forest(tables, words, 0, chart, beam, edges_a_word * length)
+        if forest.root != TOO_LARGE:
+            return None if forest.root == NONE else forest
+        if edges_a_word >= _MOST_EDGES_A_WORD and beam >= 1:
+            beam *= 0.7
+        else:
+            edges_a_word *= 4
+
+
+@kernel
+def _renumbered_words(words: Words, kernel_number: Ints, is_mirrored: bool) -> Words:
+    first_tag = np.zeros_like(words.first_tag)
+    tags = np.empty_like(words.tag)
+    weights = np.empty_like(words.weight)
+    count = 0
+    for sentence in range(len(words.first_word) - 1):
+        first = words.first_word[sentence]
+        stop = words.first_word[sentence + 1]
+        for word in range(first, stop):
+            source = first + stop - 1 - word if is_mirrored else word
+            for entry in range(words.first_tag[source], words.first_tag[source + 1]):
+                tags[count] = kernel_number[words.tag[entry]]
+                weights[count] = words.weight[entry]
+                count += 1
+            first_tag[word + 1] = count
+    return Words(words.first_word, first_tag, tags, weights)
+
+
+@kernel
+def _renumber(forest: Forest, own_symbol: Ints, own_rule: Ints, is_mirrored: bool) -> None:
+    """From the kernel's numbers and word order to the caller's."""
+    items = forest.items
+    edges = forest.edges
+    length = items[forest.root, END]
+    for item in range(len(items)):
+        items[item, SYMBOL] = own_symbol[items[item, SYMBOL]]
+        if is_mirrored:
+            items[item, START], items[item, END] = (
+                length - items[item, END],
+                length - items[item, START],
+            )
+    for edge in range(len(edges)):
+        edges[edge, RULE] = NONE if edges[edge, RIGHT] == NONE else own_rule[edges[edge, RULE]]
+        if is_mirrored and edges[edge, LEFT] != NONE:
+            edges[edge, LEFT], edges[edge, RIGHT] = edges[edge, RIGHT], edges[edge, LEFT]

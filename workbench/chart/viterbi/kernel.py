@@ -1,8 +1,8 @@
-"""Exact Viterbi CKY, a tile of 16 spans at a time (see tiles.py for the layout).
+"""Viterbi CKY, a tile of spans at a time (see tiles.py for the layout).
 
-All spans of a tile share their first word and the word before it. That rules out most of the
+All spans of a tile share their first word and the words before it. That rules out most of the
 grammar at no cost in exactness: only symbols that are alive there are tried as left children,
-and only pairs of children whose parent can follow the previous word.
+and only rules whose parent can follow those words. The words after a span rule out its lane.
 
 Within a tile a span may be the left child of a longer one, so the rules that make corners run
 until nothing improves, as in Bellman-Ford. That also closes unary chains and cycles, since no
@@ -15,66 +15,43 @@ import numpy as np
 
 from workbench.chart.compile import helper, kernel
 from workbench.chart.lanes import (
-    LANES,
     add,
     choose,
+    dead_score,
     greater,
+    lane_bits,
     load,
     lowest_bit,
     maximum,
+    nonzero_bits,
     splat,
     store,
-    take_flags,
 )
 from workbench.chart.rules import Ints, Kept, Scores, Words
-from workbench.chart.viterbi.best_tree import read_best_tree
-from workbench.chart.viterbi.layout import ChildPairs, ViterbiTables
+from workbench.chart.viterbi.contexts import lanes_by_kind, prune_tile, wanted_by_start
+from workbench.chart.viterbi.layout import ChildPairs, ViterbiTables, Wanted
 from workbench.chart.viterbi.tiles import (
-    ALIVE_ABOVE,
-    DEAD,
     Chart,
     Tile,
-    block_count,
-    gather_left,
-    score_at,
+    block_of,
+    dead_vector,
+    is_written,
+    lane_count,
+    lane_of,
     write,
 )
 
-
-class Wanted(NamedTuple):
-    """[rows, n / 64] bits: what can be part of a tree.
-
-    There is a row for each start, given the word before it, and a last for the tile, given pruning.
-    """
-
-    feeding: Ints
-    closing: Ints
-    symbols: Ints
+SPARE_VECTORS = 40  # that a chart's buffer needs beside a vector for each symbol in each tile
+_FIRST_STRIP = 32  # so that no strip's index is 0, which means none
+_ONE = np.uint64(1)
 
 
-@kernel
-def best_trees(
-    tables: ViterbiTables, words: Words, buffer: Scores, keep: Kept
-) -> tuple[Ints, Ints, Scores]:
-    """The best tree of each sentence.
+class _Corners(NamedTuple):
+    """[corners / 64] bits."""
 
-    Gives [nodes, 2] of symbol and number of children, parents first; [sentences + 1], where each
-    tree starts; and each tree's log probability. A sentence without a parse has no nodes.
-    """
-    sentences = len(words.first_word) - 1
-    nodes = [(0, 0)]  # the first entry only tells numba the type
-    first_node = np.zeros(sentences + 1, np.int64)
-    scores = np.zeros(sentences, np.float32)
-    for sentence in range(sentences):
-        first = words.first_word[sentence]
-        length = words.first_word[sentence + 1] - first
-        chart = fill_chart(tables, words, first, length, buffer, keep)
-        keep = keep[length * length :]
-        scores[sentence] = score_at(chart, tables.start, chart.shift, chart.shift + length)
-        if scores[sentence] > ALIVE_ABOVE:
-            read_best_tree(tables, words, first, chart, nodes)
-        first_node[sentence + 1] = len(nodes) - 1
-    return np.array(nodes, np.int64)[1:], first_node, scores
+    alive: Ints  # those that the chart has at the tile's start
+    improved: Ints  # in the tile
+    usable: Ints  # those of them that are wanted, in some lane that is allowed
 
 
 @kernel
@@ -82,209 +59,194 @@ def fill_chart(
     tables: ViterbiTables, words: Words, first: int, length: int, buffer: Scores, keep: Kept
 ) -> Chart:
     """The chart of the sentence that starts at word `first`. It lives in `buffer`."""
-    scratch = LANES * (tables.symbols + 4)
-    tile = Tile(
-        buffer[4 * LANES : scratch],
-        np.zeros(tables.symbols + 64, np.uint8),
-        np.zeros(tables.corners, np.int64),
-        np.zeros(tables.corners + 64, np.uint8),
-        buffer[: 4 * LANES],
-        np.full(len(tables.of_class), -1, np.int64),
-    )
-    tile.scores[:] = DEAD
-    blocks = block_count(length)
+    surroundings = tables.surroundings
+    lanes = 1 << lane_bits(buffer)
+    blocks = length // lanes + 1
+    left = buffer[:64]
+    tile_scores = buffer[64 : 64 + lanes * tables.symbols]
+    tile_scores[:] = dead_score(buffer)
     chart = Chart(
         length,
-        LANES * (blocks + 1) - 1 - length,
-        buffer[scratch:],
+        lanes * blocks - 1 - length,
+        lanes * blocks,
+        buffer[64 + len(tile_scores) :],
         np.zeros((blocks, tables.symbols), np.int64),
-        np.zeros((blocks, blocks // 4 + 1, tables.symbols), np.int64),
-        np.full(1, 2 * LANES, np.int64),  # so that no strip's index is 0, which means none
+        np.zeros((blocks, (lanes * blocks + 63) // 64, tables.symbols), np.int64),
+        np.full(1, _FIRST_STRIP, np.int64),
+        np.full((lanes * blocks) ** 2, dead_score(buffer), buffer.dtype),
     )
-    wanted = Wanted(
-        _after_each_word(tables.feeding.may_follow, tables.context, words, first, length),
-        _after_each_word(tables.closing.may_follow, tables.context, words, first, length),
-        _after_each_word(tables.may_follow, tables.context, words, first, length),
-    )
-    alive = np.zeros((length, tables.corners // 64 + 1), np.int64)  # bits: corners by start
+    touched = np.zeros(tables.symbols + 64, np.uint8)
+    improved = np.zeros(tables.corners + 64, np.uint32)
+    wanted = wanted_by_start(surroundings, words, first, length)
+    bits = np.zeros((length + 2, tables.corners // 64 + 1), np.int64)
     for block in range(blocks):
-        for start in range(LANES * (block + 2) - 2 - chart.shift, -1, -1):
-            row = start
+        first_end = lanes * block - chart.shift
+        of_block = lanes_by_kind(surroundings, words, first, length, first_end, lanes)
+        for start in range(first_end + lanes - 2, -1, -1):
+            own = wanted[start]
+            allowed = of_block
             if len(keep):
-                row = length
-                _prune(tables, keep, chart, block, start, tile, wanted)
-            bits = wanted.feeding[row], wanted.closing[row], wanted.symbols[row]
-            _fill_tile(tables, words, first, chart, block, start, tile, bits, alive[start])
+                spans = keep[start * length : (start + 1) * length]
+                own, allowed = prune_tile(
+                    surroundings, spans, start, first_end, lanes, own, allowed
+                )
+            tile = Tile(block, start + chart.shift, tile_scores, touched, improved, left, allowed)
+            corners = _Corners(bits[start], bits[length], bits[length + 1])
+            _fill_tile(tables, words, first + start, chart, tile, own, corners)
     return chart
-
-
-@kernel
-def _after_each_word(bits: Ints, context: Ints, words: Words, first: int, length: int) -> Ints:
-    allowed = np.zeros((length + 1, bits.shape[1]), np.int64)
-    for start in range(length):
-        before = first + max(start - 1, 0)
-        tags = words.tag[words.first_tag[before] : words.first_tag[before + (start > 0)]]
-        for index in range(max(len(tags), 1)):  # after a word without tags, as at the start
-            row = context[tags[index]] if len(tags) else 0
-            for column in range(bits.shape[1]):
-                allowed[start, column] |= bits[row, column]
-    return allowed
-
-
-@helper
-def _prune(
-    tables: ViterbiTables,
-    keep: Kept,
-    chart: Chart,
-    block: int,
-    start: int,
-    tile: Tile,
-    wanted: Wanted,
-) -> None:
-    first_end = LANES * (block + 1) - chart.shift
-    for coarse in range(keep.shape[1]):
-        tile.allowed[coarse] = 0
-    for end in range(max(first_end, start + 1), first_end + LANES):
-        kept = keep[start * chart.length + end - 1]
-        for coarse in range(len(kept)):
-            tile.allowed[coarse] |= kept[coarse] << (end - first_end)
-    tables_of_class = tables.feeding.of_class, tables.closing.of_class, tables.of_class
-    for kind in range(len(wanted)):
-        bits = wanted[kind]
-        of_class = tables_of_class[kind]
-        of_tile = bits[chart.length]
-        for column in range(len(of_tile)):
-            of_tile[column] = 0
-        for coarse in range(keep.shape[1]):
-            for column in range(len(of_tile) if tile.allowed[coarse] else 0):
-                of_tile[column] |= of_class[coarse, column] & bits[start, column]
 
 
 @helper
 def _fill_tile(
     tables: ViterbiTables,
     words: Words,
-    first: int,
+    word: int,
     chart: Chart,
-    block: int,
-    start: int,
     tile: Tile,
-    wanted: tuple[Ints, Ints, Ints],
-    alive: Ints,
+    bits: Ints,
+    corners: _Corners,
 ) -> None:
-    feeding, closing, symbols = wanted
-    place = start + chart.shift
-    if (place + 1) >> 4 == block + 1:
-        _enter_word(tables, words, first + start, (place + 1) & 15, tile)
+    at = tables.wanted_columns
+    wanted = Wanted(bits, bits[at[1] :], bits[at[2] :], bits[at[3] :], bits[at[4] :])
+    feeding = wanted.feeding_pairs, wanted.feeding_rules
+    closing = wanted.closing_pairs, wanted.closing_rules
+    if block_of(chart, tile.place + 1) == tile.block:
+        _enter_word(words, word, chart, tile)
     else:
-        _extend(tables.feeding, feeding, alive, chart, block, place, tile, True)
-    _settle_corners(tables, feeding, symbols, chart, block, tile)
-    _flush(tables, symbols, tables.corners, alive, chart, block, place, tile)
-    _extend(tables.closing, closing, alive, chart, block, place, tile, False)
-    _flush(tables, symbols, tables.symbols, alive[:0], chart, block, place, tile)
+        _extend(tables.feeding, feeding, corners.alive, chart, tile, True)
+    _settle_corners(tables, feeding, wanted.symbols, chart, tile, corners)
+    for column in range(len(corners.alive)):
+        corners.alive[column] |= corners.usable[column]
+        _flush(tables, column, corners.usable[column], chart, tile)
+        unusable = corners.improved[column] & ~corners.usable[column]
+        while unusable:
+            store(tile.scores, 64 * column + lowest_bit(unusable), dead_vector(chart))
+            unusable &= unusable - 1
+        corners.usable[column] = corners.improved[column] = 0
+    _extend(tables.closing, closing, corners.alive, chart, tile, False)
+    for column in range(tables.corners // 64, tables.symbols // 64 + 1):
+        _flush(tables, column, nonzero_bits(tile.touched, column), chart, tile)
 
 
 @helper
-def _enter_word(tables: ViterbiTables, words: Words, word: int, lane: int, tile: Tile) -> None:
+def _enter_word(words: Words, word: int, chart: Chart, tile: Tile) -> None:
+    lane = lane_of(chart, tile.place + 1)
     for entry in range(words.first_tag[word], words.first_tag[word + 1]):
         tag = words.tag[entry]
-        tile.scores[tag * LANES + lane] = words.weight[entry]
-        tile.touched[tag] = 1
-        if tag < tables.corners:
-            tile.improved[tag] = 1 << lane
-            tile.pending[tag] = 1
+        tile.scores[tag * lane_count(chart) + lane] = words.weight[entry]
+        tile.improved[tag] = 1 << lane
 
 
 @helper
 def _extend(
     pairs: ChildPairs,
-    wanted: Ints,
+    wanted: tuple[Ints, Ints],
     alive: Ints,
     chart: Chart,
-    block: int,
-    place: int,
     tile: Tile,
     feeding: bool,
 ) -> None:
     """Build on each corner that the chart has at this start."""
+    last_group = (tile.block * lane_count(chart)) >> 6
     for column in range(len(alive)):
-        corners = alive[column]
+        corners = alive[column] & pairs.is_left[column]
         while corners:
-            corner = 64 * column + lowest_bit(corners)
+            corner = np.uint64(64 * column + lowest_bit(corners))
             corners &= corners - 1
-            if pairs.first_pair[corner] == pairs.first_pair[corner + 1]:
-                continue
-            for group in range((place + 1) >> 6, ((block + 1) >> 2) + 1):
-                ends = gather_left(chart, corner, place, group, block + 1, tile)
+            for group in range((tile.place + 1) >> 6, last_group + 1):
+                ends = _gather_left(chart, corner, group, tile)
                 if ends:
-                    _combine(pairs, wanted, corner, ends, group, chart, block, tile, feeding)
+                    _combine(pairs, wanted, corner, ends, group, chart, tile, feeding)
+
+
+@helper
+def _gather_left(chart: Chart, corner: int, group: int, tile: Tile) -> int:
+    """Put a corner's scores up to a group's places in `tile.left`. Gives a bit for each it has."""
+    first_block = block_of(chart, 64 * group)
+    ends = 0
+    for block in range(first_block, min(tile.block + 1, block_of(chart, 64 * group + 64))):
+        if is_written(chart, block, corner, tile.place):
+            scores = load(chart.scores, chart.strip[np.uint64(block), corner] + tile.place)
+            store(tile.left, block - first_block, scores)
+            ends |= greater(scores, dead_vector(chart)) << (block * lane_count(chart) & 63)
+    return ends
 
 
 @helper
 def _settle_corners(
-    tables: ViterbiTables, wanted: Ints, wanted_symbols: Ints, chart: Chart, block: int, tile: Tile
+    tables: ViterbiTables,
+    wanted: tuple[Ints, Ints],
+    wanted_symbols: Ints,
+    chart: Chart,
+    tile: Tile,
+    corners: _Corners,
 ) -> None:
     """Build on the corners inside the tile until none improves."""
     unaries = tables.unaries
-    group = (block + 1) >> 2
-    quarter = (block + 1) & 3
+    group, first_end = divmod(tile.block * lane_count(chart), 64)
     settled = False
     while not settled:
         settled = True
-        for column in range(tables.corners // 64 + 1):
-            corners = take_flags(tile.pending, column) & wanted_symbols[column]
-            while corners:
-                settled = False
-                corner = 64 * column + lowest_bit(corners)
-                corners &= corners - 1
-                allowed = tile.allowed[tables.coarse[corner]]
-                ends = (tile.improved[corner] & allowed) << (LANES * quarter)
+        for column in range(len(corners.alive)):
+            waiting = nonzero_bits(tile.improved, column)
+            corners.improved[column] |= waiting
+            while waiting:
+                bit = lowest_bit(waiting)
+                waiting &= waiting - 1
+                corner = np.uint64(64 * column + bit)
+                allowed = np.int64(tile.allowed[tables.surroundings.kind[corner]])
+                lanes = tile.improved[corner] & allowed & -(wanted_symbols[column] >> bit & 1)
                 tile.improved[corner] = 0
-                if not ends:
+                if not lanes:
                     continue
-                scores = choose(allowed, load(tile.scores, corner), splat(DEAD))
-                store(tile.left, quarter, scores)
-                for rule in range(unaries.first_rule[corner], unaries.first_rule[corner + 1]):
+                settled = False
+                corners.usable[column] |= 1 << bit
+                scores = choose(allowed, load(tile.scores, corner), dead_vector(chart))
+                store(tile.left, block_of(chart, first_end), scores)
+                for rule in range(unaries.first_rule[corner], unaries.first_rule[corner + _ONE]):
                     _offer(tile, unaries.parent[rule], add(scores, splat(unaries.weight[rule])))
-                _combine(tables.feeding, wanted, corner, ends, group, chart, block, tile, True)
+                _combine(
+                    tables.feeding, wanted, corner, lanes << first_end, group, chart, tile, True
+                )
 
 
 @helper
 def _combine(
     pairs: ChildPairs,
-    wanted: Ints,
+    wanted: tuple[Ints, Ints],
     corner: int,
     ends: int,
     group: int,
     chart: Chart,
-    block: int,
     tile: Tile,
     feeding: bool,
 ) -> None:
-    """Apply the rules with this left child, which ends at these places of a group of 64."""
-    starts = chart.starts[block, group]
-    strip = chart.strip[block]
+    """Apply the rules with this left child, which ends at these places of a group."""
+    wanted_pairs, wanted_rules = wanted
+    starts = chart.starts[tile.block, group]
+    strip = chart.strip[tile.block]
     first = np.int64(pairs.first_pair[corner])
-    stop = np.int64(pairs.first_pair[corner + 1])
+    stop = np.int64(pairs.first_pair[corner + _ONE])
     for column in range(first >> 6, (stop + 63) >> 6):
-        candidates = wanted[column] & (-1 << max(0, first - 64 * column))
+        candidates = wanted_pairs[np.uint64(column)] & (-1 << max(0, first - 64 * column))
         if stop - 64 * column < 64:
             candidates &= (1 << (stop - 64 * column)) - 1
+        # The processor cannot guess whether a pair is alive, so that is found without a branch.
+        alive = 0
         while candidates:
-            pair = np.uint64(64 * column + lowest_bit(candidates))
+            bit = lowest_bit(candidates)
             candidates &= candidates - 1
+            alive |= (ends & starts[pairs.right[np.uint64(64 * column + bit)]] != 0) << bit
+        while alive:
+            pair = np.uint64(64 * column + lowest_bit(alive))
+            alive &= alive - 1
             right = pairs.right[pair]
-            splits = ends & starts[right]
-            if not splits:
-                continue
-            base = strip[right] + 64 * group
-            best = splat(DEAD)
-            while splits:
-                split = lowest_bit(splits)
-                splits &= splits - 1
-                left = splat(tile.left[np.uint64(split)])
-                best = maximum(add(left, load(chart.scores, base + split)), best)
-            for rule in range(pairs.first_rule[pair], pairs.first_rule[pair + np.uint64(1)]):
+            best = _best_split(chart, tile, strip[right] + 64 * group, ends & starts[right])
+            rule_column = pairs.rule_column[pair]
+            rules = pairs.rule_bits[pair] & wanted_rules[rule_column]
+            while rules:
+                rule = np.uint64(64 * np.int64(rule_column) + lowest_bit(rules))
+                rules &= rules - 1
                 parent = pairs.parent[rule]
                 scores = add(best, splat(pairs.weight[rule]))
                 if feeding:
@@ -295,39 +257,35 @@ def _combine(
 
 
 @helper
-def _offer(tile: Tile, corner: int, scores: Scores) -> None:
-    held = load(tile.scores, corner)
-    gains = greater(scores, held)
-    store(tile.scores, corner, maximum(scores, held))
-    tile.improved[corner] |= gains
-    tile.pending[corner] |= gains != 0
-    tile.touched[corner] = 1
+def _best_split(chart: Chart, tile: Tile, first_right: int, splits: int) -> Scores:
+    best = dead_vector(chart)
+    while splits:
+        split = lowest_bit(splits)
+        splits &= splits - 1
+        left = splat(tile.left[np.uint64(split)])
+        best = maximum(add(left, load(chart.scores, first_right + split)), best)
+    return best
 
 
 @helper
-def _flush(
-    tables: ViterbiTables,
-    wanted: Ints,
-    symbols: int,
-    alive: Ints,
-    chart: Chart,
-    block: int,
-    place: int,
-    tile: Tile,
-) -> None:
-    """Move the touched symbols among the first `symbols` from the tile to the chart."""
-    for column in range(symbols // 64 + 1):
-        touched = take_flags(tile.touched, column)
-        kept = touched & wanted[column]
-        if column < len(alive):
-            alive[column] |= kept
-        while kept:
-            symbol = np.uint64(64 * column + lowest_bit(kept))
-            allowed = tile.allowed[np.uint64(tables.coarse[symbol])]
-            write(
-                chart, block, symbol, place, choose(allowed, load(tile.scores, symbol), splat(DEAD))
-            )
-            kept &= kept - 1
-        while touched:
-            store(tile.scores, 64 * column + lowest_bit(touched), splat(DEAD))
-            touched &= touched - 1
+def _offer(tile: Tile, corner: int, scores: Scores) -> None:
+    held = load(tile.scores, corner)
+    store(tile.scores, corner, maximum(scores, held))
+    tile.improved[corner] |= greater(scores, held)
+
+
+@helper
+def _flush(tables: ViterbiTables, column: int, symbols: int, chart: Chart, tile: Tile) -> None:
+    """Move some of 64 symbols from the tile to the chart."""
+    of_tile = tile.place * len(chart.strip) + tile.block
+    best = load(chart.best, of_tile)
+    while symbols:
+        symbol = np.uint64(64 * column + lowest_bit(symbols))
+        symbols &= symbols - 1
+        allowed = tile.allowed[tables.surroundings.kind[symbol]]
+        scores = choose(allowed, load(tile.scores, symbol), dead_vector(chart))
+        write(chart, tile.block, symbol, tile.place, scores)
+        store(tile.scores, symbol, dead_vector(chart))
+        tile.touched[symbol] = 0
+        best = maximum(best, scores)
+    store(chart.best, of_tile, best)

@@ -6,18 +6,40 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.chart.rules import NO_CHILD, Indices, Ints, Rules, Scores, firsts
+from workbench.chart.viterbi.contexts import (
+    REACH,
+    Bits,
+    Surroundings,
+    contexts_before,
+    one_bit_each,
+    packed,
+    transposed,
+)
 
 
 class ChildPairs(NamedTuple):
-    """Binary rules by left child, then by right child, so a pair's splits are searched once."""
+    """Binary rules by left child, then by right child, so a pair's splits are searched once.
+
+    A pair's rules are numbered within one run of 64, so that they have their bits in one number.
+    """
 
     first_pair: Indices  # [corners + 1]
+    is_left: Ints  # [corners / 64] bits: the corner has some pair
     right: Indices  # [pairs]
-    first_rule: Indices  # [pairs + 1]
+    rule_column: Indices  # [pairs] the run of 64
+    rule_bits: Ints  # [pairs] its rules in that run
     parent: Indices  # [rules]
     weight: Scores  # [rules]
-    may_follow: Ints  # [contexts, pairs / 64] bits: some parent can come after such a word
-    of_class: Ints  # [classes, pairs / 64] bits: some parent is in that class
+
+
+class Wanted(NamedTuple):
+    """Bits for what can be part of a tree, each for a number of a pair, a rule or a symbol."""
+
+    feeding_pairs: Ints
+    feeding_rules: Ints
+    closing_pairs: Ints
+    closing_rules: Ints
+    symbols: Ints
 
 
 class Unaries(NamedTuple):
@@ -27,12 +49,14 @@ class Unaries(NamedTuple):
 
 
 class Expansions(NamedTuple):
-    """All rules by parent, likeliest first, for reading the best tree off the chart."""
+    """All rules by parent, for reading trees off the chart: binary, then unary, likeliest first."""
 
     first_rule: Indices  # [symbols + 1]
+    first_unary: Indices  # [symbols]
     left: Ints
     right: Ints
     weight: Scores
+    number: Ints  # among the rules that were given
 
 
 class ViterbiTables(NamedTuple):
@@ -41,16 +65,12 @@ class ViterbiTables(NamedTuple):
     symbols: int
     corners: int
     start: int
-    feeding: (
-        ChildPairs  # rules whose parent is a corner, and so may feed further rules at its start
-    )
+    feeding: ChildPairs  # rules whose parent is a corner, and so may feed others at its start
     closing: ChildPairs  # the other binary rules
     unaries: Unaries
     expansions: Expansions
-    may_follow: Ints  # [contexts, symbols / 64] bits: the symbol can come after such a word
-    context: Ints  # [symbols] the context that a tag gives the next word; 0 is the sentence start
-    of_class: Ints  # [classes, symbols / 64] bits
-    coarse: Ints  # [symbols] the class, by which a coarser grammar prunes
+    surroundings: Surroundings
+    wanted_columns: Ints  # where each field of Wanted starts in a row of bits, and the last ends
 
 
 def lay_out(
@@ -69,25 +89,42 @@ def lay_out(
     start = int(renumbered[start])
     context = context[order]
     coarse = coarse[order]
-    classes = _one_bit_each(coarse)
-    may_follow = _contexts_before(rules, start, context)
+    before = contexts_before(rules, start, context)
+    after = np.bitwise_or.reduce(contexts_before(rules.mirrored(), start, context), axis=2)
     if whole_chart:
-        may_follow[:] = ~np.uint64(0)
+        before[:] = after[:] = ~np.uint64(0)
+    kinds, kind = _distinct_rows(np.column_stack([after.view(np.int64), coarse]))
+
     binary = rules.right != NO_CHILD
+    feeding = _pairs(rules.where(binary & (rules.parent < corners)), corners)
+    closing = _pairs(rules.where(binary & (rules.parent >= corners)), corners)
+    may_follow = [_wanted(feeding, closing, before[:, distance]) for distance in range(REACH)]
+    surroundings = Surroundings(
+        context,
+        np.array([np.hstack(wanted) for wanted in may_follow]),
+        kind.astype(np.uint32),
+        kinds[:, :REACH].copy(),
+        kinds[:, REACH].copy(),
+        np.hstack(_wanted(feeding, closing, one_bit_each(coarse))),
+    )
     tables = ViterbiTables(
         symbols,
         corners,
         start,
-        _pairs(rules.where(binary & (rules.parent < corners)), corners, may_follow, classes),
-        _pairs(rules.where(binary & (rules.parent >= corners)), corners, may_follow, classes),
+        feeding,
+        closing,
         _unaries(rules.where(~binary), corners),
         _expansions(rules, symbols),
-        _by_context(may_follow),
-        context,
-        _by_context(classes),
-        coarse,
+        surroundings,
+        np.cumsum([0, *(bits.shape[1] for bits in may_follow[0])]),
     )
     return tables, renumbered
+
+
+def _distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
+    numbers: dict[tuple[int, ...], int] = {}
+    place = [numbers.setdefault(tuple(row), len(numbers)) for row in rows.tolist()]
+    return np.array(list(numbers)), np.array(place)
 
 
 def _corners_first(rules: Rules, context: Ints) -> tuple[Ints, int]:
@@ -103,57 +140,56 @@ def _corners_first(rules: Rules, context: Ints) -> tuple[Ints, int]:
     return order, int(is_corner.sum())
 
 
-def _contexts_before(rules: Rules, start: int, context: Ints) -> NDArray[np.uint64]:
-    """[symbols, contexts / 64] bits: the classes of tag after which a tree can have the symbol."""
-    binary = rules.right != NO_CHILD
-    ends_with = _one_bit_each(context) * (context > 0)[:, None]
-    _spread(ends_with, np.where(binary, rules.right, rules.left), rules.parent)
-    before = np.zeros_like(ends_with)
-    before[start, 0] = 1
-    np.bitwise_or.at(before, rules.right[binary], ends_with[rules.left[binary]])
-    _spread(before, rules.parent, rules.left)
-    return before
-
-
-def _one_bit_each(numbers: Ints) -> NDArray[np.uint64]:
-    bits = np.zeros((len(numbers), numbers.max() // 64 + 1), np.uint64)
-    bits[np.arange(len(numbers)), numbers // 64] = np.uint64(1) << (numbers % 64).astype(np.uint64)
-    return bits
-
-
-def _spread(bits: NDArray[np.uint64], source: Ints, target: Ints) -> None:
-    """Copy bits along edges until none is new."""
-    while (gains := (bits[source] & ~bits[target]).any(axis=1)).any():
-        np.bitwise_or.at(bits, target[gains], bits[source[gains]])
-
-
-def _by_context(bits: NDArray[np.uint64]) -> Ints:
-    """Transpose a matrix of bits from [rows, contexts / 64] to [contexts, rows / 64]."""
-    flags = np.unpackbits(bits.view(np.uint8), axis=1, bitorder="little")
-    flags = np.pad(flags, ((0, 64 - len(flags) % 64), (0, 0)))
-    return np.ascontiguousarray(np.packbits(flags.T, axis=1, bitorder="little")).view(np.int64)
-
-
-def _pairs(
-    rules: Rules, corners: int, may_follow: NDArray[np.uint64], classes: NDArray[np.uint64]
-) -> ChildPairs:
-    _, pair, sizes = np.unique(
-        rules.left << 32 | rules.right, return_inverse=True, return_counts=True
-    )
-    # ChildPairs with equally many rules go together, which lets the processor predict the loops.
-    rules = rules.where(np.lexsort((rules.parent, rules.right, sizes[pair], rules.left)))
-    is_first = np.ones(len(rules.parent), bool)
-    is_first[1:] = (np.diff(rules.left) != 0) | (np.diff(rules.right) != 0)
-    heads = np.flatnonzero(is_first)
+def _pairs(rules: Rules, corners: int) -> ChildPairs:
+    rules = rules.where(np.lexsort((rules.parent, rules.right, rules.left)))
+    keys = rules.left << 32 | rules.right
+    rank_in_pair = np.arange(len(keys)) - np.searchsorted(keys, keys)
+    heads = np.flatnonzero(rank_in_pair % 64 == 0)  # a pair with more rules is listed again
+    sizes = np.diff(heads, append=len(keys))
+    first_rule = _packed_in_runs(sizes)
+    number = np.repeat(first_rule - heads, sizes) + np.arange(len(keys))
+    parent = np.zeros(number.max(initial=0) + 1, np.uint32)
+    weight = np.zeros(len(parent), np.float32)
+    parent[number] = rules.parent
+    weight[number] = rules.weight
+    first_pair = firsts(rules.left[heads], corners)
+    bits = ~np.uint64(0) >> (64 - sizes).astype(np.uint64) << (first_rule % 64).astype(np.uint64)
     return ChildPairs(
-        firsts(rules.left[heads], corners),
+        first_pair,
+        transposed((np.diff(first_pair) > 0).astype(np.uint64)[:, None])[0],
         rules.right[heads].astype(np.uint32),
-        np.append(heads, len(is_first)).astype(np.uint32),
-        rules.parent.astype(np.uint32),
-        rules.weight.astype(np.float32),
-        _by_context(np.bitwise_or.reduceat(may_follow[rules.parent], heads, axis=0)),
-        _by_context(np.bitwise_or.reduceat(classes[rules.parent], heads, axis=0)),
+        (first_rule // 64).astype(np.uint32),
+        bits.view(np.int64),
+        parent,
+        weight,
     )
+
+
+def _packed_in_runs(sizes: Ints) -> Ints:
+    """Where each of some lists starts, if none may go on from one run of 64 into the next."""
+    starts = []
+    end = 0
+    for size in sizes.tolist():
+        if end % 64 + size > 64:
+            end += -end % 64
+        starts.append(end)
+        end += size
+    return np.array(starts, np.int64)
+
+
+def _wanted(feeding: ChildPairs, closing: ChildPairs, of_symbols: Bits) -> Wanted:
+    """From [symbols, n / 64] bits, rows of bits for each n. A rule has the bits of its parent."""
+    return Wanted(
+        *_of_pairs_and_rules(feeding, of_symbols),
+        *_of_pairs_and_rules(closing, of_symbols),
+        transposed(of_symbols),
+    )
+
+
+def _of_pairs_and_rules(pairs: ChildPairs, of_symbols: Bits) -> tuple[Ints, Ints]:
+    of_rules = transposed(of_symbols[pairs.parent])
+    has_rule = of_rules[:, pairs.rule_column] & pairs.rule_bits != 0
+    return packed(has_rule), of_rules
 
 
 def _unaries(rules: Rules, corners: int) -> Unaries:
@@ -166,7 +202,14 @@ def _unaries(rules: Rules, corners: int) -> Unaries:
 
 
 def _expansions(rules: Rules, symbols: int) -> Expansions:
-    rules = rules.where(np.lexsort((-rules.weight, rules.parent)))
+    keys = 2 * rules.parent + (rules.right == NO_CHILD)
+    order = np.lexsort((-rules.weight, keys))
+    bounds = firsts(keys[order], 2 * symbols)
     return Expansions(
-        firsts(rules.parent, symbols), rules.left, rules.right, rules.weight.astype(np.float32)
+        bounds[::2].copy(),
+        bounds[1::2].copy(),
+        rules.left[order],
+        rules.right[order],
+        rules.weight[order].astype(np.float32),
+        order,
     )

@@ -47,7 +47,7 @@ class CfgModel:
 
     def annotate(self, trees: Sequence[Tree]) -> list[Tree]:
         transform = Transform(grammar_settings({}), default_head_rules(), {})
-        return [transform.apply(tree) for tree in trees]
+        return list(transform.apply_all(trees))
 
     def predict(
         self, sentences: Sequence[Sentence], search: Search
@@ -167,7 +167,10 @@ class CfgModel:
         ]
         return f"{reason}; the longest constituents are {' '.join(pieces)}"
 
-    def likeliest_tag(self, word: str) -> str:
+    def likeliest_tags(self, words: Sequence[str]) -> list[str]:
+        return list(map(self._likeliest_tag, words))
+
+    def _likeliest_tag(self, word: str) -> str:
         entries = self.compiled.entries.get(word, {})
         labels = self.compiled.labels
         tags = [

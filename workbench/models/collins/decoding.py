@@ -5,6 +5,7 @@ from itertools import islice
 
 import numpy as np
 
+from workbench.chart.forests.decoding import tree_nodes
 from workbench.chart.forests.forest import NONE, PARENT, RIGHT, RULE, Forest
 from workbench.chart.forests.kbest import Ranked, preorder, rank_forest
 from workbench.models.collins.chart import edge_shares
@@ -52,7 +53,7 @@ class FilledChart:
         if search.decode == "max-brackets":
             return self._posteriors(categories).by_brackets(sentence, search)
         if search.kbest == 1:
-            found = [self._best_below(self._top)]
+            best = self._best_parse(sentence, search.derivations)
         else:
             ranked = rank_forest(
                 self._edges,
@@ -61,10 +62,16 @@ class FilledChart:
                 lambda item: self._labels[self._shown[item]],
                 self._top,
             )
-            found = list(islice(ranked, search.kbest))
-        best, *others = (self._parse(derivation, sentence) for derivation in found)
-        best = best._replace(runners_up=others)
+            best, *others = (self._parse(each, sentence) for each in islice(ranked, search.kbest))
+            best = best._replace(runners_up=others)
         return self._posteriors(categories).add_details(best, search) if search.details else best
+
+    def _best_parse(self, sentence: Sentence, with_derivation: bool) -> Prediction:
+        if with_derivation:
+            return self._parse(self._best_below(self._top), sentence)
+        forest = Forest(self._shown.astype(np.int32)[:, None], self._edges, self._top)
+        nodes = tree_nodes(forest, self._best).tolist()
+        return Prediction(build_tree(nodes, self._labels, sentence), self._scores.item(self._top))
 
     def _best_below(self, item: int) -> Ranked:
         _, left, right, rule = self._edges[self._best[item]].tolist()

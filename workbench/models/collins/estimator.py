@@ -107,11 +107,7 @@ class Estimator:
 
     def head_words(self, sentence: Sentence) -> tuple[LexicalEntries, Ints]:
         """Every tag of every word, with each entry's position and category."""
-        given = sentence.tags or [""] * len(sentence.words)
-        found = [
-            self.lexicon.tags(word, tag, True)
-            for word, tag in zip(sentence.words, given, strict=True)
-        ]
+        (found,) = self.lexicon.tags([sentence], unlikely_too=True)
         tags, weights = (np.concatenate(column) for column in zip(*found, strict=True))
         position = np.repeat(np.arange(len(found)), [len(each.symbols) for each in found])
         numbers = np.array([self.coder.words[word] for word in sentence.words])
@@ -124,7 +120,7 @@ class Estimator:
         estimates = self.grammar.estimates
         found = probability(estimates, row[event.KIND], features, 0.0)
         if word and found:
-            symbols, weights = self.lexicon.tags(word, tag, True)
+            (((symbols, weights),),) = self.lexicon.tags([Sentence([word], [tag or ""])], True)
             base = np.exp(weights[symbols == row[event.CHILD_TAG]].astype(float)).sum()
             found *= probability(
                 estimates,

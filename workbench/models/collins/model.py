@@ -1,6 +1,6 @@
 """The head-driven model, which holds the PCFG that prunes its search."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from workbench.models.archive import Archive
@@ -19,10 +19,10 @@ from workbench.models.grammars.treebank_grammar import TreebankGrammar
 from workbench.models.interface import NoParse, Prediction, Search
 from workbench.models.training_data import TrainingData
 from workbench.problems import notice
+from workbench.transforms.nodes import Nodes
 from workbench.transforms.options import Setting
 from workbench.transforms.settings import Settings, grammar_settings
-from workbench.transforms.transform import Transform
-from workbench.trees.dependencies import report_uncovered
+from workbench.transforms.transform import Transform, report_uncovered_nodes
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import NO_TREE, Tree
 
@@ -58,17 +58,14 @@ class Collins:
 
     @classmethod
     def train(cls, settings: Settings, data: TrainingData) -> "Collins":
-        report_uncovered(data.trees, data.heads)
-        transform = Transform.fit(settings, data.heads, data.trees)
-        transform.forget_trees()
+        report_uncovered_nodes(data.nodes)
+        transform = Transform.fit(settings, data.nodes)
         merges = {name: option for name, option in settings.own.items() if option.merges}
         values = _PRUNER if len(data.trees) >= _FEW_TREES else _LOOSE_PRUNER
-        pruner = count_trees(
-            data.trees, Transform(grammar_settings(values, merges), data.heads, {})
-        )
-        maker = phrase_maker(transform)
-        roots = (maker.phrase(transform.linked(tree)) for tree in data.trees)
-        return cls(count_events(settings, roots), pruner, transform)
+        for_pruner = Transform(grammar_settings(values, merges), data.heads, {})
+        pruner = count_trees(for_pruner.grammar_trees(data.nodes))
+        events = count_events(settings, phrase_maker(transform).phrases(data.nodes))
+        return cls(events, pruner, transform)
 
     def save(self, archive: Archive) -> None:
         save_transform(self.transform, archive)
@@ -112,8 +109,8 @@ class Collins:
             "pruning_rules": len(self.pruner.counts.rules),
         }
 
-    def likeliest_tag(self, word: str) -> str:
-        return self.pruner.lexicon.likeliest_tag(word)
+    def likeliest_tags(self, words: Sequence[str]) -> list[str]:
+        return self.pruner.lexicon.likeliest_tags(words)
 
     def knows_tag(self, tag: str) -> bool:
         return self.pruner.knows_tag(tag)
@@ -122,9 +119,10 @@ class Collins:
         return list_choices(self.counted_events.coder, self.counted_events.table, symbol)
 
     def annotate(self, trees: Sequence[Tree]) -> list[Tree]:
-        maker = phrase_maker(self.transform)
-        roots = (self.transform.linked(tree) for tree in trees)
-        return [as_tree(maker.phrase(root)) if root.children else NO_TREE for root in roots]
+        return [as_tree(root) if root.children else NO_TREE for root in self.phrases(trees)]
+
+    def phrases(self, trees: Sequence[Tree]) -> Iterator[HeadedPhrase]:
+        return phrase_maker(self.transform).phrases(Nodes(trees, self.transform.heads))
 
     def chart(self, sentence: Sentence, top: int | None, search: Search) -> list[CellEntry]:
         notice("this is the chart of the PCFG that the collins model's search starts from")
@@ -133,7 +131,7 @@ class Collins:
     def events(
         self, gold: Tree, sentence: Sentence, prediction: Prediction
     ) -> tuple[list[Event], list[Event]]:
-        phrase = phrase_maker(self.transform).phrase(self.transform.linked(gold))
+        (phrase,) = self.phrases([gold])
         chosen = self.events_of(prediction.derivation) if prediction.derivation else []
         return self.events_of(phrase), chosen
 

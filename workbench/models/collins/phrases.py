@@ -1,9 +1,12 @@
 """Treebank trees as the model sees them: with heads, complements and base noun phrases."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from workbench.transforms.node import Node
+import numpy as np
+
+from workbench.transforms.columns import Mask, zipped
+from workbench.transforms.nodes import ABSENT, Nodes
 from workbench.transforms.transform import Transform
 from workbench.trees.tree import ROOT, Label, Mark, Tree
 
@@ -48,61 +51,72 @@ class PhraseMaker:
         self._base_nps = base_nps
         self._complements = complements
 
-    def phrase(self, node: Node) -> HeadedPhrase:
-        label = self._annotations.label(node)
-        if node.word:
-            return HeadedPhrase(label, label, node.word)
-        children = [self.phrase(child) for child in node.children]
-        head = node.head_index
-        tag = children[head].tag
-        word = children[head].word
-        if self._base_nps and _is_base(node):
-            base = HeadedPhrase(
-                label._replace(marks=(*label.marks, BASE)), tag, word, children, head
-            )
-            return HeadedPhrase(label, tag, word, [base]) if _needs_own_np(node) else base
-        for index in _complements(node) if self._complements else ():
-            children[index] = children[index]._replace(is_complement=True)
-        return HeadedPhrase(label, tag, word, children, head)
+    def phrases(self, nodes: Nodes) -> Iterator[HeadedPhrase]:
+        """One for each tree. That of a tree without words has no children."""
+        labels = self._annotations.labels(nodes).tolist()
+        nodes = nodes.merged(self._annotations.merges)
+        words = nodes.word.tolist()
+        first_child = nodes.first_child.tolist()
+        child_count = nodes.child_count.tolist()
+        head_index = (nodes.head_child - nodes.first_child).tolist()
+        base_nps = _is_base(nodes) & self._base_nps
+        is_base = base_nps.tolist()
+        needs_own_np = _needs_own_np(nodes, base_nps).tolist()
+        is_complement = (_is_complement(nodes) & self._complements).tolist()
+
+        def phrase(row: int) -> HeadedPhrase:
+            label = labels[row]
+            if not child_count[row]:
+                return HeadedPhrase(label, label, words[row], is_complement=is_complement[row])
+            first = first_child[row]
+            children = [phrase(child) for child in range(first, first + child_count[row])]
+            head = head_index[row]
+            tag = children[head].tag
+            word = children[head].word
+            base = label._replace(marks=(*label.marks, BASE)) if is_base[row] else label
+            if needs_own_np[row]:
+                inner = HeadedPhrase(base, tag, word, children, head)
+                return HeadedPhrase(label, tag, word, [inner], 0, is_complement[row])
+            return HeadedPhrase(base, tag, word, children, head, is_complement[row])
+
+        return map(phrase, nodes.roots.tolist())
 
 
-def _is_base(node: Node) -> bool:
+def _is_base(nodes: Nodes) -> Mask:
     """A noun phrase that has no other as a child, possessors apart; and the nominals inside one."""
-    return node.category in ("NP", "NML") and not any(
-        child.category == "NP" and child.children and child.children[-1].category != "POS"
-        for child in node.children
-    )
+    is_np = (nodes.category == "NP") & ~nodes.is_tag
+    is_possessor = nodes.category[nodes.last_child] == "POS"
+    is_nominal = nodes.category.among({"NP", "NML"}) & ~nodes.is_tag
+    return is_nominal & ~nodes.has_child(is_np & ~is_possessor)
 
 
-def _needs_own_np(node: Node) -> bool:
+def _needs_own_np(nodes: Nodes, is_base: Mask) -> Mask:
     """Every base NP is under an NP that could have taken postmodifiers."""
-    parent = node.parent
-    if node.category != "NP" or parent is None or _is_base(parent):
-        return False
-    return (
-        parent.category != "NP"
-        or not node.is_head
-        or _is_coordinated(parent)
-        or len(parent.children) == 1
+    is_np = nodes.category == "NP"
+    is_inner = nodes.follows(nodes.is_head) & (nodes.right_sibling != ABSENT)
+    is_coordinated = nodes.has_child(is_inner & nodes.category.among(CONJUNCTIONS))
+    takes_modifiers = is_np & ~is_coordinated & (nodes.child_count > 1)
+    has_one = nodes.is_head & takes_modifiers[nodes.parent]
+    return is_base & is_np & ~is_base[nodes.parent] & ~has_one
+
+
+def _is_complement(nodes: Nodes) -> Mask:
+    parent = nodes.category[nodes.parent]
+    head = nodes.head_child[nodes.parent]
+    is_after_preposition = (
+        (parent == "PP")
+        & nodes.is_tag[head]
+        & nodes.follows(nodes.is_head)
+        & ~nodes.category.among({"PRN", *PUNCTUATION})
+    )
+    is_wanted = zipped(parent, nodes.category).test(_is_complement_category)
+    is_conjunct = np.equal(nodes.category.codes[head], parent.codes)
+    is_argument = is_wanted & ~nodes.is_head & nodes.functions.test(_ADVERBIAL.isdisjoint)
+    return (is_after_preposition & ~nodes.follows(is_after_preposition)) | (
+        is_argument & ~is_conjunct
     )
 
 
-def _is_coordinated(node: Node) -> bool:
-    return any(child.category in CONJUNCTIONS for child in node.children[node.head_index + 1 : -1])
-
-
-def _complements(node: Node) -> list[int]:
-    head = node.head_index
-    children = node.children
-    if node.category == "PP" and children[head].word:
-        after = range(head + 1, len(children))
-        skipped = {"PRN", *PUNCTUATION}
-        return [index for index in after if children[index].category not in skipped][:1]
-    wanted = _COMPLEMENTS.get(node.category)
-    if not wanted or children[head].category == node.category:  # the others are conjuncts
-        return []
-    return [
-        index
-        for index, child in enumerate(children)
-        if index != head and child.category in wanted and _ADVERBIAL.isdisjoint(child.functions)
-    ]
+def _is_complement_category(categories: tuple[str, ...]) -> bool:
+    parent, child = categories
+    return child in _COMPLEMENTS.get(parent, ())

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,9 +24,16 @@ from workbench.models.interface import NoParse, Prediction, Search
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Label, plain_label
 
-# The least PCFG posterior of a step, and the beam in nats; then looser ones, if those fail.
-ATTEMPTS = ((1e-4, 9.0), (1e-9, 16.0))
-GENTLE_ATTEMPTS = ((1e-6, 12.0), (0.0, 20.0))
+
+class Pruning(NamedTuple):
+    pcfg_beam: float  # in nats, below the PCFG's best tree
+    least_posterior: float  # of a step, under the PCFG
+    beam: float  # in nats, in the lexicalized chart
+
+
+# Looser pruning is for when the first leaves no tree.
+ATTEMPTS = (Pruning(10.0, 1e-4, 9.0), Pruning(20.0, 1e-9, 16.0))
+GENTLE_ATTEMPTS = (Pruning(14.0, 1e-6, 12.0), Pruning(25.0, 0.0, 20.0))
 PCFG_WEIGHT = 0.5  # of a bracket's log posterior, under `with-pcfg`
 
 _LEAST_CAPACITY = 1 << 17  # edges
@@ -65,6 +73,9 @@ class HeadSearch:
     def parse_batch(
         self, sentences: Sequence[Sentence], search: Search, memory: ChartMemory
     ) -> Results:
+        # Words are quicker to score together, and are remembered.
+        self._coarse.word_tags(sentences)
+        self._estimator.lexicon.tags(list(map(self._coarse.merged, sentences)), unlikely_too=True)
         return [
             self._parse(self._coarse.merged(sentence), search, memory)
             or self._fall_back(sentence, search, memory)
@@ -85,9 +96,6 @@ class HeadSearch:
         """A pruned search that fails is tried again unpruned, if the sentence is short enough."""
         words, places = self._estimator.head_words(sentence)
 
-        def pruned(posteriors: Posteriors, _: Rescorer, allowance: Allowance) -> Prediction | None:
-            return self._pruned(sentence, search, words, places, posteriors, allowance)
-
         def unpruned(allowance: Allowance) -> Prediction | None:
             length = len(sentence.words)
             allowance.take(_PLAN_BYTES_AN_EDGE * len(self._all_steps) * (length + 1) ** 3 // 6)
@@ -96,8 +104,12 @@ class HeadSearch:
 
         if search.exact:
             return memory.within_budget(0, unpruned)
-        if found := self._pruner.with_posteriors(sentence, False, memory, pruned):
-            return found
+        for pruning in self._attempts:
+            pruned = partial(self._pruned, sentence, search, words, places, pruning)
+            if found := self._pruner.with_posteriors(
+                sentence, False, memory, pruned, pruning.pcfg_beam
+            ):
+                return found
         if self.chart_bytes(len(sentence.words), Search(exact=True)) > memory.budget:
             return None
         try:
@@ -111,21 +123,19 @@ class HeadSearch:
         search: Search,
         words: LexicalEntries,
         places: Ints,
+        pruning: Pruning,
         of_pcfg: Posteriors,
+        _: Rescorer,
         allowance: Allowance,
     ) -> Prediction | None:
-        for least, beam in self._attempts:
-            forest, posteriors = of_pcfg.pruned(least)
-            with allowance.for_a_while():
-                allowance.take(_PLAN_BYTES_AN_EDGE * len(forest.edges))
-                plan, group = plan_of(forest, self._category, self._is_partial, places)
-                if self._with_pcfg:
-                    is_whole = ~self._is_partial[forest.items[:, 0]]
-                    likely = np.clip(posteriors[is_whole], 1e-12, 1)
-                    plan.bonus[group[is_whole]] = PCFG_WEIGHT * np.log(likely)
-                if parse := self._decode(sentence, search, words, plan, beam, allowance):
-                    return parse
-        return None
+        forest, posteriors = of_pcfg.pruned(pruning.least_posterior)
+        allowance.take(_PLAN_BYTES_AN_EDGE * len(forest.edges))
+        plan, group = plan_of(forest, self._category, self._is_partial, places)
+        if self._with_pcfg:
+            is_whole = ~self._is_partial[forest.items[:, 0]]
+            likely = np.clip(posteriors[is_whole], 1e-12, 1)
+            plan.bonus[group[is_whole]] = PCFG_WEIGHT * np.log(likely)
+        return self._decode(sentence, search, words, plan, pruning.beam, allowance)
 
     @cached_property
     def _all_steps(self) -> Ints:

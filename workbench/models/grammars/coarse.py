@@ -1,4 +1,4 @@
-"""A grammar's projection onto bare categories, which prunes the search of every finer model.
+"""A grammar's projection onto bare categories, in which forests are made and decoded.
 
 The coarse grammar has a symbol for each category and one for all its intermediate symbols. Its
 probabilities are the fine grammar's, weighted by how often each fine symbol occurs.
@@ -11,8 +11,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.chart.forests.forest import TOO_LARGE, Forest, build_forest, index_rules
-from workbench.chart.forests.refinement import Refinement
+from workbench.chart.forests.fine_rules import Refinement
+from workbench.chart.forests.forest import (
+    SYMBOL,
+    TOO_LARGE,
+    Forest,
+    RuleIndex,
+    build_forest,
+    index_rules,
+)
 from workbench.chart.lanes import LANES, VECTOR_BYTES
 from workbench.chart.memory import Allowance
 from workbench.chart.rules import NO_CHILD, Ints, Kept, Rules, Scores, Words
@@ -20,7 +27,8 @@ from workbench.chart.sums.inside_outside import InsideOutsideChart, chart_bytes,
 from workbench.chart.sums.layout import InsideOutsideTables, lay_out_sums, scattered
 from workbench.chart.sums.projection import likely_spans, project_posteriors, project_words
 from workbench.models.grammars.counts import START
-from workbench.trees.tree import Label, Partial, plain_label
+from workbench.models.grammars.derivations import output_labels
+from workbench.trees.tree import Label, Partial
 
 UNPRUNED = 1e-10  # even an exact search leaves out of its forest what float32 could not add in
 
@@ -36,6 +44,10 @@ class ForestCost(NamedTuple):
         """benchmarks/memory.py measures whether these figures hold."""
         vectors = -(-np.max([grammar.size for grammar in grammars], axis=0) // LANES)
         return cls(4 * VECTOR_BYTES * vectors + 400, 64 + 32 * len(grammars))
+
+    def of(self, forest: Forest) -> int:
+        of_items = self.item_bytes[forest.items[:, SYMBOL]].sum()
+        return int(of_items) + self.edge_bytes * len(forest.edges)
 
 
 class CoarseGrammar:
@@ -64,18 +76,13 @@ class CoarseGrammar:
         keys = np.ravel_multi_index(
             (self.projection[rules.parent], self.projection[rules.left], right + 1), shape
         )
-        distinct, self._rule_projection = np.unique(keys, return_inverse=True)
+        distinct, self.rule_projection = np.unique(keys, return_inverse=True)
         parent, left, right = np.unravel_index(distinct, shape)
         probability = np.bincount(
-            self._rule_projection, self.share[rules.parent] * np.exp(rules.weight)
+            self.rule_projection, self.share[rules.parent] * np.exp(rules.weight)
         )
         self.rules = Rules(parent.copy(), left.copy(), right - 1, np.log(probability))
-        self._tables = lay_out_sums(self.rules, START, len(number))
-        self._index = index_rules(self.rules, len(number))
-        self._identity = np.arange(len(number))
-        self.output_labels = [
-            plain_label(s.category) if s.partial is None else None for s in self.symbols
-        ]
+        self.output_labels = output_labels(self.symbols)
 
     def bytes_needed(self, length: int, exact: bool = False) -> int:
         """For the sums, and as much again as a coarse chart for what is made from them."""
@@ -91,14 +98,12 @@ class CoarseGrammar:
         sums = inside_outside(self._tables, self.project(words), least)
         return likely_spans(sums, int(words.first_word[1]), least)
 
-    def forest(
-        self, coarse_words: Words, least: float, cost: ForestCost, allowance: Allowance
-    ) -> Forest:
-        """The items and edges with coarse posteriors over `least`."""
+    def forest(self, coarse_words: Words, cost: ForestCost, allowance: Allowance) -> Forest:
+        """All the items and edges that count for anything in the coarse grammar."""
         allowance.take(self.bytes_needed(len(coarse_words.first_tag) - 1))
-        sums = inside_outside(self._tables, coarse_words, least / 10)
-        posteriors = project_posteriors(sums, self._identity, len(self.symbols))
-        return self._forest(coarse_words, sums, posteriors, (least, least / 3), cost, allowance)
+        sums = inside_outside(self._tables, coarse_words, UNPRUNED / 10)
+        posteriors = project_posteriors(sums, np.arange(len(self.symbols)), len(self.symbols))
+        return self._forest(coarse_words, sums, posteriors, UNPRUNED / 3, cost, allowance)
 
     def exact_forest(
         self, words: Words, cost: ForestCost, allowance: Allowance
@@ -108,7 +113,7 @@ class CoarseGrammar:
         sums = inside_outside(self._fine_tables, words, 0.0)
         posteriors = project_posteriors(sums, self.projection, len(self.symbols))
         coarse_words = self.project(words)
-        forest = self._forest(coarse_words, sums, posteriors, (UNPRUNED, 0.0), cost, allowance)
+        forest = self._forest(coarse_words, sums, posteriors, 0.0, cost, allowance)
         return forest, sums.log_probability
 
     def _forest(
@@ -116,20 +121,27 @@ class CoarseGrammar:
         words: Words,
         sums: InsideOutsideChart,
         posteriors: Scores,
-        thresholds: tuple[float, float],
+        least_edge: float,
         cost: ForestCost,
         allowance: Allowance,
     ) -> Forest:
-        least_item, least_edge = thresholds
-        allowance.take(int((posteriors > least_item).sum(axis=0) @ cost.item_bytes))
+        allowance.take(int((posteriors > UNPRUNED).sum(axis=0) @ cost.item_bytes))
         most_edges = allowance.left // cost.edge_bytes
         forest = build_forest(
-            self._index, words, posteriors, least_item, sums, least_edge, most_edges
+            self._index, words, posteriors, UNPRUNED, sums, least_edge, most_edges
         )
         if forest.root == TOO_LARGE:
             allowance.run_out()
         allowance.take(len(forest.edges) * cost.edge_bytes)
         return forest
+
+    @cached_property
+    def _tables(self) -> InsideOutsideTables:
+        return lay_out_sums(self.rules, START, len(self.symbols))
+
+    @cached_property
+    def _index(self) -> RuleIndex:
+        return index_rules(self.rules, len(self.symbols))
 
     @cached_property
     def _fine_tables(self) -> InsideOutsideTables:
@@ -143,7 +155,7 @@ class CoarseGrammar:
             np.argsort(np.argsort(self.projection, kind="stable"))
             - (np.cumsum(size) - size)[self.projection]
         )
-        order = scattered(self._rule_projection)
+        order = scattered(self.rule_projection)
         rules = self._fine.where(order)
         is_unary = rules.right == NO_CHILD
         left = np.where(is_unary, 0, subsymbol[rules.left])
@@ -152,7 +164,7 @@ class CoarseGrammar:
             size,
             self.projection,
             subsymbol,
-            np.searchsorted(self._rule_projection[order], np.arange(len(self.rules.parent) + 1)),
+            np.searchsorted(self.rule_projection[order], np.arange(len(self.rules.parent) + 1)),
             np.column_stack([subsymbol[rules.parent], left, right]).astype(np.uint32),
             np.exp(rules.weight).astype(np.float32),
         )

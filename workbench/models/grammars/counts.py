@@ -1,8 +1,7 @@
 """What a PCFG is estimated from: how often each rule and each tagged word occurs."""
 
 import json
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,11 +12,14 @@ from workbench.chart.rules import NO_CHILD, Ints, Rules
 from workbench.models.archive import Archive
 from workbench.models.checks import require, strings, table
 from workbench.models.grammars.saving import label_from_json, label_to_json
+from workbench.transforms.columns import Column, column_of
+from workbench.transforms.nodes import ABSENT
 from workbench.transforms.notation import symbol_text
-from workbench.transforms.transform import Transform
-from workbench.trees.tree import ROOT, Label, Tree
+from workbench.transforms.transform import GrammarTrees
+from workbench.trees.tree import ROOT, Label
 
 START = 0  # the number of ROOT
+NO_WORD = -1
 
 
 @dataclass(frozen=True)
@@ -71,35 +73,65 @@ def upgrade_counts(stored: Any, archive: Archive) -> None:
     archive.arrays.update(rules=np.array(stored["rules"]), entries=np.array(stored["entries"]))
 
 
-def count_trees(trees: Iterable[Tree], transform: Transform) -> Counts:
-    counts = numbered(*transform.count(trees))
-    transform.forget_trees()
-    return counts
+def count_trees(trees: GrammarTrees) -> Counts:
+    symbols, symbol = numbered_symbols(trees.label)
+    words, word = numbered_words(trees.word)
+    left = trees.shape.left
+    right = trees.shape.right
+    is_tag = word != NO_WORD
+    is_phrase = left != ABSENT
+    symbol[ABSENT] = NO_CHILD
+    rules = _tallied(symbol[is_phrase], symbol[left[is_phrase]], symbol[right[is_phrase]])
+    return Counts(symbols, words, rules, _tallied(word[is_tag], symbol[is_tag]))
 
 
-def numbered(
+def count_listed(
     rules: Mapping[tuple[Label, ...], int], entries: Mapping[tuple[Label, str], int]
 ) -> Counts:
-    """Number symbols and words in sorted order, so that the order of the trees is immaterial.
-
-    Labels that are written alike, though by different annotations, are one symbol.
-    """
-    labels = {label for rule in rules for label in rule} | {tag for tag, _ in entries}
-    by_text = {symbol_text(label): label for label in sorted(labels - {ROOT}, key=repr)}
-    symbols = [ROOT, *(by_text[text] for text in sorted(by_text))]
-    of_text = {symbol_text(label): index for index, label in enumerate(symbols)}
-    number = {label: of_text[symbol_text(label)] for label in labels}
+    labels = column_of([*(label for rule in rules for label in rule), *(tag for tag, _ in entries)])
+    symbols, numbers = numbered_symbols(labels)
+    symbol = dict(zip(labels.tolist(), numbers.tolist(), strict=True))
     words = sorted({word for _, word in entries})
     word_number = {word: index for index, word in enumerate(words)}
-    rule_rows = ((*(number[label] for label in rule), NO_CHILD)[:3] for rule in rules)
-    entry_rows = ((word_number[word], number[tag]) for tag, word in entries)
+    rule_rows = [(*map(symbol.__getitem__, rule), NO_CHILD)[:3] for rule in rules]
+    entry_rows = [(word_number[word], symbol[tag]) for tag, word in entries]
     return Counts(
-        symbols, words, _tallied(rule_rows, rules.values()), _tallied(entry_rows, entries.values())
+        symbols,
+        words,
+        _tallied(*np.transpose(rule_rows), times=list(rules.values())),
+        _tallied(*np.transpose(entry_rows), times=list(entries.values())),
     )
 
 
-def _tallied(rows: Iterable[tuple[int, ...]], counts: Iterable[int]) -> Ints:
-    tally: Counter[tuple[int, ...]] = Counter()
-    for row, count in zip(rows, counts, strict=True):
-        tally[row] += count
-    return np.array([(*row, count) for row, count in sorted(tally.items())])
+def numbered_symbols(labels: Column[Label]) -> tuple[list[Label], Ints]:
+    """The symbols, and each row's. They are sorted, so that the order of the trees is immaterial.
+
+    Labels that are written alike, though by different annotations, are one symbol.
+    """
+    texts = list(map(symbol_text, labels.values))
+    by_text: dict[str, Label] = {}
+    for text, label in zip(texts, labels.values, strict=True):
+        by_text[text] = max(label, by_text[text], key=repr) if text in by_text else label
+    order = [ROOT.category, *sorted(by_text.keys() - {ROOT.category})]
+    number = {text: index for index, text in enumerate(order)}
+    symbols = [ROOT, *(by_text[text] for text in order[1:])]
+    return symbols, np.array([number[text] for text in texts]).take(labels.codes)
+
+
+def numbered_words(words: Column[str]) -> tuple[list[str], Ints]:
+    """The words in sorted order, and each row's, or NO_WORD."""
+    order = sorted(range(len(words.values)), key=words.values.__getitem__)[1:]  # "" is no word
+    number = np.full(len(words.values), NO_WORD)
+    number[order] = np.arange(len(order))
+    return [words.values[code] for code in order], number.take(words.codes)
+
+
+def _tallied(*columns: Ints, times: Sequence[int] | None = None) -> Ints:
+    """The distinct rows in order, each followed by its count. A value may be as low as -1."""
+    shape = [int(column.max()) + 2 for column in columns]
+    keys = np.ravel_multi_index([column + 1 for column in columns], shape)
+    distinct, counts = np.unique(keys, return_counts=True)
+    if times is not None:
+        counts[:] = 0
+        np.add.at(counts, np.searchsorted(distinct, keys), times)
+    return np.column_stack([np.transpose(np.unravel_index(distinct, shape)) - 1, counts])

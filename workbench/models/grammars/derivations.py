@@ -6,6 +6,11 @@ from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Label, Tree, plain_label
 
 
+def output_labels(symbols: Sequence[Label]) -> list[Label | None]:
+    """What each symbol is in a parse. An intermediate one leaves no node."""
+    return [plain_label(label.category) if label.partial is None else None for label in symbols]
+
+
 def build_tree(
     nodes: Iterable[Sequence[int]],
     labels: Sequence[Label | None],

@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from workbench.chart.forests.decoding import best_bracketing, best_edges
+from workbench.chart.forests.decoding import best_bracketing, best_edges, tree_nodes
 from workbench.chart.forests.forest import END, LEFT, NONE, PARENT, RIGHT, START, SYMBOL, Forest
 from workbench.chart.forests.kbest import Ranked, preorder, rank_forest
 from workbench.chart.rules import Floats, Ints
@@ -31,11 +31,16 @@ class Posteriors:
         of_grammars: Sequence[Floats],
         log_probability: float,
         labels: Sequence[Label | None],
+        labels_repeat: bool = False,
     ) -> None:
-        """`of_grammars` has each edge's posterior under one grammar, or under each of several."""
+        """`of_grammars` has each edge's posterior under one grammar, or under each of several.
+
+        `labels_repeat` says that several symbols may have one label.
+        """
         self._forest = forest
         self._of_grammars = of_grammars
         self._labels = labels
+        self._labels_repeat = labels_repeat
         self.log_probability = log_probability
 
     def parse(self, sentence: Sentence, search: Search, rescore: Rescorer) -> Prediction | None:
@@ -92,6 +97,8 @@ class Posteriors:
     @cached_property
     def _first_alike(self) -> Ints:
         """[items] items that differ only in annotations are one bracket, counted at the first."""
+        if not self._labels_repeat:
+            return np.arange(len(self._forest.items))
         symbol, start, end = self._forest.items.T.astype(np.int64)
         number = {label: index for index, label in enumerate(self._labels)}
         label = np.array([number[label] for label in self._labels])[symbol]
@@ -113,15 +120,7 @@ class Posteriors:
     def _max_rule(self) -> list[tuple[int, int]]:
         forest = self._forest
         scores, best = best_edges(forest, self._weights)
-        nodes = []
-        pending = [forest.root] if scores[forest.root] > -math.inf else []
-        while pending:
-            item = pending.pop()
-            _, left, right, _ = forest.edges[best[item]].tolist()
-            children = [child for child in (right, left) if child != NONE]
-            nodes.append((forest.items.item(item, SYMBOL), len(children)))
-            pending += children
-        return nodes
+        return tree_nodes(forest, best).tolist() if scores[forest.root] > -math.inf else []
 
     def _ranked(self) -> Iterator[Ranked]:
         """Derivations in max-rule order. A vertex is an item."""

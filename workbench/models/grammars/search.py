@@ -3,44 +3,32 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.chart.forests.refinement import edge_posteriors, log_probability
+from workbench.chart.forests.forest import Forest
+from workbench.chart.forests.refinement import NO_PRUNING, log_probability, refined_sums
+from workbench.chart.forests.summing import project_forest
 from workbench.chart.memory import Allowance, ChartMemory, OverBudget
-from workbench.chart.rules import Ints, Rules, Words
+from workbench.chart.rules import Ints, Rules
 from workbench.chart.viterbi.decoder import Derivation, ViterbiDecoder, WordTags, pack_words
 from workbench.models.batching import Results, no_tree
 from workbench.models.grammars.coarse import CoarseGrammar, ForestCost
 from workbench.models.grammars.counts import START
-from workbench.models.grammars.derivations import build_tree
+from workbench.models.grammars.derivations import build_tree, output_labels
 from workbench.models.grammars.posteriors import Posteriors, Rescorer
 from workbench.models.interface import NoParse, Prediction, Search
 from workbench.trees.sentence import Sentence
-from workbench.trees.tree import Label, plain_label
+from workbench.trees.tree import Label
 
 VITERBI_PRUNING = 1e-6  # the least coarse posterior of a symbol that is searched
-FOREST_PRUNING = 1e-5
+BEAM = 8.0  # in nats: how far below the best tree a forest goes
+_DECODING_BYTES_AN_EDGE = 250
 
-# Gives a sentence's word scores; if the flag is set, with the unlikely tags too.
-WordScorer = Callable[[Sentence, bool], Sequence[WordTags]]
+# Gives some sentences' word scores; if the flag is set, with the unlikely tags too.
+WordScorer = Callable[[Sequence[Sentence], bool], Sequence[Sequence[WordTags]]]
 Decode = Callable[[Posteriors, Rescorer, Allowance], Prediction | None]
-
-
-class Attempt(NamedTuple):
-    unpruned: bool
-    unlikely_too: bool  # whether words may take their unlikely tags
-
-
-def attempts(exact: bool) -> list[Attempt]:
-    """Ever wider searches, each for when the last has found no tree."""
-    unpruned = [
-        Attempt(unpruned=True, unlikely_too=False),
-        Attempt(unpruned=True, unlikely_too=True),
-    ]
-    return unpruned if exact else [Attempt(unpruned=False, unlikely_too=False), *unpruned]
 
 
 class GrammarSearch:
@@ -55,19 +43,20 @@ class GrammarSearch:
     ) -> None:
         """Exact Viterbi search is quicker than the coarse pass, so it is pruned only if asked."""
         self._word_tags = word_tags
-        self._labels = [plain_label(s.category) if s.partial is None else None for s in symbols]
+        self._labels = output_labels(symbols)
         self.coarse = CoarseGrammar(symbols, rules, frequencies)
         self._prunes_viterbi = prunes_viterbi
         self._viterbi = ViterbiDecoder(rules, START, contexts, self.coarse.projection)
 
     def chart_bytes(self, length: int, search: Search) -> int:
-        viterbi = self._viterbi.chart_bytes(length) if search.decode == "viterbi" else 0
-        summing = search.details or search.decode != "viterbi"
-        return max(viterbi, self.coarse.bytes_needed(length, search.exact) if summing else 0)
+        if search.exact and search.decode != "viterbi":
+            return self.coarse.bytes_needed(length, exact=True)
+        return self._viterbi.chart_bytes(length)
 
     def parse_batch(
         self, sentences: Sequence[Sentence], search: Search, memory: ChartMemory
     ) -> Results:
+        self._word_tags(sentences, False)  # words are quicker to score together, and are remembered
         found = self._parses(sentences, search, memory)
         pairs = zip(sentences, found, strict=True)
         return [parse or self._no_parse(sentence, memory) for sentence, parse in pairs]
@@ -115,21 +104,21 @@ class GrammarSearch:
         """A sentence that fails is tried again: unpruned, and then with unlikely tags too."""
         found: list[Derivation | None] = [None] * len(sentences)
         if self._prunes_viterbi and not exact:
-            scored = [self._word_tags(sentence, False) for sentence in sentences]
+            scored = self._word_tags(sentences, False)
             longest = max(map(len, scored), default=0)
             with memory.reserve(self.coarse.bytes_needed(longest)):
                 keep = [self.coarse.keep(pack_words([words]), VITERBI_PRUNING) for words in scored]
             found = self._viterbi.decode(scored, memory, keep)
         for unlikely_too in (False, True):
             failed = [index for index, derivation in enumerate(found) if derivation is None]
-            scored = [self._word_tags(sentences[index], unlikely_too) for index in failed]
+            scored = self._word_tags([sentences[index] for index in failed], unlikely_too)
             for index, derivation in zip(failed, self._viterbi.decode(scored, memory), strict=True):
                 found[index] = derivation
         return found
 
     def _ranked(self, sentence: Sentence, count: int, memory: ChartMemory) -> Prediction | None:
         for unlikely_too in (False, True):
-            words = self._word_tags(sentence, unlikely_too)
+            (words,) = self._word_tags([sentence], unlikely_too)
             if found := self._viterbi.ranked(words, count, self._labels, memory):
                 best, *others = (self._parse(derivation, sentence) for derivation in found)
                 return best._replace(runners_up=others)
@@ -159,40 +148,56 @@ class GrammarSearch:
         return ForestCost.under([self.coarse.refinement])
 
     def with_posteriors(
-        self, sentence: Sentence, exact: bool, memory: ChartMemory, decode: Decode
+        self,
+        sentence: Sentence,
+        exact: bool,
+        memory: ChartMemory,
+        decode: Decode,
+        beam: float = BEAM,
     ) -> Prediction | None:
-        """Decode the first forest that has a tree: pruned, unpruned, or with unlikely tags too.
-
-        OverBudget is raised if the forest that was asked for does not fit, but not for a later one.
-        """
-        for number, (unpruned, unlikely_too) in enumerate(attempts(exact)):
-            words = pack_words([self._word_tags(sentence, unlikely_too)])
-            sums = self.coarse.bytes_needed(len(sentence.words), unpruned)
+        """Decode a sentence's forest; if that has no tree, the one with unlikely tags too."""
+        known = self.chart_bytes(len(sentence.words), Search(exact=exact))
+        for unlikely_too in (False, True):
+            (words,) = self._word_tags([sentence], unlikely_too)
+            if exact:
+                attempt = partial(self._exact_attempt, words, decode)
+            else:
+                attempt = partial(self._near_best_attempt, words, beam, decode)
             try:
-                has_tree, parse = memory.within_budget(
-                    sums, partial(self._attempt, words, unpruned, decode)
-                )
+                has_tree, parse = memory.within_budget(known, attempt)
             except OverBudget:
-                if number == 0:
-                    raise
-                return None
+                if unlikely_too:  # this was not the forest that was asked for
+                    return None
+                raise
             if has_tree:
                 return parse
         return None
 
-    def _attempt(
-        self, words: Words, unpruned: bool, decode: Decode, allowance: Allowance
+    def _near_best_attempt(
+        self, words: Sequence[WordTags], beam: float, decode: Decode, allowance: Allowance
     ) -> tuple[bool, Prediction | None]:
         coarse = self.coarse
-        exact_sum = None
-        if unpruned:
-            forest, exact_sum = coarse.exact_forest(words, self._forest_cost, allowance)
-        else:
-            coarse_words = coarse.project(words)
-            forest = coarse.forest(coarse_words, FOREST_PRUNING, self._forest_cost, allowance)
-        edges, log_sum = edge_posteriors(coarse.refinement, forest, words)
+        found = self._viterbi.near_best(pack_words([words]), beam, allowance)
+        if found is None:
+            return False, None
+        allowance.take(len(found.posteriors) * _DECODING_BYTES_AN_EDGE)
+        forest, edges = project_forest(
+            found.forest, found.posteriors, coarse.projection, coarse.rule_projection
+        )
+        posteriors = Posteriors(forest, [edges], found.log_probability, coarse.output_labels)
+        return True, decode(posteriors, partial(self._rescore, words), allowance)
+
+    def _exact_attempt(
+        self, words: Sequence[WordTags], decode: Decode, allowance: Allowance
+    ) -> tuple[bool, Prediction | None]:
+        coarse = self.coarse
+        packed = pack_words([words])
+        forest, exact_sum = coarse.exact_forest(packed, self._forest_cost, allowance)
+        edges, _, log_sum = refined_sums(coarse.refinement, forest, packed, NO_PRUNING)
         if log_sum == -math.inf:
             return False, None
-        posteriors = Posteriors(forest, [edges], exact_sum or log_sum, coarse.output_labels)
-        rescore = partial(log_probability, coarse.refinement, words)
-        return True, decode(posteriors, rescore, allowance)
+        posteriors = Posteriors(forest, [edges], exact_sum, coarse.output_labels)
+        return True, decode(posteriors, partial(self._rescore, words), allowance)
+
+    def _rescore(self, words: Sequence[WordTags], forest: Forest) -> float:
+        return log_probability(self.coarse.refinement, pack_words([words]), forest)

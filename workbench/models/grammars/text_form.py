@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any
 
 from workbench.formats.text import lines_of
-from workbench.models.grammars.counts import Counts, numbered
+from workbench.models.grammars.counts import Counts, count_listed
 from workbench.models.grammars.listing import list_rules
 from workbench.problems import WorkbenchError, excerpt
 from workbench.transforms.notation import read_symbol
@@ -61,4 +61,4 @@ def read_grammar_text(text: str, name: str) -> tuple[Counts, Any]:
         raise WorkbenchError(
             f"{name}: the grammar is cut short: it needs rules, a lexicon and %settings"
         )
-    return numbered(rules, entries), settings
+    return count_listed(rules, entries), settings

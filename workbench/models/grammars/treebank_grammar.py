@@ -3,13 +3,14 @@
 It is a whole model for one kind, and for others the start or the first pass.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from workbench.models.capabilities import CellEntry
 from workbench.models.grammars.counts import Counts
-from workbench.models.grammars.lexicon import Lexicon, Tags
+from workbench.models.grammars.lexicon import Lexicon
+from workbench.models.grammars.word_cache import Tags
 from workbench.models.interface import Search
 from workbench.trees.sentence import Sentence
 
@@ -51,13 +52,14 @@ class TreebankGrammar:
             return sentence
         return Sentence(sentence.words, [self._merges.get(tag, tag) for tag in sentence.tags])
 
-    def word_tags(self, sentence: Sentence, unlikely_too: bool = False) -> list[Tags]:
-        given = self.merged(sentence).tags or [""] * len(sentence.words)
-        pairs = zip(sentence.words, given, strict=True)
-        return [self.lexicon.tags(word, tag, unlikely_too) for word, tag in pairs]
+    def word_tags(
+        self, sentences: Sequence[Sentence], unlikely_too: bool = False
+    ) -> list[list[Tags]]:
+        return self.lexicon.tags(list(map(self.merged, sentences)), unlikely_too)
 
     def chart(self, sentence: Sentence, top: int | None, search: Search) -> list[CellEntry]:
         from workbench.models.grammars.cky_table import treebank_table
 
         contexts = self.lexicon.contexts()
-        return treebank_table(self.counts, contexts, self.word_tags(sentence), top, search)
+        (words,) = self.word_tags([sentence])
+        return treebank_table(self.counts, contexts, words, top, search)

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from workbench.chart.forests.fine_rules import Refinement
 from workbench.chart.forests.forest import NONE
-from workbench.chart.forests.refinement import Refinement
 from workbench.chart.lanes import LANES, aligned_vectors
 from workbench.chart.rules import NO_CHILD, Floats, Ints, Scores
 from workbench.models.grammars.counts import START, Counts

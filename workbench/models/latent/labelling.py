@@ -1,33 +1,35 @@
 """Labelling treebank trees with their likeliest subsymbols."""
 
-from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from workbench.learning.vocabulary import Vocabulary
 from workbench.models.grammars.counts import Counts
+from workbench.models.grammars.lexicon import KnownWords
 from workbench.models.latent import em
 from workbench.models.latent.describe import subsymbol_label
 from workbench.models.latent.grammar import LatentGrammar, pack, unpack
-from workbench.models.latent.nodes import flatten, vectors_for
+from workbench.models.latent.nodes import Vocabularies, flatten, vectors_for
 from workbench.models.latent.words import Spellings, SubsymbolLexicon
+from workbench.transforms.columns import Column, zipped
 from workbench.transforms.notation import symbol_text
-from workbench.trees.tree import Tree
+from workbench.transforms.transform import GrammarTrees
+from workbench.trees.tree import Label
 
 
 def with_subsymbols(
-    trees: Sequence[Tree], counts: Counts, grammar: LatentGrammar, smoothing: float
-) -> list[Tree]:
-    """`trees` are annotated and binarized. What the grammar lacks gives no evidence either way."""
+    trees: GrammarTrees, counts: Counts, grammar: LatentGrammar, smoothing: float
+) -> GrammarTrees:
+    """What the grammar lacks gives no evidence either way."""
     symbols = Vocabulary(map(symbol_text, counts.symbols))
     rules = Vocabulary(map(tuple, grammar.tensors.rules.tolist()))
     entries = Vocabulary[tuple[str, int]]([])
-    usable = [tree for tree in trees if tree.children]
-    if not usable:
-        return list(trees)
-    nodes, _, position = flatten(
-        usable, lambda label: symbols[symbol_text(label)], rules.__getitem__, entries.__getitem__
+    vocabularies = Vocabularies(
+        lambda label: symbols[symbol_text(label)], rules.__getitem__, entries.__getitem__
     )
+    nodes, shards, position = flatten(trees, vocabularies, shares_subtrees=False)
 
     known = len(counts.symbols)
     size = np.append(grammar.size, np.ones(len(symbols) - known, np.int64))
@@ -44,30 +46,21 @@ def with_subsymbols(
     ]
     tensors = pack(np.array(list(rules)), size, arrays)
 
-    lexicon = SubsymbolLexicon(Spellings(counts), grammar, smoothing)
+    spellings = Spellings(counts, KnownWords(counts.words))
+    tags = np.array([tag for _, tag in entries])
+    has_tag = np.flatnonzero(tags < known)
+    tagged = spellings.tagged([word for word, _ in entries], has_tag, tags[has_tag])
     scores = np.ones((len(entries), size.max()), np.float32)
-    for (word, tag), entry in entries.items():
-        if tag < known:
-            scores[entry] = lexicon.ratios(word, [tag])[0] + 1e-9
+    scores[has_tag] = SubsymbolLexicon(spellings, grammar, smoothing).ratios(tagged) + 1e-9
     vectors = vectors_for(nodes, size)
-    em.expect(tensors, scores, nodes, vectors, 0, len(nodes.symbol))
-    subsymbols = em.likeliest_subsymbols(tensors.size, nodes, vectors)[position].tolist()
-    paths = [*grammar.paths, *[[""]] * (len(symbols) - known)]
-    found = (
-        paths[symbol][subsymbol]
-        for symbol, subsymbol in zip(nodes.symbol[position].tolist(), subsymbols, strict=True)
-    )
+    for first, stop in pairwise(shards):
+        em.expect(tensors, scores, nodes, vectors, first, stop)
+    subsymbols = em.likeliest_subsymbols(tensors.size, nodes, vectors)[position]
+    subsymbol = Column(np.append(subsymbols, 0), range(size.max()))
 
-    def relabelled(tree: Tree) -> Tree:
-        built: list[Tree] = []
-        for node in reversed(list(tree.nodes())):
-            built.append(
-                Tree(
-                    subsymbol_label(node.label, next(found)),
-                    [built.pop() for _ in node.children],
-                    node.word,
-                )
-            )
-        return built[0]
+    def labelled(choice: tuple[Any, ...]) -> Label:
+        label, subsymbol = choice
+        symbol = symbols[symbol_text(label)]
+        return subsymbol_label(label, grammar.paths[symbol][subsymbol]) if symbol < known else label
 
-    return [relabelled(tree) if tree.children else tree for tree in trees]
+    return trees._replace(label=zipped(trees.label, subsymbol).map(labelled))

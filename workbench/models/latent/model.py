@@ -20,10 +20,11 @@ from workbench.models.latent.training import Trainer
 from workbench.models.training_data import TrainingData
 from workbench.problems import notice
 from workbench.threads import thread_pool
+from workbench.transforms.nodes import Nodes
 from workbench.transforms.settings import Settings
 from workbench.transforms.transform import Transform
 from workbench.trees.sentence import Sentence
-from workbench.trees.tree import Tree
+from workbench.trees.tree import NO_TREE, Tree
 
 
 class Latent:
@@ -38,10 +39,11 @@ class Latent:
 
     @classmethod
     def train(cls, settings: Settings, data: TrainingData, context: Context) -> "Latent":
-        transform = Transform.fit(settings, data.heads, data.trees)
-        counts = count_trees(data.trees, transform)
+        transform = Transform.fit(settings, data.nodes)
+        trees = transform.grammar_trees(data.nodes)
+        counts = count_trees(trees)
         with thread_pool(context.threads) as pool:
-            trainer = Trainer(map(transform.apply, data.trees), counts, settings, pool)
+            trainer = Trainer(trees, counts, settings, pool)
             return cls(trainer.train(context), counts, transform)
 
     def save(self, archive: Archive) -> None:
@@ -80,8 +82,8 @@ class Latent:
             "grammars": len(self.grammars),
         }
 
-    def likeliest_tag(self, word: str) -> str:
-        return self.unsplit.lexicon.likeliest_tag(word)
+    def likeliest_tags(self, words: Sequence[str]) -> list[str]:
+        return self.unsplit.lexicon.likeliest_tags(words)
 
     def knows_tag(self, tag: str) -> bool:
         return self.unsplit.knows_tag(tag)
@@ -93,10 +95,14 @@ class Latent:
         return describe.list_subsymbols(self.unsplit.counts, self.grammars[0], symbol)
 
     def annotate(self, trees: Sequence[Tree]) -> list[Tree]:
-        binarized = [self.transform.apply(tree) for tree in trees]
-        return with_subsymbols(
-            binarized, self.unsplit.counts, self.grammars[0], self._word_smoothing
-        )
+        usable = [tree for tree in trees if tree.has_words()]
+        if not usable:
+            return [NO_TREE] * len(trees)
+        binarized = self.transform.grammar_trees(Nodes(usable, self.transform.heads))
+        counts = self.unsplit.counts
+        labelled = with_subsymbols(binarized, counts, self.grammars[0], self._word_smoothing)
+        found = iter(labelled.trees())
+        return [next(found) if tree.has_words() else NO_TREE for tree in trees]
 
     def chart(self, sentence: Sentence, top: int | None, search: Search) -> list[CellEntry]:
         notice("this is the chart of the PCFG that the latent model's search starts from")

@@ -2,132 +2,184 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache, partial
+from functools import cached_property, partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from workbench.chart.forests.forest import Forest
-from workbench.chart.forests.refinement import Refinement, edge_posteriors, log_probability
+from workbench.chart.forests.forest import RULE, Forest
+from workbench.chart.forests.refinement import (
+    NO_PRUNING,
+    Pruning,
+    Sums,
+    log_probability,
+    refined_sums,
+)
 from workbench.chart.memory import Allowance, ChartMemory
-from workbench.chart.rules import Ints, Words
+from workbench.chart.rules import Floats, Ints, Words
 from workbench.chart.sums.projection import project_words
-from workbench.chart.viterbi.decoder import WordTags, pack_words
+from workbench.chart.viterbi.decoder import ViterbiDecoder, pack_words
 from workbench.models.batching import Results, no_tree
 from workbench.models.grammars.coarse import UNPRUNED, CoarseGrammar, ForestCost
+from workbench.models.grammars.counts import START
+from workbench.models.grammars.derivations import output_labels
 from workbench.models.grammars.lexicon import Lexicon
 from workbench.models.grammars.posteriors import Posteriors
-from workbench.models.grammars.search import attempts
 from workbench.models.grammars.treebank_grammar import TreebankGrammar
+from workbench.models.grammars.word_cache import Tags, Token, WordCache, by_word
 from workbench.models.interface import Prediction, Search
 from workbench.models.latent.grammar import LatentGrammar
 from workbench.models.latent.words import Spellings, SubsymbolLexicon
 from workbench.trees.sentence import Sentence
 
-UNSPLIT_PRUNING = 1e-5  # the least posterior that survives the pass without subsymbols
-SPLIT_PRUNING = 1e-4  # and each later pass
-PASSES = (2, 4)  # the cycles whose splits those passes have
+# The first pass is Viterbi search without subsymbols.
+BEAM = 11.5  # in nats: how far below the best tree its forest goes
+LEAST_UNSPLIT_EDGE = 3e-6  # the posterior that survives it
+RARE_RULE = 6e-5  # it does without rules that have fewer uses than this for each training tree
+
+LATER_CYCLES = (2, 4)  # whose splits the passes between that and the last have
+LEAST_EDGE = 2e-5
+LEAST_SUBSYMBOL = 2e-4
+_PRECISION = 1e-3
 
 
 class _Pass(NamedTuple):
-    grammar: Refinement
-    place: Ints  # of each finest symbol
-    share: np.ndarray
+    """The grammar with only the splits of its first cycles."""
+
+    grammar: LatentGrammar
+    place: Ints  # of each finest symbol in it
+    share: Floats  # P(finest symbol | that place)
+
+    @classmethod
+    def of(cls, finest: LatentGrammar, cycles: int) -> "_Pass":
+        if cycles >= finest.cycles:
+            return cls(finest, np.arange(len(finest.frequencies)), np.ones(len(finest.frequencies)))
+        coarse, place = finest.projected(cycles)
+        return cls(coarse, place, finest.frequencies / coarse.frequencies[place])
+
+    def project(self, words: Words) -> Words:
+        return project_words(words, self.place, self.share, len(self.grammar.frequencies))
+
+    def coarser(self, earlier: "_Pass") -> Ints:
+        """[symbols, subsymbols] the subsymbol of an earlier pass that each refines."""
+        own = self.grammar.refinement
+        coarser = np.zeros((len(own.size), own.size.max()), np.int64)
+        subsymbol = earlier.grammar.refinement.subsymbol[earlier.place]
+        coarser[own.coarse[self.place], own.subsymbol[self.place]] = subsymbol
+        return coarser
 
 
 class _Member:
+    """One grammar of a product, with its word scores."""
+
     def __init__(
-        self, grammar: LatentGrammar, subsymbols: SubsymbolLexicon, lexicon: Lexicon
+        self, grammar: LatentGrammar, lexicon: Lexicon, spellings: Spellings, smoothing: float
     ) -> None:
         self.grammar = grammar
-        self._subsymbols = subsymbols
         self._lexicon = lexicon
-        self._tags = lru_cache(maxsize=1 << 15)(self._subsymbol_tags)
+        self._spellings = spellings
+        self._subsymbols = SubsymbolLexicon(spellings, grammar, smoothing)
+        self.tags = WordCache(self._tags_of)
+        cycles = [*(each for each in LATER_CYCLES if each < grammar.cycles), grammar.cycles]
+        self._passes = [_Pass.of(grammar, each) for each in cycles]
+        self._coarser = [later.coarser(earlier) for earlier, later in pairwise(self._passes)]
 
-    def _subsymbol_tags(self, word: str, tag: str, unlikely_too: bool) -> WordTags:
-        tags, weights = self._lexicon.tags(word, tag, unlikely_too)
-        ratios = self._subsymbols.ratios(self._lexicon.usual_form(word), tags.tolist())
-        row, subsymbol = np.nonzero(
-            (np.arange(ratios.shape[1]) < self.grammar.size[tags, None]) & (ratios > 0)
-        )
+    def sums(
+        self, forest: Forest, words: Words, exact: bool, prunes_edges: bool
+    ) -> tuple[Forest, Sums]:
+        """Each pass prunes the subsymbols of the next, and if asked the forest too."""
+        pruning = NO_PRUNING if exact else NO_PRUNING._replace(precision=_PRECISION)
+        for each, coarser in zip(self._passes, self._coarser, strict=False):
+            sums = refined_sums(each.grammar.refinement, forest, each.project(words), pruning)
+            if prunes_edges:
+                forest = forest.keeping(sums.of_edges > (UNPRUNED if exact else LEAST_EDGE))
+            if not exact:
+                pruning = Pruning(sums.of_subsymbols > LEAST_SUBSYMBOL, coarser, _PRECISION)
+        return forest, refined_sums(self.grammar.refinement, forest, words, pruning)
+
+    def _tags_of(self, tokens: Sequence[Token], unlikely_too: bool) -> list[Tags]:
+        unsplit = self._lexicon.tags.of_tokens(tokens, unlikely_too)
+        word = np.repeat(np.arange(len(tokens)), [len(each.symbols) for each in unsplit])
+        tags, weights = map(np.concatenate, zip(*unsplit, strict=True))
+        words = [text for text, _ in tokens]
+        ratios = self._subsymbols.ratios(self._spellings.tagged(words, word, tags))
+        row, subsymbol = ratios.nonzero()
+        symbols = self.grammar.first_subsymbol[tags[row]] + subsymbol
         scores = weights[row] + np.log(ratios[row, subsymbol])
-        return self.grammar.first_subsymbol[tags[row]] + subsymbol, scores.astype(np.float32)
-
-    def words(self, sentence: Sentence, unlikely_too: bool) -> Words:
-        given = zip(sentence.words, sentence.tags or [""] * len(sentence.words), strict=True)
-        return pack_words([[self._tags(word, tag, unlikely_too) for word, tag in given]])
+        return by_word(word[row], symbols, scores, len(tokens))
 
 
 class LatentSearch:
     def __init__(
         self, unsplit: TreebankGrammar, grammars: Sequence[LatentGrammar], smoothing: float
     ) -> None:
+        self._unsplit = unsplit
         counts = unsplit.counts
         lexicon = unsplit.lexicon
-        spellings = Spellings(counts)
-        first = grammars[0]
-        self._merged = unsplit.merged
-        self._members = [
-            _Member(g, SubsymbolLexicon(spellings, g, smoothing), lexicon) for g in grammars
-        ]
-        self._unsplit = CoarseGrammar(
-            counts.symbols, counts.relative_frequencies(), counts.totals.astype(float), True
-        )
+        spellings = Spellings(counts, lexicon.words)
+        self._members = [_Member(grammar, lexicon, spellings, smoothing) for grammar in grammars]
+        self._labels = output_labels(counts.symbols)
         self._forest_cost = ForestCost.under([grammar.refinement for grammar in grammars])
-        self._passes = []
-        for cycles in (0, *(cycles for cycles in PASSES if cycles < first.cycles)):
-            coarse, place = first.projected(cycles)
-            self._passes.append(
-                _Pass(coarse.refinement, place, first.frequencies / coarse.frequencies[place])
-            )
+        self._common_rules = np.flatnonzero(counts.rules[:, 3] > RARE_RULE * counts.totals[START])
+        rules = counts.relative_frequencies().where(self._common_rules)
+        self._viterbi = ViterbiDecoder(rules, START, lexicon.contexts())
+
+    @cached_property
+    def _summing(self) -> CoarseGrammar:
+        counts = self._unsplit.counts
+        rules = counts.relative_frequencies()
+        return CoarseGrammar(counts.symbols, rules, counts.totals.astype(float), as_it_is=True)
 
     def chart_bytes(self, length: int, search: Search) -> int:
-        return self._unsplit.bytes_needed(length)
+        if search.exact:
+            return self._summing.bytes_needed(length)
+        return self._viterbi.chart_bytes(length)
 
     def parse_batch(
         self, sentences: Sequence[Sentence], search: Search, memory: ChartMemory
     ) -> Results:
-        return [
-            self._parse(self._merged(each), search, memory) or no_tree(each) for each in sentences
-        ]
+        merged = list(map(self._unsplit.merged, sentences))
+        for member in self._members:
+            member.tags(merged)  # words are quicker to score together, and are remembered
+        return [self._parse(each, search, memory) or no_tree(each) for each in merged]
 
     def _parse(self, sentence: Sentence, search: Search, memory: ChartMemory) -> Prediction | None:
-        sums = self.chart_bytes(len(sentence.words), search)
-        for unpruned, unlikely_too in attempts(search.exact):
-            attempt = partial(self._attempt, sentence, search, unpruned, unlikely_too)
-            if parse := memory.within_budget(sums, attempt):
+        """Ever wider searches, each for when the last has found no tree."""
+        exact = search._replace(exact=True)
+        attempts = [(search, False), (exact, False), (exact, True)]
+        for wanted, unlikely_too in dict.fromkeys(attempts):
+            known = self.chart_bytes(len(sentence.words), wanted)
+            attempt = partial(self._attempt, sentence, wanted, unlikely_too)
+            if parse := memory.within_budget(known, attempt):
                 return parse
         return None
 
     def _attempt(
-        self,
-        sentence: Sentence,
-        search: Search,
-        unpruned: bool,
-        unlikely_too: bool,
-        allowance: Allowance,
+        self, sentence: Sentence, search: Search, unlikely_too: bool, allowance: Allowance
     ) -> Prediction | None:
-        words = [member.words(sentence, unlikely_too) for member in self._members]
-        return self._decode(self._forest(words[0], unpruned, allowance), words, sentence, search)
-
-    def _forest(self, words: Words, unpruned: bool, allowance: Allowance) -> Forest:
-        unsplit, *split = (
-            project_words(words, each.place, each.share, len(each.grammar.coarse))
-            for each in self._passes
-        )
-        least = UNPRUNED if unpruned else UNSPLIT_PRUNING
-        forest = self._unsplit.forest(unsplit, least, self._forest_cost, allowance)
-        for each, own in zip(self._passes[1:], split, strict=True):
-            posteriors, _ = edge_posteriors(each.grammar, forest, own)
-            forest = forest.keeping(posteriors > (UNPRUNED if unpruned else SPLIT_PRUNING))
-        return forest
+        unsplit = pack_words(self._unsplit.lexicon.tags([sentence], unlikely_too))
+        if search.exact:
+            forest = self._summing.forest(unsplit, self._forest_cost, allowance)
+        elif found := self._viterbi.near_best(unsplit, BEAM, allowance):
+            forest = found.forest.keeping(found.posteriors > LEAST_UNSPLIT_EDGE)
+            forest.edges[:, RULE] = self._common_rules[forest.edges[:, RULE]]
+            allowance.take(self._forest_cost.of(forest))
+        else:
+            return None
+        words = [pack_words(member.tags([sentence], unlikely_too)) for member in self._members]
+        return self._decode(forest, words, sentence, search)
 
     def _decode(
         self, forest: Forest, words: list[Words], sentence: Sentence, search: Search
     ) -> Prediction | None:
         grammars = [member.grammar.refinement for member in self._members]
-        found = [edge_posteriors(g, forest, own) for g, own in zip(grammars, words, strict=True)]
-        posteriors, sums = zip(*found, strict=True)
+        posteriors = []
+        sums: list[float] = []
+        for member, own in zip(self._members, words, strict=True):
+            forest, found = member.sums(forest, own, search.exact, prunes_edges=not sums)
+            posteriors.append(found.of_edges)
+            sums.append(found.log_probability)
         if min(sums) == -math.inf:
             return None
 
@@ -136,8 +188,8 @@ class LatentSearch:
                 [log_probability(g, own, tree) for g, own in zip(grammars, words, strict=True)]
             )
 
-        labels = self._unsplit.output_labels
-        return Posteriors(forest, posteriors, _mean(sums), labels).parse(sentence, search, rescore)
+        of_all = Posteriors(forest, posteriors, _mean(sums), self._labels, labels_repeat=True)
+        return of_all.parse(sentence, search, rescore)
 
 
 def _mean(log_probabilities: Sequence[float]) -> float:

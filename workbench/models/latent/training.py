@@ -1,31 +1,31 @@
 """Cycles of split, EM, merge and EM again."""
 
 import hashlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from workbench.chart.forests.forest import NONE
 from workbench.chart.lanes import aligned_vectors
-from workbench.chart.rules import Scores
+from workbench.chart.rules import Floats, Scores
 from workbench.models.archive import Archive
 from workbench.models.grammars.counts import Counts
+from workbench.models.grammars.lexicon import KnownWords
 from workbench.models.interface import Context, Progress
 from workbench.models.latent import em
 from workbench.models.latent.em import Vectors
 from workbench.models.latent.grammar import LatentGrammar, tensor_rules
-from workbench.models.latent.nodes import flatten, vectors_for
+from workbench.models.latent.nodes import Treebank, Vocabularies, flatten, uses_by_rule, vectors_for
 from workbench.models.latent.saving import load_grammar, save_grammar
 from workbench.models.latent.words import Spellings, SubsymbolLexicon
 from workbench.problems import notice
 from workbench.source_code import source_digest
 from workbench.transforms.notation import symbol_text
 from workbench.transforms.settings import Settings
-from workbench.trees.tree import Tree
+from workbench.transforms.transform import GrammarTrees
 
 FREE_SHARE = 0.5
 _RULE_BATCHES = 16
@@ -60,23 +60,27 @@ class _Reporter:
 
 class Trainer:
     def __init__(
-        self, trees: Iterable[Tree], counts: Counts, settings: Settings, pool: Executor
+        self, trees: GrammarTrees, counts: Counts, settings: Settings, pool: Executor
     ) -> None:
-        """`trees` are annotated and binarized, and `counts` are theirs."""
+        """`counts` are those of the trees."""
         self._counts = counts
         self._settings = settings
         self._pool = pool
-        self._spellings = Spellings(counts)
+        self._spellings = Spellings(counts, KnownWords(counts.words))
         symbols = {symbol_text(label): number for number, label in enumerate(counts.symbols)}
         rules = {tuple(rule): number for number, rule in enumerate(tensor_rules(counts).tolist())}
-        symbol_of = cache(lambda label: symbols[symbol_text(label)])
-        self.nodes, self._shards, _ = flatten(
-            trees, symbol_of, rules.__getitem__, self._spellings.entry_of.__getitem__
+        rows = enumerate(counts.entries.tolist())
+        entries = {(counts.words[word], tag): entry for entry, (word, tag, _) in rows}
+        vocabularies = Vocabularies(
+            lambda label: symbols[symbol_text(label)],
+            rules.__getitem__,
+            entries.__getitem__,
         )
-        phrases = np.flatnonzero(self.nodes.right != NONE)
-        self._uses = phrases[np.argsort(self.nodes.rule[phrases], kind="stable")]
-        self._first_use = np.searchsorted(self.nodes.rule[self._uses], np.arange(len(rules) + 1))
-        even = np.searchsorted(self._first_use, np.linspace(0, len(phrases), _RULE_BATCHES + 1))
+        self.treebank = flatten(trees, vocabularies, shares_subtrees=True)
+        self._unshared = flatten(trees, vocabularies, shares_subtrees=False)
+        self._uses = uses_by_rule(self.treebank.nodes, len(rules))
+        first_use = self._uses.first
+        even = np.searchsorted(first_use, np.linspace(0, first_use[-1], _RULE_BATCHES + 1))
         self._rule_batches = np.unique(even).tolist()
 
     def _in_ranges(self, bounds: list[int], work: Callable[[int, int], object]) -> list[Any]:
@@ -84,42 +88,37 @@ class Trainer:
 
     def expect(self, grammar: LatentGrammar, vectors: Vectors, strength: float = 1) -> float:
         """Fill in the vectors, and give the log likelihood. `strength` scales the smoothing."""
-        scores = SubsymbolLexicon(
-            self._spellings, grammar, strength * self._settings["smooth-words"]
-        ).training_scores()
-        return sum(
-            self._in_ranges(
-                self._shards,
-                partial(em.expect, grammar.tensors, scores, self.nodes, vectors),
-            )
-        )
+        return self._expect(self.treebank, grammar, vectors, strength)
+
+    def _expect(
+        self, treebank: Treebank, grammar: LatentGrammar, vectors: Vectors, strength: float
+    ) -> float:
+        smoothing = strength * self._settings["smooth-words"]
+        scores = SubsymbolLexicon(self._spellings, grammar, smoothing).training_scores()
+        of_shard = partial(em.expect, grammar.tensors, scores, treebank.nodes, vectors)
+        return sum(self._in_ranges(treebank.shards, of_shard))
+
+    def _merge_losses(self, grammar: LatentGrammar) -> Floats:
+        nodes = self._unshared.nodes
+        vectors = vectors_for(nodes, grammar.size)
+        self._expect(self._unshared, grammar, vectors, strength=1)
+        return em.merge_losses(grammar.tensors.size, nodes, vectors, grammar.totals)
 
     def count(self, grammar: LatentGrammar, vectors: Vectors, rule_counts: Scores) -> LatentGrammar:
         """Fill in the rules' expected counts, and give the grammar with the others."""
         tensors = grammar.tensors
-        nodes = self.nodes
+        nodes = self.treebank.nodes
         subsymbols = self._pool.submit(
             em.count_subsymbols, tensors.size, nodes, vectors, len(grammar.word_counts)
         )
-        self._in_ranges(
-            self._rule_batches,
-            partial(
-                em.count_rules,
-                tensors,
-                nodes,
-                vectors,
-                self._uses,
-                self._first_use,
-                rule_counts,
-            ),
-        )
+        of_batch = partial(em.count_rules, tensors, self._uses, vectors, rule_counts)
+        self._in_ranges(self._rule_batches, of_batch)
         totals, word_counts = subsymbols.result()
         return replace(grammar, totals=totals, word_counts=word_counts)
 
     def improve(
         self,
         grammar: LatentGrammar,
-        vectors: Vectors,
         iterations: int,
         report: Callable[[float], None],
         free: int = 0,
@@ -127,8 +126,9 @@ class Trainer:
         """EM, which changes the grammar's tensors in place.
 
         The first `free` rounds are hardly smoothed: smoothing would pull new halves together
-        faster than a weak signal can subsymbol them.
+        faster than a weak signal can part them.
         """
+        vectors = vectors_for(self.treebank.nodes, grammar.size)
         counts = aligned_vectors(int(grammar.tensors.first[-1]))
         for iteration in range(iterations):
             strength = 1 if iteration >= free else 1e-3
@@ -146,21 +146,10 @@ class Trainer:
     ) -> LatentGrammar:
         settings = self._settings
         grammar = grammar.split(np.random.default_rng([settings["seed"], member, grammar.cycles]))
-        vectors = vectors_for(self.nodes, grammar.size)
-        grammar = self.improve(
-            grammar,
-            vectors,
-            settings["iterations"],
-            report,
-            int(FREE_SHARE * settings["iterations"]),
-        )
-        self.expect(grammar, vectors)
-        losses = em.merge_losses(grammar.tensors.size, self.nodes, vectors, grammar.totals)
-        del vectors  # the largest arrays of all
-        grammar = grammar.merged(losses, settings["merge"])
-        return self.improve(
-            grammar, vectors_for(self.nodes, grammar.size), settings["merge-iterations"], report
-        )
+        free = int(FREE_SHARE * settings["iterations"])
+        grammar = self.improve(grammar, settings["iterations"], report, free)
+        grammar = grammar.merged(self._merge_losses(grammar), settings["merge"])
+        return self.improve(grammar, settings["merge-iterations"], report)
 
     def train(self, context: Context) -> list[LatentGrammar]:
         """A grammar for each member of the product."""
@@ -196,6 +185,6 @@ class Trainer:
         values = [self._settings[name] for name in (*_SETTINGS, "latent")]
         facts = source_digest(__name__), member, values, self._counts.words
         digest = hashlib.sha256(repr(facts).encode())
-        for column in self.nodes:
+        for column in self.treebank.nodes:
             digest.update(column.tobytes())
         return digest.hexdigest()[:24]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from workbench.chart.rules import NO_CHILD
 from workbench.models.capabilities import Event
 from workbench.models.grammars.counts import Counts
-from workbench.models.grammars.lexicon import Tags
+from workbench.models.grammars.word_cache import Tags
 from workbench.transforms.notation import symbol_text
 from workbench.trees.tree import Tree
 

@@ -36,8 +36,8 @@ class Pcfg:
 
     @classmethod
     def train(cls, settings: Settings, data: TrainingData) -> "Pcfg":
-        transform = Transform.fit(settings, data.heads, data.trees)
-        return cls(count_trees(data.trees, transform), transform)
+        transform = Transform.fit(settings, data.nodes)
+        return cls(count_trees(transform.grammar_trees(data.nodes)), transform)
 
     def save(self, archive: Archive) -> None:
         save_transform(self.transform, archive)
@@ -68,8 +68,8 @@ class Pcfg:
             "lexical_entries": len(counts.entries),
         }
 
-    def likeliest_tag(self, word: str) -> str:
-        return self.grammar.lexicon.likeliest_tag(word)
+    def likeliest_tags(self, words: Sequence[str]) -> list[str]:
+        return self.grammar.lexicon.likeliest_tags(words)
 
     def knows_tag(self, tag: str) -> bool:
         return self.grammar.knows_tag(tag)
@@ -90,7 +90,7 @@ class Pcfg:
         return Cfg("the grammar", ROOT.category, rules, True)
 
     def annotate(self, trees: Sequence[Tree]) -> list[Tree]:
-        return [self.transform.apply(tree) for tree in trees]
+        return list(self.transform.apply_all(trees))
 
     def chart(self, sentence: Sentence, top: int | None, search: Search) -> list[CellEntry]:
         return self.grammar.chart(sentence, top, search)
@@ -103,9 +103,9 @@ class Pcfg:
             untagged = Sentence(sentence.words)
             chosen = build_tree(found.nodes, self.counts.symbols, untagged, found.right_to_left)
         # Both trees get the tags that the search had: the unlikely ones too, if it needed them.
-        tags = self.grammar.word_tags(sentence)
+        (tags,) = self.grammar.word_tags([sentence])
         if not found or any(e.log_probability == -math.inf for e in self._factors.of(chosen, tags)):
-            tags = self.grammar.word_tags(sentence, unlikely_too=True)
+            (tags,) = self.grammar.word_tags([sentence], unlikely_too=True)
         return self._factors.of(self.transform.apply(gold), tags), self._factors.of(chosen, tags)
 
     @cached_property

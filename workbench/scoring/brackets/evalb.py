@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-from workbench.scoring.brackets.evalb_parameters import Parameters
+from workbench.scoring.brackets.evalb_parameters import Parameters, category_of
+from workbench.scoring.brackets.evalb_plain import plain_counts
 from workbench.scoring.brackets.spans import Bracket, count_crossing, over_kept_words
 
 _TOKEN = re.compile(r"\(([^\s()]*)(?:\s+([^\s()]*)\))?|\)|[^\s()]+", re.ASCII)
@@ -94,9 +95,8 @@ class _Line:
             quote.position += 1
 
     def brackets(self, parameters: Parameters) -> list[Bracket]:
-        deleted = parameters.delete_label
-        deleted = deleted | {one for one, other in parameters.eq_label if other in deleted}
-        cut = ((re.split("[-=]", label)[0], start, end) for label, start, end in self.phrases)
+        deleted = parameters.deleted_phrases()
+        cut = ((category_of(label), start, end) for label, start, end in self.phrases)
         return over_kept_words((phrase for phrase in cut if phrase[0] not in deleted), self.kept)
 
 
@@ -104,22 +104,32 @@ def evaluate(
     gold_lines: Sequence[str], test_lines: Sequence[str], parameters: Parameters
 ) -> Iterator[Result | Message]:
     """A result for each pair of lines, each after the messages about it."""
-    for number, texts in enumerate(zip(gold_lines, test_lines, strict=False), 1):
-        gold, test = (_Line(text, parameters) for text in texts)
-        length = sum(tag not in parameters.delete_label_for_length for tag, _ in gold.leaves)
-        faults = [line.fault for line in (gold, test) if line.fault]
-        is_skipped = not any(test.kept)
-        if not is_skipped and (mismatch := _mismatch(gold, test, parameters)):
-            faults.append(mismatch)
-        yield from (Message(number, fault) for fault in faults)
-        if is_skipped or faults:
-            yield Result(number, length, Status.SKIP if is_skipped else Status.ERROR)
+    plain = plain_counts(gold_lines, test_lines, parameters)
+    for number, (*texts, counts) in enumerate(zip(gold_lines, test_lines, plain, strict=False), 1):
+        if counts:
+            yield Result(number, counts[0], Status.VALID, *counts[1:])
         else:
-            yield Result(number, length, Status.VALID, *_counts(gold, test, parameters))
+            yield from evaluate_pair(number, texts, parameters)
     if len(gold_lines) != len(test_lines):
         longer = "gold" if len(gold_lines) > len(test_lines) else "test"
         text = f"Number of lines unmatch (too many lines in {longer} file)"
         yield Message(min(len(gold_lines), len(test_lines)) + 1, text)
+
+
+def evaluate_pair(
+    number: int, texts: Sequence[str], parameters: Parameters
+) -> Iterator[Result | Message]:
+    gold, test = (_Line(text, parameters) for text in texts)
+    length = sum(tag not in parameters.delete_label_for_length for tag, _ in gold.leaves)
+    faults = [line.fault for line in (gold, test) if line.fault]
+    is_skipped = not any(test.kept)
+    if not is_skipped and (mismatch := _mismatch(gold, test, parameters)):
+        faults.append(mismatch)
+    yield from (Message(number, fault) for fault in faults)
+    if is_skipped or faults:
+        yield Result(number, length, Status.SKIP if is_skipped else Status.ERROR)
+    else:
+        yield Result(number, length, Status.VALID, *_counts(gold, test, parameters))
 
 
 def _alike(one: str, other: str, equivalent: set[tuple[str, str]]) -> bool:

@@ -1,5 +1,6 @@
 """EVALB's command line and parameter files."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -20,6 +21,10 @@ class Parameters:
     quote_label: set[str] = field(default_factory=set)
     eq_label: set[tuple[str, str]] = field(default_factory=set)  # each pair both ways round
     eq_word: set[tuple[str, str]] = field(default_factory=set)
+
+    def deleted_phrases(self) -> set[str]:
+        deleted = self.delete_label
+        return deleted | {one for one, other in self.eq_label if other in deleted}
 
     def read(self, path: str) -> None:
         is_empty = True
@@ -42,6 +47,10 @@ class Parameters:
             getattr(self, name).add(" ".join(values))
         else:
             setattr(self, name, _number(values[0], f"{place}: {keyword}"))
+
+
+def category_of(label: str) -> str:
+    return re.split("[-=]", label)[0]
 
 
 def _number(text: str, what: str) -> int:
