@@ -63,6 +63,15 @@ def recorded_names(folder: Path) -> list[str]:
     return list(_Record(folder / FOLDER_RECORD).checksums)
 
 
+def _results_around(path: Path) -> Path | None:
+    """The folder of results that a file belongs to, if any."""
+    path = path.resolve()
+    for folder in path.parents[:2]:
+        if path.relative_to(folder).as_posix() in recorded_names(folder):
+            return folder
+    return None
+
+
 def is_standard_output(path: Path) -> bool:
     return str(path) in ("-", "/dev/stdout")
 
@@ -116,7 +125,14 @@ class OutputFile:
             return
         with naming_failures(path):
             _refuse_protected(path)
-            if self._force or not _holds_something(path) or self._is_of_this_kind(path):
+            if self._force or not _holds_something(path):
+                return
+            if folder := _results_around(path):
+                raise WorkbenchError(
+                    f"{path} is a part of the results in {folder}, and would be lost; "
+                    "name another output, or replace it with --force"
+                )
+            if self._is_of_this_kind(path):
                 return
             recorded = self._record.checksums.get(self._kind.name, [])
             if _checksum(path) not in (*recorded, new_checksum):
@@ -220,6 +236,8 @@ class OutputFolder:
             for name in removed:
                 (self._folder / name).unlink()
                 del checksums[name]
+                with suppress(OSError):  # unless it has other files
+                    (self._folder / name).parent.rmdir()
             for name, draft in drafts.items():
                 draft.put_in_place()
                 checksums[name] = [draft.sha256]

@@ -97,13 +97,14 @@ def _checked_value(name: str, value: Any, field: OptionField) -> Any:
 
     about = field.about
     is_list = typing.get_origin(field.type) is tuple
-    each = typing.get_args(field.type)[0] if is_list else field.type
+    item_type = typing.get_args(field.type)[0] if is_list else field.type
     expected = _EXPECTED.get(field.type, "")
     if about.least is not None:
-        each = Annotated[each, msgspec.Meta(ge=about.least, le=_GREATEST[each])]
+        item_type = Annotated[item_type, msgspec.Meta(ge=about.least, le=_GREATEST[item_type])]
         expected += f", at least {about.least}"
+    wanted = tuple[item_type, ...] if is_list else item_type  # type: ignore[valid-type]
     try:
-        converted = msgspec.convert(_plain(value, field), tuple[each, ...] if is_list else each)  # type: ignore[valid-type]
+        converted = msgspec.convert(_plain(value, field), wanted)
     except msgspec.ValidationError as error:
         raise UsageError(f"'{name}' must be {expected}") from error
     if about.choices and converted not in (*about.choices, ""):
@@ -117,6 +118,8 @@ def _plain(value: Any, field: OptionField) -> Any:
         is_several = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
         return [_plain_scalar(each) for each in (value if is_several else [value])]
     value = _plain_scalar(value)
+    if field.type is int and isinstance(value, float) and value.is_integer():
+        return int(value)
     return bool(value) if field.type is bool and value in (0, 1) else value
 
 

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 
 import workbench
@@ -80,3 +81,25 @@ def test_ablate_has_the_commands_checks(run, options, message):
         workbench.ablate("sample", ["plain"], **options)
     ((name, value),) = options.items()
     run("ablate", "sample", f"--{name.replace('_', '-')}={value}", status=2)
+
+
+def test_pythons_ways_of_saying_things(folder):
+    gold = folder / "gold.mrg"
+    parses = sorted((folder / "parses").iterdir())
+    assert workbench.errors(folder, row=np.int64(2)).equals(workbench.errors(folder, row=2))
+    assert len(workbench.compare(folder, row=range(1, 3))) == 2
+    assert len(workbench.compare(gold, iter(parses))) == 2
+    assert workbench.compare(gold, dict(enumerate(parses)))["name"].tolist() == ["0", "1"]
+    assert workbench.evaluate("sample:dev", "sample:dev", max_length=20.0).summary["f1"] == 100
+    columns = list(workbench.errors(folder, examples=1).columns)
+    assert list(workbench.errors(folder, label="NO-SUCH").columns) == columns
+    grammar = workbench.extract("sample:dev", "v=2")
+    assert workbench.transform(gold, model=grammar) == workbench.transform(gold, "v=2")
+
+
+def test_a_wrong_table_is_refused_before_any_work(folder, tmp_path):
+    with pytest.raises(workbench.WorkbenchError, match="one table"):
+        workbench.errors(folder, examples=1, table="classes")
+    with pytest.raises(workbench.WorkbenchError, match="no table 'step'"):
+        workbench.tune("sample", table="step", out=tmp_path / "tuned")
+    assert not (tmp_path / "tuned").exists()

@@ -1,8 +1,10 @@
 """TREEBANK:train, :dev and :test, and --split-by."""
 
 import json
+import shutil
 
 import pytest
+from helpers import SAMPLE
 
 
 @pytest.fixture
@@ -58,3 +60,16 @@ def test_a_folders_own_parts_win(run, file):
 def test_a_file_with_such_a_name_wins(run, file, bank):
     file("(S (N mine))", "bank:dev")
     assert run("transform", f"{bank}:dev").stdout == "(ROOT (S (N mine)))\n"
+
+
+def test_exported_parts_and_their_parses_do_not_change_the_parts(run, tmp_path):
+    folder = shutil.copytree(SAMPLE / "train", tmp_path / "trees")
+    expected = {part: run("transform", f"{folder}:{part}").stdout for part in ("dev", "test")}
+    for part, trees in expected.items():
+        run("transform", f"{folder}:{part}", "-o", folder / f"{part}.mrg")
+        assert (folder / f"{part}.mrg").read_text("utf-8") == trees
+    (folder / "my.mrg").write_text(expected["dev"].replace("(NP ", "(XP "), "utf-8")
+    scored = run("eval", f"{folder}:dev", folder / "my.mrg")
+    assert (
+        "passed over, as repeating its other files" in scored.stderr and "my.mrg" in scored.stderr
+    )

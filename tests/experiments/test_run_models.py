@@ -86,3 +86,35 @@ def test_stored_runs_open(run, name):
 
 def test_a_stored_runs_model_explains(run):
     assert report(run, "explain", STORED / "run-1-models", "--row", 1)["sentences"]
+
+
+@pytest.mark.parametrize("name", ["results.json", "parses/03-h=0.mrg"])
+def test_no_report_replaces_a_file_of_its_own_run(run, folder, name):
+    command = "errors", folder, "--row", 1, "--html", folder / name, "--force"
+    assert "is an input" in run(*command, status=1).stderr
+
+
+def test_another_commands_output_does_not_slip_into_a_run(run, folder, tmp_path):
+    copy = shutil.copytree(folder, tmp_path / "run")
+    (model,) = copy.glob("models/02-*")
+    extract = "extract", "sample:dev", "-o", model
+    for command in (extract, ("errors", copy, "--html", copy / "report.html")):
+        assert "is a part of the results in" in run(*command, status=1).stderr
+    run(*extract, "--force")
+    assert "no longer the model of the row" in run("explain", copy, "--row", 2, status=1).stderr
+    model.unlink()
+    assert "has no models" in run("explain", copy, "--row", 2, status=1).stderr
+
+
+def test_a_runs_gold_file_is_explained_with_its_function_tags(run, tmp_path):
+    run("ablate", "--variant", "h=1,functions=all", "--out", tmp_path)
+    (model,) = tmp_path.glob("models/*.model")
+    expected = report(run, "explain", tmp_path)["sentences"]
+    assert report(run, "explain", model, tmp_path / "gold.mrg")["sentences"] == expected
+
+
+def test_no_models_removes_those_of_an_earlier_run(run, tmp_path):
+    command = "ablate", "--variant", "h=1", "--out", tmp_path
+    run(*command)
+    assert "removed the models" in run(*command, "--no-models").stderr
+    assert not list(tmp_path.rglob("*.model")) and not (tmp_path / "models").exists()

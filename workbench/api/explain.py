@@ -8,13 +8,13 @@ from workbench.api.options import ExplainOptions
 from workbench.api.sources import PathLike, Trees, corpus_of, refuse_row, run_at
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.loading import read_corpus, read_path_or_trees
-from workbench.corpora.run_files import EXPERIMENT
+from workbench.corpora.run_files import GOLD
 from workbench.experiments.explanation import Explanation, explain
 from workbench.experiments.finished_run import FinishedRun
 from workbench.models.interface import Progress, Search, unwatched
 from workbench.models.model_file import load_model
 from workbench.models.trained import TrainedModel
-from workbench.problems import UsageError, WorkbenchError, silenced
+from workbench.problems import UsageError, silenced
 from workbench.reporting.explain import corpus_report, sentence_report
 from workbench.reporting.report import Report
 from workbench.reporting.scores import scored_sentences
@@ -44,6 +44,8 @@ def explanation_of(
         corpus = read_path_or_trees(gold, options)
     else:
         corpus = corpus_of(gold, "gold", options)
+    if corpus.run and (file := Path(corpus.places[0].file).resolve()).name == GOLD:
+        corpus = FinishedRun(file.parent).with_uncleaned_trees(corpus)
     scorer = _scorer(corpus, options)
     explanations = explain(trained, scorer, options.gold_tags, _search(options), progress)
     return _reported(explanations, trained.variant.name, scorer, options)
@@ -52,18 +54,14 @@ def explanation_of(
 def _of_run(run: FinishedRun, options: ExplainOptions, progress: Progress) -> Explained:
     """In cross-validation, each sentence is explained by the model that did not see it."""
     row = run.row(options.row)
-    if not row.models:
-        raise WorkbenchError(
-            f"{run.folder} has no models; `workbench ablate --config {run.folder / EXPERIMENT} "
-            f"--out {run.folder}` adds them"
-        )
+    models = run.models_of(row)
     options = replace(
         options, gold_tags=options.gold_tags or run.gold_tags, exact=options.exact or run.exact
     )
     corpus = run.with_uncleaned_trees(read_corpus([run.gold], options))
     scorer = _scorer(corpus, options)
     explanations = []
-    for path, fold in zip(row.models, run.folds or [scorer.chosen], strict=False):
+    for path, fold in zip(models, run.folds or [scorer.chosen], strict=False):
         if indices := sorted(set(fold).intersection(scorer.chosen)):
             with silenced():  # the scorer of all the sentences has given the notices
                 of_fold = Scorer(corpus, only=indices)
@@ -77,7 +75,9 @@ def _of_run(run: FinishedRun, options: ExplainOptions, progress: Progress) -> Ex
 def _scorer(corpus: Corpus, options: ExplainOptions) -> Scorer:
     if options.sentence:
         return Scorer(corpus, options.max_length, only=[corpus.index_of(options.sentence)])
-    return Scorer(corpus, options.max_length, only=[0] if len(corpus) == 1 else [])
+    if len(corpus) == 1:  # whatever its length
+        return Scorer(corpus, options.max_length, only=[0])
+    return Scorer(corpus, options.max_length)
 
 
 def _search(options: ExplainOptions) -> Search:

@@ -5,9 +5,9 @@ A function's further keywords are its command's options, and are checked by the 
 
 import inspect
 import os
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
+from typing import Any, NamedTuple, TypeAlias, TypeGuard, TypeVar, cast
 
 import pandas as pd
 from nltk import Tree
@@ -31,11 +31,12 @@ from workbench.formats.nltk_trees import to_nltk
 from workbench.inputs import watching_inputs
 from workbench.models.model_file import load_model
 from workbench.models.variant_strings import describe_items, read_own_options
-from workbench.problems import notice
+from workbench.problems import UsageError, notice
 from workbench.records import Record, checked, option_fields, refuse_options
-from workbench.reporting.examples import case_record
-from workbench.reporting.report import Report
+from workbench.reporting.examples import CASE_KEYS, case_record
+from workbench.reporting.report import Report, check_table_name
 from workbench.reporting.stats import ANNOTATION_ERROR_KEYS, annotation_error_records
+from workbench.reporting.tuning import SUGGESTION_TABLES, TUNING_TABLES
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Frames: TypeAlias = pd.DataFrame | dict[str, pd.DataFrame]
@@ -59,33 +60,47 @@ def _takes(*option_records: type, but: Collection[str] = ()) -> Callable[[Functi
     return decorate
 
 
-def _as_flags_give_them(options: dict[str, Any]) -> tuple[dict[str, Any], SplitFunctions | None]:
-    """And apart from them, the splits that are functions."""
+def _as_flags_give_them(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Python has more ways than a command line to say some things."""
     options = dict(options)
-    functions = options.pop("splits") if isinstance(options.get("splits"), Mapping) else None
     tags = options.get("punctuation")
-    if isinstance(tags, Iterable) and not isinstance(tags, str):
+    if _is_several(tags):
         options["punctuation"] = " ".join(map(str, tags))
-    if options.get("max_length", 0) is None:
+    if "max_length" in options and options["max_length"] is None:  # no limit, and not the default
         options["max_length"] = 0
-    if isinstance(options.get("row"), int):
-        options["row"] = str(options["row"])
-    elif isinstance(options.get("row"), list | tuple):
-        options["row"] = list(map(str, options["row"]))
-    return options, functions or None
+    if (row := options.get("row")) is not None:
+        options["row"] = list(map(str, row)) if _is_several(row) else str(row)
+    return options
 
 
-def _checked(record: type[Record], options: dict[str, Any]) -> Record:
-    return checked(record, _as_flags_give_them(options)[0])
+def _is_several(value: object) -> TypeGuard[Iterable[Any]]:
+    return isinstance(value, Iterable) and not isinstance(value, str)
+
+
+def _take_split_functions(options: dict[str, Any]) -> SplitFunctions | None:
+    """`splits` is either paths, which stay among the options, or functions by name."""
+    if isinstance(options.get("splits"), Mapping):
+        return options.pop("splits") or None
+    return None
+
+
+def _record(record: type[Record], options: Mapping[str, Any]) -> Record:
+    return checked(record, _as_flags_give_them(options))
 
 
 def _for_experiment(options: dict[str, Any]) -> tuple[dict[str, Any], Given]:
-    options, functions = _as_flags_give_them(options)
+    functions = _take_split_functions(options)
     trees = {}
     for part in ("train", "test"):
         if options.get(part) is not None and not as_paths(options[part]):
             trees[part] = options.pop(part)
-    return options, Given(functions, **trees)
+    return _as_flags_give_them(options), Given(functions, **trees)
+
+
+def _one_frame(records: Iterable[Any], keys: Iterable[str], table: str | None) -> pd.DataFrame:
+    if table is not None:
+        raise UsageError("with these options there is one table, so `table` has none to choose")
+    return pd.DataFrame(list(records), columns=list(keys))
 
 
 def _frames(report: Report, table: str | None) -> Frames:
@@ -112,8 +127,10 @@ def read_trees(*paths: PathLike, **options: Any) -> list[Tree]:
 @_takes(records.TransformOptions)
 def transform(trees: Trees, variant: str | None = None, **options: Any) -> list[Tree]:
     """The trees cleaned; with a variant, annotated and binarized as its grammar sees them."""
-    options, functions = _as_flags_give_them({**options, "variant": variant})
-    result = transformed(trees, checked(records.TransformOptions, options), functions)
+    functions = _take_split_functions(options)
+    model = options.pop("model")._trained if isinstance(options.get("model"), Grammar) else None
+    record = _record(records.TransformOptions, {**options, "variant": variant})
+    result = transformed(trees, record, functions, model)
     return [to_nltk(tree, result.label_text) for tree in result.trees]
 
 
@@ -125,8 +142,9 @@ def undo(trees: Trees) -> list[Tree]:
 @_takes(records.ExtractOptions)
 def extract(trees: Trees, variant: str = records.ExtractOptions.variant, **options: Any) -> Grammar:
     """Train a model."""
-    options, functions = _as_flags_give_them({**options, "variant": variant})
-    return Grammar(extract_model(trees, checked(records.ExtractOptions, options), functions))
+    functions = _take_split_functions(options)
+    record = _record(records.ExtractOptions, {**options, "variant": variant})
+    return Grammar(extract_model(trees, record, functions))
 
 
 def load(path: PathLike) -> Grammar:
@@ -144,7 +162,7 @@ class Evaluation(NamedTuple):
 @_takes(records.EvalOptions)
 def evaluate(gold: Trees, test: Trees, **options: Any) -> Evaluation:
     """Score parses against gold trees. None among the parses is a failed one."""
-    result = scores(gold, test, _checked(records.EvalOptions, options))
+    result = scores(gold, test, _record(records.EvalOptions, options))
     return Evaluation(
         pd.Series(result.summary), result.score.rows if result.score else pd.DataFrame()
     )
@@ -169,6 +187,8 @@ def tune(treebank: PathLike | None = None, *, table: str | None = None, **option
     """Search for a better variant: a row for each step kept. `attrs["variant"]` is the result."""
     if isinstance(options.get("budget"), int | float):
         options["budget"] = f"{options['budget']:f}"
+    if table not in (None, "all"):
+        check_table_name(table, SUGGESTION_TABLES if options.get("suggest") else TUNING_TABLES)
     options, given = _for_experiment({**options, "treebank": treebank})
     return _frames(run_tuning(options, given=given), table)
 
@@ -188,7 +208,7 @@ def stats(
     result = statistics(trees, second, checked(records.StatsOptions, options))
     if isinstance(result, Report):
         return _frames(result, table)
-    return pd.DataFrame(annotation_error_records(result), columns=list(ANNOTATION_ERROR_KEYS))
+    return _one_frame(annotation_error_records(result), ANNOTATION_ERROR_KEYS, table)
 
 
 @_takes(records.ErrorsOptions)
@@ -196,10 +216,10 @@ def errors(
     gold: Trees, test: Trees | None = None, *, table: str | None = None, **options: Any
 ) -> Frames:
     """What a parser got wrong. Takes gold trees and parses, or a run folder alone."""
-    result = errors_of(gold, test, _checked(records.ErrorsOptions, options))
+    result = errors_of(gold, test, _record(records.ErrorsOptions, options))
     if isinstance(result, Report):
         return _frames(result, table)
-    return pd.DataFrame(map(case_record, result))
+    return _one_frame(map(case_record, result), CASE_KEYS, table)
 
 
 @_takes(records.CompareOptions)
@@ -208,16 +228,19 @@ def compare(gold: Trees, *tests: Any, table: str | None = None, **options: Any) 
 
     The outputs are further arguments, one list of them, or a dictionary of them by name.
     """
-    outputs: Any = tests
-    if len(tests) == 1 and _holds_outputs(tests[0]):
-        outputs = tests[0]
-    return _frames(comparison_of(gold, outputs, _checked(records.CompareOptions, options)), table)
+    outputs = _outputs(tests[0]) if len(tests) == 1 else tests
+    return _frames(comparison_of(gold, outputs, _record(records.CompareOptions, options)), table)
 
 
-def _holds_outputs(argument: object) -> bool:
-    if isinstance(argument, list | tuple):
-        return not any(each is None or isinstance(each, Tree) for each in (argument, *argument))
-    return isinstance(argument, Mapping)
+def _outputs(argument: Any) -> Sequence[Trees] | Mapping[str, Trees]:
+    """A lone argument is several parsers' outputs, or else the trees or the path of one."""
+    if isinstance(argument, Mapping):
+        return {str(name): output for name, output in argument.items()}
+    if isinstance(argument, Tree) or not _is_several(argument):
+        return [argument]
+    members = list(argument)
+    are_parses = any(member is None or isinstance(member, Tree) for member in members)
+    return [members] if are_parses else members
 
 
 @_takes(records.ExplainOptions, but=records.NOT_FOR_EXPLAINING)
@@ -232,7 +255,7 @@ def explain(
     refuse_options(options, records.NOT_FOR_EXPLAINING)
     source = model._trained if isinstance(model, Grammar) else model
     return _frames(
-        explanation_of(source, gold, _checked(records.ExplainOptions, options)).report, table
+        explanation_of(source, gold, _record(records.ExplainOptions, options)).report, table
     )
 
 

@@ -15,6 +15,7 @@ from workbench.api.options import (
 )
 from workbench.api.sources import Trees, conll_path, corpus_of, refuse_row, run_at
 from workbench.corpora.dependency_corpus import read_conll
+from workbench.corpora.run_files import GOLD, read_results
 from workbench.corpora.unmatched import report_absent
 from workbench.experiments.finished_run import FinishedRun, RunRow
 from workbench.outputs import OutputFile
@@ -112,6 +113,11 @@ def comparison_of(
         rows = [run.row(wanted) for wanted in options.row] or run.rows
         return compare_report(_compared_rows(run, rows, options))
     refuse_row(options.row)
+    if isinstance(gold, str | os.PathLike) and read_results(Path(gold)):
+        raise UsageError(
+            f"a run is compared alone; to set other parses beside its own, name {Path(gold, GOLD)} "
+            "and then the files of parses"
+        )
     named = list(tests.items()) if isinstance(tests, Mapping) else _named(tests)
     return compare_report(_compared(gold, named, options))
 

@@ -15,6 +15,8 @@ from workbench.formats.head_rules import read_head_rules
 from workbench.formats.writing import LabelText
 from workbench.models.capabilities import Annotates
 from workbench.models.idle_settings import report_idle_settings
+from workbench.models.model_file import load_model
+from workbench.models.trained import TrainedModel
 from workbench.models.variant import Variant
 from workbench.models.variant_strings import parse_variant
 from workbench.problems import UsageError, listed, notice
@@ -41,9 +43,13 @@ class Transformed(NamedTuple):
 
 
 def transformed(
-    trees: Trees, options: TransformOptions, functions: SplitFunctions | None = None
+    trees: Trees,
+    options: TransformOptions,
+    functions: SplitFunctions | None = None,
+    model: TrainedModel | None = None,
 ) -> Transformed:
-    ways = [options.undo, bool(options.model), options.variant is not None]
+    """`model` is given in place of the option's path."""
+    ways = [options.undo, bool(model or options.model), options.variant is not None]
     if sum(ways) > 1:
         raise UsageError("choose one of --variant, --model and --undo")
     if (options.keep_functions or options.keep_empty) and any(ways):
@@ -53,8 +59,9 @@ def transformed(
     corpus.report_wordless()
     if options.undo:
         return Transformed(corpus, map(notation.restore, corpus.trees))
-    if options.model:
-        return Transformed(corpus, _annotated(corpus, Path(options.model)), notation.symbol_text)
+    if model or options.model:
+        model = model or load_model(Path(options.model))
+        return Transformed(corpus, _annotated(corpus, model), notation.symbol_text)
     if variant:
         transform = fitted_transform(variant, read_head_rules(options.heads), corpus)
         return Transformed(corpus, transform.apply_all(corpus.trees), notation.symbol_text)
@@ -76,10 +83,8 @@ def fitted_transform(variant: Variant, heads: HeadRules, corpus: Corpus) -> Tran
     return Transform.fit(variant, Nodes(corpus.trees, heads))
 
 
-def _annotated(corpus: Corpus, model: Path) -> Iterator[Tree]:
-    from workbench.models.model_file import load_model
-
-    annotate = load_model(model).that(Annotates).annotate
+def _annotated(corpus: Corpus, model: TrainedModel) -> Iterator[Tree]:
+    annotate = model.that(Annotates).annotate
     batches = (corpus.trees[first : first + _BATCH] for first in range(0, len(corpus), _BATCH))
     return (tree for batch in batches for tree in annotate(batch))
 

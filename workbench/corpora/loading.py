@@ -36,7 +36,8 @@ def read_corpus(
     parts = list(map(named_part, paths))
     for path, part in zip(paths, parts, strict=True):
         name = str(path).partition(":")[0]
-        if not part and name != str(path) and is_name(str(path)) and Path(name).exists():
+        names_catalog_part = not part and name != str(path) and is_name(str(path))
+        if names_catalog_part and Path(name).exists():
             notice(f"{path} is the catalog's; for the {name} that is here, write ./{path}")
     if not any(parts):
         return read_files(paths, options, allow_empty)

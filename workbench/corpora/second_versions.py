@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from pathlib import Path
 
 from workbench.corpora.corpus import Corpus
@@ -18,6 +18,7 @@ _OUTPUT_WORDS = re.compile(
 _PREDICTIONS = re.compile(r"(.+?)[._-](?:preds?|predicted|predictions?)(?:\..*)?", re.IGNORECASE)
 _COMPARED = 50  # sentences from the start of each file
 _FEWEST = 3
+_FEWEST_IN_EXCERPT = 5
 
 
 def stem(path: Path) -> str:
@@ -70,6 +71,24 @@ def second_versions(corpus: Corpus) -> Iterator[tuple[Path, Path]]:
             fewest = 1 if stem(Path(other)) == stem(Path(file)) and not is_copy else _FEWEST
             if count >= max(fewest, 0.6 * len(sentences)) and not is_copy:
                 yield Path(other), Path(file)
+
+
+def excerpts(corpus: Corpus) -> list[str]:
+    """The files that repeat sentences of the others, as an exported part or its parses do."""
+    sentences: dict[str, set[int]] = defaultdict(set)
+    if corpus.places[0].file != corpus.places[-1].file:
+        for tree, place in zip(corpus.trees, corpus.places, strict=True):
+            sentences[place.file].add(hash(tuple(tree.words())))
+    files_with = Counter(sentence for own in sentences.values() for sentence in own)
+
+    def repeats(file: str, others: Container[int]) -> bool:
+        shared = sum(sentence in others for sentence in sentences[file])
+        return shared >= max(_FEWEST_IN_EXCERPT, 0.9 * len(sentences[file]))
+
+    recurring = {sentence for sentence, count in files_with.items() if count > 1}
+    suspects = [file for file in sentences if repeats(file, recurring)]
+    elsewhere = set().union(*(own for file, own in sentences.items() if file not in suspects))
+    return [file for file in suspects if repeats(file, elsewhere)]
 
 
 def likelier_output(first: Path, second: Path) -> Path | None:

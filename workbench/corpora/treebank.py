@@ -12,8 +12,8 @@ from workbench.corpora.division import divided, division_rule
 from workbench.corpora.paths import PassedOver, report_passed_over, tree_entries
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.reader import read_files
-from workbench.corpora.second_versions import stem
-from workbench.problems import WorkbenchError, notice
+from workbench.corpora.second_versions import excerpts, stem
+from workbench.problems import WorkbenchError, listed, notice
 
 PARTS = ("train", "dev", "test")
 SAMPLE = "sample"
@@ -52,7 +52,11 @@ class Treebank:
 
     @cached_property
     def _whole(self) -> Corpus:
-        return read_files([self.name], self.options, is_treebank=Path(self.name).is_dir())
+        corpus = read_files([self.name], self.options, is_treebank=Path(self.name).is_dir())
+        if files := excerpts(corpus):  # or they would change the parts, and leak between them
+            notice(f"{self.name}: passed over, as repeating its other files: {listed(files)}")
+            return corpus.without(i for i, place in enumerate(corpus.places) if place.file in files)
+        return corpus
 
     @cached_property
     def _divided(self) -> dict[str, Corpus]:

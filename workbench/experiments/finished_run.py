@@ -12,14 +12,19 @@ from typing import Any, NamedTuple
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.paths import missing
 from workbench.corpora.run_files import (
+    EXPERIMENT,
     GOLD,
+    RESULTS,
     ROW_FILE,
     UNCLEANED_GOLD,
     read_results,
+    row_files,
     run_conventions,
 )
 from workbench.formats.json_trees import unpack_trees
 from workbench.formats.writing import one_line
+from workbench.inputs import note_file
+from workbench.outputs import was_changed
 from workbench.problems import UsageError, WorkbenchError, listed, notice
 from workbench.trees.clean import clean
 
@@ -43,6 +48,8 @@ class FinishedRun:
         self.folder = folder
         self.gold = folder / GOLD
         run_conventions(self.gold)  # refuses a newer or a damaged run
+        for name in (RESULTS, EXPERIMENT, *row_files(results)):
+            note_file(folder / name)
         with self._naming_damage():
             records = results["results"]
             self.rows = [self._row(number, record) for number, record in enumerate(records, 1)]
@@ -90,8 +97,22 @@ class FinishedRun:
         known = listed([f"{row.number} ({row.name})" for row in self.rows], 30)
         raise UsageError(f"{self.folder} has no row '{wanted}'; it has {known}")
 
+    def models_of(self, row: RunRow) -> list[Path]:
+        if not row.models or not all(path.is_file() for path in row.models):
+            raise WorkbenchError(
+                f"{self.folder} has no models; `workbench ablate --config "
+                f"{self.folder / EXPERIMENT} --out {self.folder}` adds them"
+            )
+        for path in row.models:
+            if was_changed(self.folder, path.relative_to(self.folder).as_posix()):
+                raise WorkbenchError(f"{path} is no longer the model of the row {row.name}")
+        return row.models
+
     def with_uncleaned_trees(self, gold: Corpus) -> Corpus:
         """The gold trees as the models' annotations would see them."""
+        if not (self.folder / UNCLEANED_GOLD).is_file():
+            notice(f"{self.gold} has no function tags or empty elements for annotations to see")
+            return gold
         with self._naming_damage():
             packed = gzip.decompress((self.folder / UNCLEANED_GOLD).read_bytes())
             trees = unpack_trees(json.loads(packed))

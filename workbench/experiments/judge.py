@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+from numpy.typing import NDArray
+
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.folds import make_folds
 from workbench.corpora.parts import Parts
@@ -14,15 +17,25 @@ from workbench.problems import WorkbenchError, silenced
 from workbench.scoring.percentages import percentage
 from workbench.trees.heads import HeadRules
 
-_HELD_OUT = 2500  # trees; with too few for that, every training tree is held out in turn
+_HELD_OUT = 2500  # trees in a fold; with too few for that, every training tree is held out in turn
+_LARGE_FOLDS = 2  # that are used, and each scored in thirds
 _INNER_FOLDS = 5
-_HOPELESS = -0.7  # a change that is this far behind after a third of the sentences is dropped
+LEAST_GAIN = 0.03  # of F1
+_LEAST_ERRORS = 0.7  # standard errors by which a change must gain
 
-Portions = list[tuple[int, int]]  # the numerator and denominator of F1, for each portion
+Counts = NDArray[np.int64]  # [sentences, 2] the numerator and denominator of F1
 
 
-def f1_of(portions: Portions) -> float:
-    return percentage(sum(right for right, _ in portions), sum(all_ for _, all_ in portions))
+def f1_of(counts: Counts) -> float:
+    return percentage(*counts.sum(axis=0).tolist())
+
+
+def _gain(counts: Counts, rival: Counts) -> tuple[float, float]:
+    """In F1, over the sentences scored so far, with its standard error by the delta method."""
+    rival = rival[: len(counts)]
+    residuals = (counts - rival) @ np.array([100, -f1_of(rival)])
+    error = residuals.std() * len(counts) ** 0.5 / max(rival[:, 1].sum(), 1)
+    return f1_of(counts) - f1_of(rival), float(error)
 
 
 class Judge:
@@ -34,31 +47,36 @@ class Judge:
         is_large = len(trees) >= 3 * _HELD_OUT
         count = max(_INNER_FOLDS, len(trees) // _HELD_OUT) if is_large else _INNER_FOLDS
         folds, self.rule = make_folds(trees, count, experiment.seed)
+        self._portions = 3 if is_large else 1  # of a fold
         if is_large:
-            parts = Parts(trees.without(folds[0]), trees.subset(folds[0]))
-            self.rule = f"one of {self.rule}"
-        else:
-            parts = Parts(trees, trees, folds=folds)
+            folds = folds[:_LARGE_FOLDS]
+            self.rule = f"{_LARGE_FOLDS} of {self.rule}"
         with silenced():  # the final report gives the notices about scoring
-            self._design = Design(parts, experiment, heads, jobs)
+            self._design = Design(Parts(trees, trees, folds=folds), experiment, heads, jobs)
 
-    def portions(self, variant: Variant, rival: Portions | None = None) -> Portions | None:
-        """None as soon as the rival is far ahead."""
-        found: Portions = []
+    def counts(self, variant: Variant) -> Counts:
+        with silenced():
+            return np.concatenate(list(self._scored_portions(variant)))
+
+    def counts_if_better(self, variant: Variant, rival: Counts) -> Counts | None:
+        """Most changes gain nothing, so one is dropped as soon as it is unlikely to end ahead."""
+        counts = rival[:0]
         with silenced():
             for portion in self._scored_portions(variant):
-                found.append(portion)
-                is_telling = rival and 3 * len(found) >= len(rival)
-                if rival and is_telling and f1_of(found) - f1_of(rival[: len(found)]) < _HOPELESS:
+                counts = np.concatenate([counts, portion])
+                gain, error = _gain(counts, rival)
+                share = len(counts) / len(rival)
+                if gain + error * (1 - share) < LEAST_GAIN:
                     return None
-        return found
+        return counts if gain >= _LEAST_ERRORS * error else None
 
-    def _scored_portions(self, variant: Variant) -> Iterator[tuple[int, int]]:
-        """A portion is a fold, or a third of the only one."""
+    def _scored_portions(self, variant: Variant) -> Iterator[Counts]:
         design = self._design
-        step = 3 if len(design.positions) == 1 else 1
+        step = self._portions
         for job, positions in zip(design.jobs(variant), design.positions, strict=True):
             predictor = Predictor(train(variant, job.training.data, job.search.jobs), job.search)
-            for first in range(step):
+            for first in range(min(step, len(positions))):
                 trees = [found.tree for found in predictor.predict(job.sentences[first::step])]
-                yield design.scorer.f1_counts(positions[first::step], trees, variant.merges)
+                yield np.array(
+                    design.scorer.f1_counts(positions[first::step], trees, variant.merges)
+                )

@@ -18,7 +18,7 @@ from workbench.files import Content, remove_partial_files
 from workbench.formats.json_trees import pack_trees
 from workbench.formats.writing import one_line
 from workbench.outputs import OutputFolder
-from workbench.problems import WorkbenchError
+from workbench.problems import WorkbenchError, notice
 from workbench.trees.clean import clean
 from workbench.trees.tree import Tree, phrase_label, under_root
 
@@ -89,6 +89,8 @@ class RunFolder:
         files[RESULTS] = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
         outdated = {*self._earlier_rows, *filter(ROW_FILE.fullmatch, self._files.recorded)}
         self._files.write(files, outdated)
+        if not self.store.keeps_models and self.store.remove_models():
+            notice(f"{self._path}: removed the models of the earlier run, as --no-models asks")
 
     def _kept_model(self, training: Training) -> Iterator[bytes]:
         """Read only when it is written, so that one model is in memory at a time."""

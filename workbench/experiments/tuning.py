@@ -7,9 +7,11 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
 from workbench.corpora.corpus import Corpus
 from workbench.experiments.experiment import Experiment
-from workbench.experiments.judge import Judge, Portions, f1_of
+from workbench.experiments.judge import Counts, Judge, f1_of
 from workbench.experiments.mining import Candidate, mine
 from workbench.experiments.setup import head_rules_of
 from workbench.models.interface import Progress
@@ -30,9 +32,9 @@ GENERAL = (
 )
 DECODER = "decode=max-brackets"
 
-LEAST_GAIN = 0.1  # of F1
-_MINED_IN_A_ROW = 6
-_DECODER_COST = 5  # in trials
+_MINED_IN_A_ROW = 8
+_BUILT_IN_A_ROW = 6
+_DECODER_COST = 2  # in whole trials
 
 
 class Step(NamedTuple):
@@ -67,7 +69,7 @@ class Tuner:
         self._judge = Judge(trees, experiment, self._heads, jobs)
         self.held_out = self._judge.rule
         self.tuned = Tuned(start.spelled_out())
-        self._best: Portions = []
+        self._best: Counts = np.zeros((0, 2), np.int64)
         self._trial_seconds = 0.0
         self._tried = {start.canonical}
         self._taken_names = {*start.options}
@@ -80,7 +82,7 @@ class Tuner:
         """Gives the result so far after each step. Stops in time for the final report."""
         tuned = self.tuned
         started = time.monotonic()
-        self._best = self._judge.portions(tuned.variant) or []
+        self._best = self._judge.counts(tuned.variant)
         self._trial_seconds = time.monotonic() - started
         tuned.steps.append(Step(tuned.variant.name, f1_of(self._best), 0.0, ""))
         yield tuned
@@ -96,13 +98,13 @@ class Tuner:
             return self._try(proposal)
 
         proposals = self._proposals()
-        while time_left() > min(seconds / 2, (2 * _DECODER_COST + 2) * self._trial_seconds):
+        while time_left() > min(seconds / 2, (_DECODER_COST + 2) * self._trial_seconds):
             proposal = next(proposals, None)
             if proposal is None:
                 break
             if is_kept(proposal):
                 yield tuned
-        # Last, since it makes every later trial several times as slow.
+        # Last, since it makes every later trial slower.
         if time_left() > _DECODER_COST * self._trial_seconds and is_kept(Proposal(DECODER)):
             yield tuned
 
@@ -116,29 +118,27 @@ class Tuner:
             return False
         self._tried.add(variant.canonical)
         started = time.monotonic()
-        portions = self._judge.portions(variant, self._best)
-        self._trial_seconds = (self._trial_seconds + time.monotonic() - started) / 2
+        counts = self._judge.counts_if_better(variant, self._best)
         tuned.trials += 1
-        if portions is None or f1_of(portions) - f1_of(self._best) < LEAST_GAIN:
+        if counts is None:
             return False
-        gain = f1_of(portions) - f1_of(self._best)
-        tuned.steps.append(Step(proposal.items, f1_of(portions), gain, proposal.evidence))
+        self._trial_seconds = time.monotonic() - started
+        gain = f1_of(counts) - f1_of(self._best)
+        tuned.steps.append(Step(proposal.items, f1_of(counts), gain, proposal.evidence))
         tuned.variant = variant
-        self._best = portions
+        self._best = counts
         return True
 
     def _proposals(self) -> Iterator[Proposal]:
         """Built-in items and mined splits by turns, until a whole turn brings nothing new."""
-        built_in = iter(self._built_in)
+        built_in = iter(self._built_in * 2)  # what failed at first may help later
         while True:
             trials_before = self.tuned.trials
-            items = list(islice(built_in, 2 * _MINED_IN_A_ROW))
-            if not items:
-                built_in = iter(self._built_in)
+            items = list(islice(built_in, _BUILT_IN_A_ROW))
             yield from map(Proposal, items)
             # One for each category, since its other candidates may say the same thing.
             for candidate in self.suggestions(_MINED_IN_A_ROW, per_category=1):
-                self._taken_names.add(candidate.item.name)
+                self._taken_names.update(candidate.names)
                 yield Proposal(candidate.item.name, candidate.item, candidate.evidence)
             if self.tuned.trials == trials_before:
                 return

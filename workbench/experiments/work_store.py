@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import json
+import re
 import zlib
 from pathlib import Path
 from typing import NamedTuple
@@ -58,3 +59,12 @@ class WorkStore:
             facts = {"sha256": checksum, "training_seconds": saved.training_seconds}
             write_atomically(self._folder / f"{training.key}.model", saved.content)
             write_atomically(self._folder / f"{training.key}.json", json.dumps(facts))
+
+    def remove_models(self) -> bool:
+        """Whether there were any."""
+        paths = self._folder.glob("*.model") if self._folder else ()
+        models = [path for path in paths if re.fullmatch("[0-9a-f]{32}", path.stem)]
+        for path in models:
+            path.unlink()
+            path.with_suffix(".json").unlink(missing_ok=True)
+        return bool(models)

@@ -105,7 +105,7 @@ LACKS: dict[Any, str] = {
     Decodes: "has no choice of decoder",
     KBest: "gives one tree only, and no k-best list",
     HasRules: "has no rules to show",
-    IsContextFree: "has no plain rules to use; `grammar --export csv` lists any others",
+    IsContextFree: "is not made of plain context-free rules",
     Annotates: "has no symbols of its own to label trees with",
     HasChart: "has no chart to show",
     Explains: "cannot be explained: its scores are not products of rules",

@@ -40,6 +40,9 @@ def error_records(case: Case) -> list[dict[str, Any]]:
     ]
 
 
+CASE_KEYS = ("sentence", "text", "gold", "test", "missing", "extra", "errors")
+
+
 def case_record(case: Case) -> dict[str, Any]:
     return {
         "sentence": case.number,

@@ -1,7 +1,7 @@
 """A command's results as named tables, so that each can be had as text, JSON or CSV."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -62,10 +62,15 @@ class Report:
     def table(self, name: str | None = None) -> Table:
         """By default the first, which is what --csv prints."""
         name = name or next(iter(self.first_screen))
-        if name not in self.tables:
-            hint = suggestion(name, self.tables)
-            raise UsageError(f"no table '{name}'.{hint} There are: {', '.join(self.tables)}")
+        check_table_name(name, self.tables)
         return self.tables[name]
+
+
+def check_table_name(name: str, names: Collection[str]) -> None:
+    if name not in names:
+        raise UsageError(
+            f"no table '{name}'.{suggestion(name, names)} There are: {', '.join(names)}"
+        )
 
 
 def _shortened(table: Table, name: str, most: int, view: View) -> Table:

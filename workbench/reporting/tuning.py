@@ -11,6 +11,9 @@ from workbench.reporting.report import Report
 from workbench.reporting.scores import ablation_table
 from workbench.reporting.table import Column, Record, Table
 
+SUGGESTION_TABLES = ("suggestions",)
+TUNING_TABLES = ("steps", "results")
+
 
 def steps_table(tuner: Tuner) -> Table:
     def gain(record: Record) -> str:
@@ -46,18 +49,19 @@ def suggestions_table(candidates: Sequence[Candidate]) -> Table:
                     key: value for key, value in (item.definition or {}).items() if key != "kind"
                 }
             }
-            for item, nodes, gain, evidence in candidates
+            for item, nodes, gain, evidence, _ in candidates
         ],
-        ["Gain: of log likelihood, in a sample of the training trees. --json has each definition."],
+        ["Gain: of log likelihood, in the training trees. --json has each definition."],
     )
 
 
 def suggestions_report(candidates: Sequence[Candidate]) -> Report:
-    return Report({"suggestions": suggestions_table(candidates)}, {"suggestions": 0})
+    tables = dict.fromkeys(SUGGESTION_TABLES, suggestions_table(candidates))
+    return Report(tables, dict.fromkeys(tables, 0))
 
 
 def tuning_report(tuner: Tuner, ablation: Ablation, folder: Path) -> Report:
-    tables = {"steps": steps_table(tuner), "results": ablation_table(ablation)}
+    tables = dict(zip(TUNING_TABLES, (steps_table(tuner), ablation_table(ablation)), strict=True))
     facts = {
         "variant": tuner.tuned.variant.name,
         "splits": str(folder / "splits.toml"),

@@ -25,6 +25,7 @@ def within_length(gold: Corpus, max_length: int | None) -> list[int]:
 
 def aligned(gold: Corpus, test: Corpus, chosen: list[int]) -> Corpus:
     """The test trees for the chosen gold ones. `test` has a tree for all, or for just those."""
+    given = len(test)
     if gold.skipped and (whole := _with_count(test, len(gold) + len(gold.skipped))):
         orphans = {index + earlier for earlier, (index, _) in enumerate(gold.skipped)}
         test = whole.subset(index for index in range(len(whole)) if index not in orphans)
@@ -42,8 +43,7 @@ def aligned(gold: Corpus, test: Corpus, chosen: list[int]) -> Corpus:
             return paired if indices is chosen else paired.subset(chosen)
     difference = _first_difference(gold, test) or _first_surplus(gold, test)
     raise WorkbenchError(
-        f"{gold.name} has {counted(len(gold), 'tree')} and {test.name} has {len(test):,}; "
-        + difference
+        f"{gold.name} has {counted(len(gold), 'tree')} and {test.name} has {given:,}; " + difference
     )
 
 

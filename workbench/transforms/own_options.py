@@ -29,6 +29,11 @@ CONTEXTS: dict[str, Callable[[Nodes], Column[str]]] = {
     "head_tag": lambda nodes: nodes.category[nodes.head_leaf],
     "words": lambda nodes: nodes.lower_word[nodes.head_leaf],
 }
+# And whether it has any of some categories.
+HOLDINGS: dict[str, Callable[[Nodes, Mask], Mask]] = {
+    "child": Nodes.has_child,
+    "contains": lambda nodes, wanted: nodes.has_child(nodes.dominates(wanted)),
+}
 _NAME = re.compile(r"(?!no-)\w[\w.+-]*")
 _LABEL = re.compile(r"[^\s()]+")
 
@@ -53,6 +58,8 @@ class _Split:
     last_child: tuple[str, ...] | None = option(None)
     head_tag: tuple[str, ...] | None = option(None)
     words: tuple[str, ...] | None = option(None)
+    child: tuple[str, ...] | None = option(None)
+    contains: tuple[str, ...] | None = option(None)
 
 
 @dataclass(frozen=True)
@@ -104,8 +111,8 @@ def _merge_option(merge: _Merge, definition: Definition) -> Option:
 def _annotation(split: _Split) -> Annotation:
     mark = _checked_label(split.name if split.mark is None else split.mark, "mark")
     categories = frozenset([*(split.tag or ()), *(split.label or ())])
-    if not categories and split.pattern is None:
-        raise WorkbenchError("a split needs a 'pattern', a 'tag' or a 'label'")
+    if not categories and split.pattern is None and split.contains is None:
+        raise WorkbenchError("a split needs a 'pattern', a 'tag' or a 'label', or 'contains'")
     conditions = [
         (context, {value.lower() if key == "words" else value for value in getattr(split, key)})
         for key, context in CONTEXTS.items()
@@ -117,6 +124,9 @@ def _annotation(split: _Split) -> Annotation:
         fits = annotation.candidates(nodes)
         for context, values in conditions:
             fits &= context(nodes).among(values)
+        for key, holds in HOLDINGS.items():
+            if getattr(split, key) is not None:
+                fits &= holds(nodes, nodes.category.among(getattr(split, key)))
         if pattern is not None:
             fits = _matches(pattern, split.raw, nodes, fits)
         return cases({mark: fits})

@@ -1,9 +1,9 @@
 """All the parses of one sentence under a written grammar: counted, summed and listed."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -11,13 +11,31 @@ from workbench.chart.forests.forest import LEFT, NONE, PARENT, RIGHT, SYMBOL, Fo
 from workbench.chart.forests.hypergraph import children_first, expected_counts, inside_scores
 from workbench.chart.forests.kbest import preorder, rank_forest
 from workbench.chart.rules import Floats
+from workbench.models.cfg.rules import Cfg
 from workbench.trees.sentence import Sentence
-from workbench.trees.tree import Tree
-
-if TYPE_CHECKING:
-    from workbench.models.cfg.search import CompiledGrammar
+from workbench.trees.tree import Label, Tree
 
 NO_FOREST = Forest(np.zeros((0, 3), np.int32), np.zeros((0, 4), np.int32), NONE)
+
+
+class Origin(NamedTuple):
+    """Why the kernel has a unary rule: the author wrote it, or a sibling can be empty."""
+
+    weight: float
+    empty_left: int = NONE
+    empty_right: int = NONE
+
+
+class Unfolding(Protocol):
+    """What it takes to turn the kernel's forest into one of the author's rules."""
+
+    grammar: Cfg
+    labels: list[Label | None]
+    binaries: dict[tuple[int, ...], float]
+    unaries: dict[tuple[int, int], list[Origin]]
+    empty_edges: list[tuple[Any, ...]]
+
+    def tree(self, nodes: Sequence[tuple[int, int, bool]], words: Sequence[str]) -> Tree: ...
 
 
 class Parses:
@@ -25,7 +43,7 @@ class Parses:
 
     def __init__(
         self,
-        grammar: "CompiledGrammar",
+        grammar: Unfolding,
         forest: Forest,
         sentence: Sentence,
         entries: list[dict[int, float]],

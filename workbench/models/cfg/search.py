@@ -8,7 +8,7 @@ each derivation in the forest is exactly one of the author's trees.
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeVar
+from typing import Any, TypeVar
 from unicodedata import normalize
 
 import numpy as np
@@ -19,7 +19,7 @@ from workbench.chart.rules import NO_CHILD, Rules
 from workbench.chart.viterbi.decoder import ViterbiDecoder, WordTags
 from workbench.formats.brackets import UNTAGGED
 from workbench.models.cfg.cnf import binary, words_alone
-from workbench.models.cfg.parses import NO_FOREST, Parses
+from workbench.models.cfg.parses import NO_FOREST, Origin, Parses
 from workbench.models.cfg.rules import Cfg, Word
 from workbench.models.cfg.writer import part_text
 from workbench.trees.sentence import Sentence
@@ -29,14 +29,6 @@ _CONTEXTS = 63
 _BYTES_AN_EDGE = 200  # or an item, from building the forest to ranking its trees
 
 Result = TypeVar("Result")
-
-
-class Origin(NamedTuple):
-    """Why the kernel has a unary rule: the author wrote it, or a sibling can be empty."""
-
-    weight: float
-    empty_left: int = NONE
-    empty_right: int = NONE
 
 
 class CompiledGrammar:
@@ -73,7 +65,7 @@ class CompiledGrammar:
                     self.unaries[parent, children[0]].append(
                         Origin(weight, empty_right=children[1])
                     )
-        self.empty_edges = [
+        self.empty_edges: list[tuple[Any, ...]] = [
             (
                 number[rule.symbol],
                 *[NONE, NONE, *(number[c] for c in rule.children)][-2:],

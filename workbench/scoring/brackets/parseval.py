@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -18,7 +19,6 @@ from workbench.scoring.brackets.spans import (
     Bracket,
     count_crossing,
     count_matches,
-    over_kept_words,
     spans,
 )
 from workbench.scoring.dependencies.attachment import (
@@ -35,7 +35,7 @@ from workbench.trees.clean import clean, renamed
 from workbench.trees.compact import selected
 from workbench.trees.dependencies import implied_dependencies, report_uncovered
 from workbench.trees.heads import HeadRules
-from workbench.trees.tree import NO_PARSE, Tree, is_failed_parse, under_root
+from workbench.trees.tree import EMPTY_TAG, NO_PARSE, Tree, is_failed_parse, under_root
 from workbench.version import __version__
 
 _SAME_LABEL = {"PRT": "ADVP"}
@@ -82,19 +82,32 @@ class Row(NamedTuple):
 def _analysis(
     tree: Tree, kept: list[bool] | None, punctuation: frozenset[str], merges: Mapping[str, str]
 ) -> Analysis:
-    tree = clean(under_root(tree))
+    tree = under_root(tree)
     leaves, phrases = spans(tree)
+    if not _is_clean(leaves, phrases):  # a parser's trees mostly are
+        tree = clean(tree)
+        leaves, phrases = spans(tree)
     if kept is None:
         kept = [leaf.label.category not in punctuation for leaf in leaves]
     if merges:
         tree = renamed(tree, merges)
         leaves, phrases = spans(tree)
-    labelled = (
-        (_SAME_LABEL.get(node.label.category, node.label.category), start, end)
-        for node, start, end in phrases[1:]
+    words_before = [0, *accumulate(kept)]
+    brackets = []
+    scored = []
+    for node, start, end in phrases[1:]:
+        if words_before[start] < words_before[end]:
+            label = _SAME_LABEL.get(node.label.category, node.label.category)
+            brackets.append(Bracket(label, words_before[start], words_before[end]))
+            scored.append(node)
+    return Analysis(tree, leaves, kept, brackets, scored)
+
+
+def _is_clean(leaves: list[Tree], phrases: list[tuple[Tree, int, int]]) -> bool:
+    return not (
+        any(leaf.label.suffix or leaf.label.category == EMPTY_TAG for leaf in leaves)
+        or any(node.label.suffix or start == end for node, start, end in phrases)
     )
-    scored = [node for node, start, end in phrases[1:] if any(kept[start:end])]
-    return Analysis(tree, leaves, kept, over_kept_words(labelled, kept), scored)
 
 
 def _row(number: int, gold: Analysis, test: Analysis) -> Row:
@@ -234,17 +247,17 @@ class Scorer:
 
     def f1_counts(
         self, positions: Sequence[int], trees: Sequence[Tree], merges: Merges
-    ) -> tuple[int, int]:
-        """The numerator and denominator of F1, for the trees of just some sentences."""
+    ) -> list[tuple[int, int]]:
+        """For just some sentences, what each adds to the numerator and the denominator of F1."""
         merges = combined_merges(merges)
         all_gold = self.gold(merges)
-        matched = brackets = 0
+        counts = []
         for position, tree in zip(positions, trees, strict=True):
             gold = all_gold[position]
             test = _analysis(tree, gold.kept, frozenset(), merges)
-            matched += count_matches(gold.brackets, test.brackets)
-            brackets += len(gold.brackets) + len(test.brackets)
-        return 2 * matched, brackets
+            matched = count_matches(gold.brackets, test.brackets)
+            counts.append((2 * matched, len(gold.brackets) + len(test.brackets)))
+        return counts
 
     def score(
         self, trees: Sequence[Tree], merges: Merges = NO_MERGES, counts_only: bool = False

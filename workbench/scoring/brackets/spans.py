@@ -46,7 +46,13 @@ def over_kept_words(phrases: Iterable[tuple[str, int, int]], kept: Iterable[int]
 
 def count_matches(gold: Iterable[object], test: Iterable[object]) -> int:
     """Repeated brackets match one to one."""
-    return (Counter(gold) & Counter(test)).total()
+    unmatched = Counter(gold)
+    matched = 0
+    for bracket in test:
+        if unmatched.get(bracket):
+            unmatched[bracket] -= 1
+            matched += 1
+    return matched
 
 
 def crosses(first: Bracket, second: Bracket) -> bool:
@@ -58,9 +64,11 @@ def crosses(first: Bracket, second: Bracket) -> bool:
 
 def count_crossing(gold: Sequence[Bracket], test: Sequence[Bracket]) -> int:
     """The test brackets that partly overlap some gold bracket."""
-    gold_spans = {bracket[1:] for bracket in gold}
-    return sum(
-        any(crosses(bracket, other) for other in gold)
-        for bracket in test
-        if bracket[1:] not in gold_spans
-    )
+    gold_spans = {(start, end) for _, start, end in gold}
+    crossing = 0
+    for _, start, end in test:
+        for other_start, other_end in () if (start, end) in gold_spans else gold_spans:
+            if start < other_start < end < other_end or other_start < start < other_end < end:
+                crossing += 1
+                break
+    return crossing
