@@ -15,10 +15,18 @@ from helpers import REPOSITORY
 import workbench
 from workbench.cli.main import app
 from workbench.experiments.experiment import Experiment
+from workbench.formats.dialects import Dialect, dialect_named, known_names
 from workbench.records import option_fields
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
-QUICK_PAGES = {"looking.md", "scoring.md", "variants.md", "files.md", "reading.md"}
+QUICK_PAGES = {
+    "looking.md",
+    "scoring.md",
+    "variants.md",
+    "files.md",
+    "reading.md",
+    "your-treebank.md",
+}
 
 
 def blocks(page):
@@ -91,6 +99,21 @@ def names_in_tables(page, heading):
     cells = [line.split("|")[1] for table in tables for line in table.splitlines()]
     assert cells
     return {name for cell in cells for name in re.findall(r"`([\w.-]+)", cell)}
+
+
+def test_the_errors_in_the_manual_are_printed(run, monkeypatch):
+    monkeypatch.chdir(REPOSITORY)
+    shown = re.findall(r"(?m)^\$ workbench (.*)\n(error: .*)", text_of("your-treebank.md"))
+    assert shown
+    for command, error in shown:
+        assert error in " ".join(run(*command.split(), status=1).stderr.split())
+
+
+def test_the_dialect_page_lists_the_dialects_and_their_keys(file):
+    assert names_in_tables("dialects.md", "dialect") == {*known_names()}
+    assert {*option_fields(Dialect)} <= names_in_tables("dialects.md", "key")
+    ((_, example),) = blocks(REPOSITORY / "docs/dialects.md")
+    assert dialect_named(str(file(example, "own.toml"))).classes["pp"] == ("sp",)
 
 
 def test_every_flag_in_the_manual_exists():

@@ -19,6 +19,7 @@ WRITERS = {
     "extract": ("extract bank/a.mrg -o", "--variant h=0", None),
     "transform": ("transform bank/a.mrg -o", "--to tokens", None),
     "draw": ("draw bank/a.mrg -o", "--to svg", None),
+    "heads": ("heads bank/a.mrg -o", "--dialect nouns.toml", None),
     "grammar": ("grammar g.cfg -o", "--cnf", None),
     "chart": ("chart g.cfg a -o", "--shift-reduce", None),
     "errors": ("errors bank/a.mrg bank/a.mrg --html", "--max-length 9", None),
@@ -34,6 +35,7 @@ READ_ONLY = {"model", "splits", "heads", "config", "features"}
 def here(tmp_path, monkeypatch, file):
     file((SAMPLE / "train/news.mrg").read_bytes(), "bank/a.mrg")
     file("S -> 'a' | S S S", "g.cfg")
+    file('metadata = ["NP"]', "nouns.toml")
     monkeypatch.chdir(tmp_path)
 
 

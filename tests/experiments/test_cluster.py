@@ -58,6 +58,7 @@ EXPERIMENT = (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kill", [False, True])
 def test_results_equal_the_local_ones(run, cluster, tmp_path, monkeypatch, kill):
     address, client, workers = cluster

@@ -136,6 +136,7 @@ def test_only_what_is_new_or_changed_is_computed(run, file, tmp_path, trained, m
 GRID = "ablate", "--grid", "v=1,2,3 h=0,1,2", "--variant", "latent=2,iterations=9", "--out"
 
 
+@pytest.mark.slow
 def test_a_run_killed_at_any_moment_resumes_to_the_same_results(run, tmp_path):
     run(*GRID, tmp_path / "whole")
     folder, moment, kills = tmp_path / "broken", random.Random(0), 0
@@ -181,6 +182,7 @@ def test_folds_keep_documents_whole_and_apart_from_training():
         assert half < whole and len(half) == len(whole) // 2
 
 
+@pytest.mark.slow
 def test_folds_curves_and_seeds(run, tmp_path):
     options = "--folds", 2, "--learning-curve", "--seeds", 3, "--out", tmp_path
     output = run(
@@ -211,8 +213,8 @@ def telling_treebank(count):
 def test_suggest_finds_the_telling_context(run, file):
     found = json.loads(run("tune", file(telling_treebank(200)), "--suggest", "--json").stdout)
     by_split = {each["split"]: each for each in found["suggestions"]}
-    telling = by_split["P two below NP"]
-    assert telling["evidence"] == "→ de: 100%, elsewhere 0%"
+    telling = by_split["P two below S"]
+    assert telling["evidence"] == "→ en: 100%, elsewhere 0%"
     # Splits of NP tell the two attachments apart just as well.
     assert telling["gain"] == pytest.approx(found["suggestions"][0]["gain"], rel=0.05)
 

@@ -48,6 +48,7 @@ def ablate(run, tmp_path_factory):
     return rows
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(
     st.lists(st.sampled_from(ROWS), min_size=2, max_size=4, unique=True),

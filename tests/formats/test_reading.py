@@ -268,6 +268,7 @@ def damaged_files(draw):
     return text
 
 
+@pytest.mark.slow
 @settings(max_examples=settings().max_examples * 5)
 @given(damaged_files())
 def test_damage_loses_no_word_silently(caplog, text):

@@ -42,7 +42,7 @@ def test_in_a_variant(run, command, options, message):
     ("command", "message"),
     [
         ("eval t.mrg t.mrg --punctuation PUNCT", "no tag in the trees is PUNCT. Did you mean"),
-        ("eval t.mrg t.mrg", "pass --punctuation 'PUNKT'"),
+        ("eval t.mrg t.mrg", "the punctuation tags are PUNKT"),
         ("eval t.mrg t.mrg --heads heads", "snn"),
         ("ablate --punctuation PUNCT --variant plain", "no tag in the trees is PUNCT"),
         ("ablate --config empty --variant plain", "empty: the experiment file is empty"),

@@ -102,7 +102,7 @@ def test_a_file_read_in_blocks_reads_as_it_does_whole(file, monkeypatch, layout,
     monkeypatch.setattr("workbench.formats.text._LARGE", 0)
     monkeypatch.setattr("workbench.formats.text._PIECE", 37)
     monkeypatch.setattr("workbench.formats.blocks.BLOCK_CHARACTERS", 300)
-    monkeypatch.setattr("workbench.corpora.reader.MOST_PLAIN_TREES", 7)
+    monkeypatch.setattr("workbench.corpora.building.MOST_PLAIN_TREES", 7)
     assert read() == whole and len(whole[0]) == 60
 
 

@@ -7,7 +7,7 @@ from itertools import islice, product
 
 import nltk
 import pytest
-from helpers import REPOSITORY, SAMPLE, STORED, trees
+from helpers import FAULTS, REPOSITORY, SAMPLE, STORED, tree, trees
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -125,6 +125,7 @@ def probability(grammar, words, depth=70):
     return summed(grammar, words, depth, lambda rule: rule.probability)
 
 
+@pytest.mark.slow
 @settings(max_examples=settings().max_examples // 3)
 @given(grammars())
 def test_normal_form_keeps_the_language_and_the_probabilities(grammar):
@@ -310,3 +311,17 @@ def test_generate(run, file, model_file):
     drawn = run("generate", model_file, "--trees").stdout
     assert run("transform", "-", stdin=drawn).stdout == drawn and "@" not in drawn
     assert "ends in words" in run("generate", file("S -> S 'a'"), status=1).stderr
+
+
+@pytest.mark.parametrize("name", ["columns.gr", "semicolon.pcfg"])
+def test_weights_in_other_places(run, name):
+    (line,) = run("parse", FAULTS / name, stdin="glim florps").stdout.splitlines()
+    assert tree(line).words() == ["glim", "florps"]
+    assert "NOPARSE" not in line
+
+
+def test_digits_may_be_words(run):
+    for sentence in run("generate", FAULTS / "binary.cfg").stdout.splitlines():
+        half = len(sentence.split()) // 2
+        assert sentence.split() == ["0"] * half + ["1"] * half
+        assert half

@@ -15,11 +15,12 @@ from workbench.scoring.brackets.spans import Bracket, crosses
 from workbench.scoring.comparison import Comparison, System
 from workbench.scoring.errors.diagnosis import Case
 from workbench.scoring.errors.edits import find_edits
+from workbench.scoring.errors.roles import PENN_ROLES
 
 
 def case_of(gold, test):
     scorer = Scorer(read_string(gold))
-    return Case(1, scorer.gold()[0], scorer.score_corpus(read_string(test)).parses[0])
+    return Case(1, scorer.gold()[0], scorer.score_corpus(read_string(test)).parses[0], PENN_ROLES)
 
 
 def check_edits(gold, test, edits):

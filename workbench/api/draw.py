@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from workbench.api.options import DrawOptions
 from workbench.api.transform import fitted_transform, grammar_variant
 from workbench.corpora.dependency_corpus import is_conll, read_conll
+from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.loading import is_typed_tree, read_path_or_trees
 from workbench.corpora.unmatched import report_unmatched_head_rules
 from workbench.formats.head_rules import read_head_rules
@@ -25,21 +26,23 @@ def drawing(source: str, options: DrawOptions, form: str, most_columns: int | No
         raise UsageError("choose one of --arcs, --show-heads and --variant")
     variant = grammar_variant(options.variant, read_own_options(options.splits))
     corpus = read_path_or_trees(source, options)
-    heads = read_head_rules(options.heads)
+    heads = head_rules_for(corpus, read_head_rules(options.heads))
     numbers = _numbers(options.sentence, corpus.numbers)
     trees = [corpus.trees[corpus.index_of(number)] for number in numbers]
     if options.arcs or options.show_heads:
         report_unmatched_head_rules(heads, corpus.trees)
         report_uncovered(map(clean, trees), heads)
     if options.arcs:
-        return render_arcs([implied_dependencies(clean(tree), heads) for tree in trees], form)
+        return render_arcs(
+            [implied_dependencies(clean(tree, keep_functions=True), heads) for tree in trees], form
+        )
 
     transform = fitted_transform(variant, heads, corpus) if variant else None
     figures: list[tuple[str, Figure]] = []
     for number, tree in zip(numbers, trees, strict=True):
         caption = f"sentence {number}" if transform or len(numbers) > 1 else ""
         if options.show_heads:
-            figures.append((caption, figure_with_heads(clean(tree), heads)))
+            figures.append((caption, figure_with_heads(clean(tree, keep_functions=True), heads)))
         else:
             figures.append((caption, figure_of(tree, lambda node: node.label.text)))
         for step, result in steps(transform, tree) if transform else ():

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from workbench.api.options import ExplainOptions
-from workbench.api.sources import PathLike, Trees, corpus_of, refuse_row, run_at
+from workbench.api.sources import PathLike, Trees, corpus_of, in_dialect_of, refuse_row, run_at
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.loading import read_corpus, read_path_or_trees
 from workbench.corpora.run_files import GOLD
@@ -40,6 +40,7 @@ def explanation_of(
         return _of_run(run_at(model), options, progress)
     refuse_row(options.row)
     trained = model if isinstance(model, TrainedModel) else load_model(Path(model))
+    options = in_dialect_of(trained, options)
     if isinstance(gold, str):
         corpus = read_path_or_trees(gold, options)
     else:

@@ -3,6 +3,7 @@
 from workbench.api.options import ExtractOptions
 from workbench.api.own_splits import SplitFunctions, own_options
 from workbench.api.sources import Trees, as_paths, corpus_of
+from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.loading import named_part
 from workbench.formats.head_rules import read_head_rules
 from workbench.models.idle_settings import report_idle_settings, report_unused_splits
@@ -27,8 +28,10 @@ def extract_model(
     report_unused_splits(own, [variant])
     if options.seed and not any(map(named_part, as_paths(trees) or ())):
         notice("--seed only divides a TREEBANK:train; the variant item seed=N is for training")
-    heads = read_head_rules(options.heads)
-    data = TrainingData(corpus_of(trees, "trees", options), heads)
+    given_heads = read_head_rules(options.heads)
+    corpus = corpus_of(trees, "trees", options)
+    heads = head_rules_for(corpus, given_heads)
+    data = TrainingData(corpus, heads)
     if output:
         output.check()
     report_idle_settings([variant], heads, data.trees)

@@ -10,6 +10,8 @@ from workbench.api.sources import Trees, conll_path, corpus_of
 from workbench.corpora.annotation_errors import AnnotationError, find_annotation_errors
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.dependency_corpus import read_conll
+from workbench.corpora.head_proposal import proposed_rules
+from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.search import search
 from workbench.corpora.statistics import Inventory
 from workbench.corpora.treebank import open_treebank
@@ -53,3 +55,12 @@ def _own_parts(trees: Trees, options: StatsOptions) -> list[Corpus]:
         return []
     treebank = open_treebank(os.fspath(trees), options)
     return [treebank.read(part) for part in treebank.parts] if treebank.has_own_parts else []
+
+
+def head_rules_text(trees: Trees, options: ReadOptions) -> str:
+    treebank = (
+        open_treebank(os.fspath(trees), options) if isinstance(trees, str | os.PathLike) else None
+    )
+    if treebank and treebank.has_own_parts:
+        return proposed_rules(treebank.read("train"))
+    return proposed_rules(corpus_of(trees, "trees", options))

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from workbench.api.options import ParseOptions
+from workbench.api.sources import in_dialect_of
 from workbench.corpora.sentences import read_sentences
 from workbench.formats.text import Place
 from workbench.models.capabilities import CellEntry, HasChart
@@ -40,8 +41,9 @@ def predictions_for(
     model: Path, file: str, options: ParseOptions, details: bool, progress: Progress
 ) -> Iterator[tuple[Sentence, Prediction]]:
     """From standard input, each as soon as its line has come."""
-    bursts = _sentences(file, options)
-    predictor = Predictor(load_model(model), search_for(options, details))
+    trained = load_model(model)
+    bursts = _sentences(file, in_dialect_of(trained, options))
+    predictor = Predictor(trained, search_for(options, details))
     for burst in bursts:
         predictions = predictor.predict([sentence for _, sentence in burst])
         for done, ((place, sentence), prediction) in enumerate(

@@ -16,7 +16,7 @@ from workbench.api import options as records
 from workbench.api.ablate import Given, run_ablation
 from workbench.api.explain import explanation_of
 from workbench.api.extract import extract_model
-from workbench.api.look import find_matches, statistics
+from workbench.api.look import find_matches, head_rules_text, statistics
 from workbench.api.model import Grammar
 from workbench.api.own_splits import SplitFunctions
 from workbench.api.score import comparison_of, errors_of, scores
@@ -209,6 +209,12 @@ def stats(
     if isinstance(result, Report):
         return _frames(result, table)
     return _one_frame(annotation_error_records(result), ANNOTATION_ERROR_KEYS, table)
+
+
+@_takes(ReadOptions)
+def heads(trees: Trees, **options: Any) -> str:
+    """The text of a file of head rules, proposed from the trees."""
+    return head_rules_text(trees, checked(ReadOptions, options))
 
 
 @_takes(records.ErrorsOptions)

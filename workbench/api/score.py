@@ -124,7 +124,6 @@ def comparison_of(
 
 def errors_of(gold: Trees, test: Trees | None, options: ErrorsOptions) -> Report | list[Case]:
     """The report; or the sentences, if the options choose some. Without a test, `gold` is a run."""
-    error_class = class_named(options.error_class) if options.error_class else None
     if test is None:
         run = run_at(gold)
         comparison = _compared_rows(run, [run.row(options.row)], options)
@@ -132,6 +131,11 @@ def errors_of(gold: Trees, test: Trees | None, options: ErrorsOptions) -> Report
         refuse_row(options.row)
         comparison = _compared(gold, _named([test]), options)
     (diagnosis,) = comparison.diagnoses
+    error_class = None
+    if options.error_class:
+        error_class = class_named(
+            options.error_class, [row["class"] for row in diagnosis.classes()]
+        )
     if options.sentence:
         return [diagnosis.cases[comparison.scorer.position(number)] for number in options.sentence]
     if options.label:

@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.dependency_corpus import is_conll
@@ -15,7 +16,9 @@ from workbench.problems import UsageError
 
 if TYPE_CHECKING:
     from workbench.experiments.finished_run import FinishedRun
+    from workbench.models.trained import TrainedModel
 
+Options = TypeVar("Options", bound=ReadOptions)
 PathLike = str | os.PathLike[str]
 Trees: TypeAlias = PathLike | Iterable[Any]  # a PATH; or paths, one nltk.Tree, or several
 
@@ -55,3 +58,10 @@ def run_at(path: Trees) -> "FinishedRun":
 def refuse_row(row: str | Sequence[str]) -> None:
     if row:
         raise UsageError("--row chooses from a run folder, which is then the only path to give")
+
+
+def in_dialect_of(model: "TrainedModel | None", options: Options) -> Options:
+    """Trees for a model are read as its training trees were, unless the options say otherwise."""
+    if model is None or options.dialect or options.dialect_text:
+        return options
+    return replace(options, dialect_text=model.dialect)

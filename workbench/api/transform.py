@@ -1,13 +1,15 @@
 """The job of `transform`."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from workbench.api.options import TransformOptions
 from workbench.api.own_splits import SplitFunctions, own_options
-from workbench.api.sources import Trees, corpus_of
+from workbench.api.sources import Trees, corpus_of, in_dialect_of
 from workbench.corpora.corpus import Corpus
+from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.unmatched import report_unmatched_head_rules
 from workbench.formats import writing
 from workbench.formats.conll import numbered_sentence
@@ -55,15 +57,19 @@ def transformed(
     if (options.keep_functions or options.keep_empty) and any(ways):
         raise UsageError("a grammar's trees have no function tags or empty elements to keep")
     variant = grammar_variant(options.variant, own_options(options.splits, functions))
+    if options.model:
+        model = load_model(Path(options.model))
+    options = in_dialect_of(model, options)
     corpus = corpus_of(trees, "trees", notation.for_symbols(options) if options.undo else options)
     corpus.report_wordless()
     if options.undo:
         return Transformed(corpus, map(notation.restore, corpus.trees))
-    if model or options.model:
-        model = model or load_model(Path(options.model))
+    if model:
         return Transformed(corpus, _annotated(corpus, model), notation.symbol_text)
     if variant:
-        transform = fitted_transform(variant, read_head_rules(options.heads), corpus)
+        transform = fitted_transform(
+            variant, head_rules_for(corpus, read_head_rules(options.heads)), corpus
+        )
         return Transformed(corpus, transform.apply_all(corpus.trees), notation.symbol_text)
     cleaned = (clean(tree, options.keep_functions, options.keep_empty) for tree in corpus.trees)
     return Transformed(corpus, cleaned)
@@ -94,9 +100,12 @@ def transformed_text(paths: Sequence[str], options: TransformOptions, form: str)
         raise UsageError(
             "dependencies come from the cleaned trees: drop --variant and --keep-empty"
         )
-    result = transformed(paths, options)
     if form == "conllu":
-        return _as_conllu(result, read_head_rules(options.heads))
+        result = transformed(
+            paths, replace(options, keep_functions=not options.undo)
+        )  # for head marks
+        return _as_conllu(result, head_rules_for(result.corpus, read_head_rules(options.heads)))
+    result = transformed(paths, options)
     write = {
         "trees": writing.one_line,
         "indented": writing.indented,

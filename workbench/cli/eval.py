@@ -22,8 +22,15 @@ def run(
 
     result = scores(gold, test, checked(EvalOptions, options))
     if as_csv:
-        common.emit(formats.as_csv([result.summary]))
+        common.emit(formats.as_csv([_flat(result.summary)]))
     elif as_json:
         common.emit(formats.as_json(result.summary))
     else:
         terminal.show(*result.tables)
+
+
+def _flat(summary: dict[str, Any]) -> dict[str, Any]:
+    flat = dict(summary)
+    for point in flat.pop("oracle", ()):
+        flat[f"oracle_f1_at_{point['k']}"] = point["f1"]
+    return flat

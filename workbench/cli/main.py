@@ -23,6 +23,7 @@ from workbench.cli import (
     fetch,
     generate,
     grammar,
+    heads,
     parse,
     search,
     stats,
@@ -38,7 +39,7 @@ from workbench.version import __version__
 COMMANDS = (
     *(ablate, tune, extract, parse, variants, grammar, chart, generate),
     *(eval, evalb, compare, errors, explain),
-    *(fetch, transform, stats, search, draw),
+    *(fetch, transform, stats, search, draw, heads),
 )
 
 app = typer.Typer(

@@ -1,10 +1,11 @@
 """Trees together with where they came from."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from workbench.corpora.run_files import RunConventions
-from workbench.formats.dialects import PENN_PUNCTUATION
+from workbench.formats.dialects import PENN_PUNCTUATION, Dialect
 from workbench.formats.text import Place
 from workbench.problems import WorkbenchError, counted, listed, notice
 from workbench.trees.compact import selected
@@ -20,13 +21,25 @@ class Corpus:
     places: list[Place] = field(default_factory=list)
     punctuation: frozenset[str] = PENN_PUNCTUATION
     punctuation_was_given: bool = False  # by the user, and not by the dialect
+    punctuation_is_settled: bool = False  # by a run, and so not to be looked for again
     # Blank lines of one-tree-a-line files, each with the number of trees before it.
     blank_lines: list[tuple[int, Place]] = field(default_factory=list)
     skipped: list[tuple[int, Place]] = field(default_factory=list)  # broken trees, likewise
     run: RunConventions | None = None  # if the trees are a file of a run folder
+    given_dialect: Dialect | None = None
+    head_functions: frozenset[str] = frozenset()  # the function tags that mark a head child
+    # What reading took out of the trees that start at a place: lemmas and metadata.
+    removed: dict[Place, Counter[str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.trees)
+
+    @property
+    def classes(self) -> Mapping[str, tuple[str, ...]]:
+        """The labels that its dialect gives a role in error classes."""
+        if self.given_dialect and self.given_dialect.classes:
+            return self.given_dialect.classes
+        return self.run.classes if self.run else {}
 
     @property
     def numbers(self) -> Sequence[int]:
@@ -55,7 +68,9 @@ class Corpus:
         return self.subset(index for index in range(len(self)) if index not in left_out)
 
     def _with(self, trees: Sequence[Tree], places: list[Place]) -> "Corpus":
-        return replace(self, trees=trees, places=places, blank_lines=[], skipped=[], run=None)
+        removed = {place: self.removed[place] for place in places if place in self.removed}
+        own = replace(self, trees=trees, places=places, removed=removed)
+        return replace(own, blank_lines=[], skipped=[], run=None)
 
     def report_wordless(self) -> None:
         """Say which trees cleaning leaves with nothing."""
@@ -89,4 +104,7 @@ def joined(name: str, corpora: Sequence[Corpus]) -> Corpus:
         [place for corpus in corpora for place in corpus.places],
         frozenset().union(*(corpus.punctuation for corpus in corpora)),
         corpora[0].punctuation_was_given,
+        given_dialect=corpora[0].given_dialect,
+        head_functions=frozenset().union(*(corpus.head_functions for corpus in corpora)),
+        removed={place: tally for corpus in corpora for place, tally in corpus.removed.items()},
     )

@@ -9,14 +9,15 @@ from pathlib import Path
 from workbench.corpora.catalog import files_named
 from workbench.corpora.run_files import written_entries
 from workbench.corpora.second_versions import named_as_output
-from workbench.formats.text import STANDARD_INPUT
+from workbench.formats.other_formats import is_json
+from workbench.formats.text import STANDARD_INPUT, peek_text
 from workbench.inputs import note_folder
 from workbench.problems import WorkbenchError, listed, notice, suggestion
 
 _NOT_TREES = re.compile(
     r"\..*|__MACOSX|__pycache__|Thumbs\.db|desktop\.ini|.*~"
     r"|(?:\d*read_?me|licen[cs]e|copying|copyright|notice|citation|changelog)(?:[-._].*)?"
-    r"|.*\.(?:md|pdf|docx?|html?|json|tsv|csv|toml|ya?ml|log|prm|py|zip|model|svg|tex|png|json\.gz)",
+    r"|.*\.(?:md|pdf|docx?|html?|json|tsv|csv|toml|ya?ml|log|prm|heads|py|zip|model|svg|tex|png|json\.gz)",
     re.IGNORECASE,
 )
 
@@ -27,14 +28,14 @@ def tree_files(paths: Iterable[str | Path]) -> list[Path]:
     return [file for path in paths for file in _files_of(Path(path))]
 
 
-def first_file(path: str | Path) -> Path | None:
-    """The file with which a path starts, found without any notice."""
+def files_in(path: str | Path) -> list[Path]:
+    """Those of a file or a folder, found without any notice."""
     path = Path(path)
     files = list[Path]()
     if not path.is_dir():
-        return path
+        return [path]
     _walk(path, files, defaultdict(list), {path.resolve()})
-    return next(iter(files), None)
+    return files
 
 
 def _files_of(path: Path) -> list[Path]:
@@ -82,6 +83,8 @@ def tree_entries(folder: Path, passed_over: PassedOver) -> list[Path]:
 
 
 def is_passed_over(path: Path) -> bool:
+    if path.suffix == ".json" and path.name[0] != "." and is_json(peek_text(path, None)):
+        return False
     return bool(_NOT_TREES.fullmatch(path.name))
 
 

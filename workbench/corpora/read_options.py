@@ -10,10 +10,12 @@ from workbench.trees.tree import MAX_DEPTH
 class ReadOptions:
     dialect: str = option(
         "",
-        "Read trees as penn, chinese, spmrl, sentiment, historical, icepahc, cess, floresta, "
-        "classroom or spaced.  [default: detected]",
+        "Read trees as penn, chinese, spmrl, negra, sentiment, historical, icepahc, cess, "
+        "floresta, classroom, spaced, bracketed or lemma-nodes; or as a TOML file of your own "
+        "says.  [default: detected]",
         "NAME",
     )
+    dialect_text: str = option("")  # of such a file
     encoding: str = option("", "The input's encoding.  [default: detected]", "NAME")
     skip_bad: bool = option(False, "List broken trees and go on without them.")
     split_by: str = option(

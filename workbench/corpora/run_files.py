@@ -35,6 +35,7 @@ class RunConventions:
     max_length: int | None
     seed: int
     head_rules: str | None
+    classes: Mapping[str, tuple[str, ...]]  # as its dialect has them
     whole_labels: frozenset[str]  # categories that look as if they had function tags
     merges: Mapping[str, str]  # those with which these trees were scored
     is_as_written: bool  # and not edited since, as far as is known
@@ -110,6 +111,9 @@ def _conventions(folder: Path, results: Mapping[str, Any], name: str) -> RunConv
         max_length=int(results["max_length"] or 0) or None,
         seed=abs(int(results["seed"])),
         head_rules=str(stored["head_rules"]) if stored.get("head_rules") else None,
+        classes={
+            role: tuple(map(str, labels)) for role, labels in stored.get("classes", {}).items()
+        },
         whole_labels=frozenset(map(str, stored["whole_labels"])),
         merges={str(old): str(new) for old, new in merges.items()},
         is_as_written=not was_changed(folder, name),

@@ -6,6 +6,7 @@ from statistics import mean, median
 from typing import Any
 
 from workbench.corpora.corpus import Corpus
+from workbench.formats.rewriting import LEMMAS, METADATA
 from workbench.trees.clean import clean
 from workbench.trees.tree import EMPTY_TAG, Tree
 
@@ -43,6 +44,9 @@ class Inventory:
         self.rules.update([rule_text(node) for node in nodes if node.children])
 
     def summary(self) -> dict[str, Any]:
+        removed = Counter[str]()
+        for tally in self.corpus.removed.values():
+            removed.update(tally)
         return {
             "files": len({place.file for place in self.corpus.places}),
             "trees": len(self.corpus),
@@ -56,6 +60,8 @@ class Inventory:
             "distinct_tags": len(self.tags),
             "distinct_function_tags": len(self.function_tags),
             "empty_elements": self.empty_elements.total(),
+            "lemmas": removed[LEMMAS],
+            "metadata_tokens": removed[METADATA],
             "distinct_rules": len(self.rules),
             "rules_seen_once": sum(count == 1 for count in self.rules.values()),
         }

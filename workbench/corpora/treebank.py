@@ -9,11 +9,13 @@ from pathlib import Path
 from workbench.corpora.catalog import catalog
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.division import divided, division_rule
-from workbench.corpora.paths import PassedOver, report_passed_over, tree_entries
+from workbench.corpora.paths import PassedOver, files_in, report_passed_over, tree_entries
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.reader import read_files
-from workbench.corpora.second_versions import excerpts, stem
-from workbench.problems import WorkbenchError, listed, notice
+from workbench.corpora.second_versions import stem
+from workbench.formats.code_pages import CodePage
+from workbench.formats.text import code_page_for
+from workbench.problems import WorkbenchError, notice
 
 PARTS = ("train", "dev", "test")
 SAMPLE = "sample"
@@ -52,11 +54,9 @@ class Treebank:
 
     @cached_property
     def _whole(self) -> Corpus:
-        corpus = read_files([self.name], self.options, is_treebank=Path(self.name).is_dir())
-        if files := excerpts(corpus):  # or they would change the parts, and leak between them
-            notice(f"{self.name}: passed over, as repeating its other files: {listed(files)}")
-            return corpus.without(i for i, place in enumerate(corpus.places) if place.file in files)
-        return corpus
+        # An exported part would change the parts, and leak between them.
+        is_folder = Path(self.name).is_dir()
+        return read_files([self.name], self.options, is_treebank=is_folder, without_excerpts=True)
 
     @cached_property
     def _divided(self) -> dict[str, Corpus]:
@@ -109,7 +109,11 @@ class FolderTreebank(Treebank):
             if named_alike := [entry for entry in entries if stem(entry).lower() in names]:
                 report_passed_over(folder, {reason: named_alike})
         paths = [path for part in parts for path in part_paths(folder, part)]
-        return read_files(paths, self.options, is_treebank=True)
+        return read_files(paths, self.options, is_treebank=True, code_page=self._code_page)
+
+    @cached_property
+    def _code_page(self) -> CodePage:
+        return code_page_for(self.name, lambda: files_in(self.name))
 
 
 class WsjTreebank(Treebank):

@@ -58,7 +58,7 @@ def ablate(
     last_by_fold: Sequence[Variant] = (),
 ) -> Ablation:
     """`last_by_fold` gives the last row another variant in each fold."""
-    heads = head_rules_of(experiment)
+    heads = head_rules_of(experiment, parts.train)
     design = Design(parts, experiment, heads, resources.jobs)
     seen = design.seen_in_training()
     _report_leak(seen, design.scorer)

@@ -54,9 +54,11 @@ def _check_version(kind: str, digest: str) -> None:
 
 @lru_cache(maxsize=2)
 def _training_data(packed: bytes) -> TrainingData:
-    trees, heads = json.loads(zlib.decompress(packed))
+    trees, heads, dialect = json.loads(zlib.decompress(packed))
     corpus = Corpus("training trees", unpack_trees(trees), [Place("", 0)] * len(trees))
-    return TrainingData(corpus, HeadRules(heads))
+    data = TrainingData(corpus, HeadRules(heads))
+    data.dialect = dialect
+    return data
 
 
 def _train(version: tuple[str, str], packed: bytes, variant: str) -> _Trained:
@@ -158,6 +160,6 @@ class Cluster:
 
     def _sent(self, data: TrainingData) -> Any:
         if data not in self._data:
-            text = json.dumps([pack_trees(data.trees), data.heads.text])
+            text = json.dumps([pack_trees(data.trees), data.heads.text, data.dialect])
             self._data[data] = self._client.submit(bytes, zlib.compress(text.encode(), 3))
         return self._data[data]

@@ -53,4 +53,6 @@ class Experiment(ScoreOptions):
             changes[name] = (*held, *(new for new in given.get(name, ()) if new not in held))
         if "heads" in changes:
             changes["head_rules"] = ""
+        if "dialect" in changes:
+            changes["dialect_text"] = ""
         return replace(self, **changes)

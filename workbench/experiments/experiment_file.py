@@ -1,8 +1,7 @@
 """An experiment as a TOML file. docs/experiments.md describes the keys."""
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,10 +12,11 @@ from workbench.corpora.catalog import is_name
 from workbench.corpora.loading import named_part
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.setup import self_contained, variants_of
+from workbench.formats.dialects import names_a_file
 from workbench.formats.text import STANDARD_INPUT, read_text
-from workbench.formats.toml_files import read_toml
+from workbench.formats.toml_files import at_key, read_toml
 from workbench.models.variant_strings import reserved_names
-from workbench.problems import UsageError, WorkbenchError, notice, silenced
+from workbench.problems import WorkbenchError, notice, silenced
 from workbench.records import checked_values, option_fields
 from workbench.transforms.options import Option
 from workbench.transforms.splits_file import add_splits, as_tables
@@ -62,7 +62,7 @@ def read_experiment(path: Path) -> Experiment:
     values: dict[str, Any] = {}
     for key, value in document.items():
         if key not in ("split", "merge"):
-            with _at_key(path, text, re.escape(key)):
+            with at_key(str(path), text, re.escape(key)):
                 given = {key.replace("-", "_"): value}
                 values |= checked_values(given, Experiment, of="an experiment")
 
@@ -72,21 +72,12 @@ def read_experiment(path: Path) -> Experiment:
             return name
         return str(there)
 
+    if names_a_file(dialect := beside_the_file(values.get("dialect") or "penn")):
+        values["dialect"] = dialect
     experiment = _with_paths(Experiment(**values, own=own), beside_the_file)
-    with _at_key(path, text, "variants|grid|cumulative|leave.one.out"), silenced():
+    with at_key(str(path), text, "variants|grid|cumulative|leave.one.out"), silenced():
         variants_of(self_contained(experiment))
     return experiment
-
-
-@contextmanager
-def _at_key(path: Path, text: str, key_pattern: str) -> Iterator[None]:
-    """Gives a bad option the file and line at which it is set."""
-    try:
-        yield
-    except UsageError as error:
-        found = re.search(rf"(?m)^[ \t]*\[*({key_pattern})\b", text)
-        line = text.count("\n", 0, found.start()) + 1 if found else 1
-        raise WorkbenchError(f"{path}:{line}: {error}") from error
 
 
 def is_generated(path: Path) -> bool:

@@ -13,7 +13,7 @@ from workbench.models.prediction import Predictor
 from workbench.models.trained import TrainedModel
 from workbench.problems import notice
 from workbench.scoring.brackets.parseval import Scorer
-from workbench.scoring.errors.diagnosis import Case, Records
+from workbench.scoring.errors.diagnosis import Case, Records, roles_of
 from workbench.scoring.percentages import percentage
 from workbench.trees.sentence import Sentence
 
@@ -112,10 +112,11 @@ def explain(
         predictions.append(prediction)
         progress("parsing", len(predictions) / len(sentences))
     score = scorer.score([prediction.tree for prediction in predictions], trained.variant.merges)
+    roles = roles_of(score)
     explanations = []
     for position, prediction in enumerate(predictions):
         gold, chosen = model.events(scorer.trees[position], sentences[position], prediction)
-        case = Case(scorer.numbers[position], score.gold[position], score.parses[position])
+        case = Case(scorer.numbers[position], score.gold[position], score.parses[position], roles)
         explanations.append(Explanation(case, prediction, Counter(gold), Counter(chosen)))
     return explanations
 

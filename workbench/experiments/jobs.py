@@ -41,7 +41,7 @@ class Training:
     def key(self) -> str:
         definitions = [option.definition for option in self.variant.own.values()]
         code = code_digest(self.variant.kind.name)
-        data = self.data.provenance, self.data.heads.text
+        data = self.data.provenance, self.data.heads.text, self.data.dialect
         return _key([code, self.variant.canonical, definitions, data])
 
 

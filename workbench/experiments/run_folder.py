@@ -20,6 +20,7 @@ from workbench.formats.writing import one_line
 from workbench.outputs import OutputFolder
 from workbench.problems import WorkbenchError, notice
 from workbench.trees.clean import clean
+from workbench.trees.heads import default_head_rules
 from workbench.trees.tree import Tree, phrase_label, under_root
 
 
@@ -119,6 +120,7 @@ def _tree_lines(trees: Iterable[Tree]) -> Iterable[str]:
 def _conventions(ablation: Ablation) -> dict[str, Any]:
     """What `run_files.run_conventions` reads back."""
     scorer = ablation.comparison.scorer
+    heads = ablation.trainings[0][0].data.heads.text
     all_trees = [scorer.trees, *(system.score.trees for system in ablation.comparison.systems)]
     labels = {
         node.label.category
@@ -130,7 +132,8 @@ def _conventions(ablation: Ablation) -> dict[str, Any]:
     return {
         "punctuation": sorted(scorer.corpus.punctuation),
         "whole_labels": sorted(label for label in labels if phrase_label(label).suffix),
-        "head_rules": ablation.experiment.head_rules or None,
+        "head_rules": heads if heads != default_head_rules().text else None,
+        "classes": scorer.corpus.classes,
         "sentence_numbers": scorer.numbers,
         "folds": ablation.folds if len(ablation.folds) > 1 else None,
     }

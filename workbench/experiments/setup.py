@@ -2,10 +2,13 @@
 
 from dataclasses import replace
 
+from workbench.corpora.corpus import Corpus
+from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.loading import read_corpus
 from workbench.corpora.parts import Parts, cross_validation, treebank_parts
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.plans import LADDER, cumulative, expand_grid, leave_one_out
+from workbench.formats.dialects import dialect_named, names_a_file
 from workbench.formats.head_rules import read_head_rules
 from workbench.models.variant import Variant
 from workbench.models.variant_strings import parse_variant, read_own_options
@@ -14,18 +17,21 @@ from workbench.trees.heads import HeadRules
 
 
 def self_contained(experiment: Experiment) -> Experiment:
-    """With the splits and head rules themselves in place of their files."""
+    """With the splits, head rules and dialect themselves in place of their files."""
     own = read_own_options(experiment.splits)
     if taken := sorted(own.keys() & experiment.own.keys()):
         raise UsageError(f"the split '{taken[0]}' is defined twice")
-    rules = read_head_rules(experiment.heads).text if experiment.heads else experiment.head_rules
-    return replace(experiment, splits=(), own={**experiment.own, **own}, heads="", head_rules=rules)
+    if rules := read_head_rules(experiment.heads):
+        experiment = replace(experiment, heads="", head_rules=rules.text)
+    if names_a_file(experiment.dialect):
+        text = dialect_named(experiment.dialect).text
+        experiment = replace(experiment, dialect="", dialect_text=text)
+    return replace(experiment, splits=(), own={**experiment.own, **own})
 
 
-def head_rules_of(experiment: Experiment) -> HeadRules:
-    if experiment.head_rules:
-        return HeadRules(experiment.head_rules, "the head rules")
-    return read_head_rules(None)
+def head_rules_of(experiment: Experiment, train: Corpus) -> HeadRules:
+    given = HeadRules(experiment.head_rules, "the head rules") if experiment.head_rules else None
+    return head_rules_for(train, given)
 
 
 def variants_of(experiment: Experiment) -> list[Variant]:

@@ -63,7 +63,7 @@ class Tuner:
     ) -> None:
         if not start.makes_a_grammar:
             raise UsageError(f"a {start.kind.name} model has no annotations to tune")
-        self._heads = head_rules_of(experiment)
+        self._heads = head_rules_of(experiment, trees)
         self._nodes = Nodes(trees.trees, self._heads)
         self._english = english
         self._judge = Judge(trees, experiment, self._heads, jobs)

@@ -6,9 +6,11 @@ up most of a treebank, so each is analysed once and its leaf is shared between t
 
 import re
 
-from workbench.trees.tree import MAX_DEPTH, ROOT_NAMES, Label, Tree, phrase_label, plain_label
+from workbench.trees.tree import MAX_DEPTH, ROOT_NAMES, Label, Mark, Tree, phrase_label, plain_label
 
 UNTAGGED = Label("")  # the tag of a word that stands bare in a phrase
+
+WRITTEN_EMPTY = Mark("written", ("empty",))  # of (Det ), whose space says that Det is no word
 
 _TOKEN = re.compile(r"\)|[^ \t\n\r\f\v)]+")
 _OPENS = -1
@@ -108,6 +110,8 @@ class BracketParser:
                     parent[-1] = Tree(plain_label(parent[-1].label.text), (), siblings[0].word)
                 elif siblings is own_children:
                     self.irregular = True
+                    if position == 1 and token.start() > tokens[0].end():
+                        parent[-1].label = parent[-1].label._replace(marks=(WRITTEN_EMPTY,))
                 siblings = parent
                 if not stack:
                     return siblings, piece[token.end() :]

@@ -7,13 +7,16 @@ that no Penn file would give. Evidence that points two ways is an error, never a
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import pairwise
 
-from workbench.formats import dialects
 from workbench.formats.brackets import UNTAGGED
-from workbench.formats.dialects import Dialect
+from workbench.formats.dialects import known_dialect
+from workbench.formats.labels import looks_like_phrase
+from workbench.formats.rewriting import is_innermost
 from workbench.trees.tree import EMPTY_TAG, ROOT_NAMES, Tree
 
 _NEARLY_ALL = 0.9
+_SAMPLE = 300  # trees
 _NAMED_TRACE = re.compile(r"\*[A-Za-z]+\*(?:-\d+)?")
 
 
@@ -23,24 +26,65 @@ class AmbiguousDialect(Exception):
         self.tree = tree
 
 
-def detect(trees: Sequence[Tree], distinct: Sequence[Tree], irregular: bool) -> Dialect:
+def detect(trees: Sequence[Tree], distinct: Sequence[Tree], irregular: bool) -> str:
     """`trees` are under ROOT; `distinct` has their leaves and phrase labels, each about once."""
     tags = {node.label.category for node in distinct if node.word}
     phrases = {node.label.text for node in distinct if not node.word} - ROOT_NAMES
     labels = tags | phrases
-    if any(dialects.FEATURES.search(label) for label in labels):
-        return dialects.SPMRL
+    if any(re.search(known_dialect("spmrl").label_noise, label) for label in labels):
+        return "spmrl"
+    if irregular and _has_bracketed_words(trees):
+        return "bracketed"
+    if "ORTHO" in tags or (irregular and _has_lemma_nodes(trees)):
+        return "lemma-nodes"
     if _is_floresta(labels):
-        return dialects.FLORESTA
+        return "floresta"
     if _is_historical(trees, distinct, tags):
         return _historical_kind(trees)
     if irregular and (dialect := _untagged_kind(trees)):
         return dialect
+    if _tags_have_functions(distinct):
+        return "negra"
     if "PU" in tags:
-        return dialects.CHINESE
+        return "chinese"
     if labels and all(label.isdigit() for label in labels):
-        return dialects.SENTIMENT
-    return dialects.PENN
+        return "sentiment"
+    return "penn"
+
+
+def _has_bracketed_words(trees: Sequence[Tree]) -> bool:
+    """Whether innermost brackets are only children, and most have just one token."""
+    innermost = [
+        (child, len(node.children))
+        for tree in trees[:_SAMPLE]
+        for node in tree.nodes()
+        for child in node.children
+        if child.label is not UNTAGGED and is_innermost(child)
+    ]
+    alone = sum(siblings == 1 for _, siblings in innermost)
+    lone_tokens = [node.label.text for node, _ in innermost if not node.word and not node.children]
+    words = sum(not looks_like_phrase(token) for token in lone_tokens)
+    return alone >= _NEARLY_ALL * len(innermost) and 2 * words > len(innermost)
+
+
+def _has_lemma_nodes(trees: Sequence[Tree]) -> bool:
+    names = known_dialect("lemma-nodes").lemma_nodes
+    return any(
+        node.children[0].label is UNTAGGED and child.label.text in names
+        for tree in trees[:_SAMPLE]
+        for node in tree.nodes()
+        for child in node.children
+    )
+
+
+def _tags_have_functions(distinct: Sequence[Tree]) -> bool:
+    """NE-SB and PRO-N look alike, but only functions have a mark for the head among them."""
+    tags = [
+        node.label.category for node in distinct if node.word and node.label.category[:1].isalpha()
+    ]
+    endings = [tag.rpartition("-")[2] for tag in tags if "-" in tag]
+    marks = known_dialect("negra").head_functions
+    return 2 * len(endings) > len(tags) and any(ending in marks for ending in endings)
 
 
 def _is_floresta(labels: set[str]) -> bool:
@@ -56,7 +100,7 @@ def _is_historical(trees: Sequence[Tree], distinct: Sequence[Tree], tags: set[st
         return False
     return any(
         node.word in (".-.", ",-,")
-        or (_NAMED_TRACE.fullmatch(node.word) and dialects.looks_like_phrase(node.label.text))
+        or (_NAMED_TRACE.fullmatch(node.word) and looks_like_phrase(node.label.text))
         or (node.label.category == "CODE" and node.word[0] in "<{")
         for node in distinct
         if node.word and node.word[0] in "*.,<{"
@@ -68,20 +112,21 @@ def _ends_with_id(tree: Tree) -> bool:
     return last is not None and last.label.category == "ID" and bool(last.word)
 
 
-def _historical_kind(trees: Sequence[Tree]) -> Dialect:
+def _historical_kind(trees: Sequence[Tree]) -> str:
+    historical = known_dialect("historical")
     words = [
         (leaf.word, tree)
         for tree in trees
         for leaf in tree.leaves()
-        if leaf.label.category not in dialects.HISTORICAL.metadata
-        and not dialects.is_historical_empty(leaf.label.category, leaf.word)
+        if leaf.label.category not in historical.metadata
+        and not historical.is_empty(leaf.label.category, leaf.word)
     ]
     hyphenated = [(word, tree) for word, tree in words if "-" in word[1:-1]]
     if 2 * len(hyphenated) <= len(words):
-        return dialects.HISTORICAL
+        return "historical"
     halves = [word.split("-", 1) for word, _ in hyphenated]
     if len(hyphenated) >= _NEARLY_ALL * len(words) and _look_like_lemmas(halves):
-        return dialects.ICEPAHC
+        return "icepahc"
     word, tree = hyphenated[0]
     raise AmbiguousDialect(
         f"{len(hyphenated):,} of {len(words):,} words have a hyphen, as in '{word}'; pass "
@@ -90,7 +135,7 @@ def _historical_kind(trees: Sequence[Tree]) -> Dialect:
     )
 
 
-def _untagged_kind(trees: Sequence[Tree]) -> Dialect | None:
+def _untagged_kind(trees: Sequence[Tree]) -> str | None:
     """Tell (tag word lemma) from (NP the dog). None if these are slips in a Penn file."""
     tagged = beside_phrases = 0
     several: list[Tree] = []
@@ -102,15 +147,31 @@ def _untagged_kind(trees: Sequence[Tree]) -> Dialect | None:
             beside_phrases += bare
         elif node.word and node.label is not UNTAGGED and not node.word.startswith("*"):
             tagged += 1
-    phrasal = [node for node in several if dialects.looks_like_phrase(node.label.text)]
+    phrasal = [node for node in several if looks_like_phrase(node.label.text)]
     pairs = [[child.word for child in node.children] for node in several]
     all_leaves = tagged + beside_phrases + len(several)
     if len(several) - len(phrasal) >= _NEARLY_ALL * all_leaves and _look_like_lemmas(pairs):
-        return dialects.CESS
+        return "cess"
     untagged = beside_phrases + sum(len(node.children) for node in phrasal)
-    if 2 * len(phrasal) >= len(several) and untagged >= max(2, tagged / 3):
-        return dialects.CLASSROOM
+    if (
+        2 * len(phrasal) >= len(several)
+        and untagged >= max(2, tagged / 3)
+        and not _has_brackets_in_words(trees)
+    ):
+        return "classroom"
     return None
+
+
+def _has_brackets_in_words(trees: Sequence[Tree]) -> bool:
+    """As in (NN dog(s))."""
+    return any(
+        before.label is UNTAGGED
+        and not (child.word or child.children)
+        and child.label.text.islower()
+        for tree in trees
+        for node in tree.nodes()
+        for before, child in pairwise(node.children)
+    )
 
 
 def _look_like_lemmas(pairs: list[list[str]]) -> bool:

@@ -15,7 +15,12 @@ from workbench.trees.tree import NO_TREE, Tree
 WRAPPER = re.compile(r"[ \t]*\((?:\s*\(|(?:ROOT|TOP|S1|VROOT)[\s(])")
 _LATER_WRAPPER = re.compile(rf"\)\s*(?={WRAPPER.pattern})")
 _SPACE = re.compile(r"\s*")
-_FAILED = re.compile(r"\(\s*(?:\(\s*\)\s*)?\)|\(?SENTENCE_SKIPPED_OR_UNPARSABLE\)?")
+# What parsers print for no tree: (()), (S (X )), (null) and the like. (X (word)) is not that.
+_FAILED = re.compile(
+    r"\((?:[^\s()]*\s*\((?:[^\s()]+\s)?\s*\))?\s*\)|\((?:ROOT|TOP|S1)\s*\)|\(null\)|null$"
+    r"|\(?SENTENCE_SKIPPED_OR_UNPARSABLE\)?",
+    re.MULTILINE,
+)
 _COMMENT = re.compile(
     r"/\*.*?\*/|/~\*.*?\*~/|<!--.*?-->|(?:[#;%]|//|\*x\*)[^\n]*|<[^<>\n]*>", re.DOTALL
 )

@@ -2,7 +2,7 @@
 
 import re
 
-from workbench.formats.dialects import looks_like_phrase
+from workbench.formats.labels import looks_like_phrase
 from workbench.formats.layout import Found, Passage, Prose
 from workbench.formats.writing import one_line
 

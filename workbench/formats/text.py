@@ -6,13 +6,14 @@ import io
 import re
 import sys
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from workbench.formats.code_pages import CodePage
 from workbench.inputs import note_file
-from workbench.problems import UsageError, WorkbenchError, notice
+from workbench.problems import UsageError, WorkbenchError
 
 STANDARD_INPUT = "-"
 
@@ -60,15 +61,19 @@ def read_bytes(path: str | Path) -> bytes:
         raise WorkbenchError(f"{path}: cannot read: {error.strerror}") from error
 
 
-def read_text(path: str | Path, encoding: str | None = None) -> str:
-    return decode(read_bytes(path), display_name(path), encoding)
+def read_text(
+    path: str | Path, encoding: str | None = None, code_page: CodePage | None = None
+) -> str:
+    return decode(read_bytes(path), display_name(path), encoding, code_page=code_page)
 
 
-def read_pieces(path: Path, encoding: str | None = None) -> Iterator[str]:
+def read_pieces(
+    path: Path, encoding: str | None = None, code_page: CodePage | None = None
+) -> Iterator[str]:
     """The text that `read_text` gives, a piece at a time if the file is large."""
     is_file = str(path) != STANDARD_INPUT and path.is_file()
     if is_file and path.stat().st_size < _LARGE:
-        yield read_text(path, encoding)
+        yield read_text(path, encoding, code_page)
         return
     _note_input(path)
     data = None if is_file else read_bytes(path)  # a pipe cannot be read twice
@@ -80,7 +85,10 @@ def read_pieces(path: Path, encoding: str | None = None) -> Iterator[str]:
         yield from _decoded_pieces(path, data, encoding)
         return
     # Guessing an encoding, or naming the line of a bad byte, takes the whole file.
-    text = decode(read_bytes(path) if data is None else data, display_name(path), encoding)
+    if data is None:
+        text = read_text(path, encoding, code_page)
+    else:
+        text = decode(data, display_name(path), encoding)
     for start in range(0, len(text), _PIECE):
         yield text[start : start + _PIECE]
 
@@ -152,7 +160,12 @@ def read_line_bursts(path: str | Path, encoding: str | None = None) -> Iterator[
 
 
 def decode(
-    data: bytes, name: str, encoding: str | None = None, first_line: int = 1, errors: str = "strict"
+    data: bytes,
+    name: str,
+    encoding: str | None = None,
+    first_line: int = 1,
+    errors: str = "strict",
+    code_page: CodePage | None = None,
 ) -> str:
     """The text of a file, with "\\n" for every line end."""
     if data.startswith(_GZIP_MAGIC):
@@ -163,7 +176,9 @@ def decode(
     except UnicodeDecodeError as error:
         if encoding or chosen != "utf-8" or _is_mostly_utf8(data):
             raise _undecodable(name, error, chosen, first_line) from error
-        text = _decode_legacy(data, name)
+        if b"\0" in data:
+            raise WorkbenchError(f"{name}: not a text file in any known encoding") from error
+        text = (code_page or CodePage(name, lambda: [data])).decode(data, name)
     if "\0" in text:
         raise WorkbenchError(
             f"{name}: not a text file (it has NUL bytes); if it is text, pass --encoding"
@@ -231,20 +246,16 @@ def _undecodable(
     )
 
 
-def _decode_legacy(data: bytes, name: str) -> str:
-    import chardet  # few files need it
+def code_page_for(name: str, paths: Callable[[], Iterable[Path]]) -> CodePage:
+    """For files that are to be read alike."""
 
-    evidence = b"\n".join(line for line in data.splitlines() if not line.isascii())
-    guesses = [] if b"\0" in data else chardet.detect_all(evidence, ignore_threshold=True)
-    for encoding in filter(None, (guess["encoding"] for guess in guesses)):
-        try:
-            text = data.decode(encoding)
-        except (UnicodeDecodeError, LookupError):
-            continue
-        sample = next((word for word in re.split(r"[\s()]+", text) if not word.isascii()), "")
-        notice(
-            f"{name}: not UTF-8; guessed the encoding {encoding}, which gives '{sample[:30]}'. "
-            "If that is wrong, pass --encoding"
-        )
-        return text
-    raise WorkbenchError(f"{name}: not a text file in any known encoding; pass --encoding")
+    def contents() -> Iterator[bytes]:
+        for path in paths():
+            with suppress(WorkbenchError):  # it is reported when its turn comes
+                data = read_bytes(path)
+                data = _gunzip(data, "") if data.startswith(_GZIP_MAGIC) else data
+                is_unicode = _unicode_encoding(data) != "utf-8" or _is_plain_utf8(data)
+                if not is_unicode and b"\0" not in data and not _is_mostly_utf8(data):
+                    yield data
+
+    return CodePage(name, contents)

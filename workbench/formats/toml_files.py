@@ -2,9 +2,11 @@
 
 import re
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from workbench.problems import WorkbenchError
+from workbench.problems import UsageError, WorkbenchError
 
 
 def read_toml(text: str, name: str, newest: int) -> dict[str, Any]:
@@ -19,3 +21,14 @@ def read_toml(text: str, name: str, newest: int) -> dict[str, Any]:
             f"{name}: version {version!r} is not one that this workbench reads ({newest})"
         )
     return document
+
+
+@contextmanager
+def at_key(name: str, text: str, key_pattern: str) -> Iterator[None]:
+    """Gives a bad value the file and line at which it is set."""
+    try:
+        yield
+    except UsageError as error:
+        found = re.search(rf"(?m)^[ \t]*\[*({key_pattern})\b", text)
+        line = text.count("\n", 0, found.start()) + 1 if found else 1
+        raise WorkbenchError(f"{name}:{line}: {error}") from error

@@ -23,7 +23,7 @@ def report_idle_settings(
     _report_annotations(grammars, heads, trees)
     report_unmatched_head_rules(heads, trees)
     may_use_heads = scores_heads or any(map(_may_use_heads, variants))
-    if heads.text != default_head_rules().text and not may_use_heads:
+    if heads.is_users and heads.text != default_head_rules().text and not may_use_heads:
         notice(f"{heads.name}: nothing here uses head rules; binarize=head and head-tag do")
 
 

@@ -55,6 +55,7 @@ def model_bytes(trained: TrainedModel) -> bytes:
         "written_by": __version__,
         **trained.variant.to_json(),
         "data": trained.provenance._asdict(),
+        "dialect": trained.dialect,
     }
     return zipped(archive, manifest)
 
@@ -70,6 +71,7 @@ def model_text(trained: TrainedModel) -> str:
         "written_by": __version__,
         **variant,
         "data": trained.provenance._asdict(),
+        "dialect": trained.dialect,
         "head_rules": transform.heads.text,
         "learned": transform.learned,
     }
@@ -164,7 +166,7 @@ def _from_zip(source: Path | IO[bytes], name: str) -> TrainedModel:
                 archive = unzipped(file)
         except _ZIP_DAMAGE as error:
             raise _Refusal("the model file is damaged or cut short") from error
-        return _loaded(Variant.from_json(manifest), archive, manifest["data"])
+        return _loaded(Variant.from_json(manifest), archive, manifest)
 
 
 def _from_format_1(stored: Mapping[str, Any]) -> TrainedModel:
@@ -178,9 +180,11 @@ def _from_format_1(stored: Mapping[str, Any]) -> TrainedModel:
     archive = Archive()
     archive.values.update(head_rules=stored["head_rules"], learned=stored["learned"])
     upgrade(stored["parameters"], archive)
-    return _loaded(variant, archive, stored["data"])
+    return _loaded(variant, archive, stored)
 
 
-def _loaded(variant: Variant, archive: Archive, data: Mapping[str, Any]) -> TrainedModel:
+def _loaded(variant: Variant, archive: Archive, stored: Mapping[str, Any]) -> TrainedModel:
+    data = stored["data"]
+    (dialect,) = strings([stored.get("dialect", "")])
     provenance = Provenance(str(data["fingerprint"]), int(data["trees"]), int(data["tokens"]))
-    return TrainedModel(variant.kind.load(variant, archive), variant, provenance)
+    return TrainedModel(variant.kind.load(variant, archive), variant, provenance, dialect)

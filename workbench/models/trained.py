@@ -19,6 +19,7 @@ class TrainedModel:
     model: Model
     variant: Variant
     provenance: Provenance
+    dialect: str = ""  # as a file has it, if one was named for the training trees
 
     def that(self, capability: Callable[..., Capable]) -> Capable:
         """The model, if it has the capability; otherwise a refusal in one line."""
@@ -39,4 +40,4 @@ def train(
     variant: Variant, data: TrainingData, jobs: int | None = None, progress: Progress = unwatched
 ) -> TrainedModel:
     model = variant.kind.train(variant, data, Context(thread_count(jobs), progress))
-    return TrainedModel(model, variant, data.provenance)
+    return TrainedModel(model, variant, data.provenance, data.dialect)

@@ -23,6 +23,7 @@ class TrainingData:
 
     def __init__(self, corpus: Corpus, heads: HeadRules) -> None:
         self.heads = heads
+        self.dialect = corpus.given_dialect.text if corpus.given_dialect else ""
         self.trees: list[Tree] = []
         unusable = []
         for tree, place in zip(corpus.trees, corpus.places, strict=True):

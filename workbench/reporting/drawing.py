@@ -188,14 +188,14 @@ def render(
 
 
 def figure_with_heads(tree: Tree, rules: HeadRules) -> Figure:
-    """Of a cleaned tree."""
+    """Of a tree without empty elements."""
 
     def figure_and_word(node: Tree, is_head: bool) -> tuple[Figure, str]:
         category = node.label.category
         label = f"*{category}" if is_head else category
         if not node.children:
             return Figure(visible(label), [Figure(visible(node.word))]), node.word
-        head = rules.head(category, tuple(child.label.category for child in node.children))
+        head = rules.head_of(node)
         below = [figure_and_word(child, index == head) for index, child in enumerate(node.children)]
         _, word = below[head]
         return Figure(visible(f"{label}[{word}]"), [figure for figure, _ in below]), word

@@ -53,7 +53,11 @@ def score_tables(score: Score, scorer: Scorer) -> list[Table]:
     }
     records = [{"name": name, "value": value} for name, value in others.items()]
     columns = [Column("name", ""), Column("value", "", "s")]
-    return [brackets, Table("", columns, records, [f"Signature: {score.signature}"])]
+    tables = [brackets, Table("", columns, records, [f"Signature: {score.signature}"])]
+    if score.oracle:
+        columns = [Column("k", "k", "d"), Column("f1", "F1", ".2f")]
+        tables.append(Table("Oracle: the best choice among the first k", columns, score.oracle))
+    return tables
 
 
 def comparison_table(

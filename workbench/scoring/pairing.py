@@ -77,7 +77,7 @@ def word_difference(
     number: int, gold: list[str], test: list[str], gold_place: Place, test_place: Place
 ) -> str | None:
     for position, (expected, found) in enumerate(() if gold == test else zip_longest(gold, test)):
-        if _comparable(expected) != _comparable(found):
+        if expected != found and _comparable(expected) != _comparable(found):
             context = excerpt(" ".join(gold[max(0, position - 4) : position]))
             return (
                 f"the words first differ in sentence {number}, at word {position + 1}"
@@ -88,11 +88,16 @@ def word_difference(
 
 
 _BRACKET_NAMES = {"[": "-LSB-", "]": "-RSB-", "{": "-LCB-", "}": "-RCB-"}
+_PLAIN_QUOTES = str.maketrans("`‘’“”„«»", "'''" + '"' * 5)
 
 
 def _comparable(word: str | None) -> str | None:
-    """Parsers differ in which brackets they escape, and files in how they spell accents."""
-    return word and _BRACKET_NAMES.get(word, escape_brackets(normalize("NFC", word)))
+    """Parsers differ in what they escape, and files in how they spell accents and quotes."""
+    if word is None:
+        return None
+    word = escape_brackets(normalize("NFC", word)).replace("\\/", "/").replace("\\*", "*")
+    word = word.translate(_PLAIN_QUOTES).replace("''", '"')
+    return _BRACKET_NAMES.get(word, word)
 
 
 def _quoted(word: str | None) -> str:

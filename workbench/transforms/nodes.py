@@ -99,6 +99,9 @@ class Nodes:
         positions = np.array([self.heads.head(*rule) for rule in rules.values], np.int32)
         head_child = self.first_child.copy()
         head_child[branching] += positions[rules.codes]
+        marked = np.flatnonzero(self.label.test(self.heads.is_marked) & (self.parent != ABSENT))
+        _, first = np.unique(self.parent[marked], return_index=True)
+        head_child[self.parent[marked[first]]] = marked[first]
         return head_child
 
     @cached_property

@@ -85,7 +85,7 @@ def read_symbol(text: str) -> Label:
 
 def for_symbols(options: ReadOptions) -> ReadOptions:
     """How to read trees that were written with `symbol_text`. Binarizing made them deeper."""
-    return replace(options, dialect="penn", max_depth=sys.maxsize - 1)
+    return replace(options, dialect="penn", dialect_text="", max_depth=sys.maxsize - 1)
 
 
 def restore(tree: Tree) -> Tree:

@@ -23,7 +23,7 @@ class Token(NamedTuple):
 
 
 def implied_dependencies(tree: Tree, rules: HeadRules) -> list[Token]:
-    """Of a cleaned tree. A relation is the categories of parent, head child and modifier."""
+    """Of a tree without empty elements. A relation names the parent, head child and modifier."""
     tokens: list[Token] = []
 
     def head_word(node: Tree) -> int:
@@ -32,7 +32,7 @@ def implied_dependencies(tree: Tree, rules: HeadRules) -> list[Token]:
             return len(tokens)
         words = [head_word(child) for child in node.children]
         categories = tuple(child.label.category for child in node.children)
-        head = rules.head(node.label.category, categories)
+        head = rules.head_of(node)
         for word, category in zip(words, categories, strict=True):
             if word != words[head]:
                 relation = f"{node.label.category}:{categories[head]}:{category}"

@@ -1,11 +1,13 @@
 """Finding the head child of a phrase, by rules kept in a text file (see collins.heads)."""
 
-from collections import defaultdict
+import re
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from workbench.problems import WorkbenchError, excerpt
+from workbench.trees.label_patterns import compiled, fits, fits_any
+from workbench.trees.tree import Label, Tree
 
 _SEARCHES = ("left", "right", "left-any", "right-any", "last")
 _ANY_PHRASE = "*"
@@ -20,23 +22,35 @@ class _Search(NamedTuple):
 
 
 class HeadRules:
-    def __init__(self, text: str, name: str = "head rules") -> None:
+    def __init__(self, text: str, name: str = "head rules", is_users: bool = True) -> None:
+        self.is_users = is_users
         self.text = text
         self.name = name
         self.reported: set[str] = set()  # the uncovered labels that the user has been told of
-        self._searches: dict[str, list[_Search]] = defaultdict(list)
-        self._settings: dict[str, set[str]] = {"%coordination": set(), "%punctuation": set()}
+        self._lines: list[tuple[str, _Search]] = []  # each with a pattern for its phrases
+        self._settings: dict[str, list[str]] = {
+            "%coordination": [],
+            "%punctuation": [],
+            "%head": [],
+        }
         self._heads: dict[tuple[str, tuple[str, ...]], int] = {}
         for number, line in enumerate(text.split("\n"), 1):
             if line.strip() and not line.lstrip().startswith("#"):
                 self._add_line(line.split(), f"{name}:{number}")
-        if not self._searches:
+        self.head_functions = frozenset(self._settings["%head"])
+        if not self._lines and not self.head_functions:
             raise WorkbenchError(f"{name}: no head rules found")
-        self._searches.setdefault(_ANY_PHRASE, [_Search("left", ())])
 
     def _add_line(self, fields: list[str], place: str) -> None:
+        for pattern in fields:
+            try:
+                compiled(pattern)
+            except (re.error, OverflowError, RecursionError) as error:
+                raise WorkbenchError(
+                    f"{place}: {excerpt(pattern)} is no expression: {error}"
+                ) from error
         if fields[0] in self._settings:
-            self._settings[fields[0]].update(fields[1:])
+            self._settings[fields[0]] += fields[1:]
             return
         position = next((index for index, field in enumerate(fields) if field in _SEARCHES), 0)
         if not position:
@@ -44,21 +58,22 @@ class HeadRules:
                 f"{place}: expected a phrase label, then one of {', '.join(_SEARCHES)}, then "
                 f"child labels; found '{excerpt(' '.join(fields))}'"
             )
-        for phrase in fields[:position]:
-            self._searches[phrase].append(_Search(fields[position], tuple(fields[position + 1 :])))
+        search = _Search(fields[position], tuple(fields[position + 1 :]))
+        self._lines += [(phrase, search) for phrase in fields[:position]]
 
     def labels(self) -> set[str]:
-        """The phrase labels and tags that the rules name."""
-        children = {
-            label
-            for searches in self._searches.values()
-            for search in searches
-            for label in search.labels
+        """The phrase labels and tags that the rules name, and their patterns."""
+        named = {label for phrase, search in self._lines for label in (phrase, *search.labels)}
+        return named.union(self._settings["%coordination"], self._settings["%punctuation"]) - {
+            _ANY_PHRASE
         }
-        return children.union(self._searches, *self._settings.values()) - {_ANY_PHRASE}
+
+    def _searches(self, category: str) -> list[_Search]:
+        lines = [(phrase, search) for phrase, search in self._lines if phrase != _ANY_PHRASE]
+        return [search for phrase, search in lines if fits(phrase, category)]
 
     def covers(self, category: str) -> bool:
-        return category in self._searches
+        return bool(self._searches(category))
 
     def head(self, category: str, children: tuple[str, ...]) -> int:
         """The position of the head among children of these categories."""
@@ -67,29 +82,43 @@ class HeadRules:
             self._heads[key] = self._first_conjunct(self._search(category, children), children)
         return self._heads[key]
 
+    def is_marked(self, label: Label) -> bool:
+        """Whether the treebank itself says that a child with this label is the head."""
+        return bool(label.suffix) and not self.head_functions.isdisjoint(label.functions)
+
+    def head_of(self, phrase: Tree) -> int:
+        """The first child that is marked as the head, or else the one that the rules find."""
+        for index, child in enumerate(phrase.children if self.head_functions else ()):
+            if self.is_marked(child.label):
+                return index
+        return self.head(
+            phrase.label.category, tuple(child.label.category for child in phrase.children)
+        )
+
+    def _is(self, setting: str, label: str) -> bool:
+        return fits_any(self._settings[setting], label)
+
     def _search(self, category: str, children: tuple[str, ...]) -> int:
-        searches = self._searches[category if self.covers(category) else _ANY_PHRASE]
-        for search in searches:
+        for_any = [search for phrase, search in self._lines if phrase == _ANY_PHRASE]
+        for search in self._searches(category) or for_any or [_Search("left", ())]:
             order = search.order(len(children))
             if not search.labels:
                 break
             if search.kind in ("left", "right"):
-                hits = [i for label in search.labels for i in order if children[i] == label]
+                hits = [i for label in search.labels for i in order if fits(label, children[i])]
             else:
                 order = order[:1] if search.kind == "last" else order
-                hits = [i for i in order if children[i] in search.labels]
+                hits = [i for i in order if fits_any(search.labels, children[i])]
             if hits:
                 return hits[0]
         order = search.order(len(children))
-        return next(
-            (i for i in order if children[i] not in self._settings["%punctuation"]), order[0]
-        )
+        return next((i for i in order if not self._is("%punctuation", children[i])), order[0])
 
     def _first_conjunct(self, head: int, children: tuple[str, ...]) -> int:
-        if head < 2 or children[head - 1] not in self._settings["%coordination"]:
+        if head < 2 or not self._is("%coordination", children[head - 1]):
             return head
         before = range(head - 2, -1, -1)
-        return next((i for i in before if children[i] not in self._settings["%punctuation"]), head)
+        return next((i for i in before if not self._is("%punctuation", children[i])), head)
 
 
 @cache

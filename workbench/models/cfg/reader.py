@@ -7,6 +7,7 @@ from typing import NamedTuple
 from workbench.formats.text import lines_of, split_tokens
 from workbench.formats.writing import escape_brackets
 from workbench.models.cfg.rules import Cfg, Part, Rule, Word
+from workbench.models.cfg.weighted_forms import read_weighted, weighted_form
 from workbench.problems import WorkbenchError, counted, excerpt, listed, notice, suggestion
 
 _ARROW = re.compile(
@@ -18,6 +19,10 @@ _TOKEN = re.compile(
     rf"|[\[(]\s*(?P<probability>[-+]?{_NUMBER})\s*[\])]|(?P<bar>\|)|(?P<comment>(?:#[\s\w]|//\s).*)"
     r"|(?P<bare>[^\s|\[]+|\[[^\s|]*)"
 )
+_OTHER_FORMALISMS = {
+    "a feature grammar": r"""[^"'#]*\w\[\s*(?:[-+][A-Za-z]|[\w*]+\s*=)""",
+    "a CCG lexicon": r":-\s*\w|\S+\s+(?:=>|::)\s+\(*\w+(?:\[\w+\])?[\\/]\S*(?:\s*\{.*)?$",
+}
 _EMPTY = frozenset({"ε", "ϵ", "λ", "∅", "epsilon", "eps", "<empty>", "''", '""'})
 
 
@@ -29,13 +34,18 @@ class _Alternative(NamedTuple):
 
 
 def looks_like_grammar(text: str) -> bool:
-    return any(_ARROW.search(line) for line in lines_of(text) if not line.lstrip().startswith("#"))
+    lines = (line for line in lines_of(text) if not line.lstrip().startswith("#"))
+    return any(map(_ARROW.search, lines)) or bool(weighted_form(text))
 
 
 def read_grammar(text: str, name: str) -> Cfg:
+    if form := weighted_form(text):
+        return read_weighted(text, name, form)
     alternatives: list[_Alternative] = []
     start = None
     lines = list(_logical_lines(text))
+    for number, line in lines:
+        _refuse_other_formalisms(line, f"{name}:{number}")
     if len(lines) > 1 and all(line.endswith(";") for _, line in lines):
         lines = [(number, line[:-1].rstrip()) for number, line in lines]
     for number, line in lines:
@@ -86,6 +96,15 @@ def read_grammar(text: str, name: str) -> Cfg:
             + (", with the sum of its probabilities" if is_probabilistic else "")
         )
     return grammar
+
+
+def _refuse_other_formalisms(line: str, place: str) -> None:
+    for formalism, sign in _OTHER_FORMALISMS.items():
+        if re.match(sign, line):
+            raise WorkbenchError(
+                f"{place}: this is {formalism}, which the workbench does not read; "
+                "it takes context-free rules over plain symbols"
+            )
 
 
 def _logical_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -171,7 +190,11 @@ def _with_probabilities(alternatives: list[_Alternative], name: str) -> list[_Al
 
     numbers = [last_number(each) if len(each.tokens) > 1 else "" for each in alternatives]
     fractions = sum(not number.isdigit() for number in numbers if number)
-    if all(numbers) or (fractions and 2 * sum(map(bool, numbers)) >= len(numbers)):
+    if fractions:
+        are_weights = 2 * sum(map(bool, numbers)) >= len(numbers)
+    else:
+        are_weights = all(numbers) and _are_counts(alternatives, name)
+    if are_weights:
         alternatives = [
             each._replace(tokens=each.tokens[:-1], probability=number)
             if (number := last_number(each))
@@ -185,6 +208,23 @@ def _with_probabilities(alternatives: list[_Alternative], name: str) -> list[_Al
             "though others have"
         )
     return alternatives
+
+
+def _are_counts(alternatives: list[_Alternative], name: str) -> bool:
+    """Whether the whole numbers that end all rules are weights, and not words as in S -> 0 S 1."""
+    last = [str(each.tokens[-1]) for each in alternatives]
+    others = [str(token) for each in alternatives for token in each.tokens[:-1]]
+    if "0" in last or any(token.isdigit() for token in others):
+        return False
+    has_choice = len({each.symbol for each in alternatives}) < len(alternatives)
+    if has_choice and set(last) == {"1"}:
+        raise WorkbenchError(
+            f"{name}:{alternatives[0].line}: the 1 that ends each rule may be a word or a weight; "
+            "write a word as '1', and a weight as [1]"
+        )
+    if set(last) != {"1"}:
+        notice(f"{name}: the number that ends each rule is read as its weight; quote a word")
+    return True
 
 
 def _number(text: str, place: str) -> float:

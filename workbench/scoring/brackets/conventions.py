@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from workbench.corpora.corpus import Corpus
+from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.run_files import RunConventions
 from workbench.corpora.unmatched import report_unmatched_head_rules
 from workbench.formats.head_rules import read_head_rules
@@ -17,7 +18,7 @@ def scorer_for(gold: Corpus, outputs: Sequence[Corpus], options: ScoreOptions) -
     limit = length_limit(options.max_length, gold, outputs)
     run = run_behind(gold, outputs)
     if run and not gold.punctuation_was_given:
-        gold = replace(gold, punctuation=run.punctuation)
+        gold = replace(gold, punctuation=run.punctuation, punctuation_is_settled=True)
     return Scorer(gold, limit, heads=_scoring_heads(gold, run, options))
 
 
@@ -31,12 +32,11 @@ def _scoring_heads(
     gold: Corpus, run: RunConventions | None, options: ScoreOptions
 ) -> HeadRules | None:
     """Naming head rules to a command that only scores can only mean that they are to be used."""
-    if options.heads:
-        rules = read_head_rules(options.heads)
+    if rules := read_head_rules(options.heads):
         report_unmatched_head_rules(rules, gold.trees)
         return rules
     if not options.dependencies:
         return None
     if run and run.head_rules:
         return HeadRules(run.head_rules)
-    return read_head_rules(None)
+    return head_rules_for(gold, None)

@@ -3,7 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from workbench.corpora.corpus import Corpus
-from workbench.corpora.unmatched import report_unmatched_punctuation
+from workbench.corpora.punctuation import with_punctuation
 from workbench.formats.dialects import PENN_PUNCTUATION
 from workbench.formats.writing import Fingerprint
 from workbench.problems import WorkbenchError, listed, notice
+from workbench.scoring.brackets.kbest import kbest_lists, oracle_scores
 from workbench.scoring.brackets.spans import (
     Bracket,
     count_crossing,
@@ -139,6 +140,8 @@ class Score:
     parses: Sequence[Analysis]
     attachments: Sequence[Pairs] | None  # by sentence, if dependencies were asked for
     foreign_labels: Counter[str]  # the parses' brackets whose labels no gold tree has
+    labels_by_role: Mapping[str, Sequence[str]]  # for error classes, as the dialect lists them
+    oracle: Sequence[dict[str, float]] = ()  # by k, if the parses came as lists
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -167,6 +170,7 @@ class Score:
             "test_brackets": int(test),
             "matched_brackets": int(matched),
             "signature": self.signature,
+            **({"oracle": list(self.oracle)} if self.oracle else {}),
         }
 
     def _attachment_scores(self, total: "pd.Series[int]") -> dict[str, float]:
@@ -193,7 +197,7 @@ class Scorer:
         """
         self.heads = heads
         self.metrics = [F1, UAS, LAS] if heads else [F1]
-        self.corpus = corpus
+        self.corpus = with_punctuation(corpus)
         limits = [max_length, corpus.run.max_length if corpus.run else None]
         self.max_length = min(filter(None, limits), default=None)
         self.chosen = list(only) or within_length(corpus, max_length)
@@ -204,7 +208,6 @@ class Scorer:
         self.numbers = [numbers[index] for index in self.chosen]
         self.trees = selected(corpus.trees, self.chosen)
         self._gold: dict[frozenset[tuple[str, str]], list[Analysis]] = {}
-        report_unmatched_punctuation(corpus)
         if heads:
             report_uncovered(map(clean, self.trees), heads)
 
@@ -239,11 +242,31 @@ class Scorer:
 
     def score_corpus(self, test: Corpus, counts_only: bool = False) -> Score:
         """Score a parser's output file, after checking that it has the gold sentences."""
-        trees = aligned(self.corpus, test, self.chosen).trees
         runs = [corpus.run for corpus in (self.corpus, test) if corpus.run]
-        score = self.score(trees, combined_merges(*(run.merges for run in runs)), counts_only)
+        merges = combined_merges(*(run.merges for run in runs))
+        lists = kbest_lists(test, [len(self.corpus), len(self.chosen)])
+        firsts = test.subset(each[0] for each in lists) if lists else test
+        try:
+            firsts = aligned(self.corpus, firsts, self.chosen)
+        except WorkbenchError:  # if they are no lists after all, the error must count every tree
+            firsts = aligned(self.corpus, test, self.chosen)
+            lists = None
+        score = self.score(firsts.trees, merges, counts_only)
+        if lists:
+            notice(f"{test.name}: read as lists of parses; the first of each is scored")
+            score = replace(score, oracle=self._oracle(test, lists, merges))
         _report_foreign_labels(score, test.name)
         return score
+
+    def _oracle(self, test: Corpus, lists: list[range], merges: Merges) -> list[dict[str, float]]:
+        if len(lists) > len(self.chosen):
+            lists = [lists[index] for index in self.chosen]
+        return oracle_scores(
+            [
+                self.f1_counts([position] * len(own), selected(test.trees, own), merges)
+                for position, own in enumerate(lists)
+            ]
+        )
 
     def f1_counts(
         self, positions: Sequence[int], trees: Sequence[Tree], merges: Merges
@@ -299,6 +322,7 @@ class Scorer:
             foreign_labels=Counter(
                 {label: n for label, n in test_labels.items() if label not in known}
             ),
+            labels_by_role=self.corpus.classes,
         )
 
     def _attachments(self, gold: Analysis, test: Analysis) -> Pairs:

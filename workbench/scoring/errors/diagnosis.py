@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from workbench.corpora.statistics import rule_text
 from workbench.scoring.brackets.parseval import Analysis, Score
 from workbench.scoring.brackets.spans import Bracket, crosses, spans
-from workbench.scoring.errors.classes import CLASSES, FAILED, classify
+from workbench.scoring.errors.classes import FAILED, classes_for, classify
 from workbench.scoring.errors.edits import Edit, find_edits
+from workbench.scoring.errors.roles import Roles, roles_in
 from workbench.scoring.percentages import percentage
 from workbench.trees.tree import Tree, is_failed_parse
 
@@ -19,8 +20,9 @@ Records = list[dict[str, Any]]
 class Case:
     """One sentence's gold tree and parse."""
 
-    def __init__(self, number: int, gold: Analysis, test: Analysis) -> None:
+    def __init__(self, number: int, gold: Analysis, test: Analysis, roles: Roles) -> None:
         self.number = number
+        self.roles = roles
         self.gold = gold
         self.test = test
         self.missing = Counter(gold.brackets) - Counter(test.brackets)
@@ -36,7 +38,7 @@ class Case:
         tags = [self.gold.leaves[position].label.category for position in self.scored_positions]
         failed = is_failed_parse(self.test.tree)
         edits = find_edits(self.gold.brackets, self.test.brackets, tags)
-        return [Error(FAILED if failed else classify(edit), edit) for edit in edits]
+        return [Error(FAILED if failed else classify(edit, self.roles), edit) for edit in edits]
 
     def text(self, start: int = 0, end: int | None = None) -> str:
         """The words from one scored word up to another, with the punctuation between."""
@@ -76,34 +78,40 @@ def scores(matched: int, gold: int, test: int) -> dict[str, float]:
     }
 
 
+def roles_of(score: Score) -> Roles:
+    return roles_in([gold.tree for gold in score.gold], score.labels_by_role)
+
+
 def diagnose(scores: Iterable[Score]) -> list["Diagnosis"]:
     """Systems that give a sentence the same brackets share the search for its edits."""
     searched: dict[tuple[int, tuple[Bracket, ...]], Case] = {}
     diagnoses = []
     for score in scores:
         cases = []
+        roles = roles_of(score)
         numbers = score.rows["sentence"].tolist()
         for number, gold, test in zip(numbers, score.gold, score.parses, strict=True):
-            case = Case(number, gold, test)
+            case = Case(number, gold, test, roles)
             case.errors = searched.setdefault((id(gold), tuple(test.brackets)), case).errors
             cases.append(case)
-        diagnoses.append(Diagnosis(score, cases))
+        diagnoses.append(Diagnosis(score, cases, roles))
     return diagnoses
 
 
 class Diagnosis:
-    def __init__(self, score: Score, cases: list[Case]) -> None:
+    def __init__(self, score: Score, cases: list[Case], roles: Roles) -> None:
         self.score = score
+        self.roles = roles
         self.cases = cases
 
     def classes(self) -> Records:
         """The costliest first. Fixing a class supplies its missing brackets and drops its extra."""
         summary = self.score.summary
         matched, gold, test = (summary[f"{name}_brackets"] for name in ("matched", "gold", "test"))
-        edits: dict[str, list[Edit]] = {name: [] for name in CLASSES}
+        edits: dict[str, list[Edit]] = {name: [] for name in classes_for(self.roles)}
         for case in self.cases:
             for kind, edit in case.errors:
-                edits[kind].append(edit)
+                edits.setdefault(kind, []).append(edit)
         records: Records = []
         for name, found in edits.items():
             missing = sum(len(e.missing) for e in found)
@@ -112,8 +120,7 @@ class Diagnosis:
             record = {"class": name, "errors": len(found), "brackets": missing + extra}
             share = percentage(missing + extra, gold + test - 2 * matched)
             record |= {"missing": missing, "extra": extra, "share": share, "f1_if_fixed": fixed}
-            if found or name != FAILED:
-                records.append(record | {"gain": fixed - summary["f1"]})
+            records.append(record | {"gain": fixed - summary["f1"]})
         return sorted(records, key=lambda record: -record["brackets"])
 
     def labels(self) -> Records:

@@ -1,0 +1,31 @@
+"""Which dialects would read a file that the present one cannot."""
+
+from collections.abc import Sequence
+
+from workbench.formats.dialects import known_dialect
+from workbench.formats.rewriting import IrregularTree, Rewriter
+from workbench.trees.tree import Tree
+
+_WHEN = {
+    "classroom": "words stand untagged in phrases, or a phrase is empty",
+    "cess": "a word is followed by its lemma",
+    "spaced": "one word has spaces in it",
+    "floresta": "(,) is a comma",
+    "bracketed": "each word has brackets of its own",
+}
+
+
+def dialect_advice(trees: Sequence[Tree], distinct: Sequence[Tree]) -> str:
+    """A clause that names only the dialects which account for every token of every tree."""
+    ways = [f"{name} if {when}" for name, when in _WHEN.items() if _reads(name, trees, distinct)]
+    return f"; pass --dialect {'; or '.join(ways)}" if ways else ""
+
+
+def _reads(name: str, trees: Sequence[Tree], distinct: Sequence[Tree]) -> bool:
+    rewriter = Rewriter(known_dialect(name), distinct)
+    try:
+        for tree in trees:
+            rewriter.sentence(tree)
+    except IrregularTree:
+        return False
+    return True

@@ -1,0 +1,50 @@
+"""Cutting a dialect's labels into a category and function tags."""
+
+import re
+from functools import lru_cache
+
+from workbench.formats.dialects import Dialect
+from workbench.trees.tree import Label, phrase_label, plain_label
+
+_PHRASE_NAME = re.compile(r"(?!NNP$|PRP$|VBP$|WP$|RP$)[A-Z][A-Za-z]*P|S|SBAR|Nom\w*|\w+['′]")
+_USUAL_SEPARATORS = "-=;"  # those by which a Label knows its function tags
+
+
+def looks_like_phrase(label: str) -> bool:
+    return bool(_PHRASE_NAME.fullmatch(phrase_label(label).category))
+
+
+@lru_cache(maxsize=1 << 16)
+def label_of_phrase(dialect: Dialect, text: str) -> Label:
+    if text in dialect.whole_labels:
+        return plain_label(text)
+    return _cut(dialect, text, dialect.separators)
+
+
+@lru_cache(maxsize=1 << 16)
+def label_of_tag(dialect: Dialect, text: str) -> Label:
+    label = _cut(dialect, text, dialect.tag_separators)
+    if dialect.tag_functions and not label.suffix:
+        ending = re.compile(dialect.tag_functions)
+        for cut in range(1, len(label.category)):
+            if ending.fullmatch(label.category, cut):
+                return _with_functions(label.category[:cut], label.category[cut:], "")
+    return label
+
+
+def _cut(dialect: Dialect, text: str, separators: str) -> Label:
+    """Labels such as -LRB- stay whole."""
+    if dialect.label_noise:
+        text = re.sub(dialect.label_noise, "", text) or text
+    if dialect.function_first:
+        function, _, form = text.rpartition(dialect.function_first)
+        return Label(form, f"-{function}") if function and form else plain_label(text)
+    cuts = (index for index in range(1, len(text)) if text[index] in separators)
+    cut = None if text.startswith("-") else next(cuts, None)
+    return plain_label(text) if cut is None else _with_functions(text[:cut], text[cut:], separators)
+
+
+def _with_functions(category: str, suffix: str, separators: str) -> Label:
+    unusual = set(separators) - set(_USUAL_SEPARATORS)
+    suffix = "".join("-" if character in unusual else character for character in suffix)
+    return Label(category, suffix if suffix[0] in _USUAL_SEPARATORS else f"-{suffix}")

@@ -1,0 +1,145 @@
+"""Trees that do not come as brackets: those that are turned into brackets, and those refused.
+
+A conversion keeps every tree on its line, so that messages name the lines of the user's file.
+"""
+
+import json
+import re
+from typing import Any
+
+from workbench.formats.conll import looks_like_conll
+from workbench.formats.text import lines_of, split_tokens
+from workbench.formats.writing import NO_TREE_TEXT, escape_brackets
+from workbench.problems import WorkbenchError, excerpt
+
+CONLL = "a CoNLL file of dependencies"
+
+_NOT_READ = {
+    "TIGER XML": r"<(?:graph|nonterminals|terminals)[\s>]",
+    "Alpino XML": r"<alpino_ds[\s>]",
+    "the Negra export format": r"(?m)^#(?:BOS \d|BOT [A-Z]|FORMAT \d)",
+    "CCG derivations": r"\(<[TL] [^>]*> ?[()]",
+    "discontinuous trees with numbered words": (
+        r"(?m)\A\s*\((?:[^\s()]*\s*\()+[^\s()]+ \d+=[^\s()]+\)"
+        r"(?:[\s)]*(?:\([^\s()]+\s*)+ \d+=[^\s()]+\))+"
+        r"|\A\s*(?:(?:\([^\s()]+\s*)+ \d+\)[ )]*)+\t[^\s(]"
+    ),
+}
+_PARSE_BIT = re.compile(r"(?:\([^\s()*]+)*\*\)*")
+_JSON_START = re.compile(r'''\s*(?:\[\s*)+"[^"\n]*"\s*,\s*[\["]|\s*(?:\[\s*)?\{\s*"''')
+_NOT_SPACE = re.compile(r"\S")
+_LABEL_KEYS = ("label", "tag", "cat", "type")
+_WORD_KEYS = ("word", "text", "token", "form")
+
+
+def unread_format(start: str) -> str | None:
+    """The name of a known format that is not read as trees, from the start of a file."""
+    if looks_like_conll(start) and not has_columns(start):
+        return CONLL
+    return next((name for name, sign in _NOT_READ.items() if re.search(sign, start)), None)
+
+
+def is_converted(start: str) -> bool:
+    return has_columns(start) or is_json(start)
+
+
+def as_brackets(text: str, name: str) -> str:
+    return _from_json(text, name) if is_json(text) else _from_columns(text, name)
+
+
+def has_columns(start: str) -> bool:
+    lines = (line for line in lines_of(start) if line.strip() and line[0] != "#")
+    return _parse_column(split_tokens(next(lines, ""))) is not None
+
+
+def _parse_column(columns: list[str]) -> int | None:
+    """In a sentence's first line. The word and its tag are the two columns before."""
+    if not columns or (columns[0].startswith("(") and len(columns[0]) > 1):
+        return None
+    bits = (
+        i
+        for i in range(2, len(columns))
+        if columns[i][0] == "(" and _PARSE_BIT.fullmatch(columns[i])
+    )
+    return next(bits, None)
+
+
+def _from_columns(text: str, name: str) -> str:
+    """OntoNotes and the CoNLL tasks of 2005 and 2012: a word's * stands for it in the tree."""
+    lines = []
+    column = None
+    indent = ""
+    for number, line in enumerate(lines_of(text), 1):
+        columns = split_tokens(line)
+        if not columns or line.startswith(("#begin", "#end")) or (line[0] == "#" and not indent):
+            lines.append("")
+            indent = ""
+            continue
+        column = column or _parse_column(columns) or 0
+        if len(columns) <= column or not _PARSE_BIT.fullmatch(columns[column]):
+            raise WorkbenchError(
+                f"{name}:{number}: column {column + 1} is no part of a tree, such as (NP*: "
+                + excerpt(line)
+            )
+        word, tag = map(escape_brackets, columns[column - 2 : column])
+        lines.append(indent + columns[column].replace("*", f"({tag} {word})"))
+        indent = " "
+    return "\n".join(lines) + "\n"
+
+
+def is_json(start: str) -> bool:
+    found = _JSON_START.match(start)
+    if found and "{" in found[0]:
+        return bool(re.search('"(children|tree)"', start))
+    return bool(found)
+
+
+def _from_json(text: str, name: str) -> str:
+    """One tree after another, or lists of them, as `parse --json --kbest` writes too."""
+    decoder = json.JSONDecoder()
+    parts = []
+    position = 0
+    line = 1
+    while found := _NOT_SPACE.search(text, position):
+        start = found.start()
+        line += text.count("\n", position, start)
+        parts.append("\n" * text.count("\n", position, start))
+        try:
+            value, position = decoder.raw_decode(text, start)
+            value = value.get("kbest") or value if isinstance(value, dict) else value
+            is_list = isinstance(value, list) and value and not isinstance(value[0], str)
+            trees = [_tree_text(tree) for tree in (value if is_list else [value])]
+        except json.JSONDecodeError as error:
+            raise WorkbenchError(f"{name}:{error.lineno}: not JSON: {error.msg}") from error
+        except (ValueError, RecursionError) as error:
+            raise WorkbenchError(f"{name}:{line}: not a tree in JSON: {error}") from error
+        newlines = text.count("\n", start, position)
+        parts.append(
+            " ".join(f"(ROOT {tree})" if tree else NO_TREE_TEXT for tree in trees) + "\n" * newlines
+        )
+        line += newlines
+    return "".join(parts)
+
+
+def _tree_text(value: Any) -> str:
+    """[label, child, ...]; {"label": ..., "children": [...]}; or {"tree": "(S ...)"}."""
+    if isinstance(value, dict) and "tree" in value:
+        tree = value["tree"]
+        if isinstance(tree, str):
+            return "" if tree == NO_TREE_TEXT else tree.replace("\n", " ")
+        return _tree_text(tree) if tree else ""
+    if isinstance(value, dict):
+        label = next((value[key] for key in _LABEL_KEYS if key in value), None)
+        words = [value[key] for key in _WORD_KEYS if key in value]
+        children = value.get("children") or words[:1]
+        value = [label, *children] if isinstance(children, list) else value
+    if not isinstance(value, list) or len(value) < 2 or not isinstance(value[0], str):
+        raise ValueError(f"expected a label and its children, found {excerpt(json.dumps(value))}")
+    parts = [_token(part) if isinstance(part, str) else _tree_text(part) for part in value[1:]]
+    return f"({value[0] and _token(value[0])} {' '.join(parts)})"
+
+
+def _token(text: str) -> str:
+    if not split_tokens(text):
+        raise ValueError("a word or a label is empty")
+    return escape_brackets("_".join(split_tokens(text)))
