@@ -26,8 +26,8 @@ from workbench.transforms.transform import Transform
 
 # Roughly in the order of what each tends to gain.
 GENERAL = (
-    *("tag-parent", "head-tag", "tag-word=20", "binarize=head", "h=1", "v=3,v-min=100"),
-    *("unary-internal", "h-min=20", "v-min=20", "v=2", "v=1", "h=2", "h=0", "binarize=left"),
+    *("tag-parent", "head-tag", "tag-word=20", "binarize=head", "h=1", "v-min=30"),
+    *("v=3,v-min=100", "unary-internal", "h-min=20", "v=2", "v=1", "h=2", "h=0", "binarize=left"),
     *("tag-word=50", "functions=all", "no-tag-parent", "no-head-tag"),
 )
 DECODER = "decode=max-brackets"
