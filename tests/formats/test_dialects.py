@@ -223,6 +223,13 @@ def test_one_encoding_for_a_corpus(run, name, words):
     [
         ("cp1251", "Вчера вечером маленькая девочка долго читала новую книгу о далёких странах"),
         ("cp1250", "Včera večer malá dívka dlouho četla příběh o šťastných zvířatech a řekách"),
+        (
+            "cp1250",
+            "Vlada je jučer raspravljala o povećanju plaća u javnom sektoru i o novom zakonu "
+            "koji bi trebao stupiti na snagu početkom sljedeće godine kako je najavio ministar "
+            * 3,
+        ),
+        ("iso8859-2", "Prezydent powiedział wczoraj że rząd nie ma pieniędzy na nowe książki " * 5),
         ("cp1253", "Χθες το βράδυ το μικρό κορίτσι διάβαζε ένα καινούργιο βιβλίο για τη θάλασσα"),
         ("gb18030", "昨天 晚上 那个 小 女孩 读 了 一 本 关于 遥远 国家 的 新 书"),
         ("cp1252", "Í gærkvöldi las litla stúlkan nýja bók um fjarlæg lönd og þjóðir við hafið"),
@@ -238,3 +245,63 @@ def test_every_gum_file_reads_back_from_windows_1252(data, file):
         saved = path.read_text("utf-8").encode("cp1252", "replace")
         expected = [tree.words() for tree in read_string(saved.decode("cp1252")).trees]
         assert [tree.words() for tree in read_corpus([file(saved)]).trees] == expected, path.name
+
+
+def test_the_tree_is_found_among_columns_of_chunks_and_names(run):
+    text = """The   *      DT  (NP*  (S* (S(NP* -
+robot *      NN  *)    *   *)     -
+faces *      VBZ (VP*) *   (VP*   face
+#end  (LOC*) NNP (NP*) *S) (NP*))) -
+
+#yolo *      HT  *     *   (X*)   -
+"""
+    assert run("transform", "-", stdin=text).stdout.splitlines() == [
+        "(ROOT (S (NP (DT The) (NN robot)) (VP (VBZ faces) (NP (NNP #end)))))",
+        "(ROOT (X (HT #yolo)))",
+    ]
+    early = "a N (NP*)\nb V (VP*)\n"
+    assert ":2: column 3 has ended" in run("transform", "-", stdin=early, status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("dialect", "text"),
+    [
+        ('separators = ":"', "(R-SIMPX:ON (NX:OA (NN glim)) (NX (NN wug)) (V florpt))"),
+        ('based_on = "floresta"', "(STA+fcl (SUBJ+np (>N+art o) (H+n glim)) (P+v-fin zorpa))"),
+        ("word = '^(.+)/[^/]+$'", "(S (NP (D el/el) (N km/h/kmh)) (-NONE- *T*) (V va/ir))"),
+    ],
+)
+def test_what_was_written_reads_back_in_its_own_dialect(run, file, dialect, text):
+    gold = file(text)
+    dialect = file(dialect, "own.toml")
+    written = file(run("transform", gold, "--dialect", dialect, "--keep-functions").stdout, "out")
+    in_python = workbench.read_trees(gold, dialect=dialect)
+    for test in (written, in_python):
+        summary = workbench.evaluate(gold, test, dialect=dialect).summary
+        assert (summary["f1"], summary["tagging"]) == (100, 100)
+
+
+@pytest.mark.parametrize(
+    ("text", "harmful"),
+    [
+        ("(S (NP (NN dog) (NN big cat)) (VP (VBZ runs)))", "cess"),
+        ("(S (NP (IBM)) (NP (I)) (VP (VBZ runs) (NN a) (NN b)))", "classroom"),
+    ],
+)
+def test_no_advice_loses_a_word(run, text, harmful):
+    assert harmful not in run("transform", "-", stdin=text, status=1).stderr
+
+
+def test_a_word_is_no_sign_of_xml(run):
+    assert "<graph>" in run("transform", "-", stdin="(S (SYM <graph>) (NN a))").stdout
+
+
+def test_punctuation_is_looked_for_beyond_what_looks_english(run, file):
+    gold = file("(S (NN a) (IN b) (, ,) (NN c))\n(S (NN a) (NN b) (PUNC .))")
+    assert "punct:, PUNC" in scores(run, gold, gold)["signature"]
+
+
+def test_a_rule_for_empty_elements_adds_to_the_base_dialects(run, file):
+    dialect = file('based_on = "historical"\nempty = ["∅"]', "own.toml")
+    text = "(IP (NP *pro*) (NP ∅) (V a))"
+    assert run("transform", "-", "--dialect", dialect, "--to", "tokens", stdin=text).stdout == "a\n"

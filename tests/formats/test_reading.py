@@ -162,7 +162,7 @@ def test_dialects_are_detected_and_announced(caplog, dialect, text, expected):
 
 
 def test_doubt_between_dialects_is_an_error():
-    with pytest.raises(WorkbenchError, match=r"classroom.*cess.*spaced"):
+    with pytest.raises(WorkbenchError, match=r"spaced.*classroom.*cess"):
         cleaned("(NP (NNP New York))")
     assert cleaned("(NP (NNP New York))", dialect="spaced") == rooted("(NP (NNP New_York))")
     with pytest.raises(WorkbenchError, match=r"f:1: 2 of 3 words have a hyphen.*icepahc"):

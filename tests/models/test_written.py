@@ -325,3 +325,14 @@ def test_digits_may_be_words(run):
         half = len(sentence.split()) // 2
         assert sentence.split() == ["0"] * half + ["1"] * half
         assert half
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1.0  S  -> NP VP\n1.0  NP  -> dogs\n1.0  VP  -> bark",
+        'S -> NP VP ; 1.0\nNP -> "dogs" ; 1.0\nVP -> "bark" ; 1.0',
+    ],
+)
+def test_arrows_and_quotes_are_no_words(run, file, text):
+    assert run("generate", file(text, "g.pcfg"), "-n", 1).stdout == "dogs bark\n"

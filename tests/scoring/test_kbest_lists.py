@@ -27,3 +27,11 @@ def test_our_own_lists_are_read(run, file, model_file):
         assert abs(summary["f1"] - best["f1"]) < 1
         assert summary["oracle"][-1]["k"] == 5
         assert summary["oracle"][-1]["f1"] > summary["f1"]
+
+
+def test_lists_padded_with_failures_and_lists_that_are_too_few(run, file):
+    gold = file(f"{RIGHT}\n(S (N a))\n", "gold.mrg")
+    padded = f"{RIGHT}\n(())\n(())\n\n(S (N a))\n(())\n(())\n"
+    assert scores(run, gold, file(padded))["f1"] == 100
+    message = run("eval", gold, file(f"{RIGHT}\n" * 3), status=1).stderr
+    assert "has 1 list of parses" in " ".join(message.split())

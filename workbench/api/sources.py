@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
+from workbench.corpora.building import given_dialect
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.dependency_corpus import is_conll
 from workbench.corpora.loading import read_corpus
@@ -38,7 +39,7 @@ def corpus_of(trees: Trees, name: str, options: ReadOptions, allow_empty: bool =
             f"{name}: expected a path or nltk.Tree objects, found {type(trees).__name__}"
         )
     several = [trees] if hasattr(trees, "label") else trees
-    return read_string(nltk_trees_as_text(several, name), name, options)
+    return read_string(nltk_trees_as_text(several, name, given_dialect(options)), name, options)
 
 
 def conll_path(trees: Trees, options: ReadOptions) -> str | None:

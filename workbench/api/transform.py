@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from workbench.corpora.unmatched import report_unmatched_head_rules
 from workbench.formats import writing
 from workbench.formats.conll import numbered_sentence
 from workbench.formats.head_rules import read_head_rules
+from workbench.formats.labels import text_in
 from workbench.formats.writing import LabelText
 from workbench.models.capabilities import Annotates
 from workbench.models.idle_settings import report_idle_settings
@@ -101,9 +103,8 @@ def transformed_text(paths: Sequence[str], options: TransformOptions, form: str)
             "dependencies come from the cleaned trees: drop --variant and --keep-empty"
         )
     if form == "conllu":
-        result = transformed(
-            paths, replace(options, keep_functions=not options.undo)
-        )  # for head marks
+        with_head_marks = replace(options, keep_functions=not options.undo)
+        result = transformed(paths, with_head_marks)
         return _as_conllu(result, head_rules_for(result.corpus, read_head_rules(options.heads)))
     result = transformed(paths, options)
     write = {
@@ -112,7 +113,10 @@ def transformed_text(paths: Sequence[str], options: TransformOptions, form: str)
         "tokens": writing.tokens,
         "tagged": writing.tagged,
     }[form]
-    return (write(tree, result.label_text) + "\n" for tree in result.trees)
+    label_text = result.label_text
+    if label_text is None and result.corpus.given_dialect:
+        label_text = partial(text_in, result.corpus.given_dialect)
+    return (write(tree, label_text) + "\n" for tree in result.trees)
 
 
 def _as_conllu(result: Transformed, heads: HeadRules) -> Iterator[str]:

@@ -21,6 +21,7 @@ from workbench.formats.dialects import (
     dialect_from_text,
     dialect_named,
     known_dialect,
+    known_names,
 )
 from workbench.formats.layout import Broken, Found, Layout, Prose
 from workbench.formats.notes import is_notes, with_remarks_as_prose
@@ -153,8 +154,12 @@ class CorpusBuilder:
         is_penn_already = (
             dialect is penn and not parser.irregular and tags.isdisjoint(penn.empty_tags)
         )
-        rewriter = None if is_penn_already else Rewriter(suited(dialect, trees), distinct)
-        advice = cache(lambda: dialect_advice(trees, distinct))
+        for_these = suited(dialect, trees)
+        if dialect.word and not for_these.word and first_line == 1:
+            notice(f"{file}: the dialect's 'word' fits few leaves, so each is read as a plain word")
+        rewriter = None if is_penn_already else Rewriter(for_these, distinct)
+        is_users = dialect.name not in known_names()
+        advice = cache(lambda: "" if is_users else dialect_advice(trees, distinct))
         first = len(self._trees)
         for item in found:
             try:

@@ -68,7 +68,10 @@ def head_rules_for(corpus: Corpus, given: HeadRules | None) -> HeadRules:
     if not (marks := head_marks(corpus)):
         return HeadRules(default_head_rules().text)
     tags = " or ".join(sorted(marks))
-    notice(f"{corpus.name}: where heads are needed, the function tag {tags} gives them")
+    notice(
+        f"{corpus.name}: where heads are needed, the function tag {tags} gives them; "
+        "scoring applies rules learned from that tag to both trees"
+    )
     return HeadRules(proposed_rules(corpus), "the treebank's own heads", is_users=False)
 
 

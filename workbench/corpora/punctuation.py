@@ -71,7 +71,7 @@ def _add_words(tree: Tree, words: dict[str, Counter[str]]) -> None:
 
 def _is_penn(words: dict[str, Counter[str]]) -> bool:
     has_english_tags = "NN" in words and ("DT" in words or "IN" in words)
-    return "``" in words or "''" in words or (has_english_tags and ("," in words or "." in words))
+    return "," in words and "." in words and (has_english_tags or "``" in words)
 
 
 def _share(counts: Counter[str], fits: Callable[[str], object]) -> float:

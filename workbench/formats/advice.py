@@ -1,15 +1,16 @@
 """Which dialects would read a file that the present one cannot."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from workbench.formats.dialects import known_dialect
-from workbench.formats.rewriting import IrregularTree, Rewriter
+from workbench.formats.rewriting import LEMMAS, WORDS, IrregularTree, Rewriter
 from workbench.trees.tree import Tree
 
 _WHEN = {
+    "spaced": "one word has spaces in it",
     "classroom": "words stand untagged in phrases, or a phrase is empty",
     "cess": "a word is followed by its lemma",
-    "spaced": "one word has spaces in it",
     "floresta": "(,) is a comma",
     "bracketed": "each word has brackets of its own",
 }
@@ -23,9 +24,11 @@ def dialect_advice(trees: Sequence[Tree], distinct: Sequence[Tree]) -> str:
 
 def _reads(name: str, trees: Sequence[Tree], distinct: Sequence[Tree]) -> bool:
     rewriter = Rewriter(known_dialect(name), distinct)
+    tokens = Counter[str]()
     try:
         for tree in trees:
-            rewriter.sentence(tree)
+            tokens += rewriter.sentence(tree)[1]
     except IrregularTree:
         return False
-    return True
+    # Where only a few words would have lemmas, those are words.
+    return not tokens[LEMMAS] or 2 * tokens[LEMMAS] > tokens[WORDS]

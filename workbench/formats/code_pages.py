@@ -1,6 +1,7 @@
 """Guessing the encoding of text that is not Unicode, once for all the files of a corpus."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
@@ -8,6 +9,9 @@ from workbench.problems import WorkbenchError, notice
 
 _WESTERN = "cp1252"
 _FEW_LETTERS = 0.04  # of those in the lines that have any; French and Spanish text has under 4%
+_ENOUGH_LETTERS = 8
+# Those in the Latin script whose letters Windows-1252 lacks.
+_EASTERN_LANGUAGES = {"bs", "cs", "et", "hr", "hu", "lt", "lv", "pl", "ro", "sk", "sl", "sr", "tr"}
 _MOST_EVIDENCE = 200_000  # bytes
 _LABEL = re.compile(rb"\([^\s()]*|\)")
 
@@ -59,10 +63,22 @@ def _text_lines(data: bytes) -> Iterable[bytes]:
 def _guesses(evidence: bytes) -> Iterable[str]:
     import chardet  # few files need it
 
+    eras = chardet.EncodingEra.MODERN_WEB, chardet.EncodingEra.ALL
+    common, others = (
+        chardet.detect_all(evidence, ignore_threshold=True, encoding_era=era) for era in eras
+    )
     # With little but typographic quotes and a few accents to go by, any detector is misled.
     letters = re.findall(r"[^\W\d_]", evidence.decode(_WESTERN, "replace"))
-    if sum(not letter.isascii() for letter in letters) < _FEW_LETTERS * len(letters):
+    accented = sum(not letter.isascii() for letter in letters)
+    is_eastern = accented >= _ENOUGH_LETTERS and common[0]["language"] in _EASTERN_LANGUAGES
+    if accented < _FEW_LETTERS * len(letters) and not is_eastern:
         yield _WESTERN
-    for era in (chardet.EncodingEra.MODERN_WEB, chardet.EncodingEra.ALL):
-        found = chardet.detect_all(evidence, ignore_threshold=True, encoding_era=era)
-        yield from filter(None, (guess["encoding"] for guess in found))
+    best = [name for guess in (common[0], others[0]) if (name := guess["encoding"])]
+    yield from sorted(best, key=lambda name: _symbols_in_words(evidence, name))
+    yield from filter(None, (guess["encoding"] for guess in [*common, *others]))
+
+
+def _symbols_in_words(evidence: bytes, encoding: str) -> int:
+    """Two code pages for one language differ in a few letters, which the other has as symbols."""
+    inside = re.findall(r"(?<=[a-z])[^\0-\x7f](?=[a-z])", evidence.decode(encoding, "replace"))
+    return sum(unicodedata.category(character)[0] in "SC" for character in inside)

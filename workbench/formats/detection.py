@@ -90,7 +90,8 @@ def _tags_have_functions(distinct: Sequence[Tree]) -> bool:
 def _is_floresta(labels: set[str]) -> bool:
     named = [label for label in labels if re.search(r"\w", label)]
     with_function = sum(bool(re.fullmatch(r"[^a-z]+\+[a-z].*", label)) for label in named)
-    return 2 * with_function > len(named)
+    as_written = sum(bool(re.fullmatch(r"[a-z].*-[^a-z]+", label)) for label in named)
+    return 2 * with_function > len(named) or (2 * as_written > len(named) and "n-H" in labels)
 
 
 def _is_historical(trees: Sequence[Tree], distinct: Sequence[Tree], tags: set[str]) -> bool:

@@ -13,7 +13,7 @@ from typing import Any
 from workbench.formats.text import read_text
 from workbench.formats.toml_files import at_key, read_toml
 from workbench.problems import UsageError, suggestion
-from workbench.records import checked, checked_values, option
+from workbench.records import checked, checked_values, option, option_fields
 from workbench.trees.label_patterns import compiled
 
 FORMAT_VERSION = 1
@@ -104,6 +104,8 @@ def dialect_from_text(text: str, name: str, default_base: str | None = "penn") -
     document = read_toml(text, name, FORMAT_VERSION)
     with at_key(name, text, "based.on"):
         base_name = document.pop("based_on", default_base)
+        if base_name is not None and names_a_file(str(base_name)):
+            raise UsageError(f"'based_on' takes a built-in dialect: {', '.join(known_names())}")
         base = Dialect() if base_name is None else known_dialect(str(base_name))
     values: dict[str, Any] = {}
     for key, value in document.items():
@@ -112,6 +114,7 @@ def dialect_from_text(text: str, name: str, default_base: str | None = "penn") -
     with at_key(name, text, "lemma"):
         if values.get("lemma") and not values.get("word"):
             raise UsageError("'lemma' goes with 'word', which says where the word itself is")
+    values["empty"] = (*base.empty, *values.get("empty", ()))
     return replace(
         base, name=name, text=text, has_own_punctuation="punctuation" in values, **values
     )
@@ -127,6 +130,9 @@ def _checked_key(key: str, value: Any) -> dict[str, Any]:
     values = checked_values({key: value}, Dialect, of="a dialect")
     if key in ("metadata", "lemma_nodes", "word_nodes", "empty_tags"):
         _check_labels(values[key])
+    if key in ("punctuation", "head_functions"):
+        for label in filter(re.compile("/.+/").fullmatch, values[key]):
+            raise UsageError(f"'{key}' takes whole names, and no pattern such as {label}")
     _check_patterns(values)
     return values
 
@@ -135,6 +141,8 @@ def _empty_rule(table: Any) -> EmptyRule:
     table = {"word": table} if isinstance(table, str) else table
     if not isinstance(table, dict) or not table.get("word"):
         raise UsageError("each [[empty]] needs 'word', a regular expression")
+    for key in table.keys() & option_fields(Dialect).keys() - {"word"}:
+        raise UsageError(f"'{key}' stands under [[empty]]; move it above the first [table]")
     rule = checked(EmptyRule, table, of="[[empty]]")
     _check_patterns(table)
     return rule

@@ -7,6 +7,7 @@ from workbench.formats.dialects import Dialect
 from workbench.trees.tree import Label, phrase_label, plain_label
 
 _PHRASE_NAME = re.compile(r"(?!NNP$|PRP$|VBP$|WP$|RP$)[A-Z][A-Za-z]*P|S|SBAR|Nom\w*|\w+['′]")
+_FORM_THEN_FUNCTION = re.compile(r"([a-z].*?)(-[^a-z]+)")  # as `transform` writes SUBJ+np
 _USUAL_SEPARATORS = "-=;"  # those by which a Label knows its function tags
 
 
@@ -38,7 +39,10 @@ def _cut(dialect: Dialect, text: str, separators: str) -> Label:
         text = re.sub(dialect.label_noise, "", text) or text
     if dialect.function_first:
         function, _, form = text.rpartition(dialect.function_first)
-        return Label(form, f"-{function}") if function and form else plain_label(text)
+        if function and form:
+            return Label(form, f"-{function}")
+        written = _FORM_THEN_FUNCTION.fullmatch(text)
+        return Label(written[1], written[2]) if written else plain_label(text)
     cuts = (index for index in range(1, len(text)) if text[index] in separators)
     cut = None if text.startswith("-") else next(cuts, None)
     return plain_label(text) if cut is None else _with_functions(text[:cut], text[cut:], separators)
@@ -48,3 +52,10 @@ def _with_functions(category: str, suffix: str, separators: str) -> Label:
     unusual = set(separators) - set(_USUAL_SEPARATORS)
     suffix = "".join("-" if character in unusual else character for character in suffix)
     return Label(category, suffix if suffix[0] in _USUAL_SEPARATORS else f"-{suffix}")
+
+
+def text_in(dialect: Dialect | None, label: Label) -> str:
+    """The label as the dialect would cut it again."""
+    if dialect is None or "-" in dialect.separators or not dialect.separators:
+        return label.text
+    return label.category + label.suffix.replace("-", dialect.separators[0])

@@ -3,10 +3,26 @@
 from collections.abc import Iterable
 from typing import Any
 
+from workbench.formats.dialects import Dialect
+from workbench.formats.labels import text_in
 from workbench.formats.text import split_tokens
 from workbench.formats.writing import NO_TREE_TEXT, LabelText, escape_brackets
 from workbench.problems import WorkbenchError
-from workbench.trees.tree import Tree
+from workbench.trees.tree import Label, Tree
+
+
+class _LabelText(str):
+    """A label that remembers where its function tags start, for when it is handed back."""
+
+    label: Label
+
+
+def _remembering(label: Label) -> str:
+    if not label.suffix:
+        return label.category
+    text = _LabelText(label.text)
+    text.label = label
+    return text
 
 
 def to_nltk(tree: Tree, label_text: LabelText | None = None) -> Any:
@@ -16,7 +32,7 @@ def to_nltk(tree: Tree, label_text: LabelText | None = None) -> Any:
     pending = [(tree, top)]
     while pending:
         node, siblings = pending.pop()
-        name = label_text(node.label) if label_text else node.label.text
+        name = label_text(node.label) if label_text else _remembering(node.label)
         subtree = nltk.Tree(name, [node.word] if node.word else [])
         siblings.append(subtree if name else node.word)
         pending += [(child, siblings[-1]) for child in node.children[::-1]]
@@ -40,12 +56,14 @@ def parented_nodes(tree: Tree) -> list[Any]:
     return nodes
 
 
-def nltk_trees_as_text(trees: Iterable[Any], name: str) -> str:
+def nltk_trees_as_text(trees: Iterable[Any], name: str, dialect: Dialect | None = None) -> str:
     """One to a line. They go through the reader, so that they mean what they would in a file."""
-    return "\n".join(_bracketed(tree, f"{name}:{number}") for number, tree in enumerate(trees, 1))
+    return "\n".join(
+        _bracketed(tree, f"{name}:{number}", dialect) for number, tree in enumerate(trees, 1)
+    )
 
 
-def _bracketed(tree: Any, place: str) -> str:
+def _bracketed(tree: Any, place: str, dialect: Dialect | None) -> str:
     if tree is None:
         return NO_TREE_TEXT
     if not hasattr(tree, "label"):
@@ -60,7 +78,8 @@ def _bracketed(tree: Any, place: str) -> str:
         if node is end_of_phrase:
             parts.append(")")
         elif hasattr(node, "label"):
-            label = str(node.label())
+            label = node.label()
+            label = text_in(dialect, label.label) if isinstance(label, _LabelText) else str(label)
             parts.append("(" + (label and _token(label, place)))
             pending += [end_of_phrase, *reversed(node)]
         else:

@@ -7,16 +7,18 @@ import json
 import re
 from typing import Any
 
+from workbench.formats.column_trees import from_columns, has_columns
 from workbench.formats.conll import looks_like_conll
-from workbench.formats.text import lines_of, split_tokens
+from workbench.formats.text import split_tokens
 from workbench.formats.writing import NO_TREE_TEXT, escape_brackets
 from workbench.problems import WorkbenchError, excerpt
 
 CONLL = "a CoNLL file of dependencies"
 
+_XML = r"(?s)\A\s*(?=<)(?:(?!\n\s*\().)*?"  # from the start, with no line that opens a tree
 _NOT_READ = {
-    "TIGER XML": r"<(?:graph|nonterminals|terminals)[\s>]",
-    "Alpino XML": r"<alpino_ds[\s>]",
+    "TIGER XML": _XML + r"<(?:graph|nonterminals|terminals)[\s>]",
+    "Alpino XML": _XML + r"<alpino_ds[\s>]",
     "the Negra export format": r"(?m)^#(?:BOS \d|BOT [A-Z]|FORMAT \d)",
     "CCG derivations": r"\(<[TL] [^>]*> ?[()]",
     "discontinuous trees with numbered words": (
@@ -25,7 +27,6 @@ _NOT_READ = {
         r"|\A\s*(?:(?:\([^\s()]+\s*)+ \d+\)[ )]*)+\t[^\s(]"
     ),
 }
-_PARSE_BIT = re.compile(r"(?:\([^\s()*]+)*\*\)*")
 _JSON_START = re.compile(r'''\s*(?:\[\s*)+"[^"\n]*"\s*,\s*[\["]|\s*(?:\[\s*)?\{\s*"''')
 _NOT_SPACE = re.compile(r"\S")
 _LABEL_KEYS = ("label", "tag", "cat", "type")
@@ -44,47 +45,7 @@ def is_converted(start: str) -> bool:
 
 
 def as_brackets(text: str, name: str) -> str:
-    return _from_json(text, name) if is_json(text) else _from_columns(text, name)
-
-
-def has_columns(start: str) -> bool:
-    lines = (line for line in lines_of(start) if line.strip() and line[0] != "#")
-    return _parse_column(split_tokens(next(lines, ""))) is not None
-
-
-def _parse_column(columns: list[str]) -> int | None:
-    """In a sentence's first line. The word and its tag are the two columns before."""
-    if not columns or (columns[0].startswith("(") and len(columns[0]) > 1):
-        return None
-    bits = (
-        i
-        for i in range(2, len(columns))
-        if columns[i][0] == "(" and _PARSE_BIT.fullmatch(columns[i])
-    )
-    return next(bits, None)
-
-
-def _from_columns(text: str, name: str) -> str:
-    """OntoNotes and the CoNLL tasks of 2005 and 2012: a word's * stands for it in the tree."""
-    lines = []
-    column = None
-    indent = ""
-    for number, line in enumerate(lines_of(text), 1):
-        columns = split_tokens(line)
-        if not columns or line.startswith(("#begin", "#end")) or (line[0] == "#" and not indent):
-            lines.append("")
-            indent = ""
-            continue
-        column = column or _parse_column(columns) or 0
-        if len(columns) <= column or not _PARSE_BIT.fullmatch(columns[column]):
-            raise WorkbenchError(
-                f"{name}:{number}: column {column + 1} is no part of a tree, such as (NP*: "
-                + excerpt(line)
-            )
-        word, tag = map(escape_brackets, columns[column - 2 : column])
-        lines.append(indent + columns[column].replace("*", f"({tag} {word})"))
-        indent = " "
-    return "\n".join(lines) + "\n"
+    return _from_json(text, name) if is_json(text) else from_columns(text, name)
 
 
 def is_json(start: str) -> bool:

@@ -24,7 +24,7 @@ LEMMAS = "lemmas"
 METADATA = "metadata"
 ATTACHED_LEMMAS = "attached lemmas"
 
-_CATEGORY_NAME = re.compile(r"[A-Z]{1,4}|Det|Aux|Comp|Spec|Infl")
+_CATEGORY_NAME = re.compile(r"[CDNPTV]|(?i:det|aux|comp|spec|infl)")  # I and A are words too
 _SENSE_NUMBER = re.compile(r"\d+\w?|\w\d+\w?")
 
 
@@ -72,7 +72,8 @@ def suited(dialect: Dialect, trees: Sequence[Tree]) -> Dialect:
         if node is not tree and node.label is not UNTAGGED and is_innermost(node)
     ]
     if dialect.word:
-        is_plain = not any(re.search(dialect.word, " ".join(own_tokens(leaf))) for leaf in leaves)
+        fitting = [leaf for leaf in leaves if re.search(dialect.word, " ".join(own_tokens(leaf)))]
+        is_plain = 2 * len(fitting) < len(leaves)
     elif dialect.leaf == "bracketed":
         is_plain = all(leaf.word for leaf in leaves)
     else:
@@ -192,6 +193,8 @@ class Rewriter:
         text = " ".join(tokens)
         found = re.search(self._dialect.word, text)
         word = found and (found[1] if found.re.groups else found[0])
+        if not word and self._is_empty(label, text):
+            return text.replace(" ", "_")
         if not word or not word.strip(" "):
             raise IrregularTree(f"the dialect's 'word' finds none in {_shown(label, tokens)}")
         if self._dialect.lemma and re.search(self._dialect.lemma, text):

@@ -1,4 +1,4 @@
-"""Two forms of weighted grammar that courses hand out. Neither quotes its words.
+"""Two forms of weighted grammar that courses hand out. Words need no quotes.
 
 0.5  NP  Det Noun        the weight first, and no arrow; weights need not sum to 1
 NP -> Det Noun ; 0.5     with a line such as `S ; 1.0` for the start symbol
@@ -16,7 +16,7 @@ from workbench.problems import WorkbenchError, excerpt
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
 _WEIGHT_FIRST = re.compile(
-    rf"(?P<weight>{_NUMBER})\s+(?P<symbol>\S+)\s+(?!-+>|=+>|::=|→)(?P<parts>.+?)(?:\s+#.*)?"
+    rf"(?P<weight>{_NUMBER})\s+(?P<symbol>\S+)\s++(?!-+>|=+>|::=|→)(?P<parts>.+?)(?:\s+#.*)?"
 )
 _WEIGHT_LAST = re.compile(
     rf"(?P<symbol>\S+)(?:\s+-+>\s+(?P<parts>.+?))?\s*;\s*(?P<weight>{_NUMBER})(?:\s+#.*)?"
@@ -49,7 +49,7 @@ def read_weighted(text: str, name: str, form: re.Pattern[str]) -> Cfg:
     lines = []
     for number, written in _rule_lines(text):
         found = form.fullmatch(written)
-        if not found:
+        if not found or " | " in written:
             raise WorkbenchError(
                 f"{name}:{number}: expected a rule such as {_EXAMPLES[form]}, "
                 f"found '{excerpt(written)}'"
@@ -79,4 +79,6 @@ def _part(token: str, line: _Line, symbols: Container[str]) -> Part:
     """In `. -> .`, the second is a word."""
     if token in symbols and line.parts != [line.symbol]:
         return token
+    if len(token) > 2 and token[0] == token[-1] == '"':
+        token = token[1:-1]
     return Word(escape_brackets(token))

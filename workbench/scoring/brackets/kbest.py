@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from workbench.corpora.corpus import Corpus
+from workbench.problems import WorkbenchError, counted
 from workbench.scoring.percentages import percentage
 
 _SHOWN = (1, 2, 5, 10, 20, 50, 100, 200, 500)
@@ -23,9 +24,16 @@ def kbest_lists(test: Corpus, counts: Sequence[int]) -> list[range] | None:
     changes = {i for i in range(1, len(words)) if words[i] != words[i - 1] or not words[i]}
     blanks = {index for index, _ in test.blank_lines if 0 < index < len(test)}
     lines = {i for i in range(1, len(test)) if test.places[i] != test.places[i - 1]}
-    for starts in (changes | blanks, changes, changes | lines):
+    for starts in (changes | blanks, changes, blanks, changes | lines):
         if len(starts) + 1 in counts:
+            if test.skipped:
+                raise WorkbenchError(f"{test.skipped[0][1]}: no tree of a list may be skipped")
             return [range(*bounds) for bounds in pairwise([0, *sorted(starts), len(test)])]
+    if 2 * (len(changes) + 1) <= len(test):
+        raise WorkbenchError(
+            f"{test.name} has {counted(len(changes) + 1, 'list')} of parses, "
+            f"and the gold file has {counted(counts[0], 'tree')}"
+        )
     return None
 
 
