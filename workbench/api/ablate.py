@@ -17,8 +17,8 @@ from workbench.experiments.experiment_file import read_experiment
 from workbench.experiments.run_folder import RunFolder
 from workbench.experiments.running import Resources
 from workbench.experiments.setup import parts_of, self_contained, variants_of
+from workbench.learning.context import Progress, unwatched
 from workbench.models.idle_settings import report_unused_splits
-from workbench.models.interface import Progress, unwatched
 from workbench.problems import UsageError
 from workbench.records import checked_apart
 from workbench.reporting.run_folder import run_reports

@@ -11,7 +11,8 @@ from workbench.corpora.loading import read_corpus, read_path_or_trees
 from workbench.corpora.run_files import GOLD
 from workbench.experiments.explanation import Explanation, explain
 from workbench.experiments.finished_run import FinishedRun
-from workbench.models.interface import Progress, Search, unwatched
+from workbench.learning.context import Progress, unwatched
+from workbench.models.interface import Search
 from workbench.models.model_file import load_model
 from workbench.models.trained import TrainedModel
 from workbench.problems import UsageError, silenced

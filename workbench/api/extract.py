@@ -6,8 +6,8 @@ from workbench.api.sources import Trees, as_paths, corpus_of
 from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.loading import named_part
 from workbench.formats.head_rules import read_head_rules
+from workbench.learning.context import Progress, unwatched
 from workbench.models.idle_settings import report_idle_settings, report_unused_splits
-from workbench.models.interface import Progress, unwatched
 from workbench.models.model_file import model_bytes
 from workbench.models.trained import TrainedModel, train
 from workbench.models.training_data import TrainingData
@@ -23,7 +23,7 @@ def extract_model(
     output: OutputFile | None = None,
     progress: Progress = unwatched,
 ) -> TrainedModel:
-    own = own_options(options.splits, functions)
+    own = own_options([*options.splits, *options.features], functions)
     variant = parse_variant(options.variant, own)
     report_unused_splits(own, [variant])
     if options.seed and not any(map(named_part, as_paths(trees) or ())):

@@ -3,7 +3,13 @@
 from dataclasses import dataclass
 
 from workbench.corpora.read_options import ReadOptions
-from workbench.experiments.experiment import EXACT_HELP, GOLD_TAGS_HELP, MEMORY_HELP, SPLITS_HELP
+from workbench.experiments.experiment import (
+    EXACT_HELP,
+    FEATURES_HELP,
+    GOLD_TAGS_HELP,
+    MEMORY_HELP,
+    SPLITS_HELP,
+)
 from workbench.records import option
 from workbench.scoring.options import HEADS_HELP, ScoreOptions
 
@@ -39,7 +45,7 @@ class TuneOptions:
 
 
 NOT_FOR_TUNING = (
-    *("variants", "grid", "cumulative", "leave_one_out"),
+    *("variants", "grid", "cumulative", "leave_one_out", "features"),
     *("on", "seeds", "learning_curve", "dependencies", "exact", "memory"),
 )
 
@@ -55,6 +61,7 @@ class TreeOptions(ReadOptions):
 @dataclass(frozen=True, kw_only=True)
 class ExtractOptions(TreeOptions):
     variant: str = option("v=2,h=2,tag-parent", "See `workbench variants`.", "V")
+    features: tuple[str, ...] = option((), FEATURES_HELP, "FILE")
     jobs: int = option(0, _JOBS_HELP, "N", least=0)
 
 

@@ -1,23 +1,30 @@
 """The jobs of `parse` and `chart`."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from workbench.api.options import ParseOptions
 from workbench.api.sources import in_dialect_of
+from workbench.corpora.read_options import ReadOptions
+from workbench.corpora.reader import read_string
 from workbench.corpora.sentences import read_sentences
+from workbench.formats.sentences import from_tokens
 from workbench.formats.text import Place
-from workbench.models.capabilities import CellEntry, HasChart
-from workbench.models.interface import Prediction, Progress, Search
+from workbench.learning.context import Progress
+from workbench.models.capabilities import CellEntry, HasChart, HasTransitions, having
+from workbench.models.interface import Prediction, Search
 from workbench.models.model_file import load_model
-from workbench.models.prediction import Predictor
+from workbench.models.prediction import Predictor, length_refusal
 from workbench.models.trained import TrainedModel
 from workbench.problems import UsageError, WorkbenchError, notice
 from workbench.trees.sentence import Sentence
 from workbench.trees.shift_reduce import shift_reduce
 
 LONGEST_CHART = 60  # words; the table has a column for each
+
+_TREE = re.compile(r"\s*\((?:\S|\s*\()")  # a sentence has a space after its bracket
 
 
 def search_for(options: ParseOptions, details: bool = False) -> Search:
@@ -76,8 +83,7 @@ def _predicted(trained: TrainedModel, sentence: Sentence) -> Prediction:
     return next(Predictor(trained, Search(jobs=1)).predict([sentence]))
 
 
-def chart_of(model: Path, sentence: Sentence, top: int | None) -> list[CellEntry]:
-    trained = load_model(model)
+def chart_of(trained: TrainedModel, sentence: Sentence, top: int | None) -> list[CellEntry]:
     length = len(sentence.words)
     if not 0 < length <= LONGEST_CHART:
         raise WorkbenchError(f"a chart is drawn for 1 to {LONGEST_CHART} words, not {length}")
@@ -87,8 +93,20 @@ def chart_of(model: Path, sentence: Sentence, top: int | None) -> list[CellEntry
     return entries
 
 
-def derivation_steps(model: Path, sentence: Sentence) -> list[dict[str, Any]]:
-    prediction = _predicted(load_model(model), sentence)
+def steps_of(trained: TrainedModel, text: str, of_any_model: bool) -> list[dict[str, Any]] | None:
+    """A transition-based model's own, or for a tree its oracle's. Others' only if asked for."""
+    if model := having(trained.model, HasTransitions):
+        if not _TREE.match(text):
+            if refusal := length_refusal(from_tokens(text)):
+                raise WorkbenchError(f"the sentence is not parsed: {refusal.reason}")
+            return model.transitions(from_tokens(text))
+        tree, *others = read_string(text, "the tree", in_dialect_of(trained, ReadOptions())).trees
+        if others or not tree.has_words():
+            raise WorkbenchError("give one tree, with words in it")
+        return model.transitions(tree)
+    if not of_any_model:
+        return None
+    prediction = _predicted(trained, from_tokens(text))
     if prediction.failure:
         raise WorkbenchError(f"no parse, so no derivation: {prediction.failure}")
     return shift_reduce(prediction.tree)

@@ -10,8 +10,8 @@ from workbench.experiments.experiment import Experiment
 from workbench.experiments.running import Resources
 from workbench.experiments.setup import variants_of
 from workbench.experiments.tune_run import TunedFolder, Tuning, parse_budget, unused_folder
+from workbench.learning.context import Progress, unwatched
 from workbench.models.idle_settings import report_unused_splits
-from workbench.models.interface import Progress, unwatched
 from workbench.problems import UsageError
 from workbench.records import checked_apart, refuse_options
 from workbench.reporting.report import Report

@@ -14,7 +14,10 @@ class Form(StrEnum):
 
 def run(
     model: common.ModelPath,
-    sentence: Annotated[str, Argument(metavar="SENTENCE", help="Tokens, with spaces between.")],
+    sentence: Annotated[
+        str,
+        Argument(metavar="SENTENCE", help="Tokens, with spaces between; or a tree, for an oracle."),
+    ],
     shift_reduce: Annotated[
         bool, Option("--shift-reduce", help="Print the best parse's steps instead.")
     ] = False,
@@ -32,18 +35,19 @@ def run(
     as_json: common.Json = False,
 ) -> None:
     """Show a sentence's CKY table or shift-reduce steps."""
-    from workbench.api.parse import chart_of, derivation_steps
+    from workbench.api.parse import chart_of, steps_of
     from workbench.formats.sentences import from_tokens
+    from workbench.models.model_file import load_model
     from workbench.reporting import chart, formats
 
     ending = output.suffix if output else ""
     form = to or {".html": Form.html, ".tex": Form.latex}.get(ending, Form.text)
     tokens = from_tokens(sentence)
-    if shift_reduce:
-        steps = derivation_steps(model, tokens)
+    trained = load_model(model)
+    if steps := steps_of(trained, sentence, shift_reduce):
         text = formats.as_json({"steps": steps}) if as_json else chart.steps_text(steps, form)
     else:
-        entries = chart_of(model, tokens, top)
+        entries = chart_of(trained, tokens, top)
         draw = {"text": chart.chart_text, "html": chart.chart_html, "latex": chart.chart_latex}[
             form
         ]

@@ -27,6 +27,7 @@ def run(
     with progress_bar("reading") as progress:
         trained = extract_model(paths, checked(ExtractOptions, options), None, file, progress)
     sizes = trained.model.describe()
-    shown = [counted(sizes[f"{noun}s"], noun) for noun in ("symbol", "rule") if f"{noun}s" in sizes]
+    nouns = [noun for noun in ("symbol", "rule", "weight") if f"{noun}s" in sizes]
+    shown = [counted(int(sizes[f"{noun}s"]), noun) for noun in nouns]
     source = f"{trained.variant.name} from {counted(trained.provenance.trees, 'tree')}"
     notice(f"wrote {output}: {source}" + (f", with {' and '.join(shown)}" if shown else ""))

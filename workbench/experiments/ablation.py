@@ -19,6 +19,7 @@ from workbench.models.variant import Variant
 from workbench.problems import counted, notice
 from workbench.scoring.brackets.parseval import Score, Scorer
 from workbench.scoring.comparison import Comparison, System
+from workbench.scoring.metrics import F1, TAGGING
 from workbench.scoring.percentages import percentage
 
 _SHORT = 4  # tokens
@@ -60,11 +61,15 @@ def ablate(
     """`last_by_fold` gives the last row another variant in each fold."""
     heads = head_rules_of(experiment, parts.train)
     design = Design(parts, experiment, heads, resources.jobs)
+    if not any(variant.kind.gives_phrases for variant in variants):
+        design.scorer.metrics = [TAGGING, F1]
+    elif not all(variant.kind.gives_phrases for variant in variants):
+        design.scorer.metrics.append(TAGGING)
     seen = design.seen_in_training()
     _report_leak(seen, design.scorer)
     if not parts.is_sample or any(variant.name not in LADDER for variant in variants):
         report_idle_settings(variants, heads, parts.train.trees, experiment.dependencies)
-    if experiment.seeds > 1 and not any(variant.kind.is_iterative for variant in variants):
+    if experiment.seeds > 1 and not any(variant.is_iterative for variant in variants):
         notice("none of these models depends on a seed, so --seeds repeats nothing here")
 
     plans = [
@@ -123,6 +128,9 @@ def _system(
     for size in ("symbols", "rules"):
         counts = [outcome.sizes[size] for outcome in by_fold if size in outcome.sizes]
         details[size] = round(mean(counts)) if counts else None
+    for key in by_fold[0].sizes:
+        if key == "epochs" or key.startswith("held_out_"):
+            details[key] = mean(each.sizes[key] for each in by_fold if key in each.sizes)
     details["training_seconds"] = mean(outcome.training_seconds for outcome in by_fold)
     details["sentences_per_second"] = len(scorer.chosen) / max(parses[MAIN].seconds, 1e-6)
     if len(by_fold) > 1:

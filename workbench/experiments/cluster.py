@@ -8,7 +8,7 @@ import json
 import logging
 import warnings
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -26,9 +26,9 @@ from workbench.experiments.jobs import (
 from workbench.experiments.work_store import SavedModel, WorkStore
 from workbench.formats.json_trees import pack_trees, unpack_trees
 from workbench.formats.text import Place
-from workbench.models.interface import Progress, Search, unwatched
+from workbench.learning.context import Progress, unwatched
+from workbench.models.interface import Search
 from workbench.models.model_file import model_bytes, model_from_bytes
-from workbench.models.registry import KINDS
 from workbench.models.trained import TrainedModel
 from workbench.models.training_data import TrainingData
 from workbench.models.variant import Variant
@@ -42,11 +42,11 @@ SHARD = 500  # sentences
 
 class _Trained(NamedTuple):
     saved: SavedModel
-    sizes: dict[str, int]
+    sizes: Mapping[str, float]
 
 
-def _check_version(kind: str, digest: str) -> None:
-    if kind not in KINDS or digest != code_digest(kind):
+def _check_version(parts: list[str], digest: str) -> None:
+    if digest != code_digest(parts):
         raise WorkbenchError(
             "a worker has another version of treebank-workbench; install this one on all"
         )
@@ -61,7 +61,7 @@ def _training_data(packed: bytes) -> TrainingData:
     return data
 
 
-def _train(version: tuple[str, str], packed: bytes, variant: str) -> _Trained:
+def _train(version: tuple[list[str], str], packed: bytes, variant: str) -> _Trained:
     _check_version(*version)
     training = Training(Variant.from_json(json.loads(variant)), _training_data(packed))
     trained, seconds = timed_training(training, 1, unwatched)
@@ -77,7 +77,7 @@ def _already_trained(content: bytes, seconds: float) -> _Trained:
     return _Trained(SavedModel(content, seconds), _model(content).model.describe())
 
 
-def _parse(version: tuple[str, str], trained: _Trained, sentences: str, search: str) -> str:
+def _parse(version: tuple[list[str], str], trained: _Trained, sentences: str, search: str) -> str:
     _check_version(*version)
     shard = [Sentence(*fields) for fields in json.loads(sentences)]
     one_thread = Search(*json.loads(search))._replace(jobs=1)
@@ -146,7 +146,7 @@ class Cluster:
     def _submit(self, job: Job, store: WorkStore) -> Any:
         submit = self._client.submit
         variant = job.training.variant
-        version = variant.kind.name, code_digest(variant.kind.name)
+        version = variant.parts, code_digest(variant.parts)
         if saved := store.model(job.training):
             trained = submit(_already_trained, *saved)
         else:

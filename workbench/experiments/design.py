@@ -52,7 +52,7 @@ class Design:
         ]
 
     def conditions(self, variant: Variant) -> list[Condition]:
-        seeds = self._experiment.seeds if variant.kind.is_iterative else 1
+        seeds = self._experiment.seeds if variant.is_iterative else 1
         conditions = [Condition(seed=seed) for seed in range(seeds)]
         if self._experiment.learning_curve:
             conditions += [Condition(divisor) for divisor in CURVE_DIVISORS if divisor > 1]

@@ -8,6 +8,7 @@ from workbench.records import option
 from workbench.scoring.options import MAX_LENGTH_HELP, ScoreOptions
 
 SPLITS_HELP = "Your own splits and merges, as variant items."
+FEATURES_HELP = "Your own groups of feature templates, as variant items."
 GOLD_TAGS_HELP = "Parse from the trees' own tags."
 EXACT_HELP = "Search without pruning."
 MEMORY_HELP = "Budget for charts; a sentence over it is not parsed."
@@ -30,6 +31,7 @@ class Experiment(ScoreOptions):
     cumulative: str = option("", "Add this variant's items one at a time.", "V")
     leave_one_out: str = option("", "Remove each of this variant's items in turn.", "V")
     splits: tuple[str, ...] = option((), SPLITS_HELP, "FILE")
+    features: tuple[str, ...] = option((), FEATURES_HELP, "FILE")
     head_rules: str = option("")  # the text of such a file
     max_length: int = option(40, MAX_LENGTH_HELP, "N", least=0)
     gold_tags: bool = option(False, GOLD_TAGS_HELP)
@@ -41,14 +43,14 @@ class Experiment(ScoreOptions):
     )
     folds: int = option(0, "Cross-validate, in K folds.", "K", least=0)
     learning_curve: bool = option(False, "Also train on 1/16, 1/8, 1/4 and 1/2 of the trees.")
-    own: Mapping[str, Any] = field(default_factory=dict)  # the options of splits and merges
+    own: Mapping[str, Any] = field(default_factory=dict)  # the user's own options
 
     def changed(self, given: Mapping[str, Any]) -> "Experiment":
-        """With the options that were given. Variants and splits are added; the rest replace."""
+        """With the options that were given. Variants and own items are added; the rest replace."""
         changes = dict(given)
         if changes.keys() & {"treebank", "train", "test"}:
             changes = {"treebank": "", "train": (), "test": (), "on": ""} | changes
-        for name in ("variants", "splits"):
+        for name in ("variants", "splits", "features"):
             held = getattr(self, name)
             changes[name] = (*held, *(new for new in given.get(name, ()) if new not in held))
         if "heads" in changes:

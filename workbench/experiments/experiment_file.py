@@ -15,16 +15,16 @@ from workbench.experiments.setup import self_contained, variants_of
 from workbench.formats.dialects import names_a_file
 from workbench.formats.text import STANDARD_INPUT, read_text
 from workbench.formats.toml_files import at_key, read_toml
-from workbench.models.variant_strings import reserved_names
+from workbench.models.variant_strings import restrictions
 from workbench.problems import WorkbenchError, notice, silenced
 from workbench.records import checked_values, option_fields
 from workbench.transforms.options import Option
-from workbench.transforms.splits_file import add_splits, as_tables
+from workbench.transforms.splits_file import TABLES, add_splits, as_tables
 
 FORMAT_VERSION = 1
 HEADER = "# Repeat with: workbench ablate --config THIS_FILE\n"
 
-_PATH_KEYS = ("treebank", "train", "test", "splits", "heads")
+_PATH_KEYS = ("treebank", "train", "test", "splits", "features", "heads")
 _ALWAYS_WRITTEN = ("max_length", "seed")
 
 
@@ -58,10 +58,10 @@ def read_experiment(path: Path) -> Experiment:
     if not document:
         notice(f"{path}: the experiment file is empty, so it sets nothing")
     own: dict[str, Option] = {}
-    add_splits(document, text, str(path), own, reserved_names())
+    add_splits(document, text, str(path), own, restrictions())
     values: dict[str, Any] = {}
     for key, value in document.items():
-        if key not in ("split", "merge"):
+        if key not in TABLES:
             with at_key(str(path), text, re.escape(key)):
                 given = {key.replace("-", "_"): value}
                 values |= checked_values(given, Experiment, of="an experiment")

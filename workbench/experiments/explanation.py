@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from workbench.models.capabilities import Decodes, Event, Explains
-from workbench.models.interface import Prediction, Progress, Search
+from workbench.learning.context import Progress
+from workbench.models.capabilities import Decodes, Event, Explains, HasFeatures, Weighed
+from workbench.models.interface import Prediction, Search
 from workbench.models.prediction import Predictor
 from workbench.models.trained import TrainedModel
 from workbench.problems import notice
@@ -17,15 +18,32 @@ from workbench.scoring.errors.diagnosis import Case, Records, roles_of
 from workbench.scoring.percentages import percentage
 from workbench.trees.sentence import Sentence
 
+if TYPE_CHECKING:
+    from workbench.learning.linear import Feature
+
 CORRECT = "right brackets"
 NO_RULE = "gold needs a rule that the grammar lacks"
 NO_TAG = "gold needs a word-tag pair that it lacks"
 PREFERENCE = "the model prefers another tree"
 SEARCH = "search missed a likelier tree"
+OUT_OF_REACH = "gold is not among the candidates"
 NOT_PARSED = "too long to parse"
-CAUSES = (CORRECT, NO_RULE, NO_TAG, PREFERENCE, SEARCH, NOT_PARSED)
+CAUSES = (CORRECT, NO_RULE, NO_TAG, PREFERENCE, SEARCH, OUT_OF_REACH, NOT_PARSED)
 
+_BY_DERIVATION = "viterbi"
 _ROUNDING = 1e-5  # of a log probability: the chart adds in float32
+
+
+class Terms(NamedTuple):
+    """The keys under which a kind of model's events are reported."""
+
+    event: str
+    weight: str
+    total: str
+
+
+OF_RULES = Terms("rule", "log_probability", "log_probability")
+OF_FEATURES = Terms("feature", "weight", "score")
 
 
 @dataclass(frozen=True)
@@ -34,6 +52,8 @@ class Explanation:
     parse: Prediction
     gold: Counter[Event]
     chosen: Counter[Event]  # empty if there is no parse
+    terms: Terms = OF_RULES
+    obstacle: str = ""  # as in `Weighed`
 
     @cached_property
     def gold_log_probability(self) -> float:
@@ -41,7 +61,7 @@ class Explanation:
 
     @cached_property
     def chosen_log_probability(self) -> float:
-        return _total(self.chosen) if self.chosen else -math.inf
+        return _total(self.chosen) if self.chosen or self.terms is OF_FEATURES else -math.inf
 
     @cached_property
     def cause(self) -> str:
@@ -50,6 +70,10 @@ class Explanation:
             return CORRECT
         if self.parse.refused:
             return NOT_PARSED
+        if self.obstacle:
+            return OUT_OF_REACH
+        if self.terms is OF_FEATURES and self.gold == self.chosen:
+            return CORRECT
         if lacking:
             return NO_TAG if all(event.lexical for event in lacking) else NO_RULE
         margin = _ROUNDING * abs(self.gold_log_probability)
@@ -59,20 +83,23 @@ class Explanation:
     def differences(self) -> Records:
         """The rules that one tree uses more often. Their effects add up to chosen minus gold."""
         sides = (("gold", self.gold - self.chosen, -1), ("chosen", self.chosen - self.gold, 1))
-        return [
-            {"tree": tree, **_event_record(event), "times": times}
+        records: Records = [
+            {"tree": tree, **_event_record(event, self.terms), "times": times}
             | {"effect": finite(sign * times * event.log_probability)}
             for tree, events, sign in sides
             for event, times in sorted(events.items(), key=lambda item: item[0].log_probability)
         ]
+        if self.terms is OF_FEATURES:  # there are hundreds
+            records.sort(key=lambda record: -abs(record["effect"]))
+        return records
 
     def summary(self) -> dict[str, Any]:
         return {
             "sentence": self.case.number,
             "cause": self.cause,
             "wrong_brackets": self.case.wrong,
-            "gold_log_probability": finite(self.gold_log_probability),
-            "chosen_log_probability": finite(self.chosen_log_probability),
+            f"gold_{self.terms.total}": finite(self.gold_log_probability),
+            f"chosen_{self.terms.total}": finite(self.chosen_log_probability),
             "gap": finite(self.chosen_log_probability - self.gold_log_probability),
             "text": self.case.text(),
         }
@@ -87,7 +114,9 @@ def _total(events: Counter[Event]) -> float:
     return math.fsum(event.log_probability * times for event, times in events.items())
 
 
-def _event_record(event: Event) -> dict[str, Any]:
+def _event_record(event: Event, terms: Terms) -> dict[str, Any]:
+    if terms is OF_FEATURES:
+        return {"feature": event.text, "group": event.group, "weight": event.log_probability}
     return {
         "rule": event.text,
         "count": event.seen,
@@ -98,11 +127,11 @@ def _event_record(event: Event) -> dict[str, Any]:
 def explain(
     trained: TrainedModel, scorer: Scorer, gold_tags: bool, search: Search, progress: Progress
 ) -> list[Explanation]:
-    model = trained.that(Explains)
+    model = trained.model if isinstance(trained.model, HasFeatures) else trained.that(Explains)
     search = search._replace(derivations=True)
     if isinstance(model, Decodes):
-        search = search._replace(decode=model.decoders[0])
-        if trained.variant.written.get("decode") not in (None, "", search.decode):
+        search = search._replace(decode=_BY_DERIVATION)
+        if (trained.variant.written.get("decode") or model.decoders[0]) != search.decode:
             notice(
                 f"only a derivation has rules to explain, so these parses are by {search.decode}"
             )
@@ -115,20 +144,33 @@ def explain(
     roles = roles_of(score)
     explanations = []
     for position, prediction in enumerate(predictions):
-        gold, chosen = model.events(scorer.trees[position], sentences[position], prediction)
         case = Case(scorer.numbers[position], score.gold[position], score.parses[position], roles)
-        explanations.append(Explanation(case, prediction, Counter(gold), Counter(chosen)))
+        given = scorer.trees[position], sentences[position], prediction
+        if isinstance(model, HasFeatures):
+            weighed = Weighed([], []) if prediction.failure else model.weigh(*given)
+            events = _as_events(weighed.gold), _as_events(weighed.chosen)
+            obstacle = prediction.failure or weighed.obstacle
+            explanations.append(Explanation(case, prediction, *events, OF_FEATURES, obstacle))
+        else:
+            gold, chosen = model.events(*given)
+            explanations.append(Explanation(case, prediction, Counter(gold), Counter(chosen)))
     return explanations
+
+
+def _as_events(features: Sequence["Feature"]) -> Counter[Event]:
+    return Counter(Event(each.text, 0, each.weight, group=each.group) for each in features)
 
 
 def causes(explanations: Sequence[Explanation]) -> Records:
     wrong = sum(explanation.case.wrong for explanation in explanations)
     costs = {c: [each.case.wrong for each in explanations if each.cause == c] for c in CAUSES}
+    is_by_rules = explanations[0].terms is OF_RULES
+    unusual = (NOT_PARSED, OUT_OF_REACH) if is_by_rules else (NOT_PARSED, NO_RULE, NO_TAG)
     return [
         {"cause": cause, "sentences": len(found), "brackets": sum(found)}
         | {"share": percentage(sum(found), wrong)}
         for cause, found in costs.items()
-        if found or cause != NOT_PARSED
+        if found or cause not in unusual
     ]
 
 
@@ -151,7 +193,13 @@ def blamed(explanations: Sequence[Explanation]) -> tuple[Records, Records]:
         if explanation.cause == PREFERENCE:
             surplus.update(explanation.chosen)
             surplus.subtract(explanation.gold)
-    ranked = sorted(surplus.items(), key=lambda item: (-abs(item[1]), item[0].text))
-    overused = [_event_record(event) | {"times": times} for event, times in ranked if times > 0]
-    underused = [_event_record(event) | {"times": -times} for event, times in ranked if times < 0]
+    terms = explanations[0].terms
+
+    def blame(event: Event) -> float:
+        """A light feature may fire often, and decide nothing."""
+        return abs(surplus[event] * (event.log_probability if terms is OF_FEATURES else 1))
+
+    ranked = sorted(surplus.items(), key=lambda item: (-blame(item[0]), item[0].text))
+    overused = [_event_record(event, terms) | {"times": n} for event, n in ranked if n > 0]
+    underused = [_event_record(event, terms) | {"times": -n} for event, n in ranked if n < 0]
     return overused, underused

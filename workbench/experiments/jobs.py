@@ -5,15 +5,16 @@ Each is known by a key that names its inputs and the code that it runs, and noth
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from workbench.formats.json_trees import pack_trees, unpack_trees
-from workbench.models.interface import Progress, Search
+from workbench.learning.context import Progress
+from workbench.models.interface import Search
 from workbench.models.prediction import Predictor
-from workbench.models.registry import KINDS
+from workbench.models.registry import modules_of
 from workbench.models.trained import TrainedModel, train
 from workbench.models.training_data import TrainingData
 from workbench.models.variant import Variant
@@ -27,9 +28,9 @@ def _key(facts: list[Any]) -> str:
     return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:32]
 
 
-def code_digest(kind: str) -> str:
-    """Of what trains a kind of model and parses with it. Commands and reports are not in that."""
-    return source_digest(KINDS[kind], __name__)
+def code_digest(parts: Sequence[str]) -> str:
+    """Of what trains a variant and parses with it. Commands and reports are not in that."""
+    return source_digest(*modules_of(parts), __name__)
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Training:
     @cached_property
     def key(self) -> str:
         definitions = [option.definition for option in self.variant.own.values()]
-        code = code_digest(self.variant.kind.name)
+        code = code_digest(self.variant.parts)
         data = self.data.provenance, self.data.heads.text, self.data.dialect
         return _key([code, self.variant.canonical, definitions, data])
 
@@ -77,7 +78,7 @@ class Parsed(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    sizes: dict[str, int]
+    sizes: Mapping[str, float]
     training_seconds: float
     parsed: Parsed
 

@@ -36,7 +36,10 @@ def cumulative(text: str, own: OwnOptions) -> list[Variant]:
     variant = parse_variant(text, own)
     row = parse_variant("plain", own)
     selector = variant.kind.selector
+    of_wrappers = {option.name for wrapper in variant.wrappers for option in wrapper.options}
     shared = [name for name in row.options if name in variant.options and name != selector]
+    shared = [name for name in shared if not row.options[name].templates]
+    shared = [name for name in shared if name not in of_wrappers]
     with_other_default = [
         name for name in shared if row.options[name].default != variant.options[name].default
     ]
@@ -44,26 +47,39 @@ def cumulative(text: str, own: OwnOptions) -> list[Variant]:
     turn = written.index(selector) if selector in written else len(written)
     before = [name for name in written[:turn] if name in shared]
     before += [name for name in with_other_default if name not in before]
-    after = [name for name in written if name not in (*before, selector)]
+    after = [name for name in [*written, *variant.groups] if name not in (*before, selector)]
+    after.sort(key=lambda name: (name in of_wrappers, bool(variant.options[name].needs)))
+    groups = [name for name, option in variant.options.items() if option.default is True]
 
     rows = [row]
     for name in (*before, selector, *after):
         if name == selector and variant.kind is not row.kind:
             row = variant_of(variant.kind, {each: row[each] for each in shared}, own, "")
         if row[name] != variant[name]:
-            row = row.with_values({name: variant[name]})
+            # A model comes in without its features, which then get a step for each group.
+            off = {
+                each: False for each in groups if (variant.options[each].needs or selector) == name
+            }
+            row = row.with_values({name: variant[name], **off})
             rows.append(row.named(f"+ {item_text(name, variant[name])}"))
     return rows
 
 
 def leave_one_out(text: str, own: OwnOptions) -> list[Variant]:
-    """The variant, and then the variant with each of its items back at its default."""
+    """The variant, and then the variant without each of its items and groups of features."""
     variant = parse_variant(text, own)
     others = [
-        variant.without(name).named(f"no-{name}")
+        _without(variant, name)
         for name in variant.in_effect
         if name != variant.kind.selector  # the other items need that
     ]
+    others += [variant.with_values({name: False}).named(f"no-{name}") for name in variant.groups]
     if not others:
         notice(f"'{text}' has no item to leave out, since all its settings are defaults")
     return [variant, *others]
+
+
+def _without(variant: Variant, name: str) -> Variant:
+    dependent = [each for each, option in variant.options.items() if option.needs == name]
+    is_on_again = variant.options[name].default is True
+    return variant.without(name, *dependent).named(f"+ {name}" if is_on_again else f"no-{name}")

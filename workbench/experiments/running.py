@@ -6,7 +6,7 @@ from typing import Protocol
 
 from workbench.experiments.jobs import Job, Outcome, timed_parsing, timed_training
 from workbench.experiments.work_store import SavedModel, WorkStore
-from workbench.models.interface import Progress, unwatched
+from workbench.learning.context import Progress, unwatched
 from workbench.models.model_file import model_bytes, model_from_bytes
 from workbench.models.trained import TrainedModel
 from workbench.problems import counted, notice

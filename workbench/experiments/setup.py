@@ -18,15 +18,15 @@ from workbench.trees.heads import HeadRules
 
 def self_contained(experiment: Experiment) -> Experiment:
     """With the splits, head rules and dialect themselves in place of their files."""
-    own = read_own_options(experiment.splits)
+    own = read_own_options([*experiment.splits, *experiment.features])
     if taken := sorted(own.keys() & experiment.own.keys()):
-        raise UsageError(f"the split '{taken[0]}' is defined twice")
+        raise UsageError(f"the item '{taken[0]}' is defined twice")
     if rules := read_head_rules(experiment.heads):
         experiment = replace(experiment, heads="", head_rules=rules.text)
     if names_a_file(experiment.dialect):
         text = dialect_named(experiment.dialect).text
         experiment = replace(experiment, dialect="", dialect_text=text)
-    return replace(experiment, splits=(), own={**experiment.own, **own})
+    return replace(experiment, splits=(), features=(), own={**experiment.own, **own})
 
 
 def head_rules_of(experiment: Experiment, train: Corpus) -> HeadRules:

@@ -19,7 +19,7 @@ from workbench.models.variant import Variant
 from workbench.outputs import OutputFolder
 from workbench.problems import UsageError, WorkbenchError
 from workbench.transforms.options import Option
-from workbench.transforms.splits_file import FORMAT_VERSION, add_splits, as_tables
+from workbench.transforms.splits_file import FORMAT_VERSION, Restrictions, add_splits, as_tables
 
 _UNITS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600}
 _SPLITS = "splits.toml"
@@ -47,7 +47,7 @@ def _is_as_tune_writes_it(path: Path) -> bool:
         text = path.read_text("utf-8")
         usage = re.match(f"{_USAGE} --variant '(.*)'\n(?:#.*\n)*", text)
         own: dict[str, Option] = {}
-        add_splits(read_toml(text, str(path), FORMAT_VERSION), text, str(path), own, ())
+        add_splits(read_toml(text, str(path), FORMAT_VERSION), text, str(path), own, Restrictions())
     except (OSError, ValueError):
         return False
     if usage is None or not own.keys() <= set(usage[1].split(",")):

@@ -14,7 +14,7 @@ from workbench.experiments.experiment import Experiment
 from workbench.experiments.judge import Counts, Judge, f1_of
 from workbench.experiments.mining import Candidate, mine
 from workbench.experiments.setup import head_rules_of
-from workbench.models.interface import Progress
+from workbench.learning.context import Progress
 from workbench.models.variant import Variant
 from workbench.models.variant_strings import extended
 from workbench.problems import UsageError
@@ -61,6 +61,8 @@ class Tuner:
     def __init__(
         self, trees: Corpus, start: Variant, experiment: Experiment, english: bool, jobs: int | None
     ) -> None:
+        if start.atoms:
+            raise UsageError(f"tune needs quick trials, and {start.name} learns feature weights")
         if not start.makes_a_grammar:
             raise UsageError(f"a {start.kind.name} model has no annotations to tune")
         self._heads = head_rules_of(experiment, trees)

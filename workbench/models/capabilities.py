@@ -1,7 +1,7 @@
 """What a model may be able to do besides predicting. A command asks, and refuses without it."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar, cast, runtime_checkable
 
 from workbench.models.interface import Prediction, Search
 from workbench.transforms.transform import Transform
@@ -9,9 +9,11 @@ from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
 
 if TYPE_CHECKING:
+    from workbench.learning.linear import Feature
     from workbench.models.cfg.rules import Cfg
     from workbench.models.grammars.counts import Counts
 
+Capable = TypeVar("Capable")
 Records = list[dict[str, Any]]
 
 
@@ -90,6 +92,7 @@ class Event(NamedTuple):
     seen: int  # times in training
     log_probability: float
     lexical: bool = False
+    group: str = ""  # of a feature, whose weight then stands for the log probability
 
 
 @runtime_checkable
@@ -98,6 +101,35 @@ class Explains(Protocol):
         self, gold: Tree, sentence: Sentence, prediction: Prediction
     ) -> tuple[list[Event], list[Event]]:
         """The factors of the gold tree's probability, and of the predicted one's."""
+
+
+class Weighed(NamedTuple):
+    """The features of a gold tree and of the predicted one, each as often as it fires."""
+
+    gold: Sequence["Feature"]
+    chosen: Sequence["Feature"]
+    obstacle: str = ""  # why the search could not have found the gold tree, whatever its score
+
+
+@runtime_checkable
+class HasFeatures(Protocol):
+    def heaviest(self, name: str | None, most: int) -> list["Feature"]:
+        """Of all, or of a group, or those that mention a word or label. 0 is no limit."""
+
+    def weigh(self, gold: Tree, sentence: Sentence, prediction: Prediction) -> Weighed: ...
+
+
+@runtime_checkable
+class HasTransitions(Protocol):
+    def transitions(self, given: Sentence | Tree) -> Records:
+        """The step, stack, buffer and action: the model's own, or for a tree the oracle's."""
+
+
+def having(model: Any, capability: Callable[..., Capable]) -> Capable | None:
+    """The model if it has the capability, or else the first inside it that has."""
+    while model is not None and not isinstance(model, cast(type, capability)):
+        model = getattr(model, "base", None)
+    return cast(Capable | None, model)
 
 
 # How a refusal goes on after "a ... model".

@@ -29,11 +29,11 @@ def report_idle_settings(
 
 def report_unused_splits(own: OwnOptions, variants: Sequence[Variant]) -> None:
     if own and not any(variant.own for variant in variants):
-        notice(f"no variant has any of your splits; name them in --variant: {listed(list(own))}")
+        notice(f"no variant has any of your own items; name them in --variant: {listed(list(own))}")
 
 
 def _may_use_heads(variant: Variant) -> bool:
-    if variant.kind.uses_heads:
+    if variant.kind.uses_heads or variant.wrappers:
         return True
     if not variant.makes_a_grammar:
         return False

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
-from workbench.models.archive import Archive
-from workbench.models.checkpoints import Checkpoints
+from workbench.formats.archive import Archive
+from workbench.learning.atoms import Atoms
+from workbench.learning.context import Context
 from workbench.models.training_data import TrainingData
 from workbench.transforms.options import Option
 from workbench.transforms.settings import Settings
@@ -21,6 +22,7 @@ class Search(NamedTuple):
     kbest: int = 1
     details: bool = False  # whether to find the sentence's probability and brackets' confidences
     derivations: bool = False  # whether `Prediction.derivation` is wanted
+    quick_lists: bool = False  # for a reranker: they may be shorter, and have only scores
     jobs: int | None = None  # threads; by default one for each core available
     memory: float = 3.0  # gigabytes for all threads together
 
@@ -35,6 +37,7 @@ class Prediction(NamedTuple):
     runners_up: Sequence["Prediction"] = ()
     sentence_log_probability: float | None = None
     confidences: Mapping[tuple[str, int, int], float] | None = None  # by label, start and end
+    score: float | None = None  # by which it was ranked, if that is not its log probability
 
 
 class NoParse(NamedTuple):
@@ -55,25 +58,8 @@ class Model(Protocol):
 
     def save(self, archive: Archive) -> None: ...
 
-    def describe(self) -> dict[str, int]:
-        """Its sizes. Tables show "symbols" and "rules", where it has those."""
-
-
-# Is told what is under way, and the share of the work that is done.
-Progress = Callable[[str, float], None]
-
-
-def unwatched(stage: str, share: float) -> None:
-    pass
-
-
-@dataclass(frozen=True)
-class Context:
-    """What a training may use."""
-
-    threads: int = 1
-    progress: Progress = unwatched
-    checkpoints: Checkpoints = field(default_factory=Checkpoints)
+    def describe(self) -> Mapping[str, float]:
+        """Its sizes. Tables show "symbols", "rules" and those that start with "held_out_"."""
 
 
 class Preset(NamedTuple):
@@ -93,6 +79,8 @@ class Kind:
     presets: Mapping[str, Preset] = field(default_factory=dict)
     is_iterative: bool = False  # it learns in rounds from a random start, so seed and time matter
     uses_heads: bool = False  # whatever its settings
+    gives_phrases: bool = True  # and not only tags
+    atoms: Sequence[Atoms] = ()  # of the linear models in it, to which users can add templates
     # Puts the parameters of a model file of format 1 into an archive, for kinds that had those.
     upgrade: Callable[[Any, Archive], None] | None = None
 
@@ -100,3 +88,23 @@ class Kind:
     def selector(self) -> str:
         """The option that chooses this kind: one with its name, if it has that, or `model`."""
         return self.name if any(option.name == self.name for option in self.options) else "model"
+
+
+TrainBase = Callable[[TrainingData, Context], Model]
+
+
+@dataclass(frozen=True)
+class Wrapper:
+    """An item that puts a model around the one that a variant's other items describe.
+
+    The outer model has the inner one as its `base`, which is saved and loaded for it.
+    """
+
+    options: Sequence[Option]  # the first turns it on
+    train: Callable[[Settings, TrainingData, Context, TrainBase], Model]
+    load: Callable[[Settings, Archive, Model], Model]
+    atoms: Sequence[Atoms] = ()
+
+    @property
+    def name(self) -> str:
+        return self.options[0].name

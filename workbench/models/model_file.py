@@ -10,16 +10,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
+from workbench.formats.archive import ZIP_MAGIC, Archive, read_manifest, unzipped, zipped
+from workbench.formats.archive_checks import require, strings
 from workbench.formats.text import decode, read_bytes
 from workbench.inputs import note_file
-from workbench.models.archive import ZIP_MAGIC, Archive, read_manifest, unzipped, zipped
 from workbench.models.capabilities import IsContextFree, IsCounted
 from workbench.models.cfg.model import CfgModel, as_model
 from workbench.models.cfg.reader import looks_like_grammar, read_grammar
 from workbench.models.cfg.writer import written_text
-from workbench.models.checks import require, strings
 from workbench.models.grammars import text_form
-from workbench.models.trained import TrainedModel
+from workbench.models.trained import TrainedModel, load_parts, save_parts
 from workbench.models.training_data import Provenance
 from workbench.models.variant import Variant
 from workbench.models.variant_strings import parse_variant
@@ -48,7 +48,7 @@ def model_bytes(trained: TrainedModel) -> bytes:
     if isinstance(trained.model, CfgModel):
         return model_text(trained).encode("utf-8")
     archive = Archive()
-    trained.model.save(archive)
+    save_parts(trained, archive)
     manifest = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -187,4 +187,4 @@ def _loaded(variant: Variant, archive: Archive, stored: Mapping[str, Any]) -> Tr
     data = stored["data"]
     (dialect,) = strings([stored.get("dialect", "")])
     provenance = Provenance(str(data["fingerprint"]), int(data["trees"]), int(data["tokens"]))
-    return TrainedModel(variant.kind.load(variant, archive), variant, provenance, dialect)
+    return TrainedModel(load_parts(variant, archive), variant, provenance, dialect)

@@ -5,10 +5,10 @@ from functools import cache
 from itertools import islice
 
 from workbench.formats.dialects import UNKNOWN_TAG
-from workbench.models.capabilities import Decodes, KBest, KnowsTags
+from workbench.models.capabilities import LACKS, Decodes, KBest, KnowsTags, having
 from workbench.models.interface import NoParse, Prediction, Search
 from workbench.models.trained import TrainedModel
-from workbench.problems import UsageError, notice
+from workbench.problems import UsageError, WorkbenchError, notice
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import NO_PARSE, NO_TREE, ROOT, Tree, plain_label
 
@@ -28,6 +28,7 @@ def length_refusal(sentence: Sentence) -> NoParse | None:
 class Predictor:
     def __init__(self, trained: TrainedModel, search: Search) -> None:
         self._model = trained.model
+        self._lexicon = having(trained.model, KnowsTags)
         self.search = search._replace(decode=_decoder(trained, search))
         self._unknown_tags: set[str] = set()
 
@@ -41,10 +42,10 @@ class Predictor:
             yield self._fallback(sentence, result) if isinstance(result, NoParse) else result
 
     def _report_unknown_tags(self, sentences: Sequence[Sentence]) -> None:
-        if not isinstance(self._model, KnowsTags):
+        if self._lexicon is None:
             return
         for tag in dict.fromkeys(tag for sentence in sentences for tag in sentence.tags or ()):
-            if tag not in self._unknown_tags and not self._model.knows_tag(tag):
+            if tag not in self._unknown_tags and not self._lexicon.knows_tag(tag):
                 self._unknown_tags.add(tag)
                 notice(f"the grammar has no tag '{tag}'; such words are parsed as if untagged")
 
@@ -58,16 +59,18 @@ class Predictor:
 
     def _likeliest_tags(self, words: Sequence[str]) -> list[str]:
         tags = {}
-        if words and isinstance(self._model, KnowsTags):
+        if words and self._lexicon:
             distinct = list(islice(dict.fromkeys(words), _MOST_TAGGED))
-            tags = dict(zip(distinct, self._model.likeliest_tags(distinct), strict=True))
+            tags = dict(zip(distinct, self._lexicon.likeliest_tags(distinct), strict=True))
         return [tags.get(word, UNKNOWN_TAG) for word in words]
 
 
 def _decoder(trained: TrainedModel, search: Search) -> str:
     """The decoder's name, after checking that the model can make this search."""
     rankers = trained.that(KBest).ranking_decoders if search.kbest > 1 else ()
-    if not search.decode and not isinstance(trained.model, Decodes):
+    if not isinstance(trained.model, Decodes):
+        if search.decode:
+            raise WorkbenchError(f"a {trained.variant.parts[-1]} model {LACKS[Decodes]}")
         return ""
     decoders = trained.that(Decodes).decoders
     decode = search.decode or str(trained.variant.written.get("decode") or decoders[0])

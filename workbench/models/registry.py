@@ -1,8 +1,10 @@
 """The kinds of model. Nothing else outside a kind's own folder names it."""
 
+from collections.abc import Iterable
 from importlib import import_module
 
-from workbench.models.interface import Kind
+from workbench.learning.atoms import Atoms
+from workbench.models.interface import Kind, Wrapper
 from workbench.transforms.options import Option, Values
 
 # Each kind's module, which has it as KIND. The first is the default.
@@ -10,9 +12,15 @@ KINDS = {
     "pcfg": "workbench.models.pcfg.kind",
     "collins": "workbench.models.collins.kind",
     "latent": "workbench.models.latent.kind",
+    "perceptron": "workbench.models.perceptron",
+    "crf": "workbench.models.crf",
+    "shift-reduce": "workbench.models.shift_reduce.kind",
+    "tagger": "workbench.models.tagger",
     "right-branching": "workbench.models.right_branching",
 }
 DEFAULT_KIND = next(iter(KINDS))
+# Likewise for WRAPPER. Where a variant has several, the first is the innermost.
+WRAPPERS = {"rerank": "workbench.models.rerank.wrapper"}
 
 # Every kind has these two. It lists them itself only to give them a place among its own.
 MODEL = Option("model", "The kind of model.", Values(text="NAME"), DEFAULT_KIND)
@@ -26,3 +34,18 @@ def kind_named(name: str) -> Kind:
 
 def all_kinds() -> list[Kind]:
     return [kind_named(name) for name in KINDS]
+
+
+def all_wrappers() -> list[Wrapper]:
+    return [import_module(module).WRAPPER for module in WRAPPERS.values()]
+
+
+def all_atoms() -> list[Atoms]:
+    users: list[Kind | Wrapper] = [*all_kinds(), *all_wrappers()]
+    return list(dict.fromkeys(atoms for user in users for atoms in user.atoms))
+
+
+def modules_of(names: Iterable[str]) -> list[str]:
+    """Of some kinds and wrappers. One that this version lacks has none."""
+    modules = KINDS | WRAPPERS
+    return [modules[name] for name in names if name in modules]

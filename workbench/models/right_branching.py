@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 
-from workbench.models.archive import Archive
-from workbench.models.checks import strings
-from workbench.models.interface import Context, Kind, Prediction, Search
+from workbench.formats.archive import Archive
+from workbench.formats.archive_checks import strings
+from workbench.learning.context import Context
+from workbench.models.interface import Kind, Prediction, Search
 from workbench.models.training_data import TrainingData
 from workbench.transforms.settings import Settings
 from workbench.trees.clean import clean

@@ -1,14 +1,20 @@
 """A model together with what it was made from, as commands handle it."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
+from functools import partial
+from typing import Any, TypeVar
 
-from workbench.models.capabilities import LACKS
-from workbench.models.interface import Context, Model, Progress, unwatched
+from workbench.formats.archive import Archive
+from workbench.learning.context import Context, Progress, unwatched
+from workbench.models.capabilities import LACKS, having
+from workbench.models.interface import Model, TrainBase, Wrapper
+from workbench.models.registry import modules_of
 from workbench.models.training_data import Provenance, TrainingData
 from workbench.models.variant import Variant
 from workbench.problems import WorkbenchError
+from workbench.source_code import source_digest
 from workbench.threads import thread_count
 
 Capable = TypeVar("Capable")
@@ -23,9 +29,10 @@ class TrainedModel:
 
     def that(self, capability: Callable[..., Capable]) -> Capable:
         """The model, if it has the capability; otherwise a refusal in one line."""
-        if not isinstance(self.model, cast(type, capability)):
+        model = having(self.model, capability)
+        if model is None:
             raise WorkbenchError(f"a {self.variant.kind.name} model {LACKS[capability]}")
-        return cast(Capable, self.model)
+        return model
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -39,5 +46,39 @@ class TrainedModel:
 def train(
     variant: Variant, data: TrainingData, jobs: int | None = None, progress: Progress = unwatched
 ) -> TrainedModel:
-    model = variant.kind.train(variant, data, Context(thread_count(jobs), progress))
-    return TrainedModel(model, variant, data.provenance, data.dialect)
+    train_model: TrainBase = partial(variant.kind.train, variant.of_base)
+    for wrapper in variant.wrappers:
+        train_model = partial(_train_wrapped, wrapper, variant, train_model)
+    context = Context(thread_count(jobs), progress, name=_checkpoint_name(variant, data))
+    return TrainedModel(train_model(data, context), variant, data.provenance, data.dialect)
+
+
+def _train_wrapped(
+    wrapper: Wrapper, variant: Variant, train_base: TrainBase, data: TrainingData, context: Context
+) -> Model:
+    return wrapper.train(variant, data, context, train_base)
+
+
+def _checkpoint_name(variant: Variant, data: TrainingData) -> str:
+    code = source_digest(*modules_of(variant.parts))
+    facts = [code, variant.to_json() | {"variant": ""}, data.provenance, data.heads.text]
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
+
+
+def save_parts(trained: TrainedModel, archive: Archive) -> None:
+    model: Any = trained.model
+    for _ in trained.variant.wrappers:
+        model.save(archive)
+        model = model.base
+        archive = archive.member("base")
+    model.save(archive)
+
+
+def load_parts(variant: Variant, archive: Archive) -> Model:
+    archives = [archive]
+    for _ in variant.wrappers:
+        archives.append(archives[-1].member("base"))
+    model = variant.kind.load(variant.of_base, archives.pop())
+    for wrapper in variant.wrappers:
+        model = wrapper.load(variant, archives.pop(), model)
+    return model

@@ -1,13 +1,19 @@
 """The trees that models are trained on."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar, cast
 
 from workbench.corpora.corpus import Corpus
+from workbench.formats.text import Place
 from workbench.formats.writing import Fingerprint
 from workbench.problems import WorkbenchError, counted, notice
 from workbench.transforms.nodes import Nodes
 from workbench.trees.heads import HeadRules
+from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree, is_failed_parse
+
+Result = TypeVar("Result")
 
 
 class Provenance(NamedTuple):
@@ -39,5 +45,32 @@ class TrainingData:
                 f"without words; the first is at {unusable[0]}"
             )
         self.nodes = Nodes(self.trees, heads)
+        self._remembered: dict[str, tuple[Hashable, Any]] = {}
         tokens = int(self.nodes.is_tag.sum())
         self.provenance = Provenance(str(Fingerprint(self.trees)), len(self.trees), tokens)
+
+    @cached_property
+    def sentences(self) -> list[Sentence]:
+        """With their right tags."""
+        return [Sentence.of_tree(tree, with_tags=True) for tree in self.trees]
+
+    def remembered(self, purpose: str, key: Hashable, compute: Callable[[], Result]) -> Result:
+        """For the next variant that asks with this key. Only the last for each purpose is kept."""
+        known = self._remembered.pop(purpose, None)
+        if known is None or known[0] != key:
+            known = None  # its memory is needed
+            known = key, compute()
+        self._remembered[purpose] = known
+        return cast(Result, known[1])
+
+    def without(self, held_out: range) -> "TrainingData":
+        trees = [*self.trees[: held_out.start], *self.trees[held_out.stop :]]
+        return TrainingData(
+            Corpus("training trees", trees, [Place("", 0)] * len(trees)), self.heads
+        )
+
+
+def jackknife(count: int, folds: int) -> list[range]:
+    """Runs of neighbouring trees, so that a document's rare words are new to the other folds."""
+    folds = min(folds, count)
+    return [range(count * fold // folds, count * (fold + 1) // folds) for fold in range(folds)]

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from workbench.models.interface import Kind
-from workbench.models.registry import KINDS, MODEL, SEED, kind_named
+from workbench.learning.atoms import Atoms
+from workbench.models.interface import Kind, Wrapper
+from workbench.models.registry import KINDS, MODEL, SEED, all_wrappers, kind_named
 from workbench.problems import UsageError
 from workbench.transforms.options import Option, OwnOptions, Setting
 from workbench.transforms.own_options import own_option
@@ -32,6 +33,38 @@ class Variant(Settings):
         """The options that differ from their defaults, in the order in which they were written."""
         changed = self.changed
         return [name for name in self.written if name in changed]
+
+    @property
+    def groups(self) -> list[str]:
+        """The built-in groups of features that are on."""
+        return [
+            name
+            for name, option in self.options.items()
+            if option.default is True and self[name] and (not option.needs or self[option.needs])
+        ]
+
+    @property
+    def wrappers(self) -> list[Wrapper]:
+        """Those that are on, the innermost first. A user's split may have the name of one."""
+        return [each for each in all_wrappers() if self[each.name] and each.name not in self.own]
+
+    @property
+    def of_base(self) -> "Variant":
+        """Without its wrappers."""
+        return self.without(*(option.name for each in self.wrappers for option in each.options))
+
+    @property
+    def parts(self) -> list[str]:
+        """The names of its kind and its wrappers."""
+        return [self.kind.name, *(wrapper.name for wrapper in self.wrappers)]
+
+    @property
+    def atoms(self) -> list[Atoms]:
+        return [*self.kind.atoms, *(atoms for each in self.wrappers for atoms in each.atoms)]
+
+    @property
+    def is_iterative(self) -> bool:
+        return self.kind.is_iterative or bool(self.wrappers)
 
     def named(self, name: str) -> "Variant":
         return replace(self, name=name)
@@ -63,22 +96,25 @@ class Variant(Settings):
             raise ValueError("unknown kind of model")
         own = {option.name: option for option in map(own_option, stored["splits"])}
         blank = variant_of(kind_named(stored["kind"]), {}, own, str(stored["variant"]))
-        values = {}
+        values: dict[str, Setting] = {}
         for name, value in stored["settings"].items():
             option = blank.options[name]
-            if value != option.default:
+            if value is False and option.default is True:
+                values[name] = False
+            elif value != option.default:
                 values[name] = checked_setting(option, None if value is True else str(value))
         return blank.with_values(values)
 
 
 def variant_of(kind: Kind, values: Mapping[str, Setting], own: OwnOptions, name: str) -> Variant:
     options = {option.name: option for option in (*kind.options, MODEL, SEED)}
-    blank = Variant(options, {}, name, kind)
-    if blank.makes_a_grammar:
-        if taken := sorted(own.keys() & options.keys()):
-            raise UsageError(f"the name '{taken[0]}' is taken, in the {kind.name} model")
-        blank = replace(blank, options={**options, **own})
-    return blank.with_values(values)
+    if not Settings(options, {}).makes_a_grammar:
+        own = {key: option for key, option in own.items() if option.templates}
+    if taken := sorted(own.keys() & options.keys()):
+        raise UsageError(f"the name '{taken[0]}' is taken, in the {kind.name} model")
+    of_wrappers = {option.name: option for each in all_wrappers() for option in each.options}
+    of_wrappers = {key: option for key, option in of_wrappers.items() if key not in own}
+    return Variant({**options, **own, **of_wrappers}, {}, name, kind).with_values(values)
 
 
 def checked_setting(option: Option, value: str | None) -> Setting:

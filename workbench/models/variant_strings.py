@@ -5,13 +5,23 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from workbench.learning.atoms import first_fault
 from workbench.models.interface import Kind, Preset
-from workbench.models.registry import DEFAULT_KIND, KINDS, MODEL, SEED, all_kinds, kind_named
+from workbench.models.registry import (
+    DEFAULT_KIND,
+    KINDS,
+    MODEL,
+    SEED,
+    all_atoms,
+    all_kinds,
+    all_wrappers,
+    kind_named,
+)
 from workbench.models.variant import Variant, checked_setting, variant_of
 from workbench.problems import UsageError, suggestion
 from workbench.transforms.options import NO_OPTIONS, Option, OwnOptions, Values
 from workbench.transforms.settings import item_text
-from workbench.transforms.splits_file import read_splits
+from workbench.transforms.splits_file import Restrictions, read_splits
 
 
 class _Item(NamedTuple):
@@ -51,7 +61,9 @@ def _presets() -> dict[str, Preset]:
 def _all_options() -> dict[str, Option]:
     """Where several kinds have an option by one name, the first kind's."""
     options: dict[str, Option] = {}
-    for option in (*(option for kind in all_kinds() for option in kind.options), MODEL, SEED):
+    of_kinds = (option for kind in all_kinds() for option in kind.options)
+    of_wrappers = (option for wrapper in all_wrappers() for option in wrapper.options)
+    for option in (*of_kinds, MODEL, SEED, *of_wrappers):
         options.setdefault(option.name, option)
     kinds = tuple(kind.name for kind in all_kinds() if kind.selector == MODEL.name)
     options[MODEL.name] = replace(MODEL, values=Values(words=kinds))
@@ -67,8 +79,12 @@ def reserved_names() -> set[str]:
     return {MODEL.name, SEED.name, *(option.name for option in kind.options), *kind.presets}
 
 
+def restrictions() -> Restrictions:
+    return Restrictions(reserved_names(), lambda templates: first_fault(templates, all_atoms()))
+
+
 def read_own_options(paths: Iterable[str]) -> dict[str, Option]:
-    return read_splits(paths, reserved_names())
+    return read_splits(dict.fromkeys(paths), restrictions())
 
 
 def _expanded(text: str, own: OwnOptions) -> Iterator[_Item]:
@@ -109,7 +125,8 @@ def _with_items(variant: Variant, items: list[_Item], own: OwnOptions) -> Varian
     values = dict(variant.written)
     for item in items:
         if item.is_taken_back:
-            values[item.name] = general[item.name].default
+            option = general[item.name]
+            values[item.name] = option.default if option.values else False
         else:
             values[item.name] = checked_setting(
                 variant.options.get(item.name, general[item.name]), item.value
@@ -117,7 +134,20 @@ def _with_items(variant: Variant, items: list[_Item], own: OwnOptions) -> Varian
     for name in [name for name in values if name not in variant.options]:
         if values.pop(name) != general[name].default:
             raise UsageError(_foreign_item(name, variant))
-    return replace(variant, written=values)
+    return _checked(replace(variant, written=values))
+
+
+def _checked(variant: Variant) -> Variant:
+    for name in variant.changed:
+        option = variant.options[name]
+        if option.needs and not variant[option.needs]:
+            raise UsageError(f"'{name}' is a part of {option.needs}, which '{variant.name}' lacks")
+        if option.templates and not any(atoms.fit(option.templates) for atoms in variant.atoms):
+            owner = next(atoms for atoms in all_atoms() if atoms.fit(option.templates))
+            raise UsageError(
+                f"'{name}' has features for {owner.model}, which '{variant.name}' lacks"
+            )
+    return variant
 
 
 def _foreign_item(name: str, variant: Variant) -> str:
@@ -127,13 +157,18 @@ def _foreign_item(name: str, variant: Variant) -> str:
     return f"the {variant.kind.name} model takes no item '{name}'"
 
 
+def _description(option: Option) -> str:
+    is_on = option.default is True
+    return f"{option.description} On, unless no-{option.name}." if is_on else option.description
+
+
 def describe_items(own: OwnOptions = NO_OPTIONS) -> list[dict[str, str]]:
     orders_first = sorted(
         {**_all_options(), **own}.values(),
         key=lambda option: option.name not in ("v", "h", "binarize", "v-min", "h-min"),
     )
     rows = [
-        {"name": option.name, "usage": option.usage, "description": option.description}
+        {"name": option.name, "usage": option.usage, "description": _description(option)}
         for option in orders_first
     ]
     for name, preset in _presets().items():

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from workbench.experiments import explanation as explaining
-from workbench.experiments.explanation import Explanation
+from workbench.experiments.explanation import OF_RULES, OUT_OF_REACH, Explanation
 from workbench.reporting.errors import SENTENCE_TEXT, counts
 from workbench.reporting.report import Report
 from workbench.reporting.table import Column, Record, Table
@@ -17,33 +17,43 @@ def _or_infinite(key: str, header: str, infinity: str) -> Column:
 
 
 _RULE = [Column("rule", "rule"), *counts("count"), _or_infinite("log_probability", "log P", "-inf")]
+_FEATURE = [
+    Column("feature", "feature"),
+    Column("group", "group"),
+    Column("weight", "weight", "+.2f"),
+]
+_FIRST_FEATURES = 20
 
 
 def sentence_report(explanation: Explanation) -> Report:
     summary = explanation.summary()
     gold = explanation.gold_log_probability
     chosen = explanation.chosen_log_probability
-    notes = [f"Verdict: {explanation.cause}."]
+    is_by_rules = explanation.terms is OF_RULES
+    obstacle = f": {explanation.obstacle}" if explanation.cause == OUT_OF_REACH else ""
+    notes = [f"Verdict: {explanation.cause}{obstacle}."]
     if explanation.parse.failure:
         notes.append(f"There is no parse: {explanation.parse.failure}.")
     else:
         notes.append(
-            f"Natural log P: chosen {chosen:.2f}, gold {gold:.2f}. "
+            f"{'Natural log P' if is_by_rules else 'Score'}: chosen {chosen:.2f}, gold {gold:.2f}. "
             f"The effects add up to the gap, {chosen - gold:+.2f}."
         )
     columns = [
         Column("tree", "only in"),
-        *_RULE,
+        *(_RULE if is_by_rules else _FEATURE),
         *counts("times"),
         _or_infinite("effect", "effect", "+inf"),
     ]
-    return Report(
-        {"rules": Table("", columns, explanation.differences(), notes)}, {"rules": 0}, summary
-    )
+    name = f"{explanation.terms.event}s"
+    table = Table("", columns, explanation.differences(), notes)
+    return Report({name: table}, {name: 0 if is_by_rules else _FIRST_FEATURES}, summary)
 
 
 def corpus_report(explanations: Sequence[Explanation], title: str) -> Report:
     overused, underused = explaining.blamed(explanations)
+    is_by_rules = explanations[0].terms is OF_RULES
+    event = _RULE if is_by_rules else _FEATURE
     causes = [
         Column("cause", "cause"),
         *counts("sentences", "brackets"),
@@ -58,10 +68,10 @@ def corpus_report(explanations: Sequence[Explanation], title: str) -> Report:
         ),
         "overused": Table(
             "Where a wrong tree is preferred: used too often",
-            [*_RULE, Column("times", "too many", ",")],
+            [*event, Column("times", "too many", ",")],
             overused,
         ),
-        "underused": Table("And too seldom", [*_RULE, Column("times", "too few", ",")], underused),
+        "underused": Table("And too seldom", [*event, Column("times", "too few", ",")], underused),
         "sentences": Table(
             "Sentences",
             [
@@ -74,4 +84,6 @@ def corpus_report(explanations: Sequence[Explanation], title: str) -> Report:
         ),
     }
     first_screen = {"causes": 0, "lacking": 5, "overused": 5, "underused": 5}
+    if not is_by_rules:
+        del tables["lacking"], first_screen["lacking"]
     return Report(tables, first_screen, hint="One sentence with --sentence N.")

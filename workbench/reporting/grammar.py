@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
-from workbench.models.capabilities import HasRules, HasSubsymbols
+from workbench.models.capabilities import HasFeatures, HasRules, HasSubsymbols
 from workbench.models.cfg.checks import Finding
 from workbench.models.cfg.rules import Cfg
 from workbench.models.cfg.writer import rule_line
 from workbench.models.trained import TrainedModel
-from workbench.problems import counted
+from workbench.problems import WorkbenchError, counted
 from workbench.reporting import formats
 from workbench.reporting.table import Column, Record, Table
 from workbench.reporting.terminal import rendered, visible
@@ -89,8 +89,26 @@ def rules_table(rules: Sequence[Record], symbol: str, top: int) -> Table:
     )
 
 
+def _features(
+    trained: TrainedModel, model: HasFeatures, name: str | None, top: int, as_json: bool
+) -> str:
+    records = [
+        {"feature": feature.text, "group": feature.group, "weight": feature.weight}
+        for feature in model.heaviest(name, top)
+    ]
+    if name is not None and not records:
+        raise WorkbenchError(f"no feature is of a group '{name}', or has it as a word or label")
+    if as_json:
+        return formats.as_json({**trained.summary(), "features": records})
+    columns = [Column("feature", "feature"), Column("group", "group")]
+    table = Table("The heaviest features", [*columns, Column("weight", "weight", "+.2f")], records)
+    return rendered(*([sizes_table(trained)] if name is None else []), table)
+
+
 def description(trained: TrainedModel, symbol: str | None, top: int, as_json: bool) -> str:
     model = trained.model
+    if isinstance(model, HasFeatures):
+        return _features(trained, model, symbol, top, as_json)
     subsymbols = model.subsymbols(symbol) if isinstance(model, HasSubsymbols) else []
     if symbol is None:
         facts = trained.summary()

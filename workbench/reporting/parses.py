@@ -33,6 +33,7 @@ def _tree_record(parse: Prediction, best: Prediction) -> dict[str, Any]:
     return {
         "tree": one_line(parse.tree),
         "log_probability": parse.log_probability,
+        **({} if parse.score is None else {"score": parse.score}),
         "brackets": [
             dict(zip(("label", "start", "end"), bracket, strict=True))
             | {"confidence": None if known is None else known.get(bracket, 0.0)}

@@ -9,6 +9,7 @@ from workbench.reporting.dependencies import ATTACHMENT_COLUMNS
 from workbench.reporting.table import Column, Record, Table
 from workbench.scoring.brackets.parseval import Score, Scorer
 from workbench.scoring.comparison import Comparison
+from workbench.scoring.metrics import TAGGING
 from workbench.scoring.significance import SAMPLES
 
 if TYPE_CHECKING:
@@ -64,6 +65,9 @@ def comparison_table(
     comparison: Comparison, title: str, first_header: str = "system", notes: Sequence[str] = ()
 ) -> Table:
     results = comparison.results
+    main = comparison.scorer.metrics[0]
+    low, high = f"{main.key}_low", f"{main.key}_high"
+    delta = "Δtags" if main is TAGGING else "ΔF1"
 
     def difference(record: Record) -> str:
         return "" if record is results[0] else f"{record['difference']:+.1f}"
@@ -80,23 +84,27 @@ def comparison_table(
         Column("precision", "P", ".1f"),
         Column("recall", "R", ".1f"),
         Column("f1", "F1", ".1f"),
-        Column(
-            "f1_low", "95% CI", lambda record: f"{record['f1_low']:.1f}–{record['f1_high']:.1f}"
-        ),
-        Column("difference", "ΔF1", difference),
+        Column(low, "95% CI", lambda record: f"{record[low]:.1f}–{record[high]:.1f}"),
+        Column("difference", delta, difference),
         Column("p_holm", "p", p_value),
         Column("exact", "exact", ".1f"),
+        Column("tagging", "tags", ".2f"),
         *ATTACHMENT_COLUMNS,
         Column("failed", "fail", "d"),
         Column("sentences_per_second", "sent/s", ".0f"),
     ]
     method = f"CI: bootstrap over sentences ({SAMPLES:,} samples, seed {comparison.seed})."
     if len(results) > 1:
-        method += " ΔF1 and p: against the first row, by a paired randomization test"
+        method += f" {delta} and p: against the first row, by a paired randomization test"
         method += (
             f", Holm-adjusted for {len(results) - 1} comparisons." if len(results) > 2 else "."
         )
     idle: tuple[str, ...] = () if len(results) > 1 else ("difference", "p_holm")
+    if main is TAGGING:
+        idle += ("symbols", "rules", "precision", "recall", "f1", "exact")
+        columns.sort(key=lambda column: column.key not in ("name", "tagging"))
+    else:
+        idle += ("tagging",) if TAGGING not in comparison.scorer.metrics else ("exact",)
     if "uas" in results[0]:  # to keep within 80 columns; CSV and JSON have these still
         idle += ("precision", "recall", "exact")
     return Table(
@@ -104,7 +112,7 @@ def comparison_table(
         [column for column in columns if column.key in results[0] and column.key not in idle],
         results,
         [*notes, method, *_merge_notes(comparison), f"Signature: {comparison.signature}"],
-        (comparison.best, "f1"),
+        (comparison.best, main.key),
     )
 
 
@@ -157,11 +165,9 @@ def ablation_tables(ablation: "Ablation") -> dict[str, Table]:
             tables[key] = Table(
                 f"F1 over {len(rows[0]['f1'])} {key}", spread, rows, [f"The main table {note}."]
             )
-    kinds = [by_fold[0].variant.kind for by_fold in ablation.trainings]
-    learned = [result for result, kind in zip(results, kinds, strict=True) if kind.is_iterative]
-    if learned:
-        columns = [Column("name", "variant"), Column("training_seconds", "CPU seconds", ",.0f")]
-        tables["training"] = Table("Training time", columns, learned)
+    variants = [by_fold[0].variant for by_fold in ablation.trainings]
+    if learned := [row for row, each in zip(results, variants, strict=True) if each.is_iterative]:
+        tables["training"] = _training_table(learned)
     if curves := [result for result in results if "learning_curve" in result]:
         sizes = list(dict.fromkeys(str(point["trees"]) for point in curves[0]["learning_curve"]))
         tables["learning_curve"] = Table(
@@ -173,6 +179,20 @@ def ablation_tables(ablation: "Ablation") -> dict[str, Table]:
             ],
         )
     return tables
+
+
+def _training_table(results: Sequence[Record]) -> Table:
+    headers = {
+        "epochs": "epochs",
+        "held_out_tagging": "held-out tags",
+        "held_out_f1": "held-out F1",
+        "held_out_oracle_f1": "oracle F1",
+    }
+    keys = [key for key in headers if any(key in result for result in results)]
+    columns = [Column("name", "variant"), Column("training_seconds", "CPU seconds", ",.0f")]
+    columns += [Column(key, headers[key], ".0f" if key == "epochs" else ".1f") for key in keys]
+    notes = ["Held-out scores and the oracle are from the training trees."] if keys[1:] else []
+    return Table("Training time", columns, [dict.fromkeys(keys) | dict(r) for r in results], notes)
 
 
 def grid_table(results: Sequence[Record], grid: Sequence[str]) -> Table:

@@ -24,5 +24,6 @@ def _accuracy(right: Totals, scored: Totals) -> Totals:
 
 
 F1 = Metric("f1", ("matched", "gold", "test"), _f1)
+TAGGING = Metric("tagging", ("correct_tags", "words"), _accuracy)
 UAS = Metric("uas", ("right_heads", "arcs"), _accuracy)
 LAS = Metric("las", ("right_arcs", "arcs"), _accuracy)

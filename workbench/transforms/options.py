@@ -84,6 +84,8 @@ class Option:
     is_always_shown: bool = False  # in a variant spelled out, even at its default
     merges: Mapping[str, str] = field(default_factory=dict)  # categories to rename
     definition: Mapping[str, Any] | None = None  # of a user's own item, for files to store
+    templates: tuple[str, ...] = ()  # of a group of features
+    needs: str = ""  # a switch without which it has no effect
 
     @property
     def is_english(self) -> bool:
@@ -95,7 +97,7 @@ class Option:
         return f"{self.name}={'|'.join(self.values.forms())}" if self.values else self.name
 
 
-OwnOptions = Mapping[str, Option]  # users' splits and merges, by name
+OwnOptions = Mapping[str, Option]  # users' splits, merges and groups of features, by name
 NO_OPTIONS: OwnOptions = {}
 
 ANNOTATIONS: dict[str, Option] = {}

@@ -1,4 +1,4 @@
-"""Users' own splits and merges, from a table of conditions or a Python function, as options."""
+"""Users' own splits, merges and features, from a table or a Python function, as options."""
 
 import re
 from collections.abc import Callable, Collection
@@ -37,7 +37,9 @@ HOLDINGS: dict[str, Callable[[Nodes, Mask], Mask]] = {
 _NAME = re.compile(r"(?!no-)\w[\w.+-]*")
 _LABEL = re.compile(r"[^\s()]+")
 
-Definition = dict[str, Any]  # a [[split]] or [[merge]] table, with "kind" saying which
+Definition = dict[
+    str, Any
+]  # a [[split]], [[merge]] or [[features]] table, with "kind" saying which
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,13 @@ class _Merge:
     to: str = option("")
 
 
+@dataclass(frozen=True)
+class _Features:
+    name: str = option("")
+    description: str = option("Features of your own.")
+    templates: tuple[str, ...] = option(())
+
+
 def check_name(name: str, taken: Collection[str]) -> None:
     if not _NAME.fullmatch(name):
         raise UsageError(f"the name '{name}' must be letters, digits and - . + _, not starting no-")
@@ -87,10 +96,17 @@ def own_option(definition: Definition) -> Option:
     table = dict(definition)
     kind = table.pop("kind")
     if not isinstance(table.get("name"), str):
-        raise WorkbenchError(f"a {kind} needs 'name', a string")
+        raise WorkbenchError(f"each [[{kind}]] needs 'name', a string")
     if kind == "function":
         lost = Annotation(_lost(table["name"]), "all")
         return Option(table["name"], "A Python function.", annotation=lost, definition=definition)
+    if kind == "features":
+        group = checked(_Features, table, "a group of features")
+        if not group.templates:
+            raise WorkbenchError("a group of features needs 'templates', a list of strings")
+        return Option(
+            group.name, group.description, templates=group.templates, definition=definition
+        )
     if kind == "merge":
         return _merge_option(checked(_Merge, table, "a merge"), definition)
     split = checked(_Split, {**table, "raw": bool(table.get("raw"))}, "a split")

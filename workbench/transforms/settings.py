@@ -27,7 +27,7 @@ class Settings:
 
     @property
     def own(self) -> dict[str, Option]:
-        """The user's own splits and merges that are turned on."""
+        """The user's own splits, merges and features that are turned on."""
         return {name: self.options[name] for name in self.changed if self.options[name].definition}
 
     @property
@@ -57,4 +57,6 @@ def grammar_settings(values: Mapping[str, Setting], own: OwnOptions = NO_OPTIONS
 
 
 def item_text(name: str, setting: Setting) -> str:
-    return name if setting is True else f"{name}={setting}"
+    if isinstance(setting, bool):
+        return name if setting else f"no-{name}"
+    return f"{name}={setting}"

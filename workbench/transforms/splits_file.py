@@ -1,9 +1,9 @@
-"""Users' own splits and merges in a TOML file. docs/variants.md describes it."""
+"""Users' own splits, merges and features in a TOML file. The manual describes it."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import tomli_w
 
@@ -14,20 +14,30 @@ from workbench.transforms.options import Option
 from workbench.transforms.own_options import check_name, own_option
 
 FORMAT_VERSION = 1
-_TABLES = ("split", "merge")
+TABLES = ("split", "merge", "features")
 
 
-def read_splits(paths: Iterable[str | Path], reserved: Collection[str]) -> dict[str, Option]:
+class Restrictions(NamedTuple):
+    """What the models ask of users' items."""
+
+    reserved: Collection[str] = ()  # names
+    # Gives a group's first wrong template and the cause.
+    template_fault: Callable[[Sequence[str]], tuple[str, str] | None] = lambda _: None
+
+
+def read_splits(paths: Iterable[str | Path], restrictions: Restrictions) -> dict[str, Option]:
     options: dict[str, Option] = {}
     for path in paths:
         text = read_text(path)
         document = read_toml(text, str(path), FORMAT_VERSION)
-        if unknown := sorted(document.keys() - set(_TABLES)):
-            raise WorkbenchError(f"{path}: expected [[split]] and [[merge]], found '{unknown[0]}'")
+        if unknown := sorted(document.keys() - set(TABLES)):
+            raise WorkbenchError(
+                f"{path}: expected [[split]], [[merge]] and [[features]], found '{unknown[0]}'"
+            )
         count = len(options)
-        add_splits(document, text, str(path), options, reserved)
+        add_splits(document, text, str(path), options, restrictions)
         if len(options) == count:
-            notice(f"{path}: the file has no [[split]] or [[merge]]")
+            notice(f"{path}: the file has no [[split]], [[merge]] or [[features]]")
     return options
 
 
@@ -36,26 +46,35 @@ def add_splits(
     text: str,
     name: str,
     options: dict[str, Option],
-    reserved: Collection[str],
+    restrictions: Restrictions,
 ) -> None:
-    for kind in _TABLES:
+    for kind in TABLES:
         tables = document.get(kind, [])
         if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
             raise WorkbenchError(f"{name}: write each {kind} under [[{kind}]], with two brackets")
         headers = re.finditer(rf"(?m)^[ \t]*\[\[ *{kind} *\]\]", text)
         lines = [text.count("\n", 0, header.start()) + 1 for header in headers]
         for index, table in enumerate(tables):
+            line = lines[index] if len(lines) == len(tables) else 0
             try:
                 option = own_option({**table, "kind": kind})
-                check_name(option.name, {*options, *reserved})
+                check_name(option.name, {*options, *restrictions.reserved})
             except WorkbenchError as error:
-                place = f"{name}:{lines[index]}" if len(lines) == len(tables) else name
-                raise WorkbenchError(f"{place}: {error}") from error
+                raise WorkbenchError(f"{f'{name}:{line}' if line else name}: {error}") from error
+            if option.templates and (fault := restrictions.template_fault(option.templates)):
+                template, cause = fault
+                raise WorkbenchError(f"{name}:{_line_of(template, text, line or 1)}: {cause}")
             options[option.name] = option
 
 
+def _line_of(string: str, text: str, first_line: int) -> int:
+    lines = enumerate(text.split("\n")[first_line - 1 :], first_line)
+    quoted = re.compile(rf"""[^#]*["']{re.escape(string)}["']""")
+    return next((number for number, line in lines if quoted.match(line)), first_line)
+
+
 def as_tables(options: Iterable[Option]) -> str:
-    """The options as [[split]] and [[merge]] tables."""
+    """The options as the tables of such a file."""
     text = ""
     for option in options:
         table = dict(option.definition or {})

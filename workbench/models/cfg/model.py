@@ -6,15 +6,16 @@ from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from workbench.formats.archive import Archive
+from workbench.formats.archive_checks import strings
 from workbench.formats.dialects import UNKNOWN_TAG
-from workbench.models.archive import Archive
+from workbench.learning.context import Context
 from workbench.models.capabilities import CellEntry, Event, Records
 from workbench.models.cfg.checks import undefined, wrong_sums
 from workbench.models.cfg.reader import read_grammar
 from workbench.models.cfg.rules import Cfg, Part, Rule, Word
 from workbench.models.cfg.writer import part_text, rule_text, written_text
-from workbench.models.checks import strings
-from workbench.models.interface import Context, Kind, Model, NoParse, Prediction, Search
+from workbench.models.interface import Kind, Model, NoParse, Prediction, Search
 from workbench.models.trained import TrainedModel
 from workbench.models.training_data import Provenance, TrainingData
 from workbench.models.variant import variant_of

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from workbench.models.archive import Archive
+from workbench.formats.archive import Archive
+from workbench.learning.context import Context
 from workbench.models.grammars.options import DECODE
-from workbench.models.interface import Context, Kind, Model, Preset
+from workbench.models.interface import Kind, Model, Preset
 from workbench.models.registry import MODEL
 from workbench.models.training_data import TrainingData
 from workbench.transforms.grammar_options import GRAMMAR_OPTIONS

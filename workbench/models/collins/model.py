@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
-from workbench.models.archive import Archive
+from workbench.formats.archive import Archive
 from workbench.models.batching import parse_in_batches
 from workbench.models.capabilities import CellEntry, Event, Records
 from workbench.models.collins import features

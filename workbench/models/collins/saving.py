@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.models.archive import Archive
-from workbench.models.checks import from_base_64, require, strings, table
+from workbench.formats.archive import Archive
+from workbench.formats.archive_checks import from_base_64, require, strings, table
 from workbench.models.collins import features
 from workbench.models.collins.events import RESERVED_LABELS, CountedEvents, EventCoder, EventRow
 from workbench.models.grammars.counts import upgrade_counts

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from workbench.chart.rules import NO_CHILD, Ints, Rules
-from workbench.models.archive import Archive
-from workbench.models.checks import require, strings, table
+from workbench.formats.archive import Archive
+from workbench.formats.archive_checks import require, strings, table
 from workbench.models.grammars.saving import label_from_json, label_to_json
 from workbench.transforms.columns import Column, column_of
 from workbench.transforms.nodes import ABSENT

@@ -13,6 +13,7 @@ from workbench.chart.forests.forest import END, LEFT, NONE, PARENT, RIGHT, START
 from workbench.chart.forests.kbest import Ranked, preorder, rank_forest
 from workbench.chart.rules import Floats, Ints
 from workbench.models.grammars.derivations import build_tree
+from workbench.models.grammars.lists import best_trees
 from workbench.models.interface import Prediction, Search
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import ROOT, Label, Tree, plain_label
@@ -49,6 +50,8 @@ class Posteriors:
         if search.kbest == 1 and not search.details:
             nodes = self._max_rule()
             return Prediction(build_tree(nodes, self._labels, sentence)) if nodes else None
+        if search.quick_lists:
+            return best_trees(self._forest, self._weights, self._labels, sentence, search.kbest)
         parses = [
             Prediction(
                 build_tree(self._nodes(found), self._labels, sentence),

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from workbench.models.archive import Archive
-from workbench.models.checks import strings
+from workbench.formats.archive import Archive
+from workbench.formats.archive_checks import strings
 from workbench.transforms.settings import Settings
 from workbench.transforms.transform import Transform
 from workbench.trees.heads import HeadRules

@@ -3,9 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from workbench.models.archive import Archive
+from workbench.formats.archive import Archive
+from workbench.learning.context import Context
 from workbench.models.grammars.options import DECODE
-from workbench.models.interface import Context, Kind, Model
+from workbench.models.interface import Kind, Model
 from workbench.models.registry import SEED
 from workbench.models.training_data import TrainingData
 from workbench.transforms.grammar_options import BINARIZE, GRAMMAR_OPTIONS, HORIZONTAL

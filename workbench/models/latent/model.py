@@ -3,14 +3,15 @@
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from workbench.models.archive import Archive
+from workbench.formats.archive import Archive
+from workbench.formats.archive_checks import require
+from workbench.learning.context import Context
 from workbench.models.batching import parse_in_batches
 from workbench.models.capabilities import CellEntry, Records
-from workbench.models.checks import require
 from workbench.models.grammars.counts import Counts, count_trees
 from workbench.models.grammars.saving import load_transform, save_transform
 from workbench.models.grammars.treebank_grammar import TreebankGrammar
-from workbench.models.interface import Context, NoParse, Prediction, Search
+from workbench.models.interface import NoParse, Prediction, Search
 from workbench.models.latent import describe
 from workbench.models.latent.grammar import LatentGrammar
 from workbench.models.latent.labelling import with_subsymbols

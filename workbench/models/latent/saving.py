@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.models.archive import Archive
-from workbench.models.checks import from_base_64, require, strings
+from workbench.formats.archive import Archive
+from workbench.formats.archive_checks import from_base_64, require, strings
 from workbench.models.grammars.counts import START, Counts, upgrade_counts
 from workbench.models.latent.grammar import LatentGrammar, pack, tensor_rules, unpack
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from workbench.chart.lanes import aligned_vectors
 from workbench.chart.rules import Floats, Scores
-from workbench.models.archive import Archive
+from workbench.formats.archive import Archive
+from workbench.learning.context import Context, Progress
 from workbench.models.grammars.counts import Counts
 from workbench.models.grammars.lexicon import KnownWords
-from workbench.models.interface import Context, Progress
 from workbench.models.latent import em
 from workbench.models.latent.em import Vectors
 from workbench.models.latent.grammar import LatentGrammar, tensor_rules

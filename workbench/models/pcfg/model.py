@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from workbench.chart.rules import NO_CHILD
-from workbench.models.archive import Archive
+from workbench.formats.archive import Archive
 from workbench.models.capabilities import CellEntry, Event, Records
 from workbench.models.cfg.rules import Cfg, Rule, Word
 from workbench.models.grammars.counts import Counts, count_trees

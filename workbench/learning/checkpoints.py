@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from workbench.files import cache_folder, write_atomically
-from workbench.models.archive import Archive, unzipped, zipped
+from workbench.formats.archive import Archive, unzipped, zipped
 from workbench.problems import WorkbenchError, notice
 
 

@@ -1,0 +1,31 @@
+"""What a training may use, beside its trees."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from hashlib import sha256
+
+from workbench.learning.checkpoints import Checkpoints
+
+# Is told what is under way, and the share of the work that is done.
+Progress = Callable[[str, float], None]
+
+
+def unwatched(stage: str, share: float) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Context:
+    threads: int = 1
+    progress: Progress = unwatched
+    checkpoints: Checkpoints = field(default_factory=Checkpoints)
+    name: str = "training"  # for checkpoints: it differs for any other data, setting or code
+
+    def stage(self, title: str, start: float, end: float) -> "Context":
+        """For a part of the work, which runs from one share of it to another."""
+
+        def progress(stage: str, share: float) -> None:
+            self.progress(f"{title}: {stage}" if title else stage, start + share * (end - start))
+
+        name = sha256(repr((self.name, title, start)).encode()).hexdigest()[:32]
+        return replace(self, progress=progress, name=name)

@@ -1,0 +1,120 @@
+"""Training in epochs: seeded, watched, resumable, and stopped by examples that are held out."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.chart.rules import Ints
+from workbench.formats.archive import Archive
+from workbench.learning.context import Context
+from workbench.learning.learners import averaged
+from workbench.learning.weights import ENTRIES, Listed, Weights, empty_weights, listed, with_space
+
+CHECKPOINT_SECONDS = 60.0
+
+_BATCH = 32  # examples, between which the weights are given more space
+_NEW_FEATURES = 1 << 18  # that a batch may bring
+_HELD_OUT_SHARE = 10  # one in so many
+_MOST_HELD_OUT = 700
+_FEWEST_TO_HOLD_OUT = 200  # with fewer examples, a score on a tenth would be noise
+_PATIENCE = 3  # epochs without a gain
+_LEAST_GAIN = 0.02  # in percent
+
+
+class Lesson(NamedTuple):
+    """What a model has to say about its training."""
+
+    examples: int
+    learn: Callable[[Weights, Ints, int], None]  # from some examples, after so many others
+    judge: Callable[[Weights, Ints], float] | None  # gives a score in percent on some examples
+    is_perceptron: bool
+    least_weight: float  # smaller ones are left out of the finished model
+
+
+class Learned(NamedTuple):
+    weights: Listed
+    epochs: int
+    held_out_score: float | None
+
+
+@dataclass
+class _State:
+    weights: Weights = field(default_factory=empty_weights)
+    epoch: int = 0
+    best: Weights = field(default_factory=empty_weights)
+    best_epoch: int = 0
+    best_score: float = -1.0
+    last_gain: int = 0  # the epoch
+
+    def to_archive(self) -> Archive:
+        archive = Archive()
+        for name, value in vars(self).items():
+            if isinstance(value, Weights):
+                arrays = zip(Weights._fields, value, strict=True)
+                archive.member(name).arrays.update({key: a.view(np.int32) for key, a in arrays})
+            else:
+                archive.values[name] = value
+        return archive
+
+    @classmethod
+    def from_archive(cls, archive: Archive) -> "_State":
+        def weights(name: str) -> Weights:
+            blanks = zip(Weights._fields, empty_weights(), strict=True)
+            arrays = archive.member(name).arrays
+            return Weights(*(arrays[key].view(blank.dtype) for key, blank in blanks))
+
+        return cls(weights=weights("weights"), best=weights("best"), **archive.values)
+
+
+def train(lesson: Lesson, most_epochs: int, seed: int, context: Context) -> Learned:
+    """Gives the weights of the epoch that did best on the held-out examples, or else the last."""
+    order = np.random.default_rng(seed).permutation(lesson.examples)
+    judge = lesson.judge if lesson.examples >= _FEWEST_TO_HOLD_OUT else None
+    count = min(lesson.examples // _HELD_OUT_SHARE, _MOST_HELD_OUT) if judge else 0
+    held_out = np.sort(order[:count])
+    examples = order[count:]
+    stored = context.checkpoints.load(context.name)
+    state = _State.from_archive(stored) if stored else _State()
+    last_saved = time.monotonic()
+    while state.epoch < most_epochs and state.epoch - state.last_gain < _PATIENCE:
+        _run_epoch(lesson, examples, state, seed, most_epochs, context)
+        finished = _finished(lesson, state.weights, state.epoch * len(examples))
+        score = judge(finished, held_out) if judge else 0.0
+        if not judge or score >= state.best_score + _LEAST_GAIN:
+            state.last_gain = state.epoch
+        if score >= state.best_score:
+            state.best = finished._replace(slots=finished.slots.copy())
+            state.best_epoch = state.epoch
+            state.best_score = score
+        if time.monotonic() - last_saved >= CHECKPOINT_SECONDS:
+            context.checkpoints.save(context.name, state.to_archive())
+            last_saved = time.monotonic()
+    context.checkpoints.remove(context.name)
+    found = listed(state.best, lesson.least_weight)
+    return Learned(found, state.best_epoch, state.best_score if judge else None)
+
+
+def _run_epoch(
+    lesson: Lesson, examples: Ints, state: _State, seed: int, most_epochs: int, context: Context
+) -> None:
+    order = np.random.default_rng([seed, state.epoch]).permutation(examples)
+    stage = f"epoch {state.epoch + 1}"
+    if state.best_score > 0:
+        stage += f", {state.best_score:.1f} on held-out trees"
+    for first in range(0, len(order), _BATCH):
+        context.progress(stage, (state.epoch + first / len(order)) / most_epochs)
+        state.weights = with_space(state.weights, _NEW_FEATURES)
+        lesson.learn(state.weights, order[first : first + _BATCH], state.epoch * len(order) + first)
+    state.epoch += 1
+
+
+def _finished(lesson: Lesson, weights: Weights, examples: int) -> Weights:
+    """With entries of its own, and no notes."""
+    if lesson.is_perceptron:
+        entries = averaged(weights, examples).entries
+    else:
+        entries = weights.entries[: weights.used[ENTRIES]].copy()
+    return weights._replace(entries=entries, notes=np.zeros((0, 2), np.float32))

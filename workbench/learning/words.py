@@ -1,0 +1,166 @@
+"""Words as rows of numbers: one for each attribute that some template asks for."""
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.chart.rules import Ints
+from workbench.formats.archive import Archive
+from workbench.formats.archive_checks import require, strings
+from workbench.learning.atoms import WORD_ATTRIBUTES
+from workbench.trees.sentence import Sentence
+
+NO_WORD = 0  # the row of what lies outside the sentence, and the value of each of its attributes
+UNKNOWN = 1
+TAG = "tag"
+
+_SPECIAL_VALUES = ("(none)", "(rare)")
+_LEAST_USES = 2  # so that a model learns, from the values seen once, what to do with a new one
+_LEAST_FOR_ENDING = 100  # as in Hall, Durrett and Klein (2014)
+_LEAST_FOR_USUAL_TAGS = 5
+_USUAL_SHARE = 0.1
+_MOST_REMEMBERED = 1 << 17
+
+
+class Tokens(NamedTuple):
+    rows: NDArray[np.int32]  # [1 + words, attributes]
+    first: Ints  # [sentences + 1] the row of each sentence's first word
+
+
+@lru_cache(maxsize=1 << 12)
+def _character_class(character: str) -> str:
+    if character.isalpha():
+        return "X" if character.isupper() else "x"
+    return "9" if character.isdigit() else character
+
+
+def _shape(word: str) -> str:
+    """Xx for Paris, and X9-x for B12-rich."""
+    return re.sub(r"(.)\1+", r"\1", "".join(map(_character_class, word)))[:8]
+
+
+def _case(word: str) -> str:
+    """The class of the first character. A bracket, spelled -LRB-, stands for itself."""
+    return word if word[0] == word[-1] == "-" else _character_class(word[0])
+
+
+def _usual_tags(sentences: Iterable[Sentence]) -> dict[str, str]:
+    tags: dict[str, Counter[str]] = defaultdict(Counter)
+    pairs = Counter(
+        pair for each in sentences for pair in zip(each.words, each.tags or (), strict=False)
+    )
+    for (word, tag), count in pairs.items():
+        tags[_lower(word)][tag] += count
+    return {
+        word: "|".join(sorted(tag for tag in counts if counts[tag] >= _USUAL_SHARE * total))
+        for word, counts in tags.items()
+        if (total := counts.total()) >= _LEAST_FOR_USUAL_TAGS
+    }
+
+
+def _lower(word: str) -> str:
+    return unicodedata.normalize("NFC", word).lower()
+
+
+def _common_endings(words: Counter[str]) -> list[str]:
+    """Whole words, and suffixes after a hyphen."""
+    endings = Counter[str]()
+    for word, count in words.items():
+        for ending in _endings(word):
+            endings[ending] += count
+    return sorted(ending for ending, count in endings.items() if count >= _LEAST_FOR_ENDING)
+
+
+def _endings(word: str) -> list[str]:
+    """The longest first."""
+    lower = _lower(word)
+    return [lower, *(f"-{lower[start:]}" for start in range(max(1, len(lower) - 8), len(lower)))]
+
+
+class WordTable:
+    def __init__(self, values: Mapping[str, list[str]], usual_tags: Mapping[str, str]) -> None:
+        """`values` has those that are known, for each attribute."""
+        self.attributes = list(values)
+        self._values = values
+        self._usual_tags = usual_tags
+        self._numbers = {
+            name: {value: number for number, value in enumerate(known, len(_SPECIAL_VALUES))}
+            for name, known in values.items()
+        }
+        self._readers = [(self._reader(name), self._numbers[name].get) for name in values]
+        self._rows: dict[str, bytes] = {}
+
+    @classmethod
+    def fit(cls, sentences: Sequence[Sentence], attributes: Iterable[str]) -> "WordTable":
+        """The sentences have their right tags."""
+        values: dict[str, list[str]] = {name: [] for name in WORD_ATTRIBUTES if name in attributes}
+        blank = cls(values, _usual_tags(sentences) if "usual-tags" in values else {})
+        words = Counter(word for sentence in sentences for word in sentence.words)
+        for name in values:
+            if name == TAG:
+                values[name] = sorted({tag for each in sentences for tag in each.tags or ()})
+            elif name == "ending":
+                values[name] = _common_endings(words)
+            else:
+                values[name] = _recurring(words, blank._reader(name))
+        return cls(values, blank._usual_tags)
+
+    def _reader(self, attribute: str) -> Callable[[str], str]:
+        if attribute.startswith(("prefix", "suffix")):
+            length = int(attribute[-1])
+            letters = slice(length) if attribute.startswith("prefix") else slice(-length, None)
+            return lambda word: _lower(word)[letters]
+        readers: dict[str, Callable[[str], str]] = {
+            "word": lambda word: unicodedata.normalize("NFC", word),
+            "lower": _lower,
+            "ending": lambda word: next(filter(self._numbers["ending"].get, _endings(word)), ""),
+            "shape": _shape,
+            "case": _case,
+            "usual-tags": lambda word: self._usual_tags.get(_lower(word), ""),
+            TAG: lambda word: "",  # it is the token's, and not the word's
+        }
+        return readers[attribute]
+
+    def value_names(self, attribute: str) -> list[str]:
+        return [*_SPECIAL_VALUES, *self._values[attribute]]
+
+    def encode(self, sentences: Sequence[Sentence]) -> Tokens:
+        if len(self._rows) > _MOST_REMEMBERED:
+            self._rows = {}
+        known = self._rows
+        words = [word for sentence in sentences for word in sentence.words]
+        for word in set(words).difference(known):
+            numbers = [number(read(word), UNKNOWN) for read, number in self._readers]
+            known[word] = np.array(numbers, np.int32).tobytes()
+        outside = bytes(4 * len(self.attributes))
+        content = bytearray(b"".join([outside, *map(known.__getitem__, words)]))
+        rows = np.frombuffer(content, np.int32).reshape(1 + len(words), len(self.attributes))
+        if TAG in self._values:
+            number = self._numbers[TAG].get
+            tags = [number(tag, UNKNOWN) for each in sentences for tag in each.tags or ()]
+            rows[1:, self.attributes.index(TAG)] = tags
+        return Tokens(rows, np.cumsum([1, *(len(sentence.words) for sentence in sentences)]))
+
+    def save(self, archive: Archive) -> None:
+        archive.values.update(attributes=self._values, usual_tags=self._usual_tags)
+
+    @classmethod
+    def load(cls, archive: Archive) -> "WordTable":
+        values = {name: strings(known) for name, known in archive.values["attributes"].items()}
+        require(values.keys() <= set(WORD_ATTRIBUTES), "an unknown attribute of words")
+        usual_tags = dict(archive.values["usual_tags"].items())
+        strings(list(usual_tags.values()))
+        return cls(values, usual_tags)
+
+
+def _recurring(words: Counter[str], read: Callable[[str], str]) -> list[str]:
+    counts = Counter[str]()
+    for word, count in words.items():
+        counts[read(word)] += count
+    return sorted(value for value, count in counts.items() if value and count >= _LEAST_USES)

@@ -1,0 +1,1 @@
+"""CKY over anchored rules, scored by features (Hall, Durrett and Klein 2014)."""

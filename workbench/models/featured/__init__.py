@@ -1,0 +1,1 @@
+"""What the models with feature templates share, beyond the engine in learning/."""

@@ -1,0 +1,34 @@
+"""The options of every model that learns weights, and the templates that a variant asks for."""
+
+from workbench.learning.atoms import Atoms, Groups
+from workbench.transforms.options import Option, Values
+from workbench.transforms.settings import Settings
+
+EPOCHS = Option(
+    "epochs",
+    "In a model with features: the most passes over the trees; it stops when none gains.",
+    Values(1, most=1000),
+    20,
+)
+BEAM = Option(
+    "beam",
+    "In a model of actions: the states that are kept; 1 is greedy.",
+    Values(1, most=4096),
+    16,
+)
+UPDATE = Option(
+    "update",
+    "In a model of actions: where a wrong path is corrected in training.",
+    Values(words=("early", "max-violation")),
+    "early",
+)
+
+
+def groups_for(settings: Settings, atoms: Atoms, *always: str) -> Groups:
+    """The groups that are on and fit the model, after the templates that it must have."""
+    groups = {
+        name: option.templates
+        for name, option in settings.options.items()
+        if option.templates and settings[name] and atoms.fit(option.templates)
+    }
+    return {"(always)": always, **groups} if always else groups

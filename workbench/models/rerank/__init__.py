@@ -1,0 +1,1 @@
+"""Reranking the lists of any parser by maximum entropy (Charniak and Johnson 2005)."""

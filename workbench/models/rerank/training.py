@@ -1,0 +1,175 @@
+"""The lists to learn from. Each fold's come from a base model that was trained on the others."""
+
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.chart.rules import Ints
+from workbench.formats.archive import Archive
+from workbench.learning import epochs
+from workbench.learning.context import Context
+from workbench.learning.epochs import Lesson
+from workbench.learning.learners import empty_gradient
+from workbench.learning.linear import FeatureSpace
+from workbench.learning.weights import Weights
+from workbench.models.featured.scores import LONGEST, report_left_out
+from workbench.models.interface import Model, Prediction, Search, TrainBase
+from workbench.models.rerank import lists
+from workbench.models.rerank.contexts import Describer, Located, located
+from workbench.models.rerank.lists import Candidates
+from workbench.models.training_data import TrainingData, jackknife
+from workbench.problems import silenced
+from workbench.scoring.percentages import percentage
+from workbench.transforms.nodes import ABSENT, Nodes
+from workbench.trees.sentence import Sentence
+
+BATCH = 40  # lists that are described at once
+
+_RATE = 0.05  # of AdaGrad
+_COST = 0.5  # of each wrong bracket more than the best tree has: it must lose by a margin
+_FIELDS = (*Candidates._fields, "counts")
+
+
+class Example(NamedTuple):
+    tree: int  # its index in the training data
+    candidates: Candidates
+    counts: Ints  # [trees, 2] what each adds to the numerator and the denominator of F1
+
+    @property
+    def errors(self) -> Ints:
+        return self.counts[:, 1] - self.counts[:, 0]
+
+
+def f1_of_choices(examples: Sequence[Example], choices: Sequence[int]) -> float:
+    pairs = zip(examples, choices, strict=True)
+    return percentage(*sum((each.counts[choice] for each, choice in pairs), np.zeros(2)).tolist())
+
+
+def _bracket_keys(
+    nodes: Nodes, where: Located, sentence: Ints, names: list[str]
+) -> tuple[Ints, Ints]:
+    """Each bracket's tree, and a key of its sentence, label and span. A repeat has another."""
+    rows = np.flatnonzero(~nodes.is_tag & (nodes.parent != ABSENT))
+    names += [name for name in nodes.category.values if name not in names]
+    label = np.array(list(map(names.index, nodes.category.values)))[nodes.category.codes]
+    is_repeat = (label == label[nodes.parent]) & (nodes.child_count[nodes.parent] == 1)
+    tree = where.tree[rows]
+    span = where.start[rows] << 11 | where.end[rows] << 1 | is_repeat[rows]
+    return tree, sentence[tree] << 44 | label[rows] << 22 | span
+
+
+def _examples(
+    batch: Sequence[tuple[int, Prediction]],
+    data: TrainingData,
+    describer: Describer,
+    merges: Mapping[str, str],
+) -> Iterator[Example]:
+    indices = [index for index, _ in batch]
+    found = [lists.members(first) for _, first in batch]
+    candidates, nodes, where = lists.candidates_of(found, describer)
+    sentence = np.repeat(np.arange(len(batch)), list(map(len, found)))
+    gold = Nodes([data.trees[index] for index in indices], data.heads).merged(merges)
+    names: list[str] = []
+    gold_tree, gold_keys = _bracket_keys(gold, located(gold), np.arange(len(batch)), names)
+    tree, keys = _bracket_keys(nodes, where, sentence, names)
+    matched = np.bincount(tree[np.isin(keys, gold_keys)], minlength=len(sentence))
+    totals = np.bincount(tree, minlength=len(sentence))
+    totals += np.bincount(gold_tree, minlength=len(batch))[sentence]
+    counts = np.column_stack([2 * matched, totals])
+    for number, index in enumerate(indices):
+        yield Example(index, candidates[number], counts[sentence == number])
+
+
+def _fold_examples(
+    base: Model, fold: range, data: TrainingData, plan: "Plan", context: Context
+) -> list[Example]:
+    chosen = [index for index in fold if len(data.sentences[index].words) <= LONGEST]
+    sentences = [Sentence(data.sentences[index].words) for index in chosen]
+    results = zip(chosen, base.predict(sentences, plan.search), strict=True)
+    parsed = ((index, first) for index, first in results if isinstance(first, Prediction))
+    examples: list[Example] = []
+    while batch := list(islice(parsed, BATCH)):
+        context.progress("making lists", len(examples) / len(chosen))
+        examples += _examples(batch, data, plan.describer, plan.merges)
+    return examples
+
+
+class Plan(NamedTuple):
+    train_base: TrainBase
+    search: Search
+    describer: Describer
+    merges: Mapping[str, str]
+    folds: int
+
+
+def jackknifed_lists(data: TrainingData, plan: Plan, context: Context) -> list[Example]:
+    """A fold that took long is kept on disk until all are done."""
+    examples = []
+    folds = jackknife(len(data.trees), plan.folds)
+    stages = [
+        context.stage(f"fold {number + 1}", number / len(folds), (number + 1) / len(folds))
+        for number in range(len(folds))
+    ]
+    for fold, stage in zip(folds, stages, strict=True):
+        if stored := context.checkpoints.load(stage.name):
+            examples += _from_archive(stored)
+            continue
+        started = time.monotonic()
+        with silenced():  # the training on all the trees gives the same notices
+            others = data.without(fold) if len(folds) > 1 else data
+            base = plan.train_base(others, stage.stage("", 0, 0.5))
+            found = _fold_examples(base, fold, data, plan, stage.stage("", 0.5, 1))
+        if found and time.monotonic() - started >= epochs.CHECKPOINT_SECONDS:
+            context.checkpoints.save(stage.name, _to_archive(found))
+        examples += found
+    for stage in stages:
+        context.checkpoints.remove(stage.name)
+    report_left_out(len(data.trees) - len(examples))
+    return examples
+
+
+def _to_archive(examples: Sequence[Example]) -> Archive:
+    archive = Archive()
+    archive.values["trees"] = [example.tree for example in examples]
+    columns = zip(*((*each.candidates, each.counts) for each in examples), strict=True)
+    for name, arrays in zip(_FIELDS, columns, strict=True):
+        archive.values[name] = list(map(len, arrays))
+        archive.arrays[name] = np.concatenate(arrays)
+    return archive
+
+
+def _from_archive(archive: Archive) -> list[Example]:
+    columns = [np.split(archive.arrays[n], np.cumsum(archive.values[n])[:-1]) for n in _FIELDS]
+    rows = zip(archive.values["trees"], *columns, strict=True)
+    return [Example(tree, Candidates(*arrays), counts) for tree, *arrays, counts in rows]
+
+
+def usual_spread(examples: Sequence[Example]) -> float:
+    """A third of how far a list's scores usually reach, since each base model has its own scale."""
+    reaches = [reach for each in examples if (reach := -each.candidates.base_scores.min()) > 0]
+    return float(np.median(reaches)) / 3 if reaches else 1.0
+
+
+def lesson(
+    examples: Sequence[Example], tagged: Sequence[Sentence], space: FeatureSpace, spread: float
+) -> Lesson:
+    templates = space.templates.compiled()
+    tokens = [space.words.encode([tagged[example.tree]]).rows for example in examples]
+    candidates = [lists.scaled(example.candidates, spread) for example in examples]
+    costs = [_COST * (example.errors - example.errors.min()) for example in examples]
+    gradient = empty_gradient()
+
+    def learn(weights: Weights, batch: Ints, time: int) -> None:
+        for i in batch.tolist():
+            lists.learn_from(
+                templates, weights, gradient, candidates[i], tokens[i], costs[i], _RATE
+            )
+
+    def judge(weights: Weights, held_out: Ints) -> float:
+        scores = (lists.tree_scores(templates, weights, candidates[i], tokens[i]) for i in held_out)
+        return f1_of_choices([examples[i] for i in held_out], [int(s.argmax()) for s in scores])
+
+    return Lesson(len(examples), learn, judge, False, 0.002)

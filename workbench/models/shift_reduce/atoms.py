@@ -1,0 +1,18 @@
+"""What the parser can look at: the top of its stack, and the front of its queue."""
+
+from workbench.learning.atoms import Atoms
+
+# Subtrees: s0 is the top. l and r are the children of a binary node, and u that of a unary one.
+NODES = (
+    *("s0", "s1", "s2", "s3"),
+    *("s0l", "s0r", "s0u", "s1l", "s1r", "s1u"),
+    *("s0ll", "s0lr", "s0rl", "s0rr", "s1ll", "s1lr", "s1rl", "s1rr"),
+)
+QUEUE = ("q0", "q1", "q2", "q3")
+EDGES = ("s0-first", "s0-last", "s1-first", "s1-last", "s1-before")
+
+ATOMS = Atoms(
+    "shift-reduce",
+    places=(*NODES, *QUEUE, *EDGES),  # a subtree's place is its head word's
+    facts=(*(f"{node}.label" for node in NODES), "s0.length", "s1.length"),
+)

@@ -1,0 +1,1 @@
+"""Tagging, for its own sake and for the parsers that take tags as evidence."""
