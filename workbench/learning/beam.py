@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.chart.compile import Function, helper, subroutine
+from workbench.chart.lanes import LANES
 from workbench.chart.rules import Ints, Scores
 from workbench.learning.learners import update
 from workbench.learning.templates import Compiled, Context, Rows, fill_keys
@@ -89,7 +90,7 @@ def _buffers(searcher: Searcher, longest: int) -> _Buffers:
         np.empty(most_states, np.float32),
         np.zeros(searcher.context_size, np.int32),
         np.empty(len(searcher.templates.first_key), np.int64),
-        np.empty(searcher.actions, np.float32),
+        np.zeros(searcher.actions + LANES, np.float32),
         np.empty((searcher.width, 2), np.int32),
         np.empty(searcher.width, np.float32),
     )
@@ -150,8 +151,9 @@ def beam_search(
     def score_actions(system: Any, searcher: Searcher, buffers: _Buffers, state: int) -> None:
         describe(system, buffers.states, state, buffers.context)
         fill_keys(searcher.templates, buffers.context, searcher.tokens, buffers.keys)
-        for action in range(searcher.actions):
-            buffers.of_actions[action] = buffers.scores[state]
+        before = buffers.scores[state]
+        for action in range(len(buffers.of_actions)):
+            buffers.of_actions[action] = before
         add_scores(searcher.weights, buffers.keys, len(buffers.keys), buffers.of_actions)
 
     @helper

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from workbench.chart.rules import Ints
 from workbench.formats.archive import Archive
 from workbench.learning.context import Context
 from workbench.learning.learners import averaged
-from workbench.learning.weights import ENTRIES, Listed, Weights, empty_weights, listed, with_space
+from workbench.learning.weights import Listed, Weights, empty_weights, listed, with_space
 
 CHECKPOINT_SECONDS = 60.0
 
@@ -20,7 +20,7 @@ _NEW_FEATURES = 1 << 18  # that a batch may bring
 _HELD_OUT_SHARE = 10  # one in so many
 _MOST_HELD_OUT = 700
 _FEWEST_TO_HOLD_OUT = 200  # with fewer examples, a score on a tenth would be noise
-_PATIENCE = 3  # epochs without a gain
+_PATIENCE = 2  # epochs without a gain
 _LEAST_GAIN = 0.02  # in percent
 
 
@@ -32,6 +32,7 @@ class Lesson(NamedTuple):
     judge: Callable[[Weights, Ints], float] | None  # gives a score in percent on some examples
     is_perceptron: bool
     least_weight: float  # smaller ones are left out of the finished model
+    choices: int = 1
 
 
 class Learned(NamedTuple):
@@ -42,31 +43,30 @@ class Learned(NamedTuple):
 
 @dataclass
 class _State:
-    weights: Weights = field(default_factory=empty_weights)
+    weights: Weights
+    best: Listed
     epoch: int = 0
-    best: Weights = field(default_factory=empty_weights)
     best_epoch: int = 0
     best_score: float = -1.0
     last_gain: int = 0  # the epoch
 
     def to_archive(self) -> Archive:
         archive = Archive()
-        for name, value in vars(self).items():
-            if isinstance(value, Weights):
-                arrays = zip(Weights._fields, value, strict=True)
-                archive.member(name).arrays.update({key: a.view(np.int32) for key, a in arrays})
-            else:
-                archive.values[name] = value
+        archive.values = {name: value for name, value in vars(self).items() if np.isscalar(value)}
+        arrays = self.weights._asdict() | {"slots": self.weights.slots.view(np.int64)}
+        del arrays["choices"]
+        archive.arrays = arrays
+        archive.member("best").arrays = self.best._asdict()
         return archive
 
     @classmethod
-    def from_archive(cls, archive: Archive) -> "_State":
-        def weights(name: str) -> Weights:
-            blanks = zip(Weights._fields, empty_weights(), strict=True)
-            arrays = archive.member(name).arrays
-            return Weights(*(arrays[key].view(blank.dtype) for key, blank in blanks))
-
-        return cls(weights=weights("weights"), best=weights("best"), **archive.values)
+    def resumed(cls, archive: Archive | None, choices: int) -> "_State":
+        blank = empty_weights(choices)
+        if archive is None:
+            return cls(blank, listed(blank))
+        weights = blank._replace(**archive.arrays)  # type: ignore[arg-type]
+        weights = weights._replace(slots=weights.slots.view(blank.slots.dtype))
+        return cls(weights, Listed(**archive.member("best").arrays), **archive.values)
 
 
 def train(lesson: Lesson, most_epochs: int, seed: int, context: Context) -> Learned:
@@ -76,25 +76,25 @@ def train(lesson: Lesson, most_epochs: int, seed: int, context: Context) -> Lear
     count = min(lesson.examples // _HELD_OUT_SHARE, _MOST_HELD_OUT) if judge else 0
     held_out = np.sort(order[:count])
     examples = order[count:]
-    stored = context.checkpoints.load(context.name)
-    state = _State.from_archive(stored) if stored else _State()
+    state = _State.resumed(context.checkpoints.load(context.name), lesson.choices)
     last_saved = time.monotonic()
     while state.epoch < most_epochs and state.epoch - state.last_gain < _PATIENCE:
         _run_epoch(lesson, examples, state, seed, most_epochs, context)
-        finished = _finished(lesson, state.weights, state.epoch * len(examples))
+        finished = state.weights
+        if lesson.is_perceptron:
+            finished = finished._replace(weight=averaged(finished, state.epoch * len(examples)))
         score = judge(finished, held_out) if judge else 0.0
         if not judge or score >= state.best_score + _LEAST_GAIN:
             state.last_gain = state.epoch
-        if score >= state.best_score:
-            state.best = finished._replace(slots=finished.slots.copy())
+        if score >= state.best_score and (judge or state.epoch == most_epochs):
+            state.best = listed(finished, lesson.least_weight)
             state.best_epoch = state.epoch
             state.best_score = score
         if time.monotonic() - last_saved >= CHECKPOINT_SECONDS:
             context.checkpoints.save(context.name, state.to_archive())
             last_saved = time.monotonic()
     context.checkpoints.remove(context.name)
-    found = listed(state.best, lesson.least_weight)
-    return Learned(found, state.best_epoch, state.best_score if judge else None)
+    return Learned(state.best, state.best_epoch, state.best_score if judge else None)
 
 
 def _run_epoch(
@@ -109,12 +109,3 @@ def _run_epoch(
         state.weights = with_space(state.weights, _NEW_FEATURES)
         lesson.learn(state.weights, order[first : first + _BATCH], state.epoch * len(order) + first)
     state.epoch += 1
-
-
-def _finished(lesson: Lesson, weights: Weights, examples: int) -> Weights:
-    """With entries of its own, and no notes."""
-    if lesson.is_perceptron:
-        entries = averaged(weights, examples).entries
-    else:
-        entries = weights.entries[: weights.used[ENTRIES]].copy()
-    return weights._replace(entries=entries, notes=np.zeros((0, 2), np.float32))

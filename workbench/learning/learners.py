@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.chart.compile import helper, subroutine
-from workbench.chart.rules import Ints
+from workbench.chart.lanes import LANES
+from workbench.chart.rules import Ints, Scores
 from workbench.learning.weights import ENTRIES, NO_ENTRY, Weights, entry_of, new_entry
 
 TIMED_UPDATES = 0  # the column of `Weights.notes` that the perceptron uses
@@ -31,16 +32,16 @@ def update(weights: Weights, keys: Ints, count: int, choice: int, change: float,
         if entry == NO_ENTRY:
             entry = new_entry(weights, keys[index], choice)
         if entry != NO_ENTRY:
-            weights.entries[entry]["weight"] += change
+            weights.weight[entry] += change
             weights.notes[entry, TIMED_UPDATES] += change * time
 
 
-def averaged(weights: Weights, examples: int) -> Weights:
+def averaged(weights: Weights, examples: int) -> Scores:
     """The mean of the weights after each example."""
-    used = weights.used[ENTRIES]
-    entries = weights.entries[:used].copy()
-    entries["weight"] -= weights.notes[:used, TIMED_UPDATES] / np.float32(max(examples, 1))
-    return weights._replace(entries=entries)
+    used = weights.used[ENTRIES] + LANES
+    return weights.weight[:used] - weights.notes[:used, TIMED_UPDATES] / np.float32(
+        max(examples, 1)
+    )
 
 
 class Gradient(NamedTuple):
@@ -80,5 +81,5 @@ def ascend(weights: Weights, gradient: Gradient, rate: float) -> None:
         weights.notes[entry, GRADIENT] = 0
         weights.notes[entry, SQUARES] += slope * slope
         step = rate * slope / np.sqrt(_DAMPING + weights.notes[entry, SQUARES])
-        weights.entries[entry]["weight"] += step
+        weights.weight[entry] += step
     gradient.size[0] = 0

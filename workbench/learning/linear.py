@@ -69,7 +69,7 @@ class LinearModel:
 
     @cached_property
     def weights(self) -> Weights:
-        return from_listed(self._learned.weights)
+        return from_listed(self._learned.weights, len(self.space.terms.choices))
 
     def describe(self, score_name: str) -> dict[str, float]:
         found, epochs, score = self._learned

@@ -2,34 +2,39 @@
 
 An entry is the feature's weight for one choice, such as a tag or an action. A model whose features
 name what they score has only the choice 0. A feature gets an entry when it is first updated.
+A long row gets every choice in order, since adding whole vectors is then quicker than looking.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from workbench.chart.compile import helper, kernel, subroutine
+from workbench.chart.lanes import LANES
 from workbench.chart.rules import Ints, Scores
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require
-from workbench.learning.prefetch import prefetch_element
+from workbench.learning.intrinsics import add_vectors, prefetch_element
 
 NO_ENTRY = -1
 FEATURES, ENTRIES = range(2)  # in `Weights.used`
 
+_LONG_ROW = 8  # entries, and one choice in so many
 _SLOT = np.dtype([("key", np.int64), ("first", np.uint32), ("count", np.uint32)])
-_ENTRY = np.dtype([("choice", np.uint32), ("weight", np.float32)])
 _SPREAD = np.uint64(0x9E3779B97F4A7C15)  # Knuth's multiplier: 2**64 over the golden ratio
+_ZERO = cast(int, np.int64(0))  # adding it makes a signed number
 _ONE = np.uint64(1)
 _HALF = np.uint64(32)
 
 
 class Weights(NamedTuple):
     slots: NDArray[Any]  # a power of two of them, probed in order; the key 0 marks a free one
-    entries: NDArray[Any]  # a row that grows has space up to the next power of two
+    choice: NDArray[np.uint32]  # [entries] a row that grows has space to the next power of two
+    weight: Scores  # [entries]
     notes: Scores  # [entries, 2] what a learner keeps for each; none in a finished model
     used: Ints
+    choices: int
 
 
 class Listed(NamedTuple):
@@ -55,42 +60,57 @@ def _slot_of(weights: Weights, key: int) -> np.uint64:
 
 
 @helper
-def find_slots(weights: Weights, keys: Ints, count: int) -> None:
+def _is_long(weights: Weights, count: int) -> bool:
+    return count >= min(max(_LONG_ROW, weights.choices // _LONG_ROW), weights.choices)
+
+
+@helper
+def _find_slots(weights: Weights, keys: Ints, count: int) -> None:
     """Turn the first keys into their slots."""
     for index in range(count):
         prefetch_element(weights.slots, _home(weights, keys[index]))
     for index in range(count):
         slot = _slot_of(weights, keys[index])
-        prefetch_element(weights.entries, np.uint64(weights.slots[slot]["first"]))
+        first = np.uint64(weights.slots[slot]["first"])
+        prefetch_element(weights.weight, first)
+        if weights.choices > 1:
+            prefetch_element(weights.choice, first)
         keys[index] = slot
 
 
 @helper
 def add_scores(weights: Weights, keys: Ints, count: int, scores: Scores) -> None:
     """Add the features' weights to each choice's score. The keys are used up."""
-    find_slots(weights, keys, count)
+    _find_slots(weights, keys, count)
     for index in range(count):
         slot = weights.slots[np.uint64(keys[index])]
-        for entry in range(np.uint64(slot["first"]), np.uint64(slot["first"] + slot["count"])):
-            scores[weights.entries[entry]["choice"]] += weights.entries[entry]["weight"]
+        first = np.uint64(slot["first"])
+        if slot["count"] == weights.choices:
+            add_vectors(scores, weights.weight, first, weights.choices)
+        else:
+            for entry in range(first, first + slot["count"]):
+                scores[weights.choice[entry]] += weights.weight[entry]
 
 
 @helper
 def total_weight(weights: Weights, keys: Ints, count: int) -> float:
     """In a model with one choice. The keys are used up."""
-    find_slots(weights, keys, count)
+    _find_slots(weights, keys, count)
     total = 0.0
     for index in range(count):
         slot = weights.slots[np.uint64(keys[index])]
-        total += weights.entries[slot["first"]]["weight"]  # a free slot has entry 0, which is 0
+        total += weights.weight[slot["first"]]  # a free slot has entry 0, whose weight is 0
     return total
 
 
 @helper
 def entry_of(weights: Weights, key: int, choice: int) -> int:
     slot = weights.slots[_slot_of(weights, key)]
-    for entry in range(np.int64(slot["first"]), np.int64(slot["first"] + slot["count"])):
-        if weights.entries[entry]["choice"] == choice:
+    first = int(slot["first"]) + _ZERO
+    if slot["count"] == weights.choices:
+        return first + choice
+    for entry in range(first, first + slot["count"]):
+        if weights.choice[entry] == choice:
             return entry
     return NO_ENTRY
 
@@ -99,29 +119,42 @@ def entry_of(weights: Weights, key: int, choice: int) -> int:
 def new_entry(weights: Weights, key: int, choice: int) -> int:
     """NO_ENTRY if the table is full, which `with_space` sees to it that it is not."""
     slot = weights.slots[_slot_of(weights, key)]
-    count = np.int64(slot["count"])
+    count = int(slot["count"]) + _ZERO
     if count & (count - 1) == 0:  # the row is full, or there is none
+        is_long = _is_long(weights, count + 1)
+        size = weights.choices if is_long else max(2 * count, 1)
         first = weights.used[ENTRIES]
-        if first + 2 * count >= len(weights.entries):
+        if first + size + LANES > len(weights.weight):
             return NO_ENTRY
         if count == 0 and 8 * weights.used[FEATURES] > 7 * len(weights.slots):
             return NO_ENTRY
-        for index in range(count):
-            weights.entries[first + index] = weights.entries[slot["first"] + index]
-            weights.notes[first + index, 0] = weights.notes[slot["first"] + index, 0]
-            weights.notes[first + index, 1] = weights.notes[slot["first"] + index, 1]
+        for old in range(slot["first"], slot["first"] + count):
+            new = first + (weights.choice[old] if is_long else old - slot["first"])
+            weights.choice[new] = weights.choice[old]
+            weights.weight[new] = weights.weight[old]
+            weights.notes[new, 0] = weights.notes[old, 0]
+            weights.notes[new, 1] = weights.notes[old, 1]
         weights.used[FEATURES] += count == 0
-        weights.used[ENTRIES] += max(2 * count, 1)
+        weights.used[ENTRIES] += size
         slot["key"] = key
         slot["first"] = first
+        if is_long:
+            for each in range(size):
+                weights.choice[first + each] = each
+            slot["count"] = size
+            return int(first + choice)
     slot["count"] = count + 1
-    weights.entries[slot["first"] + count]["choice"] = choice
+    weights.choice[slot["first"] + count] = choice
     return int(slot["first"] + count)
 
 
-def empty_weights() -> Weights:
-    notes = np.zeros((1, 2), np.float32)
-    return Weights(np.zeros(2, _SLOT), np.zeros(1, _ENTRY), notes, np.array([0, 1]))
+def empty_weights(choices: int) -> Weights:
+    return Weights(np.zeros(2, _SLOT), *_zero_entries(1), np.array([0, 1]), choices)
+
+
+def _zero_entries(count: int) -> tuple[NDArray[np.uint32], Scores, Scores]:
+    size = count + LANES  # a row's last vector may reach beyond it
+    return np.zeros(size, np.uint32), np.zeros(size, np.float32), np.zeros((size, 2), np.float32)
 
 
 def with_space(weights: Weights, features: int) -> Weights:
@@ -131,12 +164,12 @@ def with_space(weights: Weights, features: int) -> Weights:
         _rehash(weights, grown)
         weights = grown
     used = weights.used[ENTRIES]
-    if used + used // 8 + 4 * features > len(weights.entries):
-        entries = np.zeros(2 * used + 8 * features, _ENTRY)
-        notes = np.zeros((len(entries), 2), np.float32)
-        entries[:used] = weights.entries[:used]
+    if used + used // 8 + 8 * features > len(weights.weight):
+        choice, weight, notes = _zero_entries(2 * used + 16 * features)
+        choice[:used] = weights.choice[:used]
+        weight[:used] = weights.weight[:used]
         notes[:used] = weights.notes[:used]
-        weights = weights._replace(entries=entries, notes=notes)
+        weights = weights._replace(choice=choice, weight=weight, notes=notes)
     return weights
 
 
@@ -157,34 +190,48 @@ def weights_of(weights: Weights, keys: Ints, choices: Ints) -> Scores:
     for index in range(len(keys)):
         entry = entry_of(weights, keys[index], choices[index])
         if entry != NO_ENTRY:
-            found[index] = weights.entries[entry]["weight"]
+            found[index] = weights.weight[entry]
     return found
 
 
 def listed(weights: Weights, least: float = 0.0) -> Listed:
     """Without the weights that are no further from 0 than `least`."""
     slots = weights.slots[weights.slots["key"] != 0]
-    slots = slots[np.argsort(slots["key"])]
-    counts = slots["count"].astype(np.int64)
-    offsets = slots["first"] - (np.cumsum(counts) - counts)
-    entries = weights.entries[np.arange(counts.sum()) + np.repeat(offsets, counts)]
-    kept = np.abs(entries["weight"]) > least
-    keys = np.repeat(slots["key"], counts)
-    return Listed(keys[kept], entries["choice"][kept].astype(np.int32), entries["weight"][kept])
+    return Listed(*_entries_of(weights, slots[np.argsort(slots["key"])], least))
 
 
-def from_listed(found: Listed) -> Weights:
+@kernel
+def _entries_of(weights: Weights, slots: NDArray[Any], least: float) -> tuple[Any, ...]:
+    most = (np.abs(weights.weight) > least).sum()
+    found = Listed(np.empty(most, np.int64), np.empty(most, np.int32), np.empty(most, np.float32))
+    count = 0
+    for slot in slots:
+        for entry in range(slot["first"], slot["first"] + slot["count"]):
+            if abs(weights.weight[entry]) > least:
+                found.keys[count] = slot["key"]
+                found.choices[count] = weights.choice[entry]
+                found.weights[count] = weights.weight[entry]
+                count += 1
+    return found.keys[:count], found.choices[:count], found.weights[:count]
+
+
+def from_listed(found: Listed, choices: int) -> Weights:
     """For scoring only: the rows have no space to grow."""
-    entries = np.zeros(1 + len(found.keys), _ENTRY)
-    entries["choice"][1:] = found.choices
-    entries["weight"][1:] = found.weights
     firsts = np.flatnonzero(np.diff(found.keys, prepend=0))
+    counts = np.diff(firsts, append=len(found.keys))
+    is_long = counts >= min(max(_LONG_ROW, choices // _LONG_ROW), choices)
     rows = np.zeros(len(firsts), _SLOT)
     rows["key"] = found.keys[firsts]
-    rows["first"] = 1 + firsts
-    rows["count"] = np.diff(firsts, append=len(found.keys))
-    used = np.array([len(rows), len(entries)])
-    weights = Weights(_slots_for(len(rows)), entries, np.zeros((0, 2), np.float32), used)
+    rows["count"] = sizes = np.where(is_long, choices, counts)
+    rows["first"] = 1 + np.cumsum(sizes) - sizes
+    in_row = np.arange(len(found.keys)) - np.repeat(firsts, counts)
+    entries = np.repeat(rows["first"], counts) + np.where(
+        np.repeat(is_long, counts), found.choices, in_row
+    )
+    used = np.array([len(rows), 1 + sizes.sum()])
+    weights = Weights(_slots_for(len(rows)), *_zero_entries(used[ENTRIES]), used, choices)
+    weights.choice[entries] = found.choices
+    weights.weight[entries] = found.weights
     _rehash(weights._replace(slots=rows), weights)
     return weights
 

@@ -22,7 +22,7 @@ class Search(NamedTuple):
     kbest: int = 1
     details: bool = False  # whether to find the sentence's probability and brackets' confidences
     derivations: bool = False  # whether `Prediction.derivation` is wanted
-    quick_lists: bool = False  # for a reranker: they may be shorter, and have only scores
+    quick_lists: bool = False  # for a reranker: with scores only, and no two alike in brackets
     jobs: int | None = None  # threads; by default one for each core available
     memory: float = 3.0  # gigabytes for all threads together
 

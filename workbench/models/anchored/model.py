@@ -114,7 +114,7 @@ class AnchoredRules:
         if search.decode == "max-brackets":
             best = self._posteriors(pruned, scores).by_brackets(sentence, search)
         else:
-            found = best_trees(forest, scores, labels, sentence, search.kbest)
+            found = best_trees(forest, scores, labels, sentence, search)
             assert found
             best = found._replace(derivation=_Derivation(pruned, found.derivation))
             if self._is_probabilistic and search.details:

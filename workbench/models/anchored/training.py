@@ -24,6 +24,7 @@ from workbench.models.anchored.pruner import Pruned, Pruner, finer_transform
 from workbench.models.anchored.targets import nearest_tree
 from workbench.models.featured.scores import LONGEST, brackets_of, f1_of, report_left_out
 from workbench.models.grammars.lists import best_trees
+from workbench.models.interface import Search
 from workbench.models.training_data import TrainingData, jackknife
 from workbench.threads import thread_pool
 from workbench.trees.clean import clean, renamed
@@ -31,7 +32,7 @@ from workbench.trees.sentence import Sentence
 
 _FOLDS = 8
 _MEMORY = 1 << 30  # bytes, for all the threads that prune
-_RATE = 0.12  # of AdaGrad
+_RATE = 0.07  # of AdaGrad
 # Each wrong edge gets this head start in training, so that the gold tree learns to win by a margin.
 _MARGIN = {True: 10.0, False: 0.5}
 
@@ -109,7 +110,9 @@ def lesson(
         for index in held_out.tolist():
             tree, pruned, _ = examples[index]
             scores = scores_of(weights, index)
-            best = best_trees(pruned.forest, scores, backbone.output_labels, sentences[index], 1)
+            best = best_trees(
+                pruned.forest, scores, backbone.output_labels, sentences[index], Search()
+            )
             assert best
             gold = renamed(clean(data.trees[tree]), backbone.transform.merges)
             pairs.append((brackets_of(gold), brackets_of(best.tree)))

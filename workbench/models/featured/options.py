@@ -8,7 +8,7 @@ EPOCHS = Option(
     "epochs",
     "In a model with features: the most passes over the trees; it stops when none gains.",
     Values(1, most=1000),
-    20,
+    10,
 )
 BEAM = Option(
     "beam",

@@ -101,7 +101,8 @@ class PathFinder:
             found = self.paths(weights, [sentences[index] for index in held_out])
             return score(held_out, [best for ((best, _),) in found])
 
-        lesson = Lesson(len(sentences), learn, judge if score else None, True, _LEAST_WEIGHT)
+        choices = len(self._space.terms.choices)
+        lesson = Lesson(len(gold), learn, judge if score else None, True, _LEAST_WEIGHT, choices)
         return LinearModel(self._space, train(lesson, schedule.epochs, schedule.seed, context))
 
     def features(self, model: LinearModel, sentence: Sentence, *paths: Path) -> list[list[Feature]]:

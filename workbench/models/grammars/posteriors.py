@@ -51,7 +51,7 @@ class Posteriors:
             nodes = self._max_rule()
             return Prediction(build_tree(nodes, self._labels, sentence)) if nodes else None
         if search.quick_lists:
-            return best_trees(self._forest, self._weights, self._labels, sentence, search.kbest)
+            return best_trees(self._forest, self._conditionals(), self._labels, sentence, search)
         parses = [
             Prediction(
                 build_tree(self._nodes(found), self._labels, sentence),
@@ -119,6 +119,13 @@ class Posteriors:
     def _weights(self) -> Floats:
         with np.errstate(divide="ignore"):
             return np.asarray(np.log(np.minimum(self._of_grammars, 1)).sum(axis=0))
+
+    def _conditionals(self) -> Floats:
+        """Log P(edge | its parent), which gives far better runners-up than max-rule's weights."""
+        parent = self._forest.edges[:, PARENT]
+        of_parents = np.bincount(parent, self._mean)[parent]
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.log(self._mean / np.maximum(of_parents, 1e-300)))
 
     def _max_rule(self) -> list[tuple[int, int]]:
         forest = self._forest

@@ -28,8 +28,8 @@ from workbench.trees.sentence import Sentence
 
 BATCH = 40  # lists that are described at once
 
-_RATE = 0.05  # of AdaGrad
-_COST = 0.5  # of each wrong bracket more than the best tree has: it must lose by a margin
+_RATE = 0.03  # of AdaGrad
+_COST = 1.0  # of each wrong bracket more than the best tree has: it must lose by a margin
 _FIELDS = (*Candidates._fields, "counts")
 
 

@@ -12,7 +12,7 @@ from workbench.transforms.settings import Settings
 from workbench.trees.sentence import Sentence
 
 _FOLDS = 5
-_EPOCHS = 4
+_EPOCHS = 3
 
 
 class Tagged(NamedTuple):
