@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 import pytest
 from helpers import REPOSITORY
 
-from workbench.models.registry import KINDS
+from workbench.models.registry import KINDS, WRAPPERS
 from workbench.source_code import dependencies
 
 LAYERS = [
@@ -36,6 +36,8 @@ NOT_THE_MODEL = {
     # And here it is in the name of another kind's option.
     ("workbench.models.collins.kind", "with-pcfg"),
     ("workbench.models.collins.model", "with-pcfg"),
+    # Here it is the steps of any tree.
+    ("workbench.cli.chart", "--shift-reduce"),
 }
 
 
@@ -83,9 +85,9 @@ def texts(module):
     return [n.value for n in constants if isinstance(n.value, str) and n not in docstrings]
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", KINDS | WRAPPERS)
 def test_only_the_registry_names_a_kind_outside_its_folder(kind):
-    home = KINDS[kind].removesuffix(".kind")
+    home = (KINDS | WRAPPERS)[kind].removesuffix(".kind").removesuffix(".wrapper")
     for module in MODULES.keys() - {"workbench.models.registry"}:
         if not module.startswith(home):
             assert not [used for used in imports(module) if used.startswith(home)], module

@@ -1,4 +1,4 @@
-"""What every registered kind of model must do."""
+"""What every registered kind of model, and every wrapper, must do."""
 
 import io
 import json
@@ -14,19 +14,23 @@ from hypothesis import strategies as st
 from workbench.corpora.loading import read_corpus
 from workbench.formats.writing import one_line
 from workbench.models.model_file import load_model, model_bytes, model_from_bytes
-from workbench.models.registry import KINDS, kind_named
+from workbench.models.registry import KINDS, WRAPPERS
 from workbench.problems import WorkbenchError
 from workbench.trees.sentence import Sentence
 
-QUICK = {"latent": "latent=1,iterations=3,merge-iterations=1"}
+QUICK = {
+    "latent": "latent=1,iterations=3,merge-iterations=1",
+    "rerank": "h=1,rerank,rerank-folds=2,rerank-lists=8,rerank-epochs=2",
+    **{kind: f"{kind},epochs=2" for kind in ("crf", "perceptron", "shift-reduce", "tagger")},
+}
 DOG = Sentence(["the", "old", "dog", "barked"])
 
 # Compiling the kernels of the other kinds takes a minute.
 pytestmark = pytest.mark.parametrize(
     "kind",
     [
-        pytest.param(kind, marks=[pytest.mark.slow] if kind in ("collins", "latent") else [])
-        for kind in KINDS
+        pytest.param(kind, marks=[] if kind in ("pcfg", "right-branching") else [pytest.mark.slow])
+        for kind in [*KINDS, *WRAPPERS]
     ],
 )
 
@@ -50,7 +54,7 @@ def parses(model, sentences, **search):
 
 
 def test_the_registry_and_the_kind_agree_on_its_name(kind):
-    assert kind_named(kind).name == model_of(kind).variant.kind.name == kind
+    assert model_of(kind).variant.parts[-1] == kind
 
 
 def test_a_saved_model_is_the_same_model(kind):

@@ -265,6 +265,7 @@ def explain(
     )
 
 
-def variants(splits: PathLike | None = None) -> pd.DataFrame:
+def variants(splits: PathLike | None = None, features: PathLike | None = None) -> pd.DataFrame:
     """The items and presets that variants are made of."""
-    return pd.DataFrame(describe_items(read_own_options([os.fspath(splits)] if splits else [])))
+    files = [os.fspath(path) for path in (splits, features) if path]
+    return pd.DataFrame(describe_items(read_own_options(files)))

@@ -11,7 +11,7 @@ from workbench.chart.rules import Ints
 from workbench.formats.archive import Archive
 from workbench.learning.context import Context
 from workbench.learning.learners import averaged
-from workbench.learning.weights import Listed, Weights, empty_weights, listed, with_space
+from workbench.learning.weights import ENTRIES, Listed, Weights, empty_weights, listed, with_space
 
 CHECKPOINT_SECONDS = 60.0
 
@@ -53,9 +53,10 @@ class _State:
     def to_archive(self) -> Archive:
         archive = Archive()
         archive.values = {name: value for name, value in vars(self).items() if np.isscalar(value)}
-        arrays = self.weights._asdict() | {"slots": self.weights.slots.view(np.int64)}
-        del arrays["choices"]
-        archive.arrays = arrays
+        used = self.weights.used
+        archive.arrays = {"slots": self.weights.slots.view(np.int64), "used": used}
+        for name in ("choice", "weight", "notes"):
+            archive.arrays[name] = getattr(self.weights, name)[: used[ENTRIES]]
         archive.member("best").arrays = self.best._asdict()
         return archive
 
