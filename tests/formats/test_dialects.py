@@ -305,3 +305,8 @@ def test_a_rule_for_empty_elements_adds_to_the_base_dialects(run, file):
     dialect = file('based_on = "historical"\nempty = ["∅"]', "own.toml")
     text = "(IP (NP *pro*) (NP ∅) (V a))"
     assert run("transform", "-", "--dialect", dialect, "--to", "tokens", stdin=text).stdout == "a\n"
+
+
+def test_an_empty_dialect_file_is_reported(run, file):
+    result = run("transform", "-", "--dialect", file("", "own.toml"), stdin="(S (N a))")
+    assert "sets nothing" in result.stderr

@@ -32,6 +32,7 @@ def group(*templates):
         (["w0.tag"], ":4: there is no atom 'w0.tag'"),
         (["label label"], ":4: .* an atom twice"),
         (["label", " "], ":5: a template has 1 to 8 atoms"),
+        (["tag before-split.word"], ":4: no decision has both tag and before-split"),
         ([], ":1: .*needs 'templates'"),
     ],
 )
@@ -95,3 +96,17 @@ def test_the_atoms_are_listed(run):
     assert "before-split" in run("variants", "--atoms").stdout
     listed = json.loads(run("variants", "--atoms", "--json").stdout)["atoms"]
     assert len(listed) == len(all_atoms())
+
+
+def test_a_users_group_comes_and_goes_with_the_reranker(file):
+    own = read_own_options([file(group("node.label node.suffix2"), "mine.toml")])
+    names = [row.name for row in cumulative("h=1,mine,rerank", own)]
+    assert names.index("+ rerank") < names.index("+ mine")
+    for row in leave_one_out("h=1,mine,rerank", own):
+        assert parse_variant(row.canonical, own).canonical == row.canonical
+
+
+def test_a_users_item_cannot_take_the_place_of_the_rerankers(file):
+    own = read_own_options([file('[[split]]\nname = "rerank-folds"\nlabel = "NP"', "own.toml")])
+    with pytest.raises(WorkbenchError, match="'rerank-folds' is taken"):
+        parse_variant("h=1,rerank", own)

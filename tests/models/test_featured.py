@@ -4,10 +4,11 @@ import json
 from functools import cache
 
 import pytest
-from helpers import SAMPLE, predict, train_on
+from helpers import SAMPLE, predict, train, train_on
 
 import workbench
 from workbench.corpora.loading import read_corpus
+from workbench.formats.writing import one_line
 from workbench.learning import epochs
 from workbench.models.model_file import model_bytes, save_model
 from workbench.trees.sentence import Sentence
@@ -158,3 +159,29 @@ def test_taggers_are_compared_by_their_tags(run):
     assert less["difference"] == pytest.approx(less["tagging"] - whole["tagging"])
     assert less["p_value"] < 0.01
     assert "Δtags" in run(*options).stdout
+
+
+def test_a_gold_bracket_matches_once_in_a_list():
+    trained = train(
+        "(S (S (S (N a))))\n(S (NP (NP (N a))) (V b))\n" * 2, "plain,rerank,rerank-folds=2"
+    )
+    assert trained.summary()["held_out_oracle_f1"] == 100
+    assert one_line(predict(trained, [Sentence(["a"])])[0].tree).count("(S") <= 3
+
+
+def test_a_taggers_other_tables_are_of_tags_too(run, tmp_path):
+    options = ["--grid", "tagger epochs=1,2", "--folds", 2, "--seeds", 2, "--learning-curve"]
+    row, _ = json.loads(run("ablate", *options, "--out", tmp_path / "run", "--json").stdout)[
+        "results"
+    ]
+    assert row["seeds"]["tagging"][0] == row["learning_curve"][-1]["score"] == row["tagging"]
+    assert row["folds"]["min"] <= row["tagging"] <= row["folds"]["max"]
+    again, _ = json.loads(run("compare", tmp_path / "run", "--json").stdout)["results"]
+    assert again["tagging_low"] == row["tagging_low"]
+
+
+@each_model
+def test_a_tree_that_cannot_be_scored_gets_no_score(run, saved, variant):
+    summary = json.loads(run("explain", saved, "(NEW (NP (TAG a)) (VBD left))", "--json").stdout)
+    assert summary["cause"] == "gold is not among the candidates"
+    assert (summary["gap"] is None) == ("rerank" not in variant)

@@ -19,8 +19,7 @@ from workbench.models.variant import Variant
 from workbench.problems import counted, notice
 from workbench.scoring.brackets.parseval import Score, Scorer
 from workbench.scoring.comparison import Comparison, System
-from workbench.scoring.metrics import F1, TAGGING
-from workbench.scoring.percentages import percentage
+from workbench.scoring.metrics import F1, TAGGING, Metric
 
 _SHORT = 4  # tokens
 _A_FEW = 3
@@ -61,10 +60,6 @@ def ablate(
     """`last_by_fold` gives the last row another variant in each fold."""
     heads = head_rules_of(experiment, parts.train)
     design = Design(parts, experiment, heads, resources.jobs)
-    if not any(variant.kind.gives_phrases for variant in variants):
-        design.scorer.metrics = [TAGGING, F1]
-    elif not all(variant.kind.gives_phrases for variant in variants):
-        design.scorer.metrics.append(TAGGING)
     seen = design.seen_in_training()
     _report_leak(seen, design.scorer)
     if not parts.is_sample or any(variant.name not in LADDER for variant in variants):
@@ -133,16 +128,21 @@ def _system(
             details[key] = mean(each.sizes[key] for each in by_fold if key in each.sizes)
     details["training_seconds"] = mean(outcome.training_seconds for outcome in by_fold)
     details["sentences_per_second"] = len(scorer.chosen) / max(parses[MAIN].seconds, 1e-6)
+    metric = F1 if variant.kind.gives_phrases else TAGGING
     if len(by_fold) > 1:
-        details["folds"] = _spread([_f1(scores[MAIN], fold) for fold in design.positions if fold])
-    by_seed = [score.summary["f1"] for condition, score in scores.items() if condition.divisor == 1]
+        of_folds = [_score_of(metric, scores[MAIN], fold) for fold in design.positions if fold]
+        details["folds"] = _spread(metric, of_folds)
+    by_seed = [
+        score.summary[metric.key] for condition, score in scores.items() if condition.divisor == 1
+    ]
     if len(by_seed) > 1:
-        details["seeds"] = _spread(by_seed)
+        details["seeds"] = _spread(metric, by_seed)
     if Condition(CURVE_DIVISORS[0]) in scores:
         details["learning_curve"] = [
             {
                 "trees": round(mean(len(job.training.data.trees) for job in plan[condition])),
                 "f1": scores[condition].summary["f1"],
+                "score": scores[condition].summary[metric.key],
             }
             for condition in map(Condition, CURVE_DIVISORS)
         ]
@@ -155,11 +155,12 @@ def _report_notes(variant: Variant, notes: list[str | None], scorer: Scorer) -> 
         notice(f"{variant.name}: for {counted(count, 'sentence')}, first at {first}, {note}")
 
 
-def _f1(score: Score, positions: list[int]) -> float:
+def _score_of(metric: Metric, score: Score, positions: list[int]) -> float:
     total = score.rows.iloc[positions].sum()
-    return percentage(2 * total["matched"], total["gold"] + total["test"])
+    return float(metric.of_totals(*(total[name] for name in metric.counts)))
 
 
-def _spread(f1: list[float]) -> dict[str, Any]:
-    deviation = stdev(f1) if len(f1) > 1 else 0.0
-    return {"f1": f1, "mean": mean(f1), "sd": deviation, "min": min(f1), "max": max(f1)}
+def _spread(metric: Metric, scores: list[float]) -> dict[str, Any]:
+    deviation = stdev(scores) if len(scores) > 1 else 0.0
+    extremes = {"min": min(scores), "max": max(scores)}
+    return {metric.key: scores, "mean": mean(scores), "sd": deviation, **extremes}

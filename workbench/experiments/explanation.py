@@ -55,12 +55,19 @@ class Explanation:
     terms: Terms = OF_RULES
     obstacle: str = ""  # as in `Weighed`
 
+    @property
+    def is_scored(self) -> bool:
+        """A model with features cannot score a tree that has a symbol which it lacks."""
+        return bool(self.gold or not self.obstacle)
+
     @cached_property
     def gold_log_probability(self) -> float:
-        return _total(self.gold)
+        return _total(self.gold) if self.is_scored else math.nan
 
     @cached_property
     def chosen_log_probability(self) -> float:
+        if not self.is_scored:
+            return math.nan
         return _total(self.chosen) if self.chosen or self.terms is OF_FEATURES else -math.inf
 
     @cached_property

@@ -37,6 +37,7 @@ def cumulative(text: str, own: OwnOptions) -> list[Variant]:
     row = parse_variant("plain", own)
     selector = variant.kind.selector
     of_wrappers = {option.name for wrapper in variant.wrappers for option in wrapper.options}
+    of_wrappers |= _only_for_wrappers(variant)
     shared = [name for name in row.options if name in variant.options and name != selector]
     shared = [name for name in shared if not row.options[name].templates]
     shared = [name for name in shared if name not in of_wrappers]
@@ -48,7 +49,7 @@ def cumulative(text: str, own: OwnOptions) -> list[Variant]:
     before = [name for name in written[:turn] if name in shared]
     before += [name for name in with_other_default if name not in before]
     after = [name for name in [*written, *variant.groups] if name not in (*before, selector)]
-    after.sort(key=lambda name: (name in of_wrappers, bool(variant.options[name].needs)))
+    after.sort(key=lambda name: (name in of_wrappers, name in of_wrappers - {*variant.parts}))
     groups = [name for name, option in variant.options.items() if option.default is True]
 
     rows = [row]
@@ -62,7 +63,16 @@ def cumulative(text: str, own: OwnOptions) -> list[Variant]:
             }
             row = row.with_values({name: variant[name], **off})
             rows.append(row.named(f"+ {item_text(name, variant[name])}"))
-    return rows
+    return rows if variant.kind.gives_phrases else rows[1:]  # tags do not compare with a grammar
+
+
+def _only_for_wrappers(variant: Variant) -> set[str]:
+    """The user's groups of features that no model would have without those."""
+    return {
+        name
+        for name, option in variant.own.items()
+        if option.templates and not any(atoms.fit(option.templates) for atoms in variant.kind.atoms)
+    }
 
 
 def leave_one_out(text: str, own: OwnOptions) -> list[Variant]:
@@ -81,5 +91,7 @@ def leave_one_out(text: str, own: OwnOptions) -> list[Variant]:
 
 def _without(variant: Variant, name: str) -> Variant:
     dependent = [each for each, option in variant.options.items() if option.needs == name]
+    if name in variant.parts:
+        dependent += _only_for_wrappers(variant)
     is_on_again = variant.options[name].default is True
     return variant.without(name, *dependent).named(f"+ {name}" if is_on_again else f"no-{name}")

@@ -12,7 +12,7 @@ from typing import Any
 
 from workbench.formats.text import read_text
 from workbench.formats.toml_files import at_key, read_toml
-from workbench.problems import UsageError, suggestion
+from workbench.problems import UsageError, notice, suggestion
 from workbench.records import checked, checked_values, option, option_fields
 from workbench.trees.label_patterns import compiled
 
@@ -102,6 +102,8 @@ def dialect_named(name: str) -> Dialect:
 def dialect_from_text(text: str, name: str, default_base: str | None = "penn") -> Dialect:
     """A key that the file lacks has its value in the dialect that the file is based on."""
     document = read_toml(text, name, FORMAT_VERSION)
+    if not document:
+        notice(f"{name}: the dialect file sets nothing, so the trees are read as Penn's")
     with at_key(name, text, "based.on"):
         base_name = document.pop("based_on", default_base)
         if base_name is not None and names_a_file(str(base_name)):

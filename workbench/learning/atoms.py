@@ -30,6 +30,7 @@ class Atoms(NamedTuple):
     places: tuple[str, ...]  # of words; each is an atom only with an attribute
     facts: tuple[str, ...]
     attributes: tuple[str, ...] = WORD_ATTRIBUTES
+    apart: tuple[tuple[str, str], ...] = ()  # facts or places that no decision has together
 
     def names(self) -> list[str]:
         of_words = [f"{place}.{name}" for place in self.places for name in self.attributes]
@@ -61,6 +62,9 @@ def first_fault(templates: Sequence[str], models: Sequence[Atoms]) -> Fault | No
         for atom in atoms:
             if not meant.has(atom):
                 return Fault(template, _why_unknown(atom, meant, models, written))
+        for one, other in meant.apart:
+            if {one, other} <= {atom.partition(".")[0] for atom in atoms}:
+                return Fault(template, f"no decision has both {one} and {other}")
     return None
 
 
@@ -69,6 +73,9 @@ def _why_unknown(atom: str, meant: Atoms, models: Sequence[Atoms], written: list
         return f"'{atom}' is an atom of {owner.model}, but the group's others are of {meant.model}"
     if any(atom in each.places for each in models):
         return f"'{atom}' is a word; say what of it, as in {atom}.word or {atom}.suffix3"
+    place = atom.rpartition(".")[0]
+    if owner := next((each for each in models if place in each.places), None):
+        return f"there is no atom '{atom}'; {place} has {', '.join(owner.attributes)}"
     candidates = [meant] if any(map(meant.has, written)) else models
     hint = suggestion(atom, [name for each in candidates for name in each.names()])
     return f"there is no atom '{atom}'.{hint} `workbench variants --atoms` lists them"

@@ -12,6 +12,7 @@ from workbench.models.registry import (
     KINDS,
     MODEL,
     SEED,
+    WRAPPERS,
     all_atoms,
     all_kinds,
     all_wrappers,
@@ -138,11 +139,16 @@ def _with_items(variant: Variant, items: list[_Item], own: OwnOptions) -> Varian
 
 
 def _checked(variant: Variant) -> Variant:
+    for wrapper in variant.wrappers:
+        if taken := [each.name for each in wrapper.options if variant.options[each.name] != each]:
+            raise UsageError(f"the name '{taken[0]}' is taken, in {wrapper.name}")
     for name in variant.changed:
         option = variant.options[name]
         if option.needs and not variant[option.needs]:
             raise UsageError(f"'{name}' is a part of {option.needs}, which '{variant.name}' lacks")
         if option.templates and not any(atoms.fit(option.templates) for atoms in variant.atoms):
+            if name in (*KINDS, *WRAPPERS):
+                raise UsageError(f"the name '{name}' is taken; call your features something else")
             owner = next(atoms for atoms in all_atoms() if atoms.fit(option.templates))
             raise UsageError(
                 f"'{name}' has features for {owner.model}, which '{variant.name}' lacks"

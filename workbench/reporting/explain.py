@@ -34,7 +34,7 @@ def sentence_report(explanation: Explanation) -> Report:
     notes = [f"Verdict: {explanation.cause}{obstacle}."]
     if explanation.parse.failure:
         notes.append(f"There is no parse: {explanation.parse.failure}.")
-    else:
+    elif explanation.is_scored:
         notes.append(
             f"{'Natural log P' if is_by_rules else 'Score'}: chosen {chosen:.2f}, gold {gold:.2f}. "
             f"The effects add up to the gap, {chosen - gold:+.2f}."
@@ -77,7 +77,7 @@ def corpus_report(explanations: Sequence[Explanation], title: str) -> Report:
             [
                 Column("sentence", "no.", "d"),
                 Column("cause", "cause"),
-                _or_infinite("gap", "gap", "inf"),
+                _or_infinite("gap", "gap", "inf" if is_by_rules else ""),
                 SENTENCE_TEXT,
             ],
             [explanation.summary() for explanation in explanations],

@@ -94,9 +94,11 @@ def _figures(
         return figures
     if any(result.get("rules") for result in results):
         figures.insert(0, ("F1 against grammar size", plots.size_against_f1(results), False))
+    main = comparison.metrics[0]
+    title = f"{main.name} with 95% intervals; the dotted line is the baseline"
     costs = [diagnosis.classes() for diagnosis in diagnoses]
     return [
-        ("F1 with 95% intervals; the dotted line is the baseline", plots.intervals(results), False),
+        (title, plots.intervals(results, main), False),
         *figures,
         ("Wrong brackets by error class", plots.classes(results, costs), True),
     ]

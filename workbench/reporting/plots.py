@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from workbench.reporting.table import Record, Table
+from workbench.scoring.metrics import F1, TAGGING, Metric
 
 INK = "#1d4f91"
 BASELINE = "#8a8f98"
@@ -56,16 +57,17 @@ def _names(results: Sequence[Record]) -> list[str]:
     ]
 
 
-def intervals(results: Sequence[Record]) -> str:
+def intervals(results: Sequence[Record], metric: Metric) -> str:
     with plot(5.4, max(2.6, 0.7 + 0.26 * len(results))) as figure:
         axes = figure.axes
         rows = range(len(results))
-        f1, low, high = ([r[key] for r in results] for key in ("f1", "f1_low", "f1_high"))
+        keys = metric.key, f"{metric.key}_low", f"{metric.key}_high"
+        f1, low, high = ([r[key] for r in results] for key in keys)
         axes.axvline(f1[0], color=BASELINE, linestyle=":", linewidth=1)
         axes.hlines(rows, low, high, color=INK, linewidth=2, alpha=0.45)
         axes.plot(f1, rows, "o", color=INK)
         axes.set_yticks(rows, _names(results))
-        axes.set(ylim=(len(results) - 0.5, -0.5), xlabel="F1")
+        axes.set(ylim=(len(results) - 0.5, -0.5), xlabel=metric.name)
         axes.grid(axis="x", color="#eeeeee")
         axes.set_axisbelow(True)
     return figure.svg
@@ -94,12 +96,13 @@ def spread(table: Table) -> str:
     with plot(5.4, max(2.0, 0.7 + 0.3 * len(table.records))) as figure:
         axes = figure.axes
         for row, record in enumerate(table.records):
-            axes.plot(record["f1"], [row] * len(record["f1"]), "o", color=INK, alpha=0.4)
+            scores = record.get(F1.key) or record[TAGGING.key]
+            axes.plot(scores, [row] * len(scores), "o", color=INK, alpha=0.4)
             axes.plot(record["mean"], row, "|", color="black", markersize=16)
         axes.set_yticks(
             range(len(table.records)), [record["name"][-30:] for record in table.records]
         )
-        axes.set(ylim=(len(table.records) - 0.5, -0.5), xlabel="F1; the bar is the mean")
+        axes.set(ylim=(len(table.records) - 0.5, -0.5), xlabel="the bar is the mean")
     return figure.svg
 
 
@@ -115,7 +118,7 @@ def learning_curve(table: Table) -> str:
                 label=name,
                 markersize=4,
             )
-        axes.set(xscale="log", xlabel="training trees", ylabel="F1")
+        axes.set(xscale="log", xlabel="training trees", ylabel=table.title.partition(" by ")[0])
         axes.set_xticks(list(map(int, sizes)), sizes)
         axes.minorticks_off()
         axes.legend(frameon=False, fontsize=8)

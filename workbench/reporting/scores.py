@@ -9,7 +9,7 @@ from workbench.reporting.dependencies import ATTACHMENT_COLUMNS
 from workbench.reporting.table import Column, Record, Table
 from workbench.scoring.brackets.parseval import Score, Scorer
 from workbench.scoring.comparison import Comparison
-from workbench.scoring.metrics import TAGGING
+from workbench.scoring.metrics import F1, TAGGING, Metric
 from workbench.scoring.significance import SAMPLES
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ def comparison_table(
     comparison: Comparison, title: str, first_header: str = "system", notes: Sequence[str] = ()
 ) -> Table:
     results = comparison.results
-    main = comparison.scorer.metrics[0]
+    main = comparison.metrics[0]
     low, high = f"{main.key}_low", f"{main.key}_high"
     delta = "Δtags" if main is TAGGING else "ΔF1"
 
@@ -104,7 +104,7 @@ def comparison_table(
         idle += ("symbols", "rules", "precision", "recall", "f1", "exact")
         columns.sort(key=lambda column: column.key not in ("name", "tagging"))
     else:
-        idle += ("tagging",) if TAGGING not in comparison.scorer.metrics else ("exact",)
+        idle += ("tagging",) if TAGGING not in comparison.metrics else ("exact",)
     if "uas" in results[0]:  # to keep within 80 columns; CSV and JSON have these still
         idle += ("precision", "recall", "exact")
     return Table(
@@ -155,26 +155,35 @@ def ablation_tables(ablation: "Ablation") -> dict[str, Table]:
     results = ablation.comparison.results
     tables = {"results": ablation_table(ablation)}
     if grid := ablation.experiment.grid:
-        tables["grid"] = grid_table(results, expand_grid(grid))
+        tables["grid"] = grid_table(results, expand_grid(grid), ablation.comparison.metrics[0])
+    main, *others = ablation.comparison.metrics
+    measure = (
+        "Tagging"
+        if main is TAGGING
+        else "F1 (for a tagger, tagging)"
+        if TAGGING in others
+        else "F1"
+    )
     spread = [
         Column("name", "variant"),
         *(Column(key, key, ".2f") for key in ("mean", "sd", "min", "max")),
     ]
     for key, note in (("folds", "pools the folds"), ("seeds", "has the first seed")):
         if rows := [{"name": result["name"], **result[key]} for result in results if key in result]:
-            tables[key] = Table(
-                f"F1 over {len(rows[0]['f1'])} {key}", spread, rows, [f"The main table {note}."]
-            )
+            count = len(rows[0].get(F1.key) or rows[0][TAGGING.key])
+            title = f"{measure} over {count} {key}"
+            tables[key] = Table(title, spread, rows, [f"The main table {note}."])
     variants = [by_fold[0].variant for by_fold in ablation.trainings]
     if learned := [row for row, each in zip(results, variants, strict=True) if each.is_iterative]:
         tables["training"] = _training_table(learned)
     if curves := [result for result in results if "learning_curve" in result]:
         sizes = list(dict.fromkeys(str(point["trees"]) for point in curves[0]["learning_curve"]))
         tables["learning_curve"] = Table(
-            "F1 by the number of training trees",
+            f"{measure} by the number of training trees",
             [Column("name", "variant"), *(Column(size, size, ".1f") for size in sizes)],
             [
-                {"name": each["name"]} | {str(p["trees"]): p["f1"] for p in each["learning_curve"]}
+                {"name": each["name"]}
+                | {str(p["trees"]): p["score"] for p in each["learning_curve"]}
                 for each in curves
             ],
         )
@@ -195,13 +204,13 @@ def _training_table(results: Sequence[Record]) -> Table:
     return Table("Training time", columns, [dict.fromkeys(keys) | dict(r) for r in results], notes)
 
 
-def grid_table(results: Sequence[Record], grid: Sequence[str]) -> Table:
+def grid_table(results: Sequence[Record], grid: Sequence[str], metric: Metric) -> Table:
     """F1 with one axis of the grid across (h, if that varies) and the others down."""
     points = [variant.split(",") for variant in grid]
     axes = range(len(points[0]))
     varying = [axis for axis in axes if len({point[axis] for point in points}) > 1] or [axes[-1]]
     across = next((axis for axis in varying if points[0][axis].startswith("h=")), varying[-1])
-    f1 = {record["name"]: record["f1"] for record in results}
+    f1 = {record["name"]: record[metric.key] for record in results}
     rows: dict[str, dict[str, float]] = {}
     for variant, point in zip(grid, points, strict=True):
         down = ",".join(point[:across] + point[across + 1 :])
@@ -209,7 +218,7 @@ def grid_table(results: Sequence[Record], grid: Sequence[str]) -> Table:
     headers = dict.fromkeys(point[across] for point in points)
     cells = {(row, key): value for row, f in enumerate(rows.values()) for key, value in f.items()}
     return Table(
-        "F1 across the grid",
+        f"{metric.name} across the grid",
         [Column("name", ""), *(Column(header, header, ".1f") for header in headers)],
         [{"name": name, **values} for name, values in rows.items()],
         highlight=max(cells, key=cells.__getitem__),

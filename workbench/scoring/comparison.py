@@ -8,7 +8,7 @@ from typing import Any
 from workbench.scoring.brackets.parseval import Merges, Score, Scorer, combined_merges
 from workbench.scoring.errors.changes import Changes
 from workbench.scoring.errors.diagnosis import Diagnosis, diagnose
-from workbench.scoring.metrics import Metric
+from workbench.scoring.metrics import TAGGING, Metric
 from workbench.scoring.significance import SAMPLES, holm, intervals, p_values
 
 
@@ -50,9 +50,17 @@ class Comparison:
         return score if score.merges == merges else self.scorer.score(score.trees, merges)
 
     @cached_property
+    def metrics(self) -> list[Metric]:
+        """The main one first. A system that gives no phrases is a tagger."""
+        are_taggers = [system.score.gives_only_tags for system in self.systems]
+        if all(are_taggers):
+            return [TAGGING, *self.scorer.metrics]
+        return [*self.scorer.metrics, TAGGING] if any(are_taggers) else self.scorer.metrics
+
+    @cached_property
     def results(self) -> list[dict[str, Any]]:
         """One record a system, as in the JSON output."""
-        main, *others = self.scorer.metrics
+        main, *others = self.metrics
         records = [{"name": system.name, **system.score.summary} for system in self.systems]
         self._add_statistics(records, main, prefix="")
         for metric in others:

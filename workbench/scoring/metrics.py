@@ -14,6 +14,10 @@ class Metric(NamedTuple):
     counts: tuple[str, ...]  # the columns of a sentence's row that it needs
     of_totals: Callable[..., Totals]  # takes each column's totals, for any number of samples
 
+    @property
+    def name(self) -> str:
+        return self.key.upper() if len(self.key) <= 3 else self.key.capitalize()
+
 
 def _f1(matched: Totals, gold: Totals, test: Totals) -> Totals:
     return 100 * (2 * matched) / np.maximum(gold + test, 1)

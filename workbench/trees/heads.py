@@ -1,7 +1,7 @@
 """Finding the head child of a phrase, by rules kept in a text file (see collins.heads)."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,9 +21,15 @@ class _Search(NamedTuple):
         return range(count) if self.kind.startswith("left") else range(count - 1, -1, -1)
 
 
+@lru_cache(maxsize=1 << 14)
+def _first_fitting(patterns: tuple[str, ...], label: str) -> int:
+    return next((i for i, pattern in enumerate(patterns) if fits(pattern, label)), len(patterns))
+
+
 class HeadRules:
     def __init__(self, text: str, name: str = "head rules", is_users: bool = True) -> None:
         self.is_users = is_users
+        self._searches_for: dict[str, list[_Search]] = {}
         self.text = text
         self.name = name
         self.reported: set[str] = set()  # the uncovered labels that the user has been told of
@@ -69,8 +75,13 @@ class HeadRules:
         }
 
     def _searches(self, category: str) -> list[_Search]:
-        lines = [(phrase, search) for phrase, search in self._lines if phrase != _ANY_PHRASE]
-        return [search for phrase, search in lines if fits(phrase, category)]
+        if category not in self._searches_for:
+            self._searches_for[category] = [
+                search
+                for phrase, search in self._lines
+                if phrase == category or (phrase != _ANY_PHRASE and fits(phrase, category))
+            ]
+        return self._searches_for[category]
 
     def covers(self, category: str) -> bool:
         return bool(self._searches(category))
@@ -99,18 +110,20 @@ class HeadRules:
         return fits_any(self._settings[setting], label)
 
     def _search(self, category: str, children: tuple[str, ...]) -> int:
-        for_any = [search for phrase, search in self._lines if phrase == _ANY_PHRASE]
-        for search in self._searches(category) or for_any or [_Search("left", ())]:
-            order = search.order(len(children))
+        for search in (
+            self._searches(category) or self._searches(_ANY_PHRASE) or [_Search("left", ())]
+        ):
             if not search.labels:
                 break
-            if search.kind in ("left", "right"):
-                hits = [i for label in search.labels for i in order if fits(label, children[i])]
-            else:
-                order = order[:1] if search.kind == "last" else order
-                hits = [i for i in order if fits_any(search.labels, children[i])]
-            if hits:
-                return hits[0]
+            order = search.order(len(children))
+            order = order[:1] if search.kind == "last" else order
+            ranks = {i: _first_fitting(search.labels, children[i]) for i in order}
+            if hits := [i for i in order if ranks[i] < len(search.labels)]:
+                return (
+                    min(hits, key=ranks.__getitem__)
+                    if search.kind in ("left", "right")
+                    else hits[0]
+                )
         order = search.order(len(children))
         return next((i for i in order if not self._is("%punctuation", children[i])), order[0])
 

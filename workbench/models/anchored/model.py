@@ -28,6 +28,7 @@ from workbench.models.tagging.jackknifing import jackknifed_tags
 from workbench.models.tagging.model import Tagger
 from workbench.models.training_data import TrainingData
 from workbench.problems import notice
+from workbench.transforms.notation import symbol_text
 from workbench.transforms.settings import Settings
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
@@ -55,6 +56,7 @@ class AnchoredRules:
         self._pruner = pruner
         self._tagger = tagger
         self._linear = linear
+        self._has_warned = False
         self._is_probabilistic = is_probabilistic
         self.decoders: Sequence[str] = (
             ("max-brackets", "viterbi") if is_probabilistic else ("viterbi",)
@@ -84,7 +86,8 @@ class AnchoredRules:
     def predict(
         self, sentences: Sequence[Sentence], search: Search
     ) -> Iterable[Prediction | NoParse]:
-        if search.exact:
+        if search.exact and not self._has_warned:
+            self._has_warned = True
             notice("--exact changes nothing here: the weights are learned for the pruned charts")
         return parse_in_batches(self, sentences, search)
 
@@ -131,10 +134,11 @@ class AnchoredRules:
 
     def weigh(self, gold: Tree, sentence: Sentence, prediction: Prediction) -> Weighed:
         pruned, edges = prediction.derivation
-        found = as_forest(self._backbone.transform.apply(gold), self._backbone, pruned)
-        if found is None:
-            return Weighed([], [], "it has a symbol that training had not")
-        alone, is_in_forest = found
+        binarized = self._backbone.transform.apply(gold)
+        names = (symbol_text(node.label) for node in binarized.nodes())
+        if unknown := [name for name in names if name not in self._backbone.number]:
+            return Weighed([], [], f"training had no symbol {unknown[0]}")
+        alone, is_in_forest = as_forest(binarized, self._backbone, pruned)
         encoded = scoring.encoded(self._linear.space, self._tagger.tagged([sentence])[0])
 
         def features(forest: Pruned, is_used: Floats) -> list[Feature]:
@@ -151,10 +155,10 @@ class AnchoredRules:
         return list(self._backbone.transform.apply_all(trees))
 
     def likeliest_tags(self, words: Sequence[str]) -> list[str]:
-        return self._tagger.likeliest_tags(words)
+        return self._pruner.pcfg.lexicon.likeliest_tags(words)
 
     def knows_tag(self, tag: str) -> bool:
-        return self._tagger.knows_tag(tag)
+        return self._pruner.pcfg.knows_tag(tag)
 
     def describe(self) -> Mapping[str, float]:
         sizes = {"symbols": len(self._backbone.symbols), "rules": len(self._backbone.rules)}

@@ -17,6 +17,7 @@ ATOMS = Atoms(
     "anchored rules",
     places=(*SPAN_PLACES, *SPLIT_PLACES),
     facts=(*SPAN_FACTS, *RULE_FACTS, WORD_FACT),
+    apart=tuple((WORD_FACT, name) for name in (*SPLIT_PLACES, *RULE_FACTS)),
 )
 
 _OWN_DEFAULTS = {

@@ -137,6 +137,7 @@ class Pruner:
 
     def __init__(self, grammars: Sequence[_Grammar]) -> None:
         self._grammars = grammars
+        self.pcfg = grammars[0].pcfg
 
     @classmethod
     def fit(cls, finer: Transform, nodes: Nodes, backbone: Backbone) -> "Pruner":
@@ -147,7 +148,7 @@ class Pruner:
 
     def prepare(self, sentences: Sequence[Sentence]) -> None:
         """Words are quicker to score together, and are remembered."""
-        self._grammars[0].pcfg.word_tags(sentences)
+        self.pcfg.word_tags(sentences)
 
     def pruned(self, sentence: Sentence, memory: ChartMemory) -> Pruned | None:
         finer, own = self._grammars

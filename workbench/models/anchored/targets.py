@@ -63,15 +63,13 @@ def nearest_tree(pruned: Pruned, binarized: Tree, backbone: Backbone) -> Floats:
     return best_tree(pruned.forest, gains)
 
 
-def as_forest(binarized: Tree, backbone: Backbone, pruned: Pruned) -> tuple[Pruned, bool] | None:
-    """The gold tree alone, and whether the pruned forest has it. None if a symbol is unknown.
+def as_forest(binarized: Tree, backbone: Backbone, pruned: Pruned) -> tuple[Pruned, bool]:
+    """The gold tree alone, and whether the pruned forest has it.
 
     What the pruner left out gets its lowest confidence.
     """
     located = _located(binarized)
-    symbols = [backbone.number.get(symbol_text(node.label)) for node, _, _ in located]
-    if None in symbols:
-        return None
+    symbols = [backbone.number[symbol_text(node.label)] for node, _, _ in located]
     items = np.array([(symbol, *span) for symbol, (_, *span) in zip(symbols, located, strict=True)])
     row = {id(node): index for index, (node, _, _) in enumerate(located)}
     edges = np.full((len(located), 4), NONE, np.int32)

@@ -51,6 +51,14 @@ def _list_search(base: Model, settings: Settings, search: Search) -> Search:
     return search._replace(decode=decode, kbest=count, quick_lists=True, details=False)
 
 
+def _report_idle(base: Model, settings: Settings, examples: Sequence[training.Example]) -> None:
+    decode = _list_search(base, settings, Search()).decode
+    if (written := settings.written.get("decode")) and written != decode:
+        notice(f"rerank: {written} gives one tree only, so the lists are by {decode}")
+    if all(len(example.counts) == 1 for example in examples):
+        notice("rerank: no training list has a second tree, so there is nothing to learn")
+
+
 class Reranker:
     ranking_decoders = ()
 
@@ -92,6 +100,7 @@ class Reranker:
             if name not in own or not ATOMS.fit(settings.options[name].templates)
         }
         base, examples = data.remembered("lists", repr(of_lists), with_lists)
+        _report_idle(base, settings, examples)
         tagger, tagged = jackknifed_tags(settings, data, context.stage("", _LISTED, _LISTED))
         facts = Facts(
             training.usual_spread(examples),

@@ -51,14 +51,16 @@ def f1_of_choices(examples: Sequence[Example], choices: Sequence[int]) -> float:
 def _bracket_keys(
     nodes: Nodes, where: Located, sentence: Ints, names: list[str]
 ) -> tuple[Ints, Ints]:
-    """Each bracket's tree, and a key of its sentence, label and span. A repeat has another."""
+    """Each bracket's tree, and a key of its sentence, label and span. Each repeat has its own."""
     rows = np.flatnonzero(~nodes.is_tag & (nodes.parent != ABSENT))
     names += [name for name in nodes.category.values if name not in names]
     label = np.array(list(map(names.index, nodes.category.values)))[nodes.category.codes]
-    is_repeat = (label == label[nodes.parent]) & (nodes.child_count[nodes.parent] == 1)
     tree = where.tree[rows]
-    span = where.start[rows] << 11 | where.end[rows] << 1 | is_repeat[rows]
-    return tree, sentence[tree] << 44 | label[rows] << 22 | span
+    brackets = label[rows] << 20 | where.start[rows] << 10 | where.end[rows]
+    order = np.argsort(tree << 40 | brackets)
+    in_order = (tree << 40 | brackets)[order]
+    repeat = np.arange(len(order)) - np.searchsorted(in_order, in_order)
+    return tree[order], (sentence[tree] << 40 | brackets)[order] << 12 | repeat
 
 
 def _examples(

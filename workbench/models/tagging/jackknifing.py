@@ -22,7 +22,7 @@ class Tagged(NamedTuple):
 
 def jackknifed_tags(settings: Settings, data: TrainingData, context: Context) -> Tagged:
     """With the built-in features of tagging, and any of the user's that the variant has."""
-    groups = {group.name: group.templates for group in GROUPS} | dict(groups_for(settings, ATOMS))
+    groups = groups_for(settings, ATOMS, *(text for group in GROUPS for text in group.templates))
     schedule = Schedule(WIDTH, True, _EPOCHS, settings["seed"])
     sentences = data.sentences
 

@@ -173,6 +173,11 @@ class Score:
             **({"oracle": list(self.oracle)} if self.oracle else {}),
         }
 
+    @property
+    def gives_only_tags(self) -> bool:
+        summary = self.summary
+        return bool(summary["gold_brackets"]) and not summary["test_brackets"] + summary["failed"]
+
     def _attachment_scores(self, total: "pd.Series[int]") -> dict[str, float]:
         if self.attachments is None:
             return {}
