@@ -54,6 +54,8 @@ def pieces_of_work(treebank: str) -> list[Callable[[], object]]:
         parsing("collins", 10),
         parsing(LATENT, 30),
         partial(trained, LATENT),
+        parsing("shift-reduce,epochs=1,beam=4", 2),
+        parsing("crf,epochs=1", 6),
     ]
 
 

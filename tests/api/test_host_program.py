@@ -43,7 +43,9 @@ class Watched(Tree):
     """Unlike a Tree, it can have a weak reference."""
 
 
-@pytest.mark.parametrize("variant", ["km03", "collins", "latent=1,iterations=1"])
+@pytest.mark.parametrize(
+    "variant", ["km03", "collins", pytest.param("latent=1,iterations=1", marks=pytest.mark.slow)]
+)
 def test_a_model_lets_go_of_its_corpus(variant):
     corpus = read_corpus([SAMPLE / "dev"])
     corpus.trees = [Watched(tree.label, tree.children) for tree in corpus.trees]

@@ -135,6 +135,7 @@ def all_phrases(model, words):
     return [phrase for phrase in phrases(0, len(words)) if phrase.label == ROOT]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "variant", ["collins", "collins,no-subcat,no-base-np,previous-modifier", "collins,no-distance"]
 )
@@ -151,6 +152,7 @@ def test_unpruned_search_equals_enumeration(variant, text):
         assert each.log_probability == pytest.approx(score(model, each.derivation), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_the_reported_score_is_the_trees_own():
     model = sample_model()
     for gold in read_corpus([SAMPLE / "dev"]).trees[::3]:
@@ -167,12 +169,14 @@ def test_the_reported_score_is_the_trees_own():
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", ["She left", "Stop", "The dog barked"])
 def test_pruning_leaves_a_small_treebanks_model_its_best_tree(text):
     pruned, exact = parse(sample_model(), text), parse(sample_model(), text, exact=True)
     assert not pruned.failure and one_line(pruned.tree) == one_line(exact.tree)
 
 
+@pytest.mark.slow
 def test_head_words_decide_an_attachment():
     verb = "(S (NP (PRP I)) (VP (VBD ate) (NP (NN soup)) (PP (IN with) (NP (NN joy)))))"
     noun = "(S (NP (PRP I)) (VP (VBD saw) (NP (NP (NN cake)) (PP (IN with) (NP (NN joy))))))"
@@ -181,6 +185,7 @@ def test_head_words_decide_an_attachment():
         assert one_line(parse(model, " ".join(tree(text).words())).tree) == f"(ROOT {text})"
 
 
+@pytest.mark.slow
 def test_every_command_takes_the_model(run, tmp_path):
     model, line = tmp_path / "model", "She saw the man with the telescope .\n"
     save_model(sample_model(), model)
@@ -199,6 +204,7 @@ def test_every_command_takes_the_model(run, tmp_path):
     assert "part of the collins model" in run("ablate", "--variant", "distance", status=2).stderr
 
 
+@pytest.mark.slow
 def test_a_stored_model_of_format_1_opens():
     found = parse(load_model(STORED / "collins-1.model"), "the old dog barked")
     assert one_line(found.tree) == "(ROOT (S (NP (D the) (J old) (N dog)) (VP (V barked))))"

@@ -157,13 +157,7 @@ def ablation_tables(ablation: "Ablation") -> dict[str, Table]:
     if grid := ablation.experiment.grid:
         tables["grid"] = grid_table(results, expand_grid(grid), ablation.comparison.metrics[0])
     main, *others = ablation.comparison.metrics
-    measure = (
-        "Tagging"
-        if main is TAGGING
-        else "F1 (for a tagger, tagging)"
-        if TAGGING in others
-        else "F1"
-    )
+    measure = "Tagging" if main is TAGGING else "F1 or tagging" if TAGGING in others else "F1"
     spread = [
         Column("name", "variant"),
         *(Column(key, key, ".2f") for key in ("mean", "sd", "min", "max")),
