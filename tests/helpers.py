@@ -1,6 +1,8 @@
 import json
+from importlib.util import find_spec
 from pathlib import Path
 
+import pytest
 from hypothesis import strategies as st
 
 from workbench.corpora.read_options import ReadOptions
@@ -19,6 +21,8 @@ REPOSITORY = Path(__file__).parent.parent
 SAMPLE = REPOSITORY / "treebanks/sample"
 STORED = Path(__file__).parent / "stored"
 FAULTS = Path(__file__).parent / "faults"
+
+needs_torch = pytest.mark.skipif(not find_spec("torch"), reason="the neural extra is not installed")
 
 AWKWARD_LABELS = ["NP", "VP", "S", "ADVP|PRT", "A^B", "@NP", "N<+pp>", "x[y]", "{", "\\", "~", "_"]
 AWKWARD_WORDS = ["a", "b", "#", ";", "<", "*", "\\", "5\u2009mM", "[/x]", "^", "}", "春"]

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 import typer
-from helpers import REPOSITORY
+from helpers import REPOSITORY, needs_torch
 
 import workbench
 from workbench.cli.main import app
@@ -64,7 +64,13 @@ def run_line(run, line):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, marks=[] if page.name in QUICK_PAGES else [pytest.mark.slow])
+        pytest.param(
+            page,
+            marks=[
+                *([] if page.name in QUICK_PAGES else [pytest.mark.slow]),
+                *([needs_torch] if page.name == "networks.md" else []),
+            ],
+        )
         for page in PAGES
         if blocks(page)
     ],

@@ -36,6 +36,12 @@ NOT_THE_MODEL = {
     # And here it is in the name of another kind's option.
     ("workbench.models.collins.kind", "with-pcfg"),
     ("workbench.models.collins.model", "with-pcfg"),
+    # Here it is an extra, and a value of scorer=.
+    ("workbench.learning.networks.options", "neural"),
+    ("workbench.learning.networks.options", "scorer=neural"),
+    # Here it is a value of loss=.
+    ("workbench.models.neural.kind", "crf"),
+    ("workbench.models.neural.losses", "crf"),
     # Here it is the steps of any tree.
     ("workbench.cli.chart", "--shift-reduce"),
 }

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from workbench.api.python import (
         Evaluation,
         ablate,
+        combine,
         compare,
         errors,
         evaluate,
@@ -36,6 +37,7 @@ __all__ = [
     "WorkbenchError",
     "__version__",
     "ablate",
+    "combine",
     "compare",
     "errors",
     "evaluate",

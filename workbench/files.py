@@ -83,3 +83,17 @@ def bundled_treebanks() -> Path:
     package = Path(__file__).parent
     installed = package / "treebanks"
     return installed if installed.is_dir() else package.parent / "treebanks"
+
+
+def from_home(name: str) -> Path:
+    """With ~ for the home folder, which no shell puts in after an "=" in a variant."""
+    try:
+        return Path(name).expanduser()
+    except RuntimeError:  # there is no such user
+        return Path(name)
+
+
+def folder_state(folder: Path) -> list[tuple[str, int, int]]:
+    """Changes when any file directly in the folder does."""
+    files = sorted(path for path in folder.iterdir() if path.is_file())
+    return [(path.name, path.stat().st_size, path.stat().st_mtime_ns) for path in files]

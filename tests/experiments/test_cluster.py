@@ -56,6 +56,8 @@ EXPERIMENT = (
         "crf,epochs=1,prefixes,no-lexicon",
         "--variant",
         "h=1,rerank,rerank-folds=2,rerank-lists=5,rerank-epochs=1",
+        "--variant",
+        "latent=1,iterations=5 & right-branching & h=0",
         "--features",
         STORED / "features-1.toml",
         "--grid",

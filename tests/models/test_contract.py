@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from helpers import SAMPLE, STORED, predict, train, train_on
+from helpers import SAMPLE, STORED, needs_torch, predict, train, train_on
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -22,15 +22,28 @@ QUICK = {
     "latent": "latent=1,iterations=3,merge-iterations=1",
     "rerank": "h=1,rerank,rerank-folds=2,rerank-lists=8,rerank-epochs=2",
     **{kind: f"{kind},epochs=2" for kind in ("crf", "perceptron", "shift-reduce", "tagger")},
+    "combination": "h=1 & v=2,h=1,decode=max-rule & right-branching",
 }
+WITH_NETWORKS = {
+    "neural": "neural,size=16,epochs=2",
+    "seq2seq": "seq2seq,size=16,epochs=2,encoder=transformer",
+    "shift-reduce-neural": "shift-reduce,scorer=neural,size=16,epochs=2,encoder=window",
+}
+QUICK |= WITH_NETWORKS
 DOG = Sentence(["the", "old", "dog", "barked"])
 
 # Compiling the kernels of the other kinds takes a minute.
 pytestmark = pytest.mark.parametrize(
     "kind",
     [
-        pytest.param(kind, marks=[] if kind in ("pcfg", "right-branching") else [pytest.mark.slow])
-        for kind in [*KINDS, *WRAPPERS]
+        pytest.param(
+            kind,
+            marks=[
+                *([] if kind in ("pcfg", "right-branching") else [pytest.mark.slow]),
+                *([needs_torch] if kind in WITH_NETWORKS else []),
+            ],
+        )
+        for kind in {**KINDS, **WRAPPERS, **QUICK}
     ],
 )
 
@@ -54,7 +67,7 @@ def parses(model, sentences, **search):
 
 
 def test_the_registry_and_the_kind_agree_on_its_name(kind):
-    assert model_of(kind).variant.parts[-1] == kind
+    assert model_of(kind).variant.parts[-1] == kind.removesuffix("-neural")
 
 
 def test_a_saved_model_is_the_same_model(kind):
@@ -162,6 +175,11 @@ def edited_array(content, draw):
     return stream.getvalue()
 
 
+def edited_tensors(content, draw):
+    place = draw(st.integers(0, len(content) - 1))
+    return content[:place] + draw(st.sampled_from([b"", b"9", b"\xff"])) + content[place + 1 :]
+
+
 @settings(max_examples=max(60, settings.default.max_examples // 2))
 @given(choices=st.data())
 def test_an_edited_file_is_refused_or_parses(kind, choices):
@@ -169,8 +187,8 @@ def test_an_edited_file_is_refused_or_parses(kind, choices):
     name = choices.draw(st.sampled_from(list(contents)))
     content = contents.pop(name)
     if choices.draw(st.integers(0, 9)):
-        edit = edited_array if name.endswith(".npy") else edited_json
-        contents[name] = edit(content, choices.draw)
+        edits = {"npy": edited_array, "json": edited_json, "safetensors": edited_tensors}
+        contents[name] = edits[name.rpartition(".")[2]](content, choices.draw)
     try:
         model = model_from_bytes(zipped(contents), "name")
     except WorkbenchError as error:

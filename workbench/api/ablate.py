@@ -66,7 +66,7 @@ def run_ablation(
     experiment = experiment_of(values, running.config, given)
     variants = variants_of(experiment)
     report_unused_splits(experiment.own, variants)
-    resources = Resources(running.jobs, progress=progress)
+    resources = Resources(running.jobs, progress=progress, device=running.device)
     folder = None
     with ExitStack() as stack:
         if running.scheduler:

@@ -9,7 +9,7 @@ from workbench.formats.head_rules import read_head_rules
 from workbench.learning.context import Progress, unwatched
 from workbench.models.idle_settings import report_idle_settings, report_unused_splits
 from workbench.models.model_file import model_bytes
-from workbench.models.trained import TrainedModel, train
+from workbench.models.trained import TrainedModel, check_trainable, train
 from workbench.models.training_data import TrainingData
 from workbench.models.variant_strings import parse_variant
 from workbench.outputs import OutputFile
@@ -26,6 +26,7 @@ def extract_model(
     own = own_options([*options.splits, *options.features], functions)
     variant = parse_variant(options.variant, own)
     report_unused_splits(own, [variant])
+    check_trainable(variant, options.device)
     if options.seed and not any(map(named_part, as_paths(trees) or ())):
         notice("--seed only divides a TREEBANK:train; the variant item seed=N is for training")
     given_heads = read_head_rules(options.heads)
@@ -36,7 +37,7 @@ def extract_model(
         output.check()
     report_idle_settings([variant], heads, data.trees)
     progress(f"{variant.name}: training", 0)
-    trained = train(variant, data, options.jobs, progress)
+    trained = train(variant, data, options.jobs, progress, options.device)
     if output:
         output.write(model_bytes(trained))
     return trained

@@ -60,11 +60,18 @@ class Grammar:
         exact: bool = False,
         jobs: int | None = None,
         memory: float | None = None,
+        device: str | None = None,
     ) -> list[Tree]:
         """One tree for each sentence, in order."""
         if isinstance(sentences, str):
             raise UsageError("parse_sents takes a list of sentences; parse takes one")
-        options = {"decode": decode, "exact": exact, "jobs": jobs, "memory": memory}
+        options = {
+            "decode": decode,
+            "exact": exact,
+            "jobs": jobs,
+            "memory": memory,
+            "device": device,
+        }
         predictor = Predictor(self._trained, search_for(checked(ParseOptions, options)))
         trees = []
         for number, prediction in enumerate(predictor.predict(list(map(_sentence, sentences))), 1):

@@ -15,6 +15,7 @@ from workbench.scoring.options import HEADS_HELP, ScoreOptions
 
 _FORCE_HELP = "Replace output files that are not the workbench's own."
 _JOBS_HELP = "Threads; never changes a result.  [default: all cores]"
+_DEVICE_HELP = "For networks: cpu, cuda, cuda:N or mps.  [default: cuda if there is one]"
 _ROW_HELP = "Of a run: a row's name or number.  [default: the best]"
 
 
@@ -27,6 +28,7 @@ class RunOptions:
     no_models: bool = option(False, "Leave the models out of that folder.")
     force: bool = option(False, _FORCE_HELP)
     jobs: int = option(0, _JOBS_HELP, "N", least=0)
+    device: str = option("", _DEVICE_HELP, "NAME")
     scheduler: str = option("", "Run the jobs on this Dask scheduler.", "ADDRESS")
 
 
@@ -63,6 +65,7 @@ class ExtractOptions(TreeOptions):
     variant: str = option("v=2,h=2,tag-parent", "See `workbench variants`.", "V")
     features: tuple[str, ...] = option((), FEATURES_HELP, "FILE")
     jobs: int = option(0, _JOBS_HELP, "N", least=0)
+    device: str = option("", _DEVICE_HELP, "NAME")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,6 +114,7 @@ class ParseOptions(ReadOptions):
     exact: bool = option(False, EXACT_HELP)
     jobs: int = option(0, _JOBS_HELP, "N", least=0)
     memory: float = option(3.0, MEMORY_HELP, "GB", least=0)
+    device: str = option("", _DEVICE_HELP, "NAME")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -35,6 +35,7 @@ def search_for(options: ParseOptions, details: bool = False) -> Search:
         details=details,
         jobs=options.jobs,
         memory=options.memory,
+        device=options.device,
     )
 
 

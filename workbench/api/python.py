@@ -14,6 +14,7 @@ from nltk import Tree
 
 from workbench.api import options as records
 from workbench.api.ablate import Given, run_ablation
+from workbench.api.combine import combined_trees
 from workbench.api.explain import explanation_of
 from workbench.api.extract import extract_model
 from workbench.api.look import find_matches, head_rules_text, statistics
@@ -150,6 +151,12 @@ def extract(trees: Trees, variant: str = records.ExtractOptions.variant, **optio
 def load(path: PathLike) -> Grammar:
     """Open a model file."""
     return Grammar(load_model(Path(path)))
+
+
+@_takes(ReadOptions)
+def combine(*parses: Trees, **options: Any) -> list[Tree]:
+    """One tree a sentence from several parsers' trees, by voting. A tie goes to the first."""
+    return [to_nltk(tree) for tree in combined_trees(parses, _record(ReadOptions, options))]
 
 
 class Evaluation(NamedTuple):

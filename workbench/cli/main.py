@@ -13,6 +13,7 @@ import typer
 from workbench.cli import (
     ablate,
     chart,
+    combine,
     compare,
     draw,
     errors,
@@ -37,7 +38,7 @@ from workbench.problems import UsageError, WorkbenchError, notices
 from workbench.version import __version__
 
 COMMANDS = (
-    *(ablate, tune, extract, parse, variants, grammar, chart, generate),
+    *(ablate, tune, extract, parse, combine, variants, grammar, chart, generate),
     *(eval, evalb, compare, errors, explain),
     *(fetch, transform, stats, search, draw, heads),
 )

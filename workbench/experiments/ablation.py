@@ -59,7 +59,7 @@ def ablate(
 ) -> Ablation:
     """`last_by_fold` gives the last row another variant in each fold."""
     heads = head_rules_of(experiment, parts.train)
-    design = Design(parts, experiment, heads, resources.jobs)
+    design = Design(parts, experiment, heads, resources.jobs, resources.device)
     seen = design.seen_in_training()
     _report_leak(seen, design.scorer)
     if not parts.is_sample or any(variant.name not in LADDER for variant in variants):

@@ -20,6 +20,7 @@ from workbench.experiments.jobs import (
     Parsed,
     Training,
     code_digest,
+    timed_combination,
     timed_parsing,
     timed_training,
 )
@@ -61,16 +62,22 @@ def _training_data(packed: bytes) -> TrainingData:
     return data
 
 
-def _train(version: tuple[list[str], str], packed: bytes, variant: str) -> _Trained:
+def _train(version: tuple[list[str], str], packed: bytes, variant: str, device: str) -> _Trained:
     _check_version(*version)
     training = Training(Variant.from_json(json.loads(variant)), _training_data(packed))
-    trained, seconds = timed_training(training, 1, unwatched)
+    trained, seconds = timed_training(training, Search(jobs=1, device=device), unwatched)
     return _Trained(SavedModel(model_bytes(trained), seconds), trained.model.describe())
 
 
 @lru_cache(maxsize=2)
 def _model(content: bytes) -> TrainedModel:
     return model_from_bytes(content, "the trained model")
+
+
+def _combine(variant: str, *members: _Trained) -> _Trained:
+    loaded = [(_model(each.saved.content), each.saved.training_seconds) for each in members]
+    trained, seconds = timed_combination(Variant.from_json(json.loads(variant)), loaded)
+    return _Trained(SavedModel(model_bytes(trained), seconds), trained.model.describe())
 
 
 def _already_trained(content: bytes, seconds: float) -> _Trained:
@@ -147,16 +154,25 @@ class Cluster:
         submit = self._client.submit
         variant = job.training.variant
         version = variant.parts, code_digest(variant.parts)
-        if saved := store.model(job.training):
-            trained = submit(_already_trained, *saved)
-        else:
-            data = self._sent(job.training.data)
-            trained = submit(_train, version, data, json.dumps(variant.to_json()))
+        trained = self._trained(job.training, store, job.search.device)
         shards = []
         for first in range(0, len(job.sentences), SHARD):
             sentences = json.dumps(job.sentences[first : first + SHARD])
             shards.append(submit(_parse, version, trained, sentences, json.dumps(job.search)))
         return submit(_gathered, trained, store.keeps_models, *shards, pure=False)
+
+    def _trained(self, training: Training, store: WorkStore, device: str) -> Any:
+        """Dask runs equal tasks once, so a member that is also a row is trained once."""
+        submit = self._client.submit
+        variant = training.variant
+        as_text = json.dumps(variant.named(variant.canonical).to_json())
+        if saved := store.model(training):
+            return submit(_already_trained, *saved)
+        if training.members:
+            members = [self._trained(member, store, device) for member in training.members]
+            return submit(_combine, as_text, *members)
+        version = variant.parts, code_digest(variant.parts)
+        return submit(_train, version, self._sent(training.data), as_text, device)
 
     def _sent(self, data: TrainingData) -> Any:
         if data not in self._data:

@@ -28,12 +28,19 @@ MAIN = Condition()  # the one that the main table shows
 
 class Design:
     def __init__(
-        self, parts: Parts, experiment: Experiment, heads: HeadRules, jobs: int | None
+        self,
+        parts: Parts,
+        experiment: Experiment,
+        heads: HeadRules,
+        jobs: int | None,
+        device: str = "",
     ) -> None:
         self._parts = parts
         self._experiment = experiment
         self._heads = heads
-        self._search = Search(exact=experiment.exact, jobs=jobs, memory=experiment.memory)
+        self._search = Search(
+            exact=experiment.exact, jobs=jobs, memory=experiment.memory, device=device
+        )
         self._data: dict[tuple[int, int], TrainingData] = {}
         scored_heads = heads if experiment.dependencies else None
         self.scorer = Scorer(parts.test, experiment.max_length, heads=scored_heads)
@@ -73,8 +80,7 @@ class Design:
 
     def job(self, variant: Variant, fold: int, condition: Condition = MAIN) -> Job:
         if condition.seed:
-            seed = variant["seed"] + condition.seed
-            variant = variant.with_values({"seed": seed}).named(f"{variant.name},seed={seed}")
+            variant = variant.with_later_seed(condition.seed)
         training = Training(variant, self.data(fold, condition.divisor))
         return Job(training, self._sentences[fold], self._search)
 

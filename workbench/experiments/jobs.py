@@ -10,8 +10,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from workbench.files import folder_state
 from workbench.formats.json_trees import pack_trees, unpack_trees
 from workbench.learning.context import Progress
+from workbench.models.combination.model import of_trained
 from workbench.models.interface import Search
 from workbench.models.prediction import Predictor
 from workbench.models.registry import modules_of
@@ -43,7 +45,12 @@ class Training:
         definitions = [option.definition for option in self.variant.own.values()]
         code = code_digest(self.variant.parts)
         data = self.data.provenance, self.data.heads.text, self.data.dialect
-        return _key([code, self.variant.canonical, definitions, data])
+        folders = [folder_state(folder) for folder in self.variant.folders]
+        return _key([code, self.variant.canonical, definitions, data, folders])
+
+    @cached_property
+    def members(self) -> list["Training"]:
+        return [Training(member, self.data) for member in self.variant.members]
 
 
 @dataclass(frozen=True)
@@ -54,7 +61,7 @@ class Job:
 
     @cached_property
     def key(self) -> str:
-        return _key([self.training.key, self.sentences, self.search._replace(jobs=None)])
+        return _key([self.training.key, self.sentences, self.search._replace(jobs=None, device="")])
 
 
 class Parsed(NamedTuple):
@@ -84,14 +91,22 @@ class Outcome(NamedTuple):
 
 
 def timed_training(
-    training: Training, jobs: int | None, progress: Progress
+    training: Training, search: Search, progress: Progress
 ) -> tuple[TrainedModel, float]:
-    """The model is named by its items, since rows with other names may share it."""
+    """With the search's threads and device. Rows may share a model, so its items name it."""
     variant = training.variant.named(training.variant.canonical)
-    clock = cpu_clock(thread_count(jobs))
+    clock = cpu_clock(thread_count(search.jobs))
     started = clock()
-    trained = train(variant, training.data, jobs, progress)
+    trained = train(variant, training.data, search.jobs, progress, search.device)
     return trained, clock() - started
+
+
+def timed_combination(
+    variant: Variant, members: Sequence[tuple[TrainedModel, float]]
+) -> tuple[TrainedModel, float]:
+    """It has taken as long as its members together."""
+    trained = of_trained(variant.named(variant.canonical), [member for member, _ in members])
+    return trained, sum(seconds for _, seconds in members)
 
 
 def timed_parsing(

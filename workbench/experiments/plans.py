@@ -3,7 +3,7 @@
 import re
 from itertools import product
 
-from workbench.models.variant import Variant, variant_of
+from workbench.models.variant import Variant, combination_of, variant_of
 from workbench.models.variant_strings import parse_variant
 from workbench.problems import UsageError, notice
 from workbench.transforms.options import OwnOptions
@@ -34,6 +34,11 @@ def cumulative(text: str, own: OwnOptions) -> list[Variant]:
     has its own defaults get their steps before it, and its own options get theirs after.
     """
     variant = parse_variant(text, own)
+    if members := variant.members:
+        return [members[0]] + [
+            combination_of(members[:count]).named(f"& {members[count - 1].name}")
+            for count in range(2, len(members) + 1)
+        ]
     row = parse_variant("plain", own)
     selector = variant.kind.selector
     of_wrappers = {option.name for wrapper in variant.wrappers for option in wrapper.options}
@@ -49,8 +54,14 @@ def cumulative(text: str, own: OwnOptions) -> list[Variant]:
     before = [name for name in written[:turn] if name in shared]
     before += [name for name in with_other_default if name not in before]
     after = [name for name in [*written, *variant.groups] if name not in (*before, selector)]
+    after.sort(key=lambda name: "=" in variant.options[name].needs)
     after.sort(key=lambda name: (name in of_wrappers, name in of_wrappers - {*variant.parts}))
-    groups = [name for name, option in variant.options.items() if option.default is True]
+    # Each group of features, with the item that brings it in.
+    groups = {
+        name: option.needs if option.needs in variant.parts else selector
+        for name, option in variant.options.items()
+        if option.default is True and variant.has(option.needs)
+    }
 
     rows = [row]
     for name in (*before, selector, *after):
@@ -58,9 +69,7 @@ def cumulative(text: str, own: OwnOptions) -> list[Variant]:
             row = variant_of(variant.kind, {each: row[each] for each in shared}, own, "")
         if row[name] != variant[name]:
             # A model comes in without its features, which then get a step for each group.
-            off = {
-                each: False for each in groups if (variant.options[each].needs or selector) == name
-            }
+            off = {group: False for group, owner in groups.items() if owner == name}
             row = row.with_values({name: variant[name], **off})
             rows.append(row.named(f"+ {item_text(name, variant[name])}"))
     return rows if variant.kind.gives_phrases else rows[1:]  # tags do not compare with a grammar
@@ -71,13 +80,19 @@ def _only_for_wrappers(variant: Variant) -> set[str]:
     return {
         name
         for name, option in variant.own.items()
-        if option.templates and not any(atoms.fit(option.templates) for atoms in variant.kind.atoms)
+        if option.templates
+        and not any(atoms.fit(option.templates) for atoms in variant.of_base.atoms)
     }
 
 
 def leave_one_out(text: str, own: OwnOptions) -> list[Variant]:
     """The variant, and then the variant without each of its items and groups of features."""
     variant = parse_variant(text, own)
+    if members := variant.members:
+        return [variant] + [
+            combination_of(members[:index] + members[index + 1 :]).named(f"without {member.name}")
+            for index, member in enumerate(members)
+        ]
     others = [
         _without(variant, name)
         for name in variant.in_effect
@@ -90,7 +105,9 @@ def leave_one_out(text: str, own: OwnOptions) -> list[Variant]:
 
 
 def _without(variant: Variant, name: str) -> Variant:
-    dependent = [each for each, option in variant.options.items() if option.needs == name]
+    dependent = [
+        each for each, option in variant.options.items() if option.needs.partition("=")[0] == name
+    ]
     if name in variant.parts:
         dependent += _only_for_wrappers(variant)
     is_on_again = variant.options[name].default is True

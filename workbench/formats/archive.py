@@ -1,7 +1,7 @@
 """What a model stores: JSON values, arrays, and the archives of the models that it holds.
 
-On disk that is a folder of a zip file, with values.json, a .npy file for each array, and a
-subfolder for each member. Reading one runs no code.
+On disk that is a folder of a zip file, with values.json, a .npy file for each array, a network's
+.safetensors, and a subfolder for each member. Reading one runs no code.
 """
 
 import io
@@ -24,6 +24,7 @@ class Archive:
     def __init__(self) -> None:
         self.values: dict[str, Any] = {}
         self.arrays: dict[str, NDArray[Any]] = {}
+        self.tensors: dict[str, bytes] = {}  # each in the safetensors format
         self.members: dict[str, Archive] = {}
 
     def member(self, name: str) -> "Archive":
@@ -53,6 +54,8 @@ def _write(archive: Archive, file: zipfile.ZipFile, folder: str) -> None:
             entry._compresslevel = 1  # type: ignore[attr-defined]
         with file.open(entry, "w") as stream:
             np.lib.format.write_array(stream, np.ascontiguousarray(array), (1, 0), False)
+    for name, content in archive.tensors.items():
+        file.writestr(zipfile.ZipInfo(f"{folder}{name}.safetensors", _TIMELESS), content)
     for name, member in archive.members.items():
         _write(member, file, f"{folder}{name}/")
 
@@ -70,6 +73,8 @@ def unzipped(file: zipfile.ZipFile) -> Archive:
             archive = archive.member(folder)
         if name == _VALUES:
             archive.values = dict(json.loads(file.read(entry)))
+        elif name.endswith(".safetensors"):
+            archive.tensors[name.removesuffix(".safetensors")] = file.read(entry)
         elif name.endswith(".npy"):
             with file.open(entry) as stream:
                 archive.arrays[name.removesuffix(".npy")] = _read_array(stream, entry.file_size)

@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from workbench.chart.compile import Function, helper, subroutine
 from workbench.chart.lanes import LANES
 from workbench.chart.rules import Ints, Scores
+from workbench.learning.action_scores import add_weights
 from workbench.learning.learners import update
-from workbench.learning.templates import Compiled, Context, Rows, fill_keys
-from workbench.learning.weights import Weights, add_scores
+from workbench.learning.templates import Context, Rows, fill_keys
 
 # The columns of a state. The words are rows of `Tokens`, and NEXT is the first not yet read.
 PREVIOUS, ACTION, FIRST, NEXT, END, IS_FINISHED, OWN_COLUMNS = range(7)
@@ -31,9 +31,7 @@ Actions = NDArray[np.int32]
 
 
 class Searcher(NamedTuple):
-    templates: Compiled
-    weights: Weights
-    tokens: Rows
+    scorer: Any  # as in action_scores.py
     first: Ints  # [sentences + 1] as in `Tokens`
     width: int
     actions: int
@@ -63,7 +61,6 @@ class _Buffers(NamedTuple):
     states: States
     scores: Scores  # [states]
     context: Context
-    keys: Ints
     of_actions: Scores
     candidates: States  # [width, 2] a state and an action, the best first
     candidate_scores: Scores
@@ -89,7 +86,6 @@ def _buffers(searcher: Searcher, longest: int) -> _Buffers:
         np.empty((most_states, searcher.columns), np.int32),
         np.empty(most_states, np.float32),
         np.zeros(searcher.context_size, np.int32),
-        np.empty(len(searcher.templates.first_key), np.int64),
         np.zeros(searcher.actions + LANES, np.float32),
         np.empty((searcher.width, 2), np.int32),
         np.empty(searcher.width, np.float32),
@@ -140,21 +136,23 @@ def beam_search(
     describe: Callable[[Any, States, int, Context], None],
     is_legal: Callable[[Any, States, int, int], bool],
     advance: Callable[[Any, States, int, int], None],
+    add_scores: Callable[[Any, Context, bool, Scores], None] = add_weights,
 ) -> BeamSearch:
     """Each function takes the system's own tables first, and then a state.
 
     `describe` fills a context. `is_legal` must allow some action in any unfinished state.
     `advance` applies an action to a new state, which is so far a copy of the one before it.
+    `add_scores` goes with the searcher's scorer. Only that by features can `learn`.
     """
 
     @subroutine
     def score_actions(system: Any, searcher: Searcher, buffers: _Buffers, state: int) -> None:
         describe(system, buffers.states, state, buffers.context)
-        fill_keys(searcher.templates, buffers.context, searcher.tokens, buffers.keys)
         before = buffers.scores[state]
         for action in range(len(buffers.of_actions)):
             buffers.of_actions[action] = before
-        add_scores(searcher.weights, buffers.keys, len(buffers.keys), buffers.of_actions)
+        is_finished = buffers.states[state, IS_FINISHED] != 0
+        add_scores(searcher.scorer, buffers.context, is_finished, buffers.of_actions)
 
     @helper
     def extend(system: Any, states: States, previous: int, action: int, state: int) -> None:
@@ -223,12 +221,12 @@ def beam_search(
     ) -> None:
         """Update toward one path and away from another, back to where they part."""
         states = buffers.states
-        keys = buffers.keys
+        templates, weights, tokens, keys = searcher.scorer
         while gold != best:
             for state, change in ((gold, 1.0), (best, -1.0)):
                 describe(system, states, states[state, PREVIOUS], buffers.context)
-                fill_keys(searcher.templates, buffers.context, searcher.tokens, keys)
-                update(searcher.weights, keys, len(keys), states[state, ACTION], change, time)
+                fill_keys(templates, buffers.context, tokens, keys)
+                update(weights, keys, len(keys), states[state, ACTION], change, time)
             gold = _index(states[gold, PREVIOUS])
             best = _index(states[best, PREVIOUS])
 

@@ -19,6 +19,7 @@ class Context:
     threads: int = 1
     progress: Progress = unwatched
     checkpoints: Checkpoints = field(default_factory=Checkpoints)
+    device: str = ""  # for a network, as PyTorch names it; by default a GPU if there is one
     name: str = "training"  # for checkpoints: it differs for any other data, setting or code
 
     def stage(self, title: str, start: float, end: float) -> "Context":

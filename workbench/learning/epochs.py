@@ -70,13 +70,19 @@ class _State:
         return cls(weights, Listed(**archive.member("best").arrays), **archive.values)
 
 
+def divided(examples: int, seed: int, most_held_out: int) -> tuple[Ints, Ints]:
+    """Those to hold out, which may be none, and those to learn from."""
+    order = np.random.default_rng(seed).permutation(examples)
+    count = min(examples // _HELD_OUT_SHARE, most_held_out)
+    if examples < _FEWEST_TO_HOLD_OUT:
+        count = 0
+    return np.sort(order[:count]), order[count:]
+
+
 def train(lesson: Lesson, most_epochs: int, seed: int, context: Context) -> Learned:
     """Gives the weights of the epoch that did best on the held-out examples, or else the last."""
-    order = np.random.default_rng(seed).permutation(lesson.examples)
-    judge = lesson.judge if lesson.examples >= _FEWEST_TO_HOLD_OUT else None
-    count = min(lesson.examples // _HELD_OUT_SHARE, _MOST_HELD_OUT) if judge else 0
-    held_out = np.sort(order[:count])
-    examples = order[count:]
+    held_out, examples = divided(lesson.examples, seed, _MOST_HELD_OUT if lesson.judge else 0)
+    judge = lesson.judge if len(held_out) else None
     state = _State.resumed(context.checkpoints.load(context.name), lesson.choices)
     last_saved = time.monotonic()
     while state.epoch < most_epochs and state.epoch - state.last_gain < _PATIENCE:

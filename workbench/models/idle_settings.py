@@ -17,6 +17,7 @@ def report_idle_settings(
     variants: Sequence[Variant], heads: HeadRules, trees: Sequence[Tree], scores_heads: bool = False
 ) -> None:
     """Each once, however many of the variants have it."""
+    variants = [single for variant in variants for single in variant.singles]
     grammars = [variant for variant in variants if variant.makes_a_grammar]
     _report_merges(grammars, trees)
     _report_function_tags(grammars, trees)

@@ -25,6 +25,7 @@ class Search(NamedTuple):
     quick_lists: bool = False  # for a reranker: with scores only, and no two alike in brackets
     jobs: int | None = None  # threads; by default one for each core available
     memory: float = 3.0  # gigabytes for all threads together
+    device: str = ""  # as in `Context`
 
 
 class Prediction(NamedTuple):
@@ -81,6 +82,9 @@ class Kind:
     uses_heads: bool = False  # whatever its settings
     gives_phrases: bool = True  # and not only tags
     atoms: Sequence[Atoms] = ()  # of the linear models in it, to which users can add templates
+    atoms_need: str = ""  # as in `Option.needs`
+    # Refuses what could not be trained on this machine and device, before any work is done.
+    check: Callable[[Settings, str], None] | None = None
     # Puts the parameters of a model file of format 1 into an archive, for kinds that had those.
     upgrade: Callable[[Any, Archive], None] | None = None
 

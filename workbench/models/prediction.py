@@ -5,6 +5,7 @@ from functools import cache
 from itertools import islice
 
 from workbench.formats.dialects import UNKNOWN_TAG
+from workbench.models.batching import MAX_TOKENS
 from workbench.models.capabilities import LACKS, Decodes, KBest, KnowsTags, having
 from workbench.models.interface import NoParse, Prediction, Search
 from workbench.models.trained import TrainedModel
@@ -12,7 +13,6 @@ from workbench.problems import UsageError, WorkbenchError, notice
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import NO_PARSE, NO_TREE, ROOT, Tree, plain_label
 
-MAX_TOKENS = 500
 _MOST_TAGGED = 20_000  # distinct words of a fallback tree: a line with more is no sentence
 
 
@@ -29,7 +29,7 @@ class Predictor:
     def __init__(self, trained: TrainedModel, search: Search) -> None:
         self._model = trained.model
         self._lexicon = having(trained.model, KnowsTags)
-        self.search = search._replace(decode=_decoder(trained, search))
+        self.search = search._replace(decode=decoder_for(trained, search))
         self._unknown_tags: set[str] = set()
 
     def predict(self, sentences: Sequence[Sentence]) -> Iterator[Prediction]:
@@ -65,7 +65,7 @@ class Predictor:
         return [tags.get(word, UNKNOWN_TAG) for word in words]
 
 
-def _decoder(trained: TrainedModel, search: Search) -> str:
+def decoder_for(trained: TrainedModel, search: Search) -> str:
     """The decoder's name, after checking that the model can make this search."""
     rankers = trained.that(KBest).ranking_decoders if search.kbest > 1 else ()
     if not isinstance(trained.model, Decodes):

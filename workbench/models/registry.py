@@ -15,12 +15,17 @@ KINDS = {
     "perceptron": "workbench.models.perceptron",
     "crf": "workbench.models.crf",
     "shift-reduce": "workbench.models.shift_reduce.kind",
+    "neural": "workbench.models.neural.kind",
+    "seq2seq": "workbench.models.seq2seq.kind",
     "tagger": "workbench.models.tagger",
     "right-branching": "workbench.models.right_branching",
 }
 DEFAULT_KIND = next(iter(KINDS))
 # Likewise for WRAPPER. Where a variant has several, the first is the innermost.
 WRAPPERS = {"rerank": "workbench.models.rerank.wrapper"}
+# The kind of a variant that is written A & B.
+COMBINATION = "combination"
+_MODULES = {**KINDS, **WRAPPERS, COMBINATION: "workbench.models.combination.kind"}
 
 # Every kind has these two. It lists them itself only to give them a place among its own.
 MODEL = Option("model", "The kind of model.", Values(text="NAME"), DEFAULT_KIND)
@@ -28,7 +33,7 @@ SEED = Option("seed", "The seed of all that is random in training.", Values(0), 
 
 
 def kind_named(name: str) -> Kind:
-    kind: Kind = import_module(KINDS[name]).KIND
+    kind: Kind = import_module(_MODULES[name]).KIND
     return kind
 
 
@@ -47,5 +52,4 @@ def all_atoms() -> list[Atoms]:
 
 def modules_of(names: Iterable[str]) -> list[str]:
     """Of some kinds and wrappers. One that this version lacks has none."""
-    modules = KINDS | WRAPPERS
-    return [modules[name] for name in names if name in modules]
+    return [_MODULES[name] for name in names if name in _MODULES]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
+from workbench.files import folder_state
 from workbench.formats.archive import Archive
 from workbench.learning.context import Context, Progress, unwatched
 from workbench.models.capabilities import LACKS, having
@@ -43,13 +44,25 @@ class TrainedModel:
         }
 
 
+def check_trainable(variant: Variant, device: str) -> None:
+    for single in variant.singles:
+        if single.kind.check:
+            single.kind.check(single.of_base, device)
+
+
 def train(
-    variant: Variant, data: TrainingData, jobs: int | None = None, progress: Progress = unwatched
+    variant: Variant,
+    data: TrainingData,
+    jobs: int | None = None,
+    progress: Progress = unwatched,
+    device: str = "",
 ) -> TrainedModel:
     train_model: TrainBase = partial(variant.kind.train, variant.of_base)
     for wrapper in variant.wrappers:
         train_model = partial(_train_wrapped, wrapper, variant, train_model)
-    context = Context(thread_count(jobs), progress, name=_checkpoint_name(variant, data))
+    context = Context(
+        thread_count(jobs), progress, device=device, name=_checkpoint_name(variant, data)
+    )
     return TrainedModel(train_model(data, context), variant, data.provenance, data.dialect)
 
 
@@ -61,7 +74,13 @@ def _train_wrapped(
 
 def _checkpoint_name(variant: Variant, data: TrainingData) -> str:
     code = source_digest(*modules_of(variant.parts))
-    facts = [code, variant.to_json() | {"variant": ""}, data.provenance, data.heads.text]
+    facts: list[object] = [
+        code,
+        variant.to_json() | {"variant": ""},
+        data.provenance,
+        data.heads.text,
+    ]
+    facts += map(folder_state, variant.folders)
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
 
 

@@ -1,13 +1,15 @@
-"""A variant: a kind of model, and the options that were written for it."""
+"""A variant: a kind of model and the options that were written for it, or several of those."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
+from workbench.files import from_home
 from workbench.learning.atoms import Atoms
 from workbench.models.interface import Kind, Wrapper
-from workbench.models.registry import KINDS, MODEL, SEED, all_wrappers, kind_named
+from workbench.models.registry import COMBINATION, KINDS, MODEL, SEED, all_wrappers, kind_named
 from workbench.problems import UsageError
 from workbench.transforms.options import Option, OwnOptions, Setting
 from workbench.transforms.own_options import own_option
@@ -18,10 +20,23 @@ from workbench.transforms.settings import Settings, item_text
 class Variant(Settings):
     name: str  # as the user wrote it, or as a table's row is called
     kind: Kind = field(compare=False, repr=False)
+    members: tuple["Variant", ...] = ()  # of a combination, which has no options of its own
+
+    @property
+    def singles(self) -> tuple["Variant", ...]:
+        """Its members, or else itself."""
+        return self.members or (self,)
+
+    @property
+    def own(self) -> dict[str, Option]:
+        of_members = {name: item for each in self.members for name, item in each.own.items()}
+        return super().own | of_members
 
     @property
     def canonical(self) -> str:
         """The variant without presets or repetition; equal for variants that mean the same."""
+        if self.members:
+            return " & ".join(member.canonical for member in self.members)
         return ",".join(
             item_text(name, self[name])
             for name, option in self.options.items()
@@ -40,7 +55,7 @@ class Variant(Settings):
         return [
             name
             for name, option in self.options.items()
-            if option.default is True and self[name] and (not option.needs or self[option.needs])
+            if option.default is True and self[name] and self.has(option.needs)
         ]
 
     @property
@@ -55,16 +70,37 @@ class Variant(Settings):
 
     @property
     def parts(self) -> list[str]:
-        """The names of its kind and its wrappers."""
-        return [self.kind.name, *(wrapper.name for wrapper in self.wrappers)]
+        """The names of its kinds and wrappers, the outermost last."""
+        of_members = [name for member in self.members for name in member.parts]
+        return [*of_members, self.kind.name, *(wrapper.name for wrapper in self.wrappers)]
 
     @property
     def atoms(self) -> list[Atoms]:
-        return [*self.kind.atoms, *(atoms for each in self.wrappers for atoms in each.atoms)]
+        of_kind = self.kind.atoms if self.has(self.kind.atoms_need) else ()
+        return [*of_kind, *(atoms for each in self.wrappers for atoms in each.atoms)]
 
     @property
     def is_iterative(self) -> bool:
-        return self.kind.is_iterative or bool(self.wrappers)
+        return any(each.kind.is_iterative or each.wrappers for each in self.singles)
+
+    @property
+    def folders(self) -> list[Path]:
+        """Those that its items name, and that are there."""
+        names = [
+            each[name]
+            for each in self.singles
+            for name in each.changed
+            if each.options[name].may_be_a_folder
+        ]
+        return [folder for name in names if (folder := from_home(name)).is_dir()]
+
+    def with_later_seed(self, step: int) -> "Variant":
+        if self.members:
+            return combination_of(
+                [each.with_later_seed(step) if each.is_iterative else each for each in self.members]
+            )
+        seed = self[SEED.name] + step
+        return self.with_values({SEED.name: seed}).named(f"{self.name},seed={seed}")
 
     def named(self, name: str) -> "Variant":
         return replace(self, name=name)
@@ -76,6 +112,9 @@ class Variant(Settings):
 
     def to_json(self) -> dict[str, Any]:
         """With every option's value, so that a new default or preset cannot change its meaning."""
+        names = {"kind": self.kind.name, "variant": self.name, "items": self.canonical}
+        if self.members:
+            return {**names, "members": [member.to_json() for member in self.members]}
         own = self.own
         values = {
             name: "inf" if self[name] == math.inf else self[name]
@@ -83,15 +122,18 @@ class Variant(Settings):
             if name in own or not option.definition
         }
         return {
-            "kind": self.kind.name,
-            "variant": self.name,
-            "items": self.canonical,
+            **names,
             "settings": values,
             "splits": [option.definition for option in own.values()],
         }
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Variant":
+        if stored["kind"] == COMBINATION:
+            members = [cls.from_json(member) for member in stored["members"]]
+            if len(members) < 2 or any(member.members for member in members):
+                raise ValueError("a combination has two single members or more")
+            return combination_of(members).named(str(stored["variant"]))
         if stored["kind"] not in KINDS:
             raise ValueError("unknown kind of model")
         own = {option.name: option for option in map(own_option, stored["splits"])}
@@ -115,6 +157,22 @@ def variant_of(kind: Kind, values: Mapping[str, Setting], own: OwnOptions, name:
     of_wrappers = {option.name: option for each in all_wrappers() for option in each.options}
     of_wrappers = {key: option for key, option in of_wrappers.items() if key not in own}
     return Variant({**options, **own, **of_wrappers}, {}, name, kind).with_values(values)
+
+
+def combination_of(members: Sequence[Variant]) -> Variant:
+    """Of one member, that is the member."""
+    if len(members) == 1:
+        return members[0]
+    for member in members:
+        if not member.kind.gives_phrases:
+            raise UsageError(f"'{member.name}' finds no phrases, so it cannot be in a combination")
+        if member.merges != members[0].merges:
+            raise UsageError(
+                f"'{members[0].name}' and '{member.name}' merge different labels, so they cannot "
+                "vote on the same brackets"
+            )
+    name = " & ".join(member.name for member in members)
+    return replace(variant_of(kind_named(COMBINATION), {}, {}, name), members=tuple(members))
 
 
 def checked_setting(option: Option, value: str | None) -> Setting:

@@ -1,13 +1,18 @@
-"""Reading a variant string: items with commas between, applied left to right."""
+"""Reading a variant string: items with commas between, applied left to right.
+
+Several of those with & between are a combination.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from workbench.learning.atoms import first_fault
 from workbench.models.interface import Kind, Preset
 from workbench.models.registry import (
+    COMBINATION,
     DEFAULT_KIND,
     KINDS,
     MODEL,
@@ -18,7 +23,7 @@ from workbench.models.registry import (
     all_wrappers,
     kind_named,
 )
-from workbench.models.variant import Variant, checked_setting, variant_of
+from workbench.models.variant import Variant, checked_setting, combination_of, variant_of
 from workbench.problems import UsageError, suggestion
 from workbench.transforms.options import NO_OPTIONS, Option, OwnOptions, Values
 from workbench.transforms.settings import item_text
@@ -32,6 +37,22 @@ class _Item(NamedTuple):
 
 
 def parse_variant(text: str, own: OwnOptions = NO_OPTIONS) -> Variant:
+    texts = _member_texts(text)
+    if len(texts) > 1 and not all(map(_item_texts, texts)):
+        raise UsageError(f"& needs a variant on each side, as in 'km03 & v=2', not '{text}'")
+    return combination_of([_single_variant(each, own) for each in texts])
+
+
+def _member_texts(text: str) -> list[str]:
+    """An & that stands inside a free text, such as a path, is a part of that."""
+    with_text = [name for name, each in _all_options().items() if each.values and each.values.text]
+    inside_text = rf"(?<![\w-])(?:{'|'.join(with_text)})\s*=\s*[^,\s]*[^,\s&]"
+    found = re.finditer(f"{inside_text}|(&)", text)
+    bounds = [-1, *(match.start() for match in found if match[1]), len(text)]
+    return [text[start + 1 : end] for start, end in pairwise(bounds)]
+
+
+def _single_variant(text: str, own: OwnOptions) -> Variant:
     written = _item_texts(text)
     if not written:
         raise UsageError("the variant is empty; 'plain' is the raw treebank grammar")
@@ -144,7 +165,7 @@ def _checked(variant: Variant) -> Variant:
             raise UsageError(f"the name '{taken[0]}' is taken, in {wrapper.name}")
     for name in variant.changed:
         option = variant.options[name]
-        if option.needs and not variant[option.needs]:
+        if not variant.has(option.needs):
             raise UsageError(f"'{name}' is a part of {option.needs}, which '{variant.name}' lacks")
         if option.templates and not any(atoms.fit(option.templates) for atoms in variant.atoms):
             if name in (*KINDS, *WRAPPERS):
@@ -180,4 +201,5 @@ def describe_items(own: OwnOptions = NO_OPTIONS) -> list[dict[str, str]]:
     for name, preset in _presets().items():
         description = f"Preset for {preset.items.replace(',', ', ')}. {preset.description}"
         rows.append({"name": name, "usage": name, "description": description})
+    rows.append({"name": "&", "usage": "A & B", "description": kind_named(COMBINATION).description})
     return rows

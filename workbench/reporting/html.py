@@ -78,6 +78,10 @@ _PLOTS = {
     "seeds": plots.spread,
     "learning_curve": plots.learning_curve,
 }
+_AGAINST_F1 = {
+    "sentences_per_second": ("F1 against speed", "sentences a CPU second"),
+    "rules": ("F1 against grammar size", "rules"),
+}
 
 
 def _figures(
@@ -92,13 +96,17 @@ def _figures(
     ]
     if len(results) == 1:
         return figures
-    if any(result.get("rules") for result in results):
-        figures.insert(0, ("F1 against grammar size", plots.size_against_f1(results), False))
+    scatters = [
+        (title, plots.f1_against(results, key, label), False)
+        for key, (title, label) in _AGAINST_F1.items()
+        if any(result.get(key) and result["f1"] for result in results)
+    ]
     main = comparison.metrics[0]
     title = f"{main.name} with 95% intervals; the dotted line is the baseline"
     costs = [diagnosis.classes() for diagnosis in diagnoses]
     return [
         (title, plots.intervals(results, main), False),
+        *scatters,
         *figures,
         ("Wrong brackets by error class", plots.classes(results, costs), True),
     ]

@@ -73,19 +73,17 @@ def intervals(results: Sequence[Record], metric: Metric) -> str:
     return figure.svg
 
 
-def size_against_f1(results: Sequence[Record]) -> str:
+def f1_against(results: Sequence[Record], key: str, label: str) -> str:
+    """Of the rows that have that figure."""
     with plot(5.4, max(2.6, 0.7 + 0.26 * len(results))) as figure:
         axes = figure.axes
-        sized = {number: row for number, row in enumerate(results, 1) if row.get("rules")}
-        sizes = [row["rules"] for row in sized.values()]
-        axes.plot(sizes, [row["f1"] for row in sized.values()], "o", color=INK)
-        for number, row in sized.items():
-            axes.annotate(
-                str(number), (row["rules"], row["f1"]), (5, -9), textcoords="offset points"
-            )
-        axes.set(
-            xlabel="rules", ylabel="F1", xscale="log" if max(sizes) > 30 * min(sizes) else "linear"
-        )
+        known = {number: row for number, row in enumerate(results, 1) if row.get(key)}
+        values = [row[key] for row in known.values()]
+        axes.plot(values, [row["f1"] for row in known.values()], "o", color=INK)
+        for number, row in known.items():
+            axes.annotate(str(number), (row[key], row["f1"]), (5, -9), textcoords="offset points")
+        is_wide = max(values) > 30 * min(values)
+        axes.set(xlabel=label, ylabel="F1", xscale="log" if is_wide else "linear")
         axes.xaxis.set_major_formatter("{x:,.0f}")
         axes.margins(0.08, 0.12)
         axes.grid(color="#eeeeee")

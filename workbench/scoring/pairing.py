@@ -1,7 +1,7 @@
 """Lining up a parser's output with the gold trees, or saying where they first differ."""
 
-from collections.abc import Iterable
-from itertools import zip_longest
+from collections.abc import Iterable, Sequence
+from itertools import pairwise, zip_longest
 from unicodedata import normalize
 
 from workbench.corpora.corpus import Corpus
@@ -45,6 +45,44 @@ def aligned(gold: Corpus, test: Corpus, chosen: list[int]) -> Corpus:
     raise WorkbenchError(
         f"{gold.name} has {counted(len(gold), 'tree')} and {test.name} has {given:,}; " + difference
     )
+
+
+def side_by_side(outputs: Sequence[Corpus]) -> list[Corpus]:
+    """Parsers' outputs with no gold trees beside them, each with a tree for every sentence."""
+    for count in (max(map(_with_blank_lines, outputs)), max(map(_with_skipped, outputs))):
+        filled = [output.with_failures(count) for output in outputs]
+        whole = [each for each in filled if each is not None]
+        if len(whole) == len(outputs) and not _first_disagreement(whole):
+            return whole
+    shortest, *_, longest = sorted(outputs, key=len)
+    difference = _first_disagreement(outputs) or _first_surplus(shortest, longest)
+    if len(shortest) == len(longest):
+        raise WorkbenchError(difference)
+    raise WorkbenchError(
+        f"{longest.name} has {counted(len(longest), 'tree')} and {shortest.name} has "
+        f"{len(shortest):,}; {difference}"
+    )
+
+
+def _with_skipped(output: Corpus) -> int:
+    return len(output) + len(output.skipped)
+
+
+def _with_blank_lines(output: Corpus) -> int:
+    """They are failed parses, unless one follows every tree."""
+    inner = [before for before, _ in output.blank_lines if before < len(output)]
+    are_separators = len(output) > 2 and {*inner} >= {*range(1, len(output))}
+    return _with_skipped(output) + (0 if are_separators else len(inner))
+
+
+def _first_disagreement(outputs: Sequence[Corpus]) -> str | None:
+    for index in range(min(map(len, outputs))):
+        parsed = [(each.trees[index].words(), each.places[index]) for each in outputs]
+        parsed = [(words, place) for words, place in parsed if words]
+        for (words, place), (other_words, other_place) in pairwise(parsed):
+            if difference := word_difference(index + 1, words, other_words, place, other_place):
+                return difference
+    return None
 
 
 def _with_count(test: Corpus, count: int) -> Corpus | None:

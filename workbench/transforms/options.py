@@ -85,7 +85,8 @@ class Option:
     merges: Mapping[str, str] = field(default_factory=dict)  # categories to rename
     definition: Mapping[str, Any] | None = None  # of a user's own item, for files to store
     templates: tuple[str, ...] = ()  # of a group of features
-    needs: str = ""  # a switch without which it has no effect
+    needs: str = ""  # an item without which it has no effect: a switch, or NAME=VALUE
+    may_be_a_folder: bool = False  # whose files then decide the result too
 
     @property
     def is_english(self) -> bool:

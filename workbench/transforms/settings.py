@@ -16,6 +16,11 @@ class Settings:
     def __getitem__(self, name: str) -> Any:
         return self.written.get(name, self.options[name].default)
 
+    def has(self, item: str) -> bool:
+        """A switch, or NAME=VALUE. All settings have the empty item."""
+        name, equals, value = item.partition("=")
+        return not item or (str(self[name]) == value if equals else bool(self[name]))
+
     @property
     def changed(self) -> dict[str, Setting]:
         """Those that differ from their defaults, in the order of the options."""

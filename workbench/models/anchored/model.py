@@ -20,7 +20,7 @@ from workbench.models.anchored.pruner import Pruned, Pruner
 from workbench.models.anchored.targets import as_forest
 from workbench.models.batching import Results, no_tree, parse_in_batches
 from workbench.models.capabilities import Weighed
-from workbench.models.featured.options import groups_for
+from workbench.models.featured.options import groups_for, most_epochs
 from workbench.models.grammars.lists import best_trees
 from workbench.models.grammars.posteriors import Posteriors
 from workbench.models.interface import NoParse, Prediction, Search
@@ -76,7 +76,7 @@ class AnchoredRules:
         space = FeatureSpace.fit(scoring.terms_of(backbone), groups, data.sentences)
         lesson = training.lesson(examples, tagged, backbone, space, data, not is_probabilistic)
         stage = context.stage("", _PRUNED, 1)
-        learned = epochs.train(lesson, settings["epochs"], settings["seed"], stage)
+        learned = epochs.train(lesson, most_epochs(settings), settings["seed"], stage)
         return cls(backbone, pruner, tagger, LinearModel(space, learned), is_probabilistic)
 
     @cached_property

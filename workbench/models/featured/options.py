@@ -4,11 +4,13 @@ from workbench.learning.atoms import Atoms, Groups
 from workbench.transforms.options import Option, Values
 from workbench.transforms.settings import Settings
 
+MOST_EPOCHS = 10  # of a model with features, unless a number is given
+
 EPOCHS = Option(
     "epochs",
-    "In a model with features: the most passes over the trees; it stops when none gains.",
-    Values(1, most=1000),
-    10,
+    "Passes over the trees. A model with features stops sooner when none gains.",
+    Values(1, ("auto",), most=1000),
+    "auto",
 )
 BEAM = Option(
     "beam",
@@ -22,6 +24,10 @@ UPDATE = Option(
     Values(words=("early", "max-violation")),
     "early",
 )
+
+
+def most_epochs(settings: Settings) -> int:
+    return MOST_EPOCHS if settings["epochs"] == "auto" else int(settings["epochs"])
 
 
 def groups_for(settings: Settings, atoms: Atoms, *always: str) -> Groups:

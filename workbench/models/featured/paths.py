@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.chart.rules import Ints
+from workbench.learning.action_scores import ByFeatures
 from workbench.learning.beam import IDLE, Actions, Paths, Searcher
 from workbench.learning.context import Context
 from workbench.learning.epochs import Lesson, train
@@ -13,6 +14,7 @@ from workbench.learning.linear import Feature, FeatureSpace, LinearModel
 from workbench.learning.templates import Rows, keys_in
 from workbench.learning.weights import Weights
 from workbench.learning.words import Tokens
+from workbench.models.featured.options import most_epochs
 from workbench.transforms.settings import Settings
 from workbench.trees.sentence import Sentence
 
@@ -29,6 +31,9 @@ class TransitionSystem(NamedTuple):
     columns: int  # of a state
     steps_a_word: int
 
+    def bytes_needed(self, length: int, width: int) -> int:
+        return 4 * (self.columns + 1) * (width + 1) * (self.steps_a_word * length + 2)
+
 
 class Schedule(NamedTuple):
     width: int
@@ -39,7 +44,7 @@ class Schedule(NamedTuple):
     @classmethod
     def of(cls, settings: Settings) -> "Schedule":
         is_early = settings["update"] == "early"
-        return cls(settings["beam"], is_early, settings["epochs"], settings["seed"])
+        return cls(settings["beam"], is_early, most_epochs(settings), settings["seed"])
 
 
 class PathFinder:
@@ -50,10 +55,9 @@ class PathFinder:
         self._templates = space.templates.compiled()
 
     def searcher(self, weights: Weights, tokens: Tokens) -> Searcher:
+        keys = np.empty(len(self._templates.first_key), np.int64)
         return Searcher(
-            self._templates,
-            weights,
-            tokens.rows,
+            ByFeatures(self._templates, weights, tokens.rows, keys),
             tokens.first,
             self._width,
             len(self._space.terms.choices),
@@ -63,8 +67,7 @@ class PathFinder:
         )
 
     def bytes_needed(self, length: int) -> int:
-        states = (self._width + 1) * (self._system.steps_a_word * length + 2)
-        return 4 * (self._system.columns + 1) * states
+        return self._system.bytes_needed(length, self._width)
 
     def paths(
         self, weights: Weights, sentences: Sequence[Sentence], most: int = 1
@@ -113,6 +116,6 @@ class PathFinder:
             actions = np.full(max(map(len, paths)), IDLE, np.int32)
             actions[: len(path)] = path
             contexts = self._system.contexts(self._system.tables, searcher, actions)
-            keys = keys_in(self._templates, contexts, searcher.tokens)
+            keys = keys_in(self._templates, contexts, searcher.scorer.tokens)
             found.append(model.features_of(keys, actions))
         return found

@@ -86,7 +86,9 @@ class Reranker:
 
         def with_lists() -> tuple[Model, list[training.Example]]:
             base = train_base(data, context.stage("base model", 0, _BASE))
-            search = _list_search(base, settings, Search(jobs=context.threads))
+            search = _list_search(
+                base, settings, Search(jobs=context.threads, device=context.device)
+            )
             plan = training.Plan(
                 train_base, search, describer, settings.merges, settings["rerank-folds"]
             )

@@ -1,11 +1,9 @@
 """The reranker's options, and what its features can look at."""
 
-from dataclasses import replace
-
 from workbench.formats.archive import Archive
 from workbench.learning.atoms import built_in_groups
 from workbench.learning.context import Context
-from workbench.models.featured.options import EPOCHS
+from workbench.models.featured.options import MOST_EPOCHS
 from workbench.models.interface import Model, TrainBase, Wrapper
 from workbench.models.rerank.atoms import ATOMS
 from workbench.models.tagging import atoms as tagging
@@ -30,7 +28,13 @@ _OPTIONS = (
         5,
         needs=_NAME,
     ),
-    replace(EPOCHS, name="rerank-epochs", description="In rerank: the most passes.", needs=_NAME),
+    Option(
+        "rerank-epochs",
+        "In rerank: the most passes.",
+        Values(1, most=1000),
+        MOST_EPOCHS,
+        needs=_NAME,
+    ),
     *built_in_groups(__file__, needs=_NAME),
 )
 

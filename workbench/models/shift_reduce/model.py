@@ -6,8 +6,6 @@ from functools import cached_property
 from workbench.chart.memory import ChartMemory
 from workbench.chart.rules import Ints
 from workbench.formats.archive import Archive
-from workbench.formats.archive_checks import require, strings
-from workbench.formats.writing import one_line
 from workbench.learning.buckets import LENGTHS
 from workbench.learning.context import Context
 from workbench.learning.linear import Feature, FeatureSpace, LinearModel, Terms
@@ -17,21 +15,19 @@ from workbench.models.featured.options import groups_for
 from workbench.models.featured.paths import Path, PathFinder, Schedule
 from workbench.models.featured.scores import Brackets, brackets_of, f1_of
 from workbench.models.interface import NoParse, Prediction, Search
-from workbench.models.shift_reduce import actions as moves
-from workbench.models.shift_reduce.actions import Action, built_tree, oracle
+from workbench.models.shift_reduce.actions import Action, oracle
 from workbench.models.shift_reduce.atoms import ATOMS
-from workbench.models.shift_reduce.system import label_names, transition_system
+from workbench.models.shift_reduce.inventory import Inventory
+from workbench.models.shift_reduce.system import label_names
 from workbench.models.tagging.jackknifing import jackknifed_tags
 from workbench.models.tagging.model import Tagger
 from workbench.models.training_data import TrainingData
 from workbench.transforms.settings import Settings
 from workbench.transforms.transform import report_uncovered_nodes
-from workbench.trees.heads import HeadRules
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
 
 _TAGGING_SHARE = 0.1  # of the training time
-_DEEPEST = 1000  # as trees are read
 
 
 def _terms(actions: Sequence[Action]) -> Terms:
@@ -44,18 +40,10 @@ class ShiftReduce:
     ranking_decoders = ()
 
     def __init__(
-        self,
-        tagger: Tagger,
-        actions: list[Action],
-        longest_chain: int,
-        heads: HeadRules,
-        linear: LinearModel,
-        width: int,
+        self, tagger: Tagger, inventory: Inventory, linear: LinearModel, width: int
     ) -> None:
         self._tagger = tagger
-        self._actions = actions
-        self._longest_chain = longest_chain
-        self._heads = heads
+        self._inventory = inventory
         self._linear = linear
         self._width = width
 
@@ -63,31 +51,25 @@ class ShiftReduce:
     def train(cls, settings: Settings, data: TrainingData, context: Context) -> "ShiftReduce":
         report_uncovered_nodes(data.nodes)
         tagger, sentences = jackknifed_tags(settings, data, context.stage("", 0, _TAGGING_SHARE))
-        gold = [oracle(tree, data.heads) for tree in data.trees]
-        actions = moves.inventory(action for path in gold for action in path)
-        longest_chain = moves.longest_unary_chain(gold)
-        number = {action: index for index, action in enumerate(actions)}
-        paths = [[number[action] for action in path] for path in gold]
-        del gold
+        inventory, paths = Inventory.with_paths(data.trees, data.heads)
 
         def f1(held_out: Ints, found: list[Path]) -> float:
             def brackets(path: Path, index: int) -> Brackets:
-                return brackets_of(built_tree(map(actions.__getitem__, path), sentences[index]))
+                return brackets_of(inventory.tree(path, sentences[index]))
 
             pairs = zip(held_out, found, strict=True)
             return f1_of((brackets(paths[i], i), brackets(path, i)) for i, path in pairs)
 
         groups = groups_for(settings, ATOMS, "s0.label")
-        space = FeatureSpace.fit(_terms(actions), groups, data.sentences)
-        finder = PathFinder(transition_system(actions, longest_chain), space, settings["beam"])
+        space = FeatureSpace.fit(_terms(inventory.actions), groups, data.sentences)
+        finder = PathFinder(inventory.system, space, settings["beam"])
         stage = context.stage("", _TAGGING_SHARE, 1)
         linear = finder.train(sentences, paths, f1, Schedule.of(settings), stage)
-        return cls(tagger, actions, longest_chain, data.heads, linear, settings["beam"])
+        return cls(tagger, inventory, linear, settings["beam"])
 
     @cached_property
     def _finder(self) -> PathFinder:
-        system = transition_system(self._actions, self._longest_chain)
-        return PathFinder(system, self._linear.space, self._width)
+        return PathFinder(self._inventory.system, self._linear.space, self._width)
 
     def predict(
         self, sentences: Sequence[Sentence], search: Search
@@ -106,35 +88,23 @@ class ShiftReduce:
         with memory.reserve(self.chart_bytes(longest, search)):
             found = self._finder.paths(self._linear.weights, tagged, most)
         pairs = zip(found, tagged, strict=True)
-        return [self._prediction(paths, sentence, search.kbest) for paths, sentence in pairs]
-
-    def _prediction(
-        self, paths: list[tuple[Path, float]], sentence: Sentence, count: int
-    ) -> Prediction:
-        """Paths that differ only in their heads give one tree."""
-        distinct: dict[str, Prediction] = {}
-        for path, score in paths:
-            tree = built_tree(map(self._actions.__getitem__, path), sentence)
-            text = one_line(tree) if count > 1 else ""
-            distinct.setdefault(text, Prediction(tree, derivation=path, score=score))
-        best, *others = distinct.values()
-        return best._replace(runners_up=others[: count - 1])
+        return [self._inventory.prediction(paths, each, search.kbest) for paths, each in pairs]
 
     def transitions(self, given: Sentence | Tree) -> Records:
         if isinstance(given, Tree):
-            return [*moves.shown_steps(oracle(given, self._heads), Sentence.of_tree(given, True))]
+            return self._inventory.steps_of_oracle(given)
         (tagged,) = self._tagger.tagged([given])
-        (((path, _),),) = self._finder.paths(self._linear.weights, [tagged])
-        return [*moves.shown_steps(map(self._actions.__getitem__, path), tagged)]
+        (paths,) = self._finder.paths(self._linear.weights, [tagged])
+        return self._inventory.steps_of(self._inventory.prediction(paths, tagged, 1))
 
     def heaviest(self, name: str | None, most: int) -> list[Feature]:
         return self._linear.heaviest(name, most)
 
     def weigh(self, gold: Tree, sentence: Sentence, prediction: Prediction) -> Weighed:
-        actions = oracle(gold, self._heads)
-        if unknown := [action for action in actions if action not in self._actions]:
+        actions = oracle(gold, self._inventory.heads)
+        if unknown := [action for action in actions if action not in self._inventory.actions]:
             return Weighed([], [], f"training had no action '{unknown[0].text}'")
-        path = list(map(self._actions.index, actions))
+        path = self._inventory.numbered(actions)
         (tagged,) = self._tagger.tagged([sentence])
         of_gold, of_chosen = self._finder.features(
             self._linear, tagged, path, prediction.derivation
@@ -148,26 +118,15 @@ class ShiftReduce:
         return self._tagger.knows_tag(tag)
 
     def describe(self) -> Mapping[str, float]:
-        return {"actions": len(self._actions), **self._linear.describe("f1")}
+        return {"actions": len(self._inventory.actions), **self._linear.describe("f1")}
 
     def save(self, archive: Archive) -> None:
-        archive.values.update(
-            actions=self._actions, longest_chain=self._longest_chain, head_rules=self._heads.text
-        )
+        self._inventory.save(archive)
         self._linear.save(archive)
         self._tagger.save(archive.member("tags"))
 
     @classmethod
     def load(cls, settings: Settings, archive: Archive) -> "ShiftReduce":
-        values = archive.values
-        actions = [Action(*fields) for fields in values["actions"]]
-        strings([values["head_rules"], *(action.category for action in actions)])
-        require(all(map(moves.is_possible, actions)), "an impossible action")
-        require(actions == moves.inventory(actions), "an action is missing")
-        chain = values["longest_chain"]
-        require(type(chain) is int and 0 <= chain <= _DEEPEST, "a bad limit of unary actions")
-        linear = LinearModel.load(_terms(actions), archive)
-        tagger = Tagger.load(archive.member("tags"))
-        return cls(
-            tagger, actions, chain, HeadRules(values["head_rules"]), linear, settings["beam"]
-        )
+        inventory = Inventory.load(archive)
+        linear = LinearModel.load(_terms(inventory.actions), archive)
+        return cls(Tagger.load(archive.member("tags")), inventory, linear, settings["beam"])

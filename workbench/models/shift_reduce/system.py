@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from workbench.chart.compile import helper, kernel
 from workbench.chart.rules import Ints
 from workbench.learning import beam
+from workbench.learning.action_scores import add_log_probabilities
 from workbench.learning.beam import (
     END,
     FIRST,
@@ -134,6 +135,12 @@ def _advance(tables: ActionTables, states: States, state: int, action: int) -> N
 
 
 _decode, _learn, _contexts = beam.beam_search(_describe, _is_legal, _advance)
+_decode_by_network = beam.beam_search(_describe, _is_legal, _advance, add_log_probabilities).decode
+
+
+@kernel
+def decode_by_network(tables: ActionTables, searcher: Searcher, most: int) -> Paths:
+    return _decode_by_network(tables, searcher, most)
 
 
 @kernel

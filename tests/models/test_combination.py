@@ -1,0 +1,149 @@
+"""A & B, and `combine`."""
+
+import json
+
+import pytest
+from helpers import STORED, tree, trees
+from hypothesis import given
+
+import workbench
+from workbench.experiments import running
+from workbench.experiments.plans import cumulative, leave_one_out
+from workbench.formats.writing import one_line
+from workbench.models.combination.voting import voted
+from workbench.models.interface import Prediction
+from workbench.models.variant_strings import parse_variant
+from workbench.problems import UsageError
+from workbench.trees.tree import ROOT, Label, Tree
+
+LEFT = "(ROOT (S (X (A a) (B b)) (C c)))"
+RIGHT = "(ROOT (S (A a) (Y (B b) (C c))))"
+FLAT = "(ROOT (S (A a) (B b) (C c)))"
+
+
+def vote(*texts):
+    return one_line(voted([Prediction(tree(text)) for text in texts]).tree)
+
+
+@given(trees())
+def test_a_majority_gets_its_tree(agreed):
+    leaves = [Tree(Label("odd"), (), word) for word in agreed.words()]
+    dissent = Tree(ROOT, [Tree(Label("odd"), leaves)])
+    found = voted([Prediction(dissent), Prediction(agreed), Prediction(agreed)])
+    assert one_line(found.tree) == one_line(agreed)
+
+
+def test_the_result_may_be_no_members_tree():
+    assert vote(LEFT, RIGHT, "(S (Z (A a) (B b)) (C c))") == FLAT
+
+
+@pytest.mark.parametrize("rival", [RIGHT, LEFT.replace("X", "Z"), LEFT.replace("(A a)", "(Q a)")])
+def test_a_tie_goes_to_the_first(rival):
+    assert vote(LEFT, rival) == LEFT
+    assert vote(rival, LEFT) == rival
+
+
+def test_posteriors_are_averaged():
+    unsure = {("S", 0, 3): 1.0, ("X", 0, 2): 0.6, ("Y", 1, 3): 0.4}
+    found = voted([Prediction(tree(LEFT), confidences=unsure), Prediction(tree(RIGHT))])
+    assert one_line(found.tree) == RIGHT
+    assert found.confidences == pytest.approx({("S", 0, 3): 1, ("X", 0, 2): 0.3, ("Y", 1, 3): 0.7})
+
+
+def test_variants_are_split_at_each_ampersand_outside_a_path():
+    variant = parse_variant("km03&h=1 & neural,pretrained=R&D/bert & plain")
+    names = ["km03", "h=1", "neural,pretrained=R&D/bert", "plain"]
+    assert [member.name for member in variant.members] == names
+    assert parse_variant(variant.canonical).canonical == variant.canonical
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [("km03 &", "on each side"), ("& km03", "on each side"), ("km03 & tagger", "no phrases")],
+)
+def test_a_bad_combination_is_refused(text, complaint):
+    with pytest.raises(UsageError, match=complaint):
+        parse_variant(text)
+
+
+def test_members_must_merge_the_same_labels(run):
+    command = "ablate", "--splits", STORED / "splits-1.toml", "--variant"
+    assert "merge different labels" in run(*command, "h=1 & h=2,nouns", status=2).stderr
+    table = run(*command, "h=1,nouns", "--variant", "h=1,nouns & h=1,nouns", "--json").stdout
+    assert json.loads(table)["results"][1]["f1"] > 75
+
+
+def test_plans_take_a_combination_apart():
+    def members(rows):
+        return [[each.name for each in row.singles] for row in rows]
+
+    text = "h=0 & h=1 & h=2"
+    assert members(cumulative(text, {})) == [["h=0"], ["h=0", "h=1"], ["h=0", "h=1", "h=2"]]
+    assert members(leave_one_out(text, {}))[1:] == [["h=1", "h=2"], ["h=0", "h=2"], ["h=0", "h=1"]]
+
+
+def test_plans_follow_the_scorer():
+    text = "shift-reduce,encoder=window,scorer=neural"
+    names = [row.name for row in cumulative(text, {})]
+    assert names[1:] == ["+ model=shift-reduce", "+ scorer=neural", "+ encoder=window"]
+    rows = {row.name: row.canonical for row in leave_one_out(text, {})[1:]}
+    assert rows == {
+        "no-encoder": "model=shift-reduce,scorer=neural",
+        "no-scorer": "model=shift-reduce",
+    }
+    for wrong in ("shift-reduce,encoder=window", "shift-reduce,scorer=neural,no-pairs"):
+        with pytest.raises(UsageError, match="is a part of scorer="):
+            parse_variant(wrong)
+
+
+def test_later_seeds_reach_the_members_that_have_one():
+    later = parse_variant("km03 & latent=1,seed=3").with_later_seed(2)
+    assert [member["seed"] for member in later.members] == [0, 5]
+
+
+@pytest.mark.parametrize("keeping", [[], ["--out", "run"], ["--out", "run", "--no-models"]])
+def test_a_member_is_trained_once(run, monkeypatch, tmp_path, keeping):
+    monkeypatch.chdir(tmp_path)
+    trained = []
+    train = running.timed_training
+    monkeypatch.setattr(
+        running, "timed_training", lambda *job: trained.append(job[0].variant.name) or train(*job)
+    )
+    variants = ["h=1", "v=1,h=1 & h=2", "h=0", "h=2", "h=0 & h=1 & h=2"]
+    table = run("ablate", *(f"--variant={each}" for each in variants), "--json", *keeping).stdout
+    assert sorted(trained) == ["h=0", "h=1", "h=2"]
+    seconds = [row["training_seconds"] for row in json.loads(table)["results"]]
+    assert seconds[1] == pytest.approx(seconds[0] + seconds[3])
+
+
+def test_the_report_plots_f1_against_speed(run, tmp_path):
+    run("ablate", "--variant", "h=1", "--variant", "right-branching", "--out", tmp_path)
+    assert "F1 against speed" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_combine_votes_among_files(run, file):
+    paths = [
+        file(f"{RIGHT}\n{LEFT}\n", "a"),
+        file(f"(TOP (S-TPC (X=1 (A a) (-NONE- *) (B b)) (C c)))\n{RIGHT}\n", "b"),
+        file(f"{LEFT}\n{RIGHT}\n", "c"),
+    ]
+    assert run("combine", *paths).stdout == f"{LEFT}\n{RIGHT}\n"
+    assert [each[0][0].label() for each in workbench.combine(*paths)] == ["X", "A"]
+    assert "input" in run("combine", *paths, "-o", paths[0], "--force", status=1).stderr
+    assert "two parsers or more" in run("combine", paths[0], status=2).stderr
+
+
+@pytest.mark.parametrize("failure", ["", "(())", "(ROOT (NOPARSE (A a) (B b) (C c)))"])
+def test_a_failed_parse_has_no_vote_and_loses_no_sentence(run, file, failure):
+    one = file(f"{FLAT}\n{failure}\n{LEFT}\n{failure}\n{FLAT}\n{FLAT}\n", "a")
+    other = file(f"{FLAT}\n{RIGHT}\n{failure}\n{failure}\n{FLAT}\n{FLAT}\n", "b")
+    result = run("combine", one, other)
+    assert result.stdout.splitlines() == [FLAT, RIGHT, LEFT, failure or "(())", FLAT, FLAT]
+    assert f"no vote in 2 failed parses; the first is at {one}:2" in result.stderr
+
+
+def test_files_of_other_sentences_are_refused(run, file):
+    one = file(f"{FLAT}\n{FLAT}\n", "a")
+    changed = file(f"{FLAT}\n{FLAT.replace(' b', ' x')}\n", "b")
+    assert f"{changed}:2 has 'x'" in run("combine", one, changed, status=1).stderr
+    assert f"partner is at {one}:2" in run("combine", one, file(FLAT, "c"), status=1).stderr

@@ -1,0 +1,27 @@
+from typing import Annotated, Any
+
+from typer import Argument
+
+from workbench.cli import common
+from workbench.cli.flags import with_flags
+from workbench.corpora.read_options import ReadOptions
+from workbench.records import checked
+
+
+@with_flags(ReadOptions)
+def run(
+    files: Annotated[
+        list[str],
+        Argument(metavar="FILE...", help="Parses of the same sentences. A tie goes to the first."),
+    ],
+    output: common.Output = None,
+    force: common.Force = False,
+    **options: Any,
+) -> None:
+    """Make one tree a sentence from several parsers' outputs, by voting."""
+    from workbench.api.combine import combined_trees
+    from workbench.formats.writing import one_line
+
+    trees = combined_trees(files, checked(ReadOptions, options))
+    text = (one_line(tree) + "\n" for tree in trees)
+    common.emit_to(output, text, "a file of trees or sentences", force)

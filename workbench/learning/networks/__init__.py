@@ -1,0 +1,1 @@
+"""What the models with neural networks share. All but options.py need PyTorch."""

@@ -1,0 +1,162 @@
+"""From sentences to a vector for each word, and to the words' tags."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from workbench.formats.archive import Archive
+from workbench.formats.archive_checks import require
+from workbench.learning.networks.dropout import Dropout, Noise
+from workbench.learning.networks.layers import LAYERS
+from workbench.learning.words import TAG, UNKNOWN, WordTable
+from workbench.transforms.settings import Settings
+from workbench.trees.sentence import Sentence
+
+if TYPE_CHECKING:
+    from workbench.learning.networks.pretrained import Pretrained
+
+# A word is the sum of these attributes' embeddings. In training, each is hidden this often.
+_HIDDEN_SHARES = {
+    "lower": 0.2,
+    "shape": 0.05,
+    **{f"prefix{length}": 0.1 for length in (1, 3, 4)},
+    **{f"suffix{length}": 0.1 for length in (1, 2, 3, 4)},
+    TAG: 0.0,
+}
+_TAGGED_SHARE = 0.08  # of training sentences, so that the network can use tags that it is given
+_FIRST_TAG = UNKNOWN + 1
+_IGNORED = -100
+
+
+class Sizes(NamedTuple):
+    embedding: int
+    state: int
+    layers: int
+    hidden: int  # of the layer that a model puts on top
+
+
+_LARGEST = Sizes(2048, 2048, 24, 2048)
+
+
+class Encoded(NamedTuple):
+    """Position 0 comes before a sentence's first word, and one more after its last."""
+
+    words: Tensor  # [sentences, longest + 2, size]
+    lengths: list[int]  # in words
+
+    def fenceposts(self) -> Tensor:
+        """[sentences, longest + 1, 2 size] a position between words has the word on each side."""
+        return torch.cat([self.words[:, :-1], self.words[:, 1:]], -1)
+
+
+class Encoder(nn.Module):
+    def __init__(
+        self, kind: str, sizes: Sizes, table: WordTable, pretrained: "Pretrained | None"
+    ) -> None:
+        super().__init__()
+        self.sizes = sizes
+        self.noise = pretrained.noise if pretrained else Noise()
+        self.tags = table.value_names(TAG)[_FIRST_TAG:]
+        self._tag_numbers = {tag: number for number, tag in enumerate(self.tags)}
+        self._table = table
+        counts = [len(table.value_names(name)) for name in table.attributes]
+        self._first_rows = np.cumsum([0, *counts[:-1]])
+        self.embeddings = nn.Embedding(sum(counts), sizes.embedding)
+        nn.init.normal_(self.embeddings.weight, std=0.03)
+        self.normalize = nn.LayerNorm(sizes.embedding)
+        self.dropout = Dropout(self.noise, 0.2)
+        self.pretrained = pretrained
+        input_size = sizes.embedding + (pretrained.output_size if pretrained else 0)
+        self.context = LAYERS[kind](input_size, sizes.state, sizes.layers, self.noise)
+        self.output_size = self.context.output_size
+        self.tagger = nn.Linear(self.output_size, len(self.tags))
+
+    @classmethod
+    def untrained(cls, settings: Settings, sentences: Sequence[Sentence]) -> "Encoder":
+        """The sentences have their right tags."""
+        pretrained = None
+        if settings["pretrained"]:
+            from workbench.learning.networks.pretrained import Pretrained
+
+            pretrained = Pretrained.fetch(settings["pretrained"])
+        size = int(settings["size"])
+        layers = 4 if settings["encoder"] == "transformer" else 2
+        sizes = Sizes(embedding=size // 2, state=size, layers=layers, hidden=size)
+        return cls(settings["encoder"], sizes, WordTable.fit(sentences, _HIDDEN_SHARES), pretrained)
+
+    @property
+    def device(self) -> torch.device:
+        return self.embeddings.weight.device
+
+    def forward(self, sentences: Sequence[Sentence]) -> Encoded:
+        lengths = [len(sentence.words) for sentence in sentences]
+        rows = torch.from_numpy(self._embedding_rows(sentences)).to(self.device)
+        vectors = self.normalize(self.embeddings(rows).sum(2))
+        if self.pretrained:
+            vectors = torch.cat([vectors, self.pretrained(sentences)], -1)
+        positions = torch.tensor(lengths, device=self.device) + 2
+        return Encoded(self.context(self.dropout(vectors), positions), lengths)
+
+    def _embedding_rows(self, sentences: Sequence[Sentence]) -> np.ndarray:
+        """[sentences, longest + 2, attributes]"""
+        generator = self.noise.generator
+        inputs = []
+        for words, tags in sentences:
+            is_shown = generator is None or generator.random() < _TAGGED_SHARE
+            inputs.append(Sentence(words, tags if tags and is_shown else [""] * len(words)))
+        values, first = self._table.encode(inputs)
+        if generator:
+            shares = [_HIDDEN_SHARES[name] for name in self._table.attributes]
+            values[1:][generator.random(values[1:].shape) < shares] = UNKNOWN
+        lengths = np.diff(first)[:, None]
+        word = np.arange(lengths.max() + 2) - 1
+        is_word = (word >= 0) & (word < lengths)
+        return values[np.where(is_word, first[:-1, None] + word, 0)] + self._first_rows
+
+    def tagging_loss(self, encoded: Encoded, sentences: Sequence[Sentence]) -> Tensor:
+        wanted = np.full(encoded.words.shape[:2], _IGNORED)
+        for row, (words, tags) in zip(wanted, sentences, strict=True):
+            row[1 : 1 + len(words)] = [self._tag_numbers[tag] for tag in tags or ()]
+        scores = self.tagger(encoded.words).flatten(0, 1).float()
+        targets = torch.from_numpy(wanted).flatten().to(self.device)
+        return functional.cross_entropy(scores, targets, ignore_index=_IGNORED, reduction="sum")
+
+    def tagged(self, encoded: Encoded, sentences: Sequence[Sentence]) -> list[Sentence]:
+        """Tags that were given stay."""
+        best = self.tagger(encoded.words).argmax(-1).tolist()
+        return [
+            Sentence(words, tags or [self.tags[number] for number in row[1 : 1 + len(words)]])
+            for (words, tags), row in zip(sentences, best, strict=True)
+        ]
+
+    def bytes_needed(self, length: int) -> int:
+        """For one sentence, outside training: a few layers' vectors, and one layer's attention."""
+        positions = length + 2
+        own = 4 * positions * (16 * self.sizes.state + 16 * self.sizes.embedding + 40 * positions)
+        return own + (self.pretrained.bytes_needed(length) if self.pretrained else 0)
+
+    def save(self, archive: Archive) -> None:
+        """All but the weights, which are saved with the whole network's."""
+        self._table.save(archive)
+        archive.values["sizes"] = self.sizes._asdict()
+        if self.pretrained:
+            self.pretrained.save(archive.member("pretrained"))
+
+    @classmethod
+    def load(cls, settings: Settings, archive: Archive, weight_bytes: int) -> "Encoder":
+        sizes = Sizes(**archive.values["sizes"])
+        for size, largest in zip(sizes, _LARGEST, strict=True):
+            require(type(size) is int and 0 < size <= largest, "a layer has an impossible size")
+        table = WordTable.load(archive)
+        require(all(table.value_names(TAG)), "an empty tag")
+        require(len(table.value_names(TAG)) > _FIRST_TAG, "no tags")
+        pretrained = None
+        if settings["pretrained"]:
+            from workbench.learning.networks.pretrained import Pretrained
+
+            pretrained = Pretrained.load(archive.member("pretrained"), weight_bytes)
+        return cls(settings["encoder"], sizes, table, pretrained)

@@ -1,0 +1,139 @@
+"""Getting a Hugging Face encoder as plain data: its settings, its tokenizer and its weights.
+
+Only architectures that come with the transformers package are built, and weights are read only
+from safetensors. So no code from a folder, the hub or a model file is ever run.
+"""
+
+import json
+import logging
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import torch
+import transformers
+from torch import nn
+
+from workbench.files import from_home
+from workbench.problems import WorkbenchError, excerpt, listed
+
+_USUAL_WINDOW = 512  # pieces; attention over more is slow, whatever the encoder could take
+_NO_CODE: dict[str, Any] = {"trust_remote_code": False}
+# Settings that name code to fetch, or say where the encoder came from.
+_LEFT_OUT = ("_", "auto_map", "custom_pipelines", "quantization", "transformers_", "dtype")
+
+
+class Description(NamedTuple):
+    config: dict[str, Any]
+    tokenizer: str  # as JSON
+    window: int  # the most pieces at once, special ones included
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """The library reports on weights that only its own tasks need, and draws progress bars."""
+    reporting = transformers.utils.logging
+    loggers = [logging.getLogger(name) for name in ("transformers", "huggingface_hub")]
+    levels = [logger.level for logger in loggers]
+    had_bars = reporting.is_progress_bar_enabled()
+    reporting.disable_progress_bar()
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)
+        if had_bars:
+            reporting.enable_progress_bar()
+
+
+@contextmanager
+def _fetching(name: str) -> Iterator[str]:
+    """Gives the name as the library takes it."""
+    folder = from_home(name)
+    is_path = name.startswith((".", "~")) or folder.is_absolute() or folder.exists()
+    if is_path and not (folder / "config.json").is_file():
+        raise WorkbenchError(f"pretrained={name}: not a folder with a config.json in it")
+    try:
+        with _quietly():
+            yield str(folder) if is_path else name
+    except (WorkbenchError, MemoryError):
+        raise
+    except Exception as error:  # the library has no common class for them
+        where = "" if is_path else "there is no such folder, and from the hub: "
+        cause = excerpt(str(error), 200)
+        if "trust_remote_code" in str(error):
+            cause = "it needs code of its own, which the workbench never runs"
+        raise WorkbenchError(f"pretrained={name}: {where}{cause}") from error
+
+
+def _plain_config(values: Mapping[str, Any]) -> Any:
+    kept = {
+        key: value
+        for key, value in values.items()
+        if not key.startswith(_LEFT_OUT) and not key.endswith("_implementation")
+    }
+    config = transformers.AutoConfig.for_model(**kept)
+    if config.sub_configs or not hasattr(config, "vocab_size"):
+        raise ValueError(f"{config.model_type} is not a plain encoder of text")
+    return config
+
+
+def _builder(config: Any) -> Any:
+    """Of T5 and its like, that is the encoder alone."""
+    if type(config) in transformers.MODEL_FOR_TEXT_ENCODING_MAPPING:
+        return transformers.AutoModelForTextEncoding
+    return transformers.AutoModel
+
+
+def _encoder_of(model: Any) -> nn.Module:
+    encoder: nn.Module = model.get_encoder() if hasattr(model, "decoder") else model
+    return encoder
+
+
+def fetch_description(name: str) -> Description:
+    with _fetching(name) as source:
+        config = transformers.AutoConfig.from_pretrained(source, **_NO_CODE)
+        values = json.loads(_plain_config(config.to_dict()).to_json_string(use_diff=False))
+        tokenizer = transformers.AutoTokenizer.from_pretrained(source, **_NO_CODE)
+        if not tokenizer.is_fast or len(tokenizer) <= len(tokenizer.all_special_ids):
+            raise ValueError("it has no tokenizer that can be saved as a tokenizer.json")
+        if len(tokenizer) > config.vocab_size:
+            raise ValueError("its tokenizer has more pieces than its encoder")
+        # RoBERTa counts its positions from 2.
+        positions = getattr(config, "max_position_embeddings", _USUAL_WINDOW + 2) - 2
+        window = min(_USUAL_WINDOW, tokenizer.model_max_length, positions)
+        return Description(values, tokenizer.backend_tokenizer.to_str(), window)
+
+
+def fetch_encoder(name: str, description: Description) -> nn.Module:
+    with _fetching(name) as source:
+        config = _plain_config(description.config)
+        model, report = _builder(config).from_pretrained(
+            source,
+            config=config,
+            use_safetensors=True,
+            dtype=torch.float32,
+            output_loading_info=True,
+            **_NO_CODE,
+        )
+        if missing := sorted(key for key in report["missing_keys"] if "pooler" not in key):
+            raise ValueError(f"its file lacks the weights {listed(missing, 2)}")
+        return _encoder_of(model)
+
+
+def blank_encoder(description: Description, weight_bytes: int) -> nn.Module:
+    """For a model file's weights to fill. Its settings must not ask for more than those."""
+    try:
+        with _quietly():
+            config = _plain_config(description.config)
+            if getattr(config, "num_hidden_layers", 0) > 200:
+                raise ValueError("too many layers")
+            with torch.device("meta"):
+                outline = _encoder_of(_builder(config).from_config(config, **_NO_CODE))
+            if 4 * sum(weight.numel() for weight in outline.parameters()) > weight_bytes:
+                raise ValueError("more weights than the file has")
+            return _encoder_of(_builder(config).from_config(config, **_NO_CODE))
+    except Exception as error:
+        raise ValueError(f"its pretrained encoder: {excerpt(str(error))}") from error

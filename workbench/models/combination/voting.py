@@ -1,0 +1,87 @@
+"""One tree from several parsers' opinions of a sentence (Sagae and Lavie 2006).
+
+A bracket's confidence is the mean of the parsers' own. The tree is that with the greatest sum of
+confidence above a threshold, which is the least expected loss in brackets (Goodman 1996).
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from statistics import mean
+
+import numpy as np
+
+from workbench.chart.forests.decoding import best_bracketing
+from workbench.models.interface import Prediction
+from workbench.trees.chains import Chain, Span, chains_of, tree_of
+from workbench.trees.sentence import Sentence
+
+_LEAST_CONFIDENCE = 0.45  # about half of the F1 that can be had
+_TIE_BREAK = 1e-6  # for the brackets of the earlier parsers' trees
+
+Label = tuple[str, int]  # a category, and how often it occurs below itself in its chain
+
+
+def _labels(chain: Chain) -> Iterator[Label]:
+    """From the bottom up."""
+    upward = chain[::-1]
+    return ((category, upward[:height].count(category)) for height, category in enumerate(upward))
+
+
+class _Votes:
+    def __init__(self, parses: Sequence[Prediction]) -> None:
+        self.confidence: dict[Span, dict[Label, float]] = defaultdict(lambda: defaultdict(float))
+        self._preference: dict[tuple[Span, Label], float] = defaultdict(float)
+        self._heights: dict[tuple[Span, Label], list[float]] = defaultdict(list)
+        share = 1 / len(parses)
+        for rank, parse in enumerate(parses):
+            for (category, start, end), confidence in (parse.confidences or {}).items():
+                self.confidence[start, end][category, 0] += share * confidence
+            for span, chain in chains_of(parse.tree).items():
+                for height, label in enumerate(_labels(chain)):
+                    is_repeat = label[1] > 0  # of which confidences do not tell
+                    if parse.confidences is None or is_repeat:
+                        self.confidence[span][label] += share
+                    self._preference[span, label] += _TIE_BREAK / 2**rank
+                    self._heights[span, label].append((height + 1) / (len(chain) + 1))
+
+    def best_chain(self, span: Span) -> tuple[Chain, float]:
+        """With its gain. Rival labels must not end up one above the other."""
+        confidence = self.confidence[span]
+        gains = {
+            label: value - _LEAST_CONFIDENCE + self._preference[span, label]
+            for label, value in confidence.items()
+            if value > _LEAST_CONFIDENCE
+        }
+        expected_length = int(sum(confidence.values()) + 0.5 + _TIE_BREAK)
+        with_majority = sum(value > 0.5 + _TIE_BREAK for value in confidence.values())
+        length = max(expected_length, with_majority, 1)
+        chosen = sorted(gains, key=lambda label: -gains[label])[:length]
+        chosen.sort(key=lambda label: -mean(self._heights[span, label] or [0.5]))
+        return tuple(category for category, _ in chosen), sum(gains[label] for label in chosen)
+
+
+def _agreed_tags(parses: Sequence[Prediction]) -> list[str]:
+    """In a tie, the earlier parser's."""
+    of_parsers = [[leaf.label.category for leaf in parse.tree.leaves()] for parse in parses]
+    return [Counter(tags).most_common(1)[0][0] for tags in zip(*of_parsers, strict=True)]
+
+
+def voted(parses: Sequence[Prediction]) -> Prediction:
+    """Their trees are cleaned, and have the same words. One without confidences is sure of it."""
+    words = parses[0].tree.words()
+    votes = _Votes(parses)
+    gains = np.zeros((len(words), len(words) + 1))
+    chains = {}
+    for span, of_labels in votes.confidence.items():
+        if max(of_labels.values()) > _LEAST_CONFIDENCE:
+            chains[span], gains[span] = votes.best_chain(span)
+    spans = [(start, end) for start, end in best_bracketing(gains).tolist()]
+    chosen = {span: chains[span] for span in spans if span in chains}
+    confidences = {
+        (category, *span): min(value, 1.0)
+        for span, of_labels in votes.confidence.items()
+        for (category, repeats), value in of_labels.items()
+        if not repeats
+    }
+    tree = tree_of(chosen, Sentence(words, _agreed_tags(parses)))
+    return Prediction(tree, confidences=confidences)

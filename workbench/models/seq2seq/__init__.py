@@ -1,0 +1,1 @@
+"""Parsers that write the linearized tree, a symbol at a time."""
