@@ -97,8 +97,7 @@ class NetworkModel(Generic[Own]):
                 if isinstance(parse, Prediction)
             )
 
-        lengths = [len(sentence.words) for sentence in examples.sentences]
-        lesson = Lesson(lengths, loss, judge, usual_epochs)
+        lesson = Lesson(examples.sentences, loss, judge, usual_epochs)
         self._epochs, self._held_out_f1, held_out = training.train(
             self.network, lesson, settings, context
         )
@@ -111,8 +110,8 @@ class NetworkModel(Generic[Own]):
         self.network.to(device_named(search.device))
         for first in range(0, len(sentences), _SORTED_AT_ONCE):
             some = sentences[first : first + _SORTED_AT_ONCE]
-            lengths = [len(sentence.words) for sentence in some]
-            order = sorted(range(len(some)), key=lengths.__getitem__)
+            widths = list(map(self.network.encoder.width, some))
+            order = sorted(range(len(some)), key=widths.__getitem__)
             with one_thread():
                 found = parse_in_batches(self, [some[index] for index in order], search)
                 by_index = dict(zip(order, found, strict=True))

@@ -133,6 +133,11 @@ class Encoder(nn.Module):
             for (words, tags), row in zip(sentences, best, strict=True)
         ]
 
+    def width(self, sentence: Sentence) -> int:
+        """Sentences of one width make a batch with little padding."""
+        pieces = self.pretrained.piece_count(sentence) if self.pretrained else 0
+        return len(sentence.words) + pieces
+
     def bytes_needed(self, length: int) -> int:
         """For one sentence, outside training: a few layers' vectors, and one layer's attention."""
         positions = length + 2

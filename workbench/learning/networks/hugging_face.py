@@ -19,6 +19,8 @@ from workbench.problems import WorkbenchError, excerpt, listed
 
 _USUAL_WINDOW = 512  # pieces; attention over more is slow, whatever the encoder could take
 _NO_CODE: dict[str, Any] = {"trust_remote_code": False}
+# On a CPU, the fused attention's backward pass takes a third of all the time.
+_BUILDING: dict[str, Any] = {**_NO_CODE, "attn_implementation": "eager"}
 # Settings that name code to fetch, or say where the encoder came from.
 _LEFT_OUT = ("_", "auto_map", "custom_pipelines", "quantization", "transformers_", "dtype")
 
@@ -116,7 +118,7 @@ def fetch_encoder(name: str, description: Description) -> nn.Module:
             use_safetensors=True,
             dtype=torch.float32,
             output_loading_info=True,
-            **_NO_CODE,
+            **_BUILDING,
         )
         if missing := sorted(key for key in report["missing_keys"] if "pooler" not in key):
             raise ValueError(f"its file lacks the weights {listed(missing, 2)}")
@@ -131,9 +133,9 @@ def blank_encoder(description: Description, weight_bytes: int) -> nn.Module:
             if getattr(config, "num_hidden_layers", 0) > 200:
                 raise ValueError("too many layers")
             with torch.device("meta"):
-                outline = _encoder_of(_builder(config).from_config(config, **_NO_CODE))
+                outline = _encoder_of(_builder(config).from_config(config, **_BUILDING))
             if 4 * sum(weight.numel() for weight in outline.parameters()) > weight_bytes:
                 raise ValueError("more weights than the file has")
-            return _encoder_of(_builder(config).from_config(config, **_NO_CODE))
+            return _encoder_of(_builder(config).from_config(config, **_BUILDING))
     except Exception as error:
         raise ValueError(f"its pretrained encoder: {excerpt(str(error))}") from error

@@ -81,6 +81,9 @@ class Pretrained(nn.Module):
         del pieces[_KEPT_PIECES:-_KEPT_PIECES]
         return pieces or [self._stand_in]
 
+    def piece_count(self, sentence: Sentence) -> int:
+        return sum(len(self._pieces_of(word)) for word in sentence.words)
+
     def forward(self, sentences: Sequence[Sentence]) -> Tensor:
         """[sentences, longest + 2, size] the mean of a word's first and last piece; else zeros."""
         rows: list[list[int]] = []
@@ -117,7 +120,8 @@ class Pretrained(nn.Module):
         """With the most pieces that each word can have, and each in two windows."""
         pieces = 2 * _KEPT_PIECES * length + 2
         seen = pieces if pieces <= self._window else 2 * pieces
-        return 4 * seen * (12 * self.output_size + min(pieces, self._window))
+        heads = getattr(self.encoder.config, "num_attention_heads", 1)
+        return 4 * seen * (12 * self.output_size + 3 * heads * min(pieces, self._window))
 
     def save(self, archive: Archive) -> None:
         archive.values.update(self._description._asdict())

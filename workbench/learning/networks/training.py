@@ -24,6 +24,7 @@ from workbench.learning.networks.encoder import Encoder
 from workbench.learning.networks.machine import device_named, one_thread, training_precision
 from workbench.problems import WorkbenchError, notice
 from workbench.transforms.settings import Settings
+from workbench.trees.sentence import Sentence
 
 _RATE = 0.004
 _PRETRAINED_RATE = 0.0002  # for an encoder of the size below; a larger one takes less
@@ -51,7 +52,7 @@ class Network(nn.Module):
 class Lesson(NamedTuple):
     """What a model has to say about its training. Examples are given by their numbers."""
 
-    lengths: Sequence[int]  # of the examples, in words
+    sentences: Sequence[Sentence]  # of the examples
     loss: Callable[[list[int]], Tensor]  # in total
     judge: Callable[[list[int]], float]  # gives a score in percent
     usual_epochs: int  # on a large treebank
@@ -63,18 +64,19 @@ class Learned(NamedTuple):
     held_out: list[int]
 
 
-def _epoch_count(settings: Settings, lesson: Lesson) -> int:
+def _epoch_count(settings: Settings, lesson: Lesson, words: int) -> int:
     if settings["epochs"] != "auto":
         return int(settings["epochs"])
-    stretch = min(max(math.sqrt(_LARGE_TREEBANK / sum(lesson.lengths)), 1), _MOST_STRETCH)
+    stretch = min(max(math.sqrt(_LARGE_TREEBANK / words), 1), _MOST_STRETCH)
     usual = min(lesson.usual_epochs, _PRETRAINED_EPOCHS if settings["pretrained"] else math.inf)
     return round(usual * stretch)
 
 
-def _batches(lengths: Ints, examples: Ints, words: int, seed: list[int]) -> list[list[int]]:
-    """Each has sentences of about one length, so that little is padding."""
+def _batches(
+    lengths: Ints, widths: Ints, examples: Ints, words: int, seed: list[int]
+) -> list[list[int]]:
     generator = np.random.default_rng(seed)
-    blurred = lengths[examples] + 2 * generator.random(len(examples))
+    blurred = widths[examples] + 2 * generator.random(len(examples))
     in_order = examples[np.argsort(blurred)]
     batch_of = np.cumsum(lengths[in_order] + 2) // words
     batches = np.split(in_order, np.flatnonzero(np.diff(batch_of)) + 1)
@@ -142,10 +144,11 @@ class _Trainer:
 def train(network: Network, lesson: Lesson, settings: Settings, context: Context) -> Learned:
     """The held-out examples only show how it goes. The last weights are kept."""
     seed = settings["seed"]
-    lengths = np.array(lesson.lengths)
+    lengths = np.array([len(sentence.words) for sentence in lesson.sentences])
+    widths = np.array(list(map(network.encoder.width, lesson.sentences)))
     held_out, examples = epochs.divided(len(lengths), seed, _MOST_HELD_OUT)
     words = min(max(lengths.sum() // _LEAST_BATCHES, _LEAST_BATCH_WORDS), _BATCH_WORDS)
-    count = _epoch_count(settings, lesson)
+    count = _epoch_count(settings, lesson, lengths.sum())
     with one_thread(), torch.enable_grad():
         network.to(device_named(context.device))
         trainer = _Trainer(network)
@@ -157,7 +160,7 @@ def train(network: Network, lesson: Lesson, settings: Settings, context: Context
         last_saved = time.monotonic()
         steps_before = 0
         for epoch in range(count):
-            batches = _batches(lengths, examples, words, [seed, 1, epoch])
+            batches = _batches(lengths, widths, examples, words, [seed, 1, epoch])
             for number in range(trainer.steps - steps_before, len(batches)):
                 done = (epoch + (number + 0.5) / len(batches)) / count
                 so_far = "" if trainer.score is None else f", {trainer.score:.1f} on held-out trees"
