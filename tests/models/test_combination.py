@@ -43,6 +43,15 @@ def test_a_tie_goes_to_the_first(rival):
     assert vote(rival, LEFT) == rival
 
 
+def test_a_tie_in_the_order_of_a_chain_goes_to_the_first():
+    one, other = "(ROOT (S (VP (V a))))", "(ROOT (VP (S (V a))))"
+    assert (vote(one, other), vote(other, one)) == (one, other)
+
+
+def test_a_top_phrase_stays_though_no_label_has_a_majority():
+    assert vote(FLAT, FLAT.replace("S", "FRAG"), FLAT.replace("S", "NP")) == FLAT
+
+
 def test_posteriors_are_averaged():
     unsure = {("S", 0, 3): 1.0, ("X", 0, 2): 0.6, ("Y", 1, 3): 0.4}
     found = voted([Prediction(tree(LEFT), confidences=unsure), Prediction(tree(RIGHT))])
@@ -51,19 +60,29 @@ def test_posteriors_are_averaged():
 
 
 def test_variants_are_split_at_each_ampersand_outside_a_path():
-    variant = parse_variant("km03&h=1 & neural,pretrained=R&D/bert & plain")
-    names = ["km03", "h=1", "neural,pretrained=R&D/bert", "plain"]
+    variant = parse_variant("km03&h=1 & neural,pretrained=my R&D/bert & plain")
+    names = ["km03", "h=1", "neural,pretrained=my R&D/bert", "plain"]
     assert [member.name for member in variant.members] == names
     assert parse_variant(variant.canonical).canonical == variant.canonical
 
 
 @pytest.mark.parametrize(
     ("text", "complaint"),
-    [("km03 &", "on each side"), ("& km03", "on each side"), ("km03 & tagger", "no phrases")],
+    [
+        ("km03 &", "on each side"),
+        ("& km03", "on each side"),
+        ("km03 & tagger", "no phrases"),
+        ("shift-reduce,neural", "two kinds"),
+        ("h=1 & neural,decode=max-rule", "max-brackets or viterbi"),
+    ],
 )
 def test_a_bad_combination_is_refused(text, complaint):
     with pytest.raises(UsageError, match=complaint):
         parse_variant(text)
+
+
+def test_a_grid_refuses_a_combination_at_once(run):
+    assert "its own --variant" in run("ablate", "--grid", "v=1,2 & h=0", status=2).stderr
 
 
 def test_members_must_merge_the_same_labels(run):

@@ -12,10 +12,14 @@ from helpers import SAMPLE, STORED, predict, train, train_on, tree
 from workbench.corpora.loading import read_corpus
 from workbench.formats.writing import one_line
 from workbench.learning import epochs
+from workbench.models import trained
 from workbench.models.featured.scores import brackets_of, f1_of
 from workbench.models.model_file import model_bytes
 from workbench.models.shift_reduce.actions import oracle
+from workbench.models.training_data import TrainingData
+from workbench.models.variant_strings import parse_variant
 from workbench.trees.clean import clean
+from workbench.trees.heads import default_head_rules
 from workbench.trees.sentence import Sentence
 
 torch = pytest.importorskip("torch")
@@ -158,6 +162,26 @@ def test_an_interrupted_training_resumes_to_the_same_model(monkeypatch, cache_fo
     assert "on held-out trees" in seen[0][0]
     assert model_bytes(resumed) == model_bytes(model_of(TINY))
     assert not list(cache_folder.glob("training/*"))
+
+
+def test_a_resumed_combination_keeps_its_finished_member_and_its_time(monkeypatch, caplog):
+    monkeypatch.setattr(epochs, "CHECKPOINT_SECONDS", 0)
+    monkeypatch.setattr("workbench.learning.networks.training._LONG_EPOCH", 0)
+    seen = []
+    monkeypatch.setattr(trained, "cpu_clock", lambda threads: lambda: len(seen))  # a second a step
+    variant = parse_variant("neural,size=16,epochs=1 & seq2seq,size=16,epochs=1")
+    data = TrainingData(corpus("train"), default_head_rules())
+
+    def interrupt(stage, share):
+        if share > 0.75:
+            raise KeyboardInterrupt
+        seen.append(share)
+
+    with pytest.raises(KeyboardInterrupt):
+        trained.train_timed(variant, data, 1, interrupt, "")
+    assert "finished epoch 1 of 1, " in caplog.text
+    _, seconds = trained.train_timed(variant, data, 1, lambda _, share: seen.append(share), "")
+    assert seen == sorted(set(seen)) and seconds == len(seen)
 
 
 def test_it_learns_without_bfloat16_too(monkeypatch):

@@ -130,6 +130,16 @@ def test_confidences_and_max_brackets(case):
     assert {(node.label.text, *span) for node, *span in spans(found.tree)[1][1:]} == best
 
 
+@pytest.mark.parametrize("decode", ["viterbi", "max-brackets"])
+def test_a_top_phrase_can_be_required(decode):
+    scores = np.full((cky.span_count(3), 3), -5, np.float32)
+    scores[cky.span_count(2), 1] = -4.9
+    decoder = Decoder([("A",), ("B",), ("C",)], needs_top=True)
+    found = decoder.predict(scores, Sentence(["w"] * 3, ["T"] * 3), Search(decode))
+    assert one_line(found.tree) == "(ROOT (B (T w) (T w) (T w)))"
+    assert found.score == pytest.approx(-4.9, abs=1e-4)
+
+
 def test_scores_of_any_size_do_not_overflow():
     scores = np.full((cky.span_count(60), 2), 500, np.float32)
     _, of_chains, _ = cky.marginals(scores, 60, 0)

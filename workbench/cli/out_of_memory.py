@@ -16,6 +16,7 @@ _SIGNS_OF_NO_MEMORY = (
     "without exception set",
     "without setting an exception",
 )
+_SIGNS_IN_PYTORCH = ("out of memory", "can't allocate memory")  # on a GPU, and on the CPU
 
 
 def _address_space_limit() -> int | None:
@@ -31,6 +32,8 @@ def is_out_of_memory(error: BaseException | None) -> bool:
         if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
             return True
         text = str(error).lower()
+        if isinstance(error, RuntimeError) and any(sign in text for sign in _SIGNS_IN_PYTORCH):
+            return True
         if _address_space_limit() and any(sign in text for sign in _SIGNS_OF_NO_MEMORY):
             return True
         error = error.__cause__ or error.__context__
@@ -43,4 +46,5 @@ def out_of_memory_message() -> str:
             f"out of memory: this process may have only {limit / 1e9:.2g} GB of address space; "
             "raise `ulimit -v`, or try a smaller --memory or --jobs"
         )
-    return "out of memory; try a smaller --memory or --jobs"
+    on_gpu = "; on a GPU, try --device cpu" if "torch" in sys.modules else ""
+    return f"out of memory; try a smaller --memory or --jobs{on_gpu}"

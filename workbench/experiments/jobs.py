@@ -17,7 +17,7 @@ from workbench.models.combination.model import of_trained
 from workbench.models.interface import Search
 from workbench.models.prediction import Predictor
 from workbench.models.registry import modules_of
-from workbench.models.trained import TrainedModel, train
+from workbench.models.trained import TrainedModel, train_timed
 from workbench.models.training_data import TrainingData
 from workbench.models.variant import Variant
 from workbench.source_code import source_digest
@@ -95,10 +95,7 @@ def timed_training(
 ) -> tuple[TrainedModel, float]:
     """With the search's threads and device. Rows may share a model, so its items name it."""
     variant = training.variant.named(training.variant.canonical)
-    clock = cpu_clock(thread_count(search.jobs))
-    started = clock()
-    trained = train(variant, training.data, search.jobs, progress, search.device)
-    return trained, clock() - started
+    return train_timed(variant, training.data, search.jobs, progress, search.device)
 
 
 def timed_combination(

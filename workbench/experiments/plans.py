@@ -4,7 +4,7 @@ import re
 from itertools import product
 
 from workbench.models.variant import Variant, combination_of, variant_of
-from workbench.models.variant_strings import parse_variant
+from workbench.models.variant_strings import member_texts, parse_variant
 from workbench.problems import UsageError, notice
 from workbench.transforms.options import OwnOptions
 from workbench.transforms.settings import item_text
@@ -14,6 +14,8 @@ LADDER = ("plain", "v=1,h=1", "v=2,h=1", "v=2,h=2", "v=2,h=2,tag-parent", "km03"
 
 def expand_grid(grid: str) -> list[str]:
     """'v=1,2 h=0,1' gives four variants. An item without values is in all of them."""
+    if len(member_texts(grid)) > 1:
+        raise UsageError("a grid cannot have a combination in it; give each its own --variant")
     axes = []
     for axis in re.sub(r"\s*([=,])\s*", r"\1", grid).split():
         name, equals, values = axis.partition("=")

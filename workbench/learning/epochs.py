@@ -100,7 +100,6 @@ def train(lesson: Lesson, most_epochs: int, seed: int, context: Context) -> Lear
         if time.monotonic() - last_saved >= CHECKPOINT_SECONDS:
             context.checkpoints.save(context.name, state.to_archive())
             last_saved = time.monotonic()
-    context.checkpoints.remove(context.name)
     return Learned(state.best, state.best_epoch, state.best_score if judge else None)
 
 

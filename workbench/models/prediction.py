@@ -47,7 +47,7 @@ class Predictor:
         for tag in dict.fromkeys(tag for sentence in sentences for tag in sentence.tags or ()):
             if tag not in self._unknown_tags and not self._lexicon.knows_tag(tag):
                 self._unknown_tags.add(tag)
-                notice(f"the grammar has no tag '{tag}'; such words are parsed as if untagged")
+                notice(f"the model has no tag '{tag}'; such words are parsed as if untagged")
 
     def _fallback(self, sentence: Sentence, no_parse: NoParse) -> Prediction:
         """All the words, tagged, under NOPARSE."""

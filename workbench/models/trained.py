@@ -2,12 +2,13 @@
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
 from workbench.files import folder_state
 from workbench.formats.archive import Archive
+from workbench.learning.checkpoints import Checkpoints
 from workbench.learning.context import Context, Progress, unwatched
 from workbench.models.capabilities import LACKS, having
 from workbench.models.interface import Model, TrainBase, Wrapper
@@ -16,7 +17,7 @@ from workbench.models.training_data import Provenance, TrainingData
 from workbench.models.variant import Variant
 from workbench.problems import WorkbenchError
 from workbench.source_code import source_digest
-from workbench.threads import thread_count
+from workbench.threads import cpu_clock, thread_count
 
 Capable = TypeVar("Capable")
 
@@ -57,13 +58,25 @@ def train(
     progress: Progress = unwatched,
     device: str = "",
 ) -> TrainedModel:
-    train_model: TrainBase = partial(variant.kind.train, variant.of_base)
+    return train_timed(variant, data, jobs, progress, device)[0]
+
+
+def train_timed(
+    variant: Variant, data: TrainingData, jobs: int | None, progress: Progress, device: str
+) -> tuple[TrainedModel, float]:
+    """With its CPU seconds."""
+    threads = thread_count(jobs)
+    checkpoints = Checkpoints(cpu_clock(threads))
+    model = train_model(variant, data, Context(threads, progress, checkpoints, device))
+    checkpoints.remove_all()
+    return TrainedModel(model, variant, data.provenance, data.dialect), checkpoints.seconds
+
+
+def train_model(variant: Variant, data: TrainingData, context: Context) -> Model:
+    train_whole: TrainBase = partial(variant.kind.train, variant.of_base)
     for wrapper in variant.wrappers:
-        train_model = partial(_train_wrapped, wrapper, variant, train_model)
-    context = Context(
-        thread_count(jobs), progress, device=device, name=_checkpoint_name(variant, data)
-    )
-    return TrainedModel(train_model(data, context), variant, data.provenance, data.dialect)
+        train_whole = partial(_train_wrapped, wrapper, variant, train_whole)
+    return train_whole(data, replace(context, name=_checkpoint_name(variant, data)))
 
 
 def _train_wrapped(

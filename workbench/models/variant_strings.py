@@ -37,16 +37,16 @@ class _Item(NamedTuple):
 
 
 def parse_variant(text: str, own: OwnOptions = NO_OPTIONS) -> Variant:
-    texts = _member_texts(text)
+    texts = member_texts(text)
     if len(texts) > 1 and not all(map(_item_texts, texts)):
         raise UsageError(f"& needs a variant on each side, as in 'km03 & v=2', not '{text}'")
     return combination_of([_single_variant(each, own) for each in texts])
 
 
-def _member_texts(text: str) -> list[str]:
+def member_texts(text: str) -> list[str]:
     """An & that stands inside a free text, such as a path, is a part of that."""
     with_text = [name for name, each in _all_options().items() if each.values and each.values.text]
-    inside_text = rf"(?<![\w-])(?:{'|'.join(with_text)})\s*=\s*[^,\s]*[^,\s&]"
+    inside_text = rf"(?<![\w-])(?:{'|'.join(with_text)})\s*=(?:[^,&]|(?<=\S)&(?=[^\s,]))*"
     found = re.finditer(f"{inside_text}|(&)", text)
     bounds = [-1, *(match.start() for match in found if match[1]), len(text)]
     return [text[start + 1 : end] for start, end in pairwise(bounds)]
@@ -129,6 +129,12 @@ def _expanded(text: str, own: OwnOptions) -> Iterator[_Item]:
 
 
 def _chosen_kind(items: list[_Item], own: OwnOptions) -> Kind:
+    models = dict.fromkeys(item.value for item in items if item.name == MODEL.name)
+    if len(kinds := [name for name in KINDS if name in models and name != DEFAULT_KIND]) > 1:
+        raise UsageError(
+            f"{kinds[0]} and {kinds[1]} are two kinds of model. To combine them, write "
+            f"'{kinds[0]} & {kinds[1]}'; scorer= puts a network into a parser that can have one"
+        )
     last = {item.name: item for item in items if item.name not in own}
     chosen = [name for name in KINDS if name in last and not last[name].is_taken_back]
     model = last.get(MODEL.name)

@@ -100,6 +100,10 @@ def _style(table: Table, row: int, column: Column) -> str:
 
 def _wrapped(cell: str, width: int) -> str:
     """Break a variant at its commas and a path at its slashes. rich breaks the rest at spaces."""
+    if cell_len(cell) > width and " & " in cell:
+        first, *others = cell.split(" & ")
+        rest = [_wrapped(f"&\N{NO-BREAK SPACE}{member}", width) for member in others]
+        return "\n".join([_wrapped(first, width), *rest])
     if cell_len(cell) <= width or " " in cell:
         return cell
     lines = [""]

@@ -57,6 +57,11 @@ def _fetching(name: str) -> Iterator[str]:
     is_path = name.startswith((".", "~")) or folder.is_absolute() or folder.exists()
     if is_path and not (folder / "config.json").is_file():
         raise WorkbenchError(f"pretrained={name}: not a folder with a config.json in it")
+    if is_path and not any(folder.glob("*.safetensors")):
+        raise WorkbenchError(
+            f"pretrained={name}: it has no model.safetensors, and pickled weights are not read; "
+            "the transformers package writes that file with save_pretrained"
+        )
     try:
         with _quietly():
             yield str(folder) if is_path else name

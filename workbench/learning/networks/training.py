@@ -37,6 +37,7 @@ _BATCH_WORDS = 800
 _LEAST_BATCHES = 100  # in an epoch, as far as that leaves a batch the words below
 _LEAST_BATCH_WORDS = 100
 _MOST_HELD_OUT = 400
+_LONG_EPOCH = 20  # seconds; such a one is worth a line in a log
 _LARGE_TREEBANK = 400_000  # words; a smaller one gets more epochs, up to this many times:
 _MOST_STRETCH = 4
 
@@ -103,6 +104,10 @@ class _Trainer:
             groups, betas=(0.9, 0.98), weight_decay=_WEIGHT_DECAY, fused=True
         )
 
+    @property
+    def standing(self) -> str:
+        return "" if self.score is None else f", {self.score:.1f} on held-out trees"
+
     def step(self, loss: Callable[[], Tensor], words: int, seed: int, done: float) -> None:
         """`done` is the share of all the steps, with half of this one."""
         encoder = self._network.encoder
@@ -160,11 +165,11 @@ def train(network: Network, lesson: Lesson, settings: Settings, context: Context
         last_saved = time.monotonic()
         steps_before = 0
         for epoch in range(count):
+            started = time.monotonic()
             batches = _batches(lengths, widths, examples, words, [seed, 1, epoch])
             for number in range(trainer.steps - steps_before, len(batches)):
                 done = (epoch + (number + 0.5) / len(batches)) / count
-                so_far = "" if trainer.score is None else f", {trainer.score:.1f} on held-out trees"
-                context.progress(f"epoch {epoch + 1} of {count}{so_far}", done)
+                context.progress(f"epoch {epoch + 1} of {count}{trainer.standing}", done)
                 trainer.step(partial(lesson.loss, batches[number]), words, seed, done)
                 if number == len(batches) - 1 and len(held_out):
                     trainer.score = lesson.judge(held_out.tolist())
@@ -172,5 +177,6 @@ def train(network: Network, lesson: Lesson, settings: Settings, context: Context
                     context.checkpoints.save(context.name, trainer.to_archive())
                     last_saved = time.monotonic()
             steps_before += len(batches)
-    context.checkpoints.remove(context.name)
+            if time.monotonic() - started >= _LONG_EPOCH:
+                notice(f"finished epoch {epoch + 1} of {count}{trainer.standing}")
     return Learned(count, trainer.score, held_out.tolist())

@@ -33,8 +33,7 @@ class Combination:
         for index, member in enumerate(variant.members):
             if member.canonical not in models:
                 stage = context.stage(member.name, index / count, (index + 1) / count)
-                done = trained.train(member, data, stage.threads, stage.progress, stage.device)
-                models[member.canonical] = done.model
+                models[member.canonical] = trained.train_model(member, data, stage)
         return cls(variant, [models[member.canonical] for member in variant.members])
 
     def predict(

@@ -44,6 +44,19 @@ class _Votes:
                     self._preference[span, label] += _TIE_BREAK / 2**rank
                     self._heights[span, label].append((height + 1) / (len(chain) + 1))
 
+    def _height(self, span: Span, label: Label) -> tuple[float, float]:
+        """In a chain: the parsers' mean, and for a tie the first one's."""
+        heights = self._heights[span, label] or [0.5]
+        return round(mean(heights), 6), heights[0]
+
+    def likeliest_chain(self, span: Span) -> Chain:
+        """Of one label, however unlikely."""
+        confidence = self.confidence[span]
+        category, _ = max(
+            confidence, key=lambda each: confidence[each] + self._preference[span, each]
+        )
+        return (category,)
+
     def best_chain(self, span: Span) -> tuple[Chain, float]:
         """With its gain. Rival labels must not end up one above the other."""
         confidence = self.confidence[span]
@@ -56,7 +69,7 @@ class _Votes:
         with_majority = sum(value > 0.5 + _TIE_BREAK for value in confidence.values())
         length = max(expected_length, with_majority, 1)
         chosen = sorted(gains, key=lambda label: -gains[label])[:length]
-        chosen.sort(key=lambda label: -mean(self._heights[span, label] or [0.5]))
+        chosen.sort(key=lambda label: self._height(span, label), reverse=True)
         return tuple(category for category, _ in chosen), sum(gains[label] for label in chosen)
 
 
@@ -77,6 +90,9 @@ def voted(parses: Sequence[Prediction]) -> Prediction:
             chains[span], gains[span] = votes.best_chain(span)
     spans = [(start, end) for start, end in best_bracketing(gains).tolist()]
     chosen = {span: chains[span] for span in spans if span in chains}
+    whole = 0, len(words)
+    if whole not in chosen and sum(votes.confidence[whole].values()) > 0.5:
+        chosen[whole] = votes.likeliest_chain(whole)  # the parsers differ only in its label
     confidences = {
         (category, *span): min(value, 1.0)
         for span, of_labels in votes.confidence.items()

@@ -154,10 +154,7 @@ class Trainer:
     def train(self, context: Context) -> list[LatentGrammar]:
         """A grammar for each member of the product."""
         names = [self._name(member) for member in range(self._settings["product"])]
-        grammars = [self._train_member(member, name, context) for member, name in enumerate(names)]
-        for name in names:
-            context.checkpoints.remove(name)
-        return grammars
+        return [self._train_member(member, name, context) for member, name in enumerate(names)]
 
     def _train_member(self, member: int, checkpoint: str, context: Context) -> LatentGrammar:
         grammar = self._resumed(checkpoint, context) or LatentGrammar.unsplit(self._counts)

@@ -16,10 +16,13 @@ from workbench.trees.tree import Tree
 
 _LEAST_CONFIDENCE = 0.45  # for max-brackets: about half of the F1 that can be had
 _LEAST_REPORTED = 1e-4
+_OVERWHELMING = 64.0  # as a score
 
 
 class Decoder:
-    def __init__(self, chains: Sequence[Chain]) -> None:
+    def __init__(self, chains: Sequence[Chain], needs_top: bool = False) -> None:
+        """`needs_top` says that one phrase must cover the whole sentence."""
+        self._bonus = _OVERWHELMING if needs_top else 0.0
         self._chains = chains
         # A category's second use in a chain is another bracket.
         brackets = [
@@ -31,7 +34,10 @@ class Decoder:
         )
 
     def predict(self, scores: SpanScores, sentence: Sentence, search: Search) -> Prediction:
+        """Changes the scores."""
         length = len(sentence.words)
+        top = cky.span_count(length - 1)
+        scores[top] += self._bonus
         starts, ends = cky.span_ends(length)
         confidences = None
         if search.details or search.decode != "viterbi":
@@ -40,9 +46,9 @@ class Decoder:
             if search.details:
                 spans = list(zip(starts[likely].tolist(), ends[likely].tolist(), strict=True))
                 confidences = self._confidences(posteriors, spans)
-        if search.kbest > 1:
+        if search.kbest > 1 and self._brackets:
             best, *others = (
-                Prediction(self._tree(chains, sentence), score=score)
+                Prediction(self._tree(chains, sentence), score=score - self._bonus)
                 for chains, score in islice(ranked_trees(scores, length), search.kbest)
             )
             return best._replace(runners_up=others, confidences=confidences)
@@ -50,12 +56,14 @@ class Decoder:
             rows, numbers = cky.viterbi(scores, length)
         else:
             gains = (posteriors - _LEAST_CONFIDENCE) @ self._has.T
+            gains[likely == top] += self._bonus
             chosen = cky.best_tree(gains.max(1), starts[likely], ends[likely], length)
             rows = likely[chosen]
             numbers = gains[chosen].argmax(1)
         chosen_spans = zip(starts[rows].tolist(), ends[rows].tolist(), strict=True)
         tree = self._tree(dict(zip(chosen_spans, numbers.tolist(), strict=True)), sentence)
-        return Prediction(tree, score=float(scores[rows, numbers].sum()), confidences=confidences)
+        score = float(scores[rows, numbers].sum()) - self._bonus
+        return Prediction(tree, score=score, confidences=confidences)
 
     def _tree(self, numbers: dict[Span, int], sentence: Sentence) -> Tree:
         return tree_of({span: self._chains[number] for span, number in numbers.items()}, sentence)

@@ -1,5 +1,7 @@
 """The span parser's options."""
 
+from dataclasses import replace
+
 from workbench.formats.archive import Archive
 from workbench.learning.context import Context
 from workbench.learning.networks.checks import check_before_training
@@ -39,7 +41,13 @@ KIND = Kind(
     "A network scores each labelled span, and CKY finds the best tree.",
     train,
     load,
-    options=(MODEL, *NETWORK_OPTIONS, LOSS, EPOCHS, DECODE),
+    options=(
+        MODEL,
+        *NETWORK_OPTIONS,
+        LOSS,
+        EPOCHS,
+        replace(DECODE, values=Values(words=("max-brackets", "viterbi"))),
+    ),
     is_iterative=True,
     check=check_before_training,
 )

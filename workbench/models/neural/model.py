@@ -14,11 +14,12 @@ from workbench.models.neural import cky
 from workbench.models.neural.network import SpanNetwork
 from workbench.models.training_data import TrainingData
 from workbench.transforms.settings import Settings
-from workbench.trees.chains import chains_of
+from workbench.trees.chains import Chain, chains_of
 from workbench.trees.clean import clean
 from workbench.trees.sentence import Sentence
 
 _EPOCHS = {"lstm": 12, "transformer": 8, "window": 6}
+_NEARLY_ALL = 0.99
 _SCALES = 2 ** (np.arange(-12, 21) / 8)
 _LONGEST_FOR_SCALE = 60  # words
 
@@ -46,10 +47,18 @@ class SpanParser(NetworkModel[SpanNetwork]):
     @classmethod
     def train(cls, settings: Settings, data: TrainingData, context: Context) -> "SpanParser":
         examples = Examples.of(data)
-        seen = {chain for tree in examples.trees for chain in chains_of(clean(tree)).values()}
+        seen: set[Chain] = set()
+        with_top = 0
+        for tree, sentence in zip(examples.trees, examples.sentences, strict=True):
+            of_tree = chains_of(clean(tree))
+            seen.update(of_tree.values())
+            with_top += (0, len(sentence.words)) in of_tree
         chains = sorted(seen) or [()]  # trees may have tags alone
+        needs_top = with_top >= _NEARLY_ALL * len(examples.trees)
         model = cls.untrained(
-            settings, examples, lambda encoder: SpanNetwork(encoder, chains, settings["loss"])
+            settings,
+            examples,
+            lambda encoder: SpanNetwork(encoder, chains, needs_top, settings["loss"]),
         )
         held_out = model.learn(settings, examples, _EPOCHS[settings["encoder"]], context)
         model.network.scale = _likeliest_scale(model.network, examples, held_out)
@@ -59,15 +68,21 @@ class SpanParser(NetworkModel[SpanNetwork]):
         return {"symbols": len(self.network.chains), **super().describe()}
 
     def save(self, archive: Archive) -> None:
-        archive.values.update(chains=self.network.chains, scale=self.network.scale)
+        network = self.network
+        archive.values.update(
+            chains=network.chains, needs_top=network.needs_top, scale=network.scale
+        )
         super().save(archive)
 
     @classmethod
     def load(cls, settings: Settings, archive: Archive) -> "SpanParser":
         chains = [tuple(strings(chain)) for chain in archive.values["chains"]]
         require(chains and all(map(all, chains)), "a label is empty")
+        needs_top = bool(archive.values["needs_top"])
         model = cls.restored(
-            settings, archive, lambda encoder: SpanNetwork(encoder, chains, settings["loss"])
+            settings,
+            archive,
+            lambda encoder: SpanNetwork(encoder, chains, needs_top, settings["loss"]),
         )
         model.network.scale = float(archive.values["scale"])
         require(0 < model.network.scale < 100, "an impossible scale")

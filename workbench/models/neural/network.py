@@ -27,13 +27,16 @@ _LIST_BYTES = 3000  # for each word and tree of a k-best list
 
 
 class SpanNetwork(TreeNetwork):
-    def __init__(self, encoder: Encoder, chains: Sequence[Chain], loss: str) -> None:
+    def __init__(
+        self, encoder: Encoder, chains: Sequence[Chain], needs_top: bool, loss: str
+    ) -> None:
         super().__init__(encoder)
         self.chains = chains
+        self.needs_top = needs_top
         self.scale = 3.0 if loss == "margin" else 1.0  # makes scores into log odds; a first guess
         self._numbers = {chain: number for number, chain in enumerate(chains)}
         self._gradient = LOSSES[loss]
-        self._decoder = Decoder(chains)
+        self._decoder = Decoder(chains, needs_top)
         hidden = encoder.sizes.hidden
         self.ends = nn.Linear(2 * encoder.output_size, 2 * hidden)
         self.lengths = nn.Embedding(len(LENGTHS), hidden)

@@ -127,8 +127,6 @@ def jackknifed_lists(data: TrainingData, plan: Plan, context: Context) -> list[E
         if found and time.monotonic() - started >= epochs.CHECKPOINT_SECONDS:
             context.checkpoints.save(stage.name, _to_archive(found))
         examples += found
-    for stage in stages:
-        context.checkpoints.remove(stage.name)
     report_left_out(len(data.trees) - len(examples))
     return examples
 
