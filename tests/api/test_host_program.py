@@ -9,6 +9,7 @@ import threading
 import time
 import weakref
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from helpers import SAMPLE, train_on
@@ -16,6 +17,7 @@ from helpers import SAMPLE, train_on
 import workbench
 from workbench.corpora.loading import read_corpus
 from workbench.experiments import jobs
+from workbench.models.interface import Search
 from workbench.models.variant_strings import parse_variant
 from workbench.trees.tree import Tree
 
@@ -70,9 +72,9 @@ def test_a_task_counts_no_other_threads_time(monkeypatch):
         thread.start()
         thread.join()
 
-    monkeypatch.setattr(jobs, "train", wait)
-    training = jobs.Training(parse_variant("plain"), None)
-    assert jobs.timed_training(training, 1, None)[1] < spent[0] / 2
+    monkeypatch.setattr("workbench.models.trained.train_model", wait)
+    training = jobs.Training(parse_variant("plain"), Mock())
+    assert jobs.timed_training(training, Search(jobs=1), None)[1] < spent[0] / 2
 
 
 HELPER = """

@@ -19,6 +19,7 @@ WRITERS = {
     "extract": ("extract bank/a.mrg -o", "--variant h=0", None),
     "transform": ("transform bank/a.mrg -o", "--to tokens", None),
     "draw": ("draw bank/a.mrg -o", "--to svg", None),
+    "combine": ("combine bank/a.mrg bank/a.mrg -o", "--dialect nouns.toml", None),
     "heads": ("heads bank/a.mrg -o", "--dialect nouns.toml", None),
     "grammar": ("grammar g.cfg -o", "--cnf", None),
     "chart": ("chart g.cfg a -o", "--shift-reduce", None),

@@ -92,7 +92,7 @@ def test_a_worker_with_another_version_is_refused():
     from workbench.experiments.cluster import _train
 
     with pytest.raises(WorkbenchError, match="another version"):
-        _train(("pcfg", "another digest"), b"", "")
+        _train(("pcfg", "another digest"), b"", "", "")
 
 
 def test_an_unreachable_scheduler_gets_a_clear_error(run, monkeypatch):

@@ -24,13 +24,13 @@ from workbench.trees.heads import default_head_rules
 @pytest.fixture
 def trained(monkeypatch):
     """The items of the variants that get trained."""
-    names, train = [], jobs.train
+    names, train = [], jobs.train_timed
 
     def recording(variant, *arguments):
         names.append(variant.canonical.replace("v=1,h=inf,", "").replace(",h=inf", ""))
         return train(variant, *arguments)
 
-    monkeypatch.setattr(jobs, "train", recording)
+    monkeypatch.setattr(jobs, "train_timed", recording)
     return names
 
 

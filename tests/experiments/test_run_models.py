@@ -57,7 +57,7 @@ def test_explain_sees_the_function_tags_that_the_model_was_trained_on(run, folde
 
 def test_a_finished_run_trains_nothing_again(run, folder, tmp_path, monkeypatch):
     copy = shutil.copytree(folder, tmp_path / "run")
-    monkeypatch.setattr(jobs, "train", lambda *_: pytest.fail("it trained"))
+    monkeypatch.setattr(jobs, "train_timed", lambda *_: pytest.fail("it trained"))
     tagged = report(run, "ablate", *ROWS, "--gold-tags", "--out", copy)
     assert [row["tagging"] for row in tagged["results"]] == [100] * 3
 
