@@ -74,7 +74,7 @@ def test_an_unbounded_beam_equals_exhaustive_search(words, seed):
     trained = with_random_weights("beam=4096", seed)
     model = trained.model
     (sentence,) = model._tagger.tagged([Sentence(words.split())])
-    paths = list(islice(all_paths(model._actions, [], len(sentence.words)), 4097))
+    paths = list(islice(all_paths(model._inventory.actions, [], len(sentence.words)), 4097))
     assert 1 < len(paths) <= 4096
     features = model._finder.features(model._linear, sentence, *paths)
     expected = sorted((sum(each.weight for each in own) for own in features), reverse=True)
@@ -88,7 +88,7 @@ def test_a_beam_over_three_words_finds_what_enumeration_does():
     model = train("(S (D a) (N c) (V d))\n(S (N c) (V d))", "shift-reduce,beam=4096").model
     (sentence,) = model._tagger.tagged([Sentence(["a", "c", "d", "d"])])
     (found,) = model._finder.paths(model._linear.weights, [sentence], 4096)
-    assert sorted(path for path, _ in found) == sorted(all_paths(model._actions, [], 4))
+    assert sorted(path for path, _ in found) == sorted(all_paths(model._inventory.actions, [], 4))
 
 
 @pytest.mark.slow

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from workbench.formats.archive import Archive
+from workbench.formats.archive_checks import require
 from workbench.models.batching import parse_in_batches
 from workbench.models.capabilities import CellEntry, Event, Records
 from workbench.models.collins import features
@@ -75,7 +76,12 @@ class Collins:
     @classmethod
     def load(cls, settings: Settings, archive: Archive) -> "Collins":
         pruner = Counts.load(archive.member("pruner"))
-        return cls(load_events(settings, archive), pruner, load_transform(settings, archive))
+        events = load_events(settings, archive)
+        categories = {label.category for label in list(events.coder.labels)[len(RESERVED_LABELS) :]}
+        require(
+            categories <= {label.category for label in pruner.symbols}, "its PCFG lacks a label"
+        )
+        return cls(events, pruner, load_transform(settings, archive))
 
     @cached_property
     def _categories(self) -> list[str]:
