@@ -22,6 +22,7 @@ def no_torch(monkeypatch):
             ["extract", "sample:train", "--variant", "shift-reduce,scorer=neural", "-o", "m"],
             "neural",
         ),
+        (["ablate", "--variant", "mst,scorer=neural"], "neural"),
         (["parse", STORED / "neural-2.model"], "neural"),
     ],
 )

@@ -9,6 +9,8 @@ import pytest
 from helpers import SAMPLE
 
 from workbench.corpora.catalog import RemoteFile, catalog
+from workbench.corpora.loading import read_corpus
+from workbench.corpora.read_options import ReadOptions
 
 FILES = {
     "/trees/a.mrg": (SAMPLE / "train/news.mrg").read_bytes(),
@@ -111,7 +113,7 @@ def test_an_unreachable_mirror(run, mirror):
     assert "cannot reach" in run("fetch", "toy", status=1).stderr
 
 
-@pytest.mark.parametrize(("name", "trees"), [("craft", 2780), ("gum", 1575)])
+@pytest.mark.parametrize(("name", "trees"), [("craft", 2780), ("gum", 1575), ("gum-ud", 1575)])
 def test_the_catalogs_sums_are_those_of_the_real_files(run, mirror, data, name, trees):
     mirror.files = {
         f"/{file.path}": (data / name / file.split / file.path.rpartition("/")[2]).read_bytes()
@@ -120,7 +122,7 @@ def test_the_catalogs_sums_are_those_of_the_real_files(run, mirror, data, name, 
     }
     for split in ("train", "dev"):
         run("fetch", f"{name}:{split}", "--mirror", mirror.url)
-    assert run("transform", f"{name}:dev").stdout.count("\n") == trees
+    assert len(read_corpus([f"{name}:dev"], ReadOptions(takes_dependencies=True))) == trees
 
 
 def test_nltks_sample_is_found_where_it_is_installed(run, file, tmp_path, monkeypatch):

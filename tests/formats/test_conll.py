@@ -1,4 +1,4 @@
-from workbench.formats.conll import conll_sentences
+from workbench.formats.conll import conll_sentences, conll_text
 
 TEXT = """\
 # sent_id = a
@@ -16,6 +16,6 @@ TEXT = """\
 
 def test_every_column_and_comment_is_kept():
     places, sentences = zip(*conll_sentences(TEXT, "file"), strict=True)
-    assert "".join(sentence.text() for sentence in sentences) == TEXT
+    assert "".join(map(conll_text, sentences)) == TEXT
     assert [token.lemma for token in sentences[0].tokens] == ["zu", "der", "New York"]
     assert places[1].line == 9

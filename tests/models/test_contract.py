@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from workbench.corpora.loading import read_corpus
-from workbench.formats.writing import one_line
+from workbench.formats.writing import identity
 from workbench.models.model_file import load_model, model_bytes, model_from_bytes
 from workbench.models.registry import KINDS, WRAPPERS
 from workbench.problems import WorkbenchError
@@ -22,12 +22,15 @@ QUICK = {
     "latent": "latent=1,iterations=3,merge-iterations=1",
     "rerank": "h=1,rerank,rerank-folds=2,rerank-lists=8,rerank-epochs=2",
     **{kind: f"{kind},epochs=2" for kind in ("crf", "perceptron", "shift-reduce", "tagger")},
+    **{kind: f"{kind},epochs=2" for kind in ("arc-standard", "eisner", "mst")},
     "combination": "h=1 & v=2,h=1,decode=max-rule & right-branching",
 }
 WITH_NETWORKS = {
     "neural": "neural,size=16,epochs=2",
     "seq2seq": "seq2seq,size=16,epochs=2,encoder=transformer",
     "shift-reduce-neural": "shift-reduce,scorer=neural,size=16,epochs=2,encoder=window",
+    "arc-standard-neural": "arc-standard,scorer=neural,size=16,epochs=1,encoder=window,beam=2",
+    "mst-neural": "mst,scorer=neural,size=16,epochs=1",
 }
 QUICK |= WITH_NETWORKS
 DOG = Sentence(["the", "old", "dog", "barked"])
@@ -63,7 +66,7 @@ def dev():
 
 
 def parses(model, sentences, **search):
-    return [one_line(each.tree) for each in predict(model, sentences, **search)]
+    return [identity(each.tree) for each in predict(model, sentences, **search)]
 
 
 def test_the_registry_and_the_kind_agree_on_its_name(kind):
@@ -109,13 +112,13 @@ def test_a_small_memory_budget_refuses_or_changes_nothing(kind):
     sentences = dev()[:5]
     squeezed = predict(model_of(kind), sentences, memory=1e-7)
     for found, expected in zip(squeezed, parses(model_of(kind), sentences), strict=True):
-        assert "budget" in found.failure if found.refused else one_line(found.tree) == expected
+        assert "budget" in (found.failure or found.remark or "") or identity(found.tree) == expected
 
 
 def test_the_stored_file_of_format_2_opens(kind):
     (found,) = predict(load_model(STORED / f"{kind}-2.model"), [DOG])
     expected = json.loads((STORED / "parses-2.json").read_text("utf-8"))[kind]
-    assert one_line(found.tree) == expected
+    assert identity(found.tree) == expected
 
 
 def test_a_file_that_is_cut_short_is_refused(kind):
@@ -209,4 +212,5 @@ def test_the_commands_agree(kind, run, tmp_path):
     for model in (tmp_path / "model", *(folder / "models").glob("*.model")):
         trees = run("parse", model, "sample:dev", "--input", "trees").stdout
         score = run("eval", "sample:dev", "-", "--max-length", 40, "--json", stdin=trees).stdout
-        assert json.loads(score)["f1"] == json.loads(table)["results"][0]["f1"]
+        key = "las" if model_of(kind).variant.kind.gives_arcs else "f1"
+        assert json.loads(score)[key] == json.loads(table)["results"][0][key]

@@ -67,3 +67,27 @@ def test_users_text_stays_text(run, file, tmp_path, visit, command):
     assert page.locator("b, i, img").count() == 0
     assert "$<img src=x>$" in page.inner_text("#results")
     assert " ".join(WORDS) in run("errors", gold, test, "--sentence", 1, columns=120).stdout
+
+
+def test_both_dependency_trees_are_drawn(run, file, tmp_path, visit):
+    def conll(heads, relation):
+        rows = enumerate(zip(WORDS, heads, strict=True), 1)
+        return "".join(
+            f"{n}\t{word}\t_\tX\t_\t_\t{head}\t{relation}\t_\t_\n" for n, (word, head) in rows
+        )
+
+    gold = file(conll(range(9), "<b>"), "gold")
+    test = file(conll([0, 1, 1, 1, *range(4, 9)], "<b>"), "test")
+    run("compare", gold, gold, test, "--ud", "--html", tmp_path / "r.html")
+    page = visit(tmp_path / "r.html")
+    page.select_option("#system", "1")
+    page.select_option("#label", "<b>")
+    page.select_option("#class", "wrong head")
+    assert (
+        page.locator("#parse .word").all_text_contents() == WORDS and not page.locator("b").count()
+    )
+    assert page.locator("#gold path").count() == page.locator("#parse path").count() == 9
+    assert (
+        page.locator("#gold path.missing").count() == page.locator("#parse path.extra").count() == 2
+    )
+    assert page.locator("#edits tr").count() == 2

@@ -12,7 +12,7 @@ from workbench.corpora.loading import read_corpus
 from workbench.corpora.reader import read_string
 from workbench.scoring.brackets.parseval import Scorer
 from workbench.scoring.brackets.spans import Bracket, crosses
-from workbench.scoring.comparison import Comparison, System
+from workbench.scoring.comparison import BracketComparison, System
 from workbench.scoring.errors.diagnosis import Case
 from workbench.scoring.errors.edits import find_edits
 from workbench.scoring.errors.roles import PENN_ROLES
@@ -65,7 +65,7 @@ def test_edits_turn_any_tree_into_any_other(length, choices):
 def test_edits_and_classes_account_for_every_bracket_on_craft(data):
     scorer = Scorer(read_corpus([data / "evalb/craft.gld"]))
     score = scorer.score_corpus(read_corpus([data / "evalb/craft-markov.tst"]))
-    (diagnosis,) = Comparison(scorer, [System("markov", score, {})], 0).diagnoses
+    (diagnosis,) = BracketComparison(scorer, [System("markov", score, {})], 0).diagnoses
     for case in diagnosis.cases:
         check_edits(case.gold.brackets, case.test.brackets, [error.edit for error in case.errors])
     total = diagnosis.score.summary

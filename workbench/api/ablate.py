@@ -19,10 +19,11 @@ from workbench.experiments.running import Resources
 from workbench.experiments.setup import parts_of, self_contained, variants_of
 from workbench.learning.context import Progress, unwatched
 from workbench.models.idle_settings import report_unused_splits
-from workbench.problems import UsageError
+from workbench.problems import UsageError, silenced
 from workbench.records import checked_apart
 from workbench.reporting.run_folder import run_reports
 from workbench.reporting.scores import ablation_tables
+from workbench.scoring.dependencies.conventions import is_conll_u
 
 
 class Given(NamedTuple):
@@ -72,10 +73,15 @@ def run_ablation(
         if running.scheduler:
             cluster = stack.enter_context(closing(Cluster(running.scheduler)))
             resources = replace(resources, runner=cluster)
-        parts = parts_given(experiment, given)
+        parts = parts_given(replace(experiment, takes_dependencies=True), given)
+        if parts.train.has_arcs:
+            with silenced():
+                variants = variants_of(experiment, for_arcs=True)
+        if parts.test.has_arcs and (experiment.ud or is_conll_u(parts.test)):
+            experiment = experiment.for_conll_u()
         if running.out:
             folder = RunFolder(Path(running.out), experiment, running.force, not running.no_models)
-            folder.claim([variant.name for variant in variants], len(parts.folds))
+            folder.claim(variants, parts)
             resources = replace(resources, store=folder.store)
         ablation = ablate(experiment, parts, variants, resources)
     if folder:

@@ -1,34 +1,35 @@
 """The job of `draw`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from workbench.api.options import DrawOptions
 from workbench.api.transform import fitted_transform, grammar_variant
-from workbench.corpora.dependency_corpus import is_conll, read_conll
 from workbench.corpora.head_proposal import head_rules_for
-from workbench.corpora.loading import is_typed_tree, read_path_or_trees
+from workbench.corpora.loading import read_path_or_trees
 from workbench.corpora.unmatched import report_unmatched_head_rules
 from workbench.formats.head_rules import read_head_rules
 from workbench.models.variant_strings import read_own_options
-from workbench.problems import UsageError, WorkbenchError, counted, notice
+from workbench.problems import UsageError, notice
 from workbench.reporting.dependencies import render_arcs
 from workbench.reporting.drawing import Figure, figure_of, figure_with_heads, render
 from workbench.transforms.notation import symbol_text
 from workbench.transforms.steps import steps
 from workbench.trees.clean import clean
-from workbench.trees.dependencies import Token, implied_dependencies, report_uncovered
+from workbench.trees.dependencies import implied_dependencies, report_uncovered, tokens_of
+from workbench.trees.heads import default_head_rules
 
 
 def drawing(source: str, options: DrawOptions, form: str, most_columns: int | None) -> str:
-    if not is_typed_tree(source) and is_conll(source, options.encoding):
-        return render_arcs(_conll_sentences(source, options), form)
     if options.arcs + options.show_heads + (options.variant is not None) > 1:
         raise UsageError("choose one of --arcs, --show-heads and --variant")
     variant = grammar_variant(options.variant, read_own_options(options.splits))
-    corpus = read_path_or_trees(source, options)
-    heads = head_rules_for(corpus, read_head_rules(options.heads))
+    corpus = read_path_or_trees(source, replace(options, takes_dependencies=True))
     numbers = _numbers(options.sentence, corpus.numbers)
     trees = [corpus.trees[corpus.index_of(number)] for number in numbers]
+    if corpus.has_arcs:
+        return render_arcs([tokens_of(tree, default_head_rules()) for tree in trees], form)
+    heads = head_rules_for(corpus, read_head_rules(options.heads))
     if options.arcs or options.show_heads:
         report_unmatched_head_rules(heads, corpus.trees)
         report_uncovered(map(clean, trees), heads)
@@ -54,13 +55,3 @@ def _numbers(wanted: Sequence[int], available: Sequence[int]) -> Sequence[int]:
     if not wanted and len(available) > 1:
         notice(f"this is the first of {len(available):,} trees; --sentence N chooses another")
     return wanted or available[:1] or [1]
-
-
-def _conll_sentences(path: str, options: DrawOptions) -> list[list[Token]]:
-    sentences = read_conll(path, options.encoding).sentences
-    numbers = _numbers(options.sentence, range(1, len(sentences) + 1))
-    if max(numbers) > len(sentences):
-        raise WorkbenchError(
-            f"the input has {counted(len(sentences), 'tree')}, so no number {max(numbers)}"
-        )
-    return [sentences[number - 1] for number in numbers]

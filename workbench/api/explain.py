@@ -15,7 +15,7 @@ from workbench.learning.context import Progress, unwatched
 from workbench.models.interface import Search
 from workbench.models.model_file import load_model
 from workbench.models.trained import TrainedModel
-from workbench.problems import UsageError, silenced
+from workbench.problems import UsageError, WorkbenchError, silenced
 from workbench.reporting.explain import corpus_report, sentence_report
 from workbench.reporting.report import Report
 from workbench.reporting.scores import scored_sentences
@@ -41,6 +41,7 @@ def explanation_of(
         return _of_run(run_at(model), options, progress)
     refuse_row(options.row)
     trained = model if isinstance(model, TrainedModel) else load_model(Path(model))
+    _refuse_arcs(trained.variant.kind.gives_arcs)
     options = in_dialect_of(trained, options)
     if isinstance(gold, str):
         corpus = read_path_or_trees(gold, options)
@@ -56,6 +57,7 @@ def explanation_of(
 def _of_run(run: FinishedRun, options: ExplainOptions, progress: Progress) -> Explained:
     """In cross-validation, each sentence is explained by the model that did not see it."""
     row = run.row(options.row)
+    _refuse_arcs(row.parses.suffix == ".conllu")
     models = run.models_of(row)
     options = replace(
         options, gold_tags=options.gold_tags or run.gold_tags, exact=options.exact or run.exact
@@ -72,6 +74,14 @@ def _of_run(run: FinishedRun, options: ExplainOptions, progress: Progress) -> Ex
             )
     explanations.sort(key=lambda explanation: explanation.case.number)
     return _reported(explanations, row.name, scorer, options)
+
+
+def _refuse_arcs(gives_arcs: bool) -> None:
+    if gives_arcs:
+        raise WorkbenchError(
+            "a dependency parser cannot be explained; `workbench errors` shows its mistakes, "
+            "and `workbench grammar` its features"
+        )
 
 
 def _scorer(corpus: Corpus, options: ExplainOptions) -> Scorer:

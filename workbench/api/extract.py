@@ -2,14 +2,14 @@
 
 from workbench.api.options import ExtractOptions
 from workbench.api.own_splits import SplitFunctions, own_options
-from workbench.api.sources import Trees, as_paths, corpus_of
+from workbench.api.sources import Trees, any_corpus_of, as_paths
 from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.loading import named_part
 from workbench.formats.head_rules import read_head_rules
 from workbench.learning.context import Progress, unwatched
 from workbench.models.idle_settings import report_idle_settings, report_unused_splits
 from workbench.models.model_file import model_bytes
-from workbench.models.trained import TrainedModel, check_trainable, train
+from workbench.models.trained import TrainedModel, check_suited, check_trainable, train
 from workbench.models.training_data import TrainingData
 from workbench.models.variant_strings import parse_variant
 from workbench.outputs import OutputFile
@@ -30,7 +30,8 @@ def extract_model(
     if options.seed and not any(map(named_part, as_paths(trees) or ())):
         notice("--seed only divides a TREEBANK:train; the variant item seed=N is for training")
     given_heads = read_head_rules(options.heads)
-    corpus = corpus_of(trees, "trees", options)
+    corpus = any_corpus_of(trees, "trees", options)
+    check_suited(variant, corpus)
     heads = head_rules_for(corpus, given_heads)
     data = TrainingData(corpus, heads)
     if output:

@@ -6,10 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from workbench.api.options import SearchOptions, StatsOptions
-from workbench.api.sources import Trees, conll_path, corpus_of
+from workbench.api.sources import Trees, corpus_of
 from workbench.corpora.annotation_errors import AnnotationError, find_annotation_errors
-from workbench.corpora.corpus import Corpus
-from workbench.corpora.dependency_corpus import read_conll
+from workbench.corpora.corpus import Corpus, joined
 from workbench.corpora.head_proposal import proposed_rules
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.search import search
@@ -31,17 +30,18 @@ def statistics(
     trees: Trees, second: Trees | None, options: StatsOptions
 ) -> Report | list[AnnotationError]:
     """With `check`, for trees, the likely errors of annotation."""
-    if path := conll_path(trees, options):
-        if second is not None:
-            raise UsageError("stats takes one CoNLL path; `workbench eval` compares two")
-        report = conll_report(read_conll(path, options.encoding))
-        return replace(report, first_screen={"faults": 0}) if options.check else report
+    options = replace(options, takes_dependencies=True)
     if second is not None:
         corpora = [corpus_of(trees, "trees", options), corpus_of(second, "second", options)]
     elif options.check and (parts := _own_parts(trees, options)):
         corpora = parts
     else:
         corpora = [corpus_of(trees, "trees", options)]
+    if any(corpus.has_arcs for corpus in corpora):
+        if second is not None:
+            raise UsageError("stats takes one CoNLL path; `workbench eval` compares two")
+        report = conll_report(corpora[0] if len(corpora) == 1 else joined(str(trees), corpora))
+        return replace(report, first_screen={"faults": 0}) if options.check else report
     if options.check:
         return find_annotation_errors(corpora)
     if not all(corpora):

@@ -10,15 +10,18 @@ from nltk import Tree
 from workbench.api.options import ParseOptions
 from workbench.api.parse import search_for
 from workbench.api.sources import PathLike
-from workbench.formats.nltk_trees import to_nltk
+from workbench.formats.conll import as_parse_of
+from workbench.formats.nltk_trees import to_dependency_graph, to_nltk
 from workbench.formats.sentences import from_tokens, sentence_of
 from workbench.models.capabilities import HasRules
+from workbench.models.interface import Prediction
 from workbench.models.model_file import save_model
 from workbench.models.prediction import Predictor
 from workbench.models.trained import TrainedModel
 from workbench.problems import UsageError, notice
 from workbench.records import checked
 from workbench.reporting.parses import parse_record
+from workbench.trees.dependencies import DependencyTree
 from workbench.trees.sentence import Sentence
 
 Tokens = str | Sequence[str] | Sequence[tuple[str, str]]
@@ -35,6 +38,12 @@ def _sentence(tokens: Tokens) -> Sentence:
     raise UsageError("a sentence is a string, a list of words, or a list of (word, tag) pairs")
 
 
+def _for_nltk(prediction: Prediction, tokens: Any) -> Any:
+    if isinstance(prediction.tree, DependencyTree):
+        return to_dependency_graph(as_parse_of(str(tokens), prediction.tree, 1))
+    return to_nltk(prediction.tree)
+
+
 class Grammar:
     """A trained model of any kind. Get one from `extract` or `load`."""
 
@@ -49,7 +58,10 @@ class Grammar:
         return self._trained.variant.name
 
     def parse(self, sentence: Tokens) -> Tree:
-        """The best tree for words or (word, tag) pairs; a flat NOPARSE tree if there is none."""
+        """The best tree for words or (word, tag) pairs; a flat NOPARSE tree if there is none.
+
+        A dependency parser gives an nltk.DependencyGraph.
+        """
         return self.parse_sents([sentence], jobs=1)[0]
 
     def parse_sents(
@@ -73,11 +85,15 @@ class Grammar:
             "device": device,
         }
         predictor = Predictor(self._trained, search_for(checked(ParseOptions, options)))
+        given: list[Any] = [
+            tokens if isinstance(tokens, str) else list(tokens) for tokens in sentences
+        ]
+        predictions = predictor.predict(list(map(_sentence, given)))
         trees = []
-        for number, prediction in enumerate(predictor.predict(list(map(_sentence, sentences))), 1):
+        for number, (tokens, prediction) in enumerate(zip(given, predictions, strict=True), 1):
             if prediction.failure:
                 notice(f"sentence {number}: no parse: {prediction.failure}")
-            trees.append(to_nltk(prediction.tree))
+            trees.append(_for_nltk(prediction, tokens))
         return trees
 
     def analyse(
@@ -89,8 +105,10 @@ class Grammar:
         search = search_for(checked(ParseOptions, options), details=True)
         (best,) = Predictor(self._trained, search).predict([words])
         record = parse_record(words, best, with_runners_up=True)
-        record["tree"] = to_nltk(best.tree)
-        for entry, prediction in zip(record["kbest"], [best, *best.runners_up], strict=False):
+        record["tree"] = _for_nltk(best, sentence)
+        for entry, prediction in zip(
+            record.get("kbest", ()), [best, *best.runners_up], strict=False
+        ):
             entry["tree"] = to_nltk(prediction.tree)
         return record
 

@@ -48,7 +48,7 @@ class TuneOptions:
 
 NOT_FOR_TUNING = (
     *("variants", "grid", "cumulative", "leave_one_out", "features"),
-    *("on", "seeds", "learning_curve", "dependencies", "exact", "memory"),
+    *("on", "seeds", "learning_curve", "dependencies", "ud", "no_ud", "exact", "memory"),
 )
 
 
@@ -101,8 +101,8 @@ class StatsOptions(ReadOptions):
 class ParseOptions(ReadOptions):
     input: str = option(
         "tokens",
-        "Tokens, word/TAG pairs, raw text, or trees whose words to parse.",
-        choices=("tokens", "tagged", "text", "trees"),
+        "Tokens, word/TAG pairs, raw text, or the words of trees or of CoNLL.",
+        choices=("tokens", "tagged", "text", "trees", "conllu"),
     )
     gold_tags: bool = option(False, GOLD_TAGS_HELP)
     decode: str = option(
@@ -146,7 +146,7 @@ class ErrorsOptions(ReportOptions):
     row: str = option("", _ROW_HELP, "ROW")
     examples: int | None = option(None, "Show N sentences: the worst, unless chosen.", "N", least=1)
     error_class: str = option("", "Show examples of an error class.", "NAME", flag="--class")
-    label: str = option("", "Show examples with this label wrong.", "LABEL")
+    label: str = option("", "Show examples with this label or relation wrong.", "LABEL")
     sentence: tuple[int, ...] = option((), "Show this sentence; may be repeated.", "N", least=1)
 
 
@@ -160,4 +160,4 @@ class ExplainOptions(ScoreOptions):
     memory: float = option(3.0, MEMORY_HELP, "GB", least=0)
 
 
-NOT_FOR_EXPLAINING = ("dependencies", "heads")
+NOT_FOR_EXPLAINING = ("dependencies", "heads", "ud", "no_ud")

@@ -9,9 +9,10 @@ from workbench.api.options import ParseOptions
 from workbench.api.sources import in_dialect_of
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.reader import read_string
-from workbench.corpora.sentences import read_sentences
-from workbench.formats.sentences import from_tokens
-from workbench.formats.text import Place
+from workbench.corpora.sentences import Entry, read_sentences
+from workbench.formats.conll import as_parse_of, looks_like_conll
+from workbench.formats.sentences import as_typed, from_tokens
+from workbench.formats.writing import escape_brackets
 from workbench.learning.context import Progress
 from workbench.models.capabilities import CellEntry, HasChart, HasTransitions, having
 from workbench.models.interface import Prediction, Search
@@ -19,6 +20,7 @@ from workbench.models.model_file import load_model
 from workbench.models.prediction import Predictor, length_refusal
 from workbench.models.trained import TrainedModel
 from workbench.problems import UsageError, WorkbenchError, notice
+from workbench.trees.dependencies import DependencyTree
 from workbench.trees.sentence import Sentence
 from workbench.trees.shift_reduce import shift_reduce
 
@@ -39,9 +41,9 @@ def search_for(options: ParseOptions, details: bool = False) -> Search:
     )
 
 
-def _sentences(file: str, options: ParseOptions) -> Iterator[list[tuple[Place, Sentence]]]:
-    if options.gold_tags and options.input not in ("trees", "tagged"):
-        raise UsageError("--gold-tags needs --input trees")
+def _sentences(file: str, options: ParseOptions) -> Iterator[list[Entry]]:
+    if options.gold_tags and options.input not in ("trees", "conllu", "tagged"):
+        raise UsageError("--gold-tags needs --input trees or --input conllu")
     return read_sentences(file, options.input, options, options.gold_tags)
 
 
@@ -52,17 +54,36 @@ def predictions_for(
     trained = load_model(model)
     bursts = _sentences(file, in_dialect_of(trained, options))
     predictor = Predictor(trained, search_for(options, details))
+    gives_arcs = trained.variant.kind.gives_arcs
     for burst in bursts:
-        predictions = predictor.predict([sentence for _, sentence in burst])
-        for done, ((place, sentence), prediction) in enumerate(
-            zip(burst, predictions, strict=True), 1
-        ):
-            if prediction.failure and sentence.words:
-                notice(f"{place}: no parse, so a flat NOPARSE tree: {prediction.failure}")
+        if gives_arcs:
+            burst = [_for_arcs(entry) for entry in burst if _has_words(entry)]
+        predictions = predictor.predict([entry.sentence for entry in burst])
+        for done, (entry, prediction) in enumerate(zip(burst, predictions, strict=True), 1):
+            if prediction.failure and entry.sentence.words:
+                fallback = "all words depend on the first" if gives_arcs else "a flat NOPARSE tree"
+                notice(f"{entry.place}: no parse, so {fallback}: {prediction.failure}")
             if prediction.remark:
-                notice(f"{place}: {prediction.remark}")
-            yield sentence, prediction
+                notice(f"{entry.place}: {prediction.remark}")
+            if isinstance(prediction.tree, DependencyTree):
+                written = as_parse_of(entry.source, prediction.tree, entry.number)
+                prediction = prediction._replace(tree=written)
+            yield entry.sentence, prediction
             progress("parsing", done / len(burst))
+
+
+def _has_words(entry: Entry) -> bool:
+    if not entry.sentence.words and not isinstance(entry.source, str):
+        notice(f"{entry.place}: left out, since CoNLL-U cannot hold a sentence without words")
+    return bool(entry.sentence.words)
+
+
+def _for_arcs(entry: Entry) -> Entry:
+    """Dependency treebanks keep quotation marks as they are, and the tokenizer does not."""
+    if not isinstance(entry.source, str):
+        return entry
+    words = [escape_brackets(as_typed(word, entry.source)) for word in entry.sentence.words]
+    return entry._replace(sentence=entry.sentence._replace(words=words))
 
 
 def all_parses(model: Path, file: str, options: ParseOptions, only_count: bool) -> Iterator[str]:
@@ -73,7 +94,7 @@ def all_parses(model: Path, file: str, options: ParseOptions, only_count: bool) 
     bursts = _sentences(file, options)
     lister = AllParses(plain_rules(load_model(model)), search_for(options))
     for burst in bursts:
-        for place, sentence in burst:
+        for place, _, sentence, _ in burst:
             if only_count:
                 yield lister.count(place, sentence)
             else:
@@ -97,16 +118,20 @@ def chart_of(trained: TrainedModel, sentence: Sentence, top: int | None) -> list
 def steps_of(trained: TrainedModel, text: str, of_any_model: bool) -> list[dict[str, Any]] | None:
     """A transition-based model's own, or for a tree its oracle's. Others' only if asked for."""
     if model := having(trained.model, HasTransitions):
-        if not _TREE.match(text):
+        gives_arcs = trained.variant.kind.gives_arcs
+        if not _TREE.match(text) and not looks_like_conll(text):
             if refusal := length_refusal(from_tokens(text)):
                 raise WorkbenchError(f"the sentence is not parsed: {refusal.reason}")
             return model.transitions(from_tokens(text))
-        tree, *others = read_string(text, "the tree", in_dialect_of(trained, ReadOptions())).trees
+        options = in_dialect_of(trained, ReadOptions(takes_dependencies=gives_arcs))
+        tree, *others = read_string(text, "the tree", options).trees
         if others or not tree.has_words():
             raise WorkbenchError("give one tree, with words in it")
         return model.transitions(tree)
     if not of_any_model:
         return None
+    if trained.variant.kind.gives_arcs:
+        raise WorkbenchError(f"the {trained.variant.kind.name} model takes no steps to show")
     prediction = _predicted(trained, from_tokens(text))
     if prediction.failure:
         raise WorkbenchError(f"no parse, so no derivation: {prediction.failure}")

@@ -163,16 +163,14 @@ class Evaluation(NamedTuple):
     """What `evaluate` gives."""
 
     summary: "pd.Series[Any]"  # the keys of `workbench eval --json`
-    sentences: pd.DataFrame  # one row of counts a sentence; none for CoNLL files
+    sentences: pd.DataFrame  # one row of counts a sentence
 
 
 @_takes(records.EvalOptions)
 def evaluate(gold: Trees, test: Trees, **options: Any) -> Evaluation:
     """Score parses against gold trees. None among the parses is a failed one."""
     result = scores(gold, test, _record(records.EvalOptions, options))
-    return Evaluation(
-        pd.Series(result.summary), result.score.rows if result.score else pd.DataFrame()
-    )
+    return Evaluation(pd.Series(result.summary), result.score.rows)
 
 
 @_takes(Experiment, records.RunOptions)
@@ -232,7 +230,8 @@ def errors(
     result = errors_of(gold, test, _record(records.ErrorsOptions, options))
     if isinstance(result, Report):
         return _frames(result, table)
-    return _one_frame(map(case_record, result), CASE_KEYS, table)
+    examples = list(map(case_record, result))
+    return _one_frame(examples, examples[0] if examples else CASE_KEYS, table)
 
 
 @_takes(records.CompareOptions)

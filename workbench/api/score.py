@@ -1,7 +1,7 @@
 """The jobs of `eval`, `compare` and `errors`."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import Any, NamedTuple
@@ -13,44 +13,55 @@ from workbench.api.options import (
     EvalOptions,
     ReportOptions,
 )
-from workbench.api.sources import Trees, conll_path, corpus_of, refuse_row, run_at
-from workbench.corpora.dependency_corpus import read_conll
-from workbench.corpora.run_files import GOLD, read_results
+from workbench.api.sources import Trees, any_corpus_of, refuse_row, run_at
+from workbench.corpora.corpus import Corpus
+from workbench.corpora.run_files import gold_name, read_results
 from workbench.corpora.unmatched import report_absent
 from workbench.experiments.finished_run import FinishedRun, RunRow
 from workbench.outputs import OutputFile
 from workbench.problems import UsageError
+from workbench.reporting.arc_errors import arc_errors_report
 from workbench.reporting.dependencies import attachment_table
 from workbench.reporting.errors import compare_report, errors_report
+from workbench.reporting.examples import Cases
 from workbench.reporting.report import Report
 from workbench.reporting.scores import score_tables
 from workbench.reporting.table import Table
 from workbench.scoring.brackets.conventions import run_behind, scorer_for
 from workbench.scoring.brackets.parseval import Score
-from workbench.scoring.comparison import Comparison, System
-from workbench.scoring.dependencies.attachment import score_conll
+from workbench.scoring.comparison import (
+    AnyScore,
+    ArcComparison,
+    BracketComparison,
+    Comparison,
+    System,
+)
+from workbench.scoring.dependencies.conventions import arc_scorer_for, refuse_ud
+from workbench.scoring.dependencies.diagnosis import ArcDiagnosis
+from workbench.scoring.dependencies.scorer import ArcScore
 from workbench.scoring.errors.classes import class_named
-from workbench.scoring.errors.diagnosis import Case
+from workbench.scoring.errors.diagnosis import Diagnosis
 
 
 class Scores(NamedTuple):
     summary: dict[str, Any]
     tables: list[Table]
-    score: Score | None = None  # CoNLL files have none
+    score: Score | ArcScore
 
 
 def scores(gold: Trees, test: Trees, options: EvalOptions) -> Scores:
-    if path := conll_path(gold, options):
-        if not isinstance(test, str | os.PathLike):
-            raise UsageError("CoNLL files are scored against CoNLL files")
-        corpora = read_conll(path, options.encoding), read_conll(os.fspath(test), options.encoding)
-        tags = options.punctuation_tags
-        summary = score_conll(*corpora, options.with_punctuation, tags, options.max_length)
-        return Scores(summary, [attachment_table(summary)])
+    corpus = any_corpus_of(gold, "gold", options)
     if options.with_punctuation:
-        raise UsageError("--with-punctuation is for CoNLL files; for trees, pass --punctuation ''")
-    corpus = corpus_of(gold, "gold", options)
-    parses = corpus_of(test, "test", options, allow_empty=True)
+        if not corpus.has_arcs:
+            raise UsageError(
+                "--with-punctuation is for CoNLL files; for trees, pass --punctuation ''"
+            )
+        options = replace(options, punctuation="")
+    parses = any_corpus_of(test, "test", options, allow_empty=True)
+    if corpus.has_arcs or parses.has_arcs:
+        of_arcs = arc_scorer_for(corpus, [parses], options).score_corpus(parses)
+        return Scores(of_arcs.summary, [attachment_table(of_arcs.summary)], of_arcs)
+    refuse_ud(corpus, options)
     scorer = scorer_for(corpus, [parses], options)
     score = scorer.score_corpus(parses, counts_only=True)
     return Scores(score.summary, score_tables(score, scorer), score)
@@ -59,19 +70,32 @@ def scores(gold: Trees, test: Trees, options: EvalOptions) -> Scores:
 def _compared(
     gold: Trees, tests: Sequence[tuple[str, Trees]], options: ReportOptions
 ) -> Comparison:
-    corpus = corpus_of(gold, "gold", options)
-    outputs = [corpus_of(test, name, options, allow_empty=True) for name, test in tests]
-    scorer = scorer_for(corpus, outputs, options)
-    systems = []
-    for (name, test), output in zip(tests, outputs, strict=True):
-        path = os.fspath(test) if isinstance(test, str | os.PathLike) else None
-        systems.append(System(name, scorer.score_corpus(output), {"path": path}))
+    corpus = any_corpus_of(gold, "gold", options)
+    outputs = [any_corpus_of(test, name, options, allow_empty=True) for name, test in tests]
     run = run_behind(corpus, outputs)
-    run_seed = run.seed if run else 0
-    comparison = Comparison(scorer, systems, run_seed if options.seed is None else options.seed)
+    seed = (run.seed if run else 0) if options.seed is None else options.seed
+
+    def systems(score: Callable[[Corpus], AnyScore]) -> list[System[AnyScore]]:
+        return [
+            System(name, score(output), {"path": _path_of(test)})
+            for (name, test), output in zip(tests, outputs, strict=True)
+        ]
+
+    comparison: Comparison
+    if any(each.has_arcs for each in (corpus, *outputs)):
+        of_arcs = arc_scorer_for(corpus, outputs, options)
+        comparison = ArcComparison(of_arcs, systems(of_arcs.score_corpus), seed)
+    else:
+        refuse_ud(corpus, options)
+        scorer = scorer_for(corpus, outputs, options)
+        comparison = BracketComparison(scorer, systems(scorer.score_corpus), seed)
     if options.html:
         _write_report(comparison, options)
     return comparison
+
+
+def _path_of(trees: Trees) -> str | None:
+    return os.fspath(trees) if isinstance(trees, str | os.PathLike) else None
 
 
 def _write_report(comparison: Comparison, options: ReportOptions) -> None:
@@ -92,10 +116,7 @@ def _compared_rows(run: FinishedRun, rows: Sequence[RunRow], options: ReportOpti
 
 def _named(tests: Sequence[Trees]) -> list[tuple[str, Trees]]:
     """A path is named by as few of its last parts as tell it from the others."""
-    names = [
-        os.fspath(test) if isinstance(test, str | os.PathLike) else f"system {number}"
-        for number, test in enumerate(tests, 1)
-    ]
+    names = [_path_of(test) or f"system {number}" for number, test in enumerate(tests, 1)]
     parts = [PurePath(name).parts for name in names]
     for kept in range(1, max(map(len, parts))):
         if len({each[-kept:] for each in parts}) == len(set(parts)):
@@ -113,16 +134,16 @@ def comparison_of(
         rows = [run.row(wanted) for wanted in options.row] or run.rows
         return compare_report(_compared_rows(run, rows, options))
     refuse_row(options.row)
-    if isinstance(gold, str | os.PathLike) and read_results(Path(gold)):
+    if isinstance(gold, str | os.PathLike) and (results := read_results(Path(gold))):
         raise UsageError(
-            f"a run is compared alone; to set other parses beside its own, name {Path(gold, GOLD)} "
-            "and then the files of parses"
+            "a run is compared alone; to set other parses beside its own, name "
+            f"{Path(gold, gold_name(results))} and then the files of parses"
         )
     named = list(tests.items()) if isinstance(tests, Mapping) else _named(tests)
     return compare_report(_compared(gold, named, options))
 
 
-def errors_of(gold: Trees, test: Trees | None, options: ErrorsOptions) -> Report | list[Case]:
+def errors_of(gold: Trees, test: Trees | None, options: ErrorsOptions) -> Report | Cases:
     """The report; or the sentences, if the options choose some. Without a test, `gold` is a run."""
     if test is None:
         run = run_at(gold)
@@ -130,7 +151,7 @@ def errors_of(gold: Trees, test: Trees | None, options: ErrorsOptions) -> Report
     else:
         refuse_row(options.row)
         comparison = _compared(gold, _named([test]), options)
-    (diagnosis,) = comparison.diagnoses
+    diagnosis = comparison.diagnoses[0]
     error_class = None
     if options.error_class:
         error_class = class_named(
@@ -139,8 +160,17 @@ def errors_of(gold: Trees, test: Trees | None, options: ErrorsOptions) -> Report
     if options.sentence:
         return [diagnosis.cases[comparison.scorer.position(number)] for number in options.sentence]
     if options.label:
-        labels = [record["label"] for record in diagnosis.labels()]
-        report_absent("--label", [options.label], labels, "bracket")
+        _report_absent_label(options.label, diagnosis)
     if options.examples or error_class or options.label:
         return diagnosis.worst(error_class, options.label or None)[: options.examples or EXAMPLES]
-    return errors_report(diagnosis, comparison.scorer)
+    if isinstance(comparison, ArcComparison):
+        return arc_errors_report(comparison.diagnoses[0])
+    return errors_report(comparison.diagnoses[0], comparison.scorer)
+
+
+def _report_absent_label(label: str, diagnosis: Diagnosis | ArcDiagnosis) -> None:
+    if isinstance(diagnosis, ArcDiagnosis):
+        tokens = (token for case in diagnosis.cases for token in (*case.gold, *case.test))
+        report_absent("--label", [label], {token.relation for token in tokens}, "relation")
+    else:
+        report_absent("--label", [label], [each["label"] for each in diagnosis.labels()], "bracket")

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from workbench.corpora.building import given_dialect
 from workbench.corpora.corpus import Corpus
-from workbench.corpora.dependency_corpus import is_conll
 from workbench.corpora.loading import read_corpus
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.reader import read_string
-from workbench.formats.nltk_trees import nltk_trees_as_text
+from workbench.formats.nltk_trees import graphs_as_text, is_dependency_graph, nltk_trees_as_text
 from workbench.problems import UsageError
 
 if TYPE_CHECKING:
@@ -34,18 +33,23 @@ def as_paths(trees: Trees) -> list[str] | None:
 def corpus_of(trees: Trees, name: str, options: ReadOptions, allow_empty: bool = False) -> Corpus:
     if paths := as_paths(trees):
         return read_corpus(paths, options, allow_empty)
+    if is_dependency_graph(trees):
+        trees = [trees]
     if not isinstance(trees, Iterable):
         raise UsageError(
             f"{name}: expected a path or nltk.Tree objects, found {type(trees).__name__}"
         )
-    several = [trees] if hasattr(trees, "label") else trees
+    several = [trees] if hasattr(trees, "label") else list(trees)
+    if several and is_dependency_graph(several[0]):
+        return read_string(graphs_as_text(several, name), name, options)
     return read_string(nltk_trees_as_text(several, name, given_dialect(options)), name, options)
 
 
-def conll_path(trees: Trees, options: ReadOptions) -> str | None:
-    """The path, if it is one and names CoNLL files."""
-    paths = as_paths(trees)
-    return paths[0] if paths and len(paths) == 1 and is_conll(paths[0], options.encoding) else None
+def any_corpus_of(
+    trees: Trees, name: str, options: ReadOptions, allow_empty: bool = False
+) -> Corpus:
+    """Of bracketed trees or of dependencies, whichever they are."""
+    return corpus_of(trees, name, replace(options, takes_dependencies=True), allow_empty)
 
 
 def run_at(path: Trees) -> "FinishedRun":

@@ -13,7 +13,7 @@ from workbench.corpora.corpus import Corpus
 from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.unmatched import report_unmatched_head_rules
 from workbench.formats import writing
-from workbench.formats.conll import numbered_sentence
+from workbench.formats.conll import conll_text, numbered_sentence
 from workbench.formats.head_rules import read_head_rules
 from workbench.formats.labels import text_in
 from workbench.formats.writing import LabelText
@@ -127,7 +127,7 @@ def _as_conllu(result: Transformed, heads: HeadRules) -> Iterator[str]:
     for number, tree in zip(result.corpus.numbers, result.trees, strict=True):
         phrase_labels |= branching_labels([tree])
         if tree.children:
-            yield numbered_sentence(implied_dependencies(tree, heads), number).text()
+            yield conll_text(numbered_sentence(implied_dependencies(tree, heads), number))
         else:
             empty.append(str(number))
     report_uncovered_labels(phrase_labels, heads)

@@ -26,7 +26,7 @@ def run(
     ] = False,
     **options: Any,
 ) -> None:
-    """Parse sentences: one tree a line, in order."""
+    """Parse sentences, in order: one tree a line, or CoNLL-U."""
     from workbench.api.parse import all_parses, predictions_for
     from workbench.problems import counted, notice
     from workbench.reporting.parses import Perplexity, parse_text

@@ -91,7 +91,9 @@ class CorpusBuilder:
         """The first block of a large file, some thousands of trees, decides its dialect."""
         given = as_written(run.whole_labels) if run and run.is_as_written else self._forced
         blocks = (
-            tree_blocks(pieces) if run else self._bracketed(file, tree_blocks(pieces), was_found)
+            tree_blocks(pieces)
+            if run and file.endswith(".mrg")
+            else self._bracketed(file, tree_blocks(pieces), was_found)
         )
         dialect = None
         first_line = 1

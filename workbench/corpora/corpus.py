@@ -9,6 +9,7 @@ from workbench.formats.dialects import PENN_PUNCTUATION, Dialect
 from workbench.formats.text import Place
 from workbench.problems import WorkbenchError, counted, listed, notice
 from workbench.trees.compact import selected
+from workbench.trees.dependencies import DependencyTree
 from workbench.trees.tree import Tree
 
 
@@ -33,6 +34,17 @@ class Corpus:
 
     def __len__(self) -> int:
         return len(self.trees)
+
+    @property
+    def has_arcs(self) -> bool:
+        """Whether it was read from CoNLL files. Any other tree among those is a failed parse."""
+        return isinstance(self.trees, list) and any(
+            isinstance(tree, DependencyTree) for tree in self.trees
+        )
+
+    @property
+    def dependency_trees(self) -> list[DependencyTree]:
+        return [tree for tree in self.trees if isinstance(tree, DependencyTree)]
 
     @property
     def classes(self) -> Mapping[str, tuple[str, ...]]:
@@ -98,6 +110,8 @@ class Corpus:
 
 
 def joined(name: str, corpora: Sequence[Corpus]) -> Corpus:
+    if len({corpus.has_arcs for corpus in corpora if corpus.trees}) > 1:
+        raise WorkbenchError(f"{name}: some are CoNLL files, and others bracketed trees")
     return Corpus(
         name,
         [tree for corpus in corpora for tree in corpus.trees],

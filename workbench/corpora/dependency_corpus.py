@@ -1,53 +1,70 @@
-"""The sentences of CoNLL files, with where they came from."""
+"""Telling CoNLL files from others, and building a corpus of their sentences."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
-from workbench.corpora.loading import named_part
-from workbench.corpora.paths import files_in, tree_files
-from workbench.corpora.treebank import part_paths
-from workbench.formats.conll import ConllSentence, conll_sentences
+from workbench.corpora.corpus import Corpus
+from workbench.corpora.read_options import ReadOptions
+from workbench.corpora.run_files import RunConventions
+from workbench.formats.conll import conll_sentences
 from workbench.formats.other_formats import CONLL, unread_format
-from workbench.formats.text import Place, code_page_for, display_name, peek_text, read_text
-from workbench.problems import WorkbenchError
-from workbench.trees.dependencies import Token
+from workbench.formats.text import Place, peek_text
+from workbench.problems import WorkbenchError, counted, listed, notice
+from workbench.trees.tree import Tree
 
 _BRACKETS = re.compile(r"\s*\([^\s()]*\s*\(")
+_NAMED_AS_CONLL = re.compile(r".*\.conll[ux](?:\.gz)?", re.IGNORECASE)
+_START = 1 << 16  # characters
 
 
-@dataclass
-class DependencyCorpus:
-    name: str
-    entries: list[ConllSentence] = field(default_factory=list)
-    places: list[Place] = field(default_factory=list)
-
-    @property
-    def sentences(self) -> list[list[Token]]:
-        return [entry.tokens for entry in self.entries]
+def is_conll(file: str, start: str) -> bool:
+    """By its text. The name decides only where the first line of words is damaged."""
+    if unread_format(start[:_START]) == CONLL:
+        return True
+    return bool(_NAMED_AS_CONLL.fullmatch(file)) and not _BRACKETS.match(start)
 
 
-def is_conll(path: str | Path, encoding: str | None = None) -> bool:
-    part = named_part(path)
-    if part:
-        path = next(iter(part_paths(Path(part[0]), part[1])), part[0])
-    starts = (peek_text(file, encoding) for file in files_in(path))
-    if unread_format(next(starts, "")) != CONLL:
-        return False
-    return not any(_BRACKETS.match(start) for start in starts)  # trees win, in a folder with both
+def conll_among(files: Sequence[Path], named: Collection[Path], encoding: str) -> list[Path]:
+    """The files to read as CoNLL. There are none if some file has bracketed trees."""
+    starts = {file: peek_text(file, encoding) for file in files}
+    found = {file for file, start in starts.items() if is_conll(file.name, start)}
+    if not found or any(map(_BRACKETS.match, starts.values())):
+        return []
+    if others := [str(file) for file in files if file not in found and file not in named]:
+        notice(f"passed over, as not CoNLL files: {listed(others)}")
+    return [file for file in files if file in found or file in named]
 
 
-def read_conll(path: str | Path, encoding: str | None = None) -> DependencyCorpus:
-    part = named_part(path)
-    paths = part_paths(Path(part[0]), part[1]) if part else [Path(path)]
-    if not paths:
-        raise WorkbenchError(f"{path}: there is no such part, and only trees are divided by rule")
-    corpus = DependencyCorpus(display_name(path))
-    files = tree_files(paths)
-    code_page = code_page_for(corpus.name, lambda: files) if len(files) > 1 else None
-    for file in files:
-        text = read_text(file, encoding, code_page)
-        for place, sentence in conll_sentences(text, display_name(file)):
-            corpus.entries.append(sentence)
-            corpus.places.append(place)
-    return corpus
+class ConllBuilder:
+    def __init__(self, name: str, options: ReadOptions) -> None:
+        self._options = options
+        self._trees: list[Tree] = []
+        self._corpus = Corpus(name, self._trees)
+
+    def add(
+        self,
+        file: str,
+        pieces: Iterable[str],
+        run: RunConventions | None = None,
+        was_found: bool = False,
+    ) -> None:
+        on_fault = self._skip if self._options.skip_bad else None
+        for place, tree in conll_sentences("".join(pieces), file, on_fault):
+            self._trees.append(tree)
+            self._corpus.places.append(place)
+
+    def _skip(self, place: Place, error: WorkbenchError) -> None:
+        self._corpus.skipped.append((len(self._corpus), place))
+        notice(f"{error}; the sentence is skipped")
+
+    def finish(self, allow_empty: bool) -> Corpus:
+        corpus = self._corpus
+        if not corpus.trees and not allow_empty:
+            raise WorkbenchError(f"{corpus.name}: no sentences found")
+        if corpus.skipped:
+            skipped = counted(len(corpus.skipped), "broken sentence")
+            notice(f"{corpus.name}: skipped {skipped}, read {len(corpus):,}")
+        if self._options.dialect:
+            notice(f"{corpus.name}: --dialect is for bracketed trees, and changes nothing here")
+        return corpus

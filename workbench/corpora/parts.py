@@ -34,7 +34,7 @@ def treebank_parts(name: str | None, part: str | None, options: ReadOptions) -> 
     if treebank.has_own_parts and options.split_by == "files":
         notice(f"{treebank.name} has parts of its own, so --split-by changes nothing")
     if not part and "dev" not in treebank.parts:
-        notice(f"{name} has no dev/, so the scores are on test/: take care not to tune on them")
+        notice(f"{name} has no dev part, so the scores are on its test part: do not tune on them")
         part = "test"
     scored = part or "dev"
     train = treebank.read("train")

@@ -25,6 +25,7 @@ class ReadOptions:
     )
     seed: int | None = option(None, "For that shuffling.  [default: 0]", "N", least=0)
     max_depth: int = MAX_DEPTH
+    takes_dependencies: bool = False  # whether the job has a use for CoNLL files
 
     @property
     def punctuation_tags(self) -> frozenset[str] | None:

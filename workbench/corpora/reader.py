@@ -3,10 +3,13 @@
 import gc
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 from workbench.corpora.building import CorpusBuilder
 from workbench.corpora.corpus import Corpus
+from workbench.corpora.dependency_corpus import ConllBuilder, conll_among, is_conll
 from workbench.corpora.paths import tree_files
 from workbench.corpora.read_options import DETECT_ALL, ReadOptions
 from workbench.corpora.run_files import run_conventions
@@ -34,6 +37,10 @@ def read_files(
     name = listed([display_name(path) for path in paths], 3)
     files = tree_files(paths)
     named = set() if is_treebank else {Path(path) for path in paths}
+    if options.takes_dependencies and len(files) > 1:
+        conll = conll_among(files, named, options.encoding)
+        files = conll or files
+        options = replace(options, takes_dependencies=bool(conll))
     code_page = code_page or code_page_for(name, lambda: filter(Path.is_file, files))
     corpus = _read(name, files, named, options, allow_empty, code_page)
     if without_excerpts and (repeating := excerpts(corpus)):
@@ -57,13 +64,18 @@ def _read(
     allow_empty: bool,
     code_page: CodePage,
 ) -> Corpus:
-    reader = CorpusBuilder(name, options)
+    reader: CorpusBuilder | ConllBuilder = CorpusBuilder(name, options)
     run = None
     with _collector_paused():
-        for file in files:
+        for number, file in enumerate(files):
             run = run_conventions(file)
             encoding = None if run and run.is_as_written else options.encoding
             pieces = read_pieces(file, encoding, code_page if file.is_file() else None)
+            if options.takes_dependencies and not number:
+                start = next(pieces, "")
+                pieces = chain([start], pieces)
+                if is_conll(file.name, start):
+                    reader = ConllBuilder(name, options)
             reader.add(display_name(file), pieces, run, was_found=file not in named)
     corpus = reader.finish(allow_empty)
     corpus.run = run if len(files) == 1 else None
@@ -90,7 +102,8 @@ def _parser_outputs(corpus: Corpus, named: set[Path], is_gold: bool) -> set[Path
 
 
 def read_string(text: str, name: str = "text", options: ReadOptions = DETECT_ALL) -> Corpus:
-    reader = CorpusBuilder(name, options)
+    has_arcs = options.takes_dependencies and is_conll(name, text)
+    reader = ConllBuilder(name, options) if has_arcs else CorpusBuilder(name, options)
     reader.add(name, [text])
     return reader.finish(allow_empty=True)
 

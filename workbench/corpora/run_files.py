@@ -17,6 +17,7 @@ FORMAT = "treebank-workbench run"
 FORMAT_VERSION = 1
 RESULTS = "results.json"
 GOLD = "gold.mrg"
+GOLD_ARCS = "gold.conllu"  # in its place, for a treebank of dependencies
 UNCLEANED_GOLD = "models/gold.json.gz"  # with the function tags and traces that annotations see
 EXPERIMENT = "experiment.toml"
 REPORTS = ("results.md", "results.tex", "results.csv", "report.html")
@@ -39,6 +40,8 @@ class RunConventions:
     whole_labels: frozenset[str]  # categories that look as if they had function tags
     merges: Mapping[str, str]  # those with which these trees were scored
     is_as_written: bool  # and not edited since, as far as is known
+    ud: bool  # whether dependencies were scored under --ud
+    has_punctuation_tags: bool  # or else punctuation was known by UPOS and by its characters
 
 
 def read_results(folder: Path) -> dict[str, Any] | None:
@@ -48,6 +51,10 @@ def read_results(folder: Path) -> dict[str, Any] | None:
     except (OSError, ValueError, RecursionError):
         return None
     return results if isinstance(results, dict) and results.get("format") == FORMAT else None
+
+
+def gold_name(results: Mapping[str, Any]) -> str:
+    return GOLD_ARCS if results.get("gold") == GOLD_ARCS else GOLD
 
 
 def row_files(results: Mapping[str, Any]) -> list[str]:
@@ -64,15 +71,15 @@ def row_files(results: Mapping[str, Any]) -> list[str]:
 def written_entries(folder: Path) -> set[str]:
     """The entries of a folder that `ablate` or `tune` wrote, finished or not."""
     names = {name.partition("/")[0] for name in recorded_names(folder)}
-    if read_results(folder):
-        names |= {GOLD, "parses", "counts", *REPORTS}
+    if results := read_results(folder):
+        names |= {gold_name(results), "parses", "counts", *REPORTS}
     return names
 
 
 def run_conventions(file: Path) -> RunConventions | None:
     """None unless the file is the gold trees or some parses of a run."""
     file = file.resolve()
-    if file.name == GOLD:
+    if file.name in (GOLD, GOLD_ARCS):
         folder = file.parent
     elif file.parent.name == "parses":
         folder = file.parent.parent
@@ -85,7 +92,7 @@ def run_conventions(file: Path) -> RunConventions | None:
     try:
         if results["format_version"] > FORMAT_VERSION:
             raise WorkbenchError(f"{folder}: a newer workbench wrote this run; upgrade this one")
-        if name != GOLD and name not in row_files(results):
+        if name != gold_name(results) and name not in row_files(results):
             return None
         return _conventions(folder, results, name)
     except WorkbenchError:
@@ -117,6 +124,8 @@ def _conventions(folder: Path, results: Mapping[str, Any], name: str) -> RunConv
         whole_labels=frozenset(map(str, stored["whole_labels"])),
         merges={str(old): str(new) for old, new in merges.items()},
         is_as_written=not was_changed(folder, name),
+        ud=bool(stored.get("ud")),
+        has_punctuation_tags=bool(stored.get("has_punctuation_tags", True)),
     )
 
 

@@ -6,9 +6,11 @@ from collections.abc import Container, Iterator, Sequence
 from pathlib import Path
 
 from workbench.corpora.corpus import Corpus
+from workbench.formats.conll import looks_like_conll
 from workbench.formats.text import peek_text
-from workbench.formats.writing import one_line
+from workbench.formats.writing import identity
 from workbench.trees.clean import clean
+from workbench.trees.dependencies import DependencyTree
 
 _OUTPUT_WORDS = re.compile(
     r"(?:^|[._-])(?:preds?|predicted|predictions?|parsed|parses|out|outputs?|hyp|sys|system|auto|tst)"
@@ -38,7 +40,8 @@ def named_as_output(entries: Sequence[Path]) -> set[Path]:
 
 
 def _may_hold_trees(entry: Path) -> bool:
-    return entry.is_dir() or bool(re.search(r"\([^\s()]*\s*\(", peek_text(entry, None)))
+    start = peek_text(entry, None)
+    return entry.is_dir() or looks_like_conll(start) or bool(re.search(r"\([^\s()]*\s*\(", start))
 
 
 def second_versions(corpus: Corpus) -> Iterator[tuple[Path, Path]]:
@@ -56,8 +59,9 @@ def second_versions(corpus: Corpus) -> Iterator[tuple[Path, Path]]:
     for file, indices in starts.items():
         if opening_counts[openings[file]] == 1 and stem_counts[stem(Path(file))] == 1:
             continue
-        trees = [clean(corpus.trees[index]) for index in indices]
-        sentences = {hash(tuple(tree.words())): hash(one_line(tree)) for tree in trees}
+        trees = [corpus.trees[index] for index in indices]
+        trees = [tree if isinstance(tree, DependencyTree) else clean(tree) for tree in trees]
+        sentences = {hash(tuple(tree.words())): hash(identity(tree)) for tree in trees}
         shared: Counter[str] = Counter()
         differing = set()
         for words, tree in sentences.items():

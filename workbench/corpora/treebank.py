@@ -1,5 +1,6 @@
 """A TREEBANK, as users name one, and its train, dev and test parts."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -81,7 +82,7 @@ class CatalogTreebank(Treebank):
 
 
 class FolderTreebank(Treebank):
-    """With folders such as train/, or files such as train.mrg."""
+    """With folders such as train/, or files such as train.mrg and en_ewt-ud-train.conllu."""
 
     has_own_parts = True
 
@@ -91,7 +92,7 @@ class FolderTreebank(Treebank):
 
     def read(self, part: str) -> Corpus:
         if part not in self.parts:
-            raise WorkbenchError(f"{self.name}: there is no {part}/ beside train/")
+            raise WorkbenchError(f"{self.name}: there is no {part} part beside the train part")
         return self._read([part])
 
     def read_for_folds(self) -> Corpus:
@@ -160,4 +161,11 @@ def part_paths(folder: Path, part: str) -> list[Path]:
     if not folder.is_dir():
         return []
     entries = tree_entries(folder, defaultdict(list))
-    return [entry for entry in entries if stem(entry).lower() in _PART_NAMES[part]]
+    names = _PART_NAMES[part]
+    # As in la_perseus-ud-train.conllu. A large part comes in pieces: ru_syntagrus-ud-train-a.
+    of_conll = re.compile(rf".*[-_.](?:{'|'.join(names)})(?:-[a-z]{{1,2}})*\.conll[ux]?(?:\.gz)?")
+    return [
+        entry
+        for entry in entries
+        if stem(entry).lower() in names or of_conll.fullmatch(entry.name.lower())
+    ]

@@ -12,14 +12,17 @@ from workbench.experiments.experiment import Experiment
 from workbench.experiments.jobs import Job, Outcome, Training
 from workbench.experiments.plans import LADDER
 from workbench.experiments.running import Resources, run_jobs
-from workbench.experiments.setup import head_rules_of
+from workbench.experiments.setup import head_rules_of, scorer_of
 from workbench.models.idle_settings import report_idle_settings
 from workbench.models.training_data import Provenance, TrainingData
 from workbench.models.variant import Variant
-from workbench.problems import counted, notice
+from workbench.problems import counted, notice, silenced
 from workbench.scoring.brackets.parseval import Score, Scorer
-from workbench.scoring.comparison import Comparison, System
-from workbench.scoring.metrics import F1, TAGGING, Metric
+from workbench.scoring.comparison import ArcComparison, BracketComparison, Comparison, System
+from workbench.scoring.dependencies.scorer import ArcScore, ArcScorer
+from workbench.scoring.metrics import F1, LAS, TAGGING, Metric
+from workbench.scoring.selection import Selection
+from workbench.trees.tree import Tree
 
 _SHORT = 4  # tokens
 _A_FEW = 3
@@ -36,6 +39,12 @@ class Ablation:
     seen_in_training: int  # scored sentences whose words are a training tree's
     trainings: list[list[Training]]  # those behind the main table, by row and fold
     folds: list[list[int]]  # where each fold's sentences are among those scored
+
+    @property
+    def variants(self) -> list[Variant]:
+        """Named as the rows are."""
+        rows = zip(self.trainings, self.comparison.results, strict=True)
+        return [by_fold[0].variant.named(result["name"]) for by_fold, result in rows]
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -59,9 +68,10 @@ def ablate(
 ) -> Ablation:
     """`last_by_fold` gives the last row another variant in each fold."""
     heads = head_rules_of(experiment, parts.train)
-    design = Design(parts, experiment, heads, resources.jobs, resources.device)
+    scorer = scorer_of(experiment, parts, variants, heads)
+    design = Design(parts, experiment, heads, scorer, resources.jobs, resources.device)
     seen = design.seen_in_training()
-    _report_leak(seen, design.scorer)
+    _report_leak(seen, scorer)
     if not parts.is_sample or any(variant.name not in LADDER for variant in variants):
         report_idle_settings(variants, heads, parts.train.trees, experiment.dependencies)
     if experiment.seeds > 1 and not any(variant.is_iterative for variant in variants):
@@ -78,22 +88,27 @@ def ablate(
     )
 
     systems = [
-        _system(variant, plan, outcomes, design)
+        _system(variant, plan, outcomes, design, scorer)
         for variant, plan in zip(variants, plans, strict=True)
     ]
+    comparison: Comparison
+    if isinstance(scorer, ArcScorer):
+        comparison = ArcComparison(scorer, systems, experiment.seed)
+    else:
+        comparison = BracketComparison(scorer, systems, experiment.seed)
     all_data = TrainingData(parts.train, heads) if parts.folds else design.data(0)
     return Ablation(
         experiment,
         parts,
         all_data.provenance,
-        Comparison(design.scorer, systems, experiment.seed),
+        comparison,
         seen_in_training=len(seen),
         trainings=[[job.training for job in plan[MAIN]] for plan in plans],
         folds=design.positions,
     )
 
 
-def _report_leak(seen: Sequence[int], scorer: Scorer) -> None:
+def _report_leak(seen: Sequence[int], scorer: Selection) -> None:
     """Headings and other short sentences recur in any treebank, so it takes more of those."""
     long = [position for position in seen if len(scorer.trees[position].leaves()) > _SHORT]
     scored = len(scorer.chosen)
@@ -101,21 +116,23 @@ def _report_leak(seen: Sequence[int], scorer: Scorer) -> None:
         example = scorer.corpus.places[scorer.chosen[(long or seen)[0]]]
         notice(
             f"training has {len(seen):,} of the {counted(scored, 'scored sentence')} too, such as "
-            f"{example}, which raises the scores; `workbench stats --check` lists them"
+            f"{example}, which raises the scores"
+            + ("" if scorer.corpus.has_arcs else "; `workbench stats --check` lists them")
         )
 
 
 def _system(
-    variant: Variant, plan: Plan, outcomes: Mapping[str, Outcome], design: Design
-) -> System:
-    scorer = design.scorer
+    variant: Variant,
+    plan: Plan,
+    outcomes: Mapping[str, Outcome],
+    design: Design,
+    scorer: Scorer | ArcScorer,
+) -> System[Any]:
     parses = {
         condition: design.pooled([outcomes[job.key] for job in jobs])
         for condition, jobs in plan.items()
     }
-    scores = {
-        condition: scorer.score(each.trees, variant.merges) for condition, each in parses.items()
-    }
+    scores = {condition: _scored(scorer, each.trees, variant) for condition, each in parses.items()}
     _report_notes(variant, parses[MAIN].notes, scorer)
 
     by_fold = [outcomes[job.key] for job in plan[MAIN]]
@@ -127,8 +144,14 @@ def _system(
         if key == "epochs" or key.startswith("held_out_"):
             details[key] = mean(each.sizes[key] for each in by_fold if key in each.sizes)
     details["training_seconds"] = mean(outcome.training_seconds for outcome in by_fold)
-    details["sentences_per_second"] = len(scorer.chosen) / max(parses[MAIN].seconds, 1e-6)
+    seconds = max(parses[MAIN].seconds, 1e-6)
+    details["sentences_per_second"] = len(scorer.chosen) / seconds
     metric = F1 if variant.kind.gives_phrases else TAGGING
+    if isinstance(scorer, ArcScorer):
+        metric = LAS
+        details["words_per_second"] = int(scores[MAIN].rows["length"].sum()) / seconds
+        if not scorer.corpus.has_arcs:
+            details["f1"] = _f1_beside_arcs(scorer, parses[MAIN].trees, variant)
     if len(by_fold) > 1:
         of_folds = [_score_of(metric, scores[MAIN], fold) for fold in design.positions if fold]
         details["folds"] = _spread(metric, of_folds)
@@ -141,7 +164,7 @@ def _system(
         details["learning_curve"] = [
             {
                 "trees": round(mean(len(job.training.data.trees) for job in plan[condition])),
-                "f1": scores[condition].summary["f1"],
+                "f1": scores[condition].summary.get("f1"),
                 "score": scores[condition].summary[metric.key],
             }
             for condition in map(Condition, CURVE_DIVISORS)
@@ -149,13 +172,28 @@ def _system(
     return System(variant.name, scores[MAIN], details)
 
 
-def _report_notes(variant: Variant, notes: list[str | None], scorer: Scorer) -> None:
+def _scored(
+    scorer: Scorer | ArcScorer, trees: Sequence[Tree], variant: Variant
+) -> Score | ArcScore:
+    if isinstance(scorer, ArcScorer):
+        return scorer.score(trees)
+    return scorer.score(trees, variant.merges)
+
+
+def _f1_beside_arcs(scorer: ArcScorer, trees: Sequence[Tree], variant: Variant) -> float | None:
+    if not variant.kind.gives_phrases:
+        return None
+    with silenced():  # the scorer of arcs has given the notices
+        return Scorer(scorer.corpus, scorer.max_length).score(trees, counts_only=True).summary["f1"]
+
+
+def _report_notes(variant: Variant, notes: list[str | None], scorer: Selection) -> None:
     for note, count in Counter(filter(None, notes)).most_common(3):
         first = scorer.corpus.places[scorer.chosen[notes.index(note)]]
         notice(f"{variant.name}: for {counted(count, 'sentence')}, first at {first}, {note}")
 
 
-def _score_of(metric: Metric, score: Score, positions: list[int]) -> float:
+def _score_of(metric: Metric, score: Score | ArcScore, positions: list[int]) -> float:
     total = score.rows.iloc[positions].sum()
     return float(metric.of_totals(*(total[name] for name in metric.counts)))
 

@@ -11,7 +11,7 @@ from workbench.experiments.jobs import Job, Outcome, Parsed, Training
 from workbench.models.interface import Search
 from workbench.models.training_data import TrainingData
 from workbench.models.variant import Variant
-from workbench.scoring.brackets.parseval import Scorer
+from workbench.scoring.selection import Selection
 from workbench.trees.heads import HeadRules
 from workbench.trees.sentence import Sentence
 
@@ -32,6 +32,7 @@ class Design:
         parts: Parts,
         experiment: Experiment,
         heads: HeadRules,
+        scorer: Selection,
         jobs: int | None,
         device: str = "",
     ) -> None:
@@ -42,19 +43,14 @@ class Design:
             exact=experiment.exact, jobs=jobs, memory=experiment.memory, device=device
         )
         self._data: dict[tuple[int, int], TrainingData] = {}
-        scored_heads = heads if experiment.dependencies else None
-        self.scorer = Scorer(parts.test, experiment.max_length, heads=scored_heads)
-        position_of = {index: position for position, index in enumerate(self.scorer.chosen)}
+        position_of = {index: position for position, index in enumerate(scorer.chosen)}
         # For each fold, where its sentences are among those scored.
         self.positions = [
             [position_of[index] for index in fold if index in position_of]
-            for fold in parts.folds or [self.scorer.chosen]
+            for fold in parts.folds or [scorer.chosen]
         ]
         self._sentences = [
-            [
-                Sentence.of_tree(self.scorer.trees[position], experiment.gold_tags)
-                for position in fold
-            ]
+            [Sentence.of_tree(scorer.trees[position], experiment.gold_tags) for position in fold]
             for fold in self.positions
         ]
 

@@ -33,7 +33,8 @@ class Experiment(ScoreOptions):
     splits: tuple[str, ...] = option((), SPLITS_HELP, "FILE")
     features: tuple[str, ...] = option((), FEATURES_HELP, "FILE")
     head_rules: str = option("")  # the text of such a file
-    max_length: int = option(40, MAX_LENGTH_HELP, "N", least=0)
+    max_length: int = option(40, f"{MAX_LENGTH_HELP} Under --ud, all unless given.", "N", least=0)
+    length_was_given: bool = False
     gold_tags: bool = option(False, GOLD_TAGS_HELP)
     exact: bool = option(False, EXACT_HELP)
     memory: float = option(3.0, MEMORY_HELP, "GB", least=0)
@@ -57,4 +58,16 @@ class Experiment(ScoreOptions):
             changes["head_rules"] = ""
         if "dialect" in changes:
             changes["dialect_text"] = ""
+        if "max_length" in changes:
+            changes["length_was_given"] = True
+        if changes.get("no_ud") or changes.get("punctuation"):
+            changes = {"ud": False} | changes
+        elif changes.get("ud"):
+            changes = {"no_ud": False, "punctuation": None} | changes
         return replace(self, **changes)
+
+    def for_conll_u(self) -> "Experiment":
+        """With the defaults that give the official figures, where nothing else is asked for."""
+        if not self.ud and (self.no_ud or self.punctuation is not None):
+            return self
+        return replace(self, ud=True, max_length=self.max_length if self.length_was_given else 0)

@@ -74,7 +74,9 @@ def read_experiment(path: Path) -> Experiment:
 
     if names_a_file(dialect := beside_the_file(values.get("dialect") or "penn")):
         values["dialect"] = dialect
-    experiment = _with_paths(Experiment(**values, own=own), beside_the_file)
+    experiment = _with_paths(
+        Experiment(**values, own=own, length_was_given="max_length" in values), beside_the_file
+    )
     with at_key(str(path), text, "variants|grid|cumulative|leave.one.out"), silenced():
         variants_of(self_contained(experiment))
     return experiment
@@ -93,4 +95,5 @@ def describes(path: Path, experiment: Experiment) -> bool:
             stored = self_contained(read_experiment(path))
     except WorkbenchError:
         return False
+    stored = stored.for_conll_u() if experiment.ud else stored
     return experiment_text(stored) == experiment_text(experiment)

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from workbench.learning.context import Progress
-from workbench.models.capabilities import Decodes, Event, Explains, HasFeatures, Weighed
+from workbench.models.capabilities import Decodes, Event, Explains, Weighed, Weighs
 from workbench.models.interface import Prediction, Search
 from workbench.models.prediction import Predictor
 from workbench.models.trained import TrainedModel
@@ -134,7 +134,7 @@ def _event_record(event: Event, terms: Terms) -> dict[str, Any]:
 def explain(
     trained: TrainedModel, scorer: Scorer, gold_tags: bool, search: Search, progress: Progress
 ) -> list[Explanation]:
-    model = trained.model if isinstance(trained.model, HasFeatures) else trained.that(Explains)
+    model = trained.model if isinstance(trained.model, Weighs) else trained.that(Explains)
     search = search._replace(derivations=True)
     if isinstance(model, Decodes):
         search = search._replace(decode=_BY_DERIVATION)
@@ -153,7 +153,7 @@ def explain(
     for position, prediction in enumerate(predictions):
         case = Case(scorer.numbers[position], score.gold[position], score.parses[position], roles)
         given = scorer.trees[position], sentences[position], prediction
-        if isinstance(model, HasFeatures):
+        if isinstance(model, Weighs):
             weighed = Weighed([], []) if prediction.failure else model.weigh(*given)
             events = _as_events(weighed.gold), _as_events(weighed.chosen)
             obstacle = prediction.failure or weighed.obstacle

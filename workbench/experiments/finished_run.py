@@ -13,10 +13,10 @@ from workbench.corpora.corpus import Corpus
 from workbench.corpora.paths import missing
 from workbench.corpora.run_files import (
     EXPERIMENT,
-    GOLD,
     RESULTS,
     ROW_FILE,
     UNCLEANED_GOLD,
+    gold_name,
     read_results,
     row_files,
     run_conventions,
@@ -46,7 +46,7 @@ class FinishedRun:
                 f"{folder} is not the folder of a finished run, so a second path is needed"
             )
         self.folder = folder
-        self.gold = folder / GOLD
+        self.gold = folder / gold_name(results)
         run_conventions(self.gold)  # refuses a newer or a damaged run
         for name in (RESULTS, EXPERIMENT, *row_files(results)):
             note_file(folder / name)

@@ -14,6 +14,7 @@ from workbench.models.prediction import Predictor
 from workbench.models.trained import train
 from workbench.models.variant import Variant
 from workbench.problems import WorkbenchError, silenced
+from workbench.scoring.brackets.parseval import Scorer
 from workbench.scoring.percentages import percentage
 from workbench.trees.heads import HeadRules
 
@@ -52,7 +53,9 @@ class Judge:
             folds = folds[:_LARGE_FOLDS]
             self.rule = f"{_LARGE_FOLDS} of {self.rule}"
         with silenced():  # the final report gives the notices about scoring
-            self._design = Design(Parts(trees, trees, folds=folds), experiment, heads, jobs)
+            self._scorer = Scorer(trees, experiment.max_length)
+        parts = Parts(trees, trees, folds=folds)
+        self._design = Design(parts, experiment, heads, self._scorer, jobs)
 
     def counts(self, variant: Variant) -> Counts:
         with silenced():
@@ -78,5 +81,5 @@ class Judge:
             for first in range(min(step, len(positions))):
                 trees = [found.tree for found in predictor.predict(job.sentences[first::step])]
                 yield np.array(
-                    design.scorer.f1_counts(positions[first::step], trees, variant.merges)
+                    self._scorer.f1_counts(positions[first::step], trees, variant.merges)
                 )

@@ -74,7 +74,7 @@ def cumulative(text: str, own: OwnOptions) -> list[Variant]:
             off = {group: False for group, owner in groups.items() if owner == name}
             row = row.with_values({name: variant[name], **off})
             rows.append(row.named(f"+ {item_text(name, variant[name])}"))
-    return rows if variant.kind.gives_phrases else rows[1:]  # tags do not compare with a grammar
+    return rows if variant.kind.gives_phrases else rows[1:]  # a grammar is no baseline for those
 
 
 def _only_for_wrappers(variant: Variant) -> set[str]:

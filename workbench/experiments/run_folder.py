@@ -3,23 +3,37 @@
 import gzip
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from workbench.corpora import run_files
-from workbench.corpora.run_files import EXPERIMENT, GOLD, REPORTS, RESULTS, ROW_FILE, UNCLEANED_GOLD
+from workbench.corpora.parts import Parts
+from workbench.corpora.run_files import (
+    EXPERIMENT,
+    GOLD,
+    GOLD_ARCS,
+    REPORTS,
+    RESULTS,
+    ROW_FILE,
+    UNCLEANED_GOLD,
+)
 from workbench.experiments.ablation import Ablation
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.experiment_file import describes, experiment_text, is_generated
 from workbench.experiments.jobs import Training
 from workbench.experiments.work_store import WorkStore
 from workbench.files import Content, remove_partial_files
+from workbench.formats.conll import as_parse_of, conll_text
 from workbench.formats.json_trees import pack_trees
 from workbench.formats.writing import one_line
+from workbench.models.variant import Variant
 from workbench.outputs import OutputFolder
 from workbench.problems import WorkbenchError, notice
+from workbench.scoring.dependencies.scorer import ArcScorer
+from workbench.scoring.selection import Selection
 from workbench.trees.clean import clean
+from workbench.trees.dependencies import DependencyTree
 from workbench.trees.heads import default_head_rules
 from workbench.trees.tree import Tree, phrase_label, under_root
 
@@ -37,7 +51,10 @@ class RunFolder:
         self.store = WorkStore(path / "work", keeps_models)
         self._earlier = run_files.read_results(path)
         self._earlier_rows = run_files.row_files(self._earlier or {})
-        known = [RESULTS, GOLD, *REPORTS, *self._earlier_rows] if self._earlier else []
+        self._earlier_gold = [run_files.gold_name(self._earlier)] if self._earlier else []
+        known = (
+            [RESULTS, *self._earlier_gold, *REPORTS, *self._earlier_rows] if self._earlier else []
+        )
         if is_generated(path / EXPERIMENT):
             known.append(EXPERIMENT)
         self._files = OutputFolder(path, "part of a run", force, known, absorbed=[EXPERIMENT])
@@ -48,13 +65,13 @@ class RunFolder:
             return {}
         return {EXPERIMENT: experiment_text(self._experiment)}
 
-    def claim(self, row_names: Sequence[str], folds: int) -> None:
+    def claim(self, variants: Sequence[Variant], parts: Parts) -> None:
         """Check that the results can be written."""
         experiment_file = self._experiment_file()
-        names = [*experiment_file, RESULTS, GOLD, *REPORTS]
-        for row in self._row_files(row_names, folds):
+        names = [*experiment_file, RESULTS, _gold_name(parts), *REPORTS]
+        for row in self._row_files(variants, len(parts.folds)):
             names += [row.parses, row.counts, *row.models]
-        if self.store.keeps_models:
+        if self.store.keeps_models and not parts.test.has_arcs:
             names.append(UNCLEANED_GOLD)
         self._files.claim(names)
         if not self._earlier:  # or it would stand beside the results of another experiment
@@ -63,15 +80,15 @@ class RunFolder:
 
     def write(self, ablation: Ablation, reports: Mapping[str, str]) -> None:
         comparison = ablation.comparison
-        files: dict[str, Content] = {GOLD: _tree_lines(comparison.scorer.trees)}
-        if self.store.keeps_models:
+        gold = _gold_name(ablation.parts)
+        files: dict[str, Content] = {gold: map(_text, comparison.scorer.trees)}
+        if self.store.keeps_models and gold == GOLD:
             packed = json.dumps(pack_trees(comparison.scorer.trees))
             files[UNCLEANED_GOLD] = gzip.compress(packed.encode(), 3, mtime=0)
         rows = []
-        row_names = [system.name for system in comparison.systems]
-        for index, names in enumerate(self._row_files(row_names, len(ablation.folds))):
+        for index, names in enumerate(self._row_files(ablation.variants, len(ablation.folds))):
             score = comparison.systems[index].score
-            files[names.parses] = _tree_lines(score.trees)
+            files[names.parses] = _parses_text(score.trees, comparison.scorer)
             files[names.counts] = score.rows.to_csv(index=False, lineterminator="\n")
             for name, training in zip(names.models, ablation.trainings[index], strict=False):
                 files[name] = self._kept_model(training)
@@ -82,13 +99,15 @@ class RunFolder:
             "format": run_files.FORMAT,
             "format_version": run_files.FORMAT_VERSION,
             **ablation.to_json(),
+            "gold": gold,
             "results": rows,
             "conventions": _conventions(ablation),
         }
         files |= reports
         files |= self._experiment_file()
         files[RESULTS] = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-        outdated = {*self._earlier_rows, *filter(ROW_FILE.fullmatch, self._files.recorded)}
+        outdated = {*self._earlier_gold, *self._earlier_rows}
+        outdated.update(filter(ROW_FILE.fullmatch, self._files.recorded))
         self._files.write(files, outdated)
         if not self.store.keeps_models and self.store.remove_models():
             notice(f"{self._path}: removed the models of the earlier run, as --no-models asks")
@@ -100,21 +119,34 @@ class RunFolder:
             raise WorkbenchError(f"{self._path / 'work'}: a model has gone; run the command again")
         yield saved.content
 
-    def _row_files(self, row_names: Sequence[str], folds: int) -> list[_RowFiles]:
+    def _row_files(self, variants: Sequence[Variant], folds: int) -> list[_RowFiles]:
         """Names that any file system takes, and that sort in the table's order."""
-        digits = max(2, len(str(len(row_names))))
+        digits = max(2, len(str(len(variants))))
         endings = [f".fold-{fold}" for fold in range(1, folds + 1)] if folds > 1 else [""]
         rows = []
-        for number, name in enumerate(row_names, 1):
-            stem = f"{number:0{digits}}-{re.sub(r'[^A-Za-z0-9=.-]+', '_', name)[:80]}"
+        for number, variant in enumerate(variants, 1):
+            stem = f"{number:0{digits}}-{re.sub(r'[^A-Za-z0-9=.-]+', '_', variant.name)[:80]}"
+            parses = f"parses/{stem}.{'conllu' if variant.kind.gives_arcs else 'mrg'}"
             models = [f"models/{stem}{ending}.model" for ending in endings]
             kept = models if self.store.keeps_models else []
-            rows.append(_RowFiles(f"parses/{stem}.mrg", f"counts/{stem}.csv", kept))
+            rows.append(_RowFiles(parses, f"counts/{stem}.csv", kept))
         return rows
 
 
-def _tree_lines(trees: Iterable[Tree]) -> Iterable[str]:
-    return (one_line(clean(under_root(tree))) + "\n" for tree in trees)
+def _gold_name(parts: Parts) -> str:
+    return GOLD_ARCS if parts.test.has_arcs else GOLD
+
+
+def _text(tree: Tree) -> str:
+    if isinstance(tree, DependencyTree):
+        return conll_text(tree)
+    return one_line(clean(under_root(tree))) + "\n"
+
+
+def _parses_text(trees: Sequence[Tree], scorer: Selection) -> Iterator[str]:
+    """Dependencies get the gold file's other lines and columns, which UD's scorer wants."""
+    for number, gold, tree in zip(scorer.numbers, scorer.trees, trees, strict=True):
+        yield _text(as_parse_of(gold, tree, number) if isinstance(tree, DependencyTree) else tree)
 
 
 def _conventions(ablation: Ablation) -> dict[str, Any]:
@@ -129,8 +161,16 @@ def _conventions(ablation: Ablation) -> dict[str, Any]:
         for node in tree.nodes()
         if node.children
     }
+    of_words: dict[str, Any] = {"punctuation": sorted(scorer.corpus.punctuation)}
+    if isinstance(scorer, ArcScorer):
+        ud, tags = scorer.convention
+        of_words = {
+            "punctuation": sorted(tags or ()),
+            "has_punctuation_tags": tags is not None,
+            "ud": ud,
+        }
     return {
-        "punctuation": sorted(scorer.corpus.punctuation),
+        **of_words,
         "whole_labels": sorted(label for label in labels if phrase_label(label).suffix),
         "head_rules": heads if heads != default_head_rules().text else None,
         "classes": scorer.corpus.classes,

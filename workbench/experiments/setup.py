@@ -1,5 +1,6 @@
 """From an experiment to the variants, trees and head rules that it names."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from workbench.corpora.corpus import Corpus
@@ -10,9 +11,14 @@ from workbench.experiments.experiment import Experiment
 from workbench.experiments.plans import LADDER, cumulative, expand_grid, leave_one_out
 from workbench.formats.dialects import dialect_named, names_a_file
 from workbench.formats.head_rules import read_head_rules
+from workbench.models.registry import dependency_kinds
+from workbench.models.trained import check_suited
 from workbench.models.variant import Variant
 from workbench.models.variant_strings import parse_variant, read_own_options
 from workbench.problems import UsageError
+from workbench.scoring.brackets.parseval import Scorer
+from workbench.scoring.dependencies.conventions import arc_scorer, refuse_ud
+from workbench.scoring.dependencies.scorer import ArcScorer
 from workbench.trees.heads import HeadRules
 
 
@@ -34,8 +40,26 @@ def head_rules_of(experiment: Experiment, train: Corpus) -> HeadRules:
     return head_rules_for(train, given)
 
 
-def variants_of(experiment: Experiment) -> list[Variant]:
-    """The named variants, and those of each plan; with none of either, the ladder."""
+def scorer_of(
+    experiment: Experiment, parts: Parts, variants: Sequence[Variant], heads: HeadRules
+) -> Scorer | ArcScorer:
+    """Where any row has only dependencies, those are what all the rows are compared by."""
+    refuse_ud(parts.test, experiment)
+    for variant in variants:
+        check_suited(variant, parts.train)
+    if not parts.test.has_arcs and not any(variant.kind.gives_arcs for variant in variants):
+        scored_heads = heads if experiment.dependencies else None
+        return Scorer(parts.test, experiment.max_length, heads=scored_heads)
+    if merging := next((variant for variant in variants if variant.merges), None):
+        raise UsageError(
+            f"'{merging.name}' merges labels, so its relations cannot be set beside a dependency "
+            "parser's; give it a table of its own, with --dependencies"
+        )
+    return arc_scorer(parts.test, experiment.max_length, experiment, heads)
+
+
+def variants_of(experiment: Experiment, for_arcs: bool = False) -> list[Variant]:
+    """The named variants, and those of each plan; with none of either, a few usual ones."""
     own = experiment.own
     variants = [parse_variant(name, own) for name in experiment.variants]
     planned = []
@@ -50,7 +74,9 @@ def variants_of(experiment: Experiment) -> list[Variant]:
             (variant.name, variant.canonical) != (each.name, each.canonical) for each in variants
         ):
             variants.append(variant)
-    return variants or [parse_variant(name) for name in LADDER]
+    return variants or [
+        parse_variant(name) for name in (dependency_kinds() if for_arcs else LADDER)
+    ]
 
 
 def parts_of(experiment: Experiment) -> Parts:

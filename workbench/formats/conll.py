@@ -5,13 +5,13 @@ line of three columns without a word, and shifts the columns of a word with two 
 """
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
 
+from workbench.formats.sentences import as_typed
 from workbench.formats.text import Place, lines_of
 from workbench.problems import WorkbenchError, excerpt
-from workbench.trees.dependencies import Token
+from workbench.trees.dependencies import BLANK, DependencyTree, OtherLine, Token
+from workbench.trees.tree import Tree
 
 NO_HEAD = -1  # written "_"
 
@@ -23,31 +23,19 @@ _EMPTY_NODE = re.compile(r"\d+\.\d+")
 _HEAD = re.compile(r"[0-9]{1,9}|_")
 
 
-class OtherLine(NamedTuple):
-    """A comment, a multiword token or an empty node. None has a place in the tree."""
-
-    words_before: int
-    text: str
+def multiword_tokens(tree: DependencyTree) -> int:
+    return sum(bool(_MULTIWORD.match(line.text)) for line in tree.other_lines)
 
 
-@dataclass
-class ConllSentence:
-    tokens: list[Token] = field(default_factory=list)
-    other_lines: list[OtherLine] = field(default_factory=list)
+def empty_nodes(tree: DependencyTree) -> int:
+    return sum(bool(_EMPTY_NODE.match(line.text)) for line in tree.other_lines)
 
-    @property
-    def multiword_tokens(self) -> int:
-        return sum(bool(_MULTIWORD.match(line.text)) for line in self.other_lines)
 
-    @property
-    def empty_nodes(self) -> int:
-        return sum(bool(_EMPTY_NODE.match(line.text)) for line in self.other_lines)
-
-    def text(self) -> str:
-        lines = [_token_line(number, token) for number, token in enumerate(self.tokens, 1)]
-        for line in reversed(self.other_lines):
-            lines.insert(line.words_before, line.text)
-        return "\n".join(lines) + "\n\n"
+def conll_text(tree: DependencyTree) -> str:
+    lines = [_token_line(number, token) for number, token in enumerate(tree.tokens, 1)]
+    for line in reversed(tree.other_lines):
+        lines.insert(line.words_before, line.text)
+    return "\n".join(lines) + "\n\n"
 
 
 def looks_like_conll(text: str) -> bool:
@@ -56,42 +44,65 @@ def looks_like_conll(text: str) -> bool:
     return bool(_TOKEN_LINE.fullmatch(next(lines, "")))
 
 
-def conll_sentences(text: str, file: str) -> Iterator[tuple[Place, ConllSentence]]:
-    """Each sentence, with the place of its first word."""
-    sentence = ConllSentence()
-    start = Place(file, 0)
+def conll_sentences(
+    text: str, file: str, on_fault: Callable[[Place, WorkbenchError], None] | None = None
+) -> Iterator[tuple[Place, DependencyTree]]:
+    """Each sentence, with the place of its first word. `on_fault` gets those that are broken."""
+    block: list[tuple[int, str]] = []
+    start = 0
     for number, line in enumerate([*lines_of(text), ""], 1):
-        if not line.strip():
-            if sentence.tokens:
-                yield start, sentence
-                sentence = ConllSentence()
-        elif line.startswith("#"):
-            sentence.other_lines.append(OtherLine(len(sentence.tokens), line))
+        if line.strip():
+            block.append((number, line))
+            if not start and not line.startswith("#"):
+                start = number
+        elif start:
+            try:
+                yield Place(file, start), _sentence(block, file)
+            except WorkbenchError as error:
+                if on_fault is None:
+                    raise
+                on_fault(Place(file, start), error)
+            block = []
+            start = 0
+
+
+def _sentence(block: Sequence[tuple[int, str]], file: str) -> DependencyTree:
+    tokens: list[Token] = []
+    other_lines: list[OtherLine] = []
+    for number, line in block:
+        if line.startswith("#"):
+            other_lines.append(OtherLine(len(tokens), line))
+            continue
+        try:
+            read = _token_or_other(line, len(tokens) + 1)
+        except ValueError as error:
+            raise WorkbenchError(f"{file}:{number}: {error}") from error
+        if isinstance(read, Token):
+            tokens.append(read)
         else:
-            if not sentence.tokens:
-                start = Place(file, number)
-            _add_line(line, Place(file, number), sentence)
+            other_lines.append(read)
+    if not tokens:
+        raise WorkbenchError(f"{file}:{block[-1][0]}: the sentence ends before its word 1")
+    return DependencyTree(tokens, other_lines)
 
 
-def _add_line(line: str, place: Place, sentence: ConllSentence) -> None:
+def _token_or_other(line: str, expected: int) -> Token | OtherLine:
     columns = line.rstrip(" ").split("\t") if "\t" in line else line.split()
     if len(columns) < 8 or any(columns[10:]):
-        raise WorkbenchError(f"{place}: not a CoNLL line of 10 columns: {excerpt(line)}")
-    columns = [*columns, "_", "_"][:10]
+        raise ValueError(f"not a CoNLL line of 10 columns: {excerpt(line)}")
+    columns = [*columns, BLANK, BLANK][:10]
+    if not all(columns):
+        columns = [column or BLANK for column in columns]
     number, word, lemma, universal_tag, tag, features, head, relation, enhanced, misc = columns
-    expected = len(sentence.tokens) + 1
     if number != str(expected):
         if _MULTIWORD.fullmatch(number) or _EMPTY_NODE.fullmatch(number):
-            sentence.other_lines.append(OtherLine(expected - 1, "\t".join(columns)))
-            return
+            return OtherLine(expected - 1, "\t".join(columns))
         hint = "; a blank line must end each sentence" if number == "1" else ""
-        raise WorkbenchError(f"{place}: expected word {expected}, found '{excerpt(number)}'{hint}")
+        raise ValueError(f"expected word {expected}, found '{excerpt(number)}'{hint}")
     if not _HEAD.fullmatch(head):
-        raise WorkbenchError(f"{place}: the head '{excerpt(head, 20)}' is not a number")
-    head_number = NO_HEAD if head == "_" else int(head)
-    sentence.tokens.append(
-        Token(word, tag, head_number, relation, universal_tag, lemma, features, enhanced, misc)
-    )
+        raise ValueError(f"the head '{excerpt(head, 20)}' is not a number")
+    head_number = NO_HEAD if head == BLANK else int(head)
+    return Token(word, tag, head_number, relation, universal_tag, lemma, features, enhanced, misc)
 
 
 def _token_line(number: int, token: Token) -> str:
@@ -101,7 +112,17 @@ def _token_line(number: int, token: Token) -> str:
     return "\t".join(columns)
 
 
-def numbered_sentence(tokens: list[Token], number: int) -> ConllSentence:
+def numbered_sentence(tokens: Sequence[Token], number: int) -> DependencyTree:
     """With the two comments that CoNLL-U asks for."""
     comments = f"# sent_id = {number}", f"# text = {' '.join(token.word for token in tokens)}"
-    return ConllSentence(tokens, [OtherLine(0, comment) for comment in comments])
+    return DependencyTree(tokens, [OtherLine(0, comment) for comment in comments])
+
+
+def as_parse_of(source: Tree | str, parse: DependencyTree, number: int) -> DependencyTree:
+    """A parse as it is written, given the tree or the line of text that was parsed."""
+    if isinstance(source, DependencyTree):
+        return source.with_parse(parse)
+    tokens = parse.tokens
+    if isinstance(source, str):
+        tokens = [token._replace(word=as_typed(token.word, source)) for token in tokens]
+    return numbered_sentence(tokens, number).with_parse(parse)

@@ -2,26 +2,31 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import starmap
 from typing import Any
 
+from workbench.trees.dependencies import DependencyTree, OtherLine, Token
 from workbench.trees.tree import Label, Tree
 
 _label = lru_cache(maxsize=1 << 16)(Label)
 
 
-def pack_trees(trees: Iterable[Tree]) -> list[list[Any]]:
+def pack_trees(trees: Iterable[Tree]) -> list[Any]:
+    return list(map(_packed, trees))
+
+
+def _packed(tree: Tree) -> Any:
     """Parents first: each node's category, suffix, and word or number of children."""
+    if isinstance(tree, DependencyTree):
+        return {"tokens": tree.tokens, "other_lines": tree.other_lines}
     return [
-        [
-            field
-            for node in tree.nodes()
-            for field in (*node.label[:2], node.word or len(node.children))
-        ]
-        for tree in trees
+        field
+        for node in tree.nodes()
+        for field in (*node.label[:2], node.word or len(node.children))
     ]
 
 
-def unpack_trees(packed: Iterable[Sequence[Any]]) -> list[Tree]:
+def unpack_trees(packed: Iterable[Any]) -> list[Tree]:
     def node(fields: Iterator[Any]) -> Tree:
         label = _label(next(fields), next(fields))
         content = next(fields)
@@ -29,4 +34,8 @@ def unpack_trees(packed: Iterable[Sequence[Any]]) -> list[Tree]:
             return Tree(label, (), content)
         return Tree(label, [node(fields) for _ in range(content)])
 
-    return [node(iter(fields)) for fields in packed]
+    return [_with_arcs(**each) if isinstance(each, dict) else node(iter(each)) for each in packed]
+
+
+def _with_arcs(tokens: Sequence[Any], other_lines: Sequence[Any]) -> DependencyTree:
+    return DependencyTree(list(starmap(Token, tokens)), list(starmap(OtherLine, other_lines)))

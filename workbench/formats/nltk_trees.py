@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
+from workbench.formats.conll import conll_text
 from workbench.formats.dialects import Dialect
 from workbench.formats.labels import text_in
 from workbench.formats.text import split_tokens
 from workbench.formats.writing import NO_TREE_TEXT, LabelText, escape_brackets
 from workbench.problems import WorkbenchError
+from workbench.trees.dependencies import DependencyTree
 from workbench.trees.tree import Label, Tree
 
 
@@ -91,3 +93,28 @@ def _token(token: object, place: str) -> str:
     if not isinstance(token, str) or split_tokens(token) != [token]:
         raise WorkbenchError(f"{place}: {token!r} is not a string without spaces")
     return escape_brackets(token)
+
+
+def to_dependency_graph(tree: DependencyTree) -> Any:
+    from nltk import DependencyGraph
+
+    lines = conll_text(DependencyTree(tree.tokens)).split("\n")
+    root = next((token.relation for token in tree.tokens if token.head == 0), None)
+    if root is None:
+        return DependencyGraph()
+    return DependencyGraph(lines, cell_separator="\t", top_relation_label=root)
+
+
+def is_dependency_graph(tree: object) -> bool:
+    return hasattr(tree, "to_conll")
+
+
+def graphs_as_text(graphs: Iterable[Any], name: str) -> str:
+    """They go through the reader, as trees do."""
+    texts = []
+    for number, graph in enumerate(graphs, 1):
+        if not is_dependency_graph(graph):
+            found = type(graph).__name__
+            raise WorkbenchError(f"{name}:{number}: expected a DependencyGraph, found {found}")
+        texts.append(graph.to_conll(10))
+    return "\n".join(texts)

@@ -50,3 +50,10 @@ def from_text(line: str) -> Sentence:
     line = re.sub(r"(?<=\w)’(?=\w)", "'", line)
     line = re.sub("[“”]", '"', line)
     return sentence_of(_tokenizer().tokenize(line))
+
+
+def as_typed(token: str, line: str) -> str:
+    """A word of the line, without the Penn Treebank's spelling of brackets and quotes."""
+    if token in line:
+        return token
+    return '"' if token in ("``", "''") else token.replace("-LRB-", "(").replace("-RRB-", ")")

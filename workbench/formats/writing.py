@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterable
 
+from workbench.trees.dependencies import DependencyTree
 from workbench.trees.tree import ROOT, Label, Tree
 
 LabelText = Callable[[Label], str]
@@ -34,6 +35,13 @@ def one_line(tree: Tree, label_text: LabelText | None = None) -> str:
     return "".join(parts)[1:-1]
 
 
+def identity(tree: Tree) -> str:
+    """Equal for trees that no model or score can tell apart."""
+    if isinstance(tree, DependencyTree):
+        return repr([(*token[:5], token.features) for token in tree.tokens])
+    return one_line(tree)
+
+
 class Fingerprint:
     """Names a list of trees, whatever files, layout and encoding they came from."""
 
@@ -43,7 +51,7 @@ class Fingerprint:
             self.add(tree)
 
     def add(self, tree: Tree) -> None:
-        self._digest.update(one_line(tree).encode("utf-8") + b"\n")
+        self._digest.update(identity(tree).encode("utf-8") + b"\n")
 
     def __str__(self) -> str:
         return self._digest.hexdigest()[:12]

@@ -15,12 +15,16 @@ from workbench.transforms.options import Option
 
 MOST_ATOMS = 8  # in a template
 
+LENGTHS = ("0", "1", "2", "3", "4", "5", "6-7", "8-10", "11-15", "16-20", "21-30", "over-30")
+
 # What can be asked of a word, as in first.suffix3.
 WORD_ATTRIBUTES = (
     *("word", "lower", "ending", "shape", "case", "tag", "usual-tags"),
     *("prefix1", "prefix2", "prefix3", "prefix4"),
     *("suffix1", "suffix2", "suffix3", "suffix4", "suffix5"),
 )
+# And in a dependency parser, what its taggers say beside the tag.
+DEPENDENCY_ATTRIBUTES = (*WORD_ATTRIBUTES, "upos", "inflection")
 
 
 class Atoms(NamedTuple):

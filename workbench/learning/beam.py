@@ -74,6 +74,18 @@ class BeamSearch(NamedTuple):
     contexts: Callable[[Any, Searcher, Actions], Rows]
 
 
+class TransitionSystem(NamedTuple):
+    tables: Any  # what its kernels take first
+    decode: Callable[[Any, Searcher, int], Paths]
+    learn: Callable[[Any, Searcher, Ints, Actions, Ints, bool, int], None]
+    contexts: Callable[[Any, Searcher, Actions], Rows]
+    columns: int  # of a state
+    steps_a_word: int
+
+    def bytes_needed(self, length: int, width: int) -> int:
+        return 4 * (self.columns + 1) * (width + 1) * (self.steps_a_word * length + 2)
+
+
 def _allocating(function: Function) -> Function:
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(error_model="numpy", **options)(function))

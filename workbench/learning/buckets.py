@@ -4,7 +4,7 @@ import numpy as np
 
 from workbench.chart.compile import helper
 
-LENGTHS = ("0", "1", "2", "3", "4", "5", "6-7", "8-10", "11-15", "16-20", "21-30", "over-30")
+# For each length, its number among `atoms.LENGTHS`.
 LENGTH_BUCKETS = np.searchsorted([0, 1, 2, 3, 4, 5, 7, 10, 15, 20, 30], np.arange(32)).astype(
     np.int32
 )

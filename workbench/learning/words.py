@@ -1,10 +1,11 @@
 """Words as rows of numbers: one for each attribute that some template asks for."""
 
-import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +14,19 @@ from numpy.typing import NDArray
 from workbench.chart.rules import Ints
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, strings
-from workbench.learning.atoms import WORD_ATTRIBUTES
+from workbench.learning.atoms import DEPENDENCY_ATTRIBUTES
 from workbench.trees.sentence import Sentence
 
 NO_WORD = 0  # the row of what lies outside the sentence, and the value of each of its attributes
 UNKNOWN = 1
 TAG = "tag"
 
+# The attributes that are a token's, and not its word's.
+_OF_TOKENS: dict[str, Callable[[Sentence], Sequence[str] | None]] = {
+    TAG: attrgetter("tags"),
+    "upos": attrgetter("universal_tags"),
+    "inflection": attrgetter("inflections"),
+}
 _SPECIAL_VALUES = ("(none)", "(rare)")
 _LEAST_USES = 2  # so that a model learns, from the values seen once, what to do with a new one
 _LEAST_FOR_ENDING = 100  # as in Hall, Durrett and Klein (2014)
@@ -40,9 +47,10 @@ def _character_class(character: str) -> str:
     return "9" if character.isdigit() else character
 
 
+@lru_cache(maxsize=1 << 14)
 def _shape(word: str) -> str:
     """Xx for Paris, and X9-x for B12-rich."""
-    return re.sub(r"(.)\1+", r"\1", "".join(map(_character_class, word)))[:8]
+    return "".join([kind for kind, _ in groupby(map(_character_class, word))])[:8]
 
 
 def _case(word: str) -> str:
@@ -64,6 +72,7 @@ def _usual_tags(sentences: Iterable[Sentence]) -> dict[str, str]:
     }
 
 
+@lru_cache(maxsize=1 << 14)
 def _lower(word: str) -> str:
     return unicodedata.normalize("NFC", word).lower()
 
@@ -99,12 +108,14 @@ class WordTable:
     @classmethod
     def fit(cls, sentences: Sequence[Sentence], attributes: Iterable[str]) -> "WordTable":
         """The sentences have their right tags."""
-        values: dict[str, list[str]] = {name: [] for name in WORD_ATTRIBUTES if name in attributes}
+        values: dict[str, list[str]] = {
+            name: [] for name in DEPENDENCY_ATTRIBUTES if name in attributes
+        }
         blank = cls(values, _usual_tags(sentences) if "usual-tags" in values else {})
         words = Counter(word for sentence in sentences for word in sentence.words)
         for name in values:
-            if name == TAG:
-                values[name] = sorted({tag for each in sentences for tag in each.tags or ()})
+            if name in _OF_TOKENS:
+                values[name] = sorted(set(_of_tokens(sentences, name)))
             elif name == "ending":
                 values[name] = _common_endings(words)
             else:
@@ -123,7 +134,7 @@ class WordTable:
             "shape": _shape,
             "case": _case,
             "usual-tags": lambda word: self._usual_tags.get(_lower(word), ""),
-            TAG: lambda word: "",  # it is the token's, and not the word's
+            **dict.fromkeys(_OF_TOKENS, lambda word: ""),
         }
         return readers[attribute]
 
@@ -141,10 +152,10 @@ class WordTable:
         outside = bytes(4 * len(self.attributes))
         content = bytearray(b"".join([outside, *map(known.__getitem__, words)]))
         rows = np.frombuffer(content, np.int32).reshape(1 + len(words), len(self.attributes))
-        if TAG in self._values:
-            number = self._numbers[TAG].get
-            tags = [number(tag, UNKNOWN) for each in sentences for tag in each.tags or ()]
-            rows[1:, self.attributes.index(TAG)] = tags
+        for name in _OF_TOKENS.keys() & self._values.keys():
+            number = self._numbers[name].get
+            values = [number(value, UNKNOWN) for value in _of_tokens(sentences, name)]
+            rows[1:, self.attributes.index(name)] = values
         return Tokens(rows, np.cumsum([1, *(len(sentence.words) for sentence in sentences)]))
 
     def save(self, archive: Archive) -> None:
@@ -153,10 +164,14 @@ class WordTable:
     @classmethod
     def load(cls, archive: Archive) -> "WordTable":
         values = {name: strings(known) for name, known in archive.values["attributes"].items()}
-        require(values.keys() <= set(WORD_ATTRIBUTES), "an unknown attribute of words")
+        require(values.keys() <= set(DEPENDENCY_ATTRIBUTES), "an unknown attribute of words")
         usual_tags = dict(archive.values["usual_tags"].items())
         strings(list(usual_tags.values()))
         return cls(values, usual_tags)
+
+
+def _of_tokens(sentences: Sequence[Sentence], attribute: str) -> list[str]:
+    return [value for each in map(_OF_TOKENS[attribute], sentences) for value in each or ()]
 
 
 def _recurring(words: Counter[str], read: Callable[[str], str]) -> list[str]:

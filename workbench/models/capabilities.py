@@ -32,11 +32,14 @@ class KBest(Protocol):
 
 
 @runtime_checkable
-class KnowsTags(Protocol):
+class ChecksTags(Protocol):
+    def knows_tag(self, tag: str) -> bool: ...
+
+
+@runtime_checkable
+class KnowsTags(ChecksTags, Protocol):
     def likeliest_tags(self, words: Sequence[str]) -> list[str]:
         """The tags to give some words in a fallback tree."""
-
-    def knows_tag(self, tag: str) -> bool: ...
 
 
 @runtime_checkable
@@ -116,6 +119,9 @@ class HasFeatures(Protocol):
     def heaviest(self, name: str | None, most: int) -> list["Feature"]:
         """Of all, or of a group, or those that mention a word or label. 0 is no limit."""
 
+
+@runtime_checkable
+class Weighs(Protocol):
     def weigh(self, gold: Tree, sentence: Sentence, prediction: Prediction) -> Weighed: ...
 
 

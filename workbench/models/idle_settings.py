@@ -9,6 +9,7 @@ from workbench.transforms.nodes import Nodes, blocks_of
 from workbench.transforms.options import OwnOptions
 from workbench.transforms.settings import Settings, grammar_settings
 from workbench.transforms.transform import Transform, needs_heads
+from workbench.trees.dependencies import DependencyTree
 from workbench.trees.heads import HeadRules, default_head_rules
 from workbench.trees.tree import Tree
 
@@ -22,6 +23,10 @@ def report_idle_settings(
     _report_merges(grammars, trees)
     _report_function_tags(grammars, trees)
     _report_annotations(grammars, heads, trees)
+    if trees and isinstance(trees[0], DependencyTree):
+        if heads.is_users and heads.text != default_head_rules().text:
+            notice(f"{heads.name}: CoNLL files have their own heads, so training uses no rules")
+        return
     report_unmatched_head_rules(heads, trees)
     may_use_heads = scores_heads or any(map(_may_use_heads, variants))
     if heads.is_users and heads.text != default_head_rules().text and not may_use_heads:

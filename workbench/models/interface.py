@@ -80,7 +80,8 @@ class Kind:
     presets: Mapping[str, Preset] = field(default_factory=dict)
     is_iterative: bool = False  # it learns in rounds from a random start, so seed and time matter
     uses_heads: bool = False  # whatever its settings
-    gives_phrases: bool = True  # and not only tags
+    gives_phrases: bool = True  # and not only tags, or arcs
+    gives_arcs: bool = False  # its trees are each a `DependencyTree`, and it can learn from those
     atoms: Sequence[Atoms] = ()  # of the linear models in it, to which users can add templates
     atoms_need: str = ""  # as in `Option.needs`
     # Refuses what could not be trained on this machine and device, before any work is done.

@@ -1,6 +1,6 @@
 """What every parser with a network does alike: its batches, its training trees and its file."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Generic, NamedTuple, Self, TypeVar
 
 import torch
@@ -34,6 +34,13 @@ class TreeNetwork(Network):
         """In total, of some training trees."""
         raise NotImplementedError
 
+    def encoded(self, sentences: Sequence[Sentence]) -> Encoded:
+        """Of sentences to parse, with any tags that are given."""
+        return self.encoder(sentences)
+
+    def tagged(self, encoded: Encoded, sentences: Sequence[Sentence]) -> list[Sentence]:
+        return self.encoder.tagged(encoded, sentences)
+
     def decode(self, encoded: Encoded, tagged: Sequence[Sentence], search: Search) -> Results:
         raise NotImplementedError
 
@@ -64,10 +71,12 @@ class Examples(NamedTuple):
 class NetworkModel(Generic[Own]):
     """A kind completes this with its own network, and with what that needs to be saved."""
 
-    def __init__(self, network: Own, epochs: int = 0, held_out_f1: float | None = None) -> None:
+    score_name = "held_out_f1"
+
+    def __init__(self, network: Own, epochs: int = 0, held_out_score: float | None = None) -> None:
         self.network = network
         self._epochs = epochs
-        self._held_out_f1 = held_out_f1
+        self._held_out_score = held_out_score
 
     @classmethod
     def untrained(
@@ -91,17 +100,21 @@ class NetworkModel(Generic[Own]):
         def judge(held_out: list[int]) -> float:
             sentences = [Sentence(examples.sentences[index].words) for index in held_out]
             found = self.predict(sentences, Search(jobs=1, device=context.device))
-            return f1_of(
-                (brackets_of(clean(examples.trees[index])), brackets_of(parse.tree))
+            return self.score_of(
+                (examples.trees[index], parse.tree)
                 for index, parse in zip(held_out, found, strict=True)
                 if isinstance(parse, Prediction)
             )
 
         lesson = Lesson(examples.sentences, loss, judge, usual_epochs)
-        self._epochs, self._held_out_f1, held_out = training.train(
+        self._epochs, self._held_out_score, held_out = training.train(
             self.network, lesson, settings, context
         )
         return held_out
+
+    def score_of(self, pairs: Iterable[tuple[Tree, Tree]]) -> float:
+        """Of some training trees and their parses."""
+        return f1_of((brackets_of(clean(gold)), brackets_of(parse)) for gold, parse in pairs)
 
     def predict(
         self, sentences: Sequence[Sentence], search: Search
@@ -131,9 +144,8 @@ class NetworkModel(Generic[Own]):
         if needed > memory.budget:
             raise OverBudget
         with memory.reserve(needed), one_thread(), torch.no_grad():
-            encoded = self.network.encoder(sentences)
-            tagged = self.network.encoder.tagged(encoded, sentences)
-            return self.network.decode(encoded, tagged, search)
+            encoded = self.network.encoded(sentences)
+            return self.network.decode(encoded, self.network.tagged(encoded, sentences), search)
 
     def likeliest_tags(self, words: Sequence[str]) -> list[str]:
         """Of each word alone."""
@@ -150,11 +162,11 @@ class NetworkModel(Generic[Own]):
 
     def describe(self) -> Mapping[str, float]:
         weights = sum(weight.numel() for weight in self.network.parameters())
-        held_out = {} if self._held_out_f1 is None else {"held_out_f1": self._held_out_f1}
+        held_out = {} if self._held_out_score is None else {self.score_name: self._held_out_score}
         return {"weights": weights, "epochs": self._epochs, **held_out}
 
     def save(self, archive: Archive) -> None:
-        archive.values.update(epochs=self._epochs, held_out_f1=self._held_out_f1)
+        archive.values.update({"epochs": self._epochs, self.score_name: self._held_out_score})
         self.network.encoder.save(archive.member("encoder"))
         save_weights(self.network, archive)
 
@@ -166,5 +178,5 @@ class NetworkModel(Generic[Own]):
         with seeded(0):
             network = on_top(Encoder.load(settings, archive.member("encoder"), weight_bytes))
             load_weights(network, archive)
-        score = archive.values["held_out_f1"]
+        score = archive.values[cls.score_name]
         return cls(network, int(archive.values["epochs"]), None if score is None else float(score))

@@ -6,13 +6,15 @@ from itertools import islice
 
 from workbench.formats.dialects import UNKNOWN_TAG
 from workbench.models.batching import MAX_TOKENS
-from workbench.models.capabilities import LACKS, Decodes, KBest, KnowsTags, having
+from workbench.models.capabilities import LACKS, ChecksTags, Decodes, KBest, KnowsTags, having
 from workbench.models.interface import NoParse, Prediction, Search
 from workbench.models.trained import TrainedModel
 from workbench.problems import UsageError, WorkbenchError, notice
+from workbench.trees.dependencies import fallback_tree
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import NO_PARSE, NO_TREE, ROOT, Tree, plain_label
 
+_UNKNOWN_UPOS = "X"
 _MOST_TAGGED = 20_000  # distinct words of a fallback tree: a line with more is no sentence
 
 
@@ -28,6 +30,7 @@ def length_refusal(sentence: Sentence) -> NoParse | None:
 class Predictor:
     def __init__(self, trained: TrainedModel, search: Search) -> None:
         self._model = trained.model
+        self._gives_arcs = trained.variant.kind.gives_arcs
         self._lexicon = having(trained.model, KnowsTags)
         self.search = search._replace(decode=decoder_for(trained, search))
         self._unknown_tags: set[str] = set()
@@ -42,15 +45,21 @@ class Predictor:
             yield self._fallback(sentence, result) if isinstance(result, NoParse) else result
 
     def _report_unknown_tags(self, sentences: Sequence[Sentence]) -> None:
-        if self._lexicon is None:
+        model = having(self._model, ChecksTags)
+        if model is None:
             return
         for tag in dict.fromkeys(tag for sentence in sentences for tag in sentence.tags or ()):
-            if tag not in self._unknown_tags and not self._lexicon.knows_tag(tag):
+            if tag not in self._unknown_tags and not model.knows_tag(tag):
                 self._unknown_tags.add(tag)
                 notice(f"the model has no tag '{tag}'; such words are parsed as if untagged")
 
     def _fallback(self, sentence: Sentence, no_parse: NoParse) -> Prediction:
-        """All the words, tagged, under NOPARSE."""
+        """All the words, tagged, under NOPARSE; or, as dependencies, under the first."""
+        if self._gives_arcs:
+            given = sentence.tags or [UNKNOWN_TAG] * len(sentence.words)
+            universal_tags = sentence.universal_tags or [_UNKNOWN_UPOS] * len(sentence.words)
+            arcs = fallback_tree(sentence.words, given, universal_tags, no_parse.reason)
+            return Prediction(arcs, failure=no_parse.reason, refused=no_parse.refused)
         tags = sentence.tags or self._likeliest_tags(sentence.words)
         leaf = cache(lambda tag, word: Tree(plain_label(tag), (), word))
         leaves = list(map(leaf, tags, sentence.words))

@@ -17,6 +17,9 @@ KINDS = {
     "shift-reduce": "workbench.models.shift_reduce.kind",
     "neural": "workbench.models.neural.kind",
     "seq2seq": "workbench.models.seq2seq.kind",
+    "arc-standard": "workbench.models.arc_standard.kind",
+    "eisner": "workbench.models.eisner.kind",
+    "mst": "workbench.models.mst.kind",
     "tagger": "workbench.models.tagger",
     "right-branching": "workbench.models.right_branching",
 }
@@ -39,6 +42,10 @@ def kind_named(name: str) -> Kind:
 
 def all_kinds() -> list[Kind]:
     return [kind_named(name) for name in KINDS]
+
+
+def dependency_kinds() -> list[str]:
+    return [kind.name for kind in all_kinds() if kind.gives_arcs]
 
 
 def all_wrappers() -> list[Wrapper]:

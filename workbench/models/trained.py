@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
+from workbench.corpora.corpus import Corpus
 from workbench.files import folder_state
 from workbench.formats.archive import Archive
 from workbench.learning.checkpoints import Checkpoints
 from workbench.learning.context import Context, Progress, unwatched
 from workbench.models.capabilities import LACKS, having
 from workbench.models.interface import Model, TrainBase, Wrapper
-from workbench.models.registry import modules_of
+from workbench.models.registry import dependency_kinds, modules_of
 from workbench.models.training_data import Provenance, TrainingData
 from workbench.models.variant import Variant
 from workbench.problems import WorkbenchError
@@ -49,6 +50,14 @@ def check_trainable(variant: Variant, device: str) -> None:
     for single in variant.singles:
         if single.kind.check:
             single.kind.check(single.of_base, device)
+
+
+def check_suited(variant: Variant, corpus: Corpus) -> None:
+    if corpus.has_arcs and not variant.kind.gives_arcs:
+        raise WorkbenchError(
+            f"{corpus.name} has dependencies, and '{variant.name}' learns from bracketed trees; "
+            f"--variant can name a dependency parser: {', '.join(dependency_kinds())}"
+        )
 
 
 def train(

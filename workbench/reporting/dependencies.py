@@ -7,14 +7,15 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from workbench.corpora.dependency_corpus import DependencyCorpus
+from workbench.corpora.corpus import Corpus
+from workbench.formats.conll import empty_nodes, multiword_tokens
 from workbench.problems import counted
 from workbench.reporting.formats import latex_text
 from workbench.reporting.report import Report
 from workbench.reporting.stats import ranked
 from workbench.reporting.table import Column, Table
 from workbench.reporting.terminal import visible
-from workbench.trees.dependencies import Token, non_projective, structure_faults
+from workbench.trees.dependencies import Token, non_projective, shown_tag, structure_faults
 
 ATTACHMENT_COLUMNS = [
     Column("uas", "UAS", ".1f"),
@@ -40,7 +41,7 @@ def _arcs(tokens: Sequence[Token]) -> list[tuple[int, int, int]]:
     return arcs
 
 
-def _arcs_as_text(tokens: Sequence[Token]) -> str:
+def arcs_as_text(tokens: Sequence[Token]) -> str:
     """A word to a line, so that any sentence fits the screen."""
     arcs = _arcs(tokens)
     grid = [[0] * (max((height for *_, height in arcs), default=0) * 2 + 1) for _ in tokens]
@@ -52,10 +53,11 @@ def _arcs_as_text(tokens: Sequence[Token]) -> str:
             grid[row][2 * height] |= _RIGHT
             for column in range(2 * height):
                 grid[row][column] |= _LEFT | _RIGHT
-    widths = [max(cell_len(visible(token[field])) for token in tokens) for field in (0, 1)]  # type: ignore[arg-type]
+    fields = [(visible(token.word), visible(shown_tag(token))) for token in tokens]
+    widths = [max(map(cell_len, column)) for column in zip(*fields, strict=True)]
     lines = []
-    for cells, token in zip(grid, tokens, strict=True):
-        texts = zip(map(visible, token[:2]), widths, strict=True)
+    for cells, token, own in zip(grid, tokens, fields, strict=True):
+        texts = zip(own, widths, strict=True)
         columns = [text + " " * (width - cell_len(text)) for text, width in texts]
         lead = "".join(_LINES[bits] for bits in cells[::-1]) + ("▶" if token.head > 0 else "●")
         lines.append(f"{lead} {'  '.join(columns)}  {visible(token.relation)}")
@@ -98,7 +100,7 @@ def _arcs_as_svg(sentences: Sequence[Sequence[Token]]) -> str:
             width += token_width
             for text, y, style in (
                 (token.word, bottom - 26, ""),
-                (token.tag, bottom - 10, ' fill="#777" font-size="11"'),
+                (shown_tag(token), bottom - 10, ' fill="#777" font-size="11"'),
             ):
                 parts.append(
                     f'<text x="{middles[-1]}" y="{y}"{style}>{escape(visible(text))}</text>'
@@ -132,21 +134,24 @@ def _arcs_as_svg(sentences: Sequence[Sequence[Token]]) -> str:
 def render_arcs(sentences: Sequence[Sequence[Token]], form: str) -> str:
     if form == "svg":
         return _arcs_as_svg(sentences)
-    draw = _arcs_as_latex if form == "latex" else _arcs_as_text
+    draw = _arcs_as_latex if form == "latex" else arcs_as_text
     return "\n".join((draw(tokens) if tokens else "(no words)") + "\n" for tokens in sentences)
 
 
 def attachment_table(summary: dict[str, Any]) -> Table:
     title = f"{counted(summary['words'], 'word')} in {counted(summary['sentences'], 'sentence')}"
     names = {"uas": "UAS", "las": "LAS", "label_accuracy": "label accuracy", "exact": "exact match"}
+    names |= {key: key.upper() for key in ("upos", "xpos") if summary[key] is not None}
     columns = [Column(key, name, ".2f") for key, name in names.items()]
     return Table(title, columns, [summary], [f"Signature: {summary['signature']}"])
 
 
-def conll_report(corpus: DependencyCorpus) -> Report:
+def conll_report(corpus: Corpus) -> Report:
+    trees = corpus.dependency_trees
+    sentences = [tree.tokens for tree in trees]
     crossing = []
     faults = []
-    for tokens, place in zip(corpus.sentences, corpus.places, strict=True):
+    for tokens, place in zip(sentences, corpus.places, strict=True):
         for number in non_projective(tokens):
             token = tokens[number - 1]
             arc = f"{tokens[token.head - 1].word} → {token.word} ({token.relation})"
@@ -154,17 +159,17 @@ def conll_report(corpus: DependencyCorpus) -> Report:
         if found := structure_faults(tokens):
             faults.append({"place": str(place), "fault": "; ".join(found)})
     facts = {
-        "sentences": len(corpus.sentences),
-        "words": sum(map(len, corpus.sentences)),
-        "multiword_tokens": sum(entry.multiword_tokens for entry in corpus.entries),
-        "empty_nodes": sum(entry.empty_nodes for entry in corpus.entries),
+        "sentences": len(sentences),
+        "words": sum(map(len, sentences)),
+        "multiword_tokens": sum(map(multiword_tokens, trees)),
+        "empty_nodes": sum(map(empty_nodes, trees)),
         "non_projective_arcs": len(crossing),
         "non_projective_sentences": len({arc["place"] for arc in crossing}),
         "not_trees": len(faults),
     }
     summary = [{"measure": name.replace("_", " "), "count": count} for name, count in facts.items()]
     where = Column("place", "sentence at")
-    relations = Counter(t.relation for s in corpus.sentences for t in s)
+    relations = Counter(t.relation for s in sentences for t in s)
     tables = {
         "summary": Table(corpus.name, [Column("measure", ""), Column("count", "", ",")], summary),
         "relations": ranked("Relations", "relation", relations),

@@ -5,15 +5,21 @@ from itertools import chain
 
 from workbench.reporting.dependencies import ATTACHMENT_COLUMNS
 from workbench.reporting.report import Report
-from workbench.reporting.scores import comparison_table, scored_sentences
+from workbench.reporting.scores import comparison_tables, scored_sentences
 from workbench.reporting.table import Column, Record, Table
 from workbench.scoring.brackets.parseval import Scorer
-from workbench.scoring.comparison import Comparison
+from workbench.scoring.comparison import ArcComparison, Comparison
 from workbench.scoring.dependencies.attachment import by_relation
 from workbench.scoring.errors.diagnosis import Diagnosis, Records
 
 _SCORES = [Column("precision", "P", ".1f"), Column("recall", "R", ".1f"), Column("f1", "F1", ".1f")]
 SENTENCE_TEXT = Column("text", "text", most=44)
+CONFUSION_COLUMNS = [
+    Column("gold", "gold"),
+    Column("test", "parsed as"),
+    Column("count", "count", ","),
+    Column("example", "for example", most=44),
+]
 
 
 def counts(*keys: str) -> list[Column]:
@@ -56,8 +62,6 @@ def errors_report(diagnosis: Diagnosis, scorer: Scorer) -> Report:
         name: summary[f"{side}_brackets"] - summary["matched_brackets"]
         for name, side in (("missing", "gold"), ("extra", "test"))
     }
-    confusion = [Column("gold", "gold"), Column("test", "parsed as"), *counts("count")]
-    confusion.append(Column("example", "for example", most=44))
     rule = [
         Column("rule", "rule"),
         *counts("count"),
@@ -87,8 +91,10 @@ def errors_report(diagnosis: Diagnosis, scorer: Scorer) -> Report:
             [Column("length", "tokens"), *counts("sentences"), *_SCORES, exact],
             diagnosis.lengths(),
         ),
-        "label_confusions": Table("Labels confused", confusion, diagnosis.label_confusions()),
-        "tag_confusions": Table("Tags confused", confusion, diagnosis.tag_confusions()),
+        "label_confusions": Table(
+            "Labels confused", CONFUSION_COLUMNS, diagnosis.label_confusions()
+        ),
+        "tag_confusions": Table("Tags confused", CONFUSION_COLUMNS, diagnosis.tag_confusions()),
         "missed_rules": Table("Rules missed", rule, diagnosis.rules[0]),
         "invented_rules": Table("Rules invented", rule, diagnosis.rules[1]),
         "sentences": Table(
@@ -119,16 +125,19 @@ def compare_report(comparison: Comparison) -> Report:
         ]
         return Table(f"{title}, against {baseline}", columns, records, group="system")
 
+    has_arcs = isinstance(comparison, ArcComparison)
+    things, label = ("arcs", "relation") if has_arcs else ("brackets", "label")
+    scores = comparison_tables(comparison, scored_sentences(comparison.scorer))
     tables = {
-        "results": comparison_table(comparison, scored_sentences(comparison.scorer)),
+        **scores,
         "classes": table(
-            "brackets by class",
+            f"{things} by class",
             [Column("class", "class"), *outcome],
             [c.by("class") for c in changes],
         ),
         "labels": table(
-            "brackets by label",
-            [Column("label", "label"), *outcome],
+            f"{things} by {label}",
+            [Column("label", label), *outcome],
             [c.by("label") for c in changes],
         ),
         "sentences": table(
@@ -137,7 +146,7 @@ def compare_report(comparison: Comparison) -> Report:
             [c.sentences for c in changes],
         ),
     }
-    first_screen = {"results": 0} | dict.fromkeys(
+    first_screen = dict.fromkeys(scores, 0) | dict.fromkeys(
         ["classes", "labels", "sentences"] if others else [], 5
     )
     return Report(tables, first_screen, comparison.to_json())

@@ -9,9 +9,16 @@ from rich.text import Text
 from workbench.formats.writing import one_line
 from workbench.problems import counted
 from workbench.reporting import drawing, formats
+from workbench.reporting.arc_errors import (
+    ARC_LEGEND,
+    arc_case_record,
+    arc_error_records,
+    arc_example,
+)
 from workbench.reporting.report import View
 from workbench.reporting.table import Column, Table
 from workbench.reporting.terminal import console, show, visible
+from workbench.scoring.dependencies.diagnosis import ArcCase
 from workbench.scoring.errors.diagnosis import Case
 from workbench.scoring.errors.edits import Edit
 from workbench.trees.tree import Tree
@@ -21,6 +28,8 @@ SIGNS = {"missing": "-", "extra": "+", "crossing": "×"}
 _STYLES = {"missing": "bold blue", "extra": "bold red", "crossing": "bold magenta"}
 LEGEND = "Marks: - missing from the parse, + extra in it, × extra and crossing a gold bracket."
 _INDENT = "      "
+
+Cases = Sequence[Case | ArcCase]
 
 
 def describe(edit: Edit, case: Case) -> str:
@@ -33,7 +42,9 @@ def describe(edit: Edit, case: Case) -> str:
     return f"{edit.kind} {edit.node} {quoted}"
 
 
-def error_records(case: Case) -> list[dict[str, Any]]:
+def error_records(case: Case | ArcCase) -> list[dict[str, Any]]:
+    if isinstance(case, ArcCase):
+        return arc_error_records(case)
     return [
         {"class": kind, "brackets": edit.cost, "edit": describe(edit, case)}
         for kind, edit in case.errors
@@ -43,7 +54,9 @@ def error_records(case: Case) -> list[dict[str, Any]]:
 CASE_KEYS = ("sentence", "text", "gold", "test", "missing", "extra", "errors")
 
 
-def case_record(case: Case) -> dict[str, Any]:
+def case_record(case: Case | ArcCase) -> dict[str, Any]:
+    if isinstance(case, ArcCase):
+        return arc_case_record(case)
     return {
         "sentence": case.number,
         "text": case.text(),
@@ -99,7 +112,11 @@ def _drawn(name: str, tree: Tree, marks: Mapping[Tree, str]) -> Text:
     return text
 
 
-def example(case: Case, as_trees: bool = False, with_edits: bool = True) -> list[Text | Table]:
+def example(
+    case: Case | ArcCase, as_trees: bool = False, with_edits: bool = True
+) -> list[Text | Table]:
+    if isinstance(case, ArcCase):
+        return arc_example(case)
     marks = case.marks()
     view = _drawn if as_trees else _bracket_diff
     heading = f"Sentence {case.number}: {counted(case.wrong, 'wrong bracket')}"
@@ -117,12 +134,16 @@ def example(case: Case, as_trees: bool = False, with_edits: bool = True) -> list
     return [Text("\n", no_wrap=True).join(lines), *edits]
 
 
-def print_examples(cases: Sequence[Case], as_trees: bool, view: View) -> None:
+def print_examples(cases: Cases, as_trees: bool, view: View) -> None:
+    has_arcs = any(isinstance(case, ArcCase) for case in cases)
     if view.as_json:
         sys.stdout.write(formats.as_json({"examples": [case_record(case) for case in cases]}))
     elif view.as_csv:
         rows = [{"sentence": case.number, **row} for case in cases for row in error_records(case)]
-        sys.stdout.write(formats.as_csv(rows, ["sentence", "class", "brackets", "edit"]))
+        sys.stdout.write(
+            formats.as_csv(rows, ["sentence", "class", "word" if has_arcs else "brackets", "edit"])
+        )
     else:
         parts = [part for case in cases for part in example(case, as_trees)]
-        show(*parts, LEGEND if cases else "No sentence has such an error.")
+        legend = ARC_LEGEND if has_arcs else LEGEND
+        show(*parts, legend if cases else "No sentence has such an error.")

@@ -2,16 +2,21 @@
 
 import json
 import math
+from collections.abc import Sequence
 from typing import Any
 
+from workbench.formats.conll import conll_text
 from workbench.formats.writing import one_line
 from workbench.models.interface import Prediction
 from workbench.scoring.brackets.spans import spans
+from workbench.trees.dependencies import DependencyTree, Token
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import under_root
 
 
 def parse_record(sentence: Sentence, parse: Prediction, with_runners_up: bool) -> dict[str, Any]:
+    if isinstance(parse.tree, DependencyTree):
+        return _arcs_record(parse.tree.tokens) | {"failure": parse.failure}
     total = parse.sentence_log_probability
     record = {
         "words": list(sentence.words),
@@ -24,6 +29,16 @@ def parse_record(sentence: Sentence, parse: Prediction, with_runners_up: bool) -
         ranked = [] if parse.failure else [parse, *parse.runners_up]
         record["kbest"] = [_tree_record(each, parse) for each in ranked]
     return record
+
+
+def _arcs_record(tokens: Sequence[Token]) -> dict[str, Any]:
+    return {
+        "words": [token.word for token in tokens],
+        "upos": [token.universal_tag for token in tokens],
+        "xpos": [token.tag for token in tokens],
+        "heads": [token.head for token in tokens],
+        "relations": [token.relation for token in tokens],
+    }
 
 
 def _tree_record(parse: Prediction, best: Prediction) -> dict[str, Any]:
@@ -43,9 +58,11 @@ def _tree_record(parse: Prediction, best: Prediction) -> dict[str, Any]:
 
 
 def parse_text(sentence: Sentence, parse: Prediction, as_json: bool, as_list: bool) -> str:
-    """One line; or a k-best list, which ends with a blank one."""
+    """One line; or a k-best list or a CoNLL sentence, which end with a blank one."""
     if as_json:
         return json.dumps(parse_record(sentence, parse, as_list), ensure_ascii=False)
+    if isinstance(parse.tree, DependencyTree):
+        return conll_text(parse.tree).removesuffix("\n")
     if as_list:
         return "".join(one_line(each.tree) + "\n" for each in (parse, *parse.runners_up))
     return one_line(parse.tree)

@@ -3,7 +3,7 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,8 +12,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from workbench.reporting.scores import spread_scores
 from workbench.reporting.table import Record, Table
-from workbench.scoring.metrics import F1, TAGGING, Metric
+from workbench.scoring.metrics import Metric
 
 INK = "#1d4f91"
 BASELINE = "#8a8f98"
@@ -73,17 +74,19 @@ def intervals(results: Sequence[Record], metric: Metric) -> str:
     return figure.svg
 
 
-def f1_against(results: Sequence[Record], key: str, label: str) -> str:
+def score_against(results: Sequence[Record], metric: Metric, key: str, label: str) -> str:
     """Of the rows that have that figure."""
     with plot(5.4, max(2.6, 0.7 + 0.26 * len(results))) as figure:
         axes = figure.axes
         known = {number: row for number, row in enumerate(results, 1) if row.get(key)}
         values = [row[key] for row in known.values()]
-        axes.plot(values, [row["f1"] for row in known.values()], "o", color=INK)
+        axes.plot(values, [row[metric.key] for row in known.values()], "o", color=INK)
         for number, row in known.items():
-            axes.annotate(str(number), (row[key], row["f1"]), (5, -9), textcoords="offset points")
+            axes.annotate(
+                str(number), (row[key], row[metric.key]), (5, -9), textcoords="offset points"
+            )
         is_wide = max(values) > 30 * min(values)
-        axes.set(xlabel=label, ylabel="F1", xscale="log" if is_wide else "linear")
+        axes.set(xlabel=label, ylabel=metric.name, xscale="log" if is_wide else "linear")
         axes.xaxis.set_major_formatter("{x:,.0f}")
         axes.margins(0.08, 0.12)
         axes.grid(color="#eeeeee")
@@ -94,7 +97,7 @@ def spread(table: Table) -> str:
     with plot(5.4, max(2.0, 0.7 + 0.3 * len(table.records))) as figure:
         axes = figure.axes
         for row, record in enumerate(table.records):
-            scores = record.get(F1.key) or record[TAGGING.key]
+            scores = spread_scores(record)
             axes.plot(scores, [row] * len(scores), "o", color=INK, alpha=0.4)
             axes.plot(record["mean"], row, "|", color="black", markersize=16)
         axes.set_yticks(
@@ -149,8 +152,7 @@ def grid(table: Table) -> str:
     return figure.svg
 
 
-def classes(results: Sequence[Record], of_systems: Sequence[Sequence[Record]]) -> str:
-    costs = [{record["class"]: record["brackets"] for record in records} for records in of_systems]
+def classes(results: Sequence[Record], costs: Sequence[Mapping[str, int]]) -> str:
     names = list(dict.fromkeys(name for cost in costs for name in cost))
     values = np.array([[cost.get(name, 0) for name in names] for cost in costs])
     with plot(11.2, 0.7 + 0.3 * len(results)) as figure:

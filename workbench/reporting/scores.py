@@ -8,8 +8,9 @@ from workbench.problems import counted, listed
 from workbench.reporting.dependencies import ATTACHMENT_COLUMNS
 from workbench.reporting.table import Column, Record, Table
 from workbench.scoring.brackets.parseval import Score, Scorer
-from workbench.scoring.comparison import Comparison
-from workbench.scoring.metrics import F1, TAGGING, Metric
+from workbench.scoring.comparison import ArcComparison, BracketComparison, Comparison
+from workbench.scoring.metrics import LAS, TAGGING, UAS, Metric
+from workbench.scoring.selection import Selection
 from workbench.scoring.significance import SAMPLES
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 _ATTACHMENT = {"uas": "UAS", "las": "LAS", "label_accuracy": "dependency label accuracy"}
 
 
-def scored_sentences(scorer: Scorer) -> str:
+def scored_sentences(scorer: Selection) -> str:
     if not scorer.max_length:
         return counted(len(scorer.chosen), "sentence")
     total = scorer.corpus.run.total if scorer.corpus.run else len(scorer.corpus)
@@ -61,59 +62,101 @@ def score_tables(score: Score, scorer: Scorer) -> list[Table]:
     return tables
 
 
-def comparison_table(
-    comparison: Comparison, title: str, first_header: str = "system", notes: Sequence[str] = ()
-) -> Table:
-    results = comparison.results
-    main = comparison.metrics[0]
-    low, high = f"{main.key}_low", f"{main.key}_high"
-    delta = "Δtags" if main is TAGGING else "ΔF1"
+def tag_columns(result: Record) -> list[Column]:
+    """Those that the gold dependency trees have."""
+    return [Column(key, key.upper(), ".1f") for key in ("upos", "xpos") if result[key] is not None]
+
+
+def _with_statistics(results: Sequence[Record], metric: Metric, prefix: str = "") -> list[Column]:
+    """A score's interval, and with several rows its difference and p-value."""
+    low, high = f"{metric.key}_low", f"{metric.key}_high"
 
     def difference(record: Record) -> str:
-        return "" if record is results[0] else f"{record['difference']:+.1f}"
+        return "" if record is results[0] else f"{record[f'{prefix}difference']:+.1f}"
 
     def p_value(record: Record) -> str:
-        p = record["p_holm"]
+        p = record[f"{prefix}p_holm"]
         shown = "<.001" if p < 0.001 else "1" if p == 1 else f"{p:.3f}".lstrip("0")
         return "" if record is results[0] else shown
 
+    interval = Column(low, "95% CI", lambda record: f"{record[low]:.1f}–{record[high]:.1f}")
+    if len(results) == 1:
+        return [interval]
+    of_difference = Column(f"{prefix}difference", _delta(metric), difference)
+    return [interval, of_difference, Column(f"{prefix}p_holm", "p", p_value)]
+
+
+def _delta(metric: Metric) -> str:
+    return "Δtags" if metric is TAGGING else f"Δ{metric.name}"
+
+
+def _bracket_columns(comparison: BracketComparison) -> list[Column]:
+    main = comparison.metrics[0]
     columns = [
-        Column("name", first_header),
         Column("symbols", "syms", "d"),
         Column("rules", "rules", "d"),
         Column("precision", "P", ".1f"),
         Column("recall", "R", ".1f"),
         Column("f1", "F1", ".1f"),
-        Column(low, "95% CI", lambda record: f"{record[low]:.1f}–{record[high]:.1f}"),
-        Column("difference", delta, difference),
-        Column("p_holm", "p", p_value),
+        *_with_statistics(comparison.results, main),
         Column("exact", "exact", ".1f"),
         Column("tagging", "tags", ".2f"),
         *ATTACHMENT_COLUMNS,
         Column("failed", "fail", "d"),
         Column("sentences_per_second", "sent/s", ".0f"),
     ]
+    idle: tuple[str, ...]
+    if main is TAGGING:
+        idle = ("symbols", "rules", "precision", "recall", "f1", "exact")
+        columns.sort(key=lambda column: column.key != "tagging")
+    else:
+        idle = ("tagging",) if TAGGING not in comparison.metrics else ("exact",)
+    if "uas" in comparison.results[0]:  # to keep within 80 columns; CSV and JSON have these still
+        idle += ("precision", "recall", "exact")
+    return [column for column in columns if column.key not in idle]
+
+
+def _arc_columns(results: Sequence[Record]) -> list[Column]:
+    has_f1 = any(result.get("f1") is not None for result in results)
+    return [
+        *([Column("f1", "F1", ".1f")] if has_f1 else []),
+        *ATTACHMENT_COLUMNS[:2],
+        *_with_statistics(results, LAS),
+        *tag_columns(results[0])[:1],
+        Column("failed", "fail", "d"),
+        Column("words_per_second", "words/s", ",.0f"),
+    ]
+
+
+def comparison_tables(
+    comparison: Comparison, title: str, first_header: str = "system", notes: Sequence[str] = ()
+) -> dict[str, Table]:
+    results = comparison.results
+    main = comparison.metrics[0]
+    name = Column("name", first_header)
     method = f"CI: bootstrap over sentences ({SAMPLES:,} samples, seed {comparison.seed})."
     if len(results) > 1:
-        method += f" {delta} and p: against the first row, by a paired randomization test"
+        method += f" {_delta(main)} and p: against the first row, by a paired randomization test"
         method += (
             f", Holm-adjusted for {len(results) - 1} comparisons." if len(results) > 2 else "."
         )
-    idle: tuple[str, ...] = () if len(results) > 1 else ("difference", "p_holm")
-    if main is TAGGING:
-        idle += ("symbols", "rules", "precision", "recall", "f1", "exact")
-        columns.sort(key=lambda column: column.key not in ("name", "tagging"))
-    else:
-        idle += ("tagging",) if TAGGING not in comparison.metrics else ("exact",)
-    if "uas" in results[0]:  # to keep within 80 columns; CSV and JSON have these still
-        idle += ("precision", "recall", "exact")
-    return Table(
+    has_arcs = isinstance(comparison, ArcComparison)
+    columns = (
+        _arc_columns(results)
+        if isinstance(comparison, ArcComparison)
+        else _bracket_columns(comparison)
+    )
+    table = Table(
         title,
-        [column for column in columns if column.key in results[0] and column.key not in idle],
+        [name, *(column for column in columns if column.key in results[0])],
         results,
         [*notes, method, *_merge_notes(comparison), f"Signature: {comparison.signature}"],
         (comparison.best, main.key),
     )
+    if not has_arcs:
+        return {"results": table}
+    of_heads = [name, ATTACHMENT_COLUMNS[0], *_with_statistics(results, UAS, "uas_")]
+    return {"results": table, "heads": Table("Heads alone", of_heads, results)}
 
 
 def _merge_notes(comparison: Comparison) -> list[str]:
@@ -128,16 +171,21 @@ def _merge_notes(comparison: Comparison) -> list[str]:
     ]
 
 
-def ablation_table(ablation: "Ablation") -> Table:
+def _main_tables(ablation: "Ablation") -> dict[str, Table]:
     parts = ablation.parts
     training = ablation.training
     how = "Cross-validated" if parts.folds else "Trained"
     source = "gold tags" if ablation.experiment.gold_tags else "words"
     title = f"{parts.test.name}: {scored_sentences(ablation.comparison.scorer)}, from {source}"
+    unit = "words" if isinstance(ablation.comparison, ArcComparison) else "sentences"
     notes = [
         f"{how} on {parts.train.name}: {counted(training.trees, 'tree')}, fingerprint "
-        f"{training.fingerprint}. Speed is in sentences a CPU second."
+        f"{training.fingerprint}. Speed is in {unit} a CPU second."
     ]
+    if ablation.experiment.ud:
+        notes.append(
+            "Scored as in CoNLL 2018: every word counts, and subtypes of relations do not."
+        )
     if ablation.seen_in_training:
         notes.append(f"Scored sentences that training has too: {ablation.seen_in_training:,}.")
     if parts.rule:
@@ -148,26 +196,26 @@ def ablation_table(ablation: "Ablation") -> Table:
             "A demonstration: the bundled sample is tiny and model-labelled, so these scores say "
             "nothing about accuracy. For real ones, name a treebank: workbench ablate TREEBANK",
         )
-    return comparison_table(ablation.comparison, title, "variant", notes)
+    return comparison_tables(ablation.comparison, title, "variant", notes)
 
 
 def ablation_tables(ablation: "Ablation") -> dict[str, Table]:
     results = ablation.comparison.results
-    tables = {"results": ablation_table(ablation)}
+    tables = _main_tables(ablation)
     if grid := ablation.experiment.grid:
         tables["grid"] = grid_table(results, expand_grid(grid), ablation.comparison.metrics[0])
     main, *others = ablation.comparison.metrics
-    measure = "Tagging" if main is TAGGING else "F1 or tagging" if TAGGING in others else "F1"
+    measure = "Tagging" if main is TAGGING else "F1 or tagging" if TAGGING in others else main.name
     spread = [
         Column("name", "variant"),
         *(Column(key, key, ".2f") for key in ("mean", "sd", "min", "max")),
     ]
     for key, note in (("folds", "pools the folds"), ("seeds", "has the first seed")):
         if rows := [{"name": result["name"], **result[key]} for result in results if key in result]:
-            count = len(rows[0].get(F1.key) or rows[0][TAGGING.key])
+            count = len(spread_scores(rows[0]))
             title = f"{measure} over {count} {key}"
             tables[key] = Table(title, spread, rows, [f"The main table {note}."])
-    variants = [by_fold[0].variant for by_fold in ablation.trainings]
+    variants = ablation.variants
     if learned := [row for row, each in zip(results, variants, strict=True) if each.is_iterative]:
         tables["training"] = _training_table(learned)
     if curves := [result for result in results if "learning_curve" in result]:
@@ -184,17 +232,25 @@ def ablation_tables(ablation: "Ablation") -> dict[str, Table]:
     return tables
 
 
+def spread_scores(record: Record) -> list[float]:
+    """Of each fold or seed. They are under their metric's key."""
+    return next(value for value in record.values() if isinstance(value, list))
+
+
 def _training_table(results: Sequence[Record]) -> Table:
     headers = {
         "epochs": "epochs",
         "held_out_tagging": "held-out tags",
         "held_out_f1": "held-out F1",
+        "held_out_uas": "held-out UAS",
+        "held_out_las": "held-out LAS",
         "held_out_oracle_f1": "oracle F1",
     }
     keys = [key for key in headers if any(key in result for result in results)]
     columns = [Column("name", "variant"), Column("training_seconds", "CPU seconds", ",.0f")]
     columns += [Column(key, headers[key], ".0f" if key == "epochs" else ".1f") for key in keys]
-    notes = ["Held-out scores and the oracle are from the training trees."] if keys[1:] else []
+    which = "Held-out scores and the oracle" if "held_out_oracle_f1" in keys else "Held-out scores"
+    notes = [f"{which} are from the training trees."] if keys[1:] else []
     return Table("Training time", columns, [dict.fromkeys(keys) | dict(r) for r in results], notes)
 
 

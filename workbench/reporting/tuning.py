@@ -8,7 +8,7 @@ from workbench.experiments.mining import Candidate
 from workbench.experiments.tuning import Tuner
 from workbench.problems import counted
 from workbench.reporting.report import Report
-from workbench.reporting.scores import ablation_table
+from workbench.reporting.scores import ablation_tables
 from workbench.reporting.table import Column, Record, Table
 
 SUGGESTION_TABLES = ("suggestions",)
@@ -61,7 +61,9 @@ def suggestions_report(candidates: Sequence[Candidate]) -> Report:
 
 
 def tuning_report(tuner: Tuner, ablation: Ablation, folder: Path) -> Report:
-    tables = dict(zip(TUNING_TABLES, (steps_table(tuner), ablation_table(ablation)), strict=True))
+    tables = dict(
+        zip(TUNING_TABLES, (steps_table(tuner), ablation_tables(ablation)["results"]), strict=True)
+    )
     facts = {
         "variant": tuner.tuned.variant.name,
         "splits": str(folder / "splits.toml"),

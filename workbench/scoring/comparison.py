@@ -3,28 +3,91 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from workbench.scoring.brackets.parseval import Merges, Score, Scorer, combined_merges
-from workbench.scoring.errors.changes import Changes
+from workbench.scoring.dependencies.diagnosis import ArcDiagnosis, wrong_only_in
+from workbench.scoring.dependencies.scorer import ArcScore, ArcScorer
+from workbench.scoring.errors.changes import Changes, brackets_wrong_only_in
 from workbench.scoring.errors.diagnosis import Diagnosis, diagnose
 from workbench.scoring.metrics import TAGGING, Metric
+from workbench.scoring.selection import Selection
 from workbench.scoring.significance import SAMPLES, holm, intervals, p_values
+
+AnyScore = TypeVar("AnyScore", bound=Score | ArcScore)
+AnyScorer = TypeVar("AnyScorer", bound=Selection)
 
 
 @dataclass(frozen=True)
-class System:
+class System(Generic[AnyScore]):
     name: str
-    score: Score
+    score: AnyScore
     details: Mapping[str, Any] = field(default_factory=dict)  # sizes and speed, where known
 
 
 @dataclass(frozen=True)
-class Comparison:
-    scorer: Scorer
-    systems: Sequence[System]
+class _Comparison(Generic[AnyScorer, AnyScore]):
+    scorer: AnyScorer
+    systems: Sequence[System[AnyScore]]
     seed: int = 0
 
+    @property
+    def signature(self) -> str:
+        raise NotImplementedError
+
+    @property
+    def metrics(self) -> Sequence[Metric]:
+        """The main one first."""
+        raise NotImplementedError
+
+    @property
+    def pairs(self) -> list[tuple[AnyScore, AnyScore]]:
+        """The baseline and each system."""
+        return [(self.systems[0].score, system.score) for system in self.systems]
+
+    @cached_property
+    def results(self) -> list[dict[str, Any]]:
+        """One record a system, as in the JSON output."""
+        records = [{"name": system.name, **system.score.summary} for system in self.systems]
+        for metric in self.metrics:
+            self._add_statistics(records, metric)
+        for record, system in zip(records, self.systems, strict=True):
+            record.update(system.details)
+        return records
+
+    def _prefixes(self, metric: Metric) -> list[str]:
+        """Of the keys for its difference and p-values."""
+        return [""] if metric is self.metrics[0] else [f"{metric.key}_"]
+
+    def _add_statistics(self, records: list[dict[str, Any]], metric: Metric) -> None:
+        key = metric.key
+        pairs = self.pairs
+        bounds = intervals(metric, [system.score.rows for system in self.systems], self.seed)
+        p = p_values(metric, [(base.rows, score.rows) for base, score in pairs], self.seed)
+        adjusted = [1.0, *holm(p[1:])]
+        for row, record in enumerate(records):
+            baseline, score = pairs[row]
+            record[f"{key}_low"], record[f"{key}_high"] = bounds[row]
+            for prefix in self._prefixes(metric):
+                record[f"{prefix}difference"] = score.summary[key] - baseline.summary[key]
+                record[f"{prefix}p_value"] = p[row]
+                record[f"{prefix}p_holm"] = adjusted[row]
+
+    @property
+    def best(self) -> int:
+        return max(range(len(self.systems)), key=lambda row: self.results[row]["difference"])
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "signature": self.signature,
+            "max_length": self.scorer.max_length,
+            "seed": self.seed,
+            "samples": SAMPLES,
+            "results": self.results,
+        }
+
+
+class BracketComparison(_Comparison[Scorer, Score]):
     @property
     def signature(self) -> str:
         """With every system's merges. Each system's own signature has only its own."""
@@ -51,35 +114,11 @@ class Comparison:
 
     @cached_property
     def metrics(self) -> list[Metric]:
-        """The main one first. A system that gives no phrases is a tagger."""
+        """A system that gives no phrases is a tagger."""
         are_taggers = [system.score.gives_only_tags for system in self.systems]
         if all(are_taggers):
             return [TAGGING, *self.scorer.metrics]
         return [*self.scorer.metrics, TAGGING] if any(are_taggers) else self.scorer.metrics
-
-    @cached_property
-    def results(self) -> list[dict[str, Any]]:
-        """One record a system, as in the JSON output."""
-        main, *others = self.metrics
-        records = [{"name": system.name, **system.score.summary} for system in self.systems]
-        self._add_statistics(records, main, prefix="")
-        for metric in others:
-            self._add_statistics(records, metric, prefix=f"{metric.key}_")
-        for record, system in zip(records, self.systems, strict=True):
-            record.update(system.details)
-        return records
-
-    def _add_statistics(self, records: list[dict[str, Any]], metric: Metric, prefix: str) -> None:
-        key = metric.key
-        bounds = intervals(metric, [system.score.rows for system in self.systems], self.seed)
-        p = p_values(metric, [(base.rows, score.rows) for base, score in self.pairs], self.seed)
-        adjusted = [1.0, *holm(p[1:])]
-        for row, record in enumerate(records):
-            baseline, score = self.pairs[row]
-            record[f"{key}_low"], record[f"{key}_high"] = bounds[row]
-            record[f"{prefix}difference"] = score.summary[key] - baseline.summary[key]
-            record[f"{prefix}p_value"] = p[row]
-            record[f"{prefix}p_holm"] = adjusted[row]
 
     @cached_property
     def diagnoses(self) -> list[Diagnosis]:
@@ -88,22 +127,35 @@ class Comparison:
     def changes(self) -> list[Changes]:
         """Of each system after the baseline."""
         changes = []
-        for diagnosis, pair in zip(self.diagnoses[1:], self.pairs[1:], strict=True):
-            if diagnosis.score.merges == self.diagnoses[0].score.merges:
-                changes.append(Changes(self.diagnoses[0], diagnosis))
-            else:
-                changes.append(Changes(*diagnose(pair)))
+        for system, pair in zip(self.diagnoses[1:], self.pairs[1:], strict=True):
+            baseline = self.diagnoses[0]
+            if system.score.merges != baseline.score.merges:
+                baseline, system = diagnose(pair)
+            changes.append(Changes(baseline.cases, system.cases, brackets_wrong_only_in))
         return changes
 
-    @property
-    def best(self) -> int:
-        return max(range(len(self.systems)), key=lambda row: self.results[row]["difference"])
 
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "signature": self.signature,
-            "max_length": self.scorer.max_length,
-            "seed": self.seed,
-            "samples": SAMPLES,
-            "results": self.results,
-        }
+class ArcComparison(_Comparison[ArcScorer, ArcScore]):
+    @property
+    def signature(self) -> str:
+        return self.scorer.signature
+
+    @property
+    def metrics(self) -> Sequence[Metric]:
+        return self.scorer.metrics
+
+    def _prefixes(self, metric: Metric) -> list[str]:
+        """LAS keeps the keys that it has beside F1."""
+        return list(dict.fromkeys([*super()._prefixes(metric), f"{metric.key}_"]))
+
+    @cached_property
+    def diagnoses(self) -> list[ArcDiagnosis]:
+        return [ArcDiagnosis(system.score) for system in self.systems]
+
+    def changes(self) -> list[Changes]:
+        """Of each system after the baseline."""
+        baseline, *others = self.diagnoses
+        return [Changes(baseline.cases, each.cases, wrong_only_in) for each in others]
+
+
+Comparison = BracketComparison | ArcComparison

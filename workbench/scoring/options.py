@@ -18,6 +18,10 @@ class ScoreOptions(ReadOptions):
         "TAGS",
     )
     dependencies: bool = option(False, "Also score the dependencies that head rules imply.")
+    ud: bool = option(
+        False, "Score CoNLL-U as CoNLL 2018 did: every word, and no subtypes of relations."
+    )
+    no_ud: bool = option(False, "Do not, where that is the default: in ablate, and for its runs.")
     heads: str = option("", HEADS_HELP, "FILE")
 
     @property

@@ -42,8 +42,9 @@ def aligned(gold: Corpus, test: Corpus, chosen: list[int]) -> Corpus:
                 raise WorkbenchError(difference)
             return paired if indices is chosen else paired.subset(chosen)
     difference = _first_difference(gold, test) or _first_surplus(gold, test)
+    noun = "sentence" if gold.has_arcs else "tree"
     raise WorkbenchError(
-        f"{gold.name} has {counted(len(gold), 'tree')} and {test.name} has {given:,}; " + difference
+        f"{gold.name} has {counted(len(gold), noun)} and {test.name} has {given:,}; " + difference
     )
 
 

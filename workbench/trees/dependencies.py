@@ -1,13 +1,20 @@
-"""The dependencies that head rules imply, and what can be wrong with a dependency structure."""
+"""Dependency trees: those that head rules imply, and what can be wrong with any."""
 
+import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from workbench.problems import listed, notice
+from workbench.trees.clean import clean
 from workbench.trees.heads import HeadRules
-from workbench.trees.tree import NO_PARSE, ROOT, Tree
+from workbench.trees.tree import NO_PARSE, ROOT, Tree, plain_label, under_root
 
 ROOT_RELATION = "root"
+ANY_RELATION = "dep"
+BLANK = "_"  # in a column without a value
+
+_FAILURE = "# no_parse = "
 
 
 class Token(NamedTuple):
@@ -20,6 +27,82 @@ class Token(NamedTuple):
     features: str = "_"
     enhanced: str = "_"  # further heads and relations
     misc: str = "_"
+
+
+class OtherLine(NamedTuple):
+    """A comment, a multiword token or an empty node. None has a place in the tree."""
+
+    words_before: int
+    text: str
+
+
+class DependencyTree(Tree):
+    """Words with their heads. To whatever wants only words and tags, it is a flat tree."""
+
+    __slots__ = ("other_lines", "tokens")
+
+    def __init__(self, tokens: Sequence[Token], other_lines: Sequence[OtherLine] = ()) -> None:
+        super().__init__(ROOT, [_leaf(token.word, shown_tag(token)) for token in tokens])
+        self.tokens = tokens
+        self.other_lines = other_lines
+
+    def leaves(self) -> list[Tree]:
+        return list(self.children)
+
+    def has_words(self) -> bool:
+        return bool(self.tokens)
+
+    @property
+    def is_fallback(self) -> bool:
+        return any(line.text.startswith(_FAILURE) for line in self.other_lines)
+
+    def with_parse(self, parse: "DependencyTree") -> "DependencyTree":
+        """With a parser's heads, relations and tags, and all else as it is."""
+        has_tags = any(token.tag != BLANK for token in parse.tokens)
+        has_universal_tags = any(token.universal_tag != BLANK for token in parse.tokens)
+        tokens = [
+            old._replace(
+                head=new.head,
+                relation=new.relation,
+                tag=new.tag if has_tags else old.tag,
+                universal_tag=new.universal_tag if has_universal_tags else old.universal_tag,
+            )
+            for old, new in zip(self.tokens, parse.tokens, strict=True)
+        ]
+        kept = [line for line in self.other_lines if not line.text.startswith(_FAILURE)]
+        comments = sum(not line.words_before and line.text.startswith("#") for line in kept)
+        return DependencyTree(tokens, [*kept[:comments], *parse.other_lines, *kept[comments:]])
+
+
+def shown_tag(token: Token) -> str:
+    return token.universal_tag if token.tag == BLANK else token.tag
+
+
+@lru_cache(maxsize=1 << 16)
+def _leaf(word: str, tag: str) -> Tree:
+    """With the word spelled as bracketed trees must spell it."""
+    spelled = re.sub(r"[ \t\f\v]", "_", word).replace("(", "-LRB-").replace(")", "-RRB-")
+    return Tree(plain_label(tag), (), spelled or BLANK)
+
+
+def fallback_tree(
+    words: Sequence[str], tags: Sequence[str], universal_tags: Sequence[str], reason: str
+) -> DependencyTree:
+    """Every word depends on the first, and a comment says why."""
+    tokens = [
+        Token(word, tag, 1, ANY_RELATION, universal_tag)
+        for word, tag, universal_tag in zip(words, tags, universal_tags, strict=True)
+    ]
+    if tokens:
+        tokens[0] = tokens[0]._replace(head=0, relation=ROOT_RELATION)
+    return DependencyTree(tokens, [OtherLine(0, _FAILURE + reason)])
+
+
+def tokens_of(tree: Tree, rules: HeadRules) -> Sequence[Token]:
+    """A dependency tree's own, or those that a bracketed tree implies."""
+    if isinstance(tree, DependencyTree):
+        return tree.tokens
+    return implied_dependencies(clean(under_root(tree)), rules)
 
 
 def implied_dependencies(tree: Tree, rules: HeadRules) -> list[Token]:
@@ -68,10 +151,19 @@ def report_uncovered_labels(labels: set[str], rules: HeadRules) -> None:
 def structure_faults(tokens: Sequence[Token]) -> list[str]:
     """Why the heads do not make a tree; nothing if they do."""
     roots = sum(token.head == 0 for token in tokens)
-    faults = [] if roots == 1 else [f"{roots} roots" if roots else "no root"]
+    of_roots = [] if roots == 1 else [f"{roots} roots" if roots else "no root"]
+    return [*of_roots, *_head_faults(tokens)]
+
+
+def has_sound_heads(tokens: Sequence[Token]) -> bool:
+    """Whether every word leads up to a root. CoNLL-X allows several of those."""
+    return not _head_faults(tokens)
+
+
+def _head_faults(tokens: Sequence[Token]) -> list[str]:
     outside = [n for n, token in enumerate(tokens, 1) if not 0 <= token.head <= len(tokens)]
     if outside:
-        return [*faults, f"word {outside[0]} has no head in the sentence"]
+        return [f"word {outside[0]} has no head in the sentence"]
     first_walk = [0] * (len(tokens) + 1)
     for start in range(1, len(tokens) + 1):
         word = start
@@ -79,8 +171,8 @@ def structure_faults(tokens: Sequence[Token]) -> list[str]:
             first_walk[word] = start
             word = tokens[word - 1].head
         if word and first_walk[word] == start:
-            return [*faults, f"word {word} is in a cycle"]
-    return faults
+            return [f"word {word} is in a cycle"]
+    return []
 
 
 def non_projective(tokens: Sequence[Token]) -> list[int]:

@@ -3,15 +3,23 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from workbench.trees.dependencies import DependencyTree
 from workbench.trees.tree import Tree
 
 
 class Sentence(NamedTuple):
     words: Sequence[str]
     tags: Sequence[str] | None = None  # given tags, which the parse must use
+    universal_tags: Sequence[str] | None = None  # likewise, for a dependency parser
+    inflections: Sequence[str] | None = None  # never given: such a parser finds its own
 
     @classmethod
     def of_tree(cls, tree: Tree, with_tags: bool = False) -> "Sentence":
         leaves = tree.leaves()
-        tags = [leaf.label.category for leaf in leaves] if with_tags else None
-        return cls([leaf.word for leaf in leaves], tags)
+        words = [leaf.word for leaf in leaves]
+        if not with_tags:
+            return cls(words)
+        tags = [leaf.label.category for leaf in leaves]
+        if isinstance(tree, DependencyTree):
+            return cls(words, tags, [token.universal_tag for token in tree.tokens])
+        return cls(words, tags)

@@ -8,9 +8,9 @@ from torch import Tensor, nn
 
 from workbench.learning.action_scores import ByNetwork
 from workbench.learning.atoms import Atoms
+from workbench.learning.beam import Searcher, TransitionSystem
 from workbench.learning.networks.dropout import Dropout
 from workbench.learning.networks.encoder import Encoded, Encoder
-from workbench.learning.templates import Rows
 
 
 class ActionScorer(nn.Module):
@@ -27,6 +27,7 @@ class ActionScorer(nn.Module):
         """`facts` has each one's number of values."""
         super().__init__()
         names = [*atoms.places, *atoms.facts]
+        self._context_size = len(names)
         self._atoms = np.array([names.index(name) for name in (*facts, *places)])
         self._first_of_facts = np.cumsum([0, *facts.values()])[:-1]
         self._places = len(places)
@@ -46,10 +47,23 @@ class ActionScorer(nn.Module):
         of_facts = np.tile(self._first_of_facts, (sentences, 1))
         return inputs, np.hstack([of_facts, self.facts.num_embeddings + positions * blocks])
 
-    def loss(
-        self, encoded: Encoded, contexts: Sequence[Rows], paths: Sequence[Sequence[int]]
+    def _searcher(
+        self, system: TransitionSystem, scorer: ByNetwork | None, length: int, width: int
+    ) -> Searcher:
+        first = np.array([1, length + 1])
+        sizes = self.output.out_features, system.columns, self._context_size, system.steps_a_word
+        return Searcher(scorer, first, width, *sizes)
+
+    def loss_of_paths(
+        self, system: TransitionSystem, encoded: Encoded, paths: Sequence[Sequence[int]]
     ) -> Tensor:
         """Of the right action in each state of the right paths."""
+        contexts = [
+            system.contexts(
+                system.tables, self._searcher(system, None, length, 1), np.array(path, np.int32)
+            )
+            for path, length in zip(paths, encoded.lengths, strict=True)
+        ]
         inputs, first_rows = self._inputs(encoded)
         pairs = zip(contexts, first_rows, strict=True)
         rows = np.concatenate([each[:, self._atoms] + first for each, first in pairs])
@@ -59,13 +73,15 @@ class ActionScorer(nn.Module):
         logits = self.output(self.dropout(hidden)).float()
         return nn.functional.cross_entropy(logits, wanted, reduction="sum")
 
-    def for_search(self, encoded: Encoded) -> Iterator[ByNetwork]:
+    def searchers(
+        self, system: TransitionSystem, encoded: Encoded, width: int
+    ) -> Iterator[Searcher]:
         """For each sentence in turn."""
         inputs, first_rows = self._inputs(encoded)
         bias = self.output.bias.detach().cpu().numpy()
         output = self.output.weight.detach().T.contiguous().cpu().numpy()
         buffers = np.empty(self._size, np.float32), np.empty_like(bias)
         table = inputs.cpu().numpy()
-        return (
-            ByNetwork(self._atoms, first, table, output, bias, *buffers) for first in first_rows
-        )
+        for first, length in zip(first_rows, encoded.lengths, strict=True):
+            scorer = ByNetwork(self._atoms, first, table, output, bias, *buffers)
+            yield self._searcher(system, scorer, length, width)

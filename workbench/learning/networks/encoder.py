@@ -105,7 +105,7 @@ class Encoder(nn.Module):
         """[sentences, longest + 2, attributes]"""
         generator = self.noise.generator
         inputs = []
-        for words, tags in sentences:
+        for words, tags, *_ in sentences:
             is_shown = generator is None or generator.random() < _TAGGED_SHARE
             inputs.append(Sentence(words, tags if tags and is_shown else [""] * len(words)))
         values, first = self._table.encode(inputs)
@@ -119,7 +119,7 @@ class Encoder(nn.Module):
 
     def tagging_loss(self, encoded: Encoded, sentences: Sequence[Sentence]) -> Tensor:
         wanted = np.full(encoded.words.shape[:2], _IGNORED)
-        for row, (words, tags) in zip(wanted, sentences, strict=True):
+        for row, (words, tags, *_) in zip(wanted, sentences, strict=True):
             row[1 : 1 + len(words)] = [self._tag_numbers[tag] for tag in tags or ()]
         scores = self.tagger(encoded.words).flatten(0, 1).float()
         targets = torch.from_numpy(wanted).flatten().to(self.device)
@@ -130,7 +130,7 @@ class Encoder(nn.Module):
         best = self.tagger(encoded.words).argmax(-1).tolist()
         return [
             Sentence(words, tags or [self.tags[number] for number in row[1 : 1 + len(words)]])
-            for (words, tags), row in zip(sentences, best, strict=True)
+            for (words, tags, *_), row in zip(sentences, best, strict=True)
         ]
 
     def width(self, sentence: Sentence) -> int:

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from workbench.chart.compile import helper, kernel
 from workbench.chart.forests.forest import END, LEFT, NONE, PARENT, RIGHT, RULE, START, SYMBOL
 from workbench.chart.rules import Floats, Ints
-from workbench.learning.buckets import LENGTHS, length_bucket
+from workbench.learning.atoms import LENGTHS
+from workbench.learning.buckets import length_bucket
 from workbench.learning.learners import Gradient, add_gradient, ascend, update
 from workbench.learning.linear import FeatureSpace, Terms
 from workbench.learning.templates import Compiled, Context, Rows, fill_keys

@@ -1,17 +1,17 @@
 """The Python side of beam search, for any transition system."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from workbench.chart.rules import Ints
 from workbench.learning.action_scores import ByFeatures
-from workbench.learning.beam import IDLE, Actions, Paths, Searcher
+from workbench.learning.beam import IDLE, Searcher, TransitionSystem
 from workbench.learning.context import Context
 from workbench.learning.epochs import Lesson, train
 from workbench.learning.linear import Feature, FeatureSpace, LinearModel
-from workbench.learning.templates import Rows, keys_in
+from workbench.learning.templates import keys_in
 from workbench.learning.weights import Weights
 from workbench.learning.words import Tokens
 from workbench.models.featured.options import most_epochs
@@ -21,18 +21,6 @@ from workbench.trees.sentence import Sentence
 Path = list[int]  # of actions
 
 _LEAST_WEIGHT = 0.05  # of a perceptron whose updates are 1
-
-
-class TransitionSystem(NamedTuple):
-    tables: Any  # what its kernels take first
-    decode: Callable[[Any, Searcher, int], Paths]
-    learn: Callable[[Any, Searcher, Ints, Actions, Ints, bool, int], None]
-    contexts: Callable[[Any, Searcher, Actions], Rows]
-    columns: int  # of a state
-    steps_a_word: int
-
-    def bytes_needed(self, length: int, width: int) -> int:
-        return 4 * (self.columns + 1) * (width + 1) * (self.steps_a_word * length + 2)
 
 
 class Schedule(NamedTuple):

@@ -7,7 +7,8 @@ import torch
 from torch import Tensor, nn
 
 from workbench.chart.rules import Ints
-from workbench.learning.buckets import LENGTH_BUCKETS, LENGTHS
+from workbench.learning.atoms import LENGTHS
+from workbench.learning.buckets import LENGTH_BUCKETS
 from workbench.learning.networks.dropout import Dropout
 from workbench.learning.networks.encoder import Encoded, Encoder
 from workbench.models.batching import Results

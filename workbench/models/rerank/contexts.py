@@ -10,7 +10,8 @@ from workbench.chart.compile import kernel
 from workbench.chart.rules import Ints
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, strings
-from workbench.learning.buckets import LENGTH_BUCKETS, LENGTHS
+from workbench.learning.atoms import LENGTHS
+from workbench.learning.buckets import LENGTH_BUCKETS
 from workbench.learning.linear import Terms
 from workbench.learning.words import NO_WORD, UNKNOWN
 from workbench.models.rerank import atoms

@@ -6,8 +6,9 @@ from functools import cached_property
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, strings
 from workbench.formats.writing import one_line
+from workbench.learning.beam import TransitionSystem
 from workbench.models.capabilities import Records
-from workbench.models.featured.paths import Path, TransitionSystem
+from workbench.models.featured.paths import Path
 from workbench.models.interface import Prediction
 from workbench.models.shift_reduce import actions as moves
 from workbench.models.shift_reduce.actions import Action, built_tree, oracle

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from workbench.formats.archive import Archive
 from workbench.learning.atoms import built_in_groups
 from workbench.learning.context import Context
-from workbench.learning.networks.checks import check_before_training
+from workbench.learning.networks.checks import check_scorer
 from workbench.learning.networks.options import (
     BY_FEATURES,
     BY_NETWORK,
@@ -45,11 +45,6 @@ def load(settings: Settings, archive: Archive) -> Model:
     return _model_class(settings).load(settings, archive)
 
 
-def check(settings: Settings, device: str) -> None:
-    if settings.has(BY_NETWORK):
-        check_before_training(settings, device)
-
-
 KIND = Kind(
     "shift-reduce",
     "A parser that builds its tree by actions on a stack, with a beam.",
@@ -63,5 +58,5 @@ KIND = Kind(
     uses_heads=True,
     atoms=[ATOMS, tagging.ATOMS],
     atoms_need=BY_FEATURES,
-    check=check,
+    check=check_scorer,
 )

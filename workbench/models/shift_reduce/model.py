@@ -6,7 +6,7 @@ from functools import cached_property
 from workbench.chart.memory import ChartMemory
 from workbench.chart.rules import Ints
 from workbench.formats.archive import Archive
-from workbench.learning.buckets import LENGTHS
+from workbench.learning.atoms import LENGTHS
 from workbench.learning.context import Context
 from workbench.learning.linear import Feature, FeatureSpace, LinearModel, Terms
 from workbench.models.batching import Results, parse_in_batches

@@ -2,13 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 from torch import Tensor
 
 from workbench.formats.archive import Archive
-from workbench.learning.action_scores import ByNetwork
-from workbench.learning.beam import Searcher
-from workbench.learning.buckets import LENGTHS
+from workbench.learning.atoms import LENGTHS
 from workbench.learning.context import Context
 from workbench.learning.networks.actions import ActionScorer
 from workbench.learning.networks.encoder import Encoded, Encoder
@@ -42,35 +39,17 @@ class ActionNetwork(TreeNetwork):
         facts |= {"s0.length": len(LENGTHS), "s1.length": len(LENGTHS)}
         self.scorer = ActionScorer(encoder, ATOMS, _PLACES, facts, len(inventory.actions))
 
-    def _searcher(self, scorer: ByNetwork | None, length: int, width: int) -> Searcher:
-        system = self.inventory.system
-        return Searcher(
-            scorer,
-            np.array([1, length + 1]),
-            width,
-            len(self.inventory.actions),
-            system.columns,
-            len(ATOMS.places) + len(ATOMS.facts),
-            system.steps_a_word,
-        )
-
     def loss(self, encoded: Encoded, trees: Sequence[Tree]) -> Tensor:
-        system = self.inventory.system
         paths = [self.inventory.numbered(oracle(tree, self.inventory.heads)) for tree in trees]
-        contexts = [
-            system.contexts(
-                system.tables, self._searcher(None, length, 1), np.array(path, np.int32)
-            )
-            for path, length in zip(paths, encoded.lengths, strict=True)
-        ]
-        return self.scorer.loss(encoded, contexts, paths)
+        return self.scorer.loss_of_paths(self.inventory.system, encoded, paths)
 
     def decode(self, encoded: Encoded, tagged: Sequence[Sentence], search: Search) -> Results:
+        system = self.inventory.system
         most = self._width if search.kbest > 1 else 1
+        searchers = self.scorer.searchers(system, encoded, self._width)
         results: Results = []
-        for scorer, sentence in zip(self.scorer.for_search(encoded), tagged, strict=True):
-            searcher = self._searcher(scorer, len(sentence.words), self._width)
-            paths = decode_by_network(self.inventory.system.tables, searcher, most).of_sentence(0)
+        for searcher, sentence in zip(searchers, tagged, strict=True):
+            paths = decode_by_network(system.tables, searcher, most).of_sentence(0)
             results.append(self.inventory.prediction(paths, sentence, search.kbest))
         return results
 

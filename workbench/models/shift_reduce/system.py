@@ -20,11 +20,11 @@ from workbench.learning.beam import (
     Paths,
     Searcher,
     States,
+    TransitionSystem,
 )
 from workbench.learning.buckets import length_bucket
 from workbench.learning.templates import Context, Rows
 from workbench.learning.words import NO_WORD
-from workbench.models.featured.paths import TransitionSystem
 from workbench.models.shift_reduce.actions import FINISH, HEAD_LEFT, SHIFT, UNARY, Action
 from workbench.models.shift_reduce.atoms import ATOMS, EDGES, NODES, QUEUE
 

@@ -1,7 +1,9 @@
 """Tags for a parser to train on, which are wrong as often as those that it will be given."""
 
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
+from workbench.learning.atoms import Groups
 from workbench.learning.context import Context
 from workbench.models.featured.options import groups_for
 from workbench.models.featured.paths import Schedule
@@ -11,8 +13,9 @@ from workbench.models.training_data import TrainingData, jackknife
 from workbench.transforms.settings import Settings
 from workbench.trees.sentence import Sentence
 
+EPOCHS = 3
+
 _FOLDS = 5
-_EPOCHS = 3
 
 
 class Tagged(NamedTuple):
@@ -21,20 +24,31 @@ class Tagged(NamedTuple):
 
 
 def jackknifed_tags(settings: Settings, data: TrainingData, context: Context) -> Tagged:
-    """With the built-in features of tagging, and any of the user's that the variant has."""
-    groups = groups_for(settings, ATOMS, *(text for group in GROUPS for text in group.templates))
-    schedule = Schedule(WIDTH, True, _EPOCHS, settings["seed"])
-    sentences = data.sentences
+    key = tagging_key(settings)
+    return data.remembered("tags", key, lambda: jackknifed(settings, data.sentences, context))
 
-    def trained(examples: list[Sentence], number: int) -> Tagger:
+
+def tagging_key(settings: Settings) -> Hashable:
+    """Equal for variants that tag alike."""
+    return tuple(_groups(settings).items()), settings["seed"]
+
+
+def _groups(settings: Settings) -> Groups:
+    """The built-in features of tagging, and any of the user's that the variant has."""
+    return groups_for(settings, ATOMS, *(text for group in GROUPS for text in group.templates))
+
+
+def jackknifed(
+    settings: Settings, sentences: Sequence[Sentence], context: Context, epochs: int = EPOCHS
+) -> Tagged:
+    schedule = Schedule(WIDTH, True, epochs, settings["seed"])
+
+    def trained(examples: Sequence[Sentence], number: int) -> Tagger:
         stage = context.stage("tagging", number / (_FOLDS + 1), (number + 1) / (_FOLDS + 1))
-        return Tagger.train(examples, groups, schedule, stage, holds_out=False)
+        return Tagger.train(examples, _groups(settings), schedule, stage, holds_out=False)
 
-    def compute() -> Tagged:
-        tagged = []
-        for number, fold in enumerate(jackknife(len(sentences), _FOLDS)):
-            others = [*sentences[: fold.start], *sentences[fold.stop :]] or sentences
-            tagged += trained(others, number).tagged([Sentence(sentences[i].words) for i in fold])
-        return Tagged(trained(sentences, _FOLDS), tagged)
-
-    return data.remembered("tags", (tuple(groups.items()), schedule), compute)
+    tagged = []
+    for number, fold in enumerate(jackknife(len(sentences), _FOLDS)):
+        others = [*sentences[: fold.start], *sentences[fold.stop :]] or sentences
+        tagged += trained(others, number).tagged([Sentence(sentences[i].words) for i in fold])
+    return Tagged(trained(sentences, _FOLDS), tagged)

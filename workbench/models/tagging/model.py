@@ -71,8 +71,8 @@ class Tagger:
 
     def predict(self, sentences: Sequence[Sentence], search: Search) -> Iterator[Prediction]:
         for first in range(0, len(sentences), _BATCH):
-            for words, tags in self.tagged(sentences[first : first + _BATCH]):
-                pairs = zip(words, tags or (), strict=True)
+            for sentence in self.tagged(sentences[first : first + _BATCH]):
+                pairs = zip(sentence.words, sentence.tags or (), strict=True)
                 yield Prediction(Tree(ROOT, [Tree(plain_label(tag), (), w) for w, tag in pairs]))
 
     def likeliest_tags(self, words: Sequence[str]) -> list[str]:

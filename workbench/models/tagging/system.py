@@ -16,11 +16,11 @@ from workbench.learning.beam import (
     Paths,
     Searcher,
     States,
+    TransitionSystem,
     beam_search,
 )
 from workbench.learning.templates import Context, Rows
 from workbench.learning.words import NO_WORD
-from workbench.models.featured.paths import TransitionSystem
 
 _REACH = 2  # words on each side
 _PLACES = 2 * _REACH + 1

@@ -17,9 +17,15 @@ from workbench.trees.heads import HeadRules
 def scorer_for(gold: Corpus, outputs: Sequence[Corpus], options: ScoreOptions) -> Scorer:
     limit = length_limit(options.max_length, gold, outputs)
     run = run_behind(gold, outputs)
+    # Naming head rules to a command that only scores can only mean that they are to be used.
+    heads = scoring_heads(gold, run, options) if options.heads or options.dependencies else None
+    return Scorer(with_run_punctuation(gold, run), limit, heads=heads)
+
+
+def with_run_punctuation(gold: Corpus, run: RunConventions | None) -> Corpus:
     if run and not gold.punctuation_was_given:
-        gold = replace(gold, punctuation=run.punctuation, punctuation_is_settled=True)
-    return Scorer(gold, limit, heads=_scoring_heads(gold, run, options))
+        return replace(gold, punctuation=run.punctuation, punctuation_is_settled=True)
+    return gold
 
 
 def run_behind(gold: Corpus, outputs: Sequence[Corpus]) -> RunConventions | None:
@@ -28,15 +34,10 @@ def run_behind(gold: Corpus, outputs: Sequence[Corpus]) -> RunConventions | None
     return gold.run or next(runs, None)
 
 
-def _scoring_heads(
-    gold: Corpus, run: RunConventions | None, options: ScoreOptions
-) -> HeadRules | None:
-    """Naming head rules to a command that only scores can only mean that they are to be used."""
+def scoring_heads(gold: Corpus, run: RunConventions | None, options: ScoreOptions) -> HeadRules:
     if rules := read_head_rules(options.heads):
         report_unmatched_head_rules(rules, gold.trees)
         return rules
-    if not options.dependencies:
-        return None
     if run and run.head_rules:
         return HeadRules(run.head_rules)
     return head_rules_for(gold, None)

@@ -1,6 +1,5 @@
 """The standard score, as docs/scoring.md defines it: one row of counts a sentence."""
 
-import hashlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -27,11 +26,13 @@ from workbench.scoring.dependencies.attachment import (
     Pairs,
     attachment_scores,
     count_attachments,
+    fingerprint_of,
     paired,
 )
 from workbench.scoring.metrics import F1, LAS, UAS
-from workbench.scoring.pairing import aligned, within_length
+from workbench.scoring.pairing import aligned
 from workbench.scoring.percentages import percentage
+from workbench.scoring.selection import Selection
 from workbench.trees.clean import clean, renamed
 from workbench.trees.compact import selected
 from workbench.trees.dependencies import implied_dependencies, report_uncovered
@@ -186,7 +187,7 @@ class Score:
         )
 
 
-class Scorer:
+class Scorer(Selection):
     """Scores any number of systems against the gold sentences that are within a length."""
 
     def __init__(
@@ -196,22 +197,10 @@ class Scorer:
         only: Sequence[int] = (),
         heads: HeadRules | None = None,
     ) -> None:
-        """`only` has the indices of the trees to score, if not all those within the length.
-
-        With `heads`, the dependencies that they imply are scored too.
-        """
+        """With `heads`, the dependencies that they imply are scored too."""
+        super().__init__(with_punctuation(corpus), max_length, only)
         self.heads = heads
         self.metrics = [F1, UAS, LAS] if heads else [F1]
-        self.corpus = with_punctuation(corpus)
-        limits = [max_length, corpus.run.max_length if corpus.run else None]
-        self.max_length = min(filter(None, limits), default=None)
-        self.chosen = list(only) or within_length(corpus, max_length)
-        if not self.chosen:
-            limit = f" of up to {max_length} tokens; raise --max-length" if corpus.trees else ""
-            raise WorkbenchError(f"{corpus.name}: there is no sentence to score{limit}")
-        numbers = corpus.numbers
-        self.numbers = [numbers[index] for index in self.chosen]
-        self.trees = selected(corpus.trees, self.chosen)
         self._gold: dict[frozenset[tuple[str, str]], list[Analysis]] = {}
         if heads:
             report_uncovered(map(clean, self.trees), heads)
@@ -236,14 +225,8 @@ class Scorer:
         if merges:
             settings += "|merge:" + " ".join(f"{old}>{new}" for old, new in sorted(merges.items()))
         if self.heads:
-            settings += f"|heads:{hashlib.sha256(self.heads.text.encode()).hexdigest()[:8]}"
+            settings += f"|heads:{fingerprint_of(self.heads)}"
         return f"parseval|{settings}|gold:{self._fingerprint}|version:{__version__}"
-
-    def position(self, number: int) -> int:
-        """Where the sentence with this number is among those scored."""
-        if (index := self.corpus.index_of(number)) not in self.chosen:
-            raise WorkbenchError(f"sentence {number} is longer than --max-length {self.max_length}")
-        return self.chosen.index(index)
 
     def score_corpus(self, test: Corpus, counts_only: bool = False) -> Score:
         """Score a parser's output file, after checking that it has the gold sentences."""

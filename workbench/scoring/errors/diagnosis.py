@@ -152,10 +152,10 @@ class Diagnosis:
 
     def label_confusions(self) -> Records:
         """A missing and an extra bracket over the same words."""
-        return _confusions(pair for case in self.cases for pair in _confused_labels(case))
+        return confusions(pair for case in self.cases for pair in _confused_labels(case))
 
     def tag_confusions(self) -> Records:
-        return _confusions(
+        return confusions(
             (gold.label.category, test.label.category, gold.word)
             for case in self.cases
             for gold, test, kept in zip(
@@ -211,7 +211,7 @@ def _confused_labels(case: Case) -> Iterator[tuple[str, str, str]]:
             yield gold.label, test.label, case.text(gold.start, gold.end)
 
 
-def _confusions(found: Iterator[tuple[str, str, str]]) -> Records:
+def confusions(found: Iterator[tuple[str, str, str]]) -> Records:
     examples: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     for gold, test, words in found:
         examples[gold, test][words] += 1

@@ -1,0 +1,20 @@
+"""What the parser can look at: the top of its stack, and the front of its queue."""
+
+from workbench.learning.atoms import DEPENDENCY_ATTRIBUTES, Atoms
+
+STACK = ("s0", "s1", "s2")  # s0 is the top
+QUEUE = ("q0", "q1", "q2")
+# l is a word's outermost left dependent so far, and l2 the one before that.
+DEPENDENTS = tuple(top + side for top in STACK[:2] for side in ("l", "l2", "r", "r2"))
+NEIGHBOURS = ("s0-1", "s0+1", "s1-1", "s1+1")  # in the sentence
+
+COUNTS = ("0", "1", "2", "3", "4", "more")
+ORDERS = ("in-order", "swapped")
+VALENCIES = ("s0.lefts", "s0.rights", "s1.lefts", "s1.rights")
+
+ATOMS = Atoms(
+    "arc-standard",
+    places=(*STACK, *QUEUE, *DEPENDENTS, *NEIGHBOURS),
+    facts=(*(f"{place}.relation" for place in DEPENDENTS), *VALENCIES, "gap", "order"),
+    attributes=DEPENDENCY_ATTRIBUTES,
+)

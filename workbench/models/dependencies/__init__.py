@@ -1,0 +1,1 @@
+"""What the dependency parsers share: their training trees, relations and tags."""

@@ -1,0 +1,94 @@
+"""Relations as numbers, and trees as the parsers see them: with exactly one root."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.formats.archive import Archive
+from workbench.formats.archive_checks import require, strings
+from workbench.scoring.percentages import percentage
+from workbench.trees.dependencies import ANY_RELATION, BLANK, DependencyTree, Token
+from workbench.trees.sentence import Sentence
+
+# A further root is parsed as a dependent of the first, and its relation says to undo that.
+INNER, ROOT, FURTHER_ROOT = ROLES = ("inner", "root", "further root")
+
+
+class Relation(NamedTuple):
+    name: str
+    role: str
+
+    @property
+    def text(self) -> str:
+        return f"{self.name} ({FURTHER_ROOT})" if self.role == FURTHER_ROOT else self.name
+
+
+class Arcs(NamedTuple):
+    """For each word. Heads count from 1, and 0 is the root."""
+
+    heads: list[int]
+    labels: list[int]
+
+    @property
+    def by_word(self) -> list[tuple[int, int]]:
+        return list(zip(self.heads, self.labels, strict=True))
+
+
+def single_rooted(tokens: Sequence[Token]) -> tuple[list[int], list[Relation]]:
+    root = next(number for number, token in enumerate(tokens, 1) if token.head == 0)
+    heads = []
+    relations = []
+    for number, token in enumerate(tokens, 1):
+        role = INNER if token.head else ROOT if number == root else FURTHER_ROOT
+        heads.append(root if role == FURTHER_ROOT else token.head)
+        relations.append(Relation(token.relation, role))
+    return heads, relations
+
+
+class Relations:
+    def __init__(self, relations: Sequence[Relation]) -> None:
+        self.all = relations
+        self.is_of_root = np.array([relation.role == ROOT for relation in relations])
+        self._numbers = {relation: number for number, relation in enumerate(relations)}
+
+    @classmethod
+    def of(cls, trees: Iterable[DependencyTree]) -> "Relations":
+        seen = {relation for tree in trees for relation in single_rooted(tree.tokens)[1]}
+        if all(relation.role == ROOT for relation in seen):  # no sentence had two words
+            seen.add(Relation(ANY_RELATION, INNER))
+        return cls(sorted(seen))
+
+    def __len__(self) -> int:
+        return len(self.all)
+
+    def arcs(self, tree: DependencyTree) -> Arcs:
+        heads, relations = single_rooted(tree.tokens)
+        return Arcs(heads, [self._numbers[relation] for relation in relations])
+
+    def tree(self, arcs: Arcs, tagged: Sentence) -> DependencyTree:
+        blanks = [BLANK] * len(tagged.words)
+        columns = tagged.words, tagged.tags or blanks, tagged.universal_tags or blanks
+        tokens = []
+        for word, tag, universal_tag, head, label in zip(*columns, *arcs, strict=True):
+            name, role = self.all[label]
+            tokens.append(Token(word, tag, head if role == INNER else 0, name, universal_tag))
+        return DependencyTree(tokens)
+
+    def save(self, archive: Archive) -> None:
+        archive.values["relations"] = [list(relation) for relation in self.all]
+
+    @classmethod
+    def load(cls, archive: Archive) -> "Relations":
+        relations = [Relation(*strings(stored)) for stored in archive.values["relations"]]
+        require(all(name and role in ROLES for name, role in relations), "a relation is wrong")
+        require(len({role == ROOT for _, role in relations}) == 2, "too few relations")
+        return cls(relations)
+
+
+def share_right(pairs: Iterable[tuple[Sequence[object], Sequence[object]]]) -> float:
+    """In percent, of what some gold trees and their parses have for each word."""
+    matches = [
+        ours == theirs for gold, parse in pairs for ours, theirs in zip(gold, parse, strict=True)
+    ]
+    return percentage(sum(matches), len(matches))

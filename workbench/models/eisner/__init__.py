@@ -1,0 +1,1 @@
+"""The projective graph parser. All but its search is in graphs/."""

@@ -1,0 +1,82 @@
+"""Setting up a scorer of dependencies: by the options, the gold trees, and the run behind them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from workbench.corpora.corpus import Corpus
+from workbench.corpora.punctuation import with_punctuation
+from workbench.corpora.unmatched import report_absent
+from workbench.problems import UsageError, WorkbenchError, notice
+from workbench.scoring.brackets.conventions import run_behind, scoring_heads, with_run_punctuation
+from workbench.scoring.dependencies.scorer import ArcScorer, Convention
+from workbench.scoring.options import ScoreOptions
+from workbench.scoring.pairing import length_limit
+from workbench.trees.clean import clean
+from workbench.trees.dependencies import report_uncovered
+from workbench.trees.heads import HeadRules, default_head_rules
+
+_UNIVERSAL_TAGS = re.compile(
+    "ADJ|ADP|ADV|AUX|CCONJ|DET|INTJ|NOUN|NUM|PART|PRON|PROPN|PUNCT|SCONJ|SYM|VERB|X"
+)
+_IMPLIED_RELATION = re.compile("[^:a-z]+:.+:.+")  # as in S:VP:NP, where the colons mark no subtype
+
+
+def is_conll_u(corpus: Corpus) -> bool:
+    """By the name of its file or by its tags, and not if head rules made its relations."""
+    tokens = [token for tree in corpus.dependency_trees for token in tree.tokens]
+    implied = sum(bool(_IMPLIED_RELATION.fullmatch(token.relation)) for token in tokens)
+    if not tokens or 2 * implied > len(tokens):
+        return False
+    universal = sum(bool(_UNIVERSAL_TAGS.fullmatch(token.universal_tag)) for token in tokens)
+    return universal > 0.9 * len(tokens) or ".conllu" in corpus.places[0].file.lower()
+
+
+def refuse_ud(gold: Corpus, options: ScoreOptions) -> None:
+    if options.ud and not gold.has_arcs:
+        raise UsageError(f"--ud is for CoNLL files, and {gold.name} has bracketed trees")
+
+
+def arc_scorer(
+    gold: Corpus, limit: int | None, options: ScoreOptions, heads: HeadRules
+) -> ArcScorer:
+    refuse_ud(gold, options)
+    tags = options.punctuation_tags
+    if options.ud and (options.no_ud or tags):
+        raise UsageError(
+            "--ud counts every word, so it goes with neither --no-ud nor --punctuation"
+        )
+    if not gold.has_arcs:
+        gold = with_punctuation(gold)
+        report_uncovered(map(clean, gold.trees), heads)
+        return ArcScorer(gold, limit, Convention(False, gold.punctuation), heads)
+    if tags and not gold.run:
+        tokens = (token for tree in gold.dependency_trees for token in tree.tokens)
+        present = {tag for token in tokens for tag in (token.tag, token.universal_tag)}
+        report_absent("--punctuation", tags, present, "tag")
+    return ArcScorer(gold, limit, Convention(options.ud, tags), heads)
+
+
+def arc_scorer_for(gold: Corpus, outputs: Sequence[Corpus], options: ScoreOptions) -> ArcScorer:
+    """For files."""
+    for output in outputs:
+        if gold.has_arcs and output.trees and not (output.has_arcs or output.run):
+            raise WorkbenchError(
+                f"{output.places[0]}: these are bracketed trees, and {gold.name} has dependencies; "
+                "`workbench transform --to conllu` converts them"
+            )
+    run = run_behind(gold, outputs)
+    if gold.has_arcs and run and not (options.ud or options.no_ud) and options.punctuation is None:
+        tags = " ".join(run.punctuation) if run.has_punctuation_tags else None
+        options = replace(options, ud=run.ud, punctuation=tags)
+    elif not (options.ud or options.no_ud) and is_conll_u(gold):
+        notice(
+            "this is not the official figure of Universal Dependencies; --ud gives that, by "
+            "counting every word and ignoring subtypes of relations"
+        )
+    is_converted = not all(corpus.has_arcs for corpus in (gold, *outputs))
+    heads = scoring_heads(gold, run, options) if is_converted else default_head_rules()
+    if options.heads and not is_converted:
+        notice(f"{options.heads}: CoNLL files have their own heads, so these rules are not used")
+    limit = length_limit(options.max_length, gold, outputs)
+    return arc_scorer(with_run_punctuation(gold, run), limit, options, heads)
