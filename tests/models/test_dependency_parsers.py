@@ -129,7 +129,7 @@ def test_given_tags_stay_in_their_own_column(run, model):
 
 @pytest.mark.parametrize("form", ["tokens", "text"])
 def test_any_line_gives_valid_conllu_with_the_words_as_typed(run, model, file, form):
-    lines = ['wugus ( " zibt " ) daxum', "", "zibt", "wugus " * 501]
+    lines = ['wugus ( " zibt " ) -LRB- “ l’dax ” ``', "", "zibt", "wugus " * 501]
     result = run("parse", model, "--input", form, stdin="\n".join(lines) + "\n")
     assert [row[1] for row in rows(result.stdout)] == " ".join(lines).split()
     assert "# sent_id = 3\n" in result.stdout and "# no_parse = it has 501" in result.stdout
@@ -201,6 +201,15 @@ def test_a_treebank_may_lack_either_column_of_tags(run, file, lacking):
         assert row["las"] > 70
 
 
+def test_gold_tags_that_a_model_cannot_predict_are_not_taken_for_its_own(run, file, tmp_path):
+    train = file(edited(treebank(30), 4, lambda _: "_"), "train.conllu")
+    test = file(treebank(5), "test.conllu")
+    run("ablate", "--train", train, "--test", test, "--variant", "mst", "--out", tmp_path / "run")
+    assert report(run, "compare", tmp_path / "run")["results"][0]["xpos"] == 0
+    result = run("parse", tmp_path / "run/models/01-mst.model", test, "--input", "conllu")
+    assert result.stderr.count("predicts no XPOS") == 1 and "\t$(\t" in result.stdout
+
+
 def test_chart_shows_the_parsers_transitions_and_the_oracles(run, folder):
     model = folder / "models/01-arc-standard.model"
     steps = report(run, "chart", model, "wugus zibt")["steps"]
@@ -266,14 +275,16 @@ def test_plans_folds_seeds_and_curves(run, bank, tmp_path):
     assert "+ arc-between" in names and "plain" not in names
 
 
-def test_ud_is_the_default_until_something_else_is_asked_for(run, bank):
+def test_ud_is_the_default_until_something_else_is_asked_for(run, bank, tmp_path):
     def signature(*options):
         return report(run, "ablate", bank, "--variant", "mst,epochs=1", *options)["signature"]
 
     assert "|len:all|punct:scored|subtypes:ignored|" in signature()
     assert "|len:40|punct:scored|subtypes:ignored|" in signature("--max-length", 40)
     assert "|len:40|punct:left-out|gold" in signature("--no-ud")
-    assert "|punct:DET|gold" in signature("--punctuation", "DET")
+    assert "|punct:DET|gold" in signature("--punctuation", "DET", "--out", tmp_path)
+    again = report(run, "ablate", "--config", tmp_path / "experiment.toml", "--ud")
+    assert "|len:all|punct:scored|subtypes:ignored|" in again["signature"]
 
 
 def test_a_run_of_trees_can_replace_one_of_dependencies(run, folder, tmp_path):
@@ -297,6 +308,8 @@ def test_python_gets_dependency_graphs(bank):
     assert grammar.analyse(["wugus", "zibt"])["heads"] == [2, 0]
     result = workbench.evaluate([graph], [graph], ud=True)
     assert result.summary["las"] == 100 and result.sentences["arcs"].tolist() == [4]
+    summary = workbench.evaluate([graph, graph], [None, graph], ud=True).summary
+    assert (summary["las"], summary["failed"]) == (50, 1)
 
 
 def test_what_they_lack_is_refused_in_one_line(run, model, folder):

@@ -39,7 +39,7 @@ def test_what_it_cannot_do_is_refused_in_one_line(run, tmp_path, command):
     run("extract", "sample:dev", "--variant", "right-branching", "-o", model)
     command = [model if word == "MODEL" else word for word in command]
     (line,) = run(*command, stdin="a b", status=1).stderr.splitlines()
-    assert line.startswith("error: a right-branching model ")
+    assert line.startswith("error: the right-branching model ")
 
 
 def test_another_kinds_item_is_refused(run):

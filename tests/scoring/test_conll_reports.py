@@ -80,6 +80,7 @@ def test_examples_of_wrong_arcs(run, file):
     files = file(GOLD, "gold"), file(TEST, "test")
     shown = run("errors", *files, "--label", "obl").stdout
     assert "make 'd' (4) obl of 'b' (2), not nmod of 'c' (3)" in shown and shown.count("\n× ") == 3
+    assert "make 'd'" in run("errors", *files, "--ud", "--label", "obl:arg").stdout
     assert "No sentence" in run("errors", *files, "--ud", "--class", "wrong relation").stdout
     assert "1,both wrong,4," in run("errors", *files, "--sentence", 1, "--csv").stdout
     assert workbench.errors(*files, examples=1)["gold"][0][0] == {

@@ -21,14 +21,14 @@ from workbench.trees.heads import default_head_rules
 
 
 def drawing(source: str, options: DrawOptions, form: str, most_columns: int | None) -> str:
-    if options.arcs + options.show_heads + (options.variant is not None) > 1:
-        raise UsageError("choose one of --arcs, --show-heads and --variant")
-    variant = grammar_variant(options.variant, read_own_options(options.splits))
     corpus = read_path_or_trees(source, replace(options, takes_dependencies=True))
     numbers = _numbers(options.sentence, corpus.numbers)
     trees = [corpus.trees[corpus.index_of(number)] for number in numbers]
     if corpus.has_arcs:
         return render_arcs([tokens_of(tree, default_head_rules()) for tree in trees], form)
+    if options.arcs + options.show_heads + (options.variant is not None) > 1:
+        raise UsageError("choose one of --arcs, --show-heads and --variant")
+    variant = grammar_variant(options.variant, read_own_options(options.splits))
     heads = head_rules_for(corpus, read_head_rules(options.heads))
     if options.arcs or options.show_heads:
         report_unmatched_head_rules(heads, corpus.trees)

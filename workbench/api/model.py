@@ -40,7 +40,12 @@ def _sentence(tokens: Tokens) -> Sentence:
 
 def _for_nltk(prediction: Prediction, tokens: Any) -> Any:
     if isinstance(prediction.tree, DependencyTree):
-        return to_dependency_graph(as_parse_of(str(tokens), prediction.tree, 1))
+        words = (
+            [tokens]
+            if isinstance(tokens, str)
+            else [each if isinstance(each, str) else each[0] for each in tokens]
+        )
+        return to_dependency_graph(as_parse_of(" ".join(words), prediction.tree, 1))
     return to_nltk(prediction.tree)
 
 

@@ -55,6 +55,7 @@ def predictions_for(
     bursts = _sentences(file, in_dialect_of(trained, options))
     predictor = Predictor(trained, search_for(options, details))
     gives_arcs = trained.variant.kind.gives_arcs
+    reported: set[str] = set()
     for burst in bursts:
         if gives_arcs:
             burst = [_for_arcs(entry) for entry in burst if _has_words(entry)]
@@ -66,10 +67,19 @@ def predictions_for(
             if prediction.remark:
                 notice(f"{entry.place}: {prediction.remark}")
             if isinstance(prediction.tree, DependencyTree):
-                written = as_parse_of(entry.source, prediction.tree, entry.number)
-                prediction = prediction._replace(tree=written)
+                prediction = prediction._replace(tree=_written(entry, prediction.tree, reported))
             yield entry.sentence, prediction
             progress("parsing", done / len(burst))
+
+
+def _written(entry: Entry, parse: DependencyTree, reported: set[str]) -> DependencyTree:
+    if not isinstance(entry.source, DependencyTree):
+        return as_parse_of(entry.source, parse, entry.number)
+    copied = entry.source.tag_columns() - parse.tag_columns()
+    for column in sorted(copied - reported):
+        reported.add(column)
+        notice(f"{entry.place}: the model predicts no {column}, so the input's is kept as it is")
+    return entry.source.with_parse(parse, copied)
 
 
 def _has_words(entry: Entry) -> bool:
@@ -82,7 +92,7 @@ def _for_arcs(entry: Entry) -> Entry:
     """Dependency treebanks keep quotation marks as they are, and the tokenizer does not."""
     if not isinstance(entry.source, str):
         return entry
-    words = [escape_brackets(as_typed(word, entry.source)) for word in entry.sentence.words]
+    words = list(map(escape_brackets, as_typed(entry.sentence.words, entry.source)))
     return entry._replace(sentence=entry.sentence._replace(words=words))
 
 

@@ -19,7 +19,7 @@ from workbench.corpora.run_files import gold_name, read_results
 from workbench.corpora.unmatched import report_absent
 from workbench.experiments.finished_run import FinishedRun, RunRow
 from workbench.outputs import OutputFile
-from workbench.problems import UsageError
+from workbench.problems import UsageError, notice
 from workbench.reporting.arc_errors import arc_errors_report
 from workbench.reporting.dependencies import attachment_table
 from workbench.reporting.errors import compare_report, errors_report
@@ -159,18 +159,21 @@ def errors_of(gold: Trees, test: Trees | None, options: ErrorsOptions) -> Report
         )
     if options.sentence:
         return [diagnosis.cases[comparison.scorer.position(number)] for number in options.sentence]
-    if options.label:
-        _report_absent_label(options.label, diagnosis)
-    if options.examples or error_class or options.label:
-        return diagnosis.worst(error_class, options.label or None)[: options.examples or EXAMPLES]
+    label = options.label and _checked_label(options.label, diagnosis)
+    if options.examples or error_class or label:
+        return diagnosis.worst(error_class, label or None)[: options.examples or EXAMPLES]
     if isinstance(comparison, ArcComparison):
         return arc_errors_report(comparison.diagnoses[0])
     return errors_report(comparison.diagnoses[0], comparison.scorer)
 
 
-def _report_absent_label(label: str, diagnosis: Diagnosis | ArcDiagnosis) -> None:
+def _checked_label(label: str, diagnosis: Diagnosis | ArcDiagnosis) -> str:
     if isinstance(diagnosis, ArcDiagnosis):
+        if diagnosis.score.scorer.convention.ud and ":" in label:
+            label = label.partition(":")[0]
+            notice(f"--ud ignores subtypes, so these are errors of any {label}; --no-ud keeps them")
         tokens = (token for case in diagnosis.cases for token in (*case.gold, *case.test))
         report_absent("--label", [label], {token.relation for token in tokens}, "relation")
     else:
         report_absent("--label", [label], [each["label"] for each in diagnosis.labels()], "bracket")
+    return label

@@ -12,6 +12,7 @@ from workbench.corpora.loading import read_corpus
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.reader import read_string
 from workbench.formats.nltk_trees import graphs_as_text, is_dependency_graph, nltk_trees_as_text
+from workbench.formats.text import Place
 from workbench.problems import UsageError
 
 if TYPE_CHECKING:
@@ -40,8 +41,13 @@ def corpus_of(trees: Trees, name: str, options: ReadOptions, allow_empty: bool =
             f"{name}: expected a path or nltk.Tree objects, found {type(trees).__name__}"
         )
     several = [trees] if hasattr(trees, "label") else list(trees)
-    if several and is_dependency_graph(several[0]):
-        return read_string(graphs_as_text(several, name), name, options)
+    if any(map(is_dependency_graph, several)):
+        corpus = read_string(graphs_as_text(several, name), name, options)
+        failed = [index for index, graph in enumerate(several) if graph is None]
+        corpus.skipped = [
+            (index - earlier, Place(name, index + 1)) for earlier, index in enumerate(failed)
+        ]
+        return corpus.with_failures(len(several)) or corpus
     return read_string(nltk_trees_as_text(several, name, given_dialect(options)), name, options)
 
 

@@ -82,7 +82,7 @@ def grammar_variant(text: str | None, own: OwnOptions) -> Variant | None:
         return None
     variant = parse_variant(text, own)
     if not variant.makes_a_grammar:
-        raise UsageError(f"a {variant.kind.name} model does not annotate or binarize trees")
+        raise UsageError(f"the {variant.kind.name} model does not annotate or binarize trees")
     return variant
 
 

@@ -63,7 +63,11 @@ class Experiment(ScoreOptions):
         if changes.get("no_ud") or changes.get("punctuation"):
             changes = {"ud": False} | changes
         elif changes.get("ud"):
-            changes = {"no_ud": False, "punctuation": None} | changes
+            # A run's file has the default length written out, which is no choice of its user's.
+            is_chosen = self.length_was_given and (
+                self.ud or self.max_length != Experiment.max_length
+            )
+            changes = {"no_ud": False, "punctuation": None, "length_was_given": is_chosen} | changes
         return replace(self, **changes)
 
     def for_conll_u(self) -> "Experiment":

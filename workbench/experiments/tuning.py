@@ -64,7 +64,7 @@ class Tuner:
         if start.atoms:
             raise UsageError(f"tune needs quick trials, and {start.name} learns feature weights")
         if not start.makes_a_grammar:
-            raise UsageError(f"a {start.kind.name} model has no annotations to tune")
+            raise UsageError(f"the {start.kind.name} model has no annotations to tune")
         self._heads = head_rules_of(experiment, trees)
         self._nodes = Nodes(trees.trees, self._heads)
         self._english = english

@@ -124,5 +124,8 @@ def as_parse_of(source: Tree | str, parse: DependencyTree, number: int) -> Depen
         return source.with_parse(parse)
     tokens = parse.tokens
     if isinstance(source, str):
-        tokens = [token._replace(word=as_typed(token.word, source)) for token in tokens]
+        tokens = [
+            token._replace(word=word)
+            for token, word in zip(tokens, as_typed(parse.words(), source), strict=True)
+        ]
     return numbered_sentence(tokens, number).with_parse(parse)

@@ -110,9 +110,11 @@ def is_dependency_graph(tree: object) -> bool:
 
 
 def graphs_as_text(graphs: Iterable[Any], name: str) -> str:
-    """They go through the reader, as trees do."""
+    """They go through the reader, as trees do. None is left out."""
     texts = []
     for number, graph in enumerate(graphs, 1):
+        if graph is None:
+            continue
         if not is_dependency_graph(graph):
             found = type(graph).__name__
             raise WorkbenchError(f"{name}:{number}: expected a DependencyGraph, found {found}")

@@ -10,6 +10,15 @@ from workbench.formats.writing import escape_brackets
 from workbench.problems import WorkbenchError, excerpt
 from workbench.trees.sentence import Sentence
 
+# What a part of a word may have been typed as. Both sides are regular expressions.
+_SPELLINGS = {
+    re.escape("-LRB-"): r"(?:\(|-LRB-)",
+    re.escape("-RRB-"): r"(?:\)|-RRB-)",
+    **dict.fromkeys(["``", "''"], """(?:``|''|["“”])"""),
+    "'": "['’]",
+}
+_RESPELLED = re.compile("|".join(map(re.escape, _SPELLINGS)))
+
 
 def sentence_of(words: Sequence[str], tags: Sequence[str] | None = None) -> Sentence:
     """A sentence whose parse can be written and read back."""
@@ -52,8 +61,16 @@ def from_text(line: str) -> Sentence:
     return sentence_of(_tokenizer().tokenize(line))
 
 
-def as_typed(token: str, line: str) -> str:
-    """A word of the line, without the Penn Treebank's spelling of brackets and quotes."""
-    if token in line:
-        return token
-    return '"' if token in ("``", "''") else token.replace("-LRB-", "(").replace("-RRB-", ")")
+def as_typed(words: Sequence[str], line: str) -> list[str]:
+    """The line's words, without the changes that were made to its brackets and quotes."""
+    typed = []
+    position = 0
+    for word in words:
+        pattern = _RESPELLED.sub(lambda found: _SPELLINGS[found[0]], re.escape(word))
+        if pattern == re.escape(word):
+            position = max(position, line.find(word, position) + len(word))
+        elif match := re.compile(pattern).search(line, position):
+            word = match[0]
+            position = match.end()
+        typed.append(word)
+    return typed

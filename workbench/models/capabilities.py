@@ -138,7 +138,7 @@ def having(model: Any, capability: Callable[..., Capable]) -> Capable | None:
     return cast(Capable | None, model)
 
 
-# How a refusal goes on after "a ... model".
+# How a refusal goes on after "the ... model".
 LACKS: dict[Any, str] = {
     Decodes: "has no choice of decoder",
     KBest: "gives one tree only, and no k-best list",

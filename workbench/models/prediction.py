@@ -9,7 +9,7 @@ from workbench.models.batching import MAX_TOKENS
 from workbench.models.capabilities import LACKS, ChecksTags, Decodes, KBest, KnowsTags, having
 from workbench.models.interface import NoParse, Prediction, Search
 from workbench.models.trained import TrainedModel
-from workbench.problems import UsageError, WorkbenchError, notice
+from workbench.problems import UsageError, WorkbenchError, listed, notice
 from workbench.trees.dependencies import fallback_tree
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import NO_PARSE, NO_TREE, ROOT, Tree, plain_label
@@ -48,10 +48,17 @@ class Predictor:
         model = having(self._model, ChecksTags)
         if model is None:
             return
-        for tag in dict.fromkeys(tag for sentence in sentences for tag in sentence.tags or ()):
-            if tag not in self._unknown_tags and not model.knows_tag(tag):
-                self._unknown_tags.add(tag)
-                notice(f"the model has no tag '{tag}'; such words are parsed as if untagged")
+        given = dict.fromkeys(tag for sentence in sentences for tag in sentence.tags or ())
+        new = [tag for tag in given if tag not in self._unknown_tags and not model.knows_tag(tag)]
+        self._unknown_tags.update(new)
+        if new:
+            tags = listed([f"'{tag}'" for tag in new])
+            effect = (
+                "the parse keeps it, but it is no help"
+                if self._gives_arcs
+                else "such words are parsed as if untagged"
+            )
+            notice(f"the model has no tag {tags}; {effect}")
 
     def _fallback(self, sentence: Sentence, no_parse: NoParse) -> Prediction:
         """All the words, tagged, under NOPARSE; or, as dependencies, under the first."""
@@ -79,13 +86,13 @@ def decoder_for(trained: TrainedModel, search: Search) -> str:
     rankers = trained.that(KBest).ranking_decoders if search.kbest > 1 else ()
     if not isinstance(trained.model, Decodes):
         if search.decode:
-            raise WorkbenchError(f"a {trained.variant.parts[-1]} model {LACKS[Decodes]}")
+            raise WorkbenchError(f"the {trained.variant.parts[-1]} model {LACKS[Decodes]}")
         return ""
     decoders = trained.that(Decodes).decoders
     decode = search.decode or str(trained.variant.written.get("decode") or decoders[0])
     if decode not in decoders:
         kind = trained.variant.kind.name
-        raise UsageError(f"a {kind} model decodes by {' or '.join(decoders)}, not {decode}")
+        raise UsageError(f"the {kind} model decodes by {' or '.join(decoders)}, not {decode}")
     if rankers and decode not in rankers:
         notice(f"{decode} gives one tree only, so these lists are ranked by {rankers[0]}")
         return rankers[0]

@@ -34,7 +34,7 @@ class TrainedModel:
         """The model, if it has the capability; otherwise a refusal in one line."""
         model = having(self.model, capability)
         if model is None:
-            raise WorkbenchError(f"a {self.variant.kind.name} model {LACKS[capability]}")
+            raise WorkbenchError(f"the {self.variant.kind.name} model {LACKS[capability]}")
         return model
 
     def summary(self) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Dependency trees: those that head rules imply, and what can be wrong with any."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -56,16 +56,19 @@ class DependencyTree(Tree):
     def is_fallback(self) -> bool:
         return any(line.text.startswith(_FAILURE) for line in self.other_lines)
 
-    def with_parse(self, parse: "DependencyTree") -> "DependencyTree":
-        """With a parser's heads, relations and tags, and all else as it is."""
-        has_tags = any(token.tag != BLANK for token in parse.tokens)
-        has_universal_tags = any(token.universal_tag != BLANK for token in parse.tokens)
+    def tag_columns(self) -> set[str]:
+        """The names of those in which it has a value."""
+        of_xpos = {"XPOS" for token in self.tokens if token.tag != BLANK}
+        return of_xpos | {"UPOS" for token in self.tokens if token.universal_tag != BLANK}
+
+    def with_parse(self, parse: "DependencyTree", own: Container[str] = ()) -> "DependencyTree":
+        """With a parser's heads, relations and tags, apart from the columns named in `own`."""
         tokens = [
             old._replace(
                 head=new.head,
                 relation=new.relation,
-                tag=new.tag if has_tags else old.tag,
-                universal_tag=new.universal_tag if has_universal_tags else old.universal_tag,
+                tag=old.tag if "XPOS" in own else new.tag,
+                universal_tag=old.universal_tag if "UPOS" in own else new.universal_tag,
             )
             for old, new in zip(self.tokens, parse.tokens, strict=True)
         ]

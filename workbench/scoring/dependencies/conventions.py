@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.punctuation import with_punctuation
+from workbench.corpora.run_files import RunConventions
 from workbench.corpora.unmatched import report_absent
 from workbench.problems import UsageError, WorkbenchError, notice
 from workbench.scoring.brackets.conventions import run_behind, scoring_heads, with_run_punctuation
@@ -38,7 +38,11 @@ def refuse_ud(gold: Corpus, options: ScoreOptions) -> None:
 
 
 def arc_scorer(
-    gold: Corpus, limit: int | None, options: ScoreOptions, heads: HeadRules
+    gold: Corpus,
+    limit: int | None,
+    options: ScoreOptions,
+    heads: HeadRules,
+    run: RunConventions | None = None,
 ) -> ArcScorer:
     refuse_ud(gold, options)
     tags = options.punctuation_tags
@@ -50,7 +54,10 @@ def arc_scorer(
         gold = with_punctuation(gold)
         report_uncovered(map(clean, gold.trees), heads)
         return ArcScorer(gold, limit, Convention(False, gold.punctuation), heads)
-    if tags and not gold.run:
+    if run and not (options.ud or options.no_ud) and tags is None:
+        of_run = Convention(run.ud, run.punctuation if run.has_punctuation_tags else None)
+        return ArcScorer(gold, limit, of_run, heads)
+    if tags:
         tokens = (token for tree in gold.dependency_trees for token in tree.tokens)
         present = {tag for token in tokens for tag in (token.tag, token.universal_tag)}
         report_absent("--punctuation", tags, present, "tag")
@@ -66,10 +73,7 @@ def arc_scorer_for(gold: Corpus, outputs: Sequence[Corpus], options: ScoreOption
                 "`workbench transform --to conllu` converts them"
             )
     run = run_behind(gold, outputs)
-    if gold.has_arcs and run and not (options.ud or options.no_ud) and options.punctuation is None:
-        tags = " ".join(run.punctuation) if run.has_punctuation_tags else None
-        options = replace(options, ud=run.ud, punctuation=tags)
-    elif not (options.ud or options.no_ud) and is_conll_u(gold):
+    if not (run or options.ud or options.no_ud) and is_conll_u(gold):
         notice(
             "this is not the official figure of Universal Dependencies; --ud gives that, by "
             "counting every word and ignoring subtypes of relations"
@@ -79,4 +83,4 @@ def arc_scorer_for(gold: Corpus, outputs: Sequence[Corpus], options: ScoreOption
     if options.heads and not is_converted:
         notice(f"{options.heads}: CoNLL files have their own heads, so these rules are not used")
     limit = length_limit(options.max_length, gold, outputs)
-    return arc_scorer(with_run_punctuation(gold, run), limit, options, heads)
+    return arc_scorer(with_run_punctuation(gold, run), limit, options, heads, run)

@@ -160,7 +160,7 @@ class ArcScorer(Selection):
                 f"{name}: relations that differ from the gold ones only in case count as wrong: "
                 + listed(pairs)
             )
-        elif foreign.total() >= max(10, used.total() / 20):
+        elif foreign.total() >= max(10, used.total() / (20 if self.corpus.has_arcs else 2)):
             commonest = sorted(foreign, key=lambda relation: (-foreign[relation], relation))
             notice(
                 f"{name}: {foreign.total():,} arcs have relations that no gold tree has "
