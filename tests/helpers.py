@@ -78,6 +78,6 @@ def repeatable(folder):
     texts = {
         path: (folder / path).read_bytes()
         for path in files
-        if path.suffix == ".mrg" or "counts" in path.parts[:-1]
+        if path.suffix in (".mrg", ".conllu") or "counts" in path.parts[:-1]
     }
     return summary, files, texts

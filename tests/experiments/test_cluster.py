@@ -10,6 +10,7 @@ import time
 
 import pytest
 from helpers import STORED, repeatable
+from toy_dependencies import write_treebank
 
 from workbench.problems import WorkbenchError
 
@@ -64,6 +65,14 @@ EXPERIMENT = (
         "v=1,2 h=0,1",
     ),
 )
+
+
+@pytest.mark.slow
+def test_dependencies_travel_whole(run, cluster, tmp_path):
+    experiment = "ablate", write_treebank(tmp_path / "toy"), "--variant", "mst", "--gold-tags"
+    run(*experiment, "--out", tmp_path / "local")
+    run(*experiment, "--out", tmp_path / "remote", "--scheduler", cluster[0])
+    assert repeatable(tmp_path / "remote") == repeatable(tmp_path / "local")
 
 
 @pytest.mark.slow
