@@ -104,7 +104,7 @@ def test_scoring_on_test_for_want_of_dev_is_announced(file, caplog):
     file("(S (N a))", "bank/train/a.mrg")
     root = file("(S (N b))", "bank/test/a.mrg").parent.parent
     assert words(treebank_parts(str(root), None, ReadOptions()).test) == ["b"]
-    assert "no dev/" in caplog.text
+    assert "has no dev part" in caplog.text
 
 
 def test_accuracy_on_craft(run, data):

@@ -41,9 +41,20 @@ def test_a_wrong_template_gets_file_line_and_cause(file, templates, message):
         read_own_options([file(group(*templates), "mine.toml")])
 
 
-def test_no_two_models_share_an_atom():
-    for one, other in combinations(all_atoms(), 2):
+@pytest.mark.parametrize(
+    "text", ["crf,rerank", "shift-reduce,rerank", "arc-standard", "eisner", "mst"]
+)
+def test_no_two_models_of_a_variant_share_an_atom(text):
+    atoms = set(parse_variant(text).atoms)
+    assert len(atoms) > 1
+    for one, other in combinations(atoms, 2):
         assert not {*one.names()} & {*other.names()}
+
+
+@pytest.mark.parametrize("kind", ["shift-reduce", "arc-standard"])
+def test_a_group_may_fit_both_parsers_with_a_stack(file, kind):
+    own = read_own_options([file(group("s0.word q0.tag"), "mine.toml")])
+    assert "mine" in parse_variant(f"{kind},mine", own).changed
 
 
 @pytest.mark.parametrize("text", WITH_FEATURES)
