@@ -49,6 +49,7 @@ class TuneOptions:
 NOT_FOR_TUNING = (
     *("variants", "grid", "cumulative", "leave_one_out", "features"),
     *("on", "seeds", "learning_curve", "dependencies", "ud", "no_ud", "exact", "memory"),
+    *("functions", "empty"),
 )
 
 
@@ -160,4 +161,4 @@ class ExplainOptions(ScoreOptions):
     memory: float = option(3.0, MEMORY_HELP, "GB", least=0)
 
 
-NOT_FOR_EXPLAINING = ("dependencies", "heads", "ud", "no_ud")
+NOT_FOR_EXPLAINING = ("dependencies", "functions", "empty", "heads", "ud", "no_ud")

@@ -112,7 +112,7 @@ def all_parses(model: Path, file: str, options: ParseOptions, only_count: bool) 
 
 
 def _predicted(trained: TrainedModel, sentence: Sentence) -> Prediction:
-    return next(Predictor(trained, Search(jobs=1)).predict([sentence]))
+    return next(Predictor(trained.parser, Search(jobs=1)).predict([sentence]))
 
 
 def chart_of(trained: TrainedModel, sentence: Sentence, top: int | None) -> list[CellEntry]:

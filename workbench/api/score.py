@@ -24,6 +24,7 @@ from workbench.reporting.arc_errors import arc_errors_report
 from workbench.reporting.dependencies import attachment_table
 from workbench.reporting.errors import compare_report, errors_report
 from workbench.reporting.examples import Cases
+from workbench.reporting.full_trees import detail_tables
 from workbench.reporting.report import Report
 from workbench.reporting.scores import score_tables
 from workbench.reporting.table import Table
@@ -64,7 +65,9 @@ def scores(gold: Trees, test: Trees, options: EvalOptions) -> Scores:
     refuse_ud(corpus, options)
     scorer = scorer_for(corpus, [parses], options)
     score = scorer.score_corpus(parses, counts_only=True)
-    return Scores(score.summary, score_tables(score, scorer), score)
+    details = detail_tables(score.full)
+    summary = score.summary | {name: list(table.records) for name, table in details.items()}
+    return Scores(summary, [*score_tables(score, scorer), *details.values()], score)
 
 
 def _compared(
@@ -110,7 +113,16 @@ def _write_report(comparison: Comparison, options: ReportOptions) -> None:
 
 
 def _compared_rows(run: FinishedRun, rows: Sequence[RunRow], options: ReportOptions) -> Comparison:
-    options = replace(options, dependencies=options.dependencies or run.has_dependencies)
+    if (options.functions or options.empty) and not (run.has_functions or run.has_empty):
+        raise UsageError(
+            f"{run.folder} has only cleaned trees; give --functions or --empty to ablate"
+        )
+    options = replace(
+        options,
+        dependencies=options.dependencies or run.has_dependencies,
+        functions=options.functions or run.has_functions,
+        empty=options.empty or run.has_empty,
+    )
     return _compared(run.gold, [(row.name, row.parses) for row in rows], options)
 
 

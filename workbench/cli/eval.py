@@ -33,4 +33,8 @@ def _flat(summary: dict[str, Any]) -> dict[str, Any]:
     flat = dict(summary)
     for point in flat.pop("oracle", ()):
         flat[f"oracle_f1_at_{point['k']}"] = point["f1"]
+    for row in flat.pop("function_tags", ()):
+        flat[f"functions_f1_of_{row['function_tag']}"] = row["f1"]
+    for row in flat.pop("empty_kinds", ()):
+        flat[f"empty_f1_of_{row['element']}"] = row["f1"]
     return flat

@@ -1,6 +1,5 @@
 """What a treebank holds, counted."""
 
-import re
 from collections import Counter
 from statistics import mean, median
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 from workbench.corpora.corpus import Corpus
 from workbench.formats.rewriting import LEMMAS, METADATA
 from workbench.trees.clean import clean
+from workbench.trees.traces import kind_of
 from workbench.trees.tree import EMPTY_TAG, Tree
 
 
@@ -32,7 +32,7 @@ class Inventory:
             if node.label.suffix:
                 self.function_tags.update(node.label.functions)
             elif node.label.category == EMPTY_TAG:
-                self.empty_elements[re.sub(r"(?<=.)(?:[-=]\d+)+$", "", node.word)] += 1
+                self.empty_elements[kind_of(node.word)] += 1
 
     def _add_cleaned(self, tree: Tree) -> None:
         nodes = list(tree.nodes())

@@ -134,6 +134,7 @@ def _event_record(event: Event, terms: Terms) -> dict[str, Any]:
 def explain(
     trained: TrainedModel, scorer: Scorer, gold_tags: bool, search: Search, progress: Progress
 ) -> list[Explanation]:
+    trained = trained.parser
     model = trained.model if isinstance(trained.model, Weighs) else trained.that(Explains)
     search = search._replace(derivations=True)
     if isinstance(model, Decodes):

@@ -55,6 +55,8 @@ class FinishedRun:
             self.rows = [self._row(number, record) for number, record in enumerate(records, 1)]
             self._best = max(range(len(records)), key=lambda row: records[row]["difference"])
             self.has_dependencies = "uas" in records[0]
+            self.has_functions = "functions_f1" in records[0]
+            self.has_empty = "empty_f1" in records[0]
             self.gold_tags = bool(results["gold_tags"])
             self.exact = bool(results.get("exact_search"))
             folds = results.get("conventions", {}).get("folds") or []
@@ -116,7 +118,9 @@ class FinishedRun:
         with self._naming_damage():
             packed = gzip.decompress((self.folder / UNCLEANED_GOLD).read_bytes())
             trees = unpack_trees(json.loads(packed))
-        if [one_line(clean(tree)) for tree in trees] != list(map(one_line, gold.trees)):
+        if [one_line(clean(tree)) for tree in trees] != [
+            one_line(clean(tree)) for tree in gold.trees
+        ]:
             notice(f"{self.gold} has been edited, so its trees are taken as they stand there")
             return gold
         return replace(gold, trees=trees)

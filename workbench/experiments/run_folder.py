@@ -30,9 +30,10 @@ from workbench.formats.writing import one_line
 from workbench.models.variant import Variant
 from workbench.outputs import OutputFolder
 from workbench.problems import WorkbenchError, notice
+from workbench.scoring.brackets.parseval import Scorer
 from workbench.scoring.dependencies.scorer import ArcScorer
 from workbench.scoring.selection import Selection
-from workbench.trees.clean import clean
+from workbench.trees.clean import as_scored, clean
 from workbench.trees.dependencies import DependencyTree
 from workbench.trees.heads import default_head_rules
 from workbench.trees.tree import Tree, phrase_label, under_root
@@ -80,8 +81,9 @@ class RunFolder:
 
     def write(self, ablation: Ablation, reports: Mapping[str, str]) -> None:
         comparison = ablation.comparison
+        scorer = comparison.scorer
         gold = _gold_name(ablation.parts)
-        files: dict[str, Content] = {gold: map(_text, comparison.scorer.trees)}
+        files: dict[str, Content] = {gold: (_text(tree, scorer) for tree in scorer.trees)}
         if self.store.keeps_models and gold == GOLD:
             packed = json.dumps(pack_trees(comparison.scorer.trees))
             files[UNCLEANED_GOLD] = gzip.compress(packed.encode(), 3, mtime=0)
@@ -137,16 +139,19 @@ def _gold_name(parts: Parts) -> str:
     return GOLD_ARCS if parts.test.has_arcs else GOLD
 
 
-def _text(tree: Tree) -> str:
+def _text(tree: Tree, scorer: Selection) -> str:
     if isinstance(tree, DependencyTree):
         return conll_text(tree)
-    return one_line(clean(under_root(tree))) + "\n"
+    is_full = isinstance(scorer, Scorer) and any(scorer.wanted)
+    return one_line((as_scored if is_full else clean)(under_root(tree))) + "\n"
 
 
 def _parses_text(trees: Sequence[Tree], scorer: Selection) -> Iterator[str]:
     """Dependencies get the gold file's other lines and columns, which UD's scorer wants."""
     for number, gold, tree in zip(scorer.numbers, scorer.trees, trees, strict=True):
-        yield _text(as_parse_of(gold, tree, number) if isinstance(tree, DependencyTree) else tree)
+        if isinstance(tree, DependencyTree):
+            tree = as_parse_of(gold, tree, number)
+        yield _text(tree, scorer)
 
 
 def _conventions(ablation: Ablation) -> dict[str, Any]:

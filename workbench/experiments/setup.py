@@ -16,6 +16,7 @@ from workbench.models.trained import check_suited
 from workbench.models.variant import Variant
 from workbench.models.variant_strings import parse_variant, read_own_options
 from workbench.problems import UsageError
+from workbench.scoring.brackets.full_trees import Wanted
 from workbench.scoring.brackets.parseval import Scorer
 from workbench.scoring.dependencies.conventions import arc_scorer, refuse_ud
 from workbench.scoring.dependencies.scorer import ArcScorer
@@ -49,7 +50,16 @@ def scorer_of(
         check_suited(variant, parts.train)
     if not parts.test.has_arcs and not any(variant.kind.gives_arcs for variant in variants):
         scored_heads = heads if experiment.dependencies else None
-        return Scorer(parts.test, experiment.max_length, heads=scored_heads)
+        restored = {
+            wrapper.restores
+            for variant in variants
+            for single in variant.singles
+            for wrapper in single.wrappers
+        }
+        wanted = Wanted(
+            experiment.functions or "functions" in restored, experiment.empty or "empty" in restored
+        )
+        return Scorer(parts.test, experiment.max_length, heads=scored_heads, wanted=wanted)
     if merging := next((variant for variant in variants if variant.merges), None):
         raise UsageError(
             f"'{merging.name}' merges labels, so its relations cannot be set beside a dependency "

@@ -19,6 +19,9 @@ def looks_like_phrase(label: str) -> bool:
 def label_of_phrase(dialect: Dialect, text: str) -> Label:
     if text in dialect.whole_labels:
         return plain_label(text)
+    for whole in sorted(dialect.whole_labels, key=len, reverse=True):
+        if text.startswith((f"{whole}-", f"{whole}=")):
+            return Label(whole, text[len(whole) :])
     return _cut(dialect, text, dialect.separators)
 
 

@@ -1,9 +1,9 @@
 """What a model may be able to do besides predicting. A command asks, and refuses without it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar, cast, runtime_checkable
 
-from workbench.models.interface import Prediction, Search
+from workbench.models.interface import Model, NoParse, Prediction, Search
 from workbench.transforms.transform import Transform
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
@@ -129,6 +129,17 @@ class Weighs(Protocol):
 class HasTransitions(Protocol):
     def transitions(self, given: Sentence | Tree) -> Records:
         """The step, stack, buffer and action: the model's own, or for a tree the oracle's."""
+
+
+@runtime_checkable
+class Restores(Protocol):
+    """It adds to the trees of its base, and never changes a bracket."""
+
+    base: Model
+    restores: str  # as in `Wrapper`
+
+    def finished(self, results: Iterable[Prediction | NoParse]) -> Iterator[Prediction | NoParse]:
+        """It can do so for another model's trees too."""
 
 
 def having(model: Any, capability: Callable[..., Capable]) -> Capable | None:

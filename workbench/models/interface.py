@@ -109,6 +109,8 @@ class Wrapper:
     train: Callable[[Settings, TrainingData, Context, TrainBase], Model]
     load: Callable[[Settings, Archive, Model], Model]
     atoms: Sequence[Atoms] = ()
+    # If it only adds to finished trees: "functions" or "empty", as the flags that score those.
+    restores: str = ""
 
     @property
     def name(self) -> str:

@@ -83,6 +83,7 @@ class Predictor:
 
 def decoder_for(trained: TrainedModel, search: Search) -> str:
     """The decoder's name, after checking that the model can make this search."""
+    trained = trained.parser
     rankers = trained.that(KBest).ranking_decoders if search.kbest > 1 else ()
     if not isinstance(trained.model, Decodes):
         if search.decode:

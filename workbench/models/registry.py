@@ -25,7 +25,11 @@ KINDS = {
 }
 DEFAULT_KIND = next(iter(KINDS))
 # Likewise for WRAPPER. Where a variant has several, the first is the innermost.
-WRAPPERS = {"rerank": "workbench.models.rerank.wrapper"}
+WRAPPERS = {
+    "rerank": "workbench.models.rerank.wrapper",
+    "add-functions": "workbench.models.functions.wrapper",
+    "add-empty": "workbench.models.empty.wrapper",
+}
 # The kind of a variant that is written A & B.
 COMBINATION = "combination"
 _MODULES = {**KINDS, **WRAPPERS, COMBINATION: "workbench.models.combination.kind"}

@@ -11,7 +11,7 @@ from workbench.files import folder_state
 from workbench.formats.archive import Archive
 from workbench.learning.checkpoints import Checkpoints
 from workbench.learning.context import Context, Progress, unwatched
-from workbench.models.capabilities import LACKS, having
+from workbench.models.capabilities import LACKS, Restores, having
 from workbench.models.interface import Model, TrainBase, Wrapper
 from workbench.models.registry import dependency_kinds, modules_of
 from workbench.models.training_data import Provenance, TrainingData
@@ -36,6 +36,16 @@ class TrainedModel:
         if model is None:
             raise WorkbenchError(f"the {self.variant.kind.name} model {LACKS[capability]}")
         return model
+
+    @property
+    def parser(self) -> "TrainedModel":
+        """Without the wrappers that only add to its trees."""
+        model = self.model
+        while isinstance(model, Restores):
+            model = model.base
+        restoring = [each for each in self.variant.wrappers if each.restores]
+        names = [option.name for wrapper in restoring for option in wrapper.options]
+        return replace(self, model=model, variant=self.variant.without(*names)) if names else self
 
     def summary(self) -> dict[str, Any]:
         return {

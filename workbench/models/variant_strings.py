@@ -167,7 +167,7 @@ def _with_items(variant: Variant, items: list[_Item], own: OwnOptions) -> Varian
 
 def _checked(variant: Variant) -> Variant:
     for wrapper in variant.wrappers:
-        if variant.kind.gives_arcs:
+        if variant.kind.gives_arcs or (wrapper.restores and not variant.kind.gives_phrases):
             raise UsageError(f"{wrapper.name} is for phrases, and {variant.kind.name} finds none")
         if taken := [each.name for each in wrapper.options if variant.options[each.name] != each]:
             raise UsageError(f"the name '{taken[0]}' is taken, in {wrapper.name}")

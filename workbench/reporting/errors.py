@@ -4,11 +4,17 @@ from collections.abc import Sequence
 from itertools import chain
 
 from workbench.reporting.dependencies import ATTACHMENT_COLUMNS
+from workbench.reporting.full_trees import (
+    confusions_table,
+    detail_tables,
+    details_by_system,
+    totals_table,
+)
 from workbench.reporting.report import Report
 from workbench.reporting.scores import comparison_tables, scored_sentences
 from workbench.reporting.table import Column, Record, Table
 from workbench.scoring.brackets.parseval import Scorer
-from workbench.scoring.comparison import ArcComparison, Comparison
+from workbench.scoring.comparison import ArcComparison, BracketComparison, Comparison
 from workbench.scoring.dependencies.attachment import by_relation
 from workbench.scoring.errors.diagnosis import Diagnosis, Records
 
@@ -111,6 +117,12 @@ def errors_report(diagnosis: Diagnosis, scorer: Scorer) -> Report:
         title = f"Dependencies: UAS {summary['uas']:.1f}, LAS {summary['las']:.1f}"
         tables["dependencies"] = Table(title, columns, by_relation([*chain(*attachments)]))
         first_screen["dependencies"] = 8
+    if full := diagnosis.score.full:
+        details = detail_tables(full)
+        tables |= {"full_trees": totals_table(full), **details}
+        first_screen |= {"full_trees": 0, **dict.fromkeys(details, 5)}
+        if full.wanted.functions:
+            tables["function_confusions"] = confusions_table(full)
     return Report(tables, first_screen, summary | wrong, hint)
 
 
@@ -146,6 +158,8 @@ def compare_report(comparison: Comparison) -> Report:
             [c.sentences for c in changes],
         ),
     }
+    if isinstance(comparison, BracketComparison):
+        tables |= details_by_system([(each.name, each.score.full) for each in comparison.systems])
     first_screen = dict.fromkeys(scores, 0) | dict.fromkeys(
         ["classes", "labels", "sentences"] if others else [], 5
     )

@@ -25,6 +25,7 @@ _PLOTS = {
     "seeds": plots.spread,
     "learning_curve": plots.learning_curve,
 }
+_OF_FULL_TREES = ("functions_f1", "empty_f1", "antecedent_f1", "function_tags", "empty_kinds")
 _AGAINST_SCORE = {
     "sentences_per_second": ("speed", "sentences a CPU second"),
     "rules": ("grammar size", "rules"),
@@ -74,7 +75,7 @@ def report_page(comparison: Comparison, tables: Mapping[str, Table]) -> str:
     return environment.get_template("report.html").render(
         table=tables["results"],
         figures=_figures(comparison, errors, tables),
-        details=errors.details,
+        details=[*errors.details, *(tables[name] for name in _OF_FULL_TREES if name in tables)],
         has_arcs=isinstance(comparison, ArcComparison),
         systems=[result["name"] for result in results],
         best=comparison.best,

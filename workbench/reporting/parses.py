@@ -9,6 +9,7 @@ from workbench.formats.conll import conll_text
 from workbench.formats.writing import one_line
 from workbench.models.interface import Prediction
 from workbench.scoring.brackets.spans import spans
+from workbench.trees.clean import clean
 from workbench.trees.dependencies import DependencyTree, Token
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import under_root
@@ -43,7 +44,7 @@ def _arcs_record(tokens: Sequence[Token]) -> dict[str, Any]:
 
 def _tree_record(parse: Prediction, best: Prediction) -> dict[str, Any]:
     known = best.confidences
-    phrases = spans(under_root(parse.tree))[1][1:]
+    phrases = spans(clean(under_root(parse.tree)))[1][1:]
     brackets = [(node.label.category, start, end) for node, start, end in phrases if start < end]
     return {
         "tree": one_line(parse.tree),

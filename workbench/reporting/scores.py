@@ -1,15 +1,17 @@
 """Tables of scores: one system's, a comparison's, an ablation's."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from workbench.experiments.plans import expand_grid
 from workbench.problems import counted, listed
 from workbench.reporting.dependencies import ATTACHMENT_COLUMNS
+from workbench.reporting.full_trees import detail_tables, totals_table
 from workbench.reporting.table import Column, Record, Table
 from workbench.scoring.brackets.parseval import Score, Scorer
 from workbench.scoring.comparison import ArcComparison, BracketComparison, Comparison
-from workbench.scoring.metrics import LAS, TAGGING, UAS, Metric
+from workbench.scoring.metrics import EMPTY_F1, FUNCTIONS_F1, LAS, TAGGING, UAS, Metric
 from workbench.scoring.selection import Selection
 from workbench.scoring.significance import SAMPLES
 
@@ -56,6 +58,8 @@ def score_tables(score: Score, scorer: Scorer) -> list[Table]:
     records = [{"name": name, "value": value} for name, value in others.items()]
     columns = [Column("name", ""), Column("value", "", "s")]
     tables = [brackets, Table("", columns, records, [f"Signature: {score.signature}"])]
+    if score.full:
+        tables.append(totals_table(score.full))
     if score.oracle:
         columns = [Column("k", "k", "d"), Column("f1", "F1", ".2f")]
         tables.append(Table("Oracle: the best choice among the first k", columns, score.oracle))
@@ -87,7 +91,9 @@ def _with_statistics(results: Sequence[Record], metric: Metric, prefix: str = ""
 
 
 def _delta(metric: Metric) -> str:
-    return "Δtags" if metric is TAGGING else f"Δ{metric.name}"
+    if metric is TAGGING:
+        return "Δtags"
+    return "ΔF1" if metric.key.endswith("f1") else f"Δ{metric.name}"
 
 
 def _bracket_columns(comparison: BracketComparison) -> list[Column]:
@@ -140,7 +146,6 @@ def comparison_tables(
         method += (
             f", Holm-adjusted for {len(results) - 1} comparisons." if len(results) > 2 else "."
         )
-    has_arcs = isinstance(comparison, ArcComparison)
     columns = (
         _arc_columns(results)
         if isinstance(comparison, ArcComparison)
@@ -153,10 +158,22 @@ def comparison_tables(
         [*notes, method, *_merge_notes(comparison), f"Signature: {comparison.signature}"],
         (comparison.best, main.key),
     )
-    if not has_arcs:
-        return {"results": table}
+    if isinstance(comparison, BracketComparison):
+        of_full_trees = comparison.scorer.wanted.metrics
+        return {"results": table} | {
+            each.key: _beside_f1(results, each, name) for each in of_full_trees
+        }
     of_heads = [name, ATTACHMENT_COLUMNS[0], *_with_statistics(results, UAS, "uas_")]
     return {"results": table, "heads": Table("Heads alone", of_heads, results)}
+
+
+def _beside_f1(results: Sequence[Record], metric: Metric, name: Column) -> Table:
+    measures = {"precision": "P", "recall": "R", "f1": "F1"}
+    columns = [
+        Column(metric.key.replace("f1", key), short, ".1f") for key, short in measures.items()
+    ]
+    columns += _with_statistics(results, metric, f"{metric.key}_")
+    return Table(metric.name.capitalize(), [name, *columns], results)
 
 
 def _merge_notes(comparison: Comparison) -> list[str]:
@@ -215,6 +232,8 @@ def ablation_tables(ablation: "Ablation") -> dict[str, Table]:
             count = len(spread_scores(rows[0]))
             title = f"{measure} over {count} {key}"
             tables[key] = Table(title, spread, rows, [f"The main table {note}."])
+    if isinstance(ablation.comparison, BracketComparison):
+        tables |= _full_details(ablation.comparison)
     variants = ablation.variants
     if learned := [row for row, each in zip(results, variants, strict=True) if each.is_iterative]:
         tables["training"] = _training_table(learned)
@@ -229,6 +248,18 @@ def ablation_tables(ablation: "Ablation") -> dict[str, Table]:
                 for each in curves
             ],
         )
+    return tables
+
+
+def _full_details(comparison: BracketComparison) -> dict[str, Table]:
+    """By tag and by kind, each for the row that does best at them."""
+    tables = {}
+    for name, metric in (("function_tags", FUNCTIONS_F1), ("empty_kinds", EMPTY_F1)):
+        if metric in comparison.metrics:
+            scores = [result[metric.key] for result in comparison.results]
+            best = comparison.systems[scores.index(max(scores))]
+            table = detail_tables(best.score.full)[name]
+            tables[name] = replace(table, title=f"{best.name}: {table.title}")
     return tables
 
 

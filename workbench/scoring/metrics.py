@@ -13,10 +13,11 @@ class Metric(NamedTuple):
     key: str  # in JSON
     counts: tuple[str, ...]  # the columns of a sentence's row that it needs
     of_totals: Callable[..., Totals]  # takes each column's totals, for any number of samples
+    title: str = ""  # where the key makes a poor one
 
     @property
     def name(self) -> str:
-        return self.key.upper() if len(self.key) <= 3 else self.key.capitalize()
+        return self.title or (self.key.upper() if len(self.key) <= 3 else self.key.capitalize())
 
 
 def _f1(matched: Totals, gold: Totals, test: Totals) -> Totals:
@@ -31,3 +32,13 @@ F1 = Metric("f1", ("matched", "gold", "test"), _f1)
 TAGGING = Metric("tagging", ("correct_tags", "words"), _accuracy)
 UAS = Metric("uas", ("right_heads", "arcs"), _accuracy)
 LAS = Metric("las", ("right_arcs", "arcs"), _accuracy)
+
+
+def _f1_of(things: str, title: str) -> Metric:
+    counts = tuple(f"{side}_{things}" for side in ("matched", "gold", "test"))
+    return Metric(f"{things}_f1", counts, _f1, title)
+
+
+FUNCTIONS_F1 = _f1_of("functions", "function tags")
+EMPTY_F1 = _f1_of("empty", "empty elements")
+ANTECEDENT_F1 = _f1_of("antecedent", "empty elements with antecedents")

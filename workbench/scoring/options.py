@@ -18,6 +18,8 @@ class ScoreOptions(ReadOptions):
         "TAGS",
     )
     dependencies: bool = option(False, "Also score the dependencies that head rules imply.")
+    functions: bool = option(False, "Also score function tags.")
+    empty: bool = option(False, "Also score empty elements and their antecedents.")
     ud: bool = option(
         False, "Score CoNLL-U as CoNLL 2018 did: every word, and no subtypes of relations."
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from workbench.trees.tree import EMPTY_TAG, NO_TREE, Tree, plain_label
+from workbench.trees.tree import EMPTY_TAG, NO_TREE, Label, Tree, plain_label
 
 
 def clean(tree: Tree, keep_functions: bool = False, keep_empty: bool = False) -> Tree:
@@ -26,3 +26,11 @@ def renamed(tree: Tree, names: Mapping[str, str]) -> Tree:
     """A cleaned tree with other names for some categories."""
     label = plain_label(names.get(tree.label.category, tree.label.category))
     return Tree(label, [renamed(child, names) for child in tree.children], tree.word)
+
+
+def as_scored(tree: Tree) -> Tree:
+    """With its empty elements, and its phrases' function tags as any reader would cut them."""
+    if tree.word:
+        return Tree(plain_label(tree.label.category), (), tree.word) if tree.label.suffix else tree
+    label = Label(tree.label.category, tree.label.suffix.replace(";", "-"))
+    return Tree(label, [as_scored(child) for child in tree.children])

@@ -6,10 +6,11 @@ from workbench.formats.archive import Archive
 from workbench.formats.dialects import UNKNOWN_TAG
 from workbench.learning.context import Context
 from workbench.models import trained
-from workbench.models.capabilities import KnowsTags, having
+from workbench.models.capabilities import KnowsTags, Restores, having
 from workbench.models.combination.voting import voted
 from workbench.models.interface import Model, NoParse, Prediction, Search
 from workbench.models.prediction import decoder_for
+from workbench.models.registry import all_wrappers
 from workbench.models.trained import TrainedModel
 from workbench.models.training_data import Provenance, TrainingData
 from workbench.models.variant import Variant
@@ -18,12 +19,23 @@ from workbench.trees.sentence import Sentence
 _AT_ONCE = 1500  # sentences; the members take turns, so that each may use all the memory
 
 
+def _restorers(models: Sequence[Model]) -> list[Restores]:
+    """What members would add to their own trees is added to the combined one, in the same order."""
+    found: dict[str, Restores] = {}
+    for model in models:
+        while isinstance(model, Restores):
+            found[model.restores] = model
+            model = model.base
+    return [found[each.restores] for each in all_wrappers() if each.restores in found]
+
+
 class Combination:
     def __init__(self, variant: Variant, models: Sequence[Model]) -> None:
         self._members = [
             TrainedModel(model, member, Provenance("", 0, 0))
             for model, member in zip(models, variant.members, strict=True)
         ]
+        self._restorers = _restorers(models)
         self._lexicons = [lexicon for model in models if (lexicon := having(model, KnowsTags))]
 
     @classmethod
@@ -44,10 +56,14 @@ class Combination:
         for first in range(0, len(sentences), _AT_ONCE):
             some = sentences[first : first + _AT_ONCE]
             of_members = [
-                list(member.model.predict(some, own))
+                list(member.parser.model.predict(some, own))
                 for member, own in zip(self._members, searches, strict=True)
             ]
-            yield from map(self._combined, zip(*of_members, strict=True))
+            results: Iterator[Prediction | NoParse]
+            results = map(self._combined, zip(*of_members, strict=True))
+            for restorer in self._restorers:
+                results = restorer.finished(results)
+            yield from results
 
     def _combined(self, results: Sequence[Prediction | NoParse]) -> Prediction | NoParse:
         parses = [result for result in results if isinstance(result, Prediction)]

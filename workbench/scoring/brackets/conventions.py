@@ -8,6 +8,7 @@ from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.run_files import RunConventions
 from workbench.corpora.unmatched import report_unmatched_head_rules
 from workbench.formats.head_rules import read_head_rules
+from workbench.scoring.brackets.full_trees import Wanted
 from workbench.scoring.brackets.parseval import Scorer
 from workbench.scoring.options import ScoreOptions
 from workbench.scoring.pairing import length_limit
@@ -19,7 +20,8 @@ def scorer_for(gold: Corpus, outputs: Sequence[Corpus], options: ScoreOptions) -
     run = run_behind(gold, outputs)
     # Naming head rules to a command that only scores can only mean that they are to be used.
     heads = scoring_heads(gold, run, options) if options.heads or options.dependencies else None
-    return Scorer(with_run_punctuation(gold, run), limit, heads=heads)
+    wanted = Wanted(options.functions, options.empty)
+    return Scorer(with_run_punctuation(gold, run), limit, heads=heads, wanted=wanted)
 
 
 def with_run_punctuation(gold: Corpus, run: RunConventions | None) -> Corpus:

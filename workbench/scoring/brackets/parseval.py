@@ -14,6 +14,7 @@ from workbench.corpora.punctuation import with_punctuation
 from workbench.formats.dialects import PENN_PUNCTUATION
 from workbench.formats.writing import Fingerprint
 from workbench.problems import WorkbenchError, listed, notice
+from workbench.scoring.brackets.full_trees import BRACKETS_ALONE, FullScore, Wanted, full_analysis
 from workbench.scoring.brackets.kbest import kbest_lists, oracle_scores
 from workbench.scoring.brackets.spans import (
     Bracket,
@@ -33,10 +34,11 @@ from workbench.scoring.metrics import F1, LAS, UAS
 from workbench.scoring.pairing import aligned
 from workbench.scoring.percentages import percentage
 from workbench.scoring.selection import Selection
-from workbench.trees.clean import clean, renamed
+from workbench.trees.clean import as_scored, clean, renamed
 from workbench.trees.compact import selected
 from workbench.trees.dependencies import implied_dependencies, report_uncovered
 from workbench.trees.heads import HeadRules
+from workbench.trees.traces import is_empty_element
 from workbench.trees.tree import EMPTY_TAG, NO_PARSE, Tree, is_failed_parse, under_root
 from workbench.version import __version__
 
@@ -143,6 +145,7 @@ class Score:
     foreign_labels: Counter[str]  # the parses' brackets whose labels no gold tree has
     labels_by_role: Mapping[str, Sequence[str]]  # for error classes, as the dialect lists them
     oracle: Sequence[dict[str, float]] = ()  # by k, if the parses came as lists
+    full: FullScore | None = None  # if function tags or empty elements were asked for
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -165,6 +168,7 @@ class Score:
             "no_crossing": percentage((self.rows["crossing"] == 0).sum(), count),
             "tagging": percentage(total["correct_tags"], total["words"]),
             **self._attachment_scores(total),
+            **(self.full.summary if self.full else {}),
             "sentences": count,
             "failed": int(total["failed"]),
             "gold_brackets": int(gold),
@@ -196,14 +200,17 @@ class Scorer(Selection):
         max_length: int | None = None,
         only: Sequence[int] = (),
         heads: HeadRules | None = None,
+        wanted: Wanted = BRACKETS_ALONE,
     ) -> None:
         """With `heads`, the dependencies that they imply are scored too."""
         super().__init__(with_punctuation(corpus), max_length, only)
         self.heads = heads
-        self.metrics = [F1, UAS, LAS] if heads else [F1]
+        self.wanted = wanted
+        self.metrics = [F1, *([UAS, LAS] if heads else []), *wanted.metrics]
         self._gold: dict[frozenset[tuple[str, str]], list[Analysis]] = {}
         if heads:
             report_uncovered(map(clean, self.trees), heads)
+        _report_nothing_to_score(self.trees, wanted, corpus.name)
 
     def gold(self, merges: Merges = NO_MERGES) -> list[Analysis]:
         key = frozenset(merges.items())
@@ -218,6 +225,10 @@ class Scorer(Selection):
     def _fingerprint(self) -> Fingerprint:
         return Fingerprint(clean(under_root(tree)) for tree in self.trees)
 
+    @cached_property
+    def _full_fingerprint(self) -> Fingerprint:
+        return Fingerprint(as_scored(under_root(tree)) for tree in self.trees)
+
     def signature(self, merges: Merges = NO_MERGES) -> str:
         tags = self.corpus.punctuation
         punctuation = "collins" if tags == PENN_PUNCTUATION else " ".join(sorted(tags)) or "none"
@@ -226,7 +237,10 @@ class Scorer(Selection):
             settings += "|merge:" + " ".join(f"{old}>{new}" for old, new in sorted(merges.items()))
         if self.heads:
             settings += f"|heads:{fingerprint_of(self.heads)}"
-        return f"parseval|{settings}|gold:{self._fingerprint}|version:{__version__}"
+        settings += f"|gold:{self._fingerprint}"
+        if any(self.wanted):
+            settings += f"|full:{self._full_fingerprint}"
+        return f"parseval|{settings}|version:{__version__}"
 
     def score_corpus(self, test: Corpus, counts_only: bool = False) -> Score:
         """Score a parser's output file, after checking that it has the gold sentences."""
@@ -297,7 +311,8 @@ class Scorer(Selection):
             if not counts_only:
                 parses.append(test)
                 attachments.append(pairs)
-        frame = pd.DataFrame(rows).join(pd.DataFrame(attachment_rows))
+        full, full_rows = self._full_score(trees, merges)
+        frame = pd.DataFrame(rows).join(pd.DataFrame(attachment_rows)).join(pd.DataFrame(full_rows))
         known = {*gold_labels, NO_PARSE.category}
         return Score(
             rows=frame,
@@ -311,13 +326,39 @@ class Scorer(Selection):
                 {label: n for label, n in test_labels.items() if label not in known}
             ),
             labels_by_role=self.corpus.classes,
+            full=full,
         )
+
+    def _full_score(
+        self, trees: Sequence[Tree], merges: Merges
+    ) -> tuple[FullScore | None, list[dict[str, int]]]:
+        """With each sentence's counts."""
+        if not any(self.wanted):
+            return None, []
+        full = FullScore(self.wanted)
+        names = _SAME_LABEL | {old: _SAME_LABEL.get(new, new) for old, new in merges.items()}
+        rows = []
+        for gold, test in zip(self.trees, trees, strict=True):
+            kept = [leaf.label.category not in self.corpus.punctuation for leaf in gold.leaves()]
+            rows.append(
+                full.add(full_analysis(gold, kept, names), full_analysis(test, kept, names))
+            )
+        return full, rows
 
     def _attachments(self, gold: Analysis, test: Analysis) -> Pairs:
         if not self.heads:
             return []
         expected = implied_dependencies(gold.tree, self.heads)
         return paired(expected, implied_dependencies(test.tree, self.heads), gold.kept)
+
+
+def _report_nothing_to_score(trees: Sequence[Tree], wanted: Wanted, name: str) -> None:
+    if wanted.functions and not any(
+        node.children and node.label.functions for tree in trees for node in tree.nodes()
+    ):
+        notice(f"{name}: no scored phrase has a function tag, so any score of those is 0")
+    if wanted.empty and not any(is_empty_element(node) for tree in trees for node in tree.nodes()):
+        notice(f"{name}: no scored tree has an empty element, so any score of those is 0")
 
 
 def _report_foreign_labels(score: Score, name: str) -> None:

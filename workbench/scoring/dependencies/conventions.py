@@ -45,6 +45,8 @@ def arc_scorer(
     run: RunConventions | None = None,
 ) -> ArcScorer:
     refuse_ud(gold, options)
+    if options.functions or options.empty:
+        raise UsageError("--functions and --empty score bracketed trees, and not dependencies")
     tags = options.punctuation_tags
     if options.ud and (options.no_ud or tags):
         raise UsageError(

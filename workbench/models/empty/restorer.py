@@ -1,0 +1,78 @@
+"""The two steps together."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+from workbench.formats.archive import Archive
+from workbench.learning.context import Context
+from workbench.models.empty.antecedents import Linker
+from workbench.models.empty.gaps import GapFiller
+from workbench.models.restoring.outline import Conventions
+from workbench.models.training_data import TrainingData
+from workbench.problems import notice
+from workbench.transforms.settings import Settings
+from workbench.trees.traces import empty_elements, is_empty_element, kind_of
+from workbench.trees.tree import Label, Tree, plain_label
+
+_GAPS_SHARE = 0.8  # of the training time
+
+
+@lru_cache(maxsize=1 << 12)
+def _without_index(label: Label) -> Label:
+    return Label(label.category, "-".join(["", *label.functions]))
+
+
+def _unindexed(node: Tree, keeps_functions: bool) -> Tree:
+    """A treebank's tree as the first step should leave it."""
+    if is_empty_element(node):
+        return Tree(node.label, (), kind_of(node.word))
+    if node.word:
+        return Tree(plain_label(node.label.category), (), node.word) if node.label.suffix else node
+    label = _without_index(node.label) if keeps_functions else plain_label(node.label.category)
+    return Tree(label, [_unindexed(child, keeps_functions) for child in node.children])
+
+
+class EmptyRestorer:
+    def __init__(self, conventions: Conventions, filler: GapFiller, linker: Linker) -> None:
+        self._conventions = conventions
+        self._filler = filler
+        self._linker = linker
+
+    @classmethod
+    def train(
+        cls, settings: Settings, data: TrainingData, has_functions: bool, context: Context
+    ) -> "EmptyRestorer":
+        """`has_functions` says whether the parses will come with function tags."""
+        conventions = Conventions.for_parses(data.heads, settings.merges)
+        trees = [_unindexed(tree, has_functions) for tree in data.trees]
+        elements = list(map(empty_elements, data.trees))
+        if not any(elements):
+            notice("add-empty: the training trees have no empty elements to learn from")
+        stage = context.stage("", 0, _GAPS_SHARE)
+        filler = GapFiller.train(trees, elements, conventions, settings, stage)
+        stage = context.stage("antecedents", _GAPS_SHARE, 1)
+        return cls(conventions, filler, Linker.train(trees, elements, conventions, settings, stage))
+
+    def restored(self, trees: Sequence[Tree]) -> list[Tree]:
+        filled = self._filler.filled(trees, self._conventions)
+        changed = [index for index, tree in enumerate(filled) if tree is not trees[index]]
+        linked = self._linker.linked([filled[index] for index in changed], self._conventions)
+        for index, tree in zip(changed, linked, strict=True):
+            filled[index] = tree
+        return filled
+
+    def describe(self) -> Mapping[str, float]:
+        return {"empty_insertions": len(self._filler.insertions) - 1}
+
+    def save(self, archive: Archive) -> None:
+        self._conventions.save(archive)
+        self._filler.save(archive.member("gaps"))
+        self._linker.save(archive.member("antecedents"))
+
+    @classmethod
+    def load(cls, settings: Settings, archive: Archive) -> "EmptyRestorer":
+        return cls(
+            Conventions.load(archive, settings.merges),
+            GapFiller.load(archive.member("gaps")),
+            Linker.load(archive.member("antecedents")),
+        )

@@ -1,0 +1,1 @@
+"""What the wrappers share that put back into a parse what cleaning took from the treebank."""
