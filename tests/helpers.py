@@ -72,6 +72,7 @@ def repeatable(folder):
     summary["train"].pop("name"), summary["test"].pop("name")
     for result in summary["results"]:
         del result["training_seconds"], result["sentences_per_second"]
+        result.pop("words_per_second", None)
     files = {
         path.relative_to(folder) for path in folder.rglob("*") if "work" not in path.parts[-2:]
     }

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from workbench.api.python import (
         Evaluation,
         ablate,
+        agree,
         combine,
         compare,
         errors,
@@ -37,6 +38,7 @@ __all__ = [
     "WorkbenchError",
     "__version__",
     "ablate",
+    "agree",
     "combine",
     "compare",
     "errors",

@@ -23,6 +23,8 @@ QUICK = {
     "rerank": "h=1,rerank,rerank-folds=2,rerank-lists=8,rerank-epochs=2",
     **{kind: f"{kind},epochs=2" for kind in ("crf", "perceptron", "shift-reduce", "tagger")},
     **{kind: f"{kind},epochs=2" for kind in ("arc-standard", "eisner", "mst")},
+    "add-functions": "h=1,add-functions",
+    "add-empty": "h=1,add-functions,add-empty",
     "combination": "h=1 & v=2,h=1,decode=max-rule & right-branching",
 }
 WITH_NETWORKS = {

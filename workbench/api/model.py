@@ -10,6 +10,7 @@ from nltk import Tree
 from workbench.api.options import ParseOptions
 from workbench.api.parse import search_for
 from workbench.api.sources import PathLike
+from workbench.corpora.sentences import document_sentences
 from workbench.formats.conll import as_parse_of
 from workbench.formats.nltk_trees import to_dependency_graph, to_nltk
 from workbench.formats.sentences import from_tokens, sentence_of
@@ -100,6 +101,11 @@ class Grammar:
                 notice(f"sentence {number}: no parse: {prediction.failure}")
             trees.append(_for_nltk(prediction, tokens))
         return trees
+
+    def tokenize(self, document: str) -> list[list[str]]:
+        """The sentences of running text, each as tokens like those of the model's treebank."""
+        entries = document_sentences(document, "the document", self._trained.tokens)
+        return [list(entry.sentence.words) for entry in entries]
 
     def analyse(
         self, sentence: Tokens, kbest: int = 1, *, decode: str | None = None, exact: bool = False

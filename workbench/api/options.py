@@ -76,6 +76,9 @@ class TransformOptions(TreeOptions):
     undo: bool = option(False, "Read trees that --variant wrote, and restore them.")
     keep_functions: bool = option(False, "Keep function tags.")
     keep_empty: bool = option(False, "Keep empty elements.")
+    keep_all: bool = option(
+        False, "Keep those, and identifiers, lemmas, metadata, comments and root wrappers too."
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,8 +105,9 @@ class StatsOptions(ReadOptions):
 class ParseOptions(ReadOptions):
     input: str = option(
         "tokens",
-        "Tokens, word/TAG pairs, raw text, or the words of trees or of CoNLL.",
-        choices=("tokens", "tagged", "text", "trees", "conllu"),
+        "A sentence a line, as tokens, word/TAG pairs or raw text; a document of running text; "
+        "or the words of trees or of CoNLL.",
+        choices=("tokens", "tagged", "text", "document", "trees", "conllu"),
     )
     gold_tags: bool = option(False, GOLD_TAGS_HELP)
     decode: str = option(
@@ -125,6 +129,12 @@ class EvalOptions(ScoreOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class ReportOptions(ScoreOptions):
+    html: str = option("", "Write an HTML report too.", "FILE")
+    force: bool = option(False, _FORCE_HELP)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AgreeOptions(ReadOptions):
     html: str = option("", "Write an HTML report too.", "FILE")
     force: bool = option(False, _FORCE_HELP)
 

@@ -2,21 +2,22 @@
 
 import re
 from collections.abc import Iterator
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 from workbench.api.options import ParseOptions
 from workbench.api.sources import in_dialect_of
+from workbench.corpora.building import given_dialect
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.reader import read_string
 from workbench.corpora.sentences import Entry, read_sentences
 from workbench.formats.conll import as_parse_of, looks_like_conll
+from workbench.formats.labels import text_in
 from workbench.formats.sentences import as_typed, from_tokens
-from workbench.formats.writing import escape_brackets
+from workbench.formats.writing import LabelText, escape_brackets
 from workbench.learning.context import Progress
-from workbench.models.capabilities import CellEntry, HasChart, HasTransitions, having
+from workbench.models.capabilities import CellEntry, HasChart, HasTransitions, Restores, having
 from workbench.models.interface import Prediction, Search
-from workbench.models.model_file import load_model
 from workbench.models.prediction import Predictor, length_refusal
 from workbench.models.trained import TrainedModel
 from workbench.problems import UsageError, WorkbenchError, notice
@@ -41,18 +42,25 @@ def search_for(options: ParseOptions, details: bool = False) -> Search:
     )
 
 
-def _sentences(file: str, options: ParseOptions) -> Iterator[list[Entry]]:
+def _sentences(file: str, options: ParseOptions, trained: TrainedModel) -> Iterator[list[Entry]]:
     if options.gold_tags and options.input not in ("trees", "conllu", "tagged"):
         raise UsageError("--gold-tags needs --input trees or --input conllu")
-    return read_sentences(file, options.input, options, options.gold_tags)
+    options = in_dialect_of(trained, options)
+    return read_sentences(file, options.input, options, options.gold_tags, trained.tokens)
+
+
+def label_text_of(trained: TrainedModel) -> LabelText | None:
+    """Function tags are written so that the model's dialect reads them."""
+    if not trained.dialect or not having(trained.model, Restores):
+        return None
+    return partial(text_in, given_dialect(ReadOptions(dialect_text=trained.dialect)))
 
 
 def predictions_for(
-    model: Path, file: str, options: ParseOptions, details: bool, progress: Progress
-) -> Iterator[tuple[Sentence, Prediction]]:
+    trained: TrainedModel, file: str, options: ParseOptions, details: bool, progress: Progress
+) -> Iterator[tuple[Entry, Prediction]]:
     """From standard input, each as soon as its line has come."""
-    trained = load_model(model)
-    bursts = _sentences(file, in_dialect_of(trained, options))
+    bursts = _sentences(file, options, trained)
     predictor = Predictor(trained, search_for(options, details))
     gives_arcs = trained.variant.kind.gives_arcs
     reported: set[str] = set()
@@ -68,7 +76,7 @@ def predictions_for(
                 notice(f"{entry.place}: {prediction.remark}")
             if isinstance(prediction.tree, DependencyTree):
                 prediction = prediction._replace(tree=_written(entry, prediction.tree, reported))
-            yield entry.sentence, prediction
+            yield entry, prediction
             progress("parsing", done / len(burst))
 
 
@@ -92,23 +100,26 @@ def _for_arcs(entry: Entry) -> Entry:
     """Dependency treebanks keep quotation marks as they are, and the tokenizer does not."""
     if not isinstance(entry.source, str):
         return entry
-    words = list(map(escape_brackets, as_typed(entry.sentence.words, entry.source)))
+    typed = entry.typed or as_typed(entry.sentence.words, entry.source)
+    words = list(map(escape_brackets, typed))
     return entry._replace(sentence=entry.sentence._replace(words=words))
 
 
-def all_parses(model: Path, file: str, options: ParseOptions, only_count: bool) -> Iterator[str]:
+def all_parses(
+    trained: TrainedModel, file: str, options: ParseOptions, only_count: bool
+) -> Iterator[str]:
     """For each sentence, the number of its parses, or each of them and then an empty line."""
     from workbench.api.grammar import plain_rules
     from workbench.models.cfg.listing import AllParses
 
-    bursts = _sentences(file, options)
-    lister = AllParses(plain_rules(load_model(model)), search_for(options))
+    bursts = _sentences(file, options, trained)
+    lister = AllParses(plain_rules(trained), search_for(options))
     for burst in bursts:
-        for place, _, sentence, _ in burst:
+        for entry in burst:
             if only_count:
-                yield lister.count(place, sentence)
+                yield lister.count(entry.place, entry.sentence)
             else:
-                yield from lister.lines(place, sentence)
+                yield from lister.lines(entry.place, entry.sentence)
 
 
 def _predicted(trained: TrainedModel, sentence: Sentence) -> Prediction:

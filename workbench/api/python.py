@@ -14,6 +14,7 @@ from nltk import Tree
 
 from workbench.api import options as records
 from workbench.api.ablate import Given, run_ablation
+from workbench.api.agree import agreement_of
 from workbench.api.combine import combined_trees
 from workbench.api.explain import explanation_of
 from workbench.api.extract import extract_model
@@ -242,6 +243,12 @@ def compare(gold: Trees, *tests: Any, table: str | None = None, **options: Any) 
     """
     outputs = _outputs(tests[0]) if len(tests) == 1 else tests
     return _frames(comparison_of(gold, outputs, _record(records.CompareOptions, options)), table)
+
+
+@_takes(records.AgreeOptions)
+def agree(first: Trees, second: Trees, *, table: str | None = None, **options: Any) -> Frames:
+    """How far two annotators' trees agree, and where they do not."""
+    return _frames(agreement_of(first, second, _record(records.AgreeOptions, options)), table)
 
 
 def _outputs(argument: Any) -> Sequence[Trees] | Mapping[str, Trees]:

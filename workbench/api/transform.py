@@ -35,6 +35,7 @@ from workbench.trees.dependencies import (
     report_uncovered_labels,
 )
 from workbench.trees.heads import HeadRules
+from workbench.trees.sourced import Interlude, SourcedTree
 from workbench.trees.tree import Tree
 
 _BATCH = 10_000  # trees
@@ -56,13 +57,16 @@ def transformed(
     ways = [options.undo, bool(model or options.model), options.variant is not None]
     if sum(ways) > 1:
         raise UsageError("choose one of --variant, --model and --undo")
-    if (options.keep_functions or options.keep_empty) and any(ways):
+    if (options.keep_functions or options.keep_empty or options.keep_all) and any(ways):
         raise UsageError("a grammar's trees have no function tags or empty elements to keep")
     variant = grammar_variant(options.variant, own_options(options.splits, functions))
     if options.model:
         model = load_model(Path(options.model))
-    options = in_dialect_of(model, options)
+    options = replace(in_dialect_of(model, options), keeps_sources=options.keep_all)
     corpus = corpus_of(trees, "trees", notation.for_symbols(options) if options.undo else options)
+    if options.keep_all:
+        passages = _as_written(corpus)
+        return Transformed(corpus, (each for each in passages if isinstance(each, Tree)))
     corpus.report_wordless()
     if options.undo:
         return Transformed(corpus, map(notation.restore, corpus.trees))
@@ -75,6 +79,12 @@ def transformed(
         return Transformed(corpus, transform.apply_all(corpus.trees), notation.symbol_text)
     cleaned = (clean(tree, options.keep_functions, options.keep_empty) for tree in corpus.trees)
     return Transformed(corpus, cleaned)
+
+
+def _as_written(corpus: Corpus) -> Iterator[Interlude]:
+    for tree in corpus.trees:
+        if isinstance(tree, SourcedTree):
+            yield from (*tree.before, tree.as_written, *tree.after)
 
 
 def grammar_variant(text: str | None, own: OwnOptions) -> Variant | None:
@@ -98,6 +108,8 @@ def _annotated(corpus: Corpus, model: TrainedModel) -> Iterator[Tree]:
 
 
 def transformed_text(paths: Sequence[str], options: TransformOptions, form: str) -> Iterable[str]:
+    if options.keep_all and form not in ("trees", "indented"):
+        raise UsageError(f"--to {form} has no place for all that --keep-all keeps")
     if form == "conllu" and (options.keep_empty or options.model or options.variant is not None):
         raise UsageError(
             "dependencies come from the cleaned trees: drop --variant and --keep-empty"
@@ -113,6 +125,9 @@ def transformed_text(paths: Sequence[str], options: TransformOptions, form: str)
         "tokens": writing.tokens,
         "tagged": writing.tagged,
     }[form]
+    if options.keep_all:
+        passages = _as_written(result.corpus)
+        return ((each if isinstance(each, str) else write(each, None)) + "\n" for each in passages)
     label_text = result.label_text
     if label_text is None and result.corpus.given_dialect:
         label_text = partial(text_in, result.corpus.given_dialect)

@@ -2,7 +2,8 @@
 
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 from pathlib import Path
 from typing import Annotated
 
@@ -59,6 +60,19 @@ def emit_to(output: Path | None, text: str | Iterable[str], kind: str, force: bo
     OutputFile(output, OutputKind(kind), force).write(text)
     if (folder := input_folder_around(output)) and not is_passed_over(output):
         notice(f"{output} is inside {folder}, so from now on it is read as a part of that folder")
+
+
+def emit_lines(output: Path | None, lines: Iterator[str], kind: str, force: bool) -> None:
+    """To standard output, each as soon as it is there."""
+    from workbench.outputs import OutputFile, OutputKind
+
+    if output is None:
+        for line in lines:
+            print(line, flush=True)
+        return
+    first = list(islice(lines, 1))  # by now the inputs are read, and the guard knows them
+    OutputFile(output, OutputKind(kind), force).check()
+    emit_to(output, (line + "\n" for line in chain(first, lines)), kind, force)
 
 
 def for_output(text: str, output: Path | None) -> str:

@@ -12,6 +12,7 @@ import typer
 
 from workbench.cli import (
     ablate,
+    agree,
     chart,
     combine,
     compare,
@@ -39,7 +40,7 @@ from workbench.version import __version__
 
 COMMANDS = (
     *(ablate, tune, extract, parse, combine, variants, grammar, chart, generate),
-    *(eval, evalb, compare, errors, explain),
+    *(eval, evalb, compare, errors, explain, agree),
     *(fetch, transform, stats, search, draw, heads),
 )
 

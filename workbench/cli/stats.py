@@ -37,4 +37,4 @@ def run(
             formats.as_csv(stats.annotation_error_records(result), stats.ANNOTATION_ERROR_KEYS)
         )
     else:
-        common.emit(terminal.visible(stats.annotation_error_lines(result)))
+        common.emit(terminal.visible(stats.annotation_error_lines(result, top)))

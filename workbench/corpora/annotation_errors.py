@@ -5,10 +5,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from workbench.corpora.corpus import Corpus
+from workbench.corpora.variation import find_variations
 from workbench.formats.text import Place
 from workbench.formats.writing import one_line
 from workbench.problems import counted, excerpt, suggestion
 from workbench.trees.clean import clean
+from workbench.trees.compact import CompactTrees
+from workbench.trees.traces import empty_elements
 
 
 class AnnotationError(NamedTuple):
@@ -58,6 +61,8 @@ def find_annotation_errors(parts: Sequence[Corpus]) -> list[AnnotationError]:
         *_tags_that_are_phrases(labels, tags),
         *(slip for words, uses in repeated.items() for slip in _inconsistent(words, uses, parts)),
         *(slip for words, uses in repeated.items() for slip in _shared(words, uses)),
+        *(slip for corpus in parts for slip in _lone_traces(corpus)),
+        *_variations(parts),
     ]
 
 
@@ -89,6 +94,40 @@ def _inconsistent(
     for other in others:
         detail = f"'{excerpt(words, 40)}' has another tree at {usual[0]}"
         yield AnnotationError("same words, different tree", other[0], detail)
+
+
+def _lone_traces(corpus: Corpus) -> Iterator[AnnotationError]:
+    for tree, place in zip(corpus.trees, corpus.places, strict=True):
+        elements = empty_elements(tree)
+        # An index on a phrase may be there for other traces to point to.
+        pointed_to = {each.coindex for each in elements if each.holder is None}
+        for element in elements:
+            is_antecedent = element.holder and element.coindex in pointed_to
+            if element.coindex and not element.partners and not is_antecedent:
+                shown = one_line((element.holder or element.leaf).node)
+                detail = f"no other node has the index of {shown}"
+                yield AnnotationError("index without partner", place, detail)
+
+
+def _variations(parts: Sequence[Corpus]) -> Iterator[AnnotationError]:
+    trees = (
+        CompactTrees(tree for corpus in parts for tree in corpus.trees)
+        if parts[1:]
+        else parts[0].trees
+    )
+    places = [place for corpus in parts for place in corpus.places]
+    for odd, usual, usual_count, is_of_tag, _ in find_variations(trees):
+        words = trees[odd.tree].words()
+        before = " ".join(words[max(odd.start - 2, 0) : odd.start])
+        nucleus = excerpt(" ".join(words[odd.start : odd.end]), 50)
+        shown = f"{before} «{nucleus}» {' '.join(words[odd.end : odd.end + 2])}".strip()
+        here, there = (" over ".join(each.analysis) or "no phrase" for each in (odd, usual))
+        detail = (
+            f"{shown} is {here} here, but {there} {counted(usual_count, 'time')}, "
+            f"as at {places[usual.tree]}"
+        )
+        kind = "tagged in two ways" if is_of_tag else "bracketed in two ways"
+        yield AnnotationError(kind, places[odd.tree], detail)
 
 
 def _shared(words: str, uses: list[_Use]) -> Iterator[AnnotationError]:

@@ -38,6 +38,7 @@ from workbench.formats.text import Place, lines_of
 from workbench.formats.writing import one_line
 from workbench.problems import WorkbenchError, counted, excerpt, listed, notice
 from workbench.trees.compact import CompactTrees
+from workbench.trees.sourced import Interlude, SourcedTree
 from workbench.trees.tree import Tree, under_root
 
 MOST_PLAIN_TREES = 25_000  # a larger corpus is held compactly, at some cost in time
@@ -79,6 +80,7 @@ class CorpusBuilder:
         self._prose: list[str] = []
         self._skipped_lines: list[int] = []  # of the block being read
         self._code_trees = 0
+        self._interludes: list[Interlude] = []  # since the last sentence
         self._phrase_tags: set[str] = set()
 
     def add(
@@ -163,13 +165,20 @@ class CorpusBuilder:
         is_users = dialect.name not in known_names()
         advice = cache(lambda: "" if is_users else dialect_advice(trees, distinct))
         first = len(self._trees)
-        for item in found:
+        under_roots = iter(found)
+        for passage in items:
+            if not isinstance(passage, Found):
+                if self._options.keeps_sources and not isinstance(passage, Broken):
+                    self._interludes.append(passage.text.strip())
+                continue
+            item = next(under_roots)
             try:
-                self._add_sentence(Place(file, item.line), item.tree, rewriter)
+                self._add_sentence(Place(file, item.line), item.tree, passage.tree, rewriter)
             except IrregularTree as fault:
                 shown = excerpt(one_line(item.tree))
                 self._reject(file, Broken(item.line, item.last_line, f"{fault}{advice()}", shown))
-        if isinstance(self._trees, list) and len(self._trees) > MOST_PLAIN_TREES:
+        is_large = len(self._trees) > MOST_PLAIN_TREES
+        if is_large and isinstance(self._trees, list) and not self._options.keeps_sources:
             self._trees = CompactTrees(self._trees)
         self._corpus.skipped += self._gaps(file, sorted(self._skipped_lines), first)
         self._skipped_lines = []
@@ -188,7 +197,9 @@ class CorpusBuilder:
             line = next(item.line for item in found if item.tree is doubt.tree)
             raise WorkbenchError(f"{file}:{line}: {doubt}") from doubt
 
-    def _add_sentence(self, place: Place, tree: Tree, rewriter: Rewriter | None) -> None:
+    def _add_sentence(
+        self, place: Place, tree: Tree, as_written: Tree, rewriter: Rewriter | None
+    ) -> None:
         is_failed_parse = not tree.children
         removed = Counter[str]()
         if rewriter and tree.children:
@@ -199,7 +210,12 @@ class CorpusBuilder:
         if not is_failed_parse and all(child.label.category == "CODE" for child in tree.children):
             self._code_trees += 1
             removed[METADATA] += token_count(tree)
+            if self._options.keeps_sources:
+                self._interludes.append(as_written)
         else:
+            if self._options.keeps_sources:
+                tree = SourcedTree(tree, as_written, self._interludes)
+                self._interludes = []
             self._trees.append(tree)
             self._corpus.places.append(place)
         if removed.total():
@@ -224,6 +240,8 @@ class CorpusBuilder:
     def finish(self, allow_empty: bool) -> Corpus:
         corpus = self._corpus
         corpus.trees = self._trees
+        if self._trees and isinstance(last := self._trees[-1], SourcedTree):
+            last.after = self._interludes
         for name, files in self._unread.items():
             if not corpus.trees:
                 raise _refusal(files[0], name)
@@ -255,6 +273,9 @@ class CorpusBuilder:
         elif self._phrase_tags:
             tags = " and ".join(sorted(self._phrase_tags))
             notice(f"{name}: {tags} is read as a tag; --dialect classroom makes it a phrase")
+        if self._options.keeps_sources:
+            self._prose = []
+            self._code_trees = 0
         if self._prose:
             lines = counted(len(self._prose), "line")
             notice(f"passed over {lines} of text between trees: {listed(self._prose, 2)}")

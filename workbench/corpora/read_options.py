@@ -11,6 +11,7 @@ class ReadOptions:
     dialect: str = option(
         "",
         "Read trees as penn, chinese, spmrl, negra, sentiment, historical, icepahc, cess, "
+        "identified, "
         "floresta, classroom, spaced, bracketed or lemma-nodes; or as a TOML file of your own "
         "says.  [default: detected]",
         "NAME",
@@ -25,6 +26,7 @@ class ReadOptions:
     )
     seed: int | None = option(None, "For that shuffling.  [default: 0]", "N", least=0)
     max_depth: int = MAX_DEPTH
+    keeps_sources: bool = False  # whether each tree is to be a `SourcedTree`
     takes_dependencies: bool = False  # whether the job has a use for CoNLL files
 
     @property

@@ -66,6 +66,7 @@ def _train(version: tuple[list[str], str], packed: bytes, variant: str, device: 
     _check_version(*version)
     training = Training(Variant.from_json(json.loads(variant)), _training_data(packed))
     trained, seconds = timed_training(training, Search(jobs=1, device=device), unwatched)
+    trained = trained.to_keep(training.data)
     return _Trained(SavedModel(model_bytes(trained), seconds), trained.model.describe())
 
 

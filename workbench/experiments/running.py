@@ -88,7 +88,8 @@ class _Models:
         else:
             trained, seconds = timed_training(training, search, progress)
         if self._store.keeps_models:
-            self._store.save_model(training, SavedModel(model_bytes(trained), seconds))
+            content = model_bytes(trained.to_keep(training.data))
+            self._store.save_model(training, SavedModel(content, seconds))
         return trained, seconds
 
 

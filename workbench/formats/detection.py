@@ -39,6 +39,8 @@ def detect(trees: Sequence[Tree], distinct: Sequence[Tree], irregular: bool) -> 
         return "lemma-nodes"
     if _is_floresta(labels):
         return "floresta"
+    if _is_identified(trees, distinct, tags):
+        return "identified"
     if _is_historical(trees, distinct, tags):
         return _historical_kind(trees)
     if irregular and (dialect := _untagged_kind(trees)):
@@ -92,6 +94,14 @@ def _is_floresta(labels: set[str]) -> bool:
     with_function = sum(bool(re.fullmatch(r"[^a-z]+\+[a-z].*", label)) for label in named)
     as_written = sum(bool(re.fullmatch(r"[a-z].*-[^a-z]+", label)) for label in named)
     return 2 * with_function > len(named) or (2 * as_written > len(named) and "n-H" in labels)
+
+
+def _is_identified(trees: Sequence[Tree], distinct: Sequence[Tree], tags: set[str]) -> bool:
+    """As `parse --ids` writes: with identifiers, but with Penn's tags or empty elements."""
+    if "ID" not in tags or "CODE" in tags or not (EMPTY_TAG in tags or {"DT", "NN"} <= tags):
+        return False
+    has_bare_traces = _is_historical([], distinct, set())
+    return not has_bare_traces and any(map(_ends_with_id, trees))
 
 
 def _is_historical(trees: Sequence[Tree], distinct: Sequence[Tree], tags: set[str]) -> bool:

@@ -50,7 +50,11 @@ class Prose(NamedTuple):
     text: str
 
 
-Passage = Found | Broken | Prose
+class Comment(NamedTuple):
+    text: str
+
+
+Passage = Found | Broken | Prose | Comment
 
 
 @lru_cache(maxsize=64)
@@ -78,6 +82,7 @@ class Layout:
             elif text[position] == "(":
                 position = self._add_trees(position, items)
             elif comment := self._comment_at(position):
+                items.append(Comment(comment[0]))
                 position = comment.end()
             else:
                 position = self._add_text(position, items)

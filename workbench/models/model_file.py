@@ -13,6 +13,7 @@ from typing import IO, Any
 from workbench.formats.archive import ZIP_MAGIC, Archive, read_manifest, unzipped, zipped
 from workbench.formats.archive_checks import require, strings
 from workbench.formats.text import decode, read_bytes
+from workbench.formats.tokens.conventions import TokenConventions
 from workbench.inputs import note_file
 from workbench.models.capabilities import IsContextFree, IsCounted
 from workbench.models.cfg.model import CfgModel, as_model
@@ -31,6 +32,7 @@ from workbench.version import __version__
 FORMAT = "treebank-workbench model"
 FORMAT_VERSION = 2
 
+_TOKENS = "token-conventions"
 _GZIP_MAGIC = b"\x1f\x8b"
 _DAMAGE = (
     ValueError,
@@ -49,6 +51,8 @@ def model_bytes(trained: TrainedModel) -> bytes:
         return model_text(trained).encode("utf-8")
     archive = Archive()
     save_parts(trained, archive)
+    if trained.tokens:
+        archive.member(_TOKENS).values = trained.tokens.to_json()
     manifest = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -74,6 +78,7 @@ def model_text(trained: TrainedModel) -> str:
         "dialect": trained.dialect,
         "head_rules": transform.heads.text,
         "learned": transform.learned,
+        "tokens": trained.tokens and trained.tokens.to_json(),
     }
     return text_form.grammar_text(counts, settings)
 
@@ -180,6 +185,8 @@ def _from_format_1(stored: Mapping[str, Any]) -> TrainedModel:
     archive = Archive()
     archive.values.update(head_rules=stored["head_rules"], learned=stored["learned"])
     upgrade(stored["parameters"], archive)
+    if stored.get("tokens"):
+        archive.member(_TOKENS).values = stored["tokens"]
     return _loaded(variant, archive, stored)
 
 
@@ -187,4 +194,6 @@ def _loaded(variant: Variant, archive: Archive, stored: Mapping[str, Any]) -> Tr
     data = stored["data"]
     (dialect,) = strings([stored.get("dialect", "")])
     provenance = Provenance(str(data["fingerprint"]), int(data["trees"]), int(data["tokens"]))
-    return TrainedModel(load_parts(variant, archive), variant, provenance, dialect)
+    of_tokens = archive.members.pop(_TOKENS, None)
+    tokens = TokenConventions.from_json(of_tokens.values) if of_tokens else None
+    return TrainedModel(load_parts(variant, archive), variant, provenance, dialect, tokens)

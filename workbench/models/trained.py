@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from workbench.corpora.corpus import Corpus
 from workbench.files import folder_state
 from workbench.formats.archive import Archive
+from workbench.formats.tokens.conventions import TokenConventions
 from workbench.learning.checkpoints import Checkpoints
 from workbench.learning.context import Context, Progress, unwatched
 from workbench.models.capabilities import LACKS, Restores, having
@@ -29,6 +30,11 @@ class TrainedModel:
     variant: Variant
     provenance: Provenance
     dialect: str = ""  # as a file has it, if one was named for the training trees
+    tokens: TokenConventions | None = None  # older files and written grammars have none
+
+    def to_keep(self, data: TrainingData) -> "TrainedModel":
+        """With what only a model that leaves its experiment has a use for."""
+        return replace(self, tokens=data.token_conventions)
 
     def that(self, capability: Callable[..., Capable]) -> Capable:
         """The model, if it has the capability; otherwise a refusal in one line."""
@@ -77,7 +83,7 @@ def train(
     progress: Progress = unwatched,
     device: str = "",
 ) -> TrainedModel:
-    return train_timed(variant, data, jobs, progress, device)[0]
+    return train_timed(variant, data, jobs, progress, device)[0].to_keep(data)
 
 
 def train_timed(

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 from workbench.corpora.corpus import Corpus
 from workbench.formats.text import Place
+from workbench.formats.tokens.conventions import TokenConventions
+from workbench.formats.tokens.learning import learn_conventions
 from workbench.formats.writing import Fingerprint
 from workbench.problems import WorkbenchError, counted, notice
 from workbench.transforms.nodes import Nodes
@@ -53,6 +55,10 @@ class TrainingData:
     def sentences(self) -> list[Sentence]:
         """With their right tags."""
         return [Sentence.of_tree(tree, with_tags=True) for tree in self.trees]
+
+    @cached_property
+    def token_conventions(self) -> TokenConventions:
+        return learn_conventions([tree.words() for tree in self.trees])
 
     def remembered(self, purpose: str, key: Hashable, compute: Callable[[], Result]) -> Result:
         """For the next variant that asks with this key. Only the last for each purpose is kept."""

@@ -2,17 +2,23 @@
 
 import json
 import math
+import re
 from collections.abc import Sequence
-from typing import Any
+from pathlib import PurePath
+from typing import Any, NamedTuple
 
+from workbench.corpora.sentences import Entry
 from workbench.formats.conll import conll_text
-from workbench.formats.writing import one_line
+from workbench.formats.writing import LabelText, indented, one_line
 from workbench.models.interface import Prediction
 from workbench.scoring.brackets.spans import spans
 from workbench.trees.clean import clean
 from workbench.trees.dependencies import DependencyTree, Token
 from workbench.trees.sentence import Sentence
-from workbench.trees.tree import under_root
+from workbench.trees.sourced import SourcedTree
+from workbench.trees.tree import Label, Tree, plain_label, under_root
+
+IDENTIFIER = "ID"
 
 
 def parse_record(sentence: Sentence, parse: Prediction, with_runners_up: bool) -> dict[str, Any]:
@@ -58,15 +64,51 @@ def _tree_record(parse: Prediction, best: Prediction) -> dict[str, Any]:
     }
 
 
-def parse_text(sentence: Sentence, parse: Prediction, as_json: bool, as_list: bool) -> str:
-    """One line; or a k-best list or a CoNLL sentence, which end with a blank one."""
-    if as_json:
-        return json.dumps(parse_record(sentence, parse, as_list), ensure_ascii=False)
+class Layout(NamedTuple):
+    """How `parse` writes."""
+
+    as_json: bool = False
+    as_list: bool = False
+    is_indented: bool = False
+    with_ids: bool = False
+    label_text: LabelText | None = None
+
+
+def parse_text(entry: Entry, parse: Prediction, layout: Layout) -> str:
+    """One line; or a k-best list, an indented tree or a CoNLL sentence, and then a blank one."""
+    if layout.as_json:
+        record = parse_record(entry.sentence, parse, layout.as_list) | _origin(entry, layout)
+        return json.dumps(record, ensure_ascii=False)
     if isinstance(parse.tree, DependencyTree):
         return conll_text(parse.tree).removesuffix("\n")
-    if as_list:
-        return "".join(one_line(each.tree) + "\n" for each in (parse, *parse.runners_up))
-    return one_line(parse.tree)
+    if not entry.sentence.words and isinstance(entry.source, str):
+        return ""
+    trees = [each.tree for each in (parse, *(parse.runners_up if layout.as_list else ()))]
+    if layout.with_ids:
+        identifier = Tree(plain_label(IDENTIFIER), (), _identifier(entry))
+        trees = [Tree(Label(""), [*t.children, identifier]) if t.children else t for t in trees]
+    write = indented if layout.is_indented else one_line
+    text = "\n".join(write(tree, layout.label_text) for tree in trees)
+    return text + "\n" if layout.as_list else text
+
+
+def _origin(entry: Entry, layout: Layout) -> dict[str, Any]:
+    origin: dict[str, Any] = {"id": _identifier(entry)} if layout.with_ids else {}
+    if entry.offsets is not None:
+        origin["offsets"] = entry.offsets
+    if entry.paragraph is not None:
+        origin |= {"paragraph": entry.paragraph, "line": entry.place.line}
+    return origin
+
+
+def _identifier(entry: Entry) -> str:
+    """The tree's own, or else one as the Penn historical corpora have them."""
+    if isinstance(entry.source, SourcedTree):
+        for node in entry.source.as_written.children:
+            if node.word and node.label.text == IDENTIFIER:
+                return node.word
+    name = re.sub(r"[\s()]+", "_", PurePath(entry.place.file).stem)
+    return f"{name},.{entry.number}"
 
 
 class Perplexity:

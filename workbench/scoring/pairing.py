@@ -116,7 +116,7 @@ def word_difference(
     number: int, gold: list[str], test: list[str], gold_place: Place, test_place: Place
 ) -> str | None:
     for position, (expected, found) in enumerate(() if gold == test else zip_longest(gold, test)):
-        if expected != found and _comparable(expected) != _comparable(found):
+        if expected != found and comparable(expected) != comparable(found):
             context = excerpt(" ".join(gold[max(0, position - 4) : position]))
             return (
                 f"the words first differ in sentence {number}, at word {position + 1}"
@@ -130,7 +130,7 @@ _BRACKET_NAMES = {"[": "-LSB-", "]": "-RSB-", "{": "-LCB-", "}": "-RCB-"}
 _PLAIN_QUOTES = str.maketrans("`‘’“”„«»", "'''" + '"' * 5)
 
 
-def _comparable(word: str | None) -> str | None:
+def comparable(word: str | None) -> str | None:
     """Parsers differ in what they escape, and files in how they spell accents and quotes."""
     if word is None:
         return None

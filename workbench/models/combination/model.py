@@ -1,6 +1,7 @@
 """The model: each member parses, and then they vote."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from workbench.formats.archive import Archive
 from workbench.formats.dialects import UNKNOWN_TAG
@@ -104,4 +105,4 @@ class Combination:
 def of_trained(variant: Variant, members: Sequence[TrainedModel]) -> TrainedModel:
     """From members that are trained already, on the same trees."""
     model = Combination(variant, [member.model for member in members])
-    return TrainedModel(model, variant, members[0].provenance, members[0].dialect)
+    return replace(members[0], model=model, variant=variant)

@@ -32,6 +32,17 @@ def _unindexed(node: Tree, keeps_functions: bool) -> Tree:
     return Tree(label, [_unindexed(child, keeps_functions) for child in node.children])
 
 
+def _flattened(node: Tree) -> Tree:
+    """Without the inner phrase of (NP (NP it) (S *EXP*)), which few parsers would find."""
+    children = [child if child.word else _flattened(child) for child in node.children]
+    inner = plain_label(node.label.category)
+    if any(child.children and child.label == inner for child in children) and len(children) > 1:
+        with_words = [index for index, child in enumerate(children) if child.has_words()]
+        if len(with_words) == 1 and (only := children[with_words[0]]).label == inner:
+            children[with_words[0] : with_words[0] + 1] = only.children or [only]
+    return node if children == list(node.children) else Tree(node.label, children)
+
+
 class EmptyRestorer:
     def __init__(self, conventions: Conventions, filler: GapFiller, linker: Linker) -> None:
         self._conventions = conventions
@@ -44,8 +55,10 @@ class EmptyRestorer:
     ) -> "EmptyRestorer":
         """`has_functions` says whether the parses will come with function tags."""
         conventions = Conventions.for_parses(data.heads, settings.merges)
-        trees = [_unindexed(tree, has_functions) for tree in data.trees]
-        elements = list(map(empty_elements, data.trees))
+        flattened = [flat for tree in data.trees if (flat := _flattened(tree)) is not tree]
+        examples = [*data.trees, *flattened]
+        trees = [_unindexed(tree, has_functions) for tree in examples]
+        elements = list(map(empty_elements, examples))
         if not any(elements):
             notice("add-empty: the training trees have no empty elements to learn from")
         stage = context.stage("", 0, _GAPS_SHARE)

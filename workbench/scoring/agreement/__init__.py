@@ -1,0 +1,1 @@
+"""Comparing two annotators' versions of the same text, with neither as gold."""
