@@ -34,8 +34,8 @@ UNREACHABLE = -1  # a right answer that is not among the candidates
 
 _RARE = "(rare)"
 _LEAST_USES = 2
-_MARGIN = 30.0  # by which the right answer must win in training
-_LEAST_WEIGHT = 0.3
+_MARGIN = 70.0  # by which the right answer must win in training
+_LEAST_WEIGHT = 1.0
 _NO_ANSWERS = np.zeros(0, np.int64)
 
 
