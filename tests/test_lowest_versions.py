@@ -9,7 +9,9 @@ import workbench
 from workbench.cli.main import COMMANDS
 
 
-@pytest.mark.parametrize("command", [module.__name__.rpartition(".")[2] for module in COMMANDS])
+@pytest.mark.parametrize(
+    "command", [each.__name__.rpartition(".")[2] for task in COMMANDS.values() for each in task]
+)
 def test_typer_shows_each_commands_help(run, command):
     assert f" {command} " in run(command, "--help").stdout
 

@@ -6,7 +6,8 @@ from helpers import SAMPLE, STORED
 
 from workbench.corpora.parts import treebank_parts
 from workbench.corpora.read_options import ReadOptions
-from workbench.reporting.formats import as_latex, as_markdown
+from workbench.reporting.formats import as_markdown
+from workbench.reporting.latex_tables import as_latex
 from workbench.reporting.table import Column, Table
 
 

@@ -3,6 +3,7 @@
 import shutil
 
 import pytest
+from helpers import FAULTS
 from playwright.sync_api import sync_playwright
 
 CHROMIUM = next(
@@ -91,3 +92,35 @@ def test_both_dependency_trees_are_drawn(run, file, tmp_path, visit):
         page.locator("#gold path.missing").count() == page.locator("#parse path.extra").count() == 2
     )
     assert page.locator("#edits tr").count() == 2
+
+
+def test_what_agrees_is_folded_and_a_move_names_its_phrases(run, file, tmp_path, visit):
+    subject = f"(NP {'(N somebody) ' * 30})"
+    phrase = "(NP (D a) (N {}))".format
+    inner = f"(NP {phrase('friend')} (PP (P of) {phrase('king')}))"
+    beard = f"(PP (P with) {phrase('beard')})"
+    gold = file(f"(S {subject} (VP (V met) (NP {inner} {beard})))", "gold")
+    low = f"(NP {phrase('friend')} (PP (P of) (NP {phrase('king')} {beard})))"
+    run("errors", gold, file(f"(S {subject} (VP (V met) {low}))"), "--html", tmp_path / "r.html")
+    page = visit(tmp_path / "r.html")
+    assert "'with a beard' from NP 'a king' to" in page.inner_text("#edits")
+    overflow = (
+        "document.getElementById('gold').scrollWidth - document.getElementById('gold').clientWidth"
+    )
+    assert page.locator("#gold .word").count() == 6 and page.evaluate(overflow) == 0
+    page.check("#unfold")
+    assert page.locator("#gold .word").count() == 39
+    page.set_viewport_size({"width": 420, "height": 800})
+    best = page.locator("#results .best").bounding_box()
+    assert best["x"] + best["width"] < 420 and str(tmp_path) not in page.content()
+
+
+def test_a_chart_steps_through_its_cells(run, tmp_path, visit):
+    run("chart", FAULTS / "ambiguous.cfg", "wug wug wug", "-o", tmp_path / "chart.html")
+    page = visit(tmp_path / "chart.html")
+    spans = []
+    for _ in range(6):
+        page.click("#next")
+        spans.append([page.get_attribute(".current", f"data-{end}") for end in ("start", "end")])
+    assert ["".join(span) for span in spans] == ["01", "12", "23", "02", "13", "03"]
+    assert page.locator(".source").count() == 4

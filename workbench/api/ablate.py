@@ -21,8 +21,10 @@ from workbench.learning.context import Progress, unwatched
 from workbench.models.idle_settings import report_unused_splits
 from workbench.problems import UsageError, silenced
 from workbench.records import checked_apart
-from workbench.reporting.run_folder import run_reports
+from workbench.reporting.columns import column_names
+from workbench.reporting.exports import exports
 from workbench.reporting.scores import ablation_tables
+from workbench.scoring.comparison import row_names
 from workbench.scoring.dependencies.conventions import is_conll_u
 
 
@@ -65,6 +67,7 @@ def run_ablation(
     if given != NOTHING_GIVEN and (running.out or running.scheduler):
         raise UsageError("out and scheduler need trees and splits that are in files")
     experiment = experiment_of(values, running.config, given)
+    column_names(experiment.columns)
     variants = variants_of(experiment)
     report_unused_splits(experiment.own, variants)
     resources = Resources(running.jobs, progress=progress, device=running.device)
@@ -77,6 +80,8 @@ def run_ablation(
         if parts.train.has_arcs:
             with silenced():
                 variants = variants_of(experiment, for_arcs=True)
+        names = row_names([variant.name for variant in variants], experiment.names)
+        variants = [variant.named(name) for variant, name in zip(variants, names, strict=True)]
         if parts.test.has_arcs and (experiment.ud or is_conll_u(parts.test)):
             experiment = experiment.for_conll_u()
         if running.out:
@@ -86,5 +91,5 @@ def run_ablation(
         ablation = ablate(experiment, parts, variants, resources)
     if folder:
         progress("writing the report", 0.99)
-        folder.write(ablation, run_reports(ablation.comparison, ablation_tables(ablation)))
+        folder.write(ablation, exports(ablation.comparison, ablation_tables(ablation)))
     return ablation

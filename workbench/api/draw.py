@@ -9,6 +9,7 @@ from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.loading import read_path_or_trees
 from workbench.corpora.unmatched import report_unmatched_head_rules
 from workbench.formats.head_rules import read_head_rules
+from workbench.formats.text import STANDARD_INPUT
 from workbench.models.variant_strings import read_own_options
 from workbench.problems import UsageError, notice
 from workbench.reporting.dependencies import render_arcs
@@ -22,7 +23,8 @@ from workbench.trees.heads import default_head_rules
 
 def drawing(source: str, options: DrawOptions, form: str, most_columns: int | None) -> str:
     corpus = read_path_or_trees(source, replace(options, takes_dependencies=True))
-    numbers = _numbers(options.sentence, corpus.numbers)
+    is_piped = source == STANDARD_INPUT
+    numbers = _numbers(options.sentence or (corpus.numbers if is_piped else ()), corpus.numbers)
     trees = [corpus.trees[corpus.index_of(number)] for number in numbers]
     if corpus.has_arcs:
         return render_arcs([tokens_of(tree, default_head_rules()) for tree in trees], form)

@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
-from pathlib import Path
 
-from workbench.models.capabilities import HasRules, IsContextFree
+from workbench.models.capabilities import Generates, HasRules, IsContextFree, having
 from workbench.models.cfg.generate import generate
 from workbench.models.cfg.model import CfgModel, as_model
 from workbench.models.cfg.rules import Cfg
 from workbench.models.cfg.writer import nltk_text, with_plain_names
-from workbench.models.model_file import load_model, model_text
+from workbench.models.model_file import model_text
 from workbench.models.trained import TrainedModel
 from workbench.problems import WorkbenchError
 from workbench.reporting.formats import as_csv
@@ -49,8 +48,11 @@ def exported(trained: TrainedModel, form: str, symbol: str | None) -> str:
     return nltk_text(plain_rules(trained)) if form == "nltk" else model_text(trained)
 
 
-def generated(model: Path, count: int, max_length: int, seed: int) -> Iterator[Tree]:
+def generated(trained: TrainedModel, count: int, max_length: int, seed: int) -> Iterator[Tree]:
     """A treebank grammar's trees come without its annotations."""
-    trained = load_model(model)
-    trees = islice(generate(plain_rules(trained), seed, max_length), count)
+    model = having(trained.model, Generates)
+    rules = (
+        replace(model.rules_to_draw(), name=trained.variant.name) if model else plain_rules(trained)
+    )
+    trees = islice(generate(rules, seed, max_length), count)
     return trees if isinstance(trained.model, CfgModel) else map(restore, trees)

@@ -1,29 +1,41 @@
 """A trained model in Python."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from nltk import Tree
+from nltk import ProbabilisticTree, Tree
+from rich.text import Text
 
+from workbench.api.grammar import converted, generated
 from workbench.api.options import ParseOptions
-from workbench.api.parse import search_for
+from workbench.api.parse import chart_of, lister_of, search_for
 from workbench.api.sources import PathLike
 from workbench.corpora.sentences import document_sentences
 from workbench.formats.conll import as_parse_of
 from workbench.formats.nltk_trees import to_dependency_graph, to_nltk
 from workbench.formats.sentences import from_tokens, sentence_of
-from workbench.models.capabilities import HasRules
+from workbench.formats.text import Place
+from workbench.models.capabilities import CellEntry, HasRules
 from workbench.models.interface import Prediction
 from workbench.models.model_file import save_model
 from workbench.models.prediction import Predictor
 from workbench.models.trained import TrainedModel
-from workbench.problems import UsageError, notice
+from workbench.problems import UsageError, counted, notice
 from workbench.records import checked
+from workbench.reporting.chart import chart_html, chart_record, chart_text
+from workbench.reporting.dependencies import render_arcs
 from workbench.reporting.parses import parse_record
 from workbench.trees.dependencies import DependencyTree
 from workbench.trees.sentence import Sentence
+
+if TYPE_CHECKING:
+    from workbench.models.cfg.listing import AllParses
+
+_GIVEN = Place("the sentence", 1)
 
 Tokens = str | Sequence[str] | Sequence[tuple[str, str]]
 
@@ -46,8 +58,29 @@ def _for_nltk(prediction: Prediction, tokens: Any) -> Any:
             if isinstance(tokens, str)
             else [each if isinstance(each, str) else each[0] for each in tokens]
         )
-        return to_dependency_graph(as_parse_of(" ".join(words), prediction.tree, 1))
+        tree = as_parse_of(" ".join(words), prediction.tree, 1)
+        graph = to_dependency_graph(tree)
+        graph._repr_svg_ = partial(render_arcs, [tree.tokens], "svg")  # NLTK's needs Graphviz
+        return graph
     return to_nltk(prediction.tree)
+
+
+class Chart:
+    """What `Grammar.chart` gives. It prints as a table, and shows as one in a notebook."""
+
+    def __init__(self, words: Sequence[str], entries: Sequence[CellEntry]) -> None:
+        self._words = words
+        self._entries = entries
+
+    def __repr__(self) -> str:
+        return Text.from_ansi(chart_text(self._words, self._entries)).plain
+
+    def _repr_html_(self) -> str:
+        return chart_html(self._words, self._entries, is_page=False)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each entry of `workbench chart --json`."""
+        return pd.DataFrame(chart_record(self._words, self._entries)["entries"])
 
 
 class Grammar:
@@ -57,7 +90,9 @@ class Grammar:
         self._trained = trained
 
     def __repr__(self) -> str:
-        return f"<Grammar {self.variant} from {self._trained.provenance.trees:,} trees>"
+        if trees := self._trained.provenance.trees:
+            return f"<Grammar {self.variant} from {trees:,} trees>"
+        return f"<Grammar of {counted(len(self.rules()), 'rule')}>"
 
     @property
     def variant(self) -> str:
@@ -122,6 +157,40 @@ class Grammar:
         ):
             entry["tree"] = to_nltk(prediction.tree)
         return record
+
+    @cached_property
+    def _lister(self) -> "AllParses":
+        return lister_of(self._trained, ParseOptions())
+
+    def count(self, sentence: Tokens) -> int | float:
+        """The number of parses, which a cycle of rules can make `math.inf`."""
+        return self._lister.count(_GIVEN, _sentence(sentence))
+
+    def parse_all(self, sentence: Tokens) -> Iterator[Tree]:
+        """Every parse, the best first. Under probabilities, each is an nltk.ProbabilisticTree."""
+        for parse in self._lister.all(_GIVEN, _sentence(sentence)):
+            tree = to_nltk(parse.tree)
+            if parse.log_probability is not None:
+                bits = parse.log_probability / math.log(2)
+                tree = ProbabilisticTree(tree.label(), list(tree), logprob=bits)
+            yield tree
+
+    def chart(self, sentence: Tokens, top: int | None = None) -> Chart:
+        """The CKY table. `top` limits the symbols in a cell; 0 is all."""
+        if top is not None and top < 0:
+            raise UsageError("top must be 0 or more")
+        given = _sentence(sentence)
+        return Chart(given.words, chart_of(self._trained, given, top))
+
+    def to_cnf(self) -> "Grammar":
+        """The grammar in Chomsky normal form."""
+        return Grammar(converted(self._trained, normalize=False, to_cnf=True)[0])
+
+    def generate(self, count: int = 10, *, max_length: int = 40, seed: int = 0) -> list[Tree]:
+        """Random trees, each of up to `max_length` words."""
+        if count < 0 or max_length < 1:
+            raise UsageError("count must be 0 or more, and max_length 1 or more")
+        return list(map(to_nltk, generated(self._trained, count, max_length, seed)))
 
     def summary(self) -> "pd.Series[Any]":
         """The variant, the training data's fingerprint, and sizes."""

@@ -11,7 +11,7 @@ from workbench.experiments.experiment import (
     SPLITS_HELP,
 )
 from workbench.records import option
-from workbench.scoring.options import HEADS_HELP, ScoreOptions
+from workbench.scoring.options import COLUMNS_HELP, HEADS_HELP, NAMES_HELP, ScoreOptions
 
 _FORCE_HELP = "Replace output files that are not the workbench's own."
 _JOBS_HELP = "Threads; never changes a result.  [default: all cores]"
@@ -49,7 +49,7 @@ class TuneOptions:
 NOT_FOR_TUNING = (
     *("variants", "grid", "cumulative", "leave_one_out", "features"),
     *("on", "seeds", "learning_curve", "dependencies", "ud", "no_ud", "exact", "memory"),
-    *("functions", "empty"),
+    *("functions", "empty", "names", "columns"),
 )
 
 
@@ -84,7 +84,7 @@ class TransformOptions(TreeOptions):
 @dataclass(frozen=True, kw_only=True)
 class DrawOptions(TreeOptions):
     sentence: tuple[int, ...] = option(
-        (), "The tree to draw; may be repeated.  [default: 1]", "N", least=1
+        (), "The tree to draw; may be repeated.  [default: 1, or all that are piped]", "N", least=1
     )
     variant: str | None = option(None, "Draw the tree after each step of this variant.", "V")
     arcs: bool = option(False, "Draw the dependencies; CoNLL has only these.")
@@ -147,6 +147,9 @@ class CompareOptions(ReportOptions):
     seed: int | None = option(
         None, "For splitting and resampling.  [default: the run's, or 0]", "N", least=0
     )
+    names: tuple[str, ...] = option((), NAMES_HELP, "NAME", flag="--name")
+    columns: str = option("", COLUMNS_HELP, "LIST")
+    out: str = option("", "Write the tables, plots and report to this folder.", "DIR")
 
 
 EXAMPLES = 5  # sentences, where the number is not given

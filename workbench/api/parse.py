@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 from workbench.api.options import ParseOptions
 from workbench.api.sources import in_dialect_of
@@ -24,6 +25,9 @@ from workbench.problems import UsageError, WorkbenchError, notice
 from workbench.trees.dependencies import DependencyTree
 from workbench.trees.sentence import Sentence
 from workbench.trees.shift_reduce import shift_reduce
+
+if TYPE_CHECKING:
+    from workbench.models.cfg.listing import AllParses
 
 LONGEST_CHART = 60  # words; the table has a column for each
 
@@ -105,21 +109,15 @@ def _for_arcs(entry: Entry) -> Entry:
     return entry._replace(sentence=entry.sentence._replace(words=words))
 
 
-def all_parses(
-    trained: TrainedModel, file: str, options: ParseOptions, only_count: bool
-) -> Iterator[str]:
-    """For each sentence, the number of its parses, or each of them and then an empty line."""
+def lister_of(trained: TrainedModel, options: ParseOptions) -> "AllParses":
     from workbench.api.grammar import plain_rules
     from workbench.models.cfg.listing import AllParses
 
-    bursts = _sentences(file, options, trained)
-    lister = AllParses(plain_rules(trained), search_for(options))
-    for burst in bursts:
-        for entry in burst:
-            if only_count:
-                yield lister.count(entry.place, entry.sentence)
-            else:
-                yield from lister.lines(entry.place, entry.sentence)
+    return AllParses(plain_rules(trained), search_for(options))
+
+
+def entries_of(trained: TrainedModel, file: str, options: ParseOptions) -> Iterator[Entry]:
+    return chain.from_iterable(_sentences(file, options, trained))
 
 
 def _predicted(trained: TrainedModel, sentence: Sentence) -> Prediction:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypeGuard, TypeVar, cast
 
 import pandas as pd
-from nltk import Tree
+from nltk import CFG, Tree
 
 from workbench.api import options as records
 from workbench.api.ablate import Given, run_ablation
@@ -31,8 +31,12 @@ from workbench.corpora.search import MATCH_KEYS
 from workbench.experiments.experiment import Experiment
 from workbench.formats.nltk_trees import to_nltk
 from workbench.inputs import watching_inputs
-from workbench.models.model_file import load_model
-from workbench.models.variant_strings import describe_items, read_own_options
+from workbench.models.cfg.from_nltk import from_nltk
+from workbench.models.cfg.model import as_model
+from workbench.models.cfg.reader import looks_like_grammar
+from workbench.models.item_list import describe_items
+from workbench.models.model_file import load_model, model_from_bytes
+from workbench.models.variant_strings import read_own_options
 from workbench.problems import UsageError, notice
 from workbench.records import Record, checked, option_fields, refuse_options
 from workbench.reporting.examples import CASE_KEYS, case_record
@@ -149,8 +153,14 @@ def extract(trees: Trees, variant: str = records.ExtractOptions.variant, **optio
     return Grammar(extract_model(trees, record, functions))
 
 
-def load(path: PathLike) -> Grammar:
-    """Open a model file."""
+def load(path: PathLike | CFG) -> Grammar:
+    """Open a model file. Or take the text of a grammar, an nltk.CFG or an nltk.PCFG."""
+    if isinstance(path, CFG):
+        return Grammar(as_model(from_nltk(path)))
+    if not isinstance(path, str | os.PathLike):
+        raise UsageError(f"expected a path, rules or an nltk.CFG, found {type(path).__name__}")
+    if isinstance(path, str) and looks_like_grammar(path) and not os.path.exists(path):  # noqa: PTH110
+        return Grammar(model_from_bytes(path.encode(), "the grammar", "utf-8"))
     return Grammar(load_model(Path(path)))
 
 

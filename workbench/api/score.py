@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import repeat
 from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
@@ -15,18 +16,20 @@ from workbench.api.options import (
 )
 from workbench.api.sources import Trees, any_corpus_of, refuse_row, run_at
 from workbench.corpora.corpus import Corpus
-from workbench.corpora.run_files import gold_name, read_results
+from workbench.corpora.run_files import PLOTS, gold_name, read_results
 from workbench.corpora.unmatched import report_absent
 from workbench.experiments.finished_run import FinishedRun, RunRow
-from workbench.outputs import OutputFile
+from workbench.outputs import OutputFile, OutputFolder
 from workbench.problems import UsageError, notice
 from workbench.reporting.arc_errors import arc_errors_report
+from workbench.reporting.columns import column_names
 from workbench.reporting.dependencies import attachment_table
 from workbench.reporting.errors import compare_report, errors_report
 from workbench.reporting.examples import Cases
+from workbench.reporting.exports import exports
 from workbench.reporting.full_trees import detail_tables
 from workbench.reporting.report import Report
-from workbench.reporting.scores import score_tables
+from workbench.reporting.scores import comparison_tables, score_tables, scored_sentences, shareable
 from workbench.reporting.table import Table
 from workbench.scoring.brackets.conventions import run_behind, scorer_for
 from workbench.scoring.brackets.parseval import Score
@@ -36,6 +39,7 @@ from workbench.scoring.comparison import (
     BracketComparison,
     Comparison,
     System,
+    row_names,
 )
 from workbench.scoring.dependencies.conventions import arc_scorer_for, refuse_ud
 from workbench.scoring.dependencies.diagnosis import ArcDiagnosis
@@ -71,8 +75,12 @@ def scores(gold: Trees, test: Trees, options: EvalOptions) -> Scores:
 
 
 def _compared(
-    gold: Trees, tests: Sequence[tuple[str, Trees]], options: ReportOptions
+    gold: Trees,
+    tests: Sequence[tuple[str, Trees]],
+    options: ReportOptions,
+    details: Sequence[Mapping[str, Any]] = (),
 ) -> Comparison:
+    """`details` has what else is known of each test."""
     corpus = any_corpus_of(gold, "gold", options)
     outputs = [any_corpus_of(test, name, options, allow_empty=True) for name, test in tests]
     run = run_behind(corpus, outputs)
@@ -80,8 +88,10 @@ def _compared(
 
     def systems(score: Callable[[Corpus], AnyScore]) -> list[System[AnyScore]]:
         return [
-            System(name, score(output), {"path": _path_of(test)})
-            for (name, test), output in zip(tests, outputs, strict=True)
+            System(name, score(output), {"path": _path_of(test), **known})
+            for (name, test), output, known in zip(
+                tests, outputs, details or repeat({}), strict=False
+            )
         ]
 
     comparison: Comparison
@@ -92,8 +102,6 @@ def _compared(
         refuse_ud(corpus, options)
         scorer = scorer_for(corpus, outputs, options)
         comparison = BracketComparison(scorer, systems(scorer.score_corpus), seed)
-    if options.html:
-        _write_report(comparison, options)
     return comparison
 
 
@@ -101,15 +109,20 @@ def _path_of(trees: Trees) -> str | None:
     return os.fspath(trees) if isinstance(trees, str | os.PathLike) else None
 
 
-def _write_report(comparison: Comparison, options: ReportOptions) -> None:
-    from workbench.reporting.html import (  # matplotlib is slow to import
-        REPORT_FILE,
-        comparison_page,
-    )
+def _score_tables(comparison: Comparison, columns: str = "") -> dict[str, Table]:
+    title = f"{shareable(comparison.scorer.corpus.name)}: {scored_sentences(comparison.scorer)}"
+    return comparison_tables(comparison, title, chosen_columns=columns)
 
-    file = OutputFile(Path(options.html), REPORT_FILE, options.force)
-    file.check()
-    file.write(comparison_page(comparison))
+
+def _write_report(
+    comparison: Comparison, tables: Mapping[str, Table], options: ReportOptions
+) -> None:
+    if options.html:
+        from workbench.reporting.html import REPORT_FILE, Page  # matplotlib is slow to import
+
+        file = OutputFile(Path(options.html), REPORT_FILE, options.force)
+        file.check()
+        file.write(Page(comparison, tables).html())
 
 
 def _compared_rows(run: FinishedRun, rows: Sequence[RunRow], options: ReportOptions) -> Comparison:
@@ -123,7 +136,8 @@ def _compared_rows(run: FinishedRun, rows: Sequence[RunRow], options: ReportOpti
         functions=options.functions or run.has_functions,
         empty=options.empty or run.has_empty,
     )
-    return _compared(run.gold, [(row.name, row.parses) for row in rows], options)
+    tests = [(row.name, row.parses) for row in rows]
+    return _compared(run.gold, tests, options, [row.details for row in rows])
 
 
 def _named(tests: Sequence[Trees]) -> list[tuple[str, Trees]]:
@@ -141,10 +155,28 @@ def comparison_of(
     gold: Trees, tests: Sequence[Trees] | Mapping[str, Trees], options: CompareOptions
 ) -> Report:
     """Without tests, `gold` is a run folder."""
-    if not tests:
-        run = run_at(gold)
-        rows = [run.row(wanted) for wanted in options.row] or run.rows
-        return compare_report(_compared_rows(run, rows, options))
+    column_names(options.columns)
+    if options.out and read_results(Path(options.out)):
+        raise UsageError(f"{options.out} is a run's folder, with tables of its own; name another")
+    comparison = _of_files(gold, tests, options) if tests else _of_run(run_at(gold), options)
+    tables = _score_tables(comparison, options.columns)
+    _write_report(comparison, tables, options)
+    if options.out:
+        folder = OutputFolder(Path(options.out), "part of a comparison", options.force)
+        folder.write(exports(comparison, tables), PLOTS)
+    return compare_report(comparison, tables)
+
+
+def _of_run(run: FinishedRun, options: CompareOptions) -> Comparison:
+    rows = [run.row(wanted) for wanted in options.row] or run.rows
+    names = row_names([row.name for row in rows], options.names)
+    rows = [row._replace(name=name) for row, name in zip(rows, names, strict=True)]
+    return _compared_rows(run, rows, options)
+
+
+def _of_files(
+    gold: Trees, tests: Sequence[Trees] | Mapping[str, Trees], options: CompareOptions
+) -> Comparison:
     refuse_row(options.row)
     if isinstance(gold, str | os.PathLike) and (results := read_results(Path(gold))):
         raise UsageError(
@@ -152,7 +184,8 @@ def comparison_of(
             f"{Path(gold, gold_name(results))} and then the files of parses"
         )
     named = list(tests.items()) if isinstance(tests, Mapping) else _named(tests)
-    return compare_report(_compared(gold, named, options))
+    names = row_names([name for name, _ in named], options.names)
+    return _compared(gold, [(n, test) for n, (_, test) in zip(names, named, strict=True)], options)
 
 
 def errors_of(gold: Trees, test: Trees | None, options: ErrorsOptions) -> Report | Cases:
@@ -163,6 +196,7 @@ def errors_of(gold: Trees, test: Trees | None, options: ErrorsOptions) -> Report
     else:
         refuse_row(options.row)
         comparison = _compared(gold, _named([test]), options)
+    _write_report(comparison, _score_tables(comparison), options)
     diagnosis = comparison.diagnoses[0]
     error_class = None
     if options.error_class:

@@ -26,7 +26,8 @@ def run(
         Option(
             min=0,
             metavar="N",
-            help="Symbols in a cell; 0 is all.  [default: 3 for a treebank grammar]",
+            help="Symbols in a cell, and ways to build each; 0 is all.  "
+            "[default: 3 for a treebank grammar]",
         ),
     ] = None,
     to: Annotated[Form | None, Option(help="[default: text, or by -o]")] = None,
@@ -51,6 +52,6 @@ def run(
         draw = {"text": chart.chart_text, "html": chart.chart_html, "latex": chart.chart_latex}[
             form
         ]
-        records = {"words": tokens.words, "entries": [entry._asdict() for entry in entries]}
+        records = chart.chart_record(tokens.words, entries)
         text = formats.as_json(records) if as_json else draw(tokens.words, entries)
     common.emit_to(output, common.for_output(text, output), "a chart", force)

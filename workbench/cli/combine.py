@@ -18,7 +18,7 @@ def run(
     force: common.Force = False,
     **options: Any,
 ) -> None:
-    """Make one tree a sentence from several parsers' outputs, by voting."""
+    """Merge several parsers' outputs, by voting."""
     from workbench.api.combine import combined_trees
     from workbench.formats.writing import one_line
 

@@ -16,7 +16,7 @@ def run(
     force: common.Force = False,
     **options: Any,
 ) -> None:
-    """Estimate a grammar from trees and save it."""
+    """Train a model on trees, and save it."""
     from workbench.api.extract import extract_model
     from workbench.models.model_file import MODEL_FILE
     from workbench.outputs import OutputFile

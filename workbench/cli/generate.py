@@ -17,6 +17,7 @@ def run(
     """Draw random sentences from a grammar."""
     from workbench.api.grammar import generated
     from workbench.formats.writing import one_line, tokens
+    from workbench.models.model_file import load_model
 
-    for tree in generated(model, count, max_length, seed):
+    for tree in generated(load_model(model), count, max_length, seed):
         print(one_line(tree) if trees else tokens(tree))

@@ -18,7 +18,7 @@ def run(
     force: common.Force = False,
     **options: Any,
 ) -> None:
-    """Propose head rules from a treebank's own trees, to edit and pass to --heads."""
+    """Propose head rules, to edit and pass to --heads."""
     from workbench.api.look import head_rules_text
 
     text = head_rules_text(treebank, checked(ReadOptions, options))

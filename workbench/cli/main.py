@@ -6,9 +6,12 @@ import logging
 import os
 import sys
 from collections.abc import Callable
+from itertools import chain
+from types import ModuleType
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from workbench.cli import (
     ablate,
@@ -38,13 +41,29 @@ from workbench.inputs import watching_inputs
 from workbench.problems import UsageError, WorkbenchError, notices
 from workbench.version import __version__
 
-COMMANDS = (
-    *(ablate, tune, extract, parse, combine, variants, grammar, chart, generate),
-    *(eval, evalb, compare, errors, explain, agree),
-    *(fetch, transform, stats, search, draw, heads),
-)
+COMMANDS = {
+    "Compare grammars and parsers": (ablate, tune, variants),
+    "Train a model, and parse": (extract, parse, combine),
+    "Score parses, and find what is wrong": (eval, evalb, compare, errors, explain),
+    "Look inside a grammar": (grammar, chart, generate),
+    "Work with a treebank": (fetch, stats, search, draw, transform, heads, agree),
+}
+
+
+def _name_of(module: ModuleType) -> str:
+    return module.__name__.rpartition(".")[2]
+
+
+class _ByTask(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for task, modules in COMMANDS.items():
+            with formatter.section(task):
+                rows = [(_name_of(each), each.run.__doc__.partition("\n")[0]) for each in modules]
+                formatter.write_dl([(name.ljust(9), summary) for name, summary in rows])
+
 
 app = typer.Typer(
+    cls=_ByTask,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -115,10 +134,9 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-for module in COMMANDS:
-    name = module.__name__.rpartition(".")[2]
+for module in chain.from_iterable(COMMANDS.values()):
     context = getattr(module, "CONTEXT", None)
-    app.command(name, context_settings=context)(_guarded(module.run))
+    app.command(_name_of(module), context_settings=context)(_guarded(module.run))
 
 
 def main() -> None:

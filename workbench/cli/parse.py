@@ -1,5 +1,5 @@
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
@@ -36,6 +36,9 @@ def run(
         bool,
         Option("--json", help="Print a JSON object a line, with probabilities and confidences."),
     ] = False,
+    probabilities: Annotated[
+        bool, Option("--probabilities", help="Put each tree's probability after it, as a comment.")
+    ] = False,
     to: Annotated[Form, Option(help="One tree to a line, or indented.")] = Form.trees,
     ids: Annotated[bool, Option("--ids", help="Give each tree an identifier.")] = False,
     output: common.Output = None,
@@ -43,32 +46,57 @@ def run(
     **options: Any,
 ) -> None:
     """Parse sentences, in order: one tree a line, or CoNLL-U."""
-    from workbench.api.parse import all_parses, label_text_of
+    from workbench.api.parse import label_text_of
     from workbench.models.model_file import load_model
     from workbench.reporting.parses import Layout
 
     parsing = replace(checked(ParseOptions, options), keeps_sources=ids)
     is_indented = to == Form.indented
-    if (count or every) and count + every + as_json + bool(parsing.kbest or parsing.decode) > 1:
-        raise UsageError(
-            "--count and --all go with neither each other, --json, --kbest nor --decode"
-        )
-    if (count or every) and (is_indented or ids):
-        raise UsageError("--to indented and --ids are for best parses, not for --count or --all")
-    if is_indented and as_json:
-        raise UsageError("choose one of --json and --to indented")
+    _refuse_together({"--count": count, "--all": every, "--kbest": parsing.kbest})
+    _refuse_together({"--count": count, "--all": every, "--decode": parsing.decode})
+    _refuse_together({"--count": count, "--to indented": is_indented})
+    _refuse_together({"--json": as_json, "--to indented": is_indented})
     trained = load_model(model)
-    if trained.variant.kind.gives_arcs and (is_indented or ids):
+    if trained.variant.kind.gives_arcs and (is_indented or ids or probabilities):
         raise UsageError(
-            "a dependency parser writes CoNLL-U, with its sent_id; drop --to indented and --ids"
+            "a dependency parser writes CoNLL-U, which has no use for --to indented, --ids "
+            "or --probabilities"
         )
+    layout = Layout(
+        as_json=as_json,
+        as_list=bool(parsing.kbest),
+        is_indented=is_indented,
+        with_ids=ids,
+        with_probabilities=probabilities,
+        label_text=label_text_of(trained),
+    )
     if count or every:
-        lines = all_parses(trained, file, parsing, only_count=count)
+        lines = _all_parses(trained, file, parsing, layout, only_count=count)
     else:
-        layout = Layout(as_json, bool(parsing.kbest), is_indented, ids, label_text_of(trained))
         shows_progress = file != "-" and (output is not None or not sys.stdout.isatty())
         lines = _best_parses(trained, file, parsing, layout, shows_progress)
     common.emit_lines(output, lines, "a file of parses", force)
+
+
+def _refuse_together(flags: Mapping[str, object]) -> None:
+    given = [flag for flag, value in flags.items() if value]
+    if len(given) > 1:
+        raise UsageError(f"{given[0]} and {given[1]} cannot be used together; choose one")
+
+
+def _all_parses(
+    trained: "TrainedModel", file: str, options: ParseOptions, layout: "Layout", only_count: bool
+) -> Iterator[str]:
+    from workbench.api.parse import entries_of, lister_of
+    from workbench.reporting.parses import all_parses_lines, count_line
+
+    entries = entries_of(trained, file, options)
+    lister = lister_of(trained, options)
+    for entry in entries:
+        if only_count:
+            yield count_line(entry, lister.count(entry.place, entry.sentence), layout)
+        else:
+            yield from all_parses_lines(entry, lister.all(entry.place, entry.sentence), layout)
 
 
 def _best_parses(
@@ -84,11 +112,16 @@ def _best_parses(
     from workbench.reporting.terminal import progress_bar
 
     perplexity = Perplexity()
+    lacking = 0
     with progress_bar("parsing", wanted=shows_progress) as progress:
-        for entry, prediction in predictions_for(trained, file, options, layout.as_json, progress):
+        details = layout.as_json or layout.with_probabilities
+        for entry, prediction in predictions_for(trained, file, options, details, progress):
+            lacking += not prediction.failure and prediction.log_probability is None
             yield parse_text(entry, prediction, layout)
             perplexity.add(entry.sentence, prediction)
-    if perplexity.sentences:
+    if lacking and layout.with_probabilities:
+        notice("this model or decoder gives its trees no probabilities")
+    if perplexity.sentences and layout.as_json:
         notice(
             f"perplexity {perplexity.value:.2f}, over {counted(perplexity.sentences, 'sentence')}"
         )

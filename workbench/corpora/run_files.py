@@ -21,6 +21,11 @@ GOLD_ARCS = "gold.conllu"  # in its place, for a treebank of dependencies
 UNCLEANED_GOLD = "models/gold.json.gz"  # with the function tags and traces that annotations see
 EXPERIMENT = "experiment.toml"
 REPORTS = ("results.md", "results.tex", "results.csv", "report.html")
+PLOTS = tuple(
+    f"plots/{name}.{form}"
+    for name in ("scores", "speed", "size", "errors", "grid", "folds", "seeds", "learning-curve")
+    for form in ("svg", "pdf")
+)
 ROW_FILE = re.compile(r"(?:parses|counts|models)/\w[\w=.-]*")
 
 _SIGNATURE = re.compile(r"\|punct:(.*?)(?:\|merge:(.*?))?(?:\|heads:\w+)?\|gold:")

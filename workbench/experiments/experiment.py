@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from workbench.records import option
-from workbench.scoring.options import MAX_LENGTH_HELP, ScoreOptions
+from workbench.scoring.options import COLUMNS_HELP, MAX_LENGTH_HELP, NAMES_HELP, ScoreOptions
 
 SPLITS_HELP = "Your own splits and merges, as variant items."
 FEATURES_HELP = "Your own groups of feature templates, as variant items."
@@ -44,6 +44,8 @@ class Experiment(ScoreOptions):
     )
     folds: int = option(0, "Cross-validate, in K folds.", "K", least=0)
     learning_curve: bool = option(False, "Also train on 1/16, 1/8, 1/4 and 1/2 of the trees.")
+    names: tuple[str, ...] = option((), NAMES_HELP, "NAME", flag="--name")
+    columns: str = option("", COLUMNS_HELP, "LIST")
     own: Mapping[str, Any] = field(default_factory=dict)  # the user's own options
 
     def changed(self, given: Mapping[str, Any]) -> "Experiment":

@@ -26,9 +26,10 @@ NO_RULE = "gold needs a rule that the grammar lacks"
 NO_TAG = "gold needs a word-tag pair that it lacks"
 PREFERENCE = "the model prefers another tree"
 SEARCH = "search missed a likelier tree"
+BY_SUMS = "gold has the best single derivation"
 OUT_OF_REACH = "gold is not among the candidates"
 NOT_PARSED = "too long to parse"
-CAUSES = (CORRECT, NO_RULE, NO_TAG, PREFERENCE, SEARCH, OUT_OF_REACH, NOT_PARSED)
+CAUSES = (CORRECT, NO_RULE, NO_TAG, PREFERENCE, SEARCH, BY_SUMS, OUT_OF_REACH, NOT_PARSED)
 
 _BY_DERIVATION = "viterbi"
 _ROUNDING = 1e-5  # of a log probability: the chart adds in float32
@@ -54,6 +55,7 @@ class Explanation:
     chosen: Counter[Event]  # empty if there is no parse
     terms: Terms = OF_RULES
     obstacle: str = ""  # as in `Weighed`
+    is_by_sums: bool = False  # whether the tree was chosen by sums over many derivations
 
     @property
     def is_scored(self) -> bool:
@@ -85,7 +87,9 @@ class Explanation:
             return NO_TAG if all(event.lexical for event in lacking) else NO_RULE
         margin = _ROUNDING * abs(self.gold_log_probability)
         missed = self.gold_log_probability > self.chosen_log_probability + margin
-        return SEARCH if missed else PREFERENCE
+        if not missed:
+            return PREFERENCE
+        return BY_SUMS if self.is_by_sums else SEARCH
 
     def differences(self) -> Records:
         """The rules that one tree uses more often. Their effects add up to chosen minus gold."""
@@ -137,7 +141,14 @@ def explain(
     trained = trained.parser
     model = trained.model if isinstance(trained.model, Weighs) else trained.that(Explains)
     search = search._replace(derivations=True)
-    if isinstance(model, Decodes):
+    is_by_sums = isinstance(model, Decodes) and _BY_DERIVATION not in model.decoders
+    if isinstance(model, Decodes) and is_by_sums:
+        search = search._replace(decode=model.decoders[0])
+        notice(
+            f"these parses are by {search.decode}, which sums over derivations; each tree is "
+            "explained by its best one, in the model's first grammar"
+        )
+    elif isinstance(model, Decodes):
         search = search._replace(decode=_BY_DERIVATION)
         if (trained.variant.written.get("decode") or model.decoders[0]) != search.decode:
             notice(
@@ -161,7 +172,8 @@ def explain(
             explanations.append(Explanation(case, prediction, *events, OF_FEATURES, obstacle))
         else:
             gold, chosen = model.events(*given)
-            explanations.append(Explanation(case, prediction, Counter(gold), Counter(chosen)))
+            events = Counter(gold), Counter(chosen)
+            explanations.append(Explanation(case, prediction, *events, is_by_sums=is_by_sums))
     return explanations
 
 
@@ -174,6 +186,7 @@ def causes(explanations: Sequence[Explanation]) -> Records:
     costs = {c: [each.case.wrong for each in explanations if each.cause == c] for c in CAUSES}
     is_by_rules = explanations[0].terms is OF_RULES
     unusual = (NOT_PARSED, OUT_OF_REACH) if is_by_rules else (NOT_PARSED, NO_RULE, NO_TAG)
+    del costs[SEARCH if explanations[0].is_by_sums else BY_SUMS]
     return [
         {"cause": cause, "sentences": len(found), "brackets": sum(found)}
         | {"share": percentage(sum(found), wrong)}

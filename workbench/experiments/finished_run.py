@@ -28,12 +28,18 @@ from workbench.outputs import was_changed
 from workbench.problems import UsageError, WorkbenchError, listed, notice
 from workbench.trees.clean import clean
 
+_DETAILS = {
+    **dict.fromkeys(["symbols", "rules"], int),
+    **dict.fromkeys(["training_seconds", "sentences_per_second", "words_per_second"], float),
+}
+
 
 class RunRow(NamedTuple):
     number: int
     name: str
     parses: Path
     models: list[Path]  # one for each fold, if the run kept them
+    details: Mapping[str, Any]  # its sizes and times
 
 
 class FinishedRun:
@@ -82,7 +88,12 @@ class FinishedRun:
         if not all(map(ROW_FILE.fullmatch, names)):
             raise ValueError("a row names a file outside the run")
         parses, *models = (self.folder / name for name in names)
-        return RunRow(number, str(record["name"]), parses, models)
+        details = {
+            key: record[key] and kind(record[key])
+            for key, kind in _DETAILS.items()
+            if key in record
+        }
+        return RunRow(number, str(record["name"]), parses, models, details)
 
     def row(self, wanted: str | None) -> RunRow:
         """By its name or its number; by default, the best."""

@@ -13,6 +13,7 @@ from workbench.corpora.run_files import (
     EXPERIMENT,
     GOLD,
     GOLD_ARCS,
+    PLOTS,
     REPORTS,
     RESULTS,
     ROW_FILE,
@@ -70,6 +71,8 @@ class RunFolder:
         """Check that the results can be written."""
         experiment_file = self._experiment_file()
         names = [*experiment_file, RESULTS, _gold_name(parts), *REPORTS]
+        if len(variants) > 1:
+            names += PLOTS
         for row in self._row_files(variants, len(parts.folds)):
             names += [row.parses, row.counts, *row.models]
         if self.store.keeps_models and not parts.test.has_arcs:
@@ -79,7 +82,7 @@ class RunFolder:
             self._files.write(experiment_file)
         remove_partial_files(self._path / "work")
 
-    def write(self, ablation: Ablation, reports: Mapping[str, str]) -> None:
+    def write(self, ablation: Ablation, reports: Mapping[str, str | bytes]) -> None:
         comparison = ablation.comparison
         scorer = comparison.scorer
         gold = _gold_name(ablation.parts)
@@ -108,7 +111,7 @@ class RunFolder:
         files |= reports
         files |= self._experiment_file()
         files[RESULTS] = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-        outdated = {*self._earlier_gold, *self._earlier_rows}
+        outdated = {*PLOTS, *self._earlier_gold, *self._earlier_rows}
         outdated.update(filter(ROW_FILE.fullmatch, self._files.recorded))
         self._files.write(files, outdated)
         if not self.store.keeps_models and self.store.remove_models():

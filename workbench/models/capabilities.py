@@ -61,6 +61,12 @@ class IsContextFree(Protocol):
 
 
 @runtime_checkable
+class Generates(Protocol):
+    def rules_to_draw(self) -> "Cfg":
+        """Plain rules that come near enough to the model for drawing sentences, and for no more."""
+
+
+@runtime_checkable
 class IsCounted(Protocol):
     def counted(self) -> tuple["Counts", Transform]:
         """The counts that are all there is to the model, and how trees were made into them."""
@@ -72,20 +78,31 @@ class Annotates(Protocol):
         """Treebank trees with the model's symbols."""
 
 
+class Way(NamedTuple):
+    """One way to build an item of a chart."""
+
+    children: list[str]  # none for a word's tag
+    split: int | None
+    log_probability: float | None
+
+
 class CellEntry(NamedTuple):
     start: int
     end: int
     symbol: str
     log_probability: float | None
-    children: list[str]  # none for a word's tag
-    split: int | None
+    ways: list[Way]  # the winner first
+    more_ways: int  # that are not listed
     in_best_parse: bool
 
 
 @runtime_checkable
 class HasChart(Protocol):
     def chart(self, sentence: Sentence, top: int | None, search: Search) -> list[CellEntry]:
-        """Each cell's `top` likeliest symbols, and those of the best parse; 0 is all."""
+        """Each cell's `top` likeliest symbols and those of the best parse, each with as many ways.
+
+        0 is all.
+        """
 
 
 class Event(NamedTuple):

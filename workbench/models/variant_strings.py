@@ -12,7 +12,6 @@ from typing import NamedTuple
 from workbench.learning.atoms import first_fault
 from workbench.models.interface import Kind, Preset
 from workbench.models.registry import (
-    COMBINATION,
     DEFAULT_KIND,
     KINDS,
     MODEL,
@@ -45,7 +44,7 @@ def parse_variant(text: str, own: OwnOptions = NO_OPTIONS) -> Variant:
 
 def member_texts(text: str) -> list[str]:
     """An & that stands inside a free text, such as a path, is a part of that."""
-    with_text = [name for name, each in _all_options().items() if each.values and each.values.text]
+    with_text = [name for name, each in all_options().items() if each.values and each.values.text]
     inside_text = rf"(?<![\w-])(?:{'|'.join(with_text)})\s*=(?:[^,&]|(?<=\S)&(?=[^\s,]))*"
     found = re.finditer(f"{inside_text}|(&)", text)
     bounds = [-1, *(match.start() for match in found if match[1]), len(text)]
@@ -70,7 +69,7 @@ def _item_texts(text: str) -> list[str]:
     return [re.sub(r"\s*=\s*", "=", item.strip()) for item in text.split(",") if item.strip()]
 
 
-def _presets() -> dict[str, Preset]:
+def all_presets() -> dict[str, Preset]:
     """A kind's bare name chooses it, unless the name is one of its options or presets."""
     presets: dict[str, Preset] = {}
     for kind in all_kinds():
@@ -80,7 +79,7 @@ def _presets() -> dict[str, Preset]:
     return presets
 
 
-def _all_options() -> dict[str, Option]:
+def all_options() -> dict[str, Option]:
     """Where several kinds have an option by one name, the first kind's."""
     options: dict[str, Option] = {}
     of_kinds = (option for kind in all_kinds() for option in kind.options)
@@ -111,8 +110,8 @@ def read_own_options(paths: Iterable[str]) -> dict[str, Option]:
 
 def _expanded(text: str, own: OwnOptions) -> Iterator[_Item]:
     name, equals, value = text.partition("=")
-    presets = _presets()
-    known = {*_all_options(), *own}
+    presets = all_presets()
+    known = {*all_options(), *own}
     if name in presets and name not in own and not equals:
         for item in presets[name].items.split(","):
             yield from _expanded(item, NO_OPTIONS)
@@ -139,7 +138,7 @@ def _chosen_kind(items: list[_Item], own: OwnOptions) -> Kind:
     chosen = [name for name in KINDS if name in last and not last[name].is_taken_back]
     model = last.get(MODEL.name)
     if model and not model.is_taken_back:
-        named = str(checked_setting(_all_options()[MODEL.name], model.value))
+        named = str(checked_setting(all_options()[MODEL.name], model.value))
         if named != DEFAULT_KIND:
             chosen.append(named)
     if len(chosen) > 1:
@@ -149,7 +148,7 @@ def _chosen_kind(items: list[_Item], own: OwnOptions) -> Kind:
 
 def _with_items(variant: Variant, items: list[_Item], own: OwnOptions) -> Variant:
     """An item of another kind is let through if, in the end, it stands at its default."""
-    general = {**_all_options(), **own}
+    general = {**all_options(), **own}
     values = dict(variant.written)
     for item in items:
         if item.is_taken_back:
@@ -190,24 +189,3 @@ def _foreign_item(name: str, variant: Variant) -> str:
     if len(owners) == 1:
         return f"'{name}' is a part of the {owners[0]} model, which '{variant.name}' is not"
     return f"the {variant.kind.name} model takes no item '{name}'"
-
-
-def _description(option: Option) -> str:
-    is_on = option.default is True
-    return f"{option.description} On, unless no-{option.name}." if is_on else option.description
-
-
-def describe_items(own: OwnOptions = NO_OPTIONS) -> list[dict[str, str]]:
-    orders_first = sorted(
-        {**_all_options(), **own}.values(),
-        key=lambda option: option.name not in ("v", "h", "binarize", "v-min", "h-min"),
-    )
-    rows = [
-        {"name": option.name, "usage": option.usage, "description": _description(option)}
-        for option in orders_first
-    ]
-    for name, preset in _presets().items():
-        description = f"Preset for {preset.items.replace(',', ', ')}. {preset.description}"
-        rows.append({"name": name, "usage": name, "description": description})
-    rows.append({"name": "&", "usage": "A & B", "description": kind_named(COMBINATION).description})
-    return rows

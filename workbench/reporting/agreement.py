@@ -9,6 +9,7 @@ from workbench.corpora.corpus import Corpus
 from workbench.formats.writing import indented
 from workbench.problems import counted
 from workbench.reporting.report import Report
+from workbench.reporting.scores import shareable
 from workbench.reporting.table import Column, Record, Table
 from workbench.scoring.agreement.agreement import Agreement, Difference
 
@@ -79,7 +80,8 @@ def _summary_table(agreement: Agreement) -> Table:
     if agreement.kappa is not None:
         notes.append(f"Cohen's kappa of the tags: {agreement.kappa:.3f}.")
     return Table(
-        f"Agreement of A ({agreement.first.name}) and B ({agreement.second.name})",
+        f"Agreement of A ({shareable(agreement.first.name)}) "
+        f"and B ({shareable(agreement.second.name)})",
         [
             Column("measure", ""),
             Column("a", "in A", ","),
@@ -136,7 +138,7 @@ def agreement_page(agreement: Agreement, report: Report) -> str:
             "text": " ".join(agreement.first.trees[pair[0]].words()),
             "table": Table("", columns, _disagreements(agreement, pair)),
             "versions": [
-                (side, corpus.places[index], indented(corpus.trees[index]))
+                (side, shareable(str(corpus.places[index])), indented(corpus.trees[index]))
                 for side, corpus, index in zip(
                     "AB", (agreement.first, agreement.second), pair, strict=True
                 )

@@ -1,9 +1,9 @@
 """The triangular CKY table, for the terminal, HTML and LaTeX. Rows are starts, columns ends."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
-from html import escape
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from rich import box
 from rich.cells import cell_len
@@ -11,12 +11,29 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from workbench.models.capabilities import CellEntry
-from workbench.reporting.formats import as_latex, latex_text
+from workbench.reporting.latex_tables import as_latex
+from workbench.reporting.latex_text import latex_text, with_font_warning
+from workbench.reporting.parses import probability_text
 from workbench.reporting.table import Column, Record, Table
 from workbench.reporting.terminal import console, rendered, visible
 
-LEGEND = "* is in the best parse. ← B C @k: made of B and C, which meet at k."
+LEGEND = (
+    "* is in the best parse. ← B C @k is one way to build it: from B and C, which meet at k. "
+    "Where there are several ways, ⇐ marks the winner."
+)
+_PARTS = Path(__file__).with_name("page")
+_ALWAYS_TOGETHER = 5  # words; their columns wrap before they are parted
+_RULE_AND_MARGINS = 3
+
 Cells = dict[tuple[int, int], list[CellEntry]]
+
+
+class _Line(NamedTuple):
+    """Under a symbol."""
+
+    text: str
+    probability: str = ""
+    split: int | None = None
 
 
 def _cells(entries: Sequence[CellEntry]) -> Cells:
@@ -26,60 +43,83 @@ def _cells(entries: Sequence[CellEntry]) -> Cells:
     return cells
 
 
-def _probability(log_probability: float) -> str:
-    if log_probability > -700:
-        return f"{math.exp(log_probability):.3g}"
-    exponent, rest = divmod(log_probability / math.log(10), 1)
-    return f"{10**rest:.2f}e{exponent:.0f}"
+def _probability(log_probability: float | None) -> str:
+    return "" if log_probability is None else probability_text(log_probability)
 
 
 def _head(entry: CellEntry) -> str:
-    number = "" if entry.log_probability is None else " " + _probability(entry.log_probability)
     star = "*" if entry.in_best_parse else ""
-    return star + entry.symbol + number
+    return f"{star}{entry.symbol} {_probability(entry.log_probability)}".rstrip()
 
 
-def _pointer(entry: CellEntry) -> str:
-    split = "" if entry.split is None else f" @{entry.split}"
-    return f"← {' '.join(entry.children)}{split}" if entry.children else ""
+def _lines(entry: CellEntry) -> list[_Line]:
+    has_choice = len(entry.ways) + entry.more_ways > 1
+    lines = []
+    for rank, (children, split, log_probability) in enumerate(entry.ways):
+        if children or has_choice:
+            arrow = "⇐" if has_choice and not rank else "←"
+            text = f"{arrow} {' '.join(children) or 'the word'}" + (f" @{split}" if split else "")
+            lines.append(_Line(text, _probability(log_probability) if rank else "", split))
+    return [*lines, _Line(f"{entry.more_ways:,} more")] if entry.more_ways else lines
 
 
-def _cell_text(entries: Sequence[CellEntry], between: str) -> Text:
+def chart_record(words: Sequence[str], entries: Sequence[CellEntry]) -> dict[str, Any]:
+    """An entry's `children` and `split` are its winner's."""
+    return {
+        "words": words,
+        "entries": [
+            entry._asdict()
+            | {"children": entry.ways[0].children, "split": entry.ways[0].split}
+            | {"ways": [way._asdict() for way in entry.ways]}
+            for entry in entries
+        ],
+    }
+
+
+def _cell_text(entries: Sequence[CellEntry]) -> Text:
     lines = []
     for entry in entries:
-        line = Text(visible(_head(entry)), "bold green" if entry.in_best_parse else "")
-        lines.append(
-            line.append(between + visible(_pointer(entry)), "dim not bold")
-            if entry.children
-            else line
-        )
+        lines.append(Text(visible(_head(entry)), "bold green" if entry.in_best_parse else ""))
+        for line in _lines(entry):
+            lines.append(Text(visible(f" {line.text}"), "dim"))
+            if line.probability:
+                lines.append(Text(f"   {line.probability}", "dim"))
     return Text("\n").join(lines)
+
+
+def _bands(widths: Sequence[int], available: int) -> list[dict[int, int]]:
+    """The ends of the spans that are shown side by side, each with its column's width."""
+    bands: list[dict[int, int]] = [{}]
+    for end, width in enumerate(widths, 1):
+        band = bands[-1]
+        if len(band) >= _ALWAYS_TOGETHER and sum(band.values()) + width > available:
+            bands.append(band := {})
+        band[end] = width
+    for band in bands:
+        while sum(band.values()) > available and max(band.values()) > 2 * _RULE_AND_MARGINS:
+            band[max(band, key=band.__getitem__)] -= 1
+    return bands
 
 
 def chart_text(words: Sequence[str], entries: Sequence[CellEntry]) -> str:
     """The triangle, cut into as many bands of columns as the screen needs."""
-    cells = _cells(entries)
+    texts = {span: _cell_text(own) for span, own in _cells(entries).items()}
+    headers = [f"{visible(word)} {end}" for end, word in enumerate(words, 1)]
+    widths = [cell_len(header) + _RULE_AND_MARGINS for header in headers]
+    for (_, end), text in texts.items():
+        longest = max(map(cell_len, text.plain.split("\n")))
+        widths[end - 1] = max(widths[end - 1], longest + _RULE_AND_MARGINS)
     screen = console()
-    bands = list[list[int]]()
-    width_left = 0
-    for end, word in enumerate(words, 1):
-        texts = [
-            f"{word} {end}",
-            *(t for e in entries if e.end == end for t in (_head(e), " " + _pointer(e))),
-        ]
-        if (width := max(map(cell_len, texts)) + 3) > width_left:
-            bands.append([])
-            width_left = screen.width - 6
-        bands[-1].append(end)
-        width_left -= width
+    first_column = len(str(len(words) - 1)) + _RULE_AND_MARGINS + 1
     with screen.capture() as captured:
-        for band in bands:
-            table = RichTable(box=box.SQUARE, show_lines=True)
-            for header in ["", *(f"{visible(words[end - 1])} {end}" for end in band)]:
-                table.add_column(Text(header), overflow="fold")
-            for start in range(band[-1]):
+        for band in _bands(widths, screen.width - first_column):
+            table = RichTable("", box=box.SQUARE, show_lines=True)
+            for end, width in band.items():
+                header = Text(headers[end - 1])
+                table.add_column(header, width=width - _RULE_AND_MARGINS, overflow="fold")
+            for start in range(max(band)):
                 row = [
-                    _cell_text(cells[start, end], "\n ") or Text("·" if start < end else "", "dim")
+                    texts.get((start, end)) or Text("·" if start < end else "", "dim")
                     for end in band
                 ]
                 table.add_row(str(start), *row)
@@ -88,68 +128,46 @@ def chart_text(words: Sequence[str], entries: Sequence[CellEntry]) -> str:
     return captured.get()
 
 
-_STYLE = """
-body { font: 14px system-ui, sans-serif; margin: 24px } table { border-collapse: collapse }
-th, td { padding: 5px 9px; vertical-align: top; text-align: left; white-space: nowrap }
-.cell { border: 1px solid #b3b9c2 } .best { background: #e3eefc; font-weight: 700 }
-small, p { color: #676d77; font-weight: 400 }
-"""
+def _rendered(template: str, **values: Any) -> str:
+    import jinja2
+
+    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(_PARTS), autoescape=True)
+    return environment.get_template(template).render(**values) + "\n"
 
 
-def chart_html(words: Sequence[str], entries: Sequence[CellEntry]) -> str:
-    def cell(start: int, end: int) -> str:
-        lines = (
-            f'<div class="{"best" if e.in_best_parse else ""}">{escape(_head(e))} '
-            f"<small>{escape(_pointer(e))}</small></div>"
-            for e in cells[start, end]
-        )
-        return f'<td class="{"cell" if start < end else ""}">{"".join(lines)}</td>'
-
-    cells = _cells(entries)
-    ends = range(1, len(words) + 1)
-    rows = [
-        "<th></th>"
-        + "".join(f"<th>{escape(words[end - 1])} <small>{end}</small></th>" for end in ends)
-    ]
-    rows += [
-        f"<th>{start}</th>" + "".join(cell(start, end) for end in ends)
-        for start in range(len(words))
-    ]
-    return _page(" ".join(words), rows, LEGEND)
+def chart_html(words: Sequence[str], entries: Sequence[CellEntry], is_page: bool = True) -> str:
+    """A page steps through the cells. Anything else is only the table, for a notebook."""
+    cells = {
+        span: [(entry.in_best_parse, _head(entry), _lines(entry)) for entry in own]
+        for span, own in _cells(entries).items()
+    }
+    return _rendered("chart.html", words=words, cells=cells, legend=LEGEND, is_page=is_page)
 
 
 def chart_latex(words: Sequence[str], entries: Sequence[CellEntry]) -> str:
-    def line(entry: CellEntry) -> str:
+    def lines(entry: CellEntry) -> list[str]:
         head = latex_text(_head(entry))
-        return (
-            rf"\textbf{{{head}}}" if entry.in_best_parse else head
-        ) + rf" {{\scriptsize {latex_text(_pointer(entry))}}}"
+        ways = (latex_text(f"{each.text} {each.probability}".rstrip()) for each in _lines(entry))
+        first = rf"\textbf{{{head}}}" if entry.in_best_parse else head
+        return [first, *(rf"{{\scriptsize {way}}}" for way in ways)]
 
     def cell(start: int, end: int) -> str:
         if start >= end:
             return rf"\multicolumn{{1}}{{c{'|' * (start == end)}}}{{}}"
-        return (
-            r"\begin{tabular}[t]{@{}l@{}}"
-            + r" \\ ".join(map(line, cells[start, end]))
-            + r"\end{tabular}"
-        )
+        content = r" \\ ".join(line for entry in cells[start, end] for line in lines(entry))
+        return rf"\begin{{tabular}}[t]{{@{{}}l@{{}}}}{content}\end{{tabular}}"
 
     cells = _cells(entries)
     ends = range(1, len(words) + 1)
     last = len(words) + 1
-    rows = [
-        " & ".join(["", *(f"{latex_text(words[end - 1])} {end}" for end in ends)])
-        + rf" \\ \cline{{2-{last}}}"
-    ]
+    headers = (f"{latex_text(words[end - 1])} {end}" for end in ends)
+    rows = [" & ".join(["", *headers]) + rf" \\ \cline{{2-{last}}}"]
     for start in range(len(words)):
         number = str(start) if start == 0 else rf"\multicolumn{{1}}{{r}}{{{start}}}"
-        rows.append(
-            " & ".join([number, *(cell(start, end) for end in ends)])
-            + rf" \\ \cline{{{start + 2}-{last}}}"
-        )
-    return (
-        "\n".join([rf"\begin{{tabular}}{{r|{'l|' * len(words)}}}", *rows, r"\end{tabular}"]) + "\n"
-    )
+        row = " & ".join([number, *(cell(start, end) for end in ends)])
+        rows.append(rf"{row} \\ \cline{{{start + 2}-{last}}}")
+    opening = rf"\begin{{tabular}}{{r|{'l|' * len(words)}}}"
+    return with_font_warning("\n".join([opening, *rows, r"\end{tabular}"]) + "\n")
 
 
 def steps_text(steps: Sequence[Record], form: str) -> str:
@@ -160,15 +178,4 @@ def steps_text(steps: Sequence[Record], form: str) -> str:
     table = Table("", columns, steps)
     if form != "html":
         return as_latex(table) if form == "latex" else rendered(table)
-    rows = [[f"<th>{column.header}</th>" for column in columns]]
-    rows += [[f'<td class="cell">{escape(cell)}</td>' for cell in row] for row in table.cells()]
-    return _page("Shift-reduce steps", ["".join(row) for row in rows], "")
-
-
-def _page(title: str, rows: Sequence[str], note: str) -> str:
-    head = f'<!doctype html><meta charset="utf-8"><title>{escape(title)}</title>'
-    head += f"<style>{_STYLE}</style>"
-    return (
-        "\n".join([head, "<table>", *(f"<tr>{row}</tr>" for row in rows), f"</table><p>{note}</p>"])
-        + "\n"
-    )
+    return _rendered("steps.html", table=table)

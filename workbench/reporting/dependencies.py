@@ -10,7 +10,7 @@ from rich.cells import cell_len
 from workbench.corpora.corpus import Corpus
 from workbench.formats.conll import empty_nodes, multiword_tokens
 from workbench.problems import counted
-from workbench.reporting.formats import latex_text
+from workbench.reporting.latex_text import latex_text
 from workbench.reporting.report import Report
 from workbench.reporting.stats import ranked
 from workbench.reporting.table import Column, Table

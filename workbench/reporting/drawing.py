@@ -6,7 +6,7 @@ from html import escape
 
 from rich.cells import cell_len
 
-from workbench.reporting.formats import latex_text
+from workbench.reporting.latex_text import latex_text, with_font_warning
 from workbench.reporting.terminal import visible
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import Tree
@@ -167,7 +167,10 @@ def as_forest(root: Figure) -> str:
         else:
             lines[-1] += " " + node
         last_depth = depth
-    return "\n".join(lines) + "]" * (last_depth + 1) + "\n\\end{forest}"
+    forest = "\n".join(lines) + "]" * (last_depth + 1) + "\n\\end{forest}"
+    # forest brings \resizebox with it. Only a tree that is too wide is scaled.
+    width = r"\ifdim\width>\linewidth\linewidth\else\width\fi"
+    return with_font_warning(f"\\noindent\\resizebox{{{width}}}{{!}}{{%\n{forest}%\n}}")
 
 
 def render(

@@ -1,6 +1,6 @@
 """The tables of `workbench errors` and `workbench compare`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain
 
 from workbench.reporting.dependencies import ATTACHMENT_COLUMNS
@@ -11,7 +11,7 @@ from workbench.reporting.full_trees import (
     totals_table,
 )
 from workbench.reporting.report import Report
-from workbench.reporting.scores import comparison_tables, scored_sentences
+from workbench.reporting.scores import scored_sentences
 from workbench.reporting.table import Column, Record, Table
 from workbench.scoring.brackets.parseval import Scorer
 from workbench.scoring.comparison import ArcComparison, BracketComparison, Comparison
@@ -126,7 +126,8 @@ def errors_report(diagnosis: Diagnosis, scorer: Scorer) -> Report:
     return Report(tables, first_screen, summary | wrong, hint)
 
 
-def compare_report(comparison: Comparison) -> Report:
+def compare_report(comparison: Comparison, scores: Mapping[str, Table]) -> Report:
+    """`scores` has the tables that come first."""
     baseline, *others = (system.name for system in comparison.systems)
     changes = comparison.changes()
     outcome = [*counts("fixed", "broken"), Column("net", "net", "+,")]
@@ -139,7 +140,6 @@ def compare_report(comparison: Comparison) -> Report:
 
     has_arcs = isinstance(comparison, ArcComparison)
     things, label = ("arcs", "relation") if has_arcs else ("brackets", "label")
-    scores = comparison_tables(comparison, scored_sentences(comparison.scorer))
     tables = {
         **scores,
         "classes": table(

@@ -18,10 +18,11 @@ from workbench.reporting.arc_errors import (
 from workbench.reporting.report import View
 from workbench.reporting.table import Column, Table
 from workbench.reporting.terminal import console, show, visible
+from workbench.scoring.brackets.spans import Bracket
 from workbench.scoring.dependencies.diagnosis import ArcCase
 from workbench.scoring.errors.diagnosis import Case
 from workbench.scoring.errors.edits import Edit
-from workbench.trees.tree import Tree
+from workbench.trees.tree import ROOT, Tree
 
 # Signs, so that the marks read without colour too.
 SIGNS = {"missing": "-", "extra": "+", "crossing": "×"}
@@ -32,11 +33,27 @@ _INDENT = "      "
 Cases = Sequence[Case | ArcCase]
 
 
+def _quoted(case: Case, start: int, end: int) -> str:
+    words = case.text(start, end).split(" ")
+    return "'" + " ".join(words if len(words) <= 7 else [*words[:4], "...", *words[-2:]]) + "'"
+
+
+def _beside_moved(label: str, parent: Bracket, edit: Edit, case: Case) -> str:
+    """A phrase, known by the words that it has besides the moved ones."""
+    _, start, end = parent
+    if start < edit.start < end == edit.end:
+        end = edit.start
+    elif start == edit.start < edit.end < end:
+        start = edit.end
+    return label if label == ROOT.category else f"{label} {_quoted(case, start, end)}"
+
+
 def describe(edit: Edit, case: Case) -> str:
-    words = case.text(edit.start, edit.end).split(" ")
-    quoted = "'" + " ".join(words if len(words) <= 7 else [*words[:4], "...", *words[-2:]]) + "'"
+    quoted = _quoted(case, edit.start, edit.end)
     if edit.kind == "move":
-        return f"move {' '.join(edit.labels)} {quoted} from {edit.node} to {edit.target}"
+        source = _beside_moved(edit.node, edit.parents[0], edit, case)
+        target = _beside_moved(edit.target, edit.parents[1], edit, case)
+        return f"move {' '.join(edit.labels)} {quoted} from {source} to {target}"
     if edit.kind == "relabel":
         return f"relabel {edit.node} {quoted} as {edit.target}"
     return f"{edit.kind} {edit.node} {quoted}"

@@ -1,4 +1,4 @@
-"""Tables as Markdown, CSV, LaTeX and JSON. In each, users' text stays text."""
+"""Tables as Markdown, CSV and JSON. In each, users' text stays text."""
 
 import csv
 import io
@@ -40,7 +40,7 @@ def _not_a_formula(value: Any) -> Any:
     return "'" + value if is_risky else value
 
 
-def _escaped_rows(table: Table, escape: Callable[[str], str], bold: str) -> list[list[str]]:
+def escaped_rows(table: Table, escape: Callable[[str], str], bold: str) -> list[list[str]]:
     return [
         [
             bold % escape(cell) if table.is_highlighted(row, column) else escape(cell)
@@ -58,50 +58,8 @@ def as_markdown(table: Table) -> str:
     rows = [
         [_markdown_text(column.header) for column in table.columns],
         ["---" if column.is_text else "---:" for column in table.columns],
-        *_escaped_rows(table, _markdown_text, "**%s**"),
+        *escaped_rows(table, _markdown_text, "**%s**"),
     ]
     grid = "\n".join(f"| {' | '.join(row)} |" for row in rows)
     notes = "\n".join(f"- {_markdown_text(note)}" for note in table.notes)
     return "\n\n".join(filter(None, [f"**{_markdown_text(table.title)}**", grid, notes])) + "\n"
-
-
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {character: "{" + character + "}" for character in "[]*"}  # each could be read by a \\
-    | {
-        "\\": r"\textbackslash{}",
-        "^": r"\textasciicircum{}",
-        "~": r"\textasciitilde{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "Δ": r"$\Delta$",
-        "←": r"$\leftarrow$",
-        "ε": r"$\varepsilon$",
-        "→": r"$\rightarrow$",
-        "–": "--",
-    }
-)
-
-
-def latex_text(text: str) -> str:
-    return text.translate(_LATEX)
-
-
-def as_latex(table: Table) -> str:
-    """A tabular for the booktabs package, with the title and notes as comments."""
-    header = [latex_text(column.header) for column in table.columns]
-    rows = _escaped_rows(table, latex_text, r"\textbf{%s}")
-    alignment = "".join("l" if column.is_text else "r" for column in table.columns)
-    comments = [r"Needs \usepackage{booktabs}.", table.title, *table.notes]
-    lines = [
-        *(f"% {line}" for comment in comments for line in comment.splitlines()),
-        rf"\begin{{tabular}}{{{alignment}}}",
-        r"\toprule",
-        " & ".join(header) + r" \\",
-        r"\midrule",
-        *(" & ".join(row) + r" \\" for row in rows),
-        r"\bottomrule",
-        r"\end{tabular}",
-    ]
-    return "\n".join(lines) + "\n"

@@ -4,13 +4,13 @@ import base64
 import hashlib
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import jinja2
 
 from workbench.outputs import OutputKind
 from workbench.reporting import plots
 from workbench.reporting.page_parts import ErrorParts, of_arcs, of_brackets
-from workbench.reporting.scores import comparison_tables, scored_sentences
 from workbench.reporting.table import Table
 from workbench.scoring.comparison import ArcComparison, Comparison
 
@@ -28,17 +28,22 @@ _PLOTS = {
 _OF_FULL_TREES = ("functions_f1", "empty_f1", "antecedent_f1", "function_tags", "empty_kinds")
 _AGAINST_SCORE = {
     "sentences_per_second": ("speed", "sentences a CPU second"),
-    "rules": ("grammar size", "rules"),
+    "rules": ("size", "rules"),
 }
+
+
+class Figure(NamedTuple):
+    name: str  # of its files
+    title: str
+    plot: plots.Plot
 
 
 def _figures(
     comparison: Comparison, errors: ErrorParts, tables: Mapping[str, Table]
-) -> list[tuple[str, str, bool]]:
-    """Each with its title, and whether it takes the page's whole width."""
+) -> list[Figure]:
     results = comparison.results
     figures = [
-        (table.title, _PLOTS[name](table), False)
+        Figure(name.replace("_", "-"), table.title, _PLOTS[name](table))
         for name, table in tables.items()
         if name in _PLOTS
     ]
@@ -46,41 +51,50 @@ def _figures(
         return figures
     main = comparison.metrics[0]
     scatters = [
-        (f"{main.name} against {name}", plots.score_against(results, main, key, label), False)
+        Figure(name, f"{main.name} against {name}", plots.score_against(results, main, key, label))
         for key, (name, label) in _AGAINST_SCORE.items()
         if any(result.get(key) for result in results)
     ]
     title = f"{main.name} with 95% intervals; the dotted line is the baseline"
-    figures = [(title, plots.intervals(results, main), False), *scatters, *figures]
+    figures = [Figure("scores", title, plots.intervals(results, main)), *scatters, *figures]
     if any(errors.costs):
-        figures.append((errors.costs_title, plots.classes(results, errors.costs), True))
+        figures.append(Figure("errors", errors.costs_title, plots.classes(results, errors.costs)))
     return figures
 
 
-def comparison_page(comparison: Comparison) -> str:
-    title = f"{comparison.scorer.corpus.name}: {scored_sentences(comparison.scorer)}"
-    return report_page(comparison, comparison_tables(comparison, title))
+class Page:
+    def __init__(self, comparison: Comparison, tables: Mapping[str, Table]) -> None:
+        self._comparison = comparison
+        self._tables = tables
+        self._errors = (
+            of_arcs(comparison)
+            if isinstance(comparison, ArcComparison)
+            else of_brackets(comparison)
+        )
+        self.figures = _figures(comparison, self._errors, tables)
 
-
-def report_page(comparison: Comparison, tables: Mapping[str, Table]) -> str:
-    errors = (
-        of_arcs(comparison) if isinstance(comparison, ArcComparison) else of_brackets(comparison)
-    )
-    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(_PARTS), autoescape=True)
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    script = "".join(
-        (_PARTS / name).read_text("utf-8") for name in ("elements.js", errors.drawing, "report.js")
-    )
-    results = comparison.results
-    return environment.get_template("report.html").render(
-        table=tables["results"],
-        figures=_figures(comparison, errors, tables),
-        details=[*errors.details, *(tables[name] for name in _OF_FULL_TREES if name in tables)],
-        has_arcs=isinstance(comparison, ArcComparison),
-        systems=[result["name"] for result in results],
-        best=comparison.best,
-        data=errors.data,
-        style=(_PARTS / "report.css").read_text("utf-8"),
-        script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-    )
+    def html(self) -> str:
+        comparison = self._comparison
+        errors = self._errors
+        environment = jinja2.Environment(loader=jinja2.FileSystemLoader(_PARTS), autoescape=True)
+        environment.policies["json.dumps_kwargs"] = {
+            "separators": (",", ":"),
+            "ensure_ascii": False,
+        }
+        scripts = ("elements.js", errors.drawing, "report.js")
+        script = "".join((_PARTS / name).read_text("utf-8") for name in scripts)
+        of_full_trees = [self._tables[name] for name in _OF_FULL_TREES if name in self._tables]
+        main = comparison.metrics[0].key
+        return environment.get_template("report.html").render(
+            table=self._tables["results"],
+            main_columns=("name", main, "difference", "p_holm"),
+            figures=self.figures,
+            details=[*errors.details, *of_full_trees],
+            has_arcs=isinstance(comparison, ArcComparison),
+            systems=[result["name"] for result in comparison.results],
+            best=comparison.best,
+            data=errors.data,
+            style=(_PARTS / "report.css").read_text("utf-8"),
+            script=script,
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        )

@@ -3,7 +3,8 @@
 import json
 import math
 import re
-from collections.abc import Sequence
+import sys
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -71,6 +72,7 @@ class Layout(NamedTuple):
     as_list: bool = False
     is_indented: bool = False
     with_ids: bool = False
+    with_probabilities: bool = False
     label_text: LabelText | None = None
 
 
@@ -83,13 +85,51 @@ def parse_text(entry: Entry, parse: Prediction, layout: Layout) -> str:
         return conll_text(parse.tree).removesuffix("\n")
     if not entry.sentence.words and isinstance(entry.source, str):
         return ""
-    trees = [each.tree for each in (parse, *(parse.runners_up if layout.as_list else ()))]
-    if layout.with_ids:
-        identifier = Tree(plain_label(IDENTIFIER), (), _identifier(entry))
-        trees = [Tree(Label(""), [*t.children, identifier]) if t.children else t for t in trees]
-    write = indented if layout.is_indented else one_line
-    text = "\n".join(write(tree, layout.label_text) for tree in trees)
+    parses = [parse, *(parse.runners_up if layout.as_list else ())]
+    text = "\n".join(_tree_text(entry, each, layout) for each in parses)
     return text + "\n" if layout.as_list else text
+
+
+def _tree_text(entry: Entry, parse: Prediction, layout: Layout) -> str:
+    tree = parse.tree
+    if layout.with_ids and tree.children:
+        identifier = Tree(plain_label(IDENTIFIER), (), _identifier(entry))
+        tree = Tree(Label(""), [*tree.children, identifier])
+    text = (indented if layout.is_indented else one_line)(tree, layout.label_text).rstrip("\n")
+    if layout.with_probabilities and parse.log_probability is not None:
+        text += f"  # {probability_text(parse.log_probability)}"
+    return text + "\n" if layout.is_indented else text
+
+
+def probability_text(log_probability: float) -> str:
+    if log_probability > -700:
+        return f"{math.exp(log_probability):.3g}"
+    exponent, rest = divmod(log_probability / math.log(10), 1)
+    return f"{10**rest:.2f}e{exponent:.0f}"
+
+
+def all_parses_lines(entry: Entry, parses: Iterable[Prediction], layout: Layout) -> Iterator[str]:
+    """Each tree as soon as it is there, and then a blank line; or one line of JSON."""
+    if not layout.as_json:
+        yield from (_tree_text(entry, parse, layout) for parse in parses)
+        yield ""
+        return
+    records = [
+        {"tree": one_line(tree), "log_probability": weight}
+        | {"probability": None if weight is None else math.exp(weight)}
+        for tree, weight, *_ in parses
+    ]
+    record = {"words": entry.sentence.words, "parses": records, **_origin(entry, layout)}
+    yield json.dumps(record, ensure_ascii=False)
+
+
+def count_line(entry: Entry, count: int | float, layout: Layout) -> str:
+    sys.set_int_max_str_digits(0)
+    shown = "infinite" if count == math.inf else count
+    if not layout.as_json:
+        return str(shown)
+    record = {"words": entry.sentence.words, "count": shown, **_origin(entry, layout)}
+    return json.dumps(record, ensure_ascii=False)
 
 
 def _origin(entry: Entry, layout: Layout) -> dict[str, Any]:

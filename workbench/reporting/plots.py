@@ -1,10 +1,11 @@
-"""The HTML report's plots, as SVG to be set inline."""
+"""The plots of a comparison, as SVG and PDF."""
 
 import io
 import textwrap
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
 import matplotlib
@@ -18,7 +19,14 @@ from workbench.scoring.metrics import Metric
 
 INK = "#1d4f91"
 BASELINE = "#8a8f98"
+_CLEARANCE = 10.0  # in points, between the middles of two marks
+_OFFSETS = [
+    np.array(direction) * (1.05 * _CLEARANCE * ring)
+    for ring in range(1, 5)
+    for direction in ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (1, -1), (-1, 1), (-1, -1))
+]
 _STYLE = {
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "svg.fonttype": "none",
     "svg.hashsalt": "workbench",  # the same results give the same file
     "text.parse_math": False,  # $ is a dollar sign
@@ -30,24 +38,36 @@ _STYLE = {
 
 
 class Plot:
-    svg: str
-    axes: Axes
+    def __init__(self, width: float, height: float) -> None:
+        self.figure = Figure((width, height), layout="constrained")
+        self.axes = self.figure.add_subplot()
+
+    def _saved(self, form: str, *left_out: str) -> bytes:
+        stream = io.BytesIO()
+        with _styled():
+            self.figure.savefig(stream, format=form, metadata=dict.fromkeys(["Creator", *left_out]))
+        self.figure.set_layout_engine("none")  # the next form need not find the layout again
+        return stream.getvalue()
+
+    @cached_property
+    def svg(self) -> str:
+        return "<svg" + self._saved("svg", "Date", "Format", "Type").decode().partition("<svg")[2]
+
+    def pdf(self) -> bytes:
+        return self._saved("pdf", "Producer", "CreationDate")
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.simplefilter("ignore")  # of missing glyphs, which a browser's fonts supply
+        yield
 
 
 @contextmanager
 def plot(width: float, height: float) -> Iterator[Plot]:
-    """Draw on `axes` inside the block; `svg` is there after it."""
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.simplefilter("ignore")  # of missing glyphs, which the browser's fonts supply
-        figure = Figure((width, height), layout="constrained")
-        result = Plot()
-        stream = io.StringIO()
-        result.axes = figure.add_subplot()
-        yield result
-        figure.savefig(
-            stream, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
-        )
-        result.svg = "<svg" + stream.getvalue().partition("<svg")[2]
+    with _styled():
+        yield Plot(width, height)
 
 
 def _names(results: Sequence[Record]) -> list[str]:
@@ -58,7 +78,7 @@ def _names(results: Sequence[Record]) -> list[str]:
     ]
 
 
-def intervals(results: Sequence[Record], metric: Metric) -> str:
+def intervals(results: Sequence[Record], metric: Metric) -> Plot:
     with plot(5.4, max(2.6, 0.7 + 0.26 * len(results))) as figure:
         axes = figure.axes
         rows = range(len(results))
@@ -71,29 +91,47 @@ def intervals(results: Sequence[Record], metric: Metric) -> str:
         axes.set(ylim=(len(results) - 0.5, -0.5), xlabel=metric.name)
         axes.grid(axis="x", color="#eeeeee")
         axes.set_axisbelow(True)
-    return figure.svg
+    return figure
 
 
-def score_against(results: Sequence[Record], metric: Metric, key: str, label: str) -> str:
+def score_against(results: Sequence[Record], metric: Metric, key: str, label: str) -> Plot:
     """Of the rows that have that figure."""
     with plot(5.4, max(2.6, 0.7 + 0.26 * len(results))) as figure:
         axes = figure.axes
         known = {number: row for number, row in enumerate(results, 1) if row.get(key)}
         values = [row[key] for row in known.values()]
         axes.plot(values, [row[metric.key] for row in known.values()], "o", color=INK)
-        for number, row in known.items():
-            axes.annotate(
-                str(number), (row[key], row[metric.key]), (5, -9), textcoords="offset points"
-            )
         is_wide = max(values) > 30 * min(values)
         axes.set(xlabel=label, ylabel=metric.name, xscale="log" if is_wide else "linear")
         axes.xaxis.set_major_formatter("{x:,.0f}")
         axes.margins(0.08, 0.12)
         axes.grid(color="#eeeeee")
-    return figure.svg
+        _number_points(figure, {n: (row[key], row[metric.key]) for n, row in known.items()})
+    return figure
 
 
-def spread(table: Table) -> str:
+def _number_points(figure: Plot, points: Mapping[int, tuple[float, float]]) -> None:
+    """Each number goes to the nearest place that no point or number has. A far one gets a line."""
+    figure.figure.draw_without_rendering()
+    centres = figure.axes.transData.transform(list(points.values())) * 72 / figure.figure.dpi
+    taken = list(centres)
+    for (number, point), centre in zip(points.items(), centres, strict=True):
+        clearances = [np.abs(taken - (centre + offset)).max(axis=1).min() for offset in _OFFSETS]
+        offset = _OFFSETS[int(np.argmax(np.minimum(clearances, _CLEARANCE)))]
+        taken.append(centre + offset)
+        line = {"arrowstyle": "-", "color": BASELINE, "linewidth": 0.5, "shrinkA": 0}
+        figure.axes.annotate(
+            str(number),
+            point,
+            (offset[0], offset[1]),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            arrowprops=line if np.abs(offset).max() > 1.5 * _CLEARANCE else None,
+        )
+
+
+def spread(table: Table) -> Plot:
     with plot(5.4, max(2.0, 0.7 + 0.3 * len(table.records))) as figure:
         axes = figure.axes
         for row, record in enumerate(table.records):
@@ -104,10 +142,10 @@ def spread(table: Table) -> str:
             range(len(table.records)), [record["name"][-30:] for record in table.records]
         )
         axes.set(ylim=(len(table.records) - 0.5, -0.5), xlabel="the bar is the mean")
-    return figure.svg
+    return figure
 
 
-def learning_curve(table: Table) -> str:
+def learning_curve(table: Table) -> Plot:
     sizes = [column.key for column in table.columns[1:]]
     with plot(5.4, 3.2) as figure:
         axes = figure.axes
@@ -123,7 +161,7 @@ def learning_curve(table: Table) -> str:
         axes.set_xticks(list(map(int, sizes)), sizes)
         axes.minorticks_off()
         axes.legend(frameon=False, fontsize=8)
-    return figure.svg
+    return figure
 
 
 def _heat_map(
@@ -144,19 +182,19 @@ def _heat_map(
     axes.spines[:].set_visible(False)
 
 
-def grid(table: Table) -> str:
+def grid(table: Table) -> Plot:
     columns = [column.key for column in table.columns[1:]]
     values = np.array([[record[key] for key in columns] for record in table.records])
     with plot(5.4, 0.6 + 0.5 * len(values)) as figure:
         _heat_map(figure.axes, values, [record["name"] for record in table.records], columns, ".1f")
-    return figure.svg
+    return figure
 
 
-def classes(results: Sequence[Record], costs: Sequence[Mapping[str, int]]) -> str:
+def classes(results: Sequence[Record], costs: Sequence[Mapping[str, int]]) -> Plot:
     names = list(dict.fromkeys(name for cost in costs for name in cost))
     values = np.array([[cost.get(name, 0) for name in names] for cost in costs])
     with plot(11.2, 0.7 + 0.3 * len(results)) as figure:
         headers = [textwrap.fill(name, 11, break_long_words=False) for name in names]
         _heat_map(figure.axes, values, _names(results), headers, ",")
         figure.axes.tick_params(axis="x", labelsize=7.5)
-    return figure.svg
+    return figure

@@ -1,11 +1,15 @@
 """Tables of scores: one system's, a comparison's, an ablation's."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import PurePath
 from typing import TYPE_CHECKING
 
+from workbench.corpora.treebank import PARTS
 from workbench.experiments.plans import expand_grid
-from workbench.problems import counted, listed
+from workbench.models.variant_strings import parse_variant
+from workbench.problems import counted, listed, notice
+from workbench.reporting.columns import CHOICES, OF_MAIN_SCORE, column_names
 from workbench.reporting.dependencies import ATTACHMENT_COLUMNS
 from workbench.reporting.full_trees import detail_tables, totals_table
 from workbench.reporting.table import Column, Record, Table
@@ -134,8 +138,32 @@ def _arc_columns(results: Sequence[Record]) -> list[Column]:
     ]
 
 
+def _chosen_columns(results: Sequence[Record], main: Metric, names: Sequence[str]) -> list[Column]:
+    columns = CHOICES | dict(zip(OF_MAIN_SCORE, _with_statistics(results, main), strict=False))
+    known = [name for name in names if name in columns and columns[name].key in results[0]]
+    if lacking := [name for name in names if name not in known]:
+        notice(f"--columns: these rows have no figures for {listed(lacking)}")
+    return [columns[name] for name in known]
+
+
+def shareable(name: str) -> str:
+    """A corpus's name without the user's folders, since a report is passed on."""
+
+    def shortened(text: str) -> str:
+        path = PurePath(text)
+        if not path.is_absolute():
+            return text
+        return str(PurePath(*path.parts[-2:])) if path.name in PARTS else path.name
+
+    return ", ".join(map(shortened, name.split(", ")))
+
+
 def comparison_tables(
-    comparison: Comparison, title: str, first_header: str = "system", notes: Sequence[str] = ()
+    comparison: Comparison,
+    title: str,
+    first_header: str = "system",
+    notes: Sequence[str] = (),
+    chosen_columns: str = "",
 ) -> dict[str, Table]:
     results = comparison.results
     main = comparison.metrics[0]
@@ -151,6 +179,8 @@ def comparison_tables(
         if isinstance(comparison, ArcComparison)
         else _bracket_columns(comparison)
     )
+    if chosen_columns:
+        columns = _chosen_columns(results, main, column_names(chosen_columns))
     table = Table(
         title,
         [name, *(column for column in columns if column.key in results[0])],
@@ -193,11 +223,12 @@ def _main_tables(ablation: "Ablation") -> dict[str, Table]:
     training = ablation.training
     how = "Cross-validated" if parts.folds else "Trained"
     source = "gold tags" if ablation.experiment.gold_tags else "words"
-    title = f"{parts.test.name}: {scored_sentences(ablation.comparison.scorer)}, from {source}"
+    scored = scored_sentences(ablation.comparison.scorer)
+    title = f"{shareable(parts.test.name)}: {scored}, from {source}"
     unit = "words" if isinstance(ablation.comparison, ArcComparison) else "sentences"
     notes = [
-        f"{how} on {parts.train.name}: {counted(training.trees, 'tree')}, fingerprint "
-        f"{training.fingerprint}. Speed is in {unit} a CPU second."
+        f"{how} on {shareable(parts.train.name)}: {counted(training.trees, 'tree')}, "
+        f"fingerprint {training.fingerprint}. Speed is in {unit} a CPU second."
     ]
     if ablation.experiment.ud:
         notes.append(
@@ -211,16 +242,25 @@ def _main_tables(ablation: "Ablation") -> dict[str, Table]:
         notes.insert(
             0,
             "A demonstration: the bundled sample is tiny and model-labelled, so these scores say "
-            "nothing about accuracy. For real ones, name a treebank: workbench ablate TREEBANK",
+            "nothing about accuracy, and seldom differ by more than chance. A real gain has a ΔF1 "
+            "above 0 and a p under .05. For real scores: workbench ablate TREEBANK",
         )
-    return comparison_tables(ablation.comparison, title, "variant", notes)
+    return comparison_tables(
+        ablation.comparison, title, "variant", notes, ablation.experiment.columns
+    )
 
 
 def ablation_tables(ablation: "Ablation") -> dict[str, Table]:
     results = ablation.comparison.results
     tables = _main_tables(ablation)
     if grid := ablation.experiment.grid:
-        tables["grid"] = grid_table(results, expand_grid(grid), ablation.comparison.metrics[0])
+        key = ablation.comparison.metrics[0].key
+        of_variants = {result["variant"]: result[key] for result in results}
+        own = ablation.experiment.own
+        scores = {
+            each: of_variants[parse_variant(each, own).canonical] for each in expand_grid(grid)
+        }
+        tables["grid"] = grid_table(scores, ablation.comparison.metrics[0])
     main, *others = ablation.comparison.metrics
     measure = "Tagging" if main is TAGGING else "F1 or tagging" if TAGGING in others else main.name
     spread = [
@@ -285,17 +325,16 @@ def _training_table(results: Sequence[Record]) -> Table:
     return Table("Training time", columns, [dict.fromkeys(keys) | dict(r) for r in results], notes)
 
 
-def grid_table(results: Sequence[Record], grid: Sequence[str], metric: Metric) -> Table:
+def grid_table(scores: Mapping[str, float], metric: Metric) -> Table:
     """F1 with one axis of the grid across (h, if that varies) and the others down."""
-    points = [variant.split(",") for variant in grid]
+    points = [variant.split(",") for variant in scores]
     axes = range(len(points[0]))
     varying = [axis for axis in axes if len({point[axis] for point in points}) > 1] or [axes[-1]]
     across = next((axis for axis in varying if points[0][axis].startswith("h=")), varying[-1])
-    f1 = {record["name"]: record[metric.key] for record in results}
     rows: dict[str, dict[str, float]] = {}
-    for variant, point in zip(grid, points, strict=True):
+    for variant, point in zip(scores, points, strict=True):
         down = ",".join(point[:across] + point[across + 1 :])
-        rows.setdefault(down, {})[point[across]] = f1[variant]
+        rows.setdefault(down, {})[point[across]] = scores[variant]
     headers = dict.fromkeys(point[across] for point in points)
     cells = {(row, key): value for row, f in enumerate(rows.values()) for key, value in f.items()}
     return Table(

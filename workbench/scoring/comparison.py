@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any, Generic, TypeVar
 
+from workbench.problems import UsageError, counted
 from workbench.scoring.brackets.parseval import Merges, Score, Scorer, combined_merges
 from workbench.scoring.dependencies.diagnosis import ArcDiagnosis, wrong_only_in
 from workbench.scoring.dependencies.scorer import ArcScore, ArcScorer
@@ -159,3 +161,10 @@ class ArcComparison(_Comparison[ArcScorer, ArcScore]):
 
 
 Comparison = BracketComparison | ArcComparison
+
+
+def row_names(usual: Sequence[str], given: Sequence[str]) -> list[str]:
+    """The user's names are for the first rows. An empty one leaves its row as it was."""
+    if len(given) > len(usual):
+        raise UsageError(f"there are {len(given)} names for {counted(len(usual), 'row')}")
+    return [name.strip() or old for old, name in zip_longest(usual, given, fillvalue="")]

@@ -6,6 +6,8 @@ from workbench.corpora.read_options import ReadOptions
 from workbench.records import option
 
 MAX_LENGTH_HELP = "Score only sentences of up to N tokens; 0 is all."
+NAMES_HELP = "What to call a row; repeat it for the next rows."
+COLUMNS_HELP = "The main table's columns, as in f1,ci,difference,p,speed."
 HEADS_HELP = "Head rules.  [default: Collins's, for English]"
 
 

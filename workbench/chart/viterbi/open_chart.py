@@ -46,6 +46,9 @@ class OpenChart(NamedTuple):
                 )
                 yield Edge(best, weight, children)
 
+    def count_incoming(self, vertex: Vertex) -> int:
+        return len(self._ranked_edges(vertex))
+
     def _ranked_edges(self, vertex: Vertex) -> NDArray[np.float64]:
         own, start, end = vertex
         symbol = self.kernel_number[own]

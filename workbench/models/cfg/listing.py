@@ -1,17 +1,15 @@
 """Counting and listing all the parses of sentences, for `parse --count` and `--all`."""
 
-import sys
 from collections.abc import Iterator
 from itertools import islice
 
 from workbench.chart.memory import OverBudget
 from workbench.formats.text import Place
-from workbench.formats.writing import one_line
 from workbench.models.batching import chart_memory, chart_refusal, forest_refusal
 from workbench.models.cfg.model import CfgModel
 from workbench.models.cfg.parses import Parses
 from workbench.models.cfg.rules import Cfg
-from workbench.models.interface import Search
+from workbench.models.interface import Prediction, Search
 from workbench.models.prediction import length_refusal
 from workbench.problems import WorkbenchError, notice
 from workbench.trees.sentence import Sentence
@@ -41,19 +39,19 @@ class AllParses:
             notice(f"{place}: no parse: {self._model.why_no_parse(sentence, self._memory)}")
         return parses
 
-    def count(self, place: Place, sentence: Sentence) -> str:
+    def count(self, place: Place, sentence: Sentence) -> int | float:
         parses = self._parses(place, sentence)
         if parses.is_infinite:
             notice(f"{place}: a cycle gives infinitely many parses; `grammar --check` shows it")
-            return "infinite"
-        sys.set_int_max_str_digits(0)
-        return str(parses.count())
+        return parses.count()
 
-    def lines(self, place: Place, sentence: Sentence) -> Iterator[str]:
-        """The trees, best first, and then a blank line."""
+    def all(self, place: Place, sentence: Sentence) -> Iterator[Prediction]:
+        """The best first."""
         parses = self._parses(place, sentence)
         if parses.is_infinite:
             notice(f"{place}: infinitely many parses; these are the best {MOST_OF_INFINITE:,}")
-        for tree, _ in islice(parses.trees(), MOST_OF_INFINITE if parses.is_infinite else None):
-            yield one_line(tree)
-        yield ""
+        is_weighted = self._model.grammar.is_probabilistic
+        for tree, weight in islice(
+            parses.trees(), MOST_OF_INFINITE if parses.is_infinite else None
+        ):
+            yield Prediction(tree, weight if is_weighted else None)

@@ -66,7 +66,13 @@ class CfgModel:
         entries = cky_table(compiled.decoder, words, compiled.name, top or 0, search)
         if self.grammar.is_probabilistic:
             return entries
-        return [entry._replace(log_probability=None) for entry in entries]
+        return [
+            entry._replace(
+                log_probability=None,
+                ways=[way._replace(log_probability=None) for way in entry.ways],
+            )
+            for entry in entries
+        ]
 
     def describe(self) -> dict[str, int]:
         grammar = self.grammar

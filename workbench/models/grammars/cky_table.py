@@ -1,14 +1,14 @@
 """The CKY table of one sentence, for people to read."""
 
 from collections.abc import Callable, Collection, Sequence
-from itertools import combinations
+from itertools import combinations, islice
 from typing import Any
 
-from workbench.chart.forests.kbest import preorder
+from workbench.chart.forests.kbest import Edge, preorder
 from workbench.chart.rules import Ints
 from workbench.chart.viterbi.decoder import ViterbiDecoder, WordTags
 from workbench.models.batching import chart_memory
-from workbench.models.capabilities import CellEntry
+from workbench.models.capabilities import CellEntry, Way
 from workbench.models.grammars.counts import START, Counts
 from workbench.models.interface import Search
 from workbench.problems import WorkbenchError
@@ -50,17 +50,18 @@ def cky_table(
                 vertex = symbol, start, end
                 if top and rank >= top and vertex not in in_best:
                     continue
-                children: Any = next(chart.incoming(vertex)).children
-                child_ends = [child_end for _, _, child_end in children]
+                edges = islice(chart.incoming(vertex), top or None)
+                ways = [_way(edge, name_of) for edge in edges]
+                more_ways = chart.count_incoming(vertex) - len(ways)
+                name = name_of(symbol)
+                is_best = vertex in in_best
                 entries.append(
-                    CellEntry(
-                        start,
-                        end,
-                        name_of(symbol),
-                        scores[symbol],
-                        children=[name_of(child) for child, _, _ in children],
-                        split=child_ends[0] if len(children) == 2 else None,
-                        in_best_parse=vertex in in_best,
-                    )
+                    CellEntry(start, end, name, scores[symbol], ways, more_ways, is_best)
                 )
     return entries
+
+
+def _way(edge: Edge, name_of: Callable[[int], str]) -> Way:
+    children: Any = edge.children
+    split = children[0][2] if len(children) == 2 else None
+    return Way([name_of(symbol) for symbol, _, _ in children], split, edge.best)

@@ -1,12 +1,14 @@
 """A grammar's rules, as records that people can read."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from workbench.chart.rules import NO_CHILD
+from workbench.models.cfg.rules import Cfg, Rule, Word
 from workbench.models.grammars.counts import Counts
 from workbench.problems import WorkbenchError, suggestion
 from workbench.transforms.notation import symbol_text
-from workbench.trees.tree import Label
+from workbench.trees.tree import ROOT, Label
 
 
 def list_rules(counts: Counts, symbol: str | None = None) -> list[dict[str, Any]]:
@@ -53,3 +55,12 @@ def symbols_named(labels: list[Label], symbol: str | None) -> set[int]:
     if not forms:
         raise WorkbenchError(f"the grammar has no symbol '{symbol}'.{suggestion(symbol, names)}")
     return forms
+
+
+def cfg_of_records(records: Iterable[Mapping[str, Any]]) -> Cfg:
+    rules = []
+    for record in records:
+        expansion = record["expansion"]
+        parts = (Word(expansion),) if record["lexical"] else tuple(expansion.split(" "))
+        rules.append(Rule(record["symbol"], parts, record["probability"]))
+    return Cfg("the grammar", ROOT.category, rules, True)

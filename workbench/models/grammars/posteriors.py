@@ -49,7 +49,10 @@ class Posteriors:
             return self.by_brackets(sentence, search)
         if search.kbest == 1 and not search.details:
             nodes = self._max_rule()
-            return Prediction(build_tree(nodes, self._labels, sentence)) if nodes else None
+            if not nodes:
+                return None
+            derivation = nodes if search.derivations else None
+            return Prediction(build_tree(nodes, self._labels, sentence), derivation=derivation)
         if search.quick_lists:
             return best_trees(self._forest, self._conditionals(), self._labels, sentence, search)
         parses = [

@@ -7,12 +7,16 @@ from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require
 from workbench.learning.context import Context
 from workbench.models.batching import parse_in_batches
-from workbench.models.capabilities import CellEntry, Records
+from workbench.models.capabilities import CellEntry, Event, Records
+from workbench.models.cfg.rules import Cfg
 from workbench.models.grammars.counts import Counts, count_trees
+from workbench.models.grammars.derivations import build_tree
+from workbench.models.grammars.listing import cfg_of_records
 from workbench.models.grammars.saving import load_transform, save_transform
 from workbench.models.grammars.treebank_grammar import TreebankGrammar
 from workbench.models.interface import NoParse, Prediction, Search
 from workbench.models.latent import describe
+from workbench.models.latent.derivations import BestDerivations
 from workbench.models.latent.grammar import LatentGrammar
 from workbench.models.latent.labelling import with_subsymbols
 from workbench.models.latent.saving import load_grammar, save_grammar
@@ -104,6 +108,25 @@ class Latent:
         labelled = with_subsymbols(binarized, counts, self.grammars[0], self._word_smoothing)
         found = iter(labelled.trees())
         return [next(found) if tree.has_words() else NO_TREE for tree in trees]
+
+    @cached_property
+    def _derivations(self) -> BestDerivations:
+        return BestDerivations(self.unsplit.counts, self.grammars[0])
+
+    def events(
+        self, gold: Tree, sentence: Sentence, prediction: Prediction
+    ) -> tuple[list[Event], list[Event]]:
+        chosen = NO_TREE
+        if prediction.derivation:
+            symbols = self.unsplit.counts.symbols
+            chosen = build_tree(prediction.derivation, symbols, Sentence(sentence.words))
+        tags = self._search.word_tags(sentence)
+        of_gold = self._derivations.events(self.transform.apply(gold), tags)
+        return of_gold, self._derivations.events(chosen, tags)
+
+    def rules_to_draw(self) -> Cfg:
+        """Those of the first grammar that are common enough to be listed."""
+        return cfg_of_records(self.rules())
 
     def chart(self, sentence: Sentence, top: int | None, search: Search) -> list[CellEntry]:
         notice("this is the chart of the PCFG that the latent model's search starts from")

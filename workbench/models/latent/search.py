@@ -131,6 +131,10 @@ class LatentSearch:
         rules = counts.relative_frequencies()
         return CoarseGrammar(counts.symbols, rules, counts.totals.astype(float), as_it_is=True)
 
+    def word_tags(self, sentence: Sentence) -> list[Tags]:
+        """The first grammar's subsymbols for each word, the unlikely ones too."""
+        return self._members[0].tags([self._unsplit.merged(sentence)], True)[0]
+
     def chart_bytes(self, length: int, search: Search) -> int:
         if search.exact:
             return self._summing.bytes_needed(length)

@@ -9,10 +9,10 @@ import numpy as np
 from workbench.chart.rules import NO_CHILD
 from workbench.formats.archive import Archive
 from workbench.models.capabilities import CellEntry, Event, Records
-from workbench.models.cfg.rules import Cfg, Rule, Word
+from workbench.models.cfg.rules import Cfg
 from workbench.models.grammars.counts import Counts, count_trees
 from workbench.models.grammars.derivations import build_tree
-from workbench.models.grammars.listing import list_rules
+from workbench.models.grammars.listing import cfg_of_records, list_rules
 from workbench.models.grammars.options import DECODERS
 from workbench.models.grammars.saving import load_transform, save_transform
 from workbench.models.grammars.treebank_grammar import TreebankGrammar
@@ -22,7 +22,7 @@ from workbench.models.training_data import TrainingData
 from workbench.transforms.settings import Settings
 from workbench.transforms.transform import Transform
 from workbench.trees.sentence import Sentence
-from workbench.trees.tree import NO_TREE, ROOT, Tree
+from workbench.trees.tree import NO_TREE, Tree
 
 
 class Pcfg:
@@ -82,12 +82,7 @@ class Pcfg:
 
     def as_cfg(self) -> Cfg:
         """With plain relative frequencies for the words too, so it knows no unknown ones."""
-        rules = []
-        for rule in self.rules():
-            expansion = rule["expansion"]
-            parts = (Word(expansion),) if rule["lexical"] else tuple(expansion.split(" "))
-            rules.append(Rule(rule["symbol"], parts, rule["probability"]))
-        return Cfg("the grammar", ROOT.category, rules, True)
+        return cfg_of_records(self.rules())
 
     def annotate(self, trees: Sequence[Tree]) -> list[Tree]:
         return list(self.transform.apply_all(trees))

@@ -2,6 +2,7 @@
 const UNIT = "bracket";
 const KINDS = ["tag", "right", "missing", "extra", "crossing"];
 const LEVEL = 32;
+const WIDEST = 1080; // pixels: what a laptop shows without scrolling
 
 // Nodes, parents first. `missing` numbers the phrases to mark as that.
 function decode(codes, missing = []) {
@@ -20,18 +21,74 @@ function decode(codes, missing = []) {
   return nodes;
 }
 
+// Gives each node its span, and a text that is the same only for the same subtree.
+function measure(nodes) {
+  let position = 0;
+  for (const node of nodes) {
+    node.start = position;
+    if (node.kind === "tag") position++;
+  }
+  for (const node of [...nodes].reverse()) {
+    node.end = node.children.at(-1)?.end ?? node.start + 1;
+    node.agrees = !SIGNS[node.kind] && node.children.every((child) => child.agrees);
+    node.shape = `(${node.start} ${node.label} ${node.children.map((child) => child.shape).join("")})`;
+  }
+}
+
+// The largest phrases that both trees have, whole and with nothing wrong in them.
+function agreeing(gold, parse) {
+  const shapes = new Set(parse.filter((node) => node.agrees).map((node) => node.shape));
+  const found = new Map();
+  let end = 0;
+  for (const node of gold.slice(1)) {
+    const isFoldable = node.agrees && node.end - node.start > 1 && shapes.has(node.shape);
+    if (node.start < end || !isFoldable) continue;
+    found.set(node.start, node);
+    end = node.end;
+  }
+  return found;
+}
+
+// A column is a word, or the words of a folded phrase.
+function columnsOf(words, folds) {
+  const columns = new Map();
+  let x = 10;
+  for (let start = 0; start < words.length; start = folds.get(start)?.end ?? start + 1) {
+    const own = words.slice(start, folds.get(start)?.end ?? start + 1);
+    const text = own.length > 2 ? `${own[0]} … ${own.at(-1)}` : own.join(" ");
+    const room = Math.max(widthOf(text) + 6, 40);
+    columns.set(start, { x: x + room / 2, room, text, whole: own.join(" ") });
+    x += room;
+  }
+  return [columns, x + 10];
+}
+
 // Words stand on one line at the same places in both trees, so that spans can be compared.
-function draw(holder, nodes, words, middles, width) {
+function draw(holder, allNodes, folds, columns, width) {
   holder.replaceChildren();
-  const tags = nodes.filter((node) => node.kind === "tag");
-  if (!tags.length) { element(holder, "p", { class: "note" }, "No tree."); return; }
-  const bottom = Math.max(...tags.map((tag) => tag.depth)) * LEVEL + 14;
-  const svg = element(holder, "svg", { viewBox: `0 0 ${width} ${bottom + 26}` });
-  svg.style.cssText = `width: 100%; max-width: ${width}px; min-width: ${0.7 * width}px`;
-  tags.forEach((tag, index) => {
-    Object.assign(tag, { x: middles[index], y: bottom });
-    element(svg, "text", { x: tag.x, y: bottom + 18, class: "word" }, words[index]);
-  });
+  const nodes = [], pending = allNodes.slice(0, 1);
+  while (pending.length) {
+    const node = pending.pop();
+    nodes.push(node);
+    node.isFolded = node.depth > 0 && folds.get(node.start)?.shape === node.shape;
+    if (node.isFolded) node.children = [];
+    pending.push(...[...node.children].reverse());
+  }
+  const leaves = nodes.filter((node) => node.isFolded || node.kind === "tag");
+  if (!leaves.length) { element(holder, "p", { class: "note" }, "No tree."); return; }
+  const bottom = Math.max(...leaves.map((leaf) => leaf.depth)) * LEVEL + 14;
+  const svg = element(holder, "svg", { viewBox: `0 0 ${width} ${bottom + 34}` });
+  const least = Math.min(0.7 * width, byId("unfold").checked ? Infinity : WIDEST);
+  svg.style.cssText = `width: 100%; max-width: ${width}px; min-width: ${least}px`;
+  for (const leaf of leaves) {
+    const { x, room, text, whole } = columns.get(leaf.start);
+    Object.assign(leaf, { x, y: bottom });
+    const word = element(svg, "text", { x, y: bottom + 27, class: "word" }, text);
+    if (!leaf.isFolded) continue;
+    const half = room / 2 - 5;
+    const points = `${x},${bottom + 4} ${x - half},${bottom + 14} ${x + half},${bottom + 14}`;
+    for (const part of [word, element(svg, "polygon", { points })]) element(part, "title", {}, whole);
+  }
   for (const node of [...nodes].reverse()) {
     if (node.children.length) {
       node.x = (node.children[0].x + node.children.at(-1).x) / 2;
@@ -57,14 +114,15 @@ function treesOf(sentence) {
 }
 
 function drawBoth(sentence) {
-  const words = sentence.text.split(" "), [gold, parse] = treesOf(sentence);
-  let width = 20;
-  const middles = words.map((word) => {
-    const room = Math.max(widthOf(word) + 6, 42);
-    return (width += room) - room / 2;
-  });
-  draw(byId("gold"), gold, words, middles, width + 20);
-  draw(byId("parse"), parse, words, middles, width + 20);
+  const [gold, parse] = treesOf(sentence);
+  measure(gold);
+  measure(parse);
+  const isWhole = byId("unfold").checked || !parseOf(sentence).wrong;
+  const folds = isWhole ? new Map() : agreeing(gold, parse);
+  const [columns, width] = columnsOf(sentence.text.split(" "), folds);
+  draw(byId("gold"), gold, folds, columns, width);
+  draw(byId("parse"), parse, folds, columns, width);
+  byId("unfold").onchange = () => drawBoth(sentence);
 }
 
 const wrongLabels = (sentence) =>

@@ -28,6 +28,7 @@ class Edit(NamedTuple):
     missing: tuple[Bracket, ...] = ()  # the gold brackets that the edit supplies
     extra: tuple[Bracket, ...] = ()  # the wrong brackets of the test tree that it does away with
     result: tuple[Bracket, ...] = ()  # all the tree's brackets afterwards
+    parents: tuple[Bracket, ...] = ()  # of a move: the old one before it, and the new one before it
 
     @property
     def cost(self) -> int:
@@ -141,7 +142,10 @@ def _move(move: Move, gold: dict[Bracket, EditableNode]) -> Edit:
         # What the gold tree calls the moved words says more than what the parser took them for.
         labels = next(((b.label,) for b in gold if b[1:] == (start, end)), labels)
     source = run[0].parent.label
+    parents = run[0].parent.bracket, move.destination.bracket
     neighbours = _neighbours(run)
     move.apply(gold)
     neighbours += _neighbours(run)
-    return Edit("move", start, end, labels, source, run[0].parent.label, neighbours)
+    return Edit(
+        "move", start, end, labels, source, run[0].parent.label, neighbours, parents=parents
+    )

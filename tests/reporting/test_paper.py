@@ -1,0 +1,115 @@
+"""Tables, trees and plots for a paper."""
+
+import json
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from workbench.corpora.loading import read_corpus
+from workbench.reporting.latex_text import latex_text
+
+needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="there is no pdflatex")
+LONG_NAME = "km03,no-right-rec-np,subcat,tag-word=20,v-min=30,h-min=30,decode=max-brackets"
+
+
+def compile_page(folder, body):
+    """Fails on any error or overfull box."""
+    packages = "".join(rf"\usepackage{{{name}}}" for name in ("booktabs", "forest", "amssymb"))
+    source = (
+        rf"\documentclass{{article}}{packages}\begin{{document}}" f"\n{body}\n" r"\end{document}"
+    )
+    (folder / "paper.tex").write_text(source, "utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
+    result = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    assert result.returncode == 0, result.stdout[-1500:]
+    assert not re.findall("Overfull.*", result.stdout)
+
+
+@needs_latex
+@pytest.mark.slow
+def test_tables_and_trees_fit_an_article(run, tmp_path):
+    rows = ["--variant", "plain", "--variant", LONG_NAME, "--variant", "h=1,add-empty"]
+    run("ablate", *rows, "--dependencies", "--learning-curve", "--out", tmp_path / "run")
+    tables = (tmp_path / "run/results.tex").read_text("utf-8")
+    words = ["β", "5′", "≥", "Þórður", "łąka", "ő", "m²", "„x“", "50%", "[a]", "a,b=c", "Ωmega"] * 3
+    wide = f"(S {' '.join(f'(N {word})' for word in words)})"
+    trees = [run("draw", tree, "--to", "latex").stdout for tree in (wide, "(S (N a))")]
+    compile_page(tmp_path, "\n".join([tables, *trees]))
+    assert "sent/s" in tables
+
+
+@needs_latex
+def test_every_character_of_craft_compiles(data, tmp_path):
+    trees = read_corpus([data / "craft"]).trees
+    characters = sorted({each for tree in trees for word in tree.words() for each in word})
+    compile_page(tmp_path, "\n\n".join(map(latex_text, characters)))
+
+
+@needs_latex
+@pytest.mark.slow
+def test_the_reference_table_fits_with_its_large_numbers(tmp_path):
+    from workbench.reporting.latex_tables import as_latex
+    from workbench.reporting.table import Column, Table
+
+    headers = ["syms", "rules", "P", "R", "F1", "95% CI", "ΔF1", "p", "exact", "fail", "sent/s"]
+    cells = [
+        "10532",
+        "4398883",
+        "88.3",
+        "87.0",
+        "87.7",
+        "87.1–88.3",
+        "+11.0",
+        "<.001",
+        "39.2",
+        "25",
+        "1299",
+    ]
+    columns = [Column("name", "variant"), *(Column(each, each, "s") for each in headers)]
+    record = {"name": "neural,pretrained=sentence-transformers/all-MiniLM-L6-v2"}
+    table = Table("", columns, [record | dict(zip(headers, cells, strict=True))], [], (0, "F1"))
+    compile_page(tmp_path, as_latex(table))
+
+
+def test_another_script_is_kept_and_named(run):
+    text = run("draw", "(S (N я))", "--to", "latex").stdout
+    assert text.startswith("% Needs XeLaTeX") and "{я}" in text
+
+
+@pytest.fixture(scope="module")
+def named_run(run, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run")
+    names = ["--name", "Ours & theirs", "--name", ""]
+    run("ablate", "--grid", "h=0,1,2", *names, "--columns", "f1,p,speed", "--out", folder)
+    return folder
+
+
+def test_rows_are_named_and_columns_chosen(named_run):
+    lines = (named_run / "results.md").read_text("utf-8").splitlines()
+    assert lines[2] == "| variant | F1 | p | sent/s |"
+    assert [line.split(" | ")[0] for line in lines[4:7]] == [r"| Ours \& theirs", "| h=1", "| h=2"]
+    for name in ("scores", "speed", "size", "errors", "grid"):
+        assert (named_run / f"plots/{name}.pdf").read_bytes().startswith(b"%PDF")
+        assert (named_run / f"plots/{name}.svg").read_bytes().startswith(b"<svg")
+
+
+def test_compare_writes_the_same_exports(run, named_run, tmp_path):
+    options = ["--row", 2, "--row", 1, "--name", "B", "--columns", "rules,f1", "--out", tmp_path]
+    rows = json.loads(run("compare", named_run, *options, "--json").stdout)["results"]
+    assert [row["name"] for row in rows] == ["B", "Ours & theirs"]
+    assert f"B & {rows[0]['rules']:,} & " in (tmp_path / "results.tex").read_text("utf-8")
+    assert (tmp_path / "plots/scores.pdf").is_file()
+    assert str(named_run.parent) not in (tmp_path / "report.html").read_text("utf-8")
+    run("compare", named_run, "--row", 1, "--out", tmp_path)
+    assert not (tmp_path / "plots").exists()
+    run("compare", named_run, "--out", named_run, status=2)
+    (tmp_path / "results.tex").write_text("mine")
+    run("compare", named_run, "--out", tmp_path, status=1)
+
+
+def test_wrong_columns_and_names_are_refused(run):
+    assert "Did you mean 'speed'" in run("ablate", "--columns", "sped", status=2).stderr
+    names = ["--name", "a", "--name", "b"]
+    assert "2 names for 1 row" in run("ablate", "--variant", "plain", *names, status=2).stderr

@@ -1,0 +1,35 @@
+"""The columns that users can choose for a table of results."""
+
+from workbench.problems import UsageError, suggestion
+from workbench.reporting.table import Column
+
+# These three are of the main score, whichever that is.
+OF_MAIN_SCORE = ("ci", "difference", "p")
+CHOICES = {
+    "symbols": Column("symbols", "symbols", ",d"),
+    "rules": Column("rules", "rules", ",d"),
+    "precision": Column("precision", "P", ".1f"),
+    "recall": Column("recall", "R", ".1f"),
+    "f1": Column("f1", "F1", ".1f"),
+    "exact": Column("exact", "exact", ".1f"),
+    "tagging": Column("tagging", "tags", ".2f"),
+    "uas": Column("uas", "UAS", ".1f"),
+    "las": Column("las", "LAS", ".1f"),
+    "upos": Column("upos", "UPOS", ".1f"),
+    "functions": Column("functions_f1", "functions", ".1f"),
+    "empty": Column("empty_f1", "empty", ".1f"),
+    "antecedents": Column("antecedent_f1", "antecedents", ".1f"),
+    "failed": Column("failed", "fail", "d"),
+    "speed": Column("sentences_per_second", "sent/s", ",.0f"),
+    "training": Column("training_seconds", "training, s", ",.0f"),
+}
+
+
+def column_names(text: str) -> list[str]:
+    names = text.replace(",", " ").lower().split()
+    known = [*CHOICES, *OF_MAIN_SCORE]
+    for name in names:
+        if name not in known:
+            hint = suggestion(name, known)
+            raise UsageError(f"there is no column '{name}'.{hint} There are: {', '.join(known)}")
+    return list(dict.fromkeys(names))
