@@ -189,3 +189,42 @@ def test_gum_gets_its_own_tokens(data):
     found = [word for words in model.tokenize(document) for word in words]
     expected = re.findall(r"(?m)^\d+\t(\S+)", text)
     assert abs(len(found) - len(expected)) <= len(expected) / 200
+
+
+@pytest.mark.parametrize(
+    ("text", "language", "first"),
+    [
+        ("Hann sagði: „Ég kem.“ Hún fór.", "", "Hann sagði: „Ég kem.“"),
+        ("»Komm her!« Sie ging heim.", "", "»Komm her!«"),
+        ("“ 你 好 ！ ” 她 说 。", "", "“ 你 好 ！ ”"),
+        ("М. Ю. Лермонтов жил. Он писал.", "", "М. Ю. Лермонтов жил."),
+        ("Er kam am 3. Oktober heim. Sie ging.", "de", "Er kam am 3. Oktober heim."),
+        ("\ufeff(See this.) Next one.", "", "(See this.)"),
+    ],
+)
+def test_sentences_in_other_languages(text, language, first):
+    entry, _ = document_sentences(text, "f", None, language)
+    assert text[entry.offsets[0][0] : entry.offsets[-1][1]] == first
+
+
+def test_a_clitic_does_not_join_quotes_to_words():
+    tokenizer = Tokenizer(learned("John 's dog and Ann 's cat 're `` here ''"))
+    words = [token.word for token in tokenizer.tokens("'Go' or \" stay \"")]
+    assert words == ["`", "Go", "'", "or", "``", "stay", "''"]
+
+
+@pytest.mark.parametrize("dialect", [[], ["--dialect", "penn"], ["--dialect", "negra"]])
+def test_identifiers_cost_no_word_whatever_the_tags(run, file, dialect):
+    text = "( (oración (nc *) (nc 0) (v *wugos*)) (ID a,.1))"
+    assert run("transform", file(text), "--to", "tokens", *dialect).stdout == "* 0 *wugos*\n"
+
+
+def test_keep_all_in_python(file):
+    (kept,) = workbench.transform(file("( (S (N a)) (ID x))"), keep_all=True)
+    assert kept.label() == "" and kept[1].label() == "ID"
+
+
+@pytest.mark.slow
+def test_conll_u_keeps_the_spacing_of_raw_text(run):
+    lines = run("parse", STORED / "mst-2.model", "--input", "text", stdin="The (old) dog.").stdout
+    assert "# text = The (old) dog.\n" in lines and lines.count("SpaceAfter=No") == 3

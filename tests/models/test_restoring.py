@@ -93,6 +93,7 @@ def test_a_run_keeps_what_it_scored(run, tmp_path):
     ]
     assert table[0]["f1"] == table[1]["f1"]
     assert table[0]["functions_f1"] == 0 and table[1]["functions_f1"] > 70
+    assert "best row, h=1,add-functions" in run("errors", tmp_path).stderr
     explained = [run("explain", tmp_path, "--row", row, "--csv").stdout for row in (1, 2)]
     assert explained[0] == explained[1]
 
@@ -114,3 +115,8 @@ def test_function_tags_are_written_in_the_models_dialect(run, file, tmp_path):
     (model,) = (tmp_path / "run/models").glob("*.model")
     assert "(N-P:SBJ " in run("parse", model, stdin="owls hunt").stdout
     assert json.loads(run("errors", tmp_path / "run", "--json").stdout)["functions_f1"] == 100
+
+
+def test_a_rule_without_exceptions_is_learned():
+    model = train("\n".join(PENN[:1] * 200), "add-functions,add-empty")
+    assert parsed(model, PENN[0]) == f"(ROOT {PENN[0]})"

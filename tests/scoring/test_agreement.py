@@ -118,3 +118,23 @@ def test_a_trace_without_a_partner_is_listed(slips):
 (S (NP-1 (-NONE- *PRO*)) (N a) (NP-1 (-NONE- *)))
 """
     assert [line for line, _ in slips(text, "partner")] == [2, 4]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("(NP-SBJ (-NONE- *))", "(ADVP (-NONE- *))"),
+        ("(S (VP (V b)))", "(VP (S (V b)))"),
+        ("(NP=1 (N b))", "(NP (N b))"),
+    ],
+)
+def test_what_no_figure_counts_is_listed_too(agree, first, second):
+    report = agree(f"(S (N a) {first})", f"(S (N a) {second})")
+    (row,) = report["disagreements"]
+    assert (row["kind"], row["a"], row["b"], row["start"]) == ("structure", first, second, 1)
+
+
+def test_the_numbers_of_indices_are_no_disagreement(agree):
+    text = "(S (NP-LOC-PRD-1 (N IL-1)) (NP (-NONE- *-1)))"
+    other = "(S (NP-PRD-LOC-4 (N IL-1)) (NP (-NONE- *-4)))"
+    assert agree(text, other)["identical_sentences"] == 1

@@ -5,14 +5,19 @@ from pathlib import Path
 from workbench.api.options import AgreeOptions
 from workbench.api.sources import Trees, corpus_of
 from workbench.outputs import OutputFile
-from workbench.problems import notice
+from workbench.problems import listed, notice
 from workbench.reporting.agreement import agreement_page, agreement_report
 from workbench.reporting.report import Report
 from workbench.scoring.agreement.agreement import Agreement
+from workbench.trees.tree import is_failed_parse
 
 
 def agreement_of(first: Trees, second: Trees, options: AgreeOptions) -> Report:
     agreement = Agreement(corpus_of(first, "A", options), corpus_of(second, "B", options))
+    for corpus in (agreement.first, agreement.second):
+        pairs = zip(corpus.trees, corpus.places, strict=True)
+        if places := [str(place) for tree, place in pairs if is_failed_parse(tree)]:
+            notice(f"these are a parser's failures, and no one's analysis: {listed(places)}")
     if not agreement.pairs:
         notice("no sentence has the same words in both, so there is nothing to compare")
     report = agreement_report(agreement)

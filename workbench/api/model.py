@@ -137,9 +137,9 @@ class Grammar:
             trees.append(_for_nltk(prediction, tokens))
         return trees
 
-    def tokenize(self, document: str) -> list[list[str]]:
+    def tokenize(self, document: str, language: str = "en") -> list[list[str]]:
         """The sentences of running text, each as tokens like those of the model's treebank."""
-        entries = document_sentences(document, "the document", self._trained.tokens)
+        entries = document_sentences(document, "the document", self._trained.tokens, language)
         return [list(entry.sentence.words) for entry in entries]
 
     def analyse(

@@ -109,6 +109,7 @@ class ParseOptions(ReadOptions):
         "or the words of trees or of CoNLL.",
         choices=("tokens", "tagged", "text", "document", "trees", "conllu"),
     )
+    language: str = option("", "Of a document, for its abbreviations.  [default: en]", "CODE")
     gold_tags: bool = option(False, GOLD_TAGS_HELP)
     decode: str = option(
         "",

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain
+from itertools import chain, pairwise
 from typing import TYPE_CHECKING, Any
 
 from workbench.api.options import ParseOptions
@@ -12,7 +12,7 @@ from workbench.corpora.building import given_dialect
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.reader import read_string
 from workbench.corpora.sentences import Entry, read_sentences
-from workbench.formats.conll import as_parse_of, looks_like_conll
+from workbench.formats.conll import NO_SPACE_AFTER, as_parse_of, looks_like_conll
 from workbench.formats.labels import text_in
 from workbench.formats.sentences import as_typed, from_tokens
 from workbench.formats.writing import LabelText, escape_brackets
@@ -49,8 +49,12 @@ def search_for(options: ParseOptions, details: bool = False) -> Search:
 def _sentences(file: str, options: ParseOptions, trained: TrainedModel) -> Iterator[list[Entry]]:
     if options.gold_tags and options.input not in ("trees", "conllu", "tagged"):
         raise UsageError("--gold-tags needs --input trees or --input conllu")
+    if options.language and options.input != "document":
+        raise UsageError("--language is for --input document")
     options = in_dialect_of(trained, options)
-    return read_sentences(file, options.input, options, options.gold_tags, trained.tokens)
+    return read_sentences(
+        file, options.input, options, options.gold_tags, trained.tokens, options.language
+    )
 
 
 def label_text_of(trained: TrainedModel) -> LabelText | None:
@@ -86,12 +90,21 @@ def predictions_for(
 
 def _written(entry: Entry, parse: DependencyTree, reported: set[str]) -> DependencyTree:
     if not isinstance(entry.source, DependencyTree):
-        return as_parse_of(entry.source, parse, entry.number)
+        return as_parse_of(entry.source, _with_spacing(entry, parse), entry.number)
     copied = entry.source.tag_columns() - parse.tag_columns()
     for column in sorted(copied - reported):
         reported.add(column)
         notice(f"{entry.place}: the model predicts no {column}, so the input's is kept as it is")
     return entry.source.with_parse(parse, copied)
+
+
+def _with_spacing(entry: Entry, parse: DependencyTree) -> DependencyTree:
+    """For raw text, CoNLL-U says which words had no space after them."""
+    tokens = list(parse.tokens)
+    for index, (word, following) in enumerate(pairwise(entry.offsets or ())):
+        if word[1] == following[0]:
+            tokens[index] = tokens[index]._replace(misc=NO_SPACE_AFTER)
+    return DependencyTree(tokens, parse.other_lines)
 
 
 def _has_words(entry: Entry) -> bool:

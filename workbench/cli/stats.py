@@ -30,11 +30,11 @@ def run(
     result = statistics(path, second, checked(StatsOptions, options))
     if isinstance(result, Report):
         result.print(view)
-    elif as_json:
-        common.emit(formats.as_json({"slips": stats.annotation_error_records(result)}))
+        return
+    records = stats.annotation_error_records(stats.first_of_each_kind(result, top))
+    if as_json:
+        common.emit(formats.as_json({"slips": records}))
     elif as_csv:
-        common.emit(
-            formats.as_csv(stats.annotation_error_records(result), stats.ANNOTATION_ERROR_KEYS)
-        )
+        common.emit(formats.as_csv(records, stats.ANNOTATION_ERROR_KEYS))
     else:
         common.emit(terminal.visible(stats.annotation_error_lines(result, top)))

@@ -115,6 +115,8 @@ class CorpusBuilder:
         """The blocks of a file in any format that has trees."""
         first = next(blocks)
         if other_formats.is_converted(first[:_START]):
+            if self._options.keeps_sources:
+                notice(f"{file}: only its trees are kept, and no other columns or keys")
             return [other_formats.as_brackets("".join([first, *blocks]), file)]
         if name := other_formats.unread_format(first[:_START]):
             if not was_found:
@@ -156,7 +158,7 @@ class CorpusBuilder:
             self._layered = next(filter(_LAYERS.match, words), None)
         trees = [item.tree for item in found]
         is_penn_already = (
-            dialect is penn and not parser.irregular and tags.isdisjoint(penn.empty_tags)
+            dialect is penn and not parser.irregular and tags.isdisjoint([*penn.empty_tags, "ID"])
         )
         for_these = suited(dialect, trees)
         if dialect.word and not for_these.word and first_line == 1:

@@ -1,8 +1,6 @@
 """Reading files and folders of trees."""
 
-import gc
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -17,6 +15,7 @@ from workbench.corpora.second_versions import excerpts, likelier_output, second_
 from workbench.formats.code_pages import CodePage
 from workbench.formats.text import code_page_for, display_name, read_pieces
 from workbench.problems import WorkbenchError, listed, notice, silenced
+from workbench.trees.collector import collector_paused
 
 
 def read_files(
@@ -66,7 +65,7 @@ def _read(
 ) -> Corpus:
     reader: CorpusBuilder | ConllBuilder = CorpusBuilder(name, options)
     run = None
-    with _collector_paused():
+    with collector_paused():
         for number, file in enumerate(files):
             run = run_conventions(file)
             encoding = None if run and run.is_as_written else options.encoding
@@ -106,18 +105,3 @@ def read_string(text: str, name: str = "text", options: ReadOptions = DETECT_ALL
     reader = ConllBuilder(name, options) if has_arcs else CorpusBuilder(name, options)
     reader.add(name, [text])
     return reader.finish(allow_empty=True)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Trees have no cycles, and searching a growing heap for some doubles the time to read."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            if not gc.get_freeze_count():  # or it would thaw what the host program has frozen
-                gc.freeze()  # with the next line, ages the new objects without a search
-                gc.unfreeze()
-            gc.enable()

@@ -74,14 +74,18 @@ def _of_tokens(place: Place, text: str, tokens: Sequence[Token]) -> Entry:
     return Entry(place, place.line, sentence, text, offsets, typed)
 
 
-def document_sentences(text: str, name: str, conventions: TokenConventions | None) -> list[Entry]:
+def document_sentences(
+    text: str, name: str, conventions: TokenConventions | None, language: str = ""
+) -> list[Entry]:
+    if language and not re.fullmatch("[a-z]{2,3}", language):
+        raise UsageError(f"the language is a code such as de or ru, and not '{language}'")
     conventions = conventions or TokenConventions()
     tokenizer = Tokenizer(conventions)
     abbreviations = frozenset(conventions.abbreviations)
     line_starts = [0, *(found.end() for found in re.finditer("\n", text))]
     entries: list[Entry] = []
     for number, paragraph in enumerate(paragraphs(text), 1):
-        for passage in sentences(paragraph, abbreviations):
+        for passage in sentences(paragraph, abbreviations, language or "en"):
             tokens = tokenizer.tokens(passage.text)
             offsets = [(passage.offsets[t.start], passage.offsets[t.end - 1] + 1) for t in tokens]
             place = Place(name, bisect_right(line_starts, offsets[0][0]))
@@ -107,6 +111,7 @@ def read_sentences(
     options: ReadOptions,
     gold_tags: bool = False,
     conventions: TokenConventions | None = None,
+    language: str = "",
 ) -> Iterator[list[Entry]]:
     """The sentences of a file, in runs: each run is all that can be had without waiting."""
     if kind in ("trees", "conllu"):
@@ -118,7 +123,7 @@ def read_sentences(
     if kind == "document":
         text = read_text(path, options.encoding)
         _warn_of_other_format(Place(name, 1), text.partition("\n")[0])
-        yield document_sentences(text, name, conventions)
+        yield document_sentences(text, name, conventions, language)
         return
     tokenizer = Tokenizer(conventions) if conventions else None
     number = 0

@@ -26,6 +26,7 @@ from workbench.formats.writing import one_line
 from workbench.inputs import note_file
 from workbench.outputs import was_changed
 from workbench.problems import UsageError, WorkbenchError, listed, notice
+from workbench.scoring.comparison import merit
 from workbench.trees.clean import clean
 
 _DETAILS = {
@@ -59,7 +60,7 @@ class FinishedRun:
         with self._naming_damage():
             records = results["results"]
             self.rows = [self._row(number, record) for number, record in enumerate(records, 1)]
-            self._best = max(range(len(records)), key=lambda row: records[row]["difference"])
+            self._best = max(range(len(records)), key=lambda row: merit(records[row]))
             self.has_dependencies = "uas" in records[0]
             self.has_functions = "functions_f1" in records[0]
             self.has_empty = "empty_f1" in records[0]

@@ -20,6 +20,8 @@ _TOKEN_LINE = re.compile(
 )
 _MULTIWORD = re.compile(r"\d+-\d+")
 _EMPTY_NODE = re.compile(r"\d+\.\d+")
+NO_SPACE_AFTER = "SpaceAfter=No"
+
 _HEAD = re.compile(r"[0-9]{1,9}|_")
 
 
@@ -114,7 +116,8 @@ def _token_line(number: int, token: Token) -> str:
 
 def numbered_sentence(tokens: Sequence[Token], number: int) -> DependencyTree:
     """With the two comments that CoNLL-U asks for."""
-    comments = f"# sent_id = {number}", f"# text = {' '.join(token.word for token in tokens)}"
+    text = "".join(token.word + ("" if token.misc == NO_SPACE_AFTER else " ") for token in tokens)
+    comments = f"# sent_id = {number}", f"# text = {text.rstrip(' ')}"
     return DependencyTree(tokens, [OtherLine(0, comment) for comment in comments])
 
 

@@ -97,11 +97,23 @@ def _is_floresta(labels: set[str]) -> bool:
 
 
 def _is_identified(trees: Sequence[Tree], distinct: Sequence[Tree], tags: set[str]) -> bool:
-    """As `parse --ids` writes: with identifiers, but with Penn's tags or empty elements."""
-    if "ID" not in tags or "CODE" in tags or not (EMPTY_TAG in tags or {"DT", "NN"} <= tags):
+    """As `parse --ids` writes: with identifiers, and nothing else of the historical style."""
+    if "ID" not in tags or not tags.isdisjoint(["CODE", "METADATA"]):
         return False
-    has_bare_traces = _is_historical([], distinct, set())
-    return not has_bare_traces and any(map(_ends_with_id, trees))
+    leaves = [node for node in distinct if node.word and node.label.category != "ID"]
+    has_lemmas = 2 * sum("-" in leaf.word[1:-1] for leaf in leaves) > len(leaves)
+    is_historical = has_lemmas or any(map(_is_historical_node, distinct))
+    return not is_historical and any(map(_ends_with_id, trees))
+
+
+def _is_historical_node(node: Tree) -> bool:
+    label = node.label.text
+    may_be_empty = looks_like_phrase(label) or label in ("C", "P", "TO")
+    return (
+        node.word in (".-.", ",-,")
+        or ";" in label[1:]
+        or (may_be_empty and known_dialect("historical").is_empty(label, node.word))
+    )
 
 
 def _is_historical(trees: Sequence[Tree], distinct: Sequence[Tree], tags: set[str]) -> bool:

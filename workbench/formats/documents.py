@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterator
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from workbench.formats.tokens.tokenizer import with_plain_spaces
+
 _LINE = re.compile(r"[^\n]*\n?")
 _LIST_ITEM = re.compile(r"(?:[-*•‣◦]|\d{1,2}[.)])\s")
 _HEADING = re.compile(r"#{1,6}\s")
@@ -12,13 +14,17 @@ _RULER = re.compile(r"([-=_*~])\1{2,}")
 _BROKEN_AT_HYPHEN = re.compile(r"\w-$")
 _LOOKAHEAD = 80  # characters
 _SHORT = 0.7  # of the longest line beside it
-_STOP = re.compile(r"""[.!?:…。]["'”’»)\]]*$""")
+_CLOSERS = "\"'”’»“‘«)\\]"  # German and Icelandic close with what opens in English
+_STOP = re.compile(rf"[.!?:…。][{_CLOSERS}]*$")
 # A sentence's footnote marks and closing quotes, which the library gives to the next one.
-_TRAILING = re.compile(r"""(?:\s*\[\d+(?:[,–-] ?\d+)*\]|["'”’»)\]]+(?=\s|$))+""")
-_QUOTES = re.compile(r"""["“”«»„]|(?<!\w)['‘’]|['‘’](?!\w)""")
-_EXCLAIMED = re.compile(r"""[?!]["'”’»]*$""")
-_WHO_SAID_IT = re.compile(r"(?<=[\"'”’»])\s+\w+ \w+[.,]")  # as in "Why?" I asked.
+_TRAILING = re.compile(
+    rf"(?:\s*\[\d+(?:[,–-] ?\d+)*\]|(?:[{_CLOSERS}]+|\s+[”’»])(?=\s|$)|[”」』])+"
+)
+_QUOTES = re.compile(r"""["“”«»„]|(?<!\w)['‘’]|['‘’](?!\w)|(?<=\w{3}[.!?])\)""")
+_EXCLAIMED = re.compile(rf"[?!][{_CLOSERS}]*$")
+_WHO_SAID_IT = re.compile(r"""(?<=["'”’»])\s+\w+ \w+[.,]""")  # as in "Why?" I asked.
 _NUMBER_ALONE = re.compile(r"\W*(?:\d{1,2}|[A-Za-z]|[IVX]+)(?:\.\d+)*[.)]\s*")
+_INITIAL = re.compile(r"[^\W\d]\.")
 
 
 class _Line(NamedTuple):
@@ -40,7 +46,7 @@ class Passage(NamedTuple):
 def paragraphs(document: str) -> Iterator[Passage]:
     """A heading or an item of a list is a paragraph too."""
     lines = []
-    for found in _LINE.finditer(document):
+    for found in _LINE.finditer(with_plain_spaces(document)):
         indent = len(found[0]) - len(found[0].lstrip())
         lines.append(_Line(found.start() + indent, found[0].strip(), indent))
     for has_text, run in groupby(lines, lambda line: bool(line.text)):
@@ -87,11 +93,13 @@ def _joined(lines: list[_Line]) -> Passage:
     return Passage("".join(texts), offsets)
 
 
-def sentences(paragraph: Passage, abbreviations: Collection[str]) -> Iterator[Passage]:
+def sentences(
+    paragraph: Passage, abbreviations: Collection[str], language: str
+) -> Iterator[Passage]:
     """None ends after one of the abbreviations."""
     text = paragraph.text
     cuts = [0]
-    for cut in _proposed_cuts(text):
+    for cut in _proposed_cuts(text, language):
         if trailing := _TRAILING.match(text, cut):
             cut = trailing.end()
         if _ends_sentence(text, cuts[-1], cut, abbreviations):
@@ -100,14 +108,13 @@ def sentences(paragraph: Passage, abbreviations: Collection[str]) -> Iterator[Pa
         yield paragraph.part(start, end)
 
 
-def _proposed_cuts(text: str) -> Iterator[int]:
+def _proposed_cuts(text: str, language: str) -> Iterator[int]:
     """Only their places are taken from the library, so that it can lose no text."""
     import sentencex
 
     # It would end no sentence inside a quotation, as treebanks do.
     unquoted = _QUOTES.sub(" ", text)
-    # Its list of English abbreviations has the titles of several languages.
-    for found in sentencex.get_sentence_boundaries("en", unquoted):
+    for found in sentencex.get_sentence_boundaries(language, unquoted):
         end = min(found["end_index"], len(text))
         while end and unquoted[end - 1].isspace():
             end -= 1
@@ -122,4 +129,6 @@ def _ends_sentence(text: str, start: int, cut: int, abbreviations: Collection[st
     if _EXCLAIMED.search(before) and (after[0].islower() or _WHO_SAID_IT.match(text, cut)):
         return False
     last_word = before.split()[-1].lstrip("([\"“‘'")
+    if _INITIAL.fullmatch(last_word) and (last_word[0].isupper() or after[0].islower()):
+        return False
     return last_word not in abbreviations and not _NUMBER_ALONE.fullmatch(before)

@@ -36,7 +36,7 @@ def to_nltk(tree: Tree, label_text: LabelText | None = None) -> Any:
         node, siblings = pending.pop()
         name = label_text(node.label) if label_text else _remembering(node.label)
         subtree = nltk.Tree(name, [node.word] if node.word else [])
-        siblings.append(subtree if name else node.word)
+        siblings.append(subtree if name or not node.word else node.word)
         pending += [(child, siblings[-1]) for child in node.children[::-1]]
     return top[0]
 

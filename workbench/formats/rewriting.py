@@ -36,6 +36,11 @@ def is_innermost(node: Tree) -> bool:
     return all(child.label is UNTAGGED for child in node.children)
 
 
+def is_our_identifier(node: Tree) -> bool:
+    """As `parse --ids` writes them."""
+    return node.label.text == "ID" and bool(re.search(r",\.\d+$", node.word))
+
+
 def own_tokens(node: Tree) -> list[str]:
     """Those that stand directly in a bracket, after its label."""
     if node.word:
@@ -93,6 +98,10 @@ class Rewriter:
     def sentence(self, tree: Tree) -> tuple[Tree, Counter[str]]:
         """A tree under ROOT, and what became of its tokens."""
         self._tally = Counter()
+        *others, last = tree.children
+        if others and is_our_identifier(last):  # in any dialect
+            self._tally[METADATA] += 1
+            tree = Tree(ROOT, others)
         return Tree(ROOT, self._children(tree)), self._tally
 
     def _kind(self, label: str) -> str:

@@ -22,20 +22,25 @@ from workbench.trees.tree import Label, Tree, plain_label, under_root
 IDENTIFIER = "ID"
 
 
-def parse_record(sentence: Sentence, parse: Prediction, with_runners_up: bool) -> dict[str, Any]:
+def parse_record(
+    sentence: Sentence,
+    parse: Prediction,
+    with_runners_up: bool,
+    label_text: LabelText | None = None,
+) -> dict[str, Any]:
     if isinstance(parse.tree, DependencyTree):
         return _arcs_record(parse.tree.tokens) | {"failure": parse.failure}
     total = parse.sentence_log_probability
     record = {
         "words": list(sentence.words),
-        **_tree_record(parse, parse),
+        **_tree_record(parse, parse, label_text),
         "failure": parse.failure,
         "sentence_log_probability": total,
         "perplexity": None if total is None else math.exp(-total / len(sentence.words)),
     }
     if with_runners_up:
         ranked = [] if parse.failure else [parse, *parse.runners_up]
-        record["kbest"] = [_tree_record(each, parse) for each in ranked]
+        record["kbest"] = [_tree_record(each, parse, label_text) for each in ranked]
     return record
 
 
@@ -49,12 +54,14 @@ def _arcs_record(tokens: Sequence[Token]) -> dict[str, Any]:
     }
 
 
-def _tree_record(parse: Prediction, best: Prediction) -> dict[str, Any]:
+def _tree_record(
+    parse: Prediction, best: Prediction, label_text: LabelText | None
+) -> dict[str, Any]:
     known = best.confidences
     phrases = spans(clean(under_root(parse.tree)))[1][1:]
     brackets = [(node.label.category, start, end) for node, start, end in phrases if start < end]
     return {
-        "tree": one_line(parse.tree),
+        "tree": one_line(parse.tree, label_text),
         "log_probability": parse.log_probability,
         **({} if parse.score is None else {"score": parse.score}),
         "brackets": [
@@ -79,7 +86,8 @@ class Layout(NamedTuple):
 def parse_text(entry: Entry, parse: Prediction, layout: Layout) -> str:
     """One line; or a k-best list, an indented tree or a CoNLL sentence, and then a blank one."""
     if layout.as_json:
-        record = parse_record(entry.sentence, parse, layout.as_list) | _origin(entry, layout)
+        record = parse_record(entry.sentence, parse, layout.as_list, layout.label_text)
+        record |= _origin(entry, layout)
         return json.dumps(record, ensure_ascii=False)
     if isinstance(parse.tree, DependencyTree):
         return conll_text(parse.tree).removesuffix("\n")

@@ -96,7 +96,7 @@ def intervals(results: Sequence[Record], metric: Metric) -> Plot:
 
 def score_against(results: Sequence[Record], metric: Metric, key: str, label: str) -> Plot:
     """Of the rows that have that figure."""
-    with plot(5.4, max(2.6, 0.7 + 0.26 * len(results))) as figure:
+    with plot(5.4, max(3.0, 1.0 + 0.26 * len(results))) as figure:
         axes = figure.axes
         known = {number: row for number, row in enumerate(results, 1) if row.get(key)}
         values = [row[key] for row in known.values()]
@@ -106,6 +106,9 @@ def score_against(results: Sequence[Record], metric: Metric, key: str, label: st
         axes.xaxis.set_major_formatter("{x:,.0f}")
         axes.margins(0.08, 0.12)
         axes.grid(color="#eeeeee")
+        names = _names(results)
+        key_text = "    ".join(names[n - 1].replace(" ", "\N{NO-BREAK SPACE}") for n in known)
+        figure.figure.supxlabel(textwrap.fill(key_text, 92, break_on_hyphens=False), fontsize=7.5)
         _number_points(figure, {n: (row[key], row[metric.key]) for n, row in known.items()})
     return figure
 

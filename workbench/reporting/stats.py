@@ -104,14 +104,19 @@ def annotation_error_records(slips: Sequence[AnnotationError]) -> list[Record]:
     return [{"kind": kind, **place._asdict(), "detail": detail} for kind, place, detail in slips]
 
 
-def annotation_error_lines(slips: Sequence[AnnotationError], top: int | None = None) -> str:
-    """In the form of a compiler's messages, which editors can jump to. `top` is for each kind."""
-    kinds = Counter(slip.kind for slip in slips)
-    total = "; ".join(f"{kind}: {count:,}" for kind, count in kinds.items()) or "none"
-    lines = []
+def first_of_each_kind(slips: Sequence[AnnotationError], top: int | None) -> list[AnnotationError]:
     so_far = Counter[str]()
+    chosen = []
     for slip in slips:
         so_far[slip.kind] += 1
         if not top or so_far[slip.kind] <= top:
-            lines.append(f"{slip.place}: {slip.kind}: {slip.detail}")
+            chosen.append(slip)
+    return chosen
+
+
+def annotation_error_lines(slips: Sequence[AnnotationError], top: int | None = None) -> str:
+    """In the form of a compiler's messages, which editors can jump to."""
+    kinds = Counter(slip.kind for slip in slips)
+    total = "; ".join(f"{kind}: {count:,}" for kind, count in kinds.items()) or "none"
+    lines = [f"{slip.place}: {slip.kind}: {slip.detail}" for slip in first_of_each_kind(slips, top)]
     return "\n".join([*lines, f"Likely slips: {total}."]) + "\n"

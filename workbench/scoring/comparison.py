@@ -12,7 +12,7 @@ from workbench.scoring.dependencies.diagnosis import ArcDiagnosis, wrong_only_in
 from workbench.scoring.dependencies.scorer import ArcScore, ArcScorer
 from workbench.scoring.errors.changes import Changes, brackets_wrong_only_in
 from workbench.scoring.errors.diagnosis import Diagnosis, diagnose
-from workbench.scoring.metrics import TAGGING, Metric
+from workbench.scoring.metrics import ANTECEDENT_F1, EMPTY_F1, FUNCTIONS_F1, TAGGING, Metric
 from workbench.scoring.selection import Selection
 from workbench.scoring.significance import SAMPLES, holm, intervals, p_values
 
@@ -77,7 +77,7 @@ class _Comparison(Generic[AnyScorer, AnyScore]):
 
     @property
     def best(self) -> int:
-        return max(range(len(self.systems)), key=lambda row: self.results[row]["difference"])
+        return max(range(len(self.systems)), key=lambda row: merit(self.results[row]))
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -161,6 +161,12 @@ class ArcComparison(_Comparison[ArcScorer, ArcScore]):
 
 
 Comparison = BracketComparison | ArcComparison
+
+
+def merit(result: Mapping[str, Any]) -> tuple[float, float]:
+    """Rows with the same brackets may still differ in what they add to them."""
+    added = (result.get(metric.key, 0) for metric in (FUNCTIONS_F1, EMPTY_F1, ANTECEDENT_F1))
+    return result["difference"], sum(added)
 
 
 def row_names(usual: Sequence[str], given: Sequence[str]) -> list[str]:

@@ -126,6 +126,8 @@ def _cases_in(pieces: list[str], is_last: bool) -> Iterator[_Case]:
         join = (APART if ends else RIGHT) if starts else (LEFT if ends else BOTH)
         if before and after and join in _WITHOUT_SPACES.get(symbol, (APART, BOTH)):
             yield before, symbol, after, join
+        if before and after and symbol == "'" and join != APART and not after.isdecimal():
+            continue  # a clitic, which says nothing of a quote beside a space
         if before and ends:
             is_last_period = is_last and symbol == "."
             yield before, LAST_PERIOD if is_last_period else symbol, NO_WORD, join

@@ -34,6 +34,11 @@ class Token(NamedTuple):
     end: int
 
 
+def with_plain_spaces(text: str) -> str:
+    """A space without width, or a stray byte-order mark, parts words and is none itself."""
+    return text.replace("\u200b", " ").replace("\ufeff", " ")
+
+
 class Tokenizer:
     def __init__(self, conventions: TokenConventions) -> None:
         self._conventions = conventions
@@ -41,6 +46,7 @@ class Tokenizer:
         self._symbol = re.compile("|".join([_RUNS, *map(re.escape, symbols), "."]))
 
     def tokens(self, sentence: str) -> list[Token]:
+        sentence = with_plain_spaces(sentence)
         last_period = found.start() if (found := _END.search(sentence)) else None
         tokens = []
         for chunk in _CHUNK.finditer(sentence):
@@ -51,6 +57,8 @@ class Tokenizer:
             for start, end in pairwise(cuts):
                 follows_word = start > first_word and text[start - 1] not in "([{—–-"
                 opens = end < len(text) and not follows_word
+                if text == '"':  # with a space on each side, they open and close in turn
+                    opens = sentence.count('"', 0, offset) % 2 == 0
                 tokens += self._spelled(text[start:end], offset + start, opens)
         return tokens
 

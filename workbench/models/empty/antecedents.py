@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
 import numpy as np
@@ -114,8 +114,10 @@ class _Candidates:
         outline = self.outline
         nodes = outline.nodes
         label = self._label
-        links = np.array([link for links in self.links for link in links], np.int64)
-        trace, candidate, top, branch, height, position, rank = links.reshape(-1, 7).T
+        links = np.fromiter(chain.from_iterable(chain.from_iterable(self.links)), np.int64)
+        trace, candidate, top, branch, height, position, rank = links.reshape(
+            -1, len(_Link._fields)
+        ).T
         phrase = nodes.parent[trace]
         host = nodes.parent[phrase]
         host1 = nodes.parent[host]
@@ -196,8 +198,8 @@ class _Indices:
         if candidates.words[bearer] in self._on_phrase and len(candidates.children(phrase)) == 1:
             bearer = phrase
         members = {*self._chains.get(bearer, [bearer])}
-        chain = sorted(members.union(self._chains.get(link.candidate, [link.candidate])))
-        self._chains |= dict.fromkeys(chain, chain)
+        joined = sorted(members.union(self._chains.get(link.candidate, [link.candidate])))
+        self._chains |= dict.fromkeys(joined, joined)
 
     def written(self, node: Tree, row: int) -> Tree:
         index = ""
@@ -206,7 +208,8 @@ class _Indices:
         if node.word:
             return Tree(node.label, (), node.word + index) if index else node
         children = list(map(self.written, node.children, self._candidates.children(row)))
-        return Tree(Label(node.label.category, node.label.suffix + index), children)
+        label = Label(node.label.category, node.label.suffix + index) if index else node.label
+        return Tree(label, children)
 
 
 class Linker:

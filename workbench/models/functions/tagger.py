@@ -97,11 +97,12 @@ class FunctionTagger:
         answers = np.zeros(len(outline.nodes.rows), np.int64)
         answers[phrases] = self._classifier.answers(decisions)
         suffixes = Column(answers, self._classifier.choices).tolist()
+        changes = outline.nodes.dominates(answers != 0).tolist()
         first_child = outline.nodes.first_child.tolist()
 
         def tagged(node: Tree, row: int) -> Tree:
             children = [
-                child if child.word else tagged(child, own_row)
+                tagged(child, own_row) if changes[own_row] else child
                 for own_row, child in enumerate(node.children, first_child[row])
             ]
             label = Label(node.label.category, suffixes[row]) if suffixes[row] else node.label

@@ -35,7 +35,7 @@ UNREACHABLE = -1  # a right answer that is not among the candidates
 _RARE = "(rare)"
 _LEAST_USES = 2
 _MARGIN = 70.0  # by which the right answer must win in training
-_LEAST_WEIGHT = 1.0
+_LEAST_WEIGHT = 0.5  # under 1, since one update is all that a rule without exceptions gets
 _NO_ANSWERS = np.zeros(0, np.int64)
 
 

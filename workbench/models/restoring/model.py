@@ -6,6 +6,7 @@ from typing import Protocol, TypeGuard
 
 from workbench.formats.archive import Archive
 from workbench.models.interface import Model, NoParse, Prediction, Search
+from workbench.trees.collector import collector_paused
 from workbench.trees.sentence import Sentence
 from workbench.trees.traces import is_empty_element
 from workbench.trees.tree import Tree
@@ -40,7 +41,8 @@ class Restoring:
         while batch := list(islice(remaining, _AT_ONCE)):
             lists = [[first, *first.runners_up] if _is_open(first) else [] for first in batch]
             trees = [parse.tree for parses in lists for parse in parses]
-            restored = iter(self._restorer.restored(trees) if trees else ())
+            with collector_paused():
+                restored = iter(self._restorer.restored(trees) if trees else ())
             for result, parses in zip(batch, lists, strict=True):
                 done = [parse._replace(tree=next(restored)) for parse in parses]
                 yield done[0]._replace(runners_up=done[1:]) if done else result

@@ -122,6 +122,10 @@ function drawBoth(sentence) {
   const [columns, width] = columnsOf(sentence.text.split(" "), folds);
   draw(byId("gold"), gold, folds, columns, width);
   draw(byId("parse"), parse, folds, columns, width);
+  // On a narrow screen, both trees start at the first wrong bracket.
+  const wrong = [...gold, ...parse].find((node) => SIGNS[node.kind]);
+  for (const holder of [byId("gold"), byId("parse")])
+    holder.scrollLeft = ((wrong?.x ?? 0) / width) * holder.scrollWidth - holder.clientWidth / 2;
   byId("unfold").onchange = () => drawBoth(sentence);
 }
 

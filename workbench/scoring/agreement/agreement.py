@@ -1,10 +1,13 @@
 """How far two versions agree, and each thing in which they do not."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from workbench.corpora.corpus import Corpus
+from workbench.formats.writing import one_line
+from workbench.problems import excerpt
 from workbench.scoring.agreement.matching import match_sentences
 from workbench.scoring.brackets.full_trees import (
     Element,
@@ -15,8 +18,10 @@ from workbench.scoring.brackets.full_trees import (
     matched_phrases,
 )
 from workbench.scoring.brackets.spans import Bracket, count_matches
+from workbench.scoring.pairing import comparable
 from workbench.scoring.percentages import percentage
-from workbench.trees.tree import Tree
+from workbench.trees.traces import is_empty_element, kind_of
+from workbench.trees.tree import Label, Tree
 
 NOTHING = "-"
 
@@ -74,6 +79,8 @@ class Agreement:
             *_of_functions(one, other),
             *_of_elements(one.elements, other.elements),
         ]
+        if not differences:
+            return list(_of_structure(first, second))
         return sorted(differences, key=lambda each: (each.start, -each.end))
 
     @property
@@ -160,6 +167,39 @@ def _of_elements(first: Sequence[Element], second: Sequence[Element]) -> Iterato
             )
     for kind, position, _ in only_second:
         yield Difference("empty element", position, position, NOTHING, kind)
+
+
+def _of_structure(first: Tree, second: Tree) -> Iterator[Difference]:
+    """What no score sees, such as the label of an empty phrase: the least subtrees that have it."""
+    one = _comparable(first, {})
+    other = _comparable(second, {})
+    start = 0
+    while one.label == other.label and len(one.children) == len(other.children):
+        pairs = enumerate(zip(one.children, other.children, strict=True))
+        unlike = [index for index, (a, b) in pairs if one_line(a) != one_line(b)]
+        if len(unlike) != 1:
+            break
+        start += sum(len(child.leaves()) for child in one.children[: unlike[0]])
+        one = one.children[unlike[0]]
+        other = other.children[unlike[0]]
+    if one_line(one) != one_line(other):
+        shown = (excerpt(one_line(each), 80) for each in (one, other))
+        yield Difference("structure", start, start + len(one.leaves()), *shown)
+
+
+def _comparable(node: Tree, numbers: dict[str, int]) -> Tree:
+    """With indices that count from 1, and function tags in order."""
+
+    def renumbered(text: str) -> str:
+        found = re.findall(r"([-=])(\d+)(?![^-=;])", text)
+        return "".join(f"{sign}{numbers.setdefault(n, len(numbers) + 1)}" for sign, n in found)
+
+    tags = "".join(f"-{tag}" for tag in sorted(node.label.functions))
+    label = Label(node.label.category, tags + renumbered(node.label.suffix))
+    word = comparable(node.word) or ""
+    if is_empty_element(node):
+        word = kind_of(node.word) + renumbered(node.word)
+    return Tree(label, [_comparable(child, numbers) for child in node.children], word)
 
 
 def _pointing(element: Element) -> str:
