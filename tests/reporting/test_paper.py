@@ -10,7 +10,8 @@ import pytest
 from workbench.corpora.loading import read_corpus
 from workbench.reporting.latex_text import latex_text
 
-needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="there is no pdflatex")
+HAS_LATEX = shutil.which("pdflatex") and subprocess.getoutput("kpsewhich forest.sty")
+needs_latex = pytest.mark.skipif(not HAS_LATEX, reason="there is no pdflatex with forest")
 LONG_NAME = "km03,no-right-rec-np,subcat,tag-word=20,v-min=30,h-min=30,decode=max-brackets"
 
 
