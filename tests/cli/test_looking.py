@@ -44,6 +44,8 @@ def test_check(run, file):
         ("tag and phrase", "a.mrg", 4),
         ("same words, different tree", "a.mrg", 3),
         ("shared with training", "b.mrg", 2),
+        ("bracketed in two ways", "a.mrg", 3),
+        ("index without partner", "a.mrg", 1),
     }
     assert "'VPP' occurs once. Did you mean 'VP'?" in run("stats", bank, "--check").stdout
 

@@ -18,6 +18,8 @@ PRECIOUS = "(ROOT (S (NP (N months)) (PP (P of) (NP (N work)))))\n"
 WRITERS = {
     "extract": ("extract bank/a.mrg -o", "--variant h=0", None),
     "transform": ("transform bank/a.mrg -o", "--to tokens", None),
+    "parse": ("parse g.cfg bank/a.mrg --input trees -o", "--json", None),
+    "agree": ("agree bank/a.mrg bank/a.mrg --html", "--dialect nouns.toml", None),
     "draw": ("draw bank/a.mrg -o", "--to svg", None),
     "combine": ("combine bank/a.mrg bank/a.mrg -o", "--dialect nouns.toml", None),
     "heads": ("heads bank/a.mrg -o", "--dialect nouns.toml", None),

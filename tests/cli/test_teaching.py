@@ -99,3 +99,8 @@ def test_a_latent_grammar_explains_and_generates(run, tmp_path):
     assert sum(causes.values()) == 60 and "search missed a likelier tree" not in causes
     trees = run("generate", model, "--trees", "-n", 5).stdout.splitlines()
     assert len(trees) == 5 and all(each.startswith("(ROOT (") and "~" not in each for each in trees)
+
+
+def test_an_identifier_leaves_the_start_symbol(run):
+    text = run("parse", FAULTS / "ambiguous.cfg", "--all", "--ids", stdin="wug wug").stdout
+    assert text == "( (S (S wug) (S wug)) (ID standard_input,.1))\n\n"

@@ -38,6 +38,7 @@ def learned(*lines):
         ("l' eau d' or", "l’homme qu'il", "l' homme qu' il"),
         ("I do n't know John 's", "Mary’s isn't", "Mary 's is n't"),
         ("I don't know John's", "Mary's isn't", "Mary's isn't"),
+        ("a b", "Hi👩\u200d🎨!", "Hi 👩\u200d🎨 !"),
         ("I cannot go", "cannot", "cannot"),
         ("I can not go", "Cannot", "Can not"),
         ("hús$ $ið", "Húsið hús", "Hús$ $ið hús"),

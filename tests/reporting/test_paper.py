@@ -6,6 +6,7 @@ import shutil
 import subprocess
 
 import pytest
+from helpers import FAULTS
 
 from workbench.corpora.loading import read_corpus
 from workbench.reporting.latex_text import latex_text
@@ -37,7 +38,8 @@ def test_tables_and_trees_fit_an_article(run, tmp_path):
     words = ["β", "5′", "≥", "Þórður", "łąka", "ő", "m²", "„x“", "50%", "[a]", "a,b=c", "Ωmega"] * 3
     wide = f"(S {' '.join(f'(N {word})' for word in words)})"
     trees = [run("draw", tree, "--to", "latex").stdout for tree in (wide, "(S (N a))")]
-    compile_page(tmp_path, "\n".join([tables, *trees]))
+    chart = run("chart", FAULTS / "ambiguous.cfg", "wug " * 8, "--to", "latex").stdout
+    compile_page(tmp_path, "\n".join([tables, *trees, chart]))
     assert "sent/s" in tables
 
 
@@ -114,3 +116,22 @@ def test_wrong_columns_and_names_are_refused(run):
     assert "Did you mean 'speed'" in run("ablate", "--columns", "sped", status=2).stderr
     names = ["--name", "a", "--name", "b"]
     assert "2 names for 1 row" in run("ablate", "--variant", "plain", *names, status=2).stderr
+
+
+def test_names_stay_with_their_rows_when_a_row_is_added(run, named_run):
+    added = ["--config", named_run / "experiment.toml", "--variant", "v=2", "--json"]
+    for more, first in (([], "v=2"), (["--name", "New"], "New")):
+        rows = json.loads(run("ablate", *added, *more).stdout)["results"]
+        assert [row["name"] for row in rows] == [first, "Ours & theirs", "h=1", "h=2"]
+
+
+def test_an_interval_beside_another_score_says_whose_it_is(run, named_run):
+    header = run("compare", named_run, "--columns", "P,ci", "--table", "results").stdout
+    assert header.splitlines()[1].split() == ["system", "P", "F1", "95%", "CI"]
+
+
+def test_what_a_pdf_cannot_show_gets_a_notice(run, named_run, tmp_path):
+    result = run("compare", named_run, "--name", "基线", "--out", tmp_path)
+    assert "no font for 基线" in result.stderr
+    assert str(named_run) not in (tmp_path / "results.csv").read_text("utf-8")
+    run("compare", named_run, "--name", "h=1", status=2)

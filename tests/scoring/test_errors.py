@@ -151,7 +151,7 @@ def test_examples_read_without_colour(run, files):
     output = run("errors", *files[:2], "--class", "pp", columns=120).stdout
     assert "(VP a (-PP b (NP c) -) (PP d (NP e)))" in output
     assert "(VP a (+PP b (×NP (NP c) (PP d (NP e)) ×) +))" in output
-    assert "move PP 'd e' from NP to VP" in output and "Sentence 2" not in output
+    assert "move PP 'd e' from NP 'c' to VP 'a b c'" in output and "Sentence 2" not in output
     assert "×NP" in run("errors", *files[:2], "--sentence", 1, "--trees").stdout
     assert run("errors", *files[:2], "--label", "ADJP").stdout.startswith("Sentence 2:")
     assert "no number 9" in run("errors", *files[:2], "--sentence", 9, status=1).stderr

@@ -1,6 +1,6 @@
 """The job of `ablate`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -44,7 +44,27 @@ def experiment_of(
 ) -> Experiment:
     stored = read_experiment(Path(config)) if config else Experiment()
     experiment = self_contained(stored.changed(values))
-    return replace(experiment, own={**experiment.own, **own_options((), given.split_functions)})
+    own = {**experiment.own, **own_options((), given.split_functions)}
+    experiment = replace(experiment, own=own)
+    if config and experiment.names:
+        with silenced():
+            names = _kept_names(self_contained(stored), experiment, values.get("names", ()))
+        experiment = replace(experiment, names=names)
+    return experiment
+
+
+def _kept_names(
+    stored: Experiment, experiment: Experiment, given: Sequence[str]
+) -> tuple[str, ...]:
+    """Where rows are added to a file's, its names stay with their rows, and new ones go to new."""
+    old_rows = [variant.name for variant in variants_of(stored)]
+    rows = [variant.name for variant in variants_of(experiment)]
+    if rows == old_rows:
+        return experiment.names
+    added = [row for row in rows if row not in old_rows]
+    names = dict(zip(old_rows, stored.names, strict=False))
+    names |= zip(added, row_names(added, given), strict=True)
+    return tuple(names[row] if names.get(row, row) != row else "" for row in rows)
 
 
 def parts_given(experiment: Experiment, given: Given) -> Parts:
@@ -91,5 +111,7 @@ def run_ablation(
         ablation = ablate(experiment, parts, variants, resources)
     if folder:
         progress("writing the report", 0.99)
-        folder.write(ablation, exports(ablation.comparison, ablation_tables(ablation)))
+        with silenced():  # they are made again to be shown
+            tables = ablation_tables(ablation)
+        folder.write(ablation, exports(ablation.comparison, tables))
     return ablation

@@ -80,7 +80,8 @@ class Chart:
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each entry of `workbench chart --json`."""
-        return pd.DataFrame(chart_record(self._words, self._entries)["entries"])
+        entries = chart_record(self._words, self._entries)["entries"]
+        return pd.DataFrame(entries, columns=[*CellEntry._fields, "children", "split"])
 
 
 class Grammar:
@@ -186,7 +187,7 @@ class Grammar:
         """The grammar in Chomsky normal form."""
         return Grammar(converted(self._trained, normalize=False, to_cnf=True)[0])
 
-    def generate(self, count: int = 10, *, max_length: int = 40, seed: int = 0) -> list[Tree]:
+    def generate(self, count: int = 10, max_length: int = 40, seed: int = 0) -> list[Tree]:
         """Random trees, each of up to `max_length` words."""
         if count < 0 or max_length < 1:
             raise UsageError("count must be 0 or more, and max_length 1 or more")

@@ -72,6 +72,8 @@ def _as_flags_give_them(options: Mapping[str, Any]) -> dict[str, Any]:
     tags = options.get("punctuation")
     if _is_several(tags):
         options["punctuation"] = " ".join(map(str, tags))
+    if _is_several(options.get("columns")):
+        options["columns"] = ",".join(map(str, options["columns"]))
     if "max_length" in options and options["max_length"] is None:  # no limit, and not the default
         options["max_length"] = 0
     if (row := options.get("row")) is not None:

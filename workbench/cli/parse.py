@@ -55,6 +55,8 @@ def run(
     _refuse_together({"--count": count, "--all": every, "--kbest": parsing.kbest})
     _refuse_together({"--count": count, "--all": every, "--decode": parsing.decode})
     _refuse_together({"--count": count, "--to indented": is_indented})
+    _refuse_together({"--count": count, "--probabilities": probabilities})
+    _refuse_together({"--count": count and not as_json, "--ids": ids})
     _refuse_together({"--json": as_json, "--to indented": is_indented})
     trained = load_model(model)
     if trained.variant.kind.gives_arcs and (is_indented or ids or probabilities):
@@ -88,10 +90,13 @@ def _all_parses(
     trained: "TrainedModel", file: str, options: ParseOptions, layout: "Layout", only_count: bool
 ) -> Iterator[str]:
     from workbench.api.parse import entries_of, lister_of
+    from workbench.problems import notice
     from workbench.reporting.parses import all_parses_lines, count_line
 
     entries = entries_of(trained, file, options)
     lister = lister_of(trained, options)
+    if layout.with_probabilities and not lister.is_weighted:
+        notice("this grammar has no probabilities")
     for entry in entries:
         if only_count:
             yield count_line(entry, lister.count(entry.place, entry.sentence), layout)

@@ -12,7 +12,7 @@ from rich.text import Text
 
 from workbench.models.capabilities import CellEntry
 from workbench.reporting.latex_tables import as_latex
-from workbench.reporting.latex_text import latex_text, with_font_warning
+from workbench.reporting.latex_text import latex_text, with_font_warning, within_the_line
 from workbench.reporting.parses import probability_text
 from workbench.reporting.table import Column, Record, Table
 from workbench.reporting.terminal import console, rendered, visible
@@ -167,7 +167,9 @@ def chart_latex(words: Sequence[str], entries: Sequence[CellEntry]) -> str:
         row = " & ".join([number, *(cell(start, end) for end in ends)])
         rows.append(rf"{row} \\ \cline{{{start + 2}-{last}}}")
     opening = rf"\begin{{tabular}}{{r|{'l|' * len(words)}}}"
-    return with_font_warning("\n".join([opening, *rows, r"\end{tabular}"]) + "\n")
+    table = within_the_line("\n".join([opening, *rows, r"\end{tabular}"]))
+    unscaled = r"\providecommand{\resizebox}[3]{#3}"  # for a document without graphicx
+    return with_font_warning(f"{{{unscaled}{table}}}\n")
 
 
 def steps_text(steps: Sequence[Record], form: str) -> str:

@@ -23,10 +23,11 @@ CHOICES = {
     "speed": Column("sentences_per_second", "sent/s", ",.0f"),
     "training": Column("training_seconds", "training, s", ",.0f"),
 }
+_HEADERS = {column.header: name for name, column in CHOICES.items()}
 
 
 def column_names(text: str) -> list[str]:
-    names = text.replace(",", " ").lower().split()
+    names = [_HEADERS.get(name, name.lower()) for name in text.replace(",", " ").split()]
     known = [*CHOICES, *OF_MAIN_SCORE]
     for name in names:
         if name not in known:

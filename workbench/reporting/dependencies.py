@@ -75,6 +75,7 @@ def _arcs_as_latex(tokens: Sequence[Token]) -> str:
     ]
     return "\n".join(
         [
+            r"% Needs \usepackage{tikz-dependency}.",
             r"\begin{dependency}",
             r"\begin{deptext}",
             words + r" \\",

@@ -6,7 +6,7 @@ from html import escape
 
 from rich.cells import cell_len
 
-from workbench.reporting.latex_text import latex_text, with_font_warning
+from workbench.reporting.latex_text import latex_text, with_font_warning, within_the_line
 from workbench.reporting.terminal import visible
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import Tree
@@ -168,9 +168,7 @@ def as_forest(root: Figure) -> str:
             lines[-1] += " " + node
         last_depth = depth
     forest = "\n".join(lines) + "]" * (last_depth + 1) + "\n\\end{forest}"
-    # forest brings \resizebox with it. Only a tree that is too wide is scaled.
-    width = r"\ifdim\width>\linewidth\linewidth\else\width\fi"
-    return with_font_warning(f"\\noindent\\resizebox{{{width}}}{{!}}{{%\n{forest}%\n}}")
+    return with_font_warning(within_the_line(forest))
 
 
 def render(

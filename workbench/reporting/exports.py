@@ -2,23 +2,35 @@
 
 from collections.abc import Mapping
 
+from workbench.problems import excerpt, notice
 from workbench.reporting.formats import as_csv, as_markdown
 from workbench.reporting.latex_tables import as_latex
-from workbench.reporting.table import Table
+from workbench.reporting.scores import shareable
+from workbench.reporting.table import Record, Table
 from workbench.scoring.comparison import Comparison
 
 
 def exports(comparison: Comparison, tables: Mapping[str, Table]) -> dict[str, str | bytes]:
     from workbench.reporting.html import Page  # matplotlib is slow to import
+    from workbench.reporting.plots import lacking_in_pdf
 
     page = Page(comparison, tables)
     files: dict[str, str | bytes] = {
         "results.md": "\n".join(map(as_markdown, tables.values())),
         "results.tex": "\n".join(map(as_latex, tables.values())),
-        "results.csv": as_csv(comparison.results),
+        "results.csv": as_csv(list(map(_without_folders, comparison.results))),
         "report.html": page.html(),
     }
     for name, _, plot in page.figures:
         files[f"plots/{name}.svg"] = plot.svg
         files[f"plots/{name}.pdf"] = plot.pdf()
+    names = "".join(result["name"] for result in comparison.results)
+    if page.figures and (lacking := lacking_in_pdf(names)):
+        notice(
+            f"the PDF plots have no font for {excerpt(lacking, 10)}; use the SVG ones, or --name"
+        )
     return files
+
+
+def _without_folders(result: Record) -> Record:
+    return {**result, "path": shareable(result["path"])} if result.get("path") else result

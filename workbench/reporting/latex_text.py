@@ -140,3 +140,9 @@ def with_font_warning(latex: str) -> str:
         if foreign
         else latex
     )
+
+
+def within_the_line(latex: str) -> str:
+    """Scaled down if it is too wide. That takes graphicx, which forest brings with it."""
+    width = r"\ifdim\width>\linewidth\linewidth\else\width\fi"
+    return f"\\noindent\\resizebox{{{width}}}{{!}}{{%\n{latex}%\n}}"

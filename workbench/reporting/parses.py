@@ -17,7 +17,7 @@ from workbench.trees.clean import clean
 from workbench.trees.dependencies import DependencyTree, Token
 from workbench.trees.sentence import Sentence
 from workbench.trees.sourced import SourcedTree
-from workbench.trees.tree import Label, Tree, plain_label, under_root
+from workbench.trees.tree import ROOT, Label, Tree, plain_label, under_root
 
 IDENTIFIER = "ID"
 
@@ -102,7 +102,7 @@ def _tree_text(entry: Entry, parse: Prediction, layout: Layout) -> str:
     tree = parse.tree
     if layout.with_ids and tree.children:
         identifier = Tree(plain_label(IDENTIFIER), (), _identifier(entry))
-        tree = Tree(Label(""), [*tree.children, identifier])
+        tree = Tree(Label(""), [*(tree.children if tree.label == ROOT else [tree]), identifier])
     text = (indented if layout.is_indented else one_line)(tree, layout.label_text).rstrip("\n")
     if layout.with_probabilities and parse.log_probability is not None:
         text += f"  # {probability_text(parse.log_probability)}"

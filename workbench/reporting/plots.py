@@ -12,6 +12,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 
 from workbench.reporting.scores import spread_scores
 from workbench.reporting.table import Record, Table
@@ -60,7 +61,7 @@ class Plot:
 @contextmanager
 def _styled() -> Iterator[None]:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.simplefilter("ignore")  # of missing glyphs, which a browser's fonts supply
+        warnings.simplefilter("ignore")  # of missing glyphs; see `lacking_in_pdf`
         yield
 
 
@@ -68,6 +69,12 @@ def _styled() -> Iterator[None]:
 def plot(width: float, height: float) -> Iterator[Plot]:
     with _styled():
         yield Plot(width, height)
+
+
+def lacking_in_pdf(text: str) -> str:
+    """The characters that the plots' font does not have."""
+    font = get_font(findfont(FontProperties()))
+    return "".join(each for each in dict.fromkeys(text) if not font.get_char_index(ord(each)))
 
 
 def _names(results: Sequence[Record]) -> list[str]:

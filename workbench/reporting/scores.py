@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from workbench.experiments.ablation import Ablation
 
 
+_WORDS_A_SECOND = Column("words_per_second", "words/s", ",.0f")
 _ATTACHMENT = {"uas": "UAS", "las": "LAS", "label_accuracy": "dependency label accuracy"}
 
 
@@ -134,12 +135,16 @@ def _arc_columns(results: Sequence[Record]) -> list[Column]:
         *_with_statistics(results, LAS),
         *tag_columns(results[0])[:1],
         Column("failed", "fail", "d"),
-        Column("words_per_second", "words/s", ",.0f"),
+        _WORDS_A_SECOND,
     ]
 
 
 def _chosen_columns(results: Sequence[Record], main: Metric, names: Sequence[str]) -> list[Column]:
     columns = CHOICES | dict(zip(OF_MAIN_SCORE, _with_statistics(results, main), strict=False))
+    if "words_per_second" in results[0]:
+        columns["speed"] = _WORDS_A_SECOND
+    if "ci" in names and names[names.index("ci") - 1] != main.key:  # or it would seem another's
+        columns["ci"] = columns["ci"]._replace(header=f"{main.name} 95% CI")
     known = [name for name in names if name in columns and columns[name].key in results[0]]
     if lacking := [name for name in names if name not in known]:
         notice(f"--columns: these rows have no figures for {listed(lacking)}")

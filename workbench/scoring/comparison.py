@@ -173,4 +173,12 @@ def row_names(usual: Sequence[str], given: Sequence[str]) -> list[str]:
     """The user's names are for the first rows. An empty one leaves its row as it was."""
     if len(given) > len(usual):
         raise UsageError(f"there are {len(given)} names for {counted(len(usual), 'row')}")
-    return [name.strip() or old for old, name in zip_longest(usual, given, fillvalue="")]
+    names = [name.strip() or old for old, name in zip_longest(usual, given, fillvalue="")]
+    for name in filter(None, map(str.strip, given)):
+        if names.count(name) > 1:
+            raise UsageError(f"two rows would be called '{name}'")
+        if name.isdecimal():
+            raise UsageError(
+                f"a row cannot be called '{name}', since --row takes that for a number"
+            )
+    return names

@@ -20,8 +20,10 @@ from workbench.formats.tokens.conventions import (
 from workbench.formats.writing import escape_brackets
 
 _CHUNK = re.compile(r"\S+")
-_ADDRESS = re.compile(
+# Web and mail addresses, and emoji of several characters.
+_UNCUT = re.compile(
     r"(?:https?://|ftp://|www\.)[^\s<>\"”]*[\w/]|(?<![\w.+-])[\w.+-]+@[\w-]+(?:\.[\w-]+)+"
+    r"|[^\w\0-\x7f](?:[\ufe0f\U0001f3fb-\U0001f3ff]|\u200d\W)+"
 )
 _RUNS = r"\.{2,}|-{2,}|[!?]{2,}|\*{2,}|_{2,}|={2,}|``|''"
 _END = re.compile(r"""\.(?=[\s"'”’“»«)\]}]*(?:\[[\d,–\- ]+\]\s*)*$)""")  # footnotes may follow
@@ -64,10 +66,10 @@ class Tokenizer:
 
     def _pieces(self, chunk: str) -> Iterator[tuple[str, bool]]:
         """Each with whether it is a word."""
-        if address := _ADDRESS.search(chunk):
-            yield from self._pieces(chunk[: address.start()])
-            yield address[0], False
-            yield from self._pieces(chunk[address.end() :])
+        if uncut := _UNCUT.search(chunk):
+            yield from self._pieces(chunk[: uncut.start()])
+            yield uncut[0], False
+            yield from self._pieces(chunk[uncut.end() :])
             return
         for is_word, characters in groupby(chunk, is_word_character):
             run = "".join(characters)

@@ -17,8 +17,11 @@ def _text(name: object) -> str:
     return escape_brackets(str(name))
 
 
-def _part(part: Any) -> Part:
-    return _text(part.symbol()) if isinstance(part, Nonterminal) else Word(_text(part))
+def _parts(part: Any) -> list[Part]:
+    """A word with spaces is several, as in a written grammar."""
+    if isinstance(part, Nonterminal):
+        return [_text(part.symbol())]
+    return [Word(_text(word)) for word in split_tokens(str(part))]
 
 
 def from_nltk(grammar: Any) -> Cfg:
@@ -29,7 +32,7 @@ def from_nltk(grammar: Any) -> Cfg:
     rules = [
         Rule(
             _text(production.lhs().symbol()),
-            tuple(map(_part, production.rhs())),
+            tuple(each for part in production.rhs() for each in _parts(part)),
             production.prob() if is_probabilistic else 1.0,
             number,
         )

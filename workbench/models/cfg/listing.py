@@ -22,6 +22,7 @@ class AllParses:
 
     def __init__(self, grammar: Cfg, search: Search) -> None:
         self._model = CfgModel(grammar)
+        self.is_weighted = grammar.is_probabilistic
         self._search = search
         self._memory = chart_memory(search)
 
@@ -50,8 +51,7 @@ class AllParses:
         parses = self._parses(place, sentence)
         if parses.is_infinite:
             notice(f"{place}: infinitely many parses; these are the best {MOST_OF_INFINITE:,}")
-        is_weighted = self._model.grammar.is_probabilistic
         for tree, weight in islice(
             parses.trees(), MOST_OF_INFINITE if parses.is_infinite else None
         ):
-            yield Prediction(tree, weight if is_weighted else None)
+            yield Prediction(tree, weight if self.is_weighted else None)

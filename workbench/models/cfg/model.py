@@ -63,7 +63,8 @@ class CfgModel:
 
         compiled = self.compiled
         words = compiled.word_tags(sentence)
-        entries = cky_table(compiled.decoder, words, compiled.name, top or 0, search)
+        helpers = {n for n, label in enumerate(compiled.labels) if not (label and label.category)}
+        entries = cky_table(compiled.decoder, words, compiled.name, top or 0, search, helpers)
         if self.grammar.is_probabilistic:
             return entries
         return [
