@@ -35,3 +35,7 @@ def test_raw_text_in_a_legacy_encoding(run, model_file):
 
 def test_fetch_lists_its_treebanks(run):
     assert "craft" in run("fetch").stdout
+
+
+def test_a_document_is_cut_into_sentences(model_file):
+    assert len(workbench.load(model_file).tokenize("Dr. Lee left. Él vino. We stayed.")) == 3
