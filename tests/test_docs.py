@@ -185,5 +185,10 @@ def test_an_install_outside_the_checkout_runs(tmp_path, source):
         [sys.executable, "-c", "import workbench as w; print(w.__file__)"], **place
     )
     assert Path(found.strip()).is_relative_to(site)
+    assert "240" in subprocess.check_output(
+        [site / "bin/workbench", "stats", "sample:train"], **place
+    )
+    if source == "git":  # compiling the kernels once is enough
+        return
     output = subprocess.check_output([site / "bin/workbench", "ablate", "--out", "run"], **place)
     assert "demonstration" in output and (tmp_path / "run/report.html").exists()

@@ -20,10 +20,10 @@ from workbench.formats.tokens.conventions import (
 from workbench.formats.writing import escape_brackets
 
 _CHUNK = re.compile(r"\S+")
-# Web and mail addresses, and emoji of several characters.
+# Web and mail addresses, emoji of several characters, and brackets that are spelled out.
 _UNCUT = re.compile(
     r"(?:https?://|ftp://|www\.)[^\s<>\"”]*[\w/]|(?<![\w.+-])[\w.+-]+@[\w-]+(?:\.[\w-]+)+"
-    r"|[^\w\0-\x7f](?:[\ufe0f\U0001f3fb-\U0001f3ff]|\u200d\W)+"
+    r"|[^\w\0-\x7f](?:[\ufe0f\U0001f3fb-\U0001f3ff]|\u200d\W)+|-[LR][RSC]B-"
 )
 _RUNS = r"\.{2,}|-{2,}|[!?]{2,}|\*{2,}|_{2,}|={2,}|``|''"
 _END = re.compile(r"""\.(?=[\s"'”’“»«)\]}]*(?:\[[\d,–\- ]+\]\s*)*$)""")  # footnotes may follow
