@@ -236,7 +236,7 @@ def test_a_code_page_is_guessed_aloud_or_given(run, file, model_file, encoding):
     ("content", "message"),
     [
         ("(N été)\n(N ".encode() + b"\xe9)", "input.mrg:2: byte 0xE9 is not valid UTF-8"),
-        (gzip.compress(A.encode())[:-4], "gzip data is damaged"),
+        (gzip.compress(A.encode(), mtime=0)[:-4], "gzip data is damaged"),
         (b"\x7fELF\0\0\0\0" * 9, "not a text file"),
         (b"", "no bracketed trees"),
     ],
