@@ -8,6 +8,7 @@ from workbench.outputs import OutputFile
 from workbench.problems import listed, notice
 from workbench.reporting.agreement import agreement_page, agreement_report
 from workbench.reporting.report import Report
+from workbench.reporting.templates import REPORT_FILE
 from workbench.scoring.agreement.agreement import Agreement
 from workbench.trees.tree import is_failed_parse
 
@@ -22,8 +23,6 @@ def agreement_of(first: Trees, second: Trees, options: AgreeOptions) -> Report:
         notice("no sentence has the same words in both, so there is nothing to compare")
     report = agreement_report(agreement)
     if options.html:
-        from workbench.reporting.html import REPORT_FILE  # matplotlib is slow to import
-
         file = OutputFile(Path(options.html), REPORT_FILE, options.force)
         file.write(agreement_page(agreement, report))
     return report

@@ -31,6 +31,7 @@ from workbench.reporting.full_trees import detail_tables
 from workbench.reporting.report import Report
 from workbench.reporting.scores import comparison_tables, score_tables, scored_sentences, shareable
 from workbench.reporting.table import Table
+from workbench.reporting.templates import REPORT_FILE
 from workbench.scoring.brackets.conventions import run_behind, scorer_for
 from workbench.scoring.brackets.parseval import Score
 from workbench.scoring.comparison import (
@@ -117,12 +118,11 @@ def _score_tables(comparison: Comparison, columns: str = "") -> dict[str, Table]
 def _write_report(
     comparison: Comparison, tables: Mapping[str, Table], options: ReportOptions
 ) -> None:
-    if options.html:
-        from workbench.reporting.html import REPORT_FILE, Page  # matplotlib is slow to import
+    from workbench.reporting.html import Page  # matplotlib is slow to import
 
-        file = OutputFile(Path(options.html), REPORT_FILE, options.force)
-        file.check()
-        file.write(Page(comparison, tables).html())
+    file = OutputFile(Path(options.html), REPORT_FILE, options.force)
+    file.check()
+    file.write(Page(comparison, tables).html())
 
 
 def _compared_rows(run: FinishedRun, rows: Sequence[RunRow], options: ReportOptions) -> Comparison:
@@ -160,7 +160,8 @@ def comparison_of(
         raise UsageError(f"{options.out} is a run's folder, with tables of its own; name another")
     comparison = _of_files(gold, tests, options) if tests else _of_run(run_at(gold), options)
     tables = _score_tables(comparison, options.columns)
-    _write_report(comparison, tables, options)
+    if options.html:
+        _write_report(comparison, tables, options)
     if options.out:
         folder = OutputFolder(Path(options.out), "part of a comparison", options.force)
         folder.write(exports(comparison, tables), PLOTS)
@@ -196,7 +197,8 @@ def errors_of(gold: Trees, test: Trees | None, options: ErrorsOptions) -> Report
     else:
         refuse_row(options.row)
         comparison = _compared(gold, _named([test]), options)
-    _write_report(comparison, _score_tables(comparison), options)
+    if options.html:
+        _write_report(comparison, _score_tables(comparison), options)
     diagnosis = comparison.diagnoses[0]
     error_class = None
     if options.error_class:

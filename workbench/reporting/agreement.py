@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path, PurePath
+from pathlib import PurePath
 from typing import Any
 
 from workbench.corpora.corpus import Corpus
@@ -11,9 +11,9 @@ from workbench.problems import counted
 from workbench.reporting.report import Report
 from workbench.reporting.scores import shareable
 from workbench.reporting.table import Column, Record, Table
+from workbench.reporting.templates import filled
 from workbench.scoring.agreement.agreement import Agreement, Difference
 
-_PARTS = Path(__file__).with_name("page")
 _CONTEXT = 3  # words on each side of an empty element
 
 
@@ -130,8 +130,6 @@ def agreement_report(agreement: Agreement) -> Report:
 
 
 def agreement_page(agreement: Agreement, report: Report) -> str:
-    import jinja2
-
     columns = [Column("kind", "kind"), Column("words", "words"), *_SIDES]
     sentences = [
         {
@@ -146,10 +144,9 @@ def agreement_page(agreement: Agreement, report: Report) -> str:
         }
         for pair in agreement.differences
     ]
-    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(_PARTS), autoescape=True)
-    return environment.get_template("agreement.html").render(
+    return filled(
+        "agreement.html",
         summary=report.tables["summary"],
         others=[report.tables["unmatched"], report.tables["commonest"].first(15)],
         sentences=sentences,
-        style=(_PARTS / "report.css").read_text("utf-8"),
     )

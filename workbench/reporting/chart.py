@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from rich import box
@@ -15,13 +14,13 @@ from workbench.reporting.latex_tables import as_latex
 from workbench.reporting.latex_text import latex_text, with_font_warning, within_the_line
 from workbench.reporting.parses import probability_text
 from workbench.reporting.table import Column, Record, Table
+from workbench.reporting.templates import filled
 from workbench.reporting.terminal import console, rendered, visible
 
 LEGEND = (
     "* is in the best parse. ← B C @k is one way to build it: from B and C, which meet at k. "
     "Where there are several ways, ⇐ marks the winner."
 )
-_PARTS = Path(__file__).with_name("page")
 _ALWAYS_TOGETHER = 5  # words; their columns wrap before they are parted
 _RULE_AND_MARGINS = 3
 
@@ -128,20 +127,13 @@ def chart_text(words: Sequence[str], entries: Sequence[CellEntry]) -> str:
     return captured.get()
 
 
-def _rendered(template: str, **values: Any) -> str:
-    import jinja2
-
-    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(_PARTS), autoescape=True)
-    return environment.get_template(template).render(**values) + "\n"
-
-
 def chart_html(words: Sequence[str], entries: Sequence[CellEntry], is_page: bool = True) -> str:
     """A page steps through the cells. Anything else is only the table, for a notebook."""
     cells = {
         span: [(entry.in_best_parse, _head(entry), _lines(entry)) for entry in own]
         for span, own in _cells(entries).items()
     }
-    return _rendered("chart.html", words=words, cells=cells, legend=LEGEND, is_page=is_page)
+    return filled("chart.html", words=words, cells=cells, legend=LEGEND, is_page=is_page) + "\n"
 
 
 def chart_latex(words: Sequence[str], entries: Sequence[CellEntry]) -> str:
@@ -180,4 +172,4 @@ def steps_text(steps: Sequence[Record], form: str) -> str:
     table = Table("", columns, steps)
     if form != "html":
         return as_latex(table) if form == "latex" else rendered(table)
-    return _rendered("steps.html", table=table)
+    return filled("steps.html", table=table) + "\n"

@@ -3,21 +3,13 @@
 import base64
 import hashlib
 from collections.abc import Mapping
-from pathlib import Path
 from typing import NamedTuple
 
-import jinja2
-
-from workbench.outputs import OutputKind
 from workbench.reporting import plots
 from workbench.reporting.page_parts import ErrorParts, of_arcs, of_brackets
 from workbench.reporting.table import Table
+from workbench.reporting.templates import PARTS, filled
 from workbench.scoring.comparison import ArcComparison, Comparison
-
-_PARTS = Path(__file__).with_name("page")
-
-REPORT_FILE = OutputKind("a report", lambda start: b"<header><p>Treebank Workbench</p>" in start)
-
 
 _PLOTS = {
     "grid": plots.grid,
@@ -76,16 +68,12 @@ class Page:
     def html(self) -> str:
         comparison = self._comparison
         errors = self._errors
-        environment = jinja2.Environment(loader=jinja2.FileSystemLoader(_PARTS), autoescape=True)
-        environment.policies["json.dumps_kwargs"] = {
-            "separators": (",", ":"),
-            "ensure_ascii": False,
-        }
         scripts = ("elements.js", errors.drawing, "report.js")
-        script = "".join((_PARTS / name).read_text("utf-8") for name in scripts)
+        script = "".join((PARTS / name).read_text("utf-8") for name in scripts)
         of_full_trees = [self._tables[name] for name in _OF_FULL_TREES if name in self._tables]
         main = comparison.metrics[0].key
-        return environment.get_template("report.html").render(
+        return filled(
+            "report.html",
             table=self._tables["results"],
             main_columns=("name", main, "difference", "p_holm"),
             figures=self.figures,
@@ -94,7 +82,6 @@ class Page:
             systems=[result["name"] for result in comparison.results],
             best=comparison.best,
             data=errors.data,
-            style=(_PARTS / "report.css").read_text("utf-8"),
             script=script,
             script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         )
