@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Generic, NamedTuple, Self, TypeVar
 
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
 from workbench.chart.memory import ChartMemory, OverBudget
 from workbench.formats.archive import Archive
@@ -12,6 +12,8 @@ from workbench.learning.context import Context
 from workbench.learning.networks import training
 from workbench.learning.networks.encoder import Encoded, Encoder
 from workbench.learning.networks.machine import device_named, one_thread, seeded
+from workbench.learning.networks.recipes import FOR_PHRASES
+from workbench.learning.networks.side_tasks import SideTasks
 from workbench.learning.networks.training import Lesson, Network
 from workbench.learning.networks.weights import WEIGHTS, load_weights, save_weights
 from workbench.models.batching import MAX_TOKENS, Results, parse_in_batches
@@ -72,6 +74,7 @@ class NetworkModel(Generic[Own]):
     """A kind completes this with its own network, and with what that needs to be saved."""
 
     score_name = "held_out_f1"
+    recipe = FOR_PHRASES
 
     def __init__(self, network: Own, epochs: int = 0, held_out_score: float | None = None) -> None:
         self.network = network
@@ -86,27 +89,41 @@ class NetworkModel(Generic[Own]):
             return cls(on_top(Encoder.untrained(settings, examples.sentences)))
 
     def learn(
-        self, settings: Settings, examples: Examples, usual_epochs: int, context: Context
+        self,
+        settings: Settings,
+        examples: Examples,
+        usual_epochs: int,
+        context: Context,
+        held_out_decoder: str = "",
     ) -> list[int]:
         """Gives the numbers of the examples that were held out."""
         encoder = self.network.encoder
+        recipe = self.recipe
+        with seeded(settings["seed"] + 1):
+            side_tasks = SideTasks(encoder, *examples) if recipe.has_side_tasks else None
+        if recipe.hides_whole_words:
+            encoder.hide_whole_words(examples.sentences)
 
         def loss(batch: list[int]) -> Tensor:
             sentences = [examples.sentences[index] for index in batch]
             encoded = encoder(sentences)
             of_trees = self.network.loss(encoded, [examples.trees[index] for index in batch])
-            return of_trees + encoder.tagging_loss(encoded, sentences)
+            total = of_trees + recipe.tagging_weight * encoder.tagging_loss(encoded, sentences)
+            return total + side_tasks.loss(encoded, batch) if side_tasks else total
 
         def judge(held_out: list[int]) -> float:
             sentences = [Sentence(examples.sentences[index].words) for index in held_out]
-            found = self.predict(sentences, Search(jobs=1, device=context.device))
+            search = Search(jobs=1, device=context.device, decode=held_out_decoder)
+            found = self.predict(sentences, search)
             return self.score_of(
                 (examples.trees[index], parse.tree)
                 for index, parse in zip(held_out, found, strict=True)
                 if isinstance(parse, Prediction)
             )
 
-        lesson = Lesson(examples.sentences, loss, judge, usual_epochs)
+        lesson = Lesson(
+            examples.sentences, loss, judge, usual_epochs, recipe, side_tasks or nn.Module()
+        )
         self._epochs, self._held_out_score, held_out = training.train(
             self.network, lesson, settings, context
         )

@@ -11,7 +11,7 @@ from torch.nn import functional
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require
 from workbench.learning.networks.dropout import Dropout, Noise
-from workbench.learning.networks.layers import LAYERS
+from workbench.learning.networks.layers import LAYERS, OneWay
 from workbench.learning.words import TAG, UNKNOWN, WordTable
 from workbench.transforms.settings import Settings
 from workbench.trees.sentence import Sentence
@@ -27,9 +27,12 @@ _HIDDEN_SHARES = {
     **{f"suffix{length}": 0.1 for length in (1, 2, 3, 4)},
     TAG: 0.0,
 }
+_BLANK_SHARE = 0.03  # of words, whose attributes are all hidden
+# A word seen n times is also hidden with these odds to n (Kiperwasser and Goldberg 2016).
+_RARITY = 2
 _TAGGED_SHARE = 0.08  # of training sentences, so that the network can use tags that it is given
 _FIRST_TAG = UNKNOWN + 1
-_IGNORED = -100
+IGNORED = -100
 
 
 class Sizes(NamedTuple):
@@ -47,10 +50,19 @@ class Encoded(NamedTuple):
 
     words: Tensor  # [sentences, longest + 2, size]
     lengths: list[int]  # in words
+    one_way: OneWay | None = None
 
     def fenceposts(self) -> Tensor:
         """[sentences, longest + 1, 2 size] a position between words has the word on each side."""
         return torch.cat([self.words[:, :-1], self.words[:, 1:]], -1)
+
+
+def total_loss(scores: Tensor, wanted: Tensor) -> Tensor:
+    """Cross-entropy. `scores` has a score for each class of each decision in `wanted`."""
+    by_decision = scores.float().reshape(wanted.numel(), -1)
+    return functional.cross_entropy(
+        by_decision, wanted.flatten(), ignore_index=IGNORED, reduction="sum"
+    )
 
 
 class Encoder(nn.Module):
@@ -64,6 +76,7 @@ class Encoder(nn.Module):
         self._tag_numbers = {tag: number for number, tag in enumerate(self.tags)}
         self._table = table
         counts = [len(table.value_names(name)) for name in table.attributes]
+        self._word_counts: np.ndarray | None = None
         self._first_rows = np.cumsum([0, *counts[:-1]])
         self.embeddings = nn.Embedding(sum(counts), sizes.embedding)
         nn.init.normal_(self.embeddings.weight, std=0.03)
@@ -88,6 +101,11 @@ class Encoder(nn.Module):
         sizes = Sizes(embedding=size // 2, state=size, layers=layers, hidden=size)
         return cls(settings["encoder"], sizes, WordTable.fit(sentences, _HIDDEN_SHARES), pretrained)
 
+    def hide_whole_words(self, sentences: Sequence[Sentence]) -> None:
+        """In training on these sentences, so that the network learns to go by the context."""
+        lower = self._table.attributes.index("lower")
+        self._word_counts = np.bincount(self._table.encode(sentences).rows[:, lower])
+
     @property
     def device(self) -> torch.device:
         return self.embeddings.weight.device
@@ -99,7 +117,9 @@ class Encoder(nn.Module):
         if self.pretrained:
             vectors = torch.cat([vectors, self.pretrained(sentences)], -1)
         positions = torch.tensor(lengths, device=self.device) + 2
-        return Encoded(self.context(self.dropout(vectors), positions), lengths)
+        words, one_way = self.context(self.dropout(vectors), positions)
+        # A pretrained encoder has seen both sides of every word.
+        return Encoded(words, lengths, None if self.pretrained else one_way)
 
     def _embedding_rows(self, sentences: Sequence[Sentence]) -> np.ndarray:
         """[sentences, longest + 2, attributes]"""
@@ -110,20 +130,28 @@ class Encoder(nn.Module):
             inputs.append(Sentence(words, tags if tags and is_shown else [""] * len(words)))
         values, first = self._table.encode(inputs)
         if generator:
-            shares = [_HIDDEN_SHARES[name] for name in self._table.attributes]
-            values[1:][generator.random(values[1:].shape) < shares] = UNKNOWN
+            self._hide_some(values[1:], generator)
         lengths = np.diff(first)[:, None]
         word = np.arange(lengths.max() + 2) - 1
         is_word = (word >= 0) & (word < lengths)
         return values[np.where(is_word, first[:-1, None] + word, 0)] + self._first_rows
 
+    def _hide_some(self, values: np.ndarray, generator: np.random.Generator) -> None:
+        """Of [words, attributes], so that the network learns to do without them."""
+        shares = [_HIDDEN_SHARES[name] for name in self._table.attributes]
+        is_hidden = generator.random(values.shape) < shares
+        if self._word_counts is not None:
+            lower = self._table.attributes.index("lower")
+            of_rare = _RARITY / (_RARITY + self._word_counts[values[:, lower]])
+            is_hidden[:, lower] |= generator.random(len(values)) < of_rare
+            is_hidden[generator.random(len(values)) < _BLANK_SHARE] = True
+        values[is_hidden] = UNKNOWN
+
     def tagging_loss(self, encoded: Encoded, sentences: Sequence[Sentence]) -> Tensor:
-        wanted = np.full(encoded.words.shape[:2], _IGNORED)
+        wanted = np.full(encoded.words.shape[:2], IGNORED)
         for row, (words, tags, *_) in zip(wanted, sentences, strict=True):
             row[1 : 1 + len(words)] = [self._tag_numbers[tag] for tag in tags or ()]
-        scores = self.tagger(encoded.words).flatten(0, 1).float()
-        targets = torch.from_numpy(wanted).flatten().to(self.device)
-        return functional.cross_entropy(scores, targets, ignore_index=_IGNORED, reduction="sum")
+        return total_loss(self.tagger(encoded.words), torch.from_numpy(wanted).to(self.device))
 
     def tagged(self, encoded: Encoded, sentences: Sequence[Sentence]) -> list[Sentence]:
         """Tags that were given stay."""

@@ -4,6 +4,8 @@ Each takes vectors [sentences, positions, size] and each sentence's number of po
 comes after those is padding, and never reaches a real position.
 """
 
+from typing import NamedTuple
+
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
@@ -14,6 +16,18 @@ _HEADS = 8
 _FURTHEST = 16  # attention tells distances apart up to this one
 
 
+class OneWay(NamedTuple):
+    """[positions, sentences, size] states that have read the sentence only up to their position."""
+
+    from_left: Tensor
+    from_right: Tensor
+
+
+class InContext(NamedTuple):
+    vectors: Tensor
+    one_way: OneWay | None = None
+
+
 class Window(nn.Module):
     """No context at all."""
 
@@ -21,8 +35,8 @@ class Window(nn.Module):
         super().__init__()
         self.output_size = input_size
 
-    def forward(self, vectors: Tensor, lengths: Tensor) -> Tensor:
-        return vectors
+    def forward(self, vectors: Tensor, lengths: Tensor) -> InContext:
+        return InContext(vectors)
 
 
 class BiLstm(nn.Module):
@@ -40,7 +54,7 @@ class BiLstm(nn.Module):
             nn.init.constant_(norm.weight, 0.5)  # type: ignore[arg-type]
         self.dropout = Dropout(noise, 0.3)
 
-    def forward(self, vectors: Tensor, lengths: Tensor) -> Tensor:
+    def forward(self, vectors: Tensor, lengths: Tensor) -> InContext:
         count, longest, _ = vectors.shape
         position = torch.arange(longest, device=vectors.device)[:, None]
         opposite = torch.where(position < lengths, lengths - 1 - position, position)
@@ -50,13 +64,15 @@ class BiLstm(nn.Module):
             return states.flatten(0, 1).index_select(0, rows).view(states.shape)
 
         states = vectors.transpose(0, 1).contiguous()  # [positions, sentences, size]
+        of_first_layer = None
         for rightward, leftward, norm in zip(
             self.rightward, self.leftward, self.norms, strict=True
         ):
             from_left = rightward(states)[0]
             from_right = mirrored(leftward(mirrored(states))[0])
+            of_first_layer = of_first_layer or OneWay(from_left, from_right)
             states = self.dropout(norm(torch.cat([from_left, from_right], -1)))
-        return states.transpose(0, 1).contiguous()
+        return InContext(states.transpose(0, 1).contiguous(), of_first_layer)
 
 
 class _AttentionLayer(nn.Module):
@@ -101,14 +117,14 @@ class Transformer(nn.Module):
         self.layers = nn.ModuleList(_AttentionLayer(size, noise) for _ in range(layers))
         self.last = nn.Sequential(nn.LayerNorm(size), Dropout(noise, 0.1))
 
-    def forward(self, vectors: Tensor, lengths: Tensor) -> Tensor:
+    def forward(self, vectors: Tensor, lengths: Tensor) -> InContext:
         position = torch.arange(vectors.shape[1], device=vectors.device)
         distances = (position - position[:, None]).clamp(-_FURTHEST, _FURTHEST) + _FURTHEST
         padding = torch.where(position < lengths[:, None], 0.0, -torch.inf)[:, None, None]
         states = self.first(vectors).float()
         for layer in self.layers:
             states = layer(states, distances, padding)
-        return self.last(states)
+        return InContext(self.last(states))
 
 
 LAYERS: dict[str, type[Window | BiLstm | Transformer]] = {

@@ -15,9 +15,9 @@ ENCODER = Option(
 )
 SIZE = Option(
     "size",
-    "In a network: the width of its layers. Default 256.",
-    Values(words=("16", "32", "64", "128", "256", "512", "1024")),
-    "256",
+    "In a network: the width of its layers. Default 192, or 256 for dependencies.",
+    Values(words=("16", "32", "64", "128", "192", "256", "512", "1024")),
+    "192",
 )
 PRETRAINED = Option(
     "pretrained",

@@ -22,11 +22,12 @@ from workbench.learning.context import Context
 from workbench.learning.networks import weights
 from workbench.learning.networks.encoder import Encoder
 from workbench.learning.networks.machine import device_named, one_thread, training_precision
+from workbench.learning.networks.recipes import Recipe
 from workbench.problems import WorkbenchError, notice
 from workbench.transforms.settings import Settings
 from workbench.trees.sentence import Sentence
 
-_RATE = 0.004
+_RATE = 0.004  # unless the encoder is an LSTM
 _PRETRAINED_RATE = 0.0002  # for an encoder of the size below; a larger one takes less
 _PRETRAINED_SIZE = 384
 _PRETRAINED_EPOCHS = 4
@@ -57,6 +58,8 @@ class Lesson(NamedTuple):
     loss: Callable[[list[int]], Tensor]  # in total
     judge: Callable[[list[int]], float]  # gives a score in percent
     usual_epochs: int  # on a large treebank
+    recipe: Recipe
+    side_layers: nn.Module  # learned with the network, and then thrown away
 
 
 class Learned(NamedTuple):
@@ -85,11 +88,12 @@ def _batches(
 
 
 class _Trainer:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, side_layers: nn.Module, rate: float) -> None:
         self._network = network
+        self._learned = nn.ModuleList([network, side_layers])
         self.steps = 0
         self.score: float | None = None  # on the held-out examples, after the last epoch
-        self._parameters = [each for each in network.parameters() if each.requires_grad]
+        self._parameters = [each for each in self._learned.parameters() if each.requires_grad]
         own = self._parameters
         groups = []
         if pretrained := network.encoder.pretrained:
@@ -97,8 +101,8 @@ class _Trainer:
             own = [each for each in own if all(each is not other for other in tuned)]
             shrinking = min(_PRETRAINED_SIZE / pretrained.output_size, 1) ** 2
             groups.append({"params": tuned, "peak": _PRETRAINED_RATE * shrinking})
-        groups.append({"params": [each for each in own if each.dim() > 1], "peak": _RATE})
-        of_biases = {"peak": _RATE, "weight_decay": 0.0}
+        groups.append({"params": [each for each in own if each.dim() > 1], "peak": rate})
+        of_biases = {"peak": rate, "weight_decay": 0.0}
         groups.append({"params": [each for each in own if each.dim() == 1], **of_biases})
         self._optimizer = torch.optim.AdamW(
             groups, betas=(0.9, 0.98), weight_decay=_WEIGHT_DECAY, fused=True
@@ -129,7 +133,7 @@ class _Trainer:
     def to_archive(self) -> Archive:
         archive = Archive()
         archive.values.update(steps=self.steps, score=self.score)
-        weights.save_weights(self._network, archive)
+        weights.save_weights(self._learned, archive)
         for number, moments in self._optimizer.state_dict()["state"].items():
             archive.tensors[str(number)] = weights.packed(moments)
         return archive
@@ -140,7 +144,7 @@ class _Trainer:
             for name, content in archive.tensors.items()
             if name != weights.WEIGHTS
         }
-        weights.load_weights(self._network, archive)
+        weights.load_weights(self._learned, archive)
         self._optimizer.load_state_dict(self._optimizer.state_dict() | {"state": state})
         self.steps = archive.values["steps"]
         self.score = archive.values["score"]
@@ -154,9 +158,11 @@ def train(network: Network, lesson: Lesson, settings: Settings, context: Context
     held_out, examples = epochs.divided(len(lengths), seed, _MOST_HELD_OUT)
     words = min(max(lengths.sum() // _LEAST_BATCHES, _LEAST_BATCH_WORDS), _BATCH_WORDS)
     count = _epoch_count(settings, lesson, lengths.sum())
+    rate = lesson.recipe.lstm_rate if settings["encoder"] == "lstm" else _RATE
     with one_thread(), torch.enable_grad():
         network.to(device_named(context.device))
-        trainer = _Trainer(network)
+        lesson.side_layers.to(network.encoder.device)
+        trainer = _Trainer(network, lesson.side_layers, rate)
         if stored := context.checkpoints.load(context.name):
             with suppress(ValueError, KeyError):
                 trainer.resume(stored)

@@ -1,6 +1,7 @@
 """What every dependency parser's kind has. This is read to parse any variant."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Protocol
 
 from workbench.formats.archive import Archive
@@ -11,6 +12,7 @@ from workbench.learning.networks.options import (
     BY_FEATURES,
     BY_NETWORK,
     SCORER_OPTIONS,
+    SIZE,
     check_installed,
 )
 from workbench.models.featured.options import EPOCHS
@@ -26,6 +28,12 @@ class Maker(Protocol):
     def train(self, settings: Settings, data: TrainingData, context: Context) -> Model: ...
 
     def load(self, settings: Settings, archive: Archive) -> Model: ...
+
+
+_SCORER_OPTIONS = [
+    replace(option, default="256") if option.name == SIZE.name else option
+    for option in SCORER_OPTIONS
+]
 
 
 def dependency_kind(
@@ -47,7 +55,7 @@ def dependency_kind(
         description,
         lambda settings, data, context: maker_for(settings).train(settings, data, context),
         lambda settings, archive: maker_for(settings).load(settings, archive),
-        options=(MODEL, *SCORER_OPTIONS, EPOCHS, *options),
+        options=(MODEL, *_SCORER_OPTIONS, EPOCHS, *options),
         is_iterative=True,
         uses_heads=True,
         gives_phrases=False,

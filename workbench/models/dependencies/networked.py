@@ -10,6 +10,7 @@ from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, strings
 from workbench.learning.context import Context
 from workbench.learning.networks.encoder import Encoded, Encoder
+from workbench.learning.networks.recipes import FOR_DEPENDENCIES
 from workbench.models.batching import Results
 from workbench.models.dependencies.relations import Arcs, Relations, share_right
 from workbench.models.dependencies.tags import TagColumns, coarse_tag
@@ -103,6 +104,7 @@ OnTop = Callable[[Encoder, Inventory], Own]
 
 class NetworkParser(NetworkModel[Own]):
     score_name = "held_out_las"
+    recipe = FOR_DEPENDENCIES
 
     @classmethod
     def trained(

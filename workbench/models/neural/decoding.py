@@ -41,7 +41,8 @@ class Decoder:
         starts, ends = cky.span_ends(length)
         confidences = None
         if search.details or search.decode != "viterbi":
-            likely, of_chains, _ = cky.marginals(scores, length, _LEAST_REPORTED)
+            least = _LEAST_REPORTED if search.details else _LEAST_CONFIDENCE
+            likely, of_chains, _ = cky.marginals(scores, length, least)
             posteriors = of_chains @ self._has
             if search.details:
                 spans = list(zip(starts[likely].tolist(), ends[likely].tolist(), strict=True))

@@ -60,7 +60,9 @@ class SpanParser(NetworkModel[SpanNetwork]):
             examples,
             lambda encoder: SpanNetwork(encoder, chains, needs_top, settings["loss"]),
         )
-        held_out = model.learn(settings, examples, _EPOCHS[settings["encoder"]], context)
+        # Until they are scaled, a margin's scores give no posteriors to decode by.
+        decoder = "viterbi" if settings["loss"] == "margin" else "max-brackets"
+        held_out = model.learn(settings, examples, _EPOCHS[settings["encoder"]], context, decoder)
         model.network.scale = _likeliest_scale(model.network, examples, held_out)
         return model
 
