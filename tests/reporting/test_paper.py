@@ -16,9 +16,9 @@ needs_latex = pytest.mark.skipif(not HAS_LATEX, reason="there is no pdflatex wit
 LONG_NAME = "km03,no-right-rec-np,subcat,tag-word=20,v-min=30,h-min=30,decode=max-brackets"
 
 
-def compile_page(folder, body):
+def compile_page(folder, body, names=("booktabs", "forest", "amssymb")):
     """Fails on any error or overfull box."""
-    packages = "".join(rf"\usepackage{{{name}}}" for name in ("booktabs", "forest", "amssymb"))
+    packages = "".join(rf"\usepackage{{{name}}}" for name in names)
     source = (
         rf"\documentclass{{article}}{packages}\begin{{document}}" f"\n{body}\n" r"\end{document}"
     )
@@ -31,7 +31,7 @@ def compile_page(folder, body):
 
 @needs_latex
 @pytest.mark.slow
-def test_tables_and_trees_fit_an_article(run, tmp_path):
+def test_tables_and_trees_fit_an_article(run, tmp_path, model_file):
     rows = ["--variant", "plain", "--variant", LONG_NAME, "--variant", "h=1,add-empty"]
     run("ablate", *rows, "--dependencies", "--learning-curve", "--out", tmp_path / "run")
     tables = (tmp_path / "run/results.tex").read_text("utf-8")
@@ -39,7 +39,17 @@ def test_tables_and_trees_fit_an_article(run, tmp_path):
     wide = f"(S {' '.join(f'(N {word})' for word in words)})"
     trees = [run("draw", tree, "--to", "latex").stdout for tree in (wide, "(S (N a))")]
     chart = run("chart", FAULTS / "ambiguous.cfg", "wug " * 8, "--to", "latex").stdout
-    compile_page(tmp_path, "\n".join([tables, *trees, chart]))
+    tall = run("chart", model_file, "She saw him .", "--top", 0, "--to", "latex").stdout
+    deep = run("draw", "(S " * 40 + "(N a)" + ")" * 40, "--to", "latex").stdout
+    steps = run("draw", "(S (N a) (V b) (N c))", "--variant", "v=2,h=1", "--to", "latex").stdout
+    parts = [tables, *trees, chart, tall, deep, steps]
+    for number, part in enumerate(parts):
+        (tmp_path / f"{number}.tex").write_text(part, "utf-8")
+    compile_page(tmp_path, "".join(f"\\input{{{number}}}\n\n" for number in range(len(parts))))
+    assert max(map(len, tall.splitlines())) < 1000
+    compile_page(
+        tmp_path, run("chart", FAULTS / "ambiguous.cfg", "wug", "--to", "latex").stdout, ()
+    )
     assert "sent/s" in tables
 
 
@@ -110,6 +120,23 @@ def test_compare_writes_the_same_exports(run, named_run, tmp_path):
     run("compare", named_run, "--out", named_run, status=2)
     (tmp_path / "results.tex").write_text("mine")
     run("compare", named_run, "--out", tmp_path, status=1)
+
+
+def test_a_renamed_row_is_found_by_its_variant_too(run, named_run):
+    for wanted in ("Ours & theirs", "h=0", "h=2,h=0"):
+        rows = json.loads(run("compare", named_run, "--row", wanted, "--json").stdout)["results"]
+        assert [row["name"] for row in rows] == ["Ours & theirs"]
+    assert "no row 'h=5'" in run("compare", named_run, "--row", "h=5", status=2).stderr
+
+
+def test_a_renamed_row_with_a_split_of_ones_own_is_found(run, file, tmp_path):
+    splits = file('[[split]]\nname = "mine"\ntag = "IN"\nwords = "of"', "s.toml")
+    variants = {"A": "h=1", "B": "h=1,mine", "C": "h=0 & mine"}
+    rows = [part for name, each in variants.items() for part in ("--variant", each, "--name", name)]
+    run("ablate", "--splits", splits, *rows, "--out", tmp_path / "run")
+    for name, variant in variants.items():
+        output = run("compare", tmp_path / "run", "--row", variant, "--json").stdout
+        assert [row["name"] for row in json.loads(output)["results"]] == [name]
 
 
 def test_wrong_columns_and_names_are_refused(run):

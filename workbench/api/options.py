@@ -143,7 +143,7 @@ class AgreeOptions(ReadOptions):
 @dataclass(frozen=True, kw_only=True)
 class CompareOptions(ReportOptions):
     row: tuple[str, ...] = option(
-        (), "Of a run: only this row, by name or number; may be repeated.", "ROW"
+        (), "Of a run: only this row, by name, variant or number; may be repeated.", "ROW"
     )
     seed: int | None = option(
         None, "For splitting and resampling.  [default: the run's, or 0]", "N", least=0

@@ -24,6 +24,7 @@ from workbench.corpora.run_files import (
 from workbench.formats.json_trees import unpack_trees
 from workbench.formats.writing import one_line
 from workbench.inputs import note_file
+from workbench.models.variant_strings import all_options, parse_variant
 from workbench.outputs import was_changed
 from workbench.problems import UsageError, WorkbenchError, listed, notice
 from workbench.scoring.comparison import merit
@@ -38,9 +39,25 @@ _DETAILS = {
 class RunRow(NamedTuple):
     number: int
     name: str
+    variant: str  # in its canonical form
     parses: Path
     models: list[Path]  # one for each fold, if the run kept them
     details: Mapping[str, Any]  # its sizes and times
+
+
+def _is_variant(text: str, canonical: str) -> bool:
+    """Any items of the user's own are known here only by their names."""
+    if "&" in text or "&" in canonical:
+        members, stored = text.split("&"), canonical.split(" & ")
+        return len(members) == len(stored) and all(map(_is_variant, members, stored))
+    items = [item.strip() for item in text.split(",")]
+    of_row = set(canonical.split(","))
+    own = {item for item in items if item in of_row and item.split("=")[0] not in all_options()}
+    try:
+        built_in = parse_variant(",".join(item for item in items if item not in own) or "plain")
+    except WorkbenchError:
+        return False
+    return of_row == own.union(built_in.canonical.split(","))
 
 
 class FinishedRun:
@@ -94,10 +111,12 @@ class FinishedRun:
             for key, kind in _DETAILS.items()
             if key in record
         }
-        return RunRow(number, str(record["name"]), parses, models, details)
+        return RunRow(
+            number, str(record["name"]), str(record.get("variant", "")), parses, models, details
+        )
 
     def row(self, wanted: str | None) -> RunRow:
-        """By its name or its number; by default, the best."""
+        """By its name, its number or its variant; by default, the best."""
         if not wanted:
             best = self.rows[self._best]
             if len(self.rows) > 1:
@@ -108,6 +127,8 @@ class FinishedRun:
                 return row
         if wanted.isdecimal() and 1 <= int(wanted) <= len(self.rows):
             return self.rows[int(wanted) - 1]
+        if same := [row for row in self.rows if _is_variant(wanted, row.variant)]:
+            return same[0]
         known = listed([f"{row.number} ({row.name})" for row in self.rows], 30)
         raise UsageError(f"{self.folder} has no row '{wanted}'; it has {known}")
 
@@ -125,7 +146,10 @@ class FinishedRun:
     def with_uncleaned_trees(self, gold: Corpus) -> Corpus:
         """The gold trees as the models' annotations would see them."""
         if not (self.folder / UNCLEANED_GOLD).is_file():
-            notice(f"{self.gold} has no function tags or empty elements for annotations to see")
+            notice(
+                f"{self.gold} has no function tags or empty elements, so annotations that need "
+                "them will mark nothing"
+            )
             return gold
         with self._naming_damage():
             packed = gzip.decompress((self.folder / UNCLEANED_GOLD).read_bytes())

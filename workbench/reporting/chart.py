@@ -11,7 +11,7 @@ from rich.text import Text
 
 from workbench.models.capabilities import CellEntry
 from workbench.reporting.latex_tables import as_latex
-from workbench.reporting.latex_text import latex_text, with_font_warning, within_the_line
+from workbench.reporting.latex_text import latex_text, with_font_warning, within_the_page
 from workbench.reporting.parses import probability_text
 from workbench.reporting.table import Column, Record, Table
 from workbench.reporting.templates import filled
@@ -146,7 +146,8 @@ def chart_latex(words: Sequence[str], entries: Sequence[CellEntry]) -> str:
     def cell(start: int, end: int) -> str:
         if start >= end:
             return rf"\multicolumn{{1}}{{c{'|' * (start == end)}}}{{}}"
-        content = r" \\ ".join(line for entry in cells[start, end] for line in lines(entry))
+        # One to a line, since TeX limits the length of a line.
+        content = " \\\\\n".join(line for entry in cells[start, end] for line in lines(entry))
         return rf"\begin{{tabular}}[t]{{@{{}}l@{{}}}}{content}\end{{tabular}}"
 
     cells = _cells(entries)
@@ -159,9 +160,10 @@ def chart_latex(words: Sequence[str], entries: Sequence[CellEntry]) -> str:
         row = " & ".join([number, *(cell(start, end) for end in ends)])
         rows.append(rf"{row} \\ \cline{{{start + 2}-{last}}}")
     opening = rf"\begin{{tabular}}{{r|{'l|' * len(words)}}}"
-    table = within_the_line("\n".join([opening, *rows, r"\end{tabular}"]))
-    unscaled = r"\providecommand{\resizebox}[3]{#3}"  # for a document without graphicx
-    return with_font_warning(f"{{{unscaled}{table}}}\n")
+    table = within_the_page("\n".join([opening, *rows, r"\end{tabular}"]))
+    # For a document without graphicx.
+    unscaled = r"\ifdefined\resizebox\else\def\resizebox#1#{\unscaled}\def\unscaled#1#2#3{#3}\fi"
+    return with_font_warning(f"{{{unscaled}{table}}}%\n")
 
 
 def steps_text(steps: Sequence[Record], form: str) -> str:

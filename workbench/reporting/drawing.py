@@ -6,7 +6,7 @@ from html import escape
 
 from rich.cells import cell_len
 
-from workbench.reporting.latex_text import latex_text, with_font_warning, within_the_line
+from workbench.reporting.latex_text import latex_text, with_font_warning, within_the_page
 from workbench.reporting.terminal import visible
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import Tree
@@ -168,7 +168,7 @@ def as_forest(root: Figure) -> str:
             lines[-1] += " " + node
         last_depth = depth
     forest = "\n".join(lines) + "]" * (last_depth + 1) + "\n\\end{forest}"
-    return with_font_warning(within_the_line(forest))
+    return with_font_warning(within_the_page(forest) + "%")  # a line end would add a space
 
 
 def render(
@@ -179,7 +179,8 @@ def render(
     blocks = []
     for caption, root in captioned:
         if form == "latex":
-            heading = f"% {caption}\n"
+            shown = f"\\noindent {latex_text(caption)}\\par\\nopagebreak\n"
+            heading = shown if len(captioned) > 1 else f"% {caption}\n"
             body = as_forest(root)
         else:
             heading = f"{caption}\n\n"

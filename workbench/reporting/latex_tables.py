@@ -90,6 +90,6 @@ def as_latex(table: Table) -> str:
         r"\midrule",
         *(" & ".join(row) + end for row in rows),
         r"\bottomrule",
-        r"\end{tabular}}",
+        r"\end{tabular}}%",  # a line end would add a space
     ]
     return with_font_warning("\n".join(lines) + "\n")

@@ -142,7 +142,9 @@ def with_font_warning(latex: str) -> str:
     )
 
 
-def within_the_line(latex: str) -> str:
-    """Scaled down if it is too wide. That takes graphicx, which forest brings with it."""
+def within_the_page(latex: str) -> str:
+    """Scaled down if it is too wide or too tall. That takes graphicx, which forest brings."""
     width = r"\ifdim\width>\linewidth\linewidth\else\width\fi"
-    return f"\\noindent\\resizebox{{{width}}}{{!}}{{%\n{latex}%\n}}"
+    height = r"\ifdim\totalheight>.9\textheight.9\textheight\else\totalheight\fi"
+    narrow = f"\\resizebox{{{width}}}{{!}}{{%\n{latex}%\n}}"
+    return f"\\noindent\\resizebox*{{!}}{{{height}}}{{{narrow}}}"
