@@ -125,7 +125,7 @@ def test_merged_labels_count_as_one_for_every_variant(run):
         ),
         ('[[split]]\nname = "a"\npattern = "NP <"', "s.toml:1: bad tgrep pattern"),
         ('[[split]]\nname = "km03"\ntag = "N"', "'km03' is taken"),
-        ('[[split]]\nname = "a,b"\ntag = "N"', "must be letters"),
+        ('[[split]]\nname = "a,b"\ntag = "N"', "may have only letters"),
         ('[[split]]\nname = "a"\ntag = "N"\nmark = "(x)"', "parentheses"),
         ('[[split]]\nname = "a"\nwords = ["x"]', "needs a 'pattern', a 'tag' or a 'label'"),
         ('[[merge]]\nname = "a"\nfrom = [1]\nto = "N"', "list of strings"),

@@ -45,6 +45,9 @@ def test_variants_shows_one_item_or_one_model(run):
     assert "It goes with: latent" in run("variants", "merge=0.3").stdout
     names = {each["name"] for each in json.loads(run("variants", "crf", "--json").stdout)["items"]}
     assert {"crf", "span-shape", "epochs"} <= names and "beam" not in names
+    of_latent = " ".join(run("variants", "latent").stdout.split())
+    assert of_latent.index("product=N") < of_latent.index("tag-parent")
+    assert "Values: viterbi, max-rule, max-brackets." in of_latent
     assert "Did you mean 'km03'" in run("variants", "km3", status=2).stderr
 
 
@@ -104,3 +107,9 @@ def test_a_latent_grammar_explains_and_generates(run, tmp_path):
 def test_an_identifier_leaves_the_start_symbol(run):
     text = run("parse", FAULTS / "ambiguous.cfg", "--all", "--ids", stdin="wug wug").stdout
     assert text == "( (S (S wug) (S wug)) (ID standard_input,.1))\n\n"
+
+
+def test_all_parses_in_json_can_be_drawn(run):
+    listed = run("parse", FAULTS / "ambiguous.cfg", "--all", "--json", stdin="wug wug wug\nzzz\n")
+    assert run("draw", stdin=listed.stdout).stdout.count("wug") == 6
+    assert "constituents" not in listed.stderr and "zzz" in listed.stderr

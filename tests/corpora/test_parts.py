@@ -71,5 +71,5 @@ def test_exported_parts_and_their_parses_do_not_change_the_parts(run, tmp_path):
     (folder / "my.mrg").write_text(expected["dev"].replace("(NP ", "(XP "), "utf-8")
     scored = run("eval", f"{folder}:dev", folder / "my.mrg")
     assert (
-        "passed over, as repeating its other files" in scored.stderr and "my.mrg" in scored.stderr
+        "which only repeat sentences of the others" in scored.stderr and "my.mrg" in scored.stderr
     )

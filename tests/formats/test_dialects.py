@@ -52,7 +52,7 @@ def test_classroom_takes_no_word_for_an_empty_element(run):
 
 def test_layered_leaves_get_a_notice_and_a_dialect_file_reads_them(run, file):
     path = FAULTS / "layered-leaves.dev"
-    assert "several layers" in run("transform", path, "--to", "tokens").stderr
+    assert "more than the word" in run("transform", path, "--to", "tokens").stderr
     dialect = file("word = '\\{turkish=(.*?)\\}'", "layers.toml")
     result = run("transform", path, "--to", "tokens", "--dialect", dialect)
     assert (result.stdout, result.stderr) == ("Zorp blündü .\n", "")
@@ -260,7 +260,7 @@ faces *      VBZ (VP*) *   (VP*   face
         "(ROOT (X (HT #yolo)))",
     ]
     early = "a N (NP*)\nb V (VP*)\n"
-    assert ":2: column 3 has ended" in run("transform", "-", stdin=early, status=1).stderr
+    assert ":2: column 3 closes its tree" in run("transform", "-", stdin=early, status=1).stderr
 
 
 @pytest.mark.parametrize(

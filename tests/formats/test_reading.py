@@ -286,6 +286,11 @@ def test_damage_loses_no_word_silently(caplog, text):
             read_string(text, "f")
 
 
+def test_a_broken_tree_after_a_failed_parse_gets_its_message():
+    with pytest.raises(WorkbenchError, match="f:2: a bracket inside the tree has no label"):
+        read_string("()\n(ROOT ( (N a)) (N b))\n", "f")
+
+
 @given(st.sampled_from(EXAMPLES), st.integers(0, 400), st.integers(0, 9), st.binary(max_size=4))
 def test_damaged_bytes_give_trees_or_a_message(file, example, position, lost, added):
     content = example.read_bytes()

@@ -93,5 +93,5 @@ def test_a_template_with_too_many_combinations_is_refused():
         for place in ATOMS.places
         for name in ("word", "lower", "suffix4", "suffix5")
     )
-    with pytest.raises(WorkbenchError, match="more combinations"):
+    with pytest.raises(WorkbenchError, match="too many features"):
         FeatureSpace.fit(TERMS, {"toy": [template]}, words)

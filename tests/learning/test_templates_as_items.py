@@ -70,8 +70,8 @@ def test_the_built_in_templates_are_right(text):
     [
         ("v=2,mine", "features for anchored rules, which 'v=2,mine' lacks"),
         ("shift-reduce,no-span-shape", "takes no item 'span-shape'"),
-        ("km03,no-rerank-heads", "a part of rerank, which"),
-        ("km03,rerank-lists=10", "a part of rerank, which"),
+        ("km03,no-rerank-heads", "only with rerank, which"),
+        ("km03,rerank-lists=10", "only with rerank, which"),
     ],
 )
 def test_features_for_another_model_are_refused(file, text, message):
@@ -119,5 +119,5 @@ def test_a_users_group_comes_and_goes_with_the_reranker(file):
 
 def test_a_users_item_cannot_take_the_place_of_the_rerankers(file):
     own = read_own_options([file('[[split]]\nname = "rerank-folds"\nlabel = "NP"', "own.toml")])
-    with pytest.raises(WorkbenchError, match="'rerank-folds' is taken"):
+    with pytest.raises(WorkbenchError, match="already has an item 'rerank-folds'"):
         parse_variant("h=1,rerank", own)

@@ -111,7 +111,7 @@ def test_plans_follow_the_scorer():
         "no-scorer": "model=shift-reduce",
     }
     for wrong in ("shift-reduce,encoder=window", "shift-reduce,scorer=neural,no-pairs"):
-        with pytest.raises(UsageError, match="is a part of scorer="):
+        with pytest.raises(UsageError, match="works only with scorer="):
             parse_variant(wrong)
 
 

@@ -46,7 +46,7 @@ def test_in_a_variant(run, command, options, message):
         ("eval t.mrg t.mrg --heads heads", "snn"),
         ("ablate --punctuation PUNCT --variant plain", "no tag in the trees is PUNCT"),
         ("ablate --config empty --variant plain", "empty: the experiment file is empty"),
-        ("ablate --splits m.toml --variant plain", "no variant has any of your own items"),
+        ("ablate --splits m.toml --variant plain", "no variant uses your own items"),
         ("evalb -p empty t.mrg t.mrg", "empty: the parameter file is empty"),
         ("errors t.mrg t.mrg --label NP", "no bracket in the trees is NP"),
     ],

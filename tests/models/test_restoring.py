@@ -80,7 +80,7 @@ def test_a_treebank_without_them_gets_notices(caplog):
 
 @pytest.mark.parametrize("variant", ["tagger,add-functions", "mst,add-empty"])
 def test_a_model_without_phrases_is_refused(run, variant):
-    assert "is for phrases" in run("ablate", "--variant", variant, status=2).stderr
+    assert "needs a parser of phrases" in run("ablate", "--variant", variant, status=2).stderr
 
 
 def test_a_run_keeps_what_it_scored(run, tmp_path):

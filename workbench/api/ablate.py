@@ -74,7 +74,8 @@ def parts_given(experiment: Experiment, given: Given) -> Parts:
     test = experiment.test if given.test is None else given.test
     if train == () or test == () or experiment.treebank or experiment.on or experiment.folds:
         raise UsageError(
-            "give either a treebank (with on or folds, if wanted), or both train and test"
+            "with trees in memory, give both `train` and `test`, and leave out `treebank`, `on` "
+            "and `folds`"
         )
     return Parts(corpus_of(train, "train", experiment), corpus_of(test, "test", experiment))
 
@@ -85,7 +86,7 @@ def run_ablation(
     """With a folder, each finished job is kept there at once, and is never done again."""
     values, running = checked_apart(options, Experiment, RunOptions)
     if given != NOTHING_GIVEN and (running.out or running.scheduler):
-        raise UsageError("out and scheduler need trees and splits that are in files")
+        raise UsageError("with `out` or `scheduler`, give the trees and splits as paths of files")
     experiment = experiment_of(values, running.config, given)
     column_names(experiment.columns)
     variants = variants_of(experiment)

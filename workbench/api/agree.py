@@ -18,7 +18,10 @@ def agreement_of(first: Trees, second: Trees, options: AgreeOptions) -> Report:
     for corpus in (agreement.first, agreement.second):
         pairs = zip(corpus.trees, corpus.places, strict=True)
         if places := [str(place) for tree, place in pairs if is_failed_parse(tree)]:
-            notice(f"these are a parser's failures, and no one's analysis: {listed(places)}")
+            notice(
+                "these trees are a parser's failures, and are compared as they stand: "
+                f"{listed(places)}"
+            )
     if not agreement.pairs:
         notice("no sentence has the same words in both, so there is nothing to compare")
     report = agreement_report(agreement)

@@ -37,7 +37,10 @@ def combined_trees(outputs: Sequence[Trees], options: ReadOptions) -> list[Tree]
             combined.append(next((tree for tree in cleaned if tree.children), NO_TREE))
         elif len(parses[0].tree.leaves()) > _LONGEST:
             place = corpora[0].places[index]
-            notice(f"{place}: over {_LONGEST:,} tokens, so the first parse of it is kept")
+            notice(
+                f"{place}: the sentence has over {_LONGEST:,} tokens, so there is no vote, and the "
+                "tree of the first parser that has one is kept"
+            )
             combined.append(parses[0].tree)
         else:
             combined.append(voted(parses).tree)

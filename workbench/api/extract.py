@@ -28,7 +28,10 @@ def extract_model(
     report_unused_splits(own, [variant])
     check_trainable(variant, options.device)
     if options.seed and not any(map(named_part, as_paths(trees) or ())):
-        notice("--seed only divides a TREEBANK:train; the variant item seed=N is for training")
+        notice(
+            "--seed changes nothing here, since these trees are not divided at random; to seed "
+            "the training, put seed=N in the variant"
+        )
     given_heads = read_head_rules(options.heads)
     corpus = any_corpus_of(trees, "trees", options)
     check_suited(variant, corpus)

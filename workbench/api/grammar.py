@@ -38,7 +38,10 @@ def converted(trained: TrainedModel, normalize: bool, to_cnf: bool) -> tuple[Tra
     steps = list(cnf_steps(grammar))
     _, result = steps[-1]
     if not result.rules:
-        raise WorkbenchError(f"{grammar.name} has no sentences, so no rule is left; see --check")
+        raise WorkbenchError(
+            f"{grammar.name} generates no sentence, so its normal form has no rules; --check says "
+            "why"
+        )
     return as_model(result), conversion_steps(grammar, steps)
 
 

@@ -163,7 +163,9 @@ def steps_of(trained: TrainedModel, text: str, of_any_model: bool) -> list[dict[
     if not of_any_model:
         return None
     if trained.variant.kind.gives_arcs:
-        raise WorkbenchError(f"the {trained.variant.kind.name} model takes no steps to show")
+        raise WorkbenchError(
+            f"the {trained.variant.kind.name} model has no chart or actions to show"
+        )
     prediction = _predicted(trained, from_tokens(text))
     if prediction.failure:
         raise WorkbenchError(f"no parse, so no derivation: {prediction.failure}")

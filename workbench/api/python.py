@@ -107,7 +107,7 @@ def _for_experiment(options: dict[str, Any]) -> tuple[dict[str, Any], Given]:
 
 def _one_frame(records: Iterable[Any], keys: Iterable[str], table: str | None) -> pd.DataFrame:
     if table is not None:
-        raise UsageError("with these options there is one table, so `table` has none to choose")
+        raise UsageError("with these options there is only one table; leave out `table`")
     return pd.DataFrame(list(records), columns=list(keys))
 
 

@@ -181,7 +181,7 @@ def _of_files(
     refuse_row(options.row)
     if isinstance(gold, str | os.PathLike) and (results := read_results(Path(gold))):
         raise UsageError(
-            "a run is compared alone; to set other parses beside its own, name "
+            "a run folder must be the only path; to compare its parses with others, name "
             f"{Path(gold, gold_name(results))} and then the files of parses"
         )
     named = list(tests.items()) if isinstance(tests, Mapping) else _named(tests)

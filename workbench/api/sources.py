@@ -62,7 +62,9 @@ def run_at(path: Trees) -> "FinishedRun":
     from workbench.experiments.finished_run import FinishedRun
 
     if not isinstance(path, str | os.PathLike):
-        raise UsageError("give a run folder, or else a second argument")
+        raise UsageError(
+            "a second argument is needed, unless the first is the path of a run folder"
+        )
     return FinishedRun(Path(path))
 
 

@@ -109,7 +109,9 @@ def _annotated(corpus: Corpus, model: TrainedModel) -> Iterator[Tree]:
 
 def transformed_text(paths: Sequence[str], options: TransformOptions, form: str) -> Iterable[str]:
     if options.keep_all and form not in ("trees", "indented"):
-        raise UsageError(f"--to {form} has no place for all that --keep-all keeps")
+        raise UsageError(
+            f"--keep-all needs --to trees or --to indented, since --to {form} would lose something"
+        )
     if form == "conllu" and (options.keep_empty or options.model or options.variant is not None):
         raise UsageError(
             "dependencies come from the cleaned trees: drop --variant and --keep-empty"

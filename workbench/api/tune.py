@@ -25,7 +25,8 @@ def run_tuning(
     values, tune = checked_apart(options, Experiment, TuneOptions)
     if given != NOTHING_GIVEN and not tune.suggest:
         raise UsageError(
-            "tune writes files that repeat it, so its trees and splits must be in files"
+            "give tune its trees and splits as paths, since the experiment file that it writes "
+            "must name them"
         )
     seconds = parse_budget(tune.budget)
     experiment = experiment_of({**values, "variants": (tune.variant,)}, given=given)

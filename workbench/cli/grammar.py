@@ -47,7 +47,10 @@ def run(
     if export and as_json:
         raise UsageError("choose one of --export and --json")
     if symbol is not None and (check or export in (Export.text, Export.nltk)):
-        raise UsageError("--check and --export text or nltk are for the whole grammar")
+        raise UsageError(
+            "--check, --export text and --export nltk work on the whole grammar; leave out the "
+            f"symbol {symbol}"
+        )
     loaded, shown_steps = converted(load_model(model, encoding), normalize, cnf or steps)
     findings = checks.check(plain_rules(loaded)) if check else []
     if check:

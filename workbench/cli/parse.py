@@ -61,8 +61,8 @@ def run(
     trained = load_model(model)
     if trained.variant.kind.gives_arcs and (is_indented or ids or probabilities):
         raise UsageError(
-            "a dependency parser writes CoNLL-U, which has no use for --to indented, --ids "
-            "or --probabilities"
+            "a dependency parser writes CoNLL-U, so it cannot take --to indented, --ids or "
+            "--probabilities"
         )
     layout = Layout(
         as_json=as_json,

@@ -23,7 +23,13 @@ def run(
     as_json: common.Json = False,
 ) -> None:
     """List the items and presets that variants are made of."""
-    from workbench.models.item_list import FEATURES, describe_items, in_groups, items_named
+    from workbench.models.item_list import (
+        FEATURES,
+        describe_items,
+        in_groups,
+        items_named,
+        with_short_usage,
+    )
     from workbench.models.variant_strings import all_options, read_own_options
     from workbench.reporting import formats, terminal
     from workbench.reporting.atoms import atoms_text
@@ -39,8 +45,8 @@ def run(
     if as_json:
         common.emit(formats.as_json({"items": items}))
         return
-    groups = in_groups(items)
-    columns = [Column("usage", "", most=26), Column("description", "")]
+    groups = in_groups(list(map(with_short_usage, items)), own_first=name or "")
+    columns = [Column("usage", ""), Column("description", "")]
     if not name:
         del groups[FEATURES]
         terminal.show(*(Table(title, columns, each) for title, each in groups.items()), _HOW)

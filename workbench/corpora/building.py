@@ -162,7 +162,10 @@ class CorpusBuilder:
         )
         for_these = suited(dialect, trees)
         if dialect.word and not for_these.word and first_line == 1:
-            notice(f"{file}: the dialect's 'word' fits few leaves, so each is read as a plain word")
+            notice(
+                f"{file}: the dialect's pattern for 'word' matches few leaves of this file, so "
+                "every leaf is read whole, as a plain word"
+            )
         rewriter = None if is_penn_already else Rewriter(for_these, distinct)
         is_users = dialect.name not in known_names()
         advice = cache(lambda: "" if is_users else dialect_advice(trees, distinct))
@@ -269,8 +272,9 @@ class CorpusBuilder:
                 notice(f"{which}: read as --dialect {dialect.name} ({dialect.description})")
         if self._layered:
             notice(
-                f"{name}: words such as '{excerpt(self._layered, 40)}' have several layers, "
-                "and are read whole; `word` in a --dialect file takes one layer"
+                f"{name}: words such as '{excerpt(self._layered, 40)}' seem to hold more than the "
+                "word, and are read whole; the key 'word' in a --dialect file says which part is "
+                "the word"
             )
         elif self._phrase_tags:
             tags = " and ".join(sorted(self._phrase_tags))

@@ -65,8 +65,8 @@ class Corpus:
             return self.numbers.index(number)
         if self.run and 1 <= number <= self.run.total:
             raise WorkbenchError(
-                f"{self.name} keeps the numbers of the run's treebank, and has no sentence "
-                f"{number}: the run scored only those of up to {self.run.max_length} tokens"
+                f"{self.name} has no sentence {number}, since the run scored only sentences of up "
+                f"to {self.run.max_length} tokens; the others keep their numbers from the treebank"
             )
         raise WorkbenchError(f"{self.name} has {counted(len(self), 'tree')}, so no number {number}")
 

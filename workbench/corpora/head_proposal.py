@@ -69,8 +69,8 @@ def head_rules_for(corpus: Corpus, given: HeadRules | None) -> HeadRules:
         return HeadRules(default_head_rules().text)
     tags = " or ".join(sorted(marks))
     notice(
-        f"{corpus.name}: where heads are needed, the function tag {tags} gives them; "
-        "scoring applies rules learned from that tag to both trees"
+        f"{corpus.name}: heads are taken from the function tag {tags}; parses lack that tag, so "
+        "scoring uses head rules learned from it, for the gold trees too"
     )
     return HeadRules(proposed_rules(corpus), "the treebank's own heads", is_users=False)
 

@@ -38,7 +38,10 @@ def read_corpus(
         name = str(path).partition(":")[0]
         names_catalog_part = not part and name != str(path) and is_name(str(path))
         if names_catalog_part and Path(name).exists():
-            notice(f"{path} is the catalog's; for the {name} that is here, write ./{path}")
+            notice(
+                f"{path} means the workbench's treebank of that name; for the {name} in this "
+                f"folder, write ./{path}"
+            )
     if not any(parts):
         return read_files(paths, options, allow_empty)
     treebanks: dict[str, Treebank] = {}

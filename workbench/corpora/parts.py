@@ -29,7 +29,10 @@ def _is_sample(treebank: Treebank) -> bool:
 def treebank_parts(name: str | None, part: str | None, options: ReadOptions) -> Parts:
     """Train, and the part to score on: "dev", "test", or None for dev where there is one."""
     if name and named_part(name):
-        raise UsageError(f"{name} is one part; give it as --train or --test, or name its treebank")
+        raise UsageError(
+            f"{name} is only one part of a treebank; name the whole treebank, or give this part as "
+            "--train or --test"
+        )
     treebank = open_treebank(name, options)
     if treebank.has_own_parts and options.split_by == "files":
         notice(f"{treebank.name} has parts of its own, so --split-by changes nothing")

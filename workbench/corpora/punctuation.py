@@ -50,8 +50,8 @@ def with_punctuation(corpus: Corpus) -> Corpus:
         return corpus
     tags = found | (corpus.punctuation & words.keys())
     notice(
-        f"{corpus.name}: by its words, the punctuation tags are {' '.join(sorted(tags))}, and "
-        "scoring leaves those out; --punctuation names others"
+        f"{corpus.name}: judging by their words, the punctuation tags are "
+        f"{' '.join(sorted(tags))}, and scoring leaves those out; --punctuation names others"
     )
     return replace(corpus, punctuation=frozenset(tags))
 

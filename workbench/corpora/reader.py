@@ -43,7 +43,10 @@ def read_files(
     code_page = code_page or code_page_for(name, lambda: filter(Path.is_file, files))
     corpus = _read(name, files, named, options, allow_empty, code_page)
     if without_excerpts and (repeating := excerpts(corpus)):
-        notice(f"{name}: passed over, as repeating its other files: {listed(repeating)}")
+        notice(
+            f"{name}: passed over these files, which only repeat sentences of the others: "
+            f"{listed(repeating)}"
+        )
         corpus = corpus.without(
             index for index, place in enumerate(corpus.places) if place.file in repeating
         )

@@ -152,7 +152,8 @@ def explain(
         search = search._replace(decode=_BY_DERIVATION)
         if (trained.variant.written.get("decode") or model.decoders[0]) != search.decode:
             notice(
-                f"only a derivation has rules to explain, so these parses are by {search.decode}"
+                f"these parses are made with decode={search.decode}, since only that decoder "
+                "chooses one derivation, whose rules can be listed"
             )
     sentences = [Sentence.of_tree(tree, gold_tags) for tree in scorer.trees]
     predictions = []

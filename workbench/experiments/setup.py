@@ -96,7 +96,10 @@ def parts_of(experiment: Experiment) -> Parts:
     test = experiment.test
     if experiment.folds:
         if test or experiment.on or (train and treebank):
-            raise UsageError("--folds takes a TREEBANK or --train, and neither --test nor --on")
+            raise UsageError(
+                "--folds makes its own test parts: give either a TREEBANK or --train, and leave "
+                "out --test and --on"
+            )
         return cross_validation(treebank, train, experiment.folds, experiment)
     if not train and not test:
         return treebank_parts(treebank, experiment.on, experiment)

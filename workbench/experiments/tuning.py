@@ -62,7 +62,10 @@ class Tuner:
         self, trees: Corpus, start: Variant, experiment: Experiment, english: bool, jobs: int | None
     ) -> None:
         if start.atoms:
-            raise UsageError(f"tune needs quick trials, and {start.name} learns feature weights")
+            raise UsageError(
+                f"tune cannot take {start.name}, since learning its feature weights for every "
+                "trial would be too slow"
+            )
         if not start.makes_a_grammar:
             raise UsageError(f"the {start.kind.name} model has no annotations to tune")
         self._heads = head_rules_of(experiment, trees)

@@ -60,7 +60,10 @@ def _layout(text: str, name: str) -> _Layout:
     tree = max(of_bits, key=merit, default=0)
     others = [each for each in range(tree) if each not in of_bits and not mostly(_CHUNK_TAG, each)]
     if len(others) < 2:
-        raise WorkbenchError(f"{name}:1: no columns of words and tags come before that of the tree")
+        raise WorkbenchError(
+            f"{name}:1: expected a column of words and a column of tags before the column of the "
+            "tree"
+        )
     return _Layout(others[-2], others[-1], tree)
 
 
@@ -78,9 +81,14 @@ def from_columns(text: str, name: str) -> str:
             continue
         place = f"{name}:{number}: column {layout.tree + 1}"
         if not _BIT.fullmatch(bit):
-            raise WorkbenchError(f"{place} is no part of a tree, such as (NP*: {excerpt(line)}")
+            raise WorkbenchError(
+                f"{place} should be a piece of a tree, such as (NP*, on this line: {excerpt(line)}"
+            )
         if is_in_sentence and depth == 0:
-            raise WorkbenchError(f"{place} has ended its tree before this word: {excerpt(line)}")
+            raise WorkbenchError(
+                f"{place} closes its tree before the sentence ends, and this word is left over: "
+                f"{excerpt(line)}"
+            )
         depth = _depth_change(bit) + (depth if is_in_sentence else 0)
         leaf = f"({escape_brackets(columns[layout.tag])} {escape_brackets(columns[layout.word])})"
         opening, _, closing = bit.partition("*")

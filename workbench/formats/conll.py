@@ -84,7 +84,9 @@ def _sentence(block: Sequence[tuple[int, str]], file: str) -> DependencyTree:
         else:
             other_lines.append(read)
     if not tokens:
-        raise WorkbenchError(f"{file}:{block[-1][0]}: the sentence ends before its word 1")
+        raise WorkbenchError(
+            f"{file}:{block[-1][0]}: the sentence has no words, only comments or other lines"
+        )
     return DependencyTree(tokens, other_lines)
 
 

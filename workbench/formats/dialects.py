@@ -115,7 +115,9 @@ def dialect_from_text(text: str, name: str, default_base: str | None = "penn") -
             values |= _checked_key(key.replace("-", "_"), value)
     with at_key(name, text, "lemma"):
         if values.get("lemma") and not values.get("word"):
-            raise UsageError("'lemma' goes with 'word', which says where the word itself is")
+            raise UsageError(
+                "'lemma' needs the key 'word' too, which says where the word itself is"
+            )
     values["empty"] = (*base.empty, *values.get("empty", ()))
     return replace(
         base, name=name, text=text, has_own_punctuation="punctuation" in values, **values

@@ -56,7 +56,7 @@ def is_json(start: str) -> bool:
 
 
 def _from_json(text: str, name: str) -> str:
-    """One tree after another, or lists of them, as `parse --json --kbest` writes too."""
+    """One tree after another, or lists of them, as `parse --json` writes too."""
     decoder = json.JSONDecoder()
     parts = []
     position = 0
@@ -67,7 +67,7 @@ def _from_json(text: str, name: str) -> str:
         parts.append("\n" * text.count("\n", position, start))
         try:
             value, position = decoder.raw_decode(text, start)
-            value = value.get("kbest") or value if isinstance(value, dict) else value
+            value = _parses_in(value) if isinstance(value, dict) else value
             is_list = isinstance(value, list) and value and not isinstance(value[0], str)
             trees = [_tree_text(tree) for tree in (value if is_list else [value])]
         except json.JSONDecodeError as error:
@@ -80,6 +80,12 @@ def _from_json(text: str, name: str) -> str:
         )
         line += newlines
     return "".join(parts)
+
+
+def _parses_in(sentence: dict[str, Any]) -> Any:
+    if "parses" in sentence:  # from --all
+        return sentence["parses"] or {"tree": None}
+    return sentence.get("kbest") or sentence
 
 
 def _tree_text(value: Any) -> str:

@@ -98,8 +98,8 @@ class Rewriter:
     def sentence(self, tree: Tree) -> tuple[Tree, Counter[str]]:
         """A tree under ROOT, and what became of its tokens."""
         self._tally = Counter()
-        *others, last = tree.children
-        if others and is_our_identifier(last):  # in any dialect
+        others = tree.children[:-1]
+        if others and is_our_identifier(tree.children[-1]):  # in any dialect
             self._tally[METADATA] += 1
             tree = Tree(ROOT, others)
         return Tree(ROOT, self._children(tree)), self._tally

@@ -1,4 +1,4 @@
-"""Feature templates as users write them. docs/features.md describes the notation.
+"""Feature templates as users write them. docs/templates.md describes the notation.
 
 A model makes many small decisions, and offers atoms at each: things that it knows there. A
 template is a few atoms with spaces between, and each combination of their values is a feature.

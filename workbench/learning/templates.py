@@ -91,8 +91,8 @@ class Templates:
                 key += prod(map(len, of_atoms))
                 if key >= _KEYS:
                     raise WorkbenchError(
-                        f"the template '{' '.join(names)}' of {group} has more combinations in "
-                        "this treebank than can be numbered; leave out one of its words"
+                        f"the template '{' '.join(names)}' of {group} would give too many features "
+                        "in this treebank; leave out one of its atoms"
                     )
         self.all = list(distinct.values())
         self.stop_key = key

@@ -35,7 +35,9 @@ def report_idle_settings(
 
 def report_unused_splits(own: OwnOptions, variants: Sequence[Variant]) -> None:
     if own and not any(variant.own for variant in variants):
-        notice(f"no variant has any of your own items; name them in --variant: {listed(list(own))}")
+        notice(
+            f"no variant uses your own items; to try one, name it in --variant: {listed(list(own))}"
+        )
 
 
 def _may_use_heads(variant: Variant) -> bool:
@@ -88,7 +90,10 @@ def _report_annotations(
     idle = {name for each in by_merges.values() for name in _idle(each, heads, trees)}
     own = {name for variant in variants for name in variant.own}
     for name in sorted(idle & own):
-        notice(f"the split '{name}' marks no node; labels have no function tags unless raw = true")
+        notice(
+            f"the split '{name}' marks no node; check its spelling, and add raw = true if its "
+            "pattern looks for function tags"
+        )
     if built_in := sorted(idle - own):
         notice(f"these items mark no node of these trees: {listed(built_in, 20)}")
 

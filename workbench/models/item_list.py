@@ -20,6 +20,7 @@ _SHAPE = "The shape of a grammar's rules"
 _ANNOTATIONS = "Annotations, which split a grammar's symbols"
 _OWN = "Your own"
 _ORDERS = ("v", "h", "binarize", "v-min", "h-min")
+_LONGEST_USAGE = 24
 
 Item = dict[str, str]
 
@@ -83,10 +84,19 @@ def describe_items(own: OwnOptions = NO_OPTIONS) -> list[Item]:
     return items
 
 
-def in_groups(items: list[Item]) -> dict[str, list[Item]]:
-    groups: dict[str, list[Item]] = {
-        name: [] for name in (MODELS, _ANY_MODEL, _SHAPE, _ANNOTATIONS)
-    }
+def with_short_usage(item: Item) -> Item:
+    """A long list of values moves into the description, so that it widens no column."""
+    if len(item["usage"]) <= _LONGEST_USAGE:
+        return item
+    name, _, values = item["usage"].partition("=")
+    description = f"{item['description']} Values: {values.replace('|', ', ')}."
+    return item | {"usage": f"{name}=VALUE", "description": description}
+
+
+def in_groups(items: list[Item], own_first: str = "") -> dict[str, list[Item]]:
+    """`own_first` is a kind of model, whose own items come before those that it shares."""
+    first = (MODELS, f"For {own_first}", _ANY_MODEL, _SHAPE, _ANNOTATIONS)
+    groups: dict[str, list[Item]] = {name: [] for name in first}
     for item in items:
         groups.setdefault(item["group"], []).append(item)
     return {name: members for name, members in groups.items() if members}

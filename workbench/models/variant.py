@@ -153,7 +153,9 @@ def variant_of(kind: Kind, values: Mapping[str, Setting], own: OwnOptions, name:
     if not Settings(options, {}).makes_a_grammar:
         own = {key: option for key, option in own.items() if option.templates}
     if taken := sorted(own.keys() & options.keys()):
-        raise UsageError(f"the name '{taken[0]}' is taken, in the {kind.name} model")
+        raise UsageError(
+            f"the {kind.name} model already has an item '{taken[0]}'; give yours another name"
+        )
     of_wrappers = {option.name: option for each in all_wrappers() for option in each.options}
     of_wrappers = {key: option for key, option in of_wrappers.items() if key not in own}
     return Variant({**options, **own, **of_wrappers}, {}, name, kind).with_values(values)

@@ -167,13 +167,19 @@ def _with_items(variant: Variant, items: list[_Item], own: OwnOptions) -> Varian
 def _checked(variant: Variant) -> Variant:
     for wrapper in variant.wrappers:
         if variant.kind.gives_arcs or (wrapper.restores and not variant.kind.gives_phrases):
-            raise UsageError(f"{wrapper.name} is for phrases, and {variant.kind.name} finds none")
+            raise UsageError(
+                f"{wrapper.name} needs a parser of phrases, and {variant.kind.name} is not one"
+            )
         if taken := [each.name for each in wrapper.options if variant.options[each.name] != each]:
-            raise UsageError(f"the name '{taken[0]}' is taken, in {wrapper.name}")
+            raise UsageError(
+                f"{wrapper.name} already has an item '{taken[0]}'; give yours another name"
+            )
     for name in variant.changed:
         option = variant.options[name]
         if not variant.has(option.needs):
-            raise UsageError(f"'{name}' is a part of {option.needs}, which '{variant.name}' lacks")
+            raise UsageError(
+                f"'{name}' works only with {option.needs}, which is not in '{variant.name}'"
+            )
         if option.templates and not any(atoms.fit(option.templates) for atoms in variant.atoms):
             if name in (*KINDS, *WRAPPERS):
                 raise UsageError(f"the name '{name}' is taken; call your features something else")

@@ -5,7 +5,9 @@ from workbench.reporting import formats
 from workbench.reporting.table import Column, Table
 from workbench.reporting.terminal import rendered
 
-_HOW = "An atom is a fact, or a place with an attribute, as in first.suffix3. See docs/features.md."
+_HOW = (
+    "An atom is a fact, or a place with an attribute, as in first.suffix3. See docs/templates.md."
+)
 
 
 def atoms_text(as_json: bool) -> str:

@@ -97,7 +97,10 @@ def _features(
         for feature in model.heaviest(name, top)
     ]
     if name is not None and not records:
-        raise WorkbenchError(f"no feature is of a group '{name}', or has it as a word or label")
+        raise WorkbenchError(
+            f"the model has no group of features called '{name}', and no feature with that word or "
+            "label"
+        )
     if as_json:
         return formats.as_json({**trained.summary(), "features": records})
     columns = [Column("feature", "feature"), Column("group", "group")]

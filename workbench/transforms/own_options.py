@@ -81,7 +81,10 @@ class _Features:
 
 def check_name(name: str, taken: Collection[str]) -> None:
     if not _NAME.fullmatch(name):
-        raise UsageError(f"the name '{name}' must be letters, digits and - . + _, not starting no-")
+        raise UsageError(
+            f"the name '{name}' may have only letters, digits and the signs - . + _, and must not "
+            "start with no-"
+        )
     if name in taken:
         raise UsageError(f"the name '{name}' is taken")
 
@@ -118,7 +121,10 @@ def own_option(definition: Definition) -> Option:
 def _merge_option(merge: _Merge, definition: Definition) -> Option:
     target = _checked_label(merge.to, "to")
     if not merge.sources or "ROOT" in merge.sources or target in ("ROOT", "-NONE-"):
-        raise WorkbenchError("a merge needs 'from', a list of labels, and cannot touch ROOT")
+        raise WorkbenchError(
+            "a merge needs 'from', a list of labels; ROOT cannot be in it, and 'to' cannot be "
+            "ROOT or -NONE-"
+        )
     description = merge.description or f"Merge {' '.join(merge.sources)} into {target}."
     merges = dict.fromkeys(merge.sources, target)
     return Option(merge.name, description, merges=merges, definition=definition)

@@ -148,7 +148,10 @@ def report_uncovered_labels(labels: set[str], rules: HeadRules) -> None:
     }
     if new := sorted(uncovered - rules.reported):
         rules.reported |= uncovered
-        notice(f"no head rule covers {listed(new, 20)}, so the rule for * applies; see --heads")
+        notice(
+            f"no head rule covers {listed(new, 20)}, so the default rule (*) chooses their heads; "
+            "`workbench heads` proposes rules for --heads"
+        )
 
 
 def structure_faults(tokens: Sequence[Token]) -> list[str]:

@@ -53,7 +53,7 @@ class HeadRules:
                 compiled(pattern)
             except (re.error, OverflowError, RecursionError) as error:
                 raise WorkbenchError(
-                    f"{place}: {excerpt(pattern)} is no expression: {error}"
+                    f"{place}: {excerpt(pattern)} is not a regular expression: {error}"
                 ) from error
         if fields[0] in self._settings:
             self._settings[fields[0]] += fields[1:]

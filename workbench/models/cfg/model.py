@@ -169,9 +169,12 @@ class CfgModel:
             if unknown
             else f"no {self.grammar.start} spans it"
         )
+        longest = list(compiled.longest_constituents(sentence, memory))
+        if not any(symbols for _, _, symbols in longest):
+            return reason
         pieces = [
             f"[{'/'.join(symbols[:3])} {' '.join(words[start:end])}]" if symbols else words[start]
-            for start, end, symbols in compiled.longest_constituents(sentence, memory)
+            for start, end, symbols in longest
         ]
         return f"{reason}; the longest constituents are {' '.join(pieces)}"
 

@@ -172,8 +172,9 @@ def _counted(
     pairs = set()
     on_phrase = Counter[str]()
     for element in elements:
+        acceptable = _acceptable(element)
         for partner in element.partners:
-            if partner.number in _acceptable(element):
+            if partner.number in acceptable:
                 category = partner.node.label.category
                 pairs.add(f"{element.kind} {merges.get(category, category)}")
         if element.antecedent:

@@ -30,6 +30,6 @@ def f1_of(pairs: Iterable[tuple[Brackets, Brackets]]) -> float:
 def report_left_out(count: int) -> None:
     if count:
         notice(
-            f"no weights are learned from {counted(count, 'training tree')}, for having over "
-            f"{LONGEST} tokens or no parse by the grammar of the other trees"
+            f"no weights are learned from {counted(count, 'training tree')}: each has over "
+            f"{LONGEST} tokens, or the grammar of the other trees cannot parse it"
         )

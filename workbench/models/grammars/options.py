@@ -5,7 +5,8 @@ from workbench.transforms.options import Option, Values
 DECODERS = ("viterbi", "max-rule", "max-brackets")
 DECODE = Option(
     "decode",
-    "Choose the likeliest derivation, or the tree with the likeliest rules or brackets.",
+    "Choose the likeliest derivation, or the tree with the likeliest rules or brackets. "
+    "Not every model has all three.",
     Values(words=DECODERS),
     "",  # whichever suits the kind of model
 )

@@ -8,10 +8,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
+from workbench.problems import notice
 from workbench.scoring.brackets.spans import Bracket
 from workbench.scoring.metrics import ANTECEDENT_F1, EMPTY_F1, FUNCTIONS_F1, Metric
 from workbench.scoring.percentages import percentage
-from workbench.trees.traces import empty_elements, placed_nodes
+from workbench.trees.traces import empty_elements, is_empty_element, placed_nodes
 from workbench.trees.tree import Tree, under_root
 
 Records = list[dict[str, Any]]
@@ -171,3 +172,12 @@ class FullScore:
             {"gold": gold, "test": test, "count": count}
             for (gold, test), count in self._confusions.most_common()
         ]
+
+
+def report_nothing_to_score(trees: Sequence[Tree], wanted: Wanted, name: str) -> None:
+    if wanted.functions and not any(
+        node.children and node.label.functions for tree in trees for node in tree.nodes()
+    ):
+        notice(f"{name}: no scored phrase has a function tag, so any score of those is 0")
+    if wanted.empty and not any(is_empty_element(node) for tree in trees for node in tree.nodes()):
+        notice(f"{name}: no scored tree has an empty element, so any score of those is 0")

@@ -27,7 +27,10 @@ def kbest_lists(test: Corpus, counts: Sequence[int]) -> list[range] | None:
     for starts in (changes | blanks, changes, blanks, changes | lines):
         if len(starts) + 1 in counts:
             if test.skipped:
-                raise WorkbenchError(f"{test.skipped[0][1]}: no tree of a list may be skipped")
+                raise WorkbenchError(
+                    f"{test.skipped[0][1]}: --skip-bad cannot pass over a broken tree in lists of "
+                    "parses, since the ranks would change"
+                )
             return [range(*bounds) for bounds in pairwise([0, *sorted(starts), len(test)])]
     if 2 * (len(changes) + 1) <= len(test):
         raise WorkbenchError(

@@ -14,7 +14,13 @@ from workbench.corpora.punctuation import with_punctuation
 from workbench.formats.dialects import PENN_PUNCTUATION
 from workbench.formats.writing import Fingerprint
 from workbench.problems import WorkbenchError, listed, notice
-from workbench.scoring.brackets.full_trees import BRACKETS_ALONE, FullScore, Wanted, full_analysis
+from workbench.scoring.brackets.full_trees import (
+    BRACKETS_ALONE,
+    FullScore,
+    Wanted,
+    full_analysis,
+    report_nothing_to_score,
+)
 from workbench.scoring.brackets.kbest import kbest_lists, oracle_scores
 from workbench.scoring.brackets.spans import (
     Bracket,
@@ -38,7 +44,6 @@ from workbench.trees.clean import as_scored, clean, renamed
 from workbench.trees.compact import selected
 from workbench.trees.dependencies import implied_dependencies, report_uncovered
 from workbench.trees.heads import HeadRules
-from workbench.trees.traces import is_empty_element
 from workbench.trees.tree import EMPTY_TAG, NO_PARSE, Tree, is_failed_parse, under_root
 from workbench.version import __version__
 
@@ -210,7 +215,7 @@ class Scorer(Selection):
         self._gold: dict[frozenset[tuple[str, str]], list[Analysis]] = {}
         if heads:
             report_uncovered(map(clean, self.trees), heads)
-        _report_nothing_to_score(self.trees, wanted, corpus.name)
+        report_nothing_to_score(self.trees, wanted, corpus.name)
 
     def gold(self, merges: Merges = NO_MERGES) -> list[Analysis]:
         key = frozenset(merges.items())
@@ -350,15 +355,6 @@ class Scorer(Selection):
             return []
         expected = implied_dependencies(gold.tree, self.heads)
         return paired(expected, implied_dependencies(test.tree, self.heads), gold.kept)
-
-
-def _report_nothing_to_score(trees: Sequence[Tree], wanted: Wanted, name: str) -> None:
-    if wanted.functions and not any(
-        node.children and node.label.functions for tree in trees for node in tree.nodes()
-    ):
-        notice(f"{name}: no scored phrase has a function tag, so any score of those is 0")
-    if wanted.empty and not any(is_empty_element(node) for tree in trees for node in tree.nodes()):
-        notice(f"{name}: no scored tree has an empty element, so any score of those is 0")
 
 
 def _report_foreign_labels(score: Score, name: str) -> None:

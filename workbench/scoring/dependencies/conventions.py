@@ -50,7 +50,7 @@ def arc_scorer(
     tags = options.punctuation_tags
     if options.ud and (options.no_ud or tags):
         raise UsageError(
-            "--ud counts every word, so it goes with neither --no-ud nor --punctuation"
+            "--ud counts every word, so it cannot be used with --no-ud or --punctuation"
         )
     if not gold.has_arcs:
         gold = with_punctuation(gold)

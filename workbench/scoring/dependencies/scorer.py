@@ -190,4 +190,7 @@ def _row(
 
 def _report_broken(corpus: Corpus) -> None:
     if broken := sum(bool(structure_faults(tree.tokens)) for tree in corpus.dependency_trees):
-        notice(f"{corpus.name}: not trees, and scored as they are: {counted(broken, 'sentence')}")
+        notice(
+            f"{corpus.name}: in {counted(broken, 'sentence')} the arcs do not form one tree; they "
+            "are scored as they are, and `workbench stats` lists them"
+        )
