@@ -25,6 +25,7 @@ QUICK_PAGES = {
     "variants.md",
     "files.md",
     "reading.md",
+    "dialects.md",
     "your-treebank.md",
 }
 
@@ -107,9 +108,12 @@ def names_in_tables(page, heading):
     return {name for cell in cells for name in re.findall(r"`([\w.-]+)", cell)}
 
 
-def test_the_errors_in_the_manual_are_printed(run, monkeypatch):
-    monkeypatch.chdir(REPOSITORY)
-    shown = re.findall(r"(?m)^\$ workbench (.*)\n(error: .*)", text_of("your-treebank.md"))
+@pytest.mark.parametrize("page", ["your-treebank.md", "files.md"])
+def test_the_errors_in_the_manual_are_printed(run, monkeypatch, tmp_path, page):
+    (tmp_path / "docs").symlink_to(REPOSITORY / "docs")
+    (tmp_path / "README.md").write_text("Mine.")
+    monkeypatch.chdir(tmp_path)
+    shown = re.findall(r"(?m)^\$ workbench (.*)\n(error: .*)", text_of(page))
     assert shown
     for command, error in shown:
         assert error in " ".join(run(*command.split(), status=1).stderr.split())
@@ -118,7 +122,7 @@ def test_the_errors_in_the_manual_are_printed(run, monkeypatch):
 def test_the_dialect_page_lists_the_dialects_and_their_keys(file):
     assert names_in_tables("dialects.md", "dialect") == {*known_names()}
     assert {*option_fields(Dialect)} <= names_in_tables("dialects.md", "key")
-    ((_, example),) = blocks(REPOSITORY / "docs/dialects.md")
+    (example,) = [code for kind, code in blocks(REPOSITORY / "docs/dialects.md") if kind == "toml"]
     assert dialect_named(str(file(example, "own.toml"))).classes["pp"] == ("sp",)
 
 
