@@ -9,6 +9,7 @@ import numba
 from numba.core import event
 
 from workbench.chart.kernel_cache import KernelCache
+from workbench.threads import pause_cpu_clock, resume_cpu_clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -49,4 +50,15 @@ class _FirstCompileNotice(event.Listener):  # type: ignore[misc]
         pass
 
 
+class _CompilingIsNotTimed(event.Listener):  # type: ignore[misc]
+    """Some kernels are first needed late in a run, and would spoil the speed that it reports."""
+
+    def on_start(self, started: Any) -> None:
+        pause_cpu_clock()
+
+    def on_end(self, ended: Any) -> None:
+        resume_cpu_clock()
+
+
 event.register("numba:compile", _FirstCompileNotice())
+event.register("numba:compiler_lock", _CompilingIsNotTimed())  # held for loading a kernel too

@@ -110,7 +110,7 @@ def timed_parsing(
     trained: TrainedModel, sentences: Sequence[Sentence], search: Search, progress: Progress
 ) -> Parsed:
     predictor = Predictor(trained, search)
-    list(predictor.predict(sentences[:1]))  # loading or compiling the kernels is not parsing
+    list(predictor.predict(sentences[:1]))  # laying out the model's tables is not parsing
     clock = cpu_clock(thread_count(search.jobs))
     started = clock()
     trees = []
