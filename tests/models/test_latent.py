@@ -8,6 +8,7 @@ import pytest
 from helpers import SAMPLE, STORED, predict, train, train_on
 
 from workbench.chart.forests.forest import NONE
+from workbench.chart.forests.refinement import refined_sums
 from workbench.chart.lanes import aligned_vectors
 from workbench.corpora.loading import read_corpus
 from workbench.corpora.reader import read_string
@@ -238,3 +239,23 @@ def test_a_stored_model_of_format_1_opens():
     model = load_model(STORED / "latent-1.model")
     (found,) = predict(model, [Sentence(["the", "old", "dog", "barked"])])
     assert one_line(found.tree) == "(ROOT (S (NP (D the) (J old) (N dog)) (VP (V barked))))"
+
+
+@pytest.mark.parametrize("cycles", [1, 2])
+def test_rules_as_squares_give_the_sums_that_tensors_give(monkeypatch, cycles):
+    compared = []
+
+    def both_ways(grammar, *rest):
+        found = refined_sums(grammar, *rest)
+        expected = refined_sums(grammar._replace(squares=np.zeros(0, np.float32)), *rest)
+        assert len(grammar.squares)
+        for ours, theirs in zip(found, expected, strict=True):
+            np.testing.assert_allclose(ours, theirs, rtol=1e-3, atol=1e-7)
+        compared.append(len(found.of_edges))
+        return found
+
+    monkeypatch.setattr("workbench.models.latent.search.refined_sums", both_ways)
+    corpus = read_corpus([SAMPLE / "train"])
+    model = train_on(corpus, f"latent={cycles},iterations=2,merge-iterations=1")
+    predict(model, [Sentence(tree.words()) for tree in corpus.trees[:20]], exact=True)
+    assert sum(compared) > 1000

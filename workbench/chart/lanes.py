@@ -4,7 +4,7 @@ A vector has 16 float32 scores or, for the operations that Viterbi search needs,
 Arrays are flat and C-contiguous; `index` counts whole vectors. Nothing here checks bounds.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 VECTOR_BYTES = 64
 LANES = 16  # of float32
+SIDE = 4  # of those lanes when they are read as a square, row by row
 
 _INT32 = ir.IntType(32)
 _INT64 = ir.IntType(64)
@@ -188,6 +189,16 @@ def lowest_bit(_: Any, bits: Any) -> Any:
 
 
 @intrinsic
+def highest_bit(_: Any, bits: Any) -> Any:
+    """The position of the highest set bit of a number that is not 0."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.sub(_INT64(63), builder.ctlz(arguments[0], ir.IntType(1)(1)))
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Start fetching a vector that is soon to be written."""
 
@@ -233,16 +244,52 @@ def add_product(_: Any, base: Any, first: Any, second: Any) -> Any:
     return lanes(lanes, lanes, lanes), generate
 
 
-def _folded(builder: Any, vector: Any, combine: Callable[[Any, Any], Any]) -> Any:
+def _picked(builder: Any, vector: Any, chosen: Iterable[int]) -> Any:
+    """Some lanes of a vector, which is taken to have as many zeros after it."""
+    numbers = list(chosen)
+    order = ir.Constant(ir.VectorType(_INT32, len(numbers)), numbers)
+    return builder.shuffle_vector(vector, vector.type(None), order)
+
+
+def _halved(builder: Any, vector: Any, combine: Callable[[Any, Any], Any], count: int) -> Any:
     """Halves are combined in a fixed order, so every processor rounds alike."""
-    while vector.type.count > 1:
+    while vector.type.count > count:
         width = vector.type.count // 2
-        halves = [
-            ir.Constant(ir.VectorType(_INT32, width), list(range(first, first + width)))
-            for first in (0, width)
-        ]
-        vector = combine(*(builder.shuffle_vector(vector, vector, half) for half in halves))
-    return builder.extract_element(vector, _INT32(0))
+        halves = (_picked(builder, vector, range(first, first + width)) for first in (0, width))
+        vector = combine(*halves)
+    return vector
+
+
+def _folded(builder: Any, vector: Any, combine: Callable[[Any, Any], Any]) -> Any:
+    return builder.extract_element(_halved(builder, vector, combine, 1), _INT32(0))
+
+
+@intrinsic
+def column_sums(_: Any, square: Any) -> Any:
+    """In the first row. The others are 0."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        sums = _halved(builder, arguments[0], builder.fadd, SIDE)
+        return _picked(builder, sums, (min(lane, SIDE) for lane in range(LANES)))
+
+    return lanes(lanes), generate
+
+
+@intrinsic
+def first_row_repeated(_: Any, square: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _picked(builder, arguments[0], (lane % SIDE for lane in range(LANES)))
+
+    return lanes(lanes), generate
+
+
+@intrinsic
+def transposed(_: Any, square: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        order = (SIDE * row + column for column in range(SIDE) for row in range(SIDE))
+        return _picked(builder, arguments[0], order)
+
+    return lanes(lanes), generate
 
 
 @intrinsic

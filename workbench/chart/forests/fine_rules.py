@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from workbench.chart.compile import helper
 from workbench.chart.forests.forest import LEFT, PARENT, RIGHT, RULE
+from workbench.chart.forests.small_rules import Vectors, pull_up_small, push_down_small
 from workbench.chart.lanes import LANES, add_product, load, multiply, splat, store, total
 from workbench.chart.rules import Indices, Ints, Scores
 
@@ -26,6 +27,7 @@ class Refinement(NamedTuple):
     first: Ints  # [coarse rules + 1] in the list; or, for tensors, in vectors
     subsymbols: Indices  # [fine rules, 3] of the parent, the left child and the right child
     probability: Scores
+    squares: Scores = np.zeros(0, np.float32)  # if any, the tensors as small_rules.py has them
 
 
 class Items(NamedTuple):
@@ -53,6 +55,9 @@ def pull_up(
     rule = np.uint64(edge[RULE])
     if not items.live_count[edge[LEFT]] or not items.live_count[edge[RIGHT]]:
         return
+    if len(grammar.squares):
+        pull_up_small(grammar.squares, edge[RULE], _vectors_of(items, edge), factor, source, target)
+        return
     if len(grammar.subsymbols):
         for fine in range(np.uint64(grammar.first[rule]), np.uint64(grammar.first[edge[RULE] + 1])):
             of_parent, of_left, of_right = _subsymbols_of(grammar, fine)
@@ -69,6 +74,12 @@ def pull_up(
             row = _weighted_sum(grammar, first, width, items, edge[LEFT], source)
             products = add_product(products, row, load(source, np.int64(right) // LANES + vector))
         target[parent + of_parent] += factor * total(products)
+
+
+@helper
+def _vectors_of(items: Items, edge: NDArray[np.int32]) -> Vectors:
+    offset = items.offset
+    return offset[edge[PARENT]] // LANES, offset[edge[LEFT]] // LANES, offset[edge[RIGHT]] // LANES
 
 
 @helper
@@ -108,6 +119,9 @@ def push_down(
     share = 0.0
     if not items.live_count[edge[LEFT]] or not items.live_count[edge[RIGHT]]:
         return share
+    if len(grammar.squares):
+        vectors = _vectors_of(items, edge)
+        return push_down_small(grammar.squares, edge[RULE], vectors, factor, inside, source, target)
     if len(grammar.subsymbols):
         for fine in range(np.uint64(grammar.first[rule]), np.uint64(grammar.first[edge[RULE] + 1])):
             of_parent, of_left, of_right = _subsymbols_of(grammar, fine)

@@ -8,7 +8,8 @@ import numpy as np
 
 from workbench.chart.forests.fine_rules import Refinement
 from workbench.chart.forests.forest import NONE
-from workbench.chart.lanes import LANES, aligned_vectors
+from workbench.chart.forests.small_rules import squares_of
+from workbench.chart.lanes import LANES, SIDE, aligned_vectors
 from workbench.chart.rules import NO_CHILD, Floats, Ints, Scores
 from workbench.models.grammars.counts import START, Counts
 from workbench.models.latent.em import Tensors
@@ -174,4 +175,5 @@ class LatentGrammar:
             self.tensors.first,
             np.zeros((0, 3), np.uint32),
             self.tensors.values,
+            squares_of(unpack(self.tensors) if self.size.max() <= SIDE else []),
         )
