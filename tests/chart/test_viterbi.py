@@ -1,3 +1,4 @@
+import itertools
 import math
 import threading
 
@@ -9,6 +10,7 @@ from grammars import all_derivations, derivation_score, plain_cky, random_gramma
 from workbench.chart.memory import Allowance, ChartMemory
 from workbench.chart.rules import NO_CHILD, Rules
 from workbench.chart.viterbi.decoder import ViterbiDecoder, pack_words
+from workbench.chart.viterbi.direction import is_quicker_mirrored
 
 
 def best(rules, context, words):
@@ -161,3 +163,39 @@ def test_a_forest_of_ties_is_not_given_up():
     )
     trees = math.comb(198, 99) // 100
     assert found.log_probability == pytest.approx(math.log(trees) + 199 * math.log(0.5), rel=1e-4)
+
+
+@pytest.mark.parametrize("is_mirrored", [False, True])
+def test_either_direction_finds_the_best_tree(monkeypatch, is_mirrored):
+    monkeypatch.setattr(
+        "workbench.chart.viterbi.decoder.is_quicker_mirrored", lambda *_: is_mirrored
+    )
+    for seed in range(60):
+        rules, context, words = random_grammar(seed, 1 + seed % 4)
+        expected = max((score for score, _ in all_derivations(rules, words)), default=-math.inf)
+        assert best(rules, context, words) == pytest.approx(expected, rel=1e-5)
+
+
+def test_the_direction_goes_by_the_usual_tree_unless_one_side_has_far_more_symbols():
+    def rules_of(*rows):
+        parent, left, right, probability = map(np.array, zip(*rows, strict=True))
+        return Rules(parent, left, right, np.log(probability))
+
+    # Symbols from 1 on are tags. There are more left children, but trees branch to the right.
+    rightward = rules_of((0, 1, 0, 0.6), (0, 0, 1, 0.1), (0, 2, 1, 0.3))
+    assert not is_quicker_mirrored(rightward, 0, 3)
+    assert is_quicker_mirrored(rightward.mirrored(), 0, 3)
+    many_left = rules_of(*((0, tag, 0, 0.1) for tag in range(1, 6)), (0, 1, 1, 0.5))
+    assert is_quicker_mirrored(many_left, 0, 6)
+    assert not is_quicker_mirrored(many_left.mirrored(), 0, 6)
+
+
+@pytest.mark.parametrize("within", [1, 63, 64, 65, 129, 196])
+def test_a_forest_takes_just_the_rules_within_the_beam_from_a_long_list(within):
+    pairs = list(itertools.product(range(1, 15), repeat=2))
+    rows = [(0, left, right, -(rank + 1) / 4) for rank, (left, right) in enumerate(pairs)]
+    rules = Rules(*map(np.array, zip(*rows, strict=True)))
+    words = pack_words([[(np.arange(1, 15), np.zeros(14, np.float32))] * 2])
+    allowance = Allowance(ChartMemory(10**9), 10**9)
+    found = ViterbiDecoder(rules, 0, np.arange(15)).near_best(words, within / 4 - 0.125, allowance)
+    assert sorted(rule for *_, rule in found.forest.edges if rule >= 0) == list(range(within))

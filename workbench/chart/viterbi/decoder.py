@@ -24,9 +24,10 @@ from workbench.chart.forests.kbest import preorder
 from workbench.chart.forests.summing import posteriors_from_losses
 from workbench.chart.lanes import LANES, VECTOR_BYTES
 from workbench.chart.memory import Allowance, ChartMemory
-from workbench.chart.rules import NO_CHILD, Floats, Ints, Kept, Rules, Scores, Words
+from workbench.chart.rules import Floats, Ints, Kept, Rules, Scores, Words
 from workbench.chart.viterbi import rounding
 from workbench.chart.viterbi.best_tree import best_trees
+from workbench.chart.viterbi.direction import is_quicker_mirrored
 from workbench.chart.viterbi.kernel import SPARE_VECTORS, fill_chart
 from workbench.chart.viterbi.layout import ViterbiTables, lay_out
 from workbench.chart.viterbi.near_best import BYTES_AN_EDGE, near_best_forest, scratch_bytes
@@ -76,12 +77,7 @@ class ViterbiDecoder:
 
         With `whole_chart`, constituents that no parse can use are found too.
         """
-        # The kernel is quickest with few left children, so it reads a left-branching grammar,
-        # and each sentence, backwards.
-        binary = rules.where(rules.right != NO_CHILD)
-        self._mirrored = not whole_chart and len(np.unique(binary.left)) > len(
-            np.unique(binary.right)
-        )
+        self._mirrored = not whole_chart and is_quicker_mirrored(rules, start, len(context))
         laid_out = lay_out(
             rules.mirrored() if self._mirrored else rules,
             start,

@@ -19,6 +19,7 @@ from workbench.chart.lanes import (
     choose,
     dead_score,
     greater,
+    highest_bit,
     lane_bits,
     load,
     lowest_bit,
@@ -43,6 +44,7 @@ from workbench.chart.viterbi.tiles import (
 
 SPARE_VECTORS = 40  # that a chart's buffer needs beside a vector for each symbol in each tile
 _FIRST_STRIP = 32  # so that no strip's index is 0, which means none
+_SPLITS_AT_ONCE = 4
 _ONE = np.uint64(1)
 
 
@@ -259,11 +261,14 @@ def _combine(
 @helper
 def _best_split(chart: Chart, tile: Tile, first_right: int, splits: int) -> Scores:
     best = dead_vector(chart)
+    last = 1 << highest_bit(splits)
     while splits:
-        split = lowest_bit(splits)
-        splits &= splits - 1
-        left = splat(tile.left[np.uint64(split)])
-        best = maximum(add(left, load(chart.scores, first_right + split)), best)
+        # Trying the last split again does no harm, and costs less than a wrong guess at the end.
+        for _ in range(_SPLITS_AT_ONCE):
+            split = lowest_bit(splits | last)
+            splits &= splits - 1
+            left = splat(tile.left[np.uint64(split)])
+            best = maximum(add(left, load(chart.scores, first_right + split)), best)
     return best
 
 

@@ -25,23 +25,27 @@ from workbench.chart.forests.forest import (
 )
 from workbench.chart.lanes import (
     LANES,
-    add,
     as_score,
     dead_score,
     greater,
-    load,
     lowest_bit,
     splat,
     store,
 )
 from workbench.chart.rules import Ints, Scores, Words
 from workbench.chart.viterbi.layout import Expansions, ViterbiTables
+from workbench.chart.viterbi.splits import (
+    Rights,
+    Splits,
+    best_children,
+    first_lighter,
+    scores_by_split,
+    with_children,
+)
 from workbench.chart.viterbi.tiles import (
     Chart,
     block_of,
-    dead_vector,
     lane_count,
-    lane_of,
     score_at,
 )
 
@@ -49,6 +53,7 @@ BYTES_AN_EDGE = 80  # with an item, and with their copies in the forest that is 
 
 _ITEMS, _EDGES = range(2)
 _ZERO = np.float32(0)
+_MARGIN = np.float32(0.01)  # for the rounding of sums in float32
 
 
 class _Draft(NamedTuple):
@@ -64,14 +69,6 @@ class _Draft(NamedTuple):
     ]  # [places, places] lists of 2 * edge + side, by the child's span
     next_waiting: NDArray[np.int32]
     made: Ints  # items and edges
-
-
-class _Rights(NamedTuple):
-    """Right children's scores by start, for one end. The chart has them far apart."""
-
-    scores: Scores  # [symbols, blocks] vectors
-    end: Ints  # [symbols] for which each was gathered
-    by_split: Scores  # one vector, of a rule's scores
 
 
 def scratch_bytes(tables: ViterbiTables, length: int) -> int:
@@ -97,7 +94,7 @@ def near_best_forest(
         np.empty(2 * capacity + 2, np.int32),
         np.zeros(2, np.int64),
     )
-    rights = _Rights(
+    rights = Rights(
         np.empty(tables.symbols * len(chart.strip) * lane_count(chart), chart.scores.dtype),
         np.zeros(tables.symbols, np.int64),
         np.empty(lane_count(chart), chart.scores.dtype),
@@ -132,7 +129,7 @@ def _descend(
     chart: Chart,
     beam: np.float32,
     draft: _Draft,
-    rights: _Rights,
+    rights: Rights,
 ) -> None:
     rules = tables.expansions
     first_item = 0
@@ -147,7 +144,7 @@ def _descend(
                 edge[side] = _reach(draft, first_item, edge[side], start, end, slack)
                 waiting = draft.next_waiting[waiting]
             _add_unaries(rules, chart, beam, draft, first_item, start, end)
-            bound = _best_children(chart, start, end) if draft.made[_ITEMS] > first_item else _ZERO
+            bound = best_children(chart, start, end) if draft.made[_ITEMS] > first_item else _ZERO
             for item in range(first_item, draft.made[_ITEMS]):
                 if end == start + 1:
                     _add_word(words, first + start - chart.shift, chart, beam, draft, item)
@@ -242,77 +239,51 @@ def _add_binaries(
     chart: Chart,
     beam: np.float32,
     draft: _Draft,
-    rights: _Rights,
+    rights: Rights,
     item: int,
     bound: np.float32,
 ) -> None:
-    """Each rule is tried at a whole block of splits at once. No two children exceed `bound`."""
+    """Each rule is tried at a whole block of splits at once. No two children exceed `bound`.
+
+    The processor cannot guess which rules pass a test, so each test first gives 64 of them a bit.
+    """
     start = np.int64(draft.items[item, START])
     end = np.int64(draft.items[item, END])
     width = lane_count(chart)
     symbol = draft.items[item, SYMBOL]
     best = score_at(chart, symbol, start, end)
     least = as_score(chart.scores, best - (beam - draft.item_slack[item]))
+    stop = first_lighter(rules, symbol, np.float32(least) - bound - _MARGIN)
     for block in range(block_of(chart, start + 1), block_of(chart, end - 1) + 1):
         first_split = width * block
-        left_starts = chart.starts[block, start >> 6]
-        right_starts = chart.starts[block_of(chart, end), first_split >> 6]
-        strip = chart.strip[block]
         lanes = (-1 << max(start + 1 - first_split, 0)) & ((1 << min(end - first_split, width)) - 1)
-        for rule in range(rules.first_rule[symbol], rules.first_unary[symbol]):
-            if bound + np.float32(rules.weight[rule]) < least:
-                break
-            left = np.uint64(rules.left[rule])
-            right = np.uint64(rules.right[rule])
-            has_left = left_starts[left] >> (start & 63) & 1
-            if not right_starts[right] >> (first_split & 63) & lanes * has_left:
-                continue
-            if rights.end[right] != end:
-                _gather_right(chart, rights, np.int64(right), end)
-            children = add(
-                load(chart.scores, strip[left] + start),
-                load(rights.scores, np.int64(right) * len(chart.strip) + block),
-            )
-            scores = add(children, splat(rules.weight[rule]))
-            splits = lanes & ~greater(splat(least), scores)
-            store(rights.by_split, 0, scores)
-            while splits:
-                lane = lowest_bit(splits)
-                splits &= splits - 1
-                loss = best - np.float32(rights.by_split[np.uint64(lane)])
-                edge = _add_edge(draft, item, left, right, rule, loss, beam)
-                _wait(draft, 2 * edge, start, first_split + lane)
-                _wait(draft, 2 * edge + 1, first_split + lane, end)
-
-
-@helper
-def _best_children(chart: Chart, start: int, end: int) -> np.float32:
-    best = np.float32(dead_score(chart.scores))
-    for split in range(start + 1, end):
-        left = np.float32(chart.best[start * chart.places + split])
-        best = max(best, left + np.float32(chart.best[split * chart.places + end]))
-    return best
+        splits = Splits(start, end, block, lanes)
+        for first in range(np.int64(rules.first_rule[symbol]), stop, 64):
+            alive = with_children(rules, chart, splits, first, min(first + 64, stop))
+            near = 0
+            while alive:
+                bit = lowest_bit(alive)
+                alive &= alive - 1
+                scores = scores_by_split(rules, chart, rights, splits, first + bit)
+                near |= (lanes & ~greater(splat(least), scores) != 0) << bit
+            while near:
+                rule = np.uint64(first + lowest_bit(near))
+                near &= near - 1
+                scores = scores_by_split(rules, chart, rights, splits, np.int64(rule))
+                left = rules.left[rule]
+                right = rules.right[rule]
+                store(rights.by_split, 0, scores)
+                chosen = lanes & ~greater(splat(least), scores)
+                while chosen:
+                    lane = lowest_bit(chosen)
+                    chosen &= chosen - 1
+                    loss = best - np.float32(rights.by_split[np.uint64(lane)])
+                    edge = _add_edge(draft, item, left, right, rule, loss, beam)
+                    _wait(draft, 2 * edge, start, first_split + lane)
+                    _wait(draft, 2 * edge + 1, first_split + lane, end)
 
 
 @helper
 def _wait(draft: _Draft, child: int, start: int, end: int) -> None:
     draft.next_waiting[child] = draft.first_waiting[start, end]
     draft.first_waiting[start, end] = child
-
-
-@helper
-def _gather_right(chart: Chart, rights: _Rights, symbol: int, end: int) -> None:
-    rights.end[symbol] = end
-    width = lane_count(chart)
-    end_block = block_of(chart, end)
-    first_vector = symbol * len(chart.strip)
-    for block in range(end_block + 1):
-        store(rights.scores, first_vector + block, dead_vector(chart))
-    strip = chart.strip[end_block, symbol]
-    for group in range((end >> 6) + 1):
-        starts = chart.starts[end_block, group, symbol]
-        while starts:
-            place = 64 * group + lowest_bit(starts)
-            starts &= starts - 1
-            score = chart.scores[np.uint64((strip + place) * width + lane_of(chart, end))]
-            rights.scores[np.uint64(first_vector * width + place)] = score
