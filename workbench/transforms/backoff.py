@@ -1,11 +1,11 @@
 """Variable-order Markovization: a rare symbol forgets context until it is common enough."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 
 from workbench.transforms.binarize import FORGOTTEN
 from workbench.transforms.notation import symbol_text
-from workbench.trees.tree import Label, Mark
+from workbench.trees.tree import Label, Mark, Partial
 
 Shortener = Callable[[Label], Label | None]  # None when there is nothing left to forget
 
@@ -28,22 +28,24 @@ def without_oldest_sibling(label: Label) -> Label | None:
     ):
         return None
     if partial.before:
-        return label._replace(partial=partial._replace(before=partial.before[1:]))
-    return label._replace(partial=partial._replace(after=partial.after[:-1]))
+        shorter = Partial(partial.before[1:], partial.after, partial.head)
+    else:
+        shorter = Partial(partial.before, partial.after[:-1], partial.head)
+    return Label(label.category, label.suffix, label.marks, shorter)
 
 
 def common_symbols(counts: Counter[Label], shorten: Shortener, least: int) -> list[str]:
     """The symbols with enough occurrences, counting those that rarer ones hand down."""
-    levels: dict[int, Counter[Label]] = {}
+    levels: defaultdict[int, Counter[Label]] = defaultdict(Counter)
     for label, count in counts.items():
-        levels.setdefault(len(list(_shortenings(label, shorten))), Counter())[label] = count
+        levels[len(list(_shortenings(label, shorten)))][label] = count
     kept = []
     for level in range(max(levels, default=0), 0, -1):
-        for label, count in levels.get(level, Counter()).items():
+        for label, count in levels[level].items():
             if count >= least:
                 kept.append(symbol_text(label))
             elif shorter := shorten(label):
-                levels.setdefault(level - 1, Counter())[shorter] += count
+                levels[level - 1][shorter] += count
     return sorted(kept)
 
 

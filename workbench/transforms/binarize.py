@@ -41,21 +41,23 @@ def _core_child(nodes: Nodes, direction: str) -> Rows:
 def binarize(nodes: Nodes, direction: str) -> Binarized:
     """The children left of the core are peeled off first, and then those right of it."""
     spine_length = np.maximum(nodes.child_count - 1, 1)
-    node = np.repeat(nodes.rows, spine_length)
+    node = np.repeat(np.arange(len(spine_length)), spine_length)  # int64 is the quickest index
     rows = np.arange(len(node), dtype=np.int32)
     top = (np.cumsum(spine_length) - spine_length).astype(np.int32)
     depth = rows - top[node]
     top[ABSENT] = ABSENT
 
     core = _core_child(nodes, direction)[node]
-    left_count = core - nodes.first_child[node]
+    first_child = nodes.first_child[node]
+    left_count = core - first_child
     peels_left = depth < left_count
     peeled = np.where(
-        peels_left, nodes.first_child[node] + depth, nodes.last_child[node] - (depth - left_count)
+        peels_left, first_child + depth, nodes.last_child[node] - (depth - left_count)
     )
-    rest = np.where(depth + 1 < spine_length[node], rows + 1, top[core])
-    left = np.where(peels_left, top[peeled], rest)
-    right = np.where(peels_left, rest, top[peeled])
+    rest = np.where(depth + 1 < spine_length[node], rows + 1, top.take(core))
+    outer = top.take(peeled)
+    left = np.where(peels_left, outer, rest)
+    right = np.where(peels_left, rest, outer)
     right[nodes.child_count[node] < 2] = ABSENT
     is_intermediate = depth > 0
     last_peeled = peeled[np.flatnonzero(is_intermediate) - 1]

@@ -5,6 +5,7 @@ Python runs once for each distinct value, and numpy does what has to be done for
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -27,7 +28,8 @@ class Column(Generic[Value]):
         self.values = values
 
     def __getitem__(self, rows: Rows | Mask) -> "Column[Value]":
-        return Column(self.codes[rows], self.values)
+        codes = self.codes[rows] if rows.dtype == bool else self.codes.take(rows)  # the quicker
+        return Column(codes, self.values)
 
     def __eq__(self, wanted: object) -> Mask:  # type: ignore[override]
         return self.test(lambda value: value == wanted)
@@ -55,6 +57,13 @@ class Column(Generic[Value]):
         used, codes = numbered_densely(self.codes, len(self.values))
         values = [self.values[code] for code in used.tolist()]
         return Column(codes.astype(np.min_scalar_type(len(values))), values)
+
+    @cached_property
+    def in_order(self) -> "Column[Value]":
+        """With its values sorted."""
+        values: Sequence[Any] = self.values
+        order = sorted(range(len(values)), key=values.__getitem__)
+        return Column(np.argsort(order).take(self.codes), [values[code] for code in order])
 
     def counts(self) -> Counter[Value]:
         counts = np.bincount(self.codes, minlength=len(self.values)).tolist()
@@ -109,7 +118,7 @@ def numbered_densely(keys: Codes, bound: int) -> tuple[Codes, Codes]:
     if bound > 16 * len(keys):  # sorting is then quicker than a table of every possible key
         return np.unique(keys, return_inverse=True)
     is_used = np.zeros(bound, bool)
-    is_used[keys] = True
+    is_used[keys.astype(np.intp, copy=False)] = True
     distinct = np.flatnonzero(is_used)
     place = np.empty(bound, np.int32)
     place[distinct] = np.arange(len(distinct))

@@ -208,18 +208,18 @@ def along(
     trie = [(0, 0)]
     sequence = np.zeros(len(start), np.int64)
     growing = np.flatnonzero((start != ABSENT) & (limit > 0))
-    at = start[growing]
+    at = start.take(growing)
     steps = 0
     while len(growing):
-        keys = sequence[growing] * width + column.codes[at]
+        keys = sequence.take(growing) * width + column.codes.take(at)
         distinct, codes = numbered_densely(keys, len(trie) * width)
         sequence[growing] = len(trie) + codes
         trie += [divmod(key, width) for key in distinct.tolist()]
         steps += 1
-        at = link[at]
-        goes_on = (at != ABSENT) & (limit[growing] > steps)
-        growing = growing[goes_on]
-        at = at[goes_on]
+        at = link.take(at)
+        goes_on = np.flatnonzero((at != ABSENT) & (limit[growing] > steps))
+        growing = growing.take(goes_on)
+        at = at.take(goes_on)
 
     def values_of(number: int) -> tuple[Any, ...]:
         values = []

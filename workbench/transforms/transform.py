@@ -141,7 +141,8 @@ class Transform:
         label = Column(parts.codes, values)
         if self._horizontal_backoff is not None:
             label = label.map(self._horizontal_backoff.__getitem__)
-        return GrammarTrees(shape, label, nodes.word[shape.node])
+        word = nodes.shared("words", lambda: nodes.word[shape.node])  # alike in every direction
+        return GrammarTrees(shape, label, word)
 
     def apply_all(self, trees: Sequence[Tree]) -> Iterator[Tree]:
         """The trees annotated, cleaned and binarized."""

@@ -76,13 +76,13 @@ def upgrade_counts(stored: Any, archive: Archive) -> None:
 def count_trees(trees: GrammarTrees) -> Counts:
     symbols, symbol = numbered_symbols(trees.label)
     words, word = numbered_words(trees.word)
-    left = trees.shape.left
-    right = trees.shape.right
-    is_tag = word != NO_WORD
-    is_phrase = left != ABSENT
     symbol[ABSENT] = NO_CHILD
-    rules = _tallied(symbol[is_phrase], symbol[left[is_phrase]], symbol[right[is_phrase]])
-    return Counts(symbols, words, rules, _tallied(word[is_tag], symbol[is_tag]))
+    tags = np.flatnonzero(word != NO_WORD)
+    phrases = np.flatnonzero(trees.shape.left != ABSENT)
+    left = trees.shape.left.take(phrases)
+    right = trees.shape.right.take(phrases)
+    rules = _tallied(symbol.take(phrases), symbol.take(left), symbol.take(right))
+    return Counts(symbols, words, rules, _tallied(word.take(tags), symbol.take(tags)))
 
 
 def count_listed(
@@ -120,16 +120,18 @@ def numbered_symbols(labels: Column[Label]) -> tuple[list[Label], Ints]:
 
 def numbered_words(words: Column[str]) -> tuple[list[str], Ints]:
     """The words in sorted order, and each row's, or NO_WORD."""
-    order = sorted(range(len(words.values)), key=words.values.__getitem__)[1:]  # "" is no word
-    number = np.full(len(words.values), NO_WORD)
-    number[order] = np.arange(len(order))
-    return [words.values[code] for code in order], number.take(words.codes)
+    ordered = words.in_order  # the first is "", which is no word
+    return list(ordered.values[1:]), ordered.codes.astype(np.int64, copy=False) - 1
 
 
 def _tallied(*columns: Ints, times: Sequence[int] | None = None) -> Ints:
     """The distinct rows in order, each followed by its count. A value may be as low as -1."""
     shape = [int(column.max()) + 2 for column in columns]
-    keys = np.ravel_multi_index([column + 1 for column in columns], shape)
+    keys = np.zeros(len(columns[0]), np.int64)
+    for column, size in zip(columns, shape, strict=True):
+        keys *= size
+        keys += column
+        keys += 1
     distinct, counts = np.unique(keys, return_counts=True)
     if times is not None:
         counts[:] = 0
