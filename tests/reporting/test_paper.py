@@ -162,3 +162,9 @@ def test_what_a_pdf_cannot_show_gets_a_notice(run, named_run, tmp_path):
     assert "no font for 基线" in result.stderr
     assert str(named_run) not in (tmp_path / "results.csv").read_text("utf-8")
     run("compare", named_run, "--name", "h=1", status=2)
+
+
+def test_pages_made_from_a_run_are_titled_by_its_treebank(run, named_run, tmp_path):
+    for command in ("errors", "compare"):
+        run(command, named_run, "--html", tmp_path / f"{command}.html")
+        assert "<title>sample:dev: " in (tmp_path / f"{command}.html").read_text("utf-8")

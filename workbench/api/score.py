@@ -111,7 +111,9 @@ def _path_of(trees: Trees) -> str | None:
 
 
 def _score_tables(comparison: Comparison, columns: str = "") -> dict[str, Table]:
-    title = f"{shareable(comparison.scorer.corpus.name)}: {scored_sentences(comparison.scorer)}"
+    gold = comparison.scorer.corpus
+    name = gold.run.part if gold.run and gold.run.is_as_written else gold.name
+    title = f"{shareable(name)}: {scored_sentences(comparison.scorer)}"
     return comparison_tables(comparison, title, chosen_columns=columns)
 
 

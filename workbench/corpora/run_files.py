@@ -37,7 +37,8 @@ class RunConventions:
 
     punctuation: frozenset[str]
     numbers: list[int]  # of the sentences, among all those of the part that was scored
-    total: int  # sentences in that part
+    part: str  # its name
+    total: int  # sentences in it
     max_length: int | None
     seed: int
     head_rules: str | None
@@ -119,6 +120,7 @@ def _conventions(folder: Path, results: Mapping[str, Any], name: str) -> RunConv
     return RunConventions(
         punctuation=frozenset(map(str, stored["punctuation"])),
         numbers=[int(number) for number in stored["sentence_numbers"]],
+        part=str(results["test"]["name"]),
         total=int(results["test"]["trees"]),
         max_length=int(results["max_length"] or 0) or None,
         seed=abs(int(results["seed"])),
