@@ -3,6 +3,9 @@
 import pytest
 from helpers import SAMPLE
 
+from workbench.models.trained import check_trainable
+from workbench.models.variant_strings import parse_variant
+
 FILES = {
     "empty": "# nothing\n",
     "m.toml": "[[merge]]\nname = 'm'\nfrom = ['NN', 'NNZ']\nto = 'N'",
@@ -63,3 +66,17 @@ def test_a_resumed_run_reports_them_too(run):
 def test_settings_that_match_draw_no_notice(run):
     options = "--variant", "functions=SBJ,poss-np,head-tag", "--punctuation", ". ,"
     assert "in the trees is" not in run("ablate", *options).stderr
+
+
+@pytest.mark.parametrize(
+    ("variant", "is_named"),
+    [
+        ("latent=1,decode=viterbi", True),
+        ("collins,decode=max-rule", True),
+        ("latent=1,decode=max-brackets", False),
+        ("collins", False),
+    ],
+)
+def test_a_decoder_that_the_model_lacks_is_named_before_training(caplog, variant, is_named):
+    check_trainable(parse_variant(variant), "")
+    assert ("cannot parse with decode=" in caplog.text) == is_named

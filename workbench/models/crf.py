@@ -5,7 +5,7 @@ from dataclasses import replace
 from workbench.formats.archive import Archive
 from workbench.learning.context import Context
 from workbench.models.anchored.options import ATOMS, OPTIONS
-from workbench.models.grammars.options import DECODE
+from workbench.models.grammars.options import DECODE, WITHOUT_MAX_RULE
 from workbench.models.interface import Kind, Model
 from workbench.models.tagging import atoms as tagging
 from workbench.models.training_data import TrainingData
@@ -30,7 +30,7 @@ KIND = Kind(
     "CKY over anchored rules, as a conditional random field.",
     train,
     load,
-    options=(*OPTIONS, replace(DECODE, values=Values(words=("viterbi", "max-brackets")))),
+    options=(*OPTIONS, replace(DECODE, values=Values(words=WITHOUT_MAX_RULE))),
     is_iterative=True,
     atoms=[ATOMS, tagging.ATOMS],
 )

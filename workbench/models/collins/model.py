@@ -15,6 +15,7 @@ from workbench.models.collins.phrases import HeadedPhrase, PhraseMaker, as_tree
 from workbench.models.collins.saving import load_events, save_events
 from workbench.models.collins.search import HeadSearch
 from workbench.models.grammars.counts import Counts, count_trees
+from workbench.models.grammars.options import WITHOUT_MAX_RULE
 from workbench.models.grammars.saving import load_transform, save_transform
 from workbench.models.grammars.treebank_grammar import TreebankGrammar
 from workbench.models.interface import NoParse, Prediction, Search
@@ -49,7 +50,7 @@ def phrase_maker(transform: Transform) -> PhraseMaker:
 
 
 class Collins:
-    decoders = ("viterbi", "max-brackets")
+    decoders = WITHOUT_MAX_RULE
     ranking_decoders = ("viterbi",)
 
     def __init__(self, events: CountedEvents, pruner: Counts, transform: Transform) -> None:

@@ -12,6 +12,7 @@ from workbench.models.cfg.rules import Cfg
 from workbench.models.grammars.counts import Counts, count_trees
 from workbench.models.grammars.derivations import build_tree
 from workbench.models.grammars.listing import cfg_of_records
+from workbench.models.grammars.options import WITHOUT_VITERBI
 from workbench.models.grammars.saving import load_transform, save_transform
 from workbench.models.grammars.treebank_grammar import TreebankGrammar
 from workbench.models.interface import NoParse, Prediction, Search
@@ -33,7 +34,7 @@ from workbench.trees.tree import NO_TREE, Tree
 
 
 class Latent:
-    decoders = ("max-rule", "max-brackets")
+    decoders = WITHOUT_VITERBI
     ranking_decoders = ("max-rule",)
 
     def __init__(self, grammars: list[LatentGrammar], counts: Counts, transform: Transform) -> None:
