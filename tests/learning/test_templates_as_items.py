@@ -106,7 +106,8 @@ def test_a_stored_split_may_have_the_name_of_a_later_item(file):
 def test_the_atoms_are_listed(run):
     assert "before-split" in run("variants", "--atoms").stdout
     listed = json.loads(run("variants", "--atoms", "--json").stdout)["atoms"]
-    assert len(listed) == len(all_atoms())
+    assert len(listed) == len(all_atoms()) and all(each["meanings"] for each in listed)
+    assert "w0 is the word to tag" in run("variants", "--atoms").stdout
 
 
 def test_a_users_group_comes_and_goes_with_the_reranker(file):

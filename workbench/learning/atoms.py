@@ -35,6 +35,7 @@ class Atoms(NamedTuple):
     facts: tuple[str, ...]
     attributes: tuple[str, ...] = WORD_ATTRIBUTES
     apart: tuple[tuple[str, str], ...] = ()  # facts or places that no decision has together
+    meanings: str = ""  # of the places and facts, in sentences for `variants --atoms`
 
     def names(self) -> list[str]:
         of_words = [f"{place}.{name}" for place in self.places for name in self.attributes]

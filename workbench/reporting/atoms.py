@@ -22,6 +22,7 @@ def atoms_text(as_json: bool) -> str:
                 {"part": part, "names": " ".join(getattr(atoms, part))}
                 for part in ("places", "attributes", "facts")
             ],
+            notes=[atoms.meanings],
         )
         for atoms in all_atoms()
     ]

@@ -17,4 +17,10 @@ ATOMS = Atoms(
     places=(*STACK, *QUEUE, *DEPENDENTS, *NEIGHBOURS),
     facts=(*(f"{place}.relation" for place in DEPENDENTS), *VALENCIES, "gap", "order"),
     attributes=DEPENDENCY_ATTRIBUTES,
+    meanings=(
+        "s0 to s2 are the words on the stack, from the top, and q0 to q2 those still to come. "
+        "s0-1 is a neighbour in the sentence. s0l and s0r are the outermost dependents so far on "
+        "each side, and s0l2 is the next one in. s0.lefts counts the dependents on the left. gap "
+        "is how far apart s0 and s1 are, and order says whether they were swapped."
+    ),
 )

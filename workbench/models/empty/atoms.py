@@ -19,6 +19,12 @@ OF_GAPS = Atoms(
         *("binder.label", "binder.path", "binder.subject"),
         *GAP_ANSWERS,
     ),
+    meanings=(
+        "A gap lies before, between or after the children of a phrase, its host. host1 is the "
+        "host's parent, and host2 its grandparent. gap.left and gap.right are the children beside "
+        "the gap. binder is the nearest earlier phrase of a kind that wants a trace, such as a "
+        "WHNP. The facts that end in -empty are what was put in so far."
+    ),
 )
 OF_LINKS = Atoms(
     "add-empty, at an antecedent",
@@ -28,5 +34,10 @@ OF_LINKS = Atoms(
         *("candidate.label", "candidate.mother"),
         *("link.position", "link.top", "link.branch", "link.path", "link.rank"),
         *("link.likeness", "link.distance"),
+    ),
+    meanings=(
+        "trace is the empty element, and its host is the phrase that it stands in. candidate is a "
+        "phrase that may be its antecedent, and link is the way through the tree from one to the "
+        "other."
     ),
 )

@@ -16,4 +16,13 @@ ANSWERS = (
     *("previous.function", "previous2.function", "previous3.function"),
 )
 
-ATOMS = Atoms("add-functions", PLACES, (*FACTS, *ANSWERS))
+ATOMS = Atoms(
+    "add-functions",
+    PLACES,
+    (*FACTS, *ANSWERS),
+    meanings=(
+        "phrase is the one to be tagged, above its parent and above2 its grandparent. previous "
+        "and next are its siblings. The facts that end in .function are the function tags given "
+        "so far."
+    ),
+)

@@ -18,6 +18,14 @@ ARC_ATOMS = Atoms(
     places=(*(end + each for end in ("head", "dependent") for each in _AROUND), BETWEEN),
     facts=tuple(ARC_FACTS),
     attributes=DEPENDENCY_ATTRIBUTES,
+    meanings=(
+        "These are for eisner and mst. head and dependent are the arc's two words, and head-1 and "
+        "the like their neighbours. head-link and dependent-link are the nearest adposition, "
+        "conjunction, punctuation mark or verb within six words before. between stands for each "
+        "UPOS between the two words, once. like-head, like-dependent, verbs-between and "
+        "marks-between count the words in between that have the UPOS of either end, or are verbs "
+        "or punctuation marks."
+    ),
 )
 
 LABEL_FACTS = {"side": SIDES, "reach": LENGTHS, "children": COUNTS, "nearer-sisters": COUNTS}
@@ -30,6 +38,12 @@ LABEL_ATOMS = Atoms(
     ),
     facts=(*LABEL_FACTS, "left-sister.relation"),
     attributes=DEPENDENCY_ATTRIBUTES,
+    meanings=(
+        "word is the dependent, mother its head, and grandmother that one's head. Its children "
+        "are its own dependents, and its sisters are the other dependents of its head. side and "
+        "reach are its side of the head and its distance. children counts its dependents, and "
+        "nearer-sisters the sisters that are nearer to the head."
+    ),
 )
 
 GROUPS = built_in_groups(__file__, needs=BY_FEATURES)

@@ -2,7 +2,6 @@
 
 from workbench.learning.atoms import Atoms
 
-# Subtrees: s0 is the top. l and r are the children of a binary node, and u that of a unary one.
 NODES = (
     *("s0", "s1", "s2", "s3"),
     *("s0l", "s0r", "s0u", "s1l", "s1r", "s1u"),
@@ -15,4 +14,9 @@ ATOMS = Atoms(
     "shift-reduce",
     places=(*NODES, *QUEUE, *EDGES),  # a subtree's place is its head word's
     facts=(*(f"{node}.label" for node in NODES), "s0.length", "s1.length"),
+    meanings=(
+        "s0 to s3 are the subtrees on the stack, from the top, and q0 to q3 the words still to "
+        "come. A subtree as a place is its head word. l, r and u go down to a left, right or only "
+        "child, so s0lr is a grandchild. s0-first and the like are words at a subtree's edge."
+    ),
 )
