@@ -19,7 +19,7 @@ ATOMS = Atoms(
     facts=(*SPAN_FACTS, *RULE_FACTS, WORD_FACT),
     apart=tuple((WORD_FACT, name) for name in (*SPLIT_PLACES, *RULE_FACTS)),
     meanings=(
-        "These are for crf and perceptron. first, second, penultimate and last are words of the "
+        "These are for the chart parsers. first, second, penultimate and last are words of the "
         "span; before and after are just outside it; before-split and after-split are where the "
         "rule's two children meet. parent, left and right are the rule's symbols, and label is "
         "the parent without annotations. marks counts the span's commas and open brackets. "

@@ -19,7 +19,7 @@ ARC_ATOMS = Atoms(
     facts=tuple(ARC_FACTS),
     attributes=DEPENDENCY_ATTRIBUTES,
     meanings=(
-        "These are for eisner and mst. head and dependent are the arc's two words, and head-1 and "
+        "head and dependent are the arc's two words, and head-1 and "
         "the like their neighbours. head-link and dependent-link are the nearest adposition, "
         "conjunction, punctuation mark or verb within six words before. between stands for each "
         "UPOS between the two words, once. like-head, like-dependent, verbs-between and "
