@@ -56,7 +56,8 @@ class GrammarSearch:
     def parse_batch(
         self, sentences: Sequence[Sentence], search: Search, memory: ChartMemory
     ) -> Results:
-        self._word_tags(sentences, False)  # words are quicker to score together, and are remembered
+        if search.decode != "viterbi" or search.kbest > 1:  # which take one sentence at a time
+            self._word_tags(sentences, False)  # words are quicker to score together, and are kept
         found = self._parses(sentences, search, memory)
         pairs = zip(sentences, found, strict=True)
         return [parse or self._no_parse(sentence, memory) for sentence, parse in pairs]
