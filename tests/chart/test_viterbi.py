@@ -132,7 +132,8 @@ def test_the_forest_has_the_edges_of_the_trees_within_the_beam(
         rules = rules.mirrored() if mirrored else rules
         derivations = all_derivations(rules, words)
         allowance = Allowance(ChartMemory(10**9), 10**9)
-        found = ViterbiDecoder(rules, 0, context).near_best(pack_words([words]), 2.0, allowance)
+        decoder = ViterbiDecoder(rules, 0, context, for_forests=True)
+        found = decoder.near_best(pack_words([words]), 2.0, allowance)
         assert bool(found) == bool(derivations)
         if not found:
             continue
@@ -168,7 +169,7 @@ def test_a_forest_of_ties_is_not_given_up():
 @pytest.mark.parametrize("is_mirrored", [False, True])
 def test_either_direction_finds_the_best_tree(monkeypatch, is_mirrored):
     monkeypatch.setattr(
-        "workbench.chart.viterbi.decoder.is_quicker_mirrored", lambda *_: is_mirrored
+        "workbench.chart.viterbi.decoder.has_more_left_children", lambda *_: is_mirrored
     )
     for seed in range(60):
         rules, context, words = random_grammar(seed, 1 + seed % 4)

@@ -27,7 +27,7 @@ from workbench.chart.memory import Allowance, ChartMemory
 from workbench.chart.rules import Floats, Ints, Kept, Rules, Scores, Words
 from workbench.chart.viterbi import rounding
 from workbench.chart.viterbi.best_tree import best_trees
-from workbench.chart.viterbi.direction import is_quicker_mirrored
+from workbench.chart.viterbi.direction import has_more_left_children, is_quicker_mirrored
 from workbench.chart.viterbi.kernel import SPARE_VECTORS, fill_chart
 from workbench.chart.viterbi.layout import ViterbiTables, lay_out
 from workbench.chart.viterbi.near_best import BYTES_AN_EDGE, near_best_forest, scratch_bytes
@@ -72,12 +72,17 @@ class ViterbiDecoder:
         context: Ints,
         coarse: Ints | None = None,
         whole_chart: bool = False,
+        for_forests: bool = False,
     ) -> None:
         """`coarse` gives each symbol's class, by which a chart can be pruned.
 
-        With `whole_chart`, constituents that no parse can use are found too.
+        With `whole_chart`, constituents that no parse can use are found too. With `for_forests`,
+        it is quicker for some grammars, but may break ties between best trees otherwise.
         """
-        self._mirrored = not whole_chart and is_quicker_mirrored(rules, start, len(context))
+        if for_forests:
+            self._mirrored = is_quicker_mirrored(rules, start, len(context))
+        else:
+            self._mirrored = not whole_chart and has_more_left_children(rules)
         laid_out = lay_out(
             rules.mirrored() if self._mirrored else rules,
             start,

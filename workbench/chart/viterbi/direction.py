@@ -12,17 +12,26 @@ _FAR_MORE = 2.0  # times as many symbols on one side as on the other
 _DEPTH = 20  # of the trees that expectations are taken over
 
 
+def has_more_left_children(rules: Rules) -> bool:
+    """The direction for best trees. It decides their ties, so changing it would change scores."""
+    left_count, right_count = _distinct_children(rules)
+    return left_count > right_count
+
+
 def is_quicker_mirrored(rules: Rules, start: int, symbols: int) -> bool:
+    """The direction for forests, which have all the trees of a tie."""
+    counts = _distinct_children(rules)
+    if max(counts) > _FAR_MORE * min(counts):
+        return has_more_left_children(rules)
     is_binary = rules.right != NO_CHILD
-    left = rules.left[is_binary]
-    right = rules.right[is_binary]
-    left_count = len(np.unique(left))
-    right_count = len(np.unique(right))
-    if max(left_count, right_count) > _FAR_MORE * min(left_count, right_count):
-        return left_count > right_count
     uses = _expected_uses(rules, start, symbols)[is_binary]
     is_phrase = np.bincount(rules.parent, minlength=symbols) > 0
-    return bool(uses @ is_phrase[left] > uses @ is_phrase[right])
+    return bool(uses @ is_phrase[rules.left[is_binary]] > uses @ is_phrase[rules.right[is_binary]])
+
+
+def _distinct_children(rules: Rules) -> tuple[int, int]:
+    binary = rules.where(rules.right != NO_CHILD)
+    return len(np.unique(binary.left)), len(np.unique(binary.right))
 
 
 def _expected_uses(rules: Rules, start: int, symbols: int) -> Floats:

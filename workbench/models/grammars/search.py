@@ -46,7 +46,12 @@ class GrammarSearch:
         self._labels = output_labels(symbols)
         self.coarse = CoarseGrammar(symbols, rules, frequencies)
         self._prunes_viterbi = prunes_viterbi
-        self._viterbi = ViterbiDecoder(rules, START, contexts, self.coarse.projection)
+        self._decoder = partial(ViterbiDecoder, rules, START, contexts, self.coarse.projection)
+        self._viterbi = self._decoder()
+
+    @cached_property
+    def _for_forests(self) -> ViterbiDecoder:
+        return self._decoder(for_forests=True)
 
     def chart_bytes(self, length: int, search: Search) -> int:
         if search.exact and search.decode != "viterbi":
@@ -178,7 +183,7 @@ class GrammarSearch:
         self, words: Sequence[WordTags], beam: float, decode: Decode, allowance: Allowance
     ) -> tuple[bool, Prediction | None]:
         coarse = self.coarse
-        found = self._viterbi.near_best(pack_words([words]), beam, allowance)
+        found = self._for_forests.near_best(pack_words([words]), beam, allowance)
         if found is None:
             return False, None
         allowance.take(len(found.posteriors) * _DECODING_BYTES_AN_EDGE)
