@@ -3,9 +3,6 @@
 import pytest
 from helpers import SAMPLE
 
-from workbench.models.trained import check_trainable
-from workbench.models.variant_strings import parse_variant
-
 FILES = {
     "empty": "# nothing\n",
     "m.toml": "[[merge]]\nname = 'm'\nfrom = ['NN', 'NNZ']\nto = 'N'",
@@ -68,15 +65,13 @@ def test_settings_that_match_draw_no_notice(run):
     assert "in the trees is" not in run("ablate", *options).stderr
 
 
-@pytest.mark.parametrize(
-    ("variant", "is_named"),
-    [
-        ("latent=1,decode=viterbi", True),
-        ("collins,decode=max-rule", True),
-        ("latent=1,decode=max-brackets", False),
-        ("collins", False),
-    ],
-)
-def test_a_decoder_that_the_model_lacks_is_named_before_training(caplog, variant, is_named):
-    check_trainable(parse_variant(variant), "")
-    assert ("cannot parse with decode=" in caplog.text) == is_named
+@pytest.mark.parametrize("variant", ["latent=1,decode=viterbi", "h=1 & collins,decode=max-rule"])
+def test_a_decoder_that_the_model_lacks_is_named_before_training(run, monkeypatch, variant):
+    monkeypatch.delattr("workbench.models.trained.train_model")
+    assert "model decodes by" in run("ablate", "--variant", variant, status=2).stderr
+
+
+def test_a_model_that_needs_another_decoder_is_still_written(run, tmp_path):
+    options = "--variant", "collins,decode=max-rule", "-o", tmp_path / "m.model"
+    assert "only with --decode" in run("extract", "sample:dev", *options).stderr
+    assert (tmp_path / "m.model").exists()

@@ -9,7 +9,13 @@ from workbench.formats.head_rules import read_head_rules
 from workbench.learning.context import Progress, unwatched
 from workbench.models.idle_settings import report_idle_settings, report_unused_splits
 from workbench.models.model_file import model_bytes
-from workbench.models.trained import TrainedModel, check_suited, check_trainable, train
+from workbench.models.trained import (
+    TrainedModel,
+    check_suited,
+    check_trainable,
+    missing_decoder,
+    train,
+)
 from workbench.models.training_data import TrainingData
 from workbench.models.variant_strings import parse_variant
 from workbench.outputs import OutputFile
@@ -27,6 +33,8 @@ def extract_model(
     variant = parse_variant(options.variant, own)
     report_unused_splits(own, [variant])
     check_trainable(variant, options.device)
+    if reason := missing_decoder(variant):
+        notice(f"{reason}, so this one will parse only with --decode")
     if options.seed and not any(map(named_part, as_paths(trees) or ())):
         notice(
             "--seed changes nothing here, since these trees are not divided at random; to seed "

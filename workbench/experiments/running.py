@@ -16,8 +16,8 @@ from workbench.experiments.work_store import SavedModel, WorkStore
 from workbench.learning.context import Progress, unwatched
 from workbench.models.interface import Search
 from workbench.models.model_file import model_bytes, model_from_bytes
-from workbench.models.trained import TrainedModel, check_trainable
-from workbench.problems import counted, notice
+from workbench.models.trained import TrainedModel, check_trainable, missing_decoder
+from workbench.problems import UsageError, counted, notice
 
 
 class Runner(Protocol):
@@ -106,6 +106,9 @@ class Resources:
 
 def run_jobs(jobs: Sequence[Job], resources: Resources) -> dict[str, Outcome]:
     """The outcomes, by each job's key."""
+    for job in jobs:
+        if reason := missing_decoder(job.training.variant):
+            raise UsageError(reason)
     store = resources.store
     distinct: dict[str, Job] = {}
     for job in jobs:

@@ -68,6 +68,16 @@ def check_trainable(variant: Variant, device: str) -> None:
             single.kind.check(single.of_base, device)
 
 
+def missing_decoder(variant: Variant) -> str | None:
+    """Why parsing would fail. A wrapper may choose a decoder itself, so it is left to say."""
+    for single in variant.singles:
+        decoders = single.kind.decoders
+        wanted = single.written.get("decode")
+        if decoders and wanted and wanted not in decoders and len(single.parts) == 1:
+            return f"the {single.kind.name} model decodes by {' or '.join(decoders)}, not {wanted}"
+    return None
+
+
 def check_suited(variant: Variant, corpus: Corpus) -> None:
     if corpus.has_arcs and not variant.kind.gives_arcs:
         raise WorkbenchError(

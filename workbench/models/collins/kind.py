@@ -4,7 +4,7 @@ from typing import Any
 
 from workbench.formats.archive import Archive
 from workbench.learning.context import Context
-from workbench.models.grammars.options import DECODE, WITHOUT_MAX_RULE, decoder_check
+from workbench.models.grammars.options import DECODE, WITHOUT_MAX_RULE
 from workbench.models.interface import Kind, Model, Preset
 from workbench.models.registry import MODEL
 from workbench.models.training_data import TrainingData
@@ -58,6 +58,6 @@ KIND = Kind(
     ),
     presets={"collins": Preset(_PRESET, _DESCRIPTION)},
     uses_heads=True,
-    check=decoder_check(WITHOUT_MAX_RULE),
+    decoders=WITHOUT_MAX_RULE,
     upgrade=upgrade,
 )

@@ -5,7 +5,7 @@ from typing import Any
 
 from workbench.formats.archive import Archive
 from workbench.learning.context import Context
-from workbench.models.grammars.options import DECODE, WITHOUT_VITERBI, decoder_check
+from workbench.models.grammars.options import DECODE, WITHOUT_VITERBI
 from workbench.models.interface import Kind, Model
 from workbench.models.registry import SEED
 from workbench.models.training_data import TrainingData
@@ -75,6 +75,6 @@ KIND = Kind(
     load,
     OPTIONS,
     is_iterative=True,
-    check=decoder_check(WITHOUT_VITERBI),
+    decoders=WITHOUT_VITERBI,
     upgrade=upgrade,
 )
