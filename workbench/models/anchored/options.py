@@ -19,12 +19,14 @@ ATOMS = Atoms(
     facts=(*SPAN_FACTS, *RULE_FACTS, WORD_FACT),
     apart=tuple((WORD_FACT, name) for name in (*SPLIT_PLACES, *RULE_FACTS)),
     meanings=(
-        "These are for the chart parsers. first, second, penultimate and last are words of the "
-        "span; before and after are just outside it; before-split and after-split are where the "
-        "rule's two children meet. parent, left and right are the rule's symbols, and label is "
-        "the parent without annotations. marks counts the span's commas and open brackets. "
-        "confidence and rule-confidence say how likely the pruning grammar finds the span and the "
-        "rule. A template with tag scores words, and not rules."
+        "An anchored rule is a rule over a span. first, second, penultimate and last are words of "
+        "the span; before and after are just outside it, and before2 and after2 one further; "
+        "before-split and after-split are where the rule's two children meet. parent, left and "
+        "right are the rule's symbols, and label is the parent without annotations. length, "
+        "left-length and right-length count the words of the span and its children. marks counts "
+        "the span's commas and open brackets. confidence and rule-confidence say how likely the "
+        "pruning grammar finds the span and the rule. A template with tag scores words, and not "
+        "rules."
     ),
 )
 

@@ -23,7 +23,8 @@ OF_GAPS = Atoms(
         "A gap lies before, between or after the children of a phrase, its host. host1 is the "
         "host's parent, and host2 its grandparent. gap.left and gap.right are the children beside "
         "the gap. binder is the nearest earlier phrase of a kind that wants a trace, such as a "
-        "WHNP. The facts that end in -empty are what was put in so far."
+        "WHNP, and binder.path has the labels on the way up to it. host.contents has the host's "
+        "phrases in no order. The facts that end in -empty are what was put in so far."
     ),
 )
 OF_LINKS = Atoms(
@@ -38,6 +39,8 @@ OF_LINKS = Atoms(
     meanings=(
         "trace is the empty element, and its host is the phrase that it stands in. candidate is a "
         "phrase that may be its antecedent, and link is the way through the tree from one to the "
-        "other."
+        "other. link.top is the lowest node above both, and link.branch its child that has the "
+        "trace. link.rank counts the nearer candidates of the same label and position, and "
+        "link.likeness says how alike the two ends are."
     ),
 )

@@ -22,7 +22,8 @@ ATOMS = Atoms(
     (*FACTS, *ANSWERS),
     meanings=(
         "phrase is the one to be tagged, above its parent and above2 its grandparent. previous "
-        "and next are its siblings. The facts that end in .function are the function tags given "
-        "so far."
+        "and next are its siblings. phrase-object is the head of the child after the head child, "
+        "and phrase.side says where the phrase is from its parent's head. The facts that end in "
+        ".function are the function tags given so far."
     ),
 )

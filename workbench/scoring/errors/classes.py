@@ -1,4 +1,4 @@
-"""Naming the linguistic error that an edit mends. docs/errors.md gives the same rules in prose."""
+"""Naming the linguistic error that an edit mends. docs/errors.md describes the classes."""
 
 from collections.abc import Sequence
 
