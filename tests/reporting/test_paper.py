@@ -10,6 +10,8 @@ from helpers import FAULTS
 
 from workbench.corpora.loading import read_corpus
 from workbench.reporting.latex_text import latex_text
+from workbench.reporting.plots import score_against
+from workbench.scoring.metrics import F1
 
 HAS_LATEX = shutil.which("pdflatex") and subprocess.getoutput("kpsewhich forest.sty")
 needs_latex = pytest.mark.skipif(not HAS_LATEX, reason="there is no pdflatex with forest")
@@ -168,3 +170,12 @@ def test_pages_made_from_a_run_are_titled_by_its_treebank(run, named_run, tmp_pa
     for command in ("errors", "compare"):
         run(command, named_run, "--html", tmp_path / f"{command}.html")
         assert "<title>sample:dev: " in (tmp_path / f"{command}.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("speeds", [(133, 4069), (20, 17_000), (4000, 5_000_000)])
+def test_a_logarithmic_axis_has_plain_numbers(speeds):
+    results = [{"name": "a", "f1": 80 + n, "speed": speed} for n, speed in enumerate(speeds)]
+    axes = score_against(results, F1, "speed", "speed").axes
+    axes.figure.draw_without_rendering()
+    labels = [label.get_text() for label in axes.get_xticklabels(which="both")]
+    assert len(labels) > 2 and all(label.replace(",", "").isdigit() for label in labels)

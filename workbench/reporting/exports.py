@@ -17,7 +17,7 @@ def exports(comparison: Comparison, tables: Mapping[str, Table]) -> dict[str, st
     page = Page(comparison, tables)
     files: dict[str, str | bytes] = {
         "results.md": "\n".join(map(as_markdown, tables.values())),
-        "results.tex": "\n".join(map(as_latex, tables.values())),
+        "results.tex": "\n\\medskip\n".join(map(as_latex, tables.values())),
         "results.csv": as_csv(list(map(_without_folders, comparison.results))),
         "report.html": page.html(),
     }

@@ -13,6 +13,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib.ticker import LogLocator
 
 from workbench.reporting.scores import spread_scores
 from workbench.reporting.table import Record, Table
@@ -111,10 +112,13 @@ def score_against(results: Sequence[Record], metric: Metric, key: str, label: st
         is_wide = max(values) > 30 * min(values)
         axes.set(xlabel=label, ylabel=metric.name, xscale="log" if is_wide else "linear")
         axes.xaxis.set_major_formatter("{x:,.0f}")
+        axes.minorticks_off()  # their labels would be formulas, which are not typeset here
+        if is_wide and max(values) < 1000 * min(values):
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
         axes.margins(0.08, 0.12)
         axes.grid(color="#eeeeee")
         names = _names(results)
-        key_text = "    ".join(names[n - 1].replace(" ", "\N{NO-BREAK SPACE}") for n in known)
+        key_text = ";  ".join(names[n - 1].replace(" ", "\N{NO-BREAK SPACE}") for n in known)
         figure.figure.supxlabel(textwrap.fill(key_text, 92, break_on_hyphens=False), fontsize=7.5)
         _number_points(figure, {n: (row[key], row[metric.key]) for n, row in known.items()})
     return figure
