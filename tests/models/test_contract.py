@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 from functools import cache
+from unicodedata import normalize
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from workbench.corpora.loading import read_corpus
-from workbench.formats.writing import identity
+from workbench.formats.writing import identity, one_line
 from workbench.models.model_file import load_model, model_bytes, model_from_bytes
 from workbench.models.registry import KINDS, WRAPPERS
 from workbench.problems import WorkbenchError
@@ -102,6 +103,22 @@ def test_each_input_gets_one_tree_with_its_words(kind):
     found = predict(model_of(kind), sentences)
     assert [each.tree.words() for each in found] == [each.words for each in sentences]
     assert [leaf.label.text for leaf in found[4].tree.leaves()] == ["DT", "NO-SUCH-TAG"]
+
+
+@pytest.mark.parametrize("form", ["NFC", "NFD"])
+def test_an_accent_is_the_same_composed_or_not(kind, form):
+    def accented(text, form):
+        return normalize(form, text.replace("e", "é"))
+
+    trees = read_corpus([SAMPLE / "train"]).trees[::3]
+    model = train(accented("\n".join(map(one_line, trees)), form), variant_of(kind))
+    composed, decomposed = (
+        predict(model, [Sentence([accented(word, given) for word in each.words]) for each in dev()])
+        for given in ("NFC", "NFD")
+    )
+    for one, other in zip(composed, decomposed, strict=True):
+        assert normalize("NFC", identity(one.tree)) == normalize("NFC", identity(other.tree))
+        assert one.score == other.score
 
 
 def test_a_sentence_over_the_length_limit_gets_a_flagged_tree(kind):

@@ -49,6 +49,13 @@ def test_accents_are_the_same_composed_or_not():
     ]
 
 
+def test_a_composed_word_has_the_probability_that_it_had_in_training_decomposed():
+    grammar = train("(S (N cafe\u0301) (V fell))" * 4 + "(S (N dog) (V ran))").model.grammar
+    ((composed, decomposed),) = grammar.word_tags([Sentence(["café", "cafe\u0301"], ["N", "N"])])
+    assert composed.weights == decomposed.weights
+    assert 0.6 < math.exp(composed.weights[0]) < 0.8  # 4 of 5, less a share for unknown words
+
+
 def test_the_lexicon_nears_relative_frequency_for_frequent_words():
     model = train(TOY * 500).model.grammar
     ((_, weights),) = model.word_tags([Sentence(["dog"], ["N"])])[0]

@@ -1,6 +1,5 @@
 """Words as rows of numbers: one for each attribute that some template asks for."""
 
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
@@ -15,6 +14,7 @@ from workbench.chart.rules import Ints
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, strings
 from workbench.learning.atoms import DEPENDENCY_ATTRIBUTES
+from workbench.trees.accents import composed
 from workbench.trees.sentence import Sentence
 
 NO_WORD = 0  # the row of what lies outside the sentence, and the value of each of its attributes
@@ -50,12 +50,12 @@ def _character_class(character: str) -> str:
 @lru_cache(maxsize=1 << 14)
 def _shape(word: str) -> str:
     """Xx for Paris, and X9-x for B12-rich."""
-    return "".join([kind for kind, _ in groupby(map(_character_class, word))])[:8]
+    return "".join([kind for kind, _ in groupby(map(_character_class, composed(word)))])[:8]
 
 
 def _case(word: str) -> str:
     """The class of the first character. A bracket, spelled -LRB-, stands for itself."""
-    return word if word[0] == word[-1] == "-" else _character_class(word[0])
+    return word if word[0] == word[-1] == "-" else _character_class(composed(word)[0])
 
 
 def _usual_tags(sentences: Iterable[Sentence]) -> dict[str, str]:
@@ -74,7 +74,7 @@ def _usual_tags(sentences: Iterable[Sentence]) -> dict[str, str]:
 
 @lru_cache(maxsize=1 << 14)
 def _lower(word: str) -> str:
-    return unicodedata.normalize("NFC", word).lower()
+    return composed(word).lower()
 
 
 def _common_endings(words: Counter[str]) -> list[str]:
@@ -128,7 +128,7 @@ class WordTable:
             letters = slice(length) if attribute.startswith("prefix") else slice(-length, None)
             return lambda word: _lower(word)[letters]
         readers: dict[str, Callable[[str], str]] = {
-            "word": lambda word: unicodedata.normalize("NFC", word),
+            "word": composed,
             "lower": _lower,
             "ending": lambda word: next(filter(self._numbers["ending"].get, _endings(word)), ""),
             "shape": _shape,

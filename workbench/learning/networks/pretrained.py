@@ -14,6 +14,7 @@ from workbench.formats.archive_checks import require
 from workbench.learning.networks import hugging_face
 from workbench.learning.networks.dropout import Dropout, Noise
 from workbench.learning.networks.hugging_face import Description
+from workbench.trees.accents import composed
 from workbench.trees.sentence import Sentence
 
 _KEPT_PIECES = 3  # at each end of a word that has more
@@ -75,6 +76,7 @@ class Pretrained(nn.Module):
         return cls(description, hugging_face.fetch_encoder(name, description))
 
     def _split(self, word: str) -> list[int]:
+        word = composed(word)
         for escaped, printed in _AS_PRINTED.items():
             word = word.replace(escaped, printed)
         pieces: list[int] = self._tokenizer.encode(f" {word}", add_special_tokens=False).ids

@@ -110,7 +110,7 @@ class Estimator:
         (found,) = self.lexicon.tags([sentence], unlikely_too=True)
         tags, weights = (np.concatenate(column) for column in zip(*found, strict=True))
         position = np.repeat(np.arange(len(found)), [len(each.symbols) for each in found])
-        numbers = np.array([self.coder.words[word] for word in sentence.words])
+        numbers = np.array([self.coder.word_number(word) for word in sentence.words])
         words = LexicalEntries(numbers[position], tags, np.exp(weights.astype(float)))
         return words, np.column_stack([position, self.category[tags]])
 

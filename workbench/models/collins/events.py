@@ -35,6 +35,7 @@ from workbench.models.collins.features import (
 from workbench.models.collins.phrases import BASE, CONJUNCTIONS, PUNCTUATION, HeadedPhrase
 from workbench.models.collins.smoothing import Distribution
 from workbench.transforms.settings import Settings
+from workbench.trees.accents import composed
 from workbench.trees.tree import Label
 
 
@@ -108,8 +109,15 @@ class EventCoder:
         self._settings = settings
         self.tracks_verbs = bool(settings["distance"])
         self._histories: dict[Label | None, tuple[int, int]] = {}
+        self._as_in_training: dict[str, str] = {}
+
+    def word_number(self, word: str) -> int:
+        if word not in self.words:
+            word = self._as_in_training.get(composed(word), word)
+        return self.words[word]
 
     def close(self) -> None:
+        self._as_in_training = {composed(word): word for word in self.words}
         self.words.unknown = 0
         self.labels.unknown = len(self.labels)
         self.frames.unknown = len(self.frames)
@@ -138,7 +146,7 @@ class EventCoder:
             TOP,
             child=self.labels[root.label],
             child_tag=self.labels[root.tag],
-            child_word=self.words[root.word],
+            child_word=self.word_number(root.word),
         )
         rows = [top]
         self._add_rows(root, rows)
@@ -151,7 +159,7 @@ class EventCoder:
         has_verb = [self._add_rows(child, rows) for child in phrase.children]
         parent = self.labels[phrase.label]
         tag = self.labels[phrase.tag]
-        word = self.words[phrase.word]
+        word = self.word_number(phrase.word)
         head = self.labels[phrase.children[phrase.head].label]
         choice = EventRow(HEAD_CHILD, parent=parent, tag=tag, word=word, child=head)
         rows.append(choice)
@@ -191,7 +199,7 @@ class EventCoder:
                 child=self.labels[modifier.label],
                 complement=int(modifier.is_complement),
                 child_tag=self.labels[modifier.tag],
-                child_word=self.words[modifier.word],
+                child_word=self.word_number(modifier.word),
             )
             rows.append(row)
             previous, neighbour = self.history(modifier.label)

@@ -4,17 +4,19 @@ A tag symbol is a base tag (NN) with annotations (NN^NP). The lexicon estimates
 P(base | word) * P(symbol | base, word), each smoothed, and inverts that by Bayes's rule.
 """
 
-import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 
 from workbench.chart.rules import Floats, Ints
 from workbench.models.grammars.counts import Counts
 from workbench.models.grammars.spelling import UNSEEN, SpellingClasses, SpellingModel
-from workbench.models.grammars.word_cache import Tags, Token, WordCache, by_word
+from workbench.models.grammars.word_cache import Remembered, Tags, Token, WordCache, by_word
 from workbench.transforms.annotations import WORD_BOUND
 from workbench.transforms.columns import Coder
+from workbench.trees.accents import composed
 from workbench.trees.tree import Label
 
 RARE = 20  # words seen at most this often train the spelling model
@@ -30,22 +32,33 @@ class KnownWords:
     """The words of the training trees, and what other words have in common with them."""
 
     def __init__(self, words: Sequence[str]) -> None:
+        spellings = list(map(composed, words))
         self._numbers = {word: number for number, word in enumerate(words)}
-        for number, word in enumerate(words):
-            if not word.isascii():
-                self._numbers.setdefault(_composed(word), number)
+        for number, word in enumerate(spellings):
+            self._numbers.setdefault(word, number)
         self._folded_numbers = Coder()
-        self.folded = self._folded_numbers.codes(map(str.casefold, words)).astype(np.int64)
-        self.spelling = SpellingClasses(words)
+        self.folded = self._folded_numbers.codes(map(str.casefold, spellings)).astype(np.int64)
+        self.spelling = SpellingClasses(spellings)
+
+    def _number(self, word: str) -> int:
+        return self._numbers.get(word if word in self._numbers else composed(word), UNSEEN)
 
     def look_up(self, words: Sequence[str]) -> tuple[Ints, Ints, Ints]:
         """Each word's number, that of its form in any case, and its classes of spelling."""
-        words = [word if word in self._numbers else _composed(word) for word in words]
-        return (
-            np.array([self._numbers.get(word, UNSEEN) for word in words]),
-            np.array([self._folded_numbers.get(word.casefold(), UNSEEN) for word in words]),
-            self.spelling.classify(words),
-        )
+        numbers = np.array(list(map(self._number, words)), np.int64)
+        folded = self.folded[numbers]
+        classes = self.spelling.of_words[:, numbers]
+        is_new = numbers == UNSEEN
+        if new := [composed(word) for word in compress(words, is_new)]:
+            folded[is_new] = [self._folded_numbers.get(word.casefold(), UNSEEN) for word in new]
+            classes[:, is_new] = self.spelling.classify(new)
+        return numbers, folded, classes
+
+
+@lru_cache(maxsize=1)
+def _known_words(words: tuple[str, ...]) -> KnownWords:
+    """The variants of an experiment have the same words."""
+    return KnownWords(words)
 
 
 class Lexicon:
@@ -58,7 +71,7 @@ class Lexicon:
         self._base = np.array([self._base_number[label.category] for label in labels])  # [tags]
         self._entry_base = self._base[self._entry_tag]
         self._symbol_count = len(counts.symbols)
-        self.words = KnownWords(counts.words)
+        self.words = _known_words(tuple(counts.words))
         self._first_entry = np.searchsorted(self._entry_word, np.arange(len(counts.words) + 1))
         self._seen = self._base_counts(self._entry_word, len(counts.words))
         folded = self.words.folded
@@ -66,7 +79,12 @@ class Lexicon:
         self._split_prior = self._share_of_base(labels)
         self._spelling = self._spelling_model()
         self._totals = self._normalizers(counts)
-        self.tags = WordCache(self._tags_of)
+        self._remembered = Remembered(dict)
+
+    @property
+    def tags(self) -> WordCache:
+        # Were it kept, the cycle of references would keep the lexicon in memory after its use.
+        return WordCache(self._tags_of, self._remembered)
 
     def _base_counts(self, entry_row: Ints, rows: int) -> Floats:
         """[rows + 1, base tags] occurrences. The last row, which UNSEEN indexes, has none."""
@@ -154,11 +172,6 @@ class Lexicon:
         counts = np.zeros((len(numbers), len(self._symbols)))
         np.add.at(counts, (word, self._entry_tag[entry]), self._entry_count[entry])
         return counts
-
-
-def _composed(word: str) -> str:
-    """é is one character in some files and two in others."""
-    return unicodedata.normalize("NFC", word)
 
 
 def _smoothed(counts: Floats, prior: Floats, weight: float) -> Floats:

@@ -4,7 +4,7 @@ It is a whole model for one kind, and for others the start or the first pass.
 """
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from workbench.models.capabilities import CellEntry
@@ -39,7 +39,7 @@ class TreebankGrammar:
             self.counts.relative_frequencies(),
             self.counts.totals.astype(float),
             self.lexicon.contexts(),
-            self.word_tags,
+            partial(_word_tags, self.lexicon, self._merges),  # with no cycle back to this
             self._prunes_viterbi,
         )
 
@@ -48,14 +48,12 @@ class TreebankGrammar:
 
     def merged(self, sentence: Sentence) -> Sentence:
         """With its given tags under the names that the grammar has for them."""
-        if not sentence.tags:
-            return sentence
-        return Sentence(sentence.words, [self._merges.get(tag, tag) for tag in sentence.tags])
+        return _merged(sentence, self._merges)
 
     def word_tags(
         self, sentences: Sequence[Sentence], unlikely_too: bool = False
     ) -> list[list[Tags]]:
-        return self.lexicon.tags(list(map(self.merged, sentences)), unlikely_too)
+        return _word_tags(self.lexicon, self._merges, sentences, unlikely_too)
 
     def chart(self, sentence: Sentence, top: int | None, search: Search) -> list[CellEntry]:
         from workbench.models.grammars.cky_table import treebank_table
@@ -63,3 +61,15 @@ class TreebankGrammar:
         contexts = self.lexicon.contexts()
         (words,) = self.word_tags([sentence])
         return treebank_table(self.counts, contexts, words, top, search)
+
+
+def _merged(sentence: Sentence, merges: Mapping[str, str]) -> Sentence:
+    if not sentence.tags:
+        return sentence
+    return Sentence(sentence.words, [merges.get(tag, tag) for tag in sentence.tags])
+
+
+def _word_tags(
+    lexicon: Lexicon, merges: Mapping[str, str], sentences: Sequence[Sentence], unlikely_too: bool
+) -> list[list[Tags]]:
+    return lexicon.tags([_merged(sentence, merges) for sentence in sentences], unlikely_too)

@@ -1,5 +1,6 @@
 """Word scores, worked out for many words at once and remembered."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from itertools import islice, pairwise
 from typing import NamedTuple
@@ -21,6 +22,7 @@ class Tags(NamedTuple):
 
 
 Token = tuple[str, str]  # a word, and its given tag or ""
+Remembered = defaultdict[bool, dict[Token, Tags]]  # without the unlikely tags, and with them
 
 
 def tokens_of(sentence: Sentence) -> list[Token]:
@@ -36,9 +38,11 @@ def by_word(word: Ints, symbols: Ints, weights: Scores, count: int) -> list[Tags
 class WordCache:
     """Shared by threads. A word's scores must not depend on those that are worked out with it."""
 
-    def __init__(self, work_out: Callable[[Sequence[Token], bool], list[Tags]]) -> None:
+    def __init__(
+        self, work_out: Callable[[Sequence[Token], bool], list[Tags]], known: Remembered
+    ) -> None:
         self._work_out = work_out
-        self._known: dict[bool, dict[Token, Tags]] = {False: {}, True: {}}
+        self._known = known
 
     def __call__(
         self, sentences: Sequence[Sentence], unlikely_too: bool = False

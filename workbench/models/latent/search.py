@@ -27,7 +27,7 @@ from workbench.models.grammars.derivations import output_labels
 from workbench.models.grammars.lexicon import Lexicon
 from workbench.models.grammars.posteriors import Posteriors
 from workbench.models.grammars.treebank_grammar import TreebankGrammar
-from workbench.models.grammars.word_cache import Tags, Token, WordCache, by_word
+from workbench.models.grammars.word_cache import Remembered, Tags, Token, WordCache, by_word
 from workbench.models.interface import Prediction, Search
 from workbench.models.latent.grammar import LatentGrammar
 from workbench.models.latent.words import Spellings, SubsymbolLexicon
@@ -80,10 +80,14 @@ class _Member:
         self._lexicon = lexicon
         self._spellings = spellings
         self._subsymbols = SubsymbolLexicon(spellings, grammar, smoothing)
-        self.tags = WordCache(self._tags_of)
+        self._remembered = Remembered(dict)
         cycles = [*(each for each in LATER_CYCLES if each < grammar.cycles), grammar.cycles]
         self._passes = [_Pass.of(grammar, each) for each in cycles]
         self._coarser = [later.coarser(earlier) for earlier, later in pairwise(self._passes)]
+
+    @property
+    def tags(self) -> WordCache:
+        return WordCache(self._tags_of, self._remembered)
 
     def sums(
         self, forest: Forest, words: Words, exact: bool, prunes_edges: bool
