@@ -22,6 +22,7 @@ from workbench.scoring.comparison import ArcComparison, BracketComparison, Compa
 from workbench.scoring.dependencies.scorer import ArcScore, ArcScorer
 from workbench.scoring.metrics import F1, LAS, TAGGING, Metric
 from workbench.scoring.selection import Selection
+from workbench.trees.collector import collector_paused
 from workbench.trees.tree import Tree
 
 _SHORT = 4  # tokens
@@ -87,10 +88,11 @@ def ablate(
         [job for plan in plans for jobs in plan.values() for job in jobs], resources
     )
 
-    systems = [
-        _system(variant, plan, outcomes, design, scorer)
-        for variant, plan in zip(variants, plans, strict=True)
-    ]
+    with collector_paused():
+        systems = [
+            _system(variant, plan, outcomes, design, scorer)
+            for variant, plan in zip(variants, plans, strict=True)
+        ]
     comparison: Comparison
     if isinstance(scorer, ArcScorer):
         comparison = ArcComparison(scorer, systems, experiment.seed)

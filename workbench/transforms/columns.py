@@ -6,6 +6,7 @@ Python runs once for each distinct value, and numpy does what has to be done for
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from functools import cached_property
+from itertools import count
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -77,7 +78,7 @@ class Coder(defaultdict[Any, int]):
     """Numbers values in the order in which they are met."""
 
     def __init__(self) -> None:
-        super().__init__(self.__len__)
+        super().__init__(count().__next__)
 
     def codes(self, values: Iterable[Hashable]) -> Codes:
         return np.fromiter(map(self.__getitem__, values), np.int32)

@@ -29,6 +29,7 @@ def symbol_text(label: Label) -> str:
     return text if label.partial is None else f"@{text}<{_partial_text(label.partial)}>"
 
 
+@lru_cache(maxsize=1 << 12)
 def _mark_text(mark: Mark) -> str:
     written = _WRITTEN_AS.get(mark.annotation, "~{}")
     return "".join(written.format(_escaped(value)) for value in mark.values)
@@ -39,6 +40,7 @@ def _partial_text(partial: Partial) -> str:
     return "|".join([*map(_escaped, partial.before), covered, *map(_escaped, partial.after)])
 
 
+@lru_cache(maxsize=1 << 12)
 def _escaped(part: str) -> str:
     return _SPECIAL_IN_PART.sub(r"\\\g<0>", part)
 
