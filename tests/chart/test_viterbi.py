@@ -73,7 +73,7 @@ def test_a_unary_cycle_that_rounding_makes_free_is_left():
     rules = Rules(*map(np.array, zip(*rows, strict=True)))
     word = np.array([2]), np.array([-5], np.float32)
     (found,) = ViterbiDecoder(rules, 0, np.array([0, 0, 1])).decode([[word]], ChartMemory(10**9))
-    assert found.nodes == [[0, 1], [1, 1], [2, 0]]
+    assert list(found.nodes) == [(0, 1), (1, 1), (2, 0)]
 
 
 def test_threads_wait_for_the_memory_budget():

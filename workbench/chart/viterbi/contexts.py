@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.chart.compile import kernel
+from workbench.chart.compile import helper, kernel
+from workbench.chart.lanes import lowest_bit
 from workbench.chart.rules import NO_CHILD, Ints, Kept, Rules, Words
 
 Bits = NDArray[np.uint64]  # [rows, n / 64]
@@ -86,45 +87,70 @@ class Surroundings(NamedTuple):
     may_follow: Ints  # [REACH, contexts, bits / 64] what can start this far after such a word
     # Symbols that can have the same words after them, and are pruned alike, make a kind.
     kind: NDArray[np.uint32]  # [symbols]
-    may_precede: Ints  # [kinds, REACH] bits: the contexts after it, modulo 64
+    may_precede: Ints  # [REACH, kinds] bits: the contexts after it, modulo 64
     coarse: Ints  # [kinds] the class, by which a coarser grammar prunes
     of_class: Ints  # [classes, bits / 64] what makes a symbol of the class
 
 
 @kernel
-def wanted_by_start(surroundings: Surroundings, words: Words, first: int, length: int) -> Ints:
-    """[length, bits / 64] what can start at each word, given the words before it."""
-    may_follow = surroundings.may_follow
-    wanted = np.full((length, may_follow.shape[2]), -1, np.int64)
-    allowed = np.empty(may_follow.shape[2], np.int64)
-    for start in range(length):
-        for distance in range(REACH):
-            is_met = _contexts_of(surroundings, words, first, length, start - 1 - distance)
-            allowed[:] = 0
-            for context in range(len(is_met)):
-                for column in range(len(allowed) if is_met[context] else 0):
-                    allowed[column] |= may_follow[distance, context, column]
-            for column in range(len(allowed)):
-                wanted[start, column] &= allowed[column]
-    return wanted
+def contexts_by_word(surroundings: Surroundings, words: Words, first: int, length: int) -> Ints:
+    """[length + REACH, contexts / 64] bits. The last rows are for beyond either end.
+
+    A word without tags counts as the edge of the sentence.
+    """
+    met = np.zeros((length + REACH, surroundings.may_follow.shape[1] // 64), np.int64)
+    met[:, 0] = 1
+    for position in range(length):
+        word = first + position
+        for entry in range(words.first_tag[word], words.first_tag[word + 1]):
+            context = surroundings.context[words.tag[entry]]
+            met[position, 0] &= ~1
+            met[position, context >> 6] |= 1 << (context & 63)
+    return met
 
 
 @kernel
-def lanes_by_kind(
-    surroundings: Surroundings, words: Words, first: int, length: int, first_end: int, lanes: int
-) -> NDArray[np.uint32]:
+def wanted_by_start(may_follow: Ints, met: Ints) -> Ints:
+    """[length, bits / 64] what can start at each word, given the words before it."""
+    wanted = np.full((len(met) - REACH, may_follow.shape[2]), -1, np.int64)
+    allowed = np.zeros(may_follow.shape[2], np.int64)
+    for start in range(len(wanted)):
+        for distance in range(REACH):
+            for column in range(met.shape[1]):
+                contexts = met[start - 1 - distance, column]
+                while contexts:
+                    _add_bits(allowed, may_follow[distance, 64 * column + lowest_bit(contexts)])
+                    contexts &= contexts - 1
+            _keep_bits(wanted[start], allowed)
+            allowed[:] = 0
+    return wanted
+
+
+@helper
+def _add_bits(bits: Ints, more: Ints) -> None:
+    for column in range(len(bits)):
+        bits[column] |= more[column]
+
+
+@helper
+def _keep_bits(bits: Ints, kept: Ints) -> None:
+    for column in range(len(bits)):
+        bits[column] &= kept[column]
+
+
+@kernel
+def lanes_by_kind(may_precede: Ints, met: Ints, first_end: int, lanes: int) -> NDArray[np.uint32]:
     """[kinds] bits: the ends from `first_end` on that the words after them allow."""
-    folded = np.zeros(lanes + REACH, np.int64)
-    for lane in range(len(folded)):
-        is_met = _contexts_of(surroundings, words, first, length, first_end + lane)
-        for context in range(len(is_met)):
-            folded[lane] |= is_met[context] << (context & 63)
-    allowed = np.zeros(len(surroundings.may_precede), np.uint32)
-    for kind in range(len(allowed)):
-        next_word = surroundings.may_precede[kind, 0]
-        word_after = surroundings.may_precede[kind, 1]
-        for lane in range(lanes):
-            fits = (folded[lane] & next_word != 0) & (folded[lane + 1] & word_after != 0)
+    next_word = may_precede[0]
+    word_after = may_precede[1]
+    allowed = np.zeros(len(next_word), np.uint32)
+    for lane in range(max(1 - first_end, 0), lanes):
+        met_next = met_after = 0
+        for column in range(met.shape[1]):
+            met_next |= met[first_end + lane, column]
+            met_after |= met[first_end + lane + 1, column]
+        for kind in range(len(allowed)):
+            fits = (met_next & next_word[kind] != 0) & (met_after & word_after[kind] != 0)
             allowed[kind] |= fits << lane
     return allowed
 
@@ -152,18 +178,3 @@ def prune_tile(
         for column in range(len(wanted) if kept_lanes[coarse] else 0):
             still_wanted[column] |= surroundings.of_class[coarse, column] & wanted[column]
     return still_wanted, still_allowed
-
-
-@kernel
-def _contexts_of(
-    surroundings: Surroundings, words: Words, first: int, length: int, position: int
-) -> NDArray[np.bool_]:
-    """[contexts] A word without tags counts as the edge of the sentence."""
-    is_met = np.zeros(surroundings.may_follow.shape[1], np.bool_)
-    is_met[0] = True
-    if 0 <= position < length:
-        word = first + position
-        for entry in range(words.first_tag[word], words.first_tag[word + 1]):
-            is_met[0] = False
-            is_met[surroundings.context[words.tag[entry]]] = True
-    return is_met

@@ -43,9 +43,14 @@ _MOST_EDGES_A_WORD = 1 << 14
 class Derivation(NamedTuple):
     """A binarized tree: each node's symbol and number of children, parents first."""
 
-    nodes: list[list[int]]
+    symbols: list[int]
+    child_counts: list[int]
     log_probability: float
     right_to_left: bool = False  # the order in which siblings are listed
+
+    @property
+    def nodes(self) -> Iterator[tuple[int, int]]:
+        return zip(self.symbols, self.child_counts, strict=True)
 
 
 class NearBest(NamedTuple):
@@ -163,7 +168,8 @@ class ViterbiDecoder:
             found = list(islice(chart.ranked(labels), count))
         return [
             Derivation(
-                [[node.vertex[0], len(node.children)] for node in preorder(best)],
+                [node.vertex[0] for node in preorder(best)],
+                [len(node.children) for node in preorder(best)],
                 best.score,
                 self._mirrored,
             )
@@ -212,10 +218,12 @@ class ViterbiDecoder:
     def _derivations(
         self, nodes: Ints, first_node: Ints, scores: Scores
     ) -> list[Derivation | None]:
-        nodes[:, 0] = self._own_number[nodes[:, 0]]
-        rows = nodes.tolist()
+        symbols = self._own_number[nodes[:, 0]].tolist()
+        child_counts = nodes[:, 1].tolist()
         return [
-            Derivation(rows[first:stop], score, self._mirrored) if stop > first else None
+            Derivation(symbols[first:stop], child_counts[first:stop], score, self._mirrored)
+            if stop > first
+            else None
             for (first, stop), score in zip(
                 pairwise(first_node.tolist()), scores.tolist(), strict=True
             )

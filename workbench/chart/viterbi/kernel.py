@@ -29,7 +29,12 @@ from workbench.chart.lanes import (
     store,
 )
 from workbench.chart.rules import Ints, Kept, Scores, Words
-from workbench.chart.viterbi.contexts import lanes_by_kind, prune_tile, wanted_by_start
+from workbench.chart.viterbi.contexts import (
+    contexts_by_word,
+    lanes_by_kind,
+    prune_tile,
+    wanted_by_start,
+)
 from workbench.chart.viterbi.layout import ChildPairs, ViterbiTables, Wanted
 from workbench.chart.viterbi.tiles import (
     Chart,
@@ -79,11 +84,12 @@ def fill_chart(
     )
     touched = np.zeros(tables.symbols + 64, np.uint8)
     improved = np.zeros(tables.corners + 64, np.uint32)
-    wanted = wanted_by_start(surroundings, words, first, length)
+    met = contexts_by_word(surroundings, words, first, length)
+    wanted = wanted_by_start(surroundings.may_follow, met)
     bits = np.zeros((length + 2, tables.corners // 64 + 1), np.int64)
     for block in range(blocks):
         first_end = lanes * block - chart.shift
-        of_block = lanes_by_kind(surroundings, words, first, length, first_end, lanes)
+        of_block = lanes_by_kind(surroundings.may_precede, met, first_end, lanes)
         for start in range(first_end + lanes - 2, -1, -1):
             own = wanted[start]
             allowed = of_block
@@ -150,12 +156,12 @@ def _extend(
 ) -> None:
     """Build on each corner that the chart has at this start."""
     last_group = (tile.block * lane_count(chart)) >> 6
-    for column in range(len(alive)):
-        corners = alive[column] & pairs.is_left[column]
-        while corners:
-            corner = np.uint64(64 * column + lowest_bit(corners))
-            corners &= corners - 1
-            for group in range((tile.place + 1) >> 6, last_group + 1):
+    for group in range((tile.place + 1) >> 6, last_group + 1):
+        for column in range(len(alive)):
+            corners = alive[column] & pairs.is_left[column]
+            while corners:
+                corner = np.uint64(64 * column + lowest_bit(corners))
+                corners &= corners - 1
                 ends = _gather_left(chart, corner, group, tile)
                 if ends:
                     _combine(pairs, wanted, corner, ends, group, chart, tile, feeding)
@@ -166,10 +172,11 @@ def _gather_left(chart: Chart, corner: int, group: int, tile: Tile) -> int:
     """Put a corner's scores up to a group's places in `tile.left`. Gives a bit for each it has."""
     first_block = block_of(chart, 64 * group)
     ends = 0
-    for block in range(first_block, min(tile.block + 1, block_of(chart, 64 * group + 64))):
-        if is_written(chart, block, corner, tile.place):
+    for offset in range(block_of(chart, 64)):  # a constant, so no loop is left
+        block = first_block + offset
+        if block <= tile.block and is_written(chart, block, corner, tile.place):
             scores = load(chart.scores, chart.strip[np.uint64(block), corner] + tile.place)
-            store(tile.left, block - first_block, scores)
+            store(tile.left, offset, scores)
             ends |= greater(scores, dead_vector(chart)) << (block * lane_count(chart) & 63)
     return ends
 

@@ -103,7 +103,7 @@ def lay_out(
         context,
         np.array([np.hstack(wanted) for wanted in may_follow]),
         kind.astype(np.uint32),
-        kinds[:, :REACH].copy(),
+        kinds[:, :REACH].T.copy(),
         kinds[:, REACH].copy(),
         np.hstack(_wanted(feeding, closing, one_bit_each(coarse))),
     )
