@@ -48,12 +48,14 @@ def test_variants_shows_one_item_or_one_model(run):
     of_latent = " ".join(run("variants", "latent").stdout.split())
     assert of_latent.index("product=N") < of_latent.index("tag-parent")
     assert "Values: viterbi, max-rule, max-brackets." in of_latent
+    assert "max-rule" in of_latent and "viterbi" not in of_latent
+    assert "max-rule" not in run("variants", "neural").stdout
     assert "Did you mean 'km03'" in run("variants", "km3", status=2).stderr
 
 
 def test_a_message_names_the_key_that_was_written(run, file):
     splits = file('[[split]]\nname = "my split"\nlabel = ["NP"]\n', "splits.toml")
-    assert "'name'" in run("variants", "--splits", splits, status=1).stderr
+    assert "the name 'my split'" in run("variants", "--splits", splits, status=1).stderr
 
 
 LATENT = "latent=1,iterations=5,merge-iterations=1"

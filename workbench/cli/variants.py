@@ -39,7 +39,7 @@ def run(
         common.emit(atoms_text(as_json))
         return
     own = read_own_options([*(splits or ()), *(features or ())])
-    items = describe_items(own)
+    items = describe_items(own, name)
     if name:
         items = items_named(name, items)
     if as_json:

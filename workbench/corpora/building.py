@@ -39,7 +39,7 @@ from workbench.formats.writing import one_line
 from workbench.problems import WorkbenchError, counted, excerpt, listed, notice
 from workbench.trees.compact import CompactTrees
 from workbench.trees.sourced import Interlude, SourcedTree
-from workbench.trees.tree import Tree, under_root
+from workbench.trees.tree import ID_TAG, Tree, under_root
 
 MOST_PLAIN_TREES = 25_000  # a larger corpus is held compactly, at some cost in time
 
@@ -158,7 +158,7 @@ class CorpusBuilder:
             self._layered = next(filter(_LAYERS.match, words), None)
         trees = [item.tree for item in found]
         is_penn_already = (
-            dialect is penn and not parser.irregular and tags.isdisjoint([*penn.empty_tags, "ID"])
+            dialect is penn and not parser.irregular and tags.isdisjoint([*penn.empty_tags, ID_TAG])
         )
         for_these = suited(dialect, trees)
         if dialect.word and not for_these.word and first_line == 1:

@@ -13,7 +13,7 @@ from workbench.formats.brackets import UNTAGGED
 from workbench.formats.dialects import known_dialect
 from workbench.formats.labels import looks_like_phrase
 from workbench.formats.rewriting import is_innermost
-from workbench.trees.tree import EMPTY_TAG, ROOT_NAMES, Tree
+from workbench.trees.tree import EMPTY_TAG, ID_TAG, ROOT_NAMES, Tree
 
 _NEARLY_ALL = 0.9
 _SAMPLE = 300  # trees
@@ -98,9 +98,9 @@ def _is_floresta(labels: set[str]) -> bool:
 
 def _is_identified(trees: Sequence[Tree], distinct: Sequence[Tree], tags: set[str]) -> bool:
     """As `parse --ids` writes: with identifiers, and nothing else of the historical style."""
-    if "ID" not in tags or not tags.isdisjoint(["CODE", "METADATA"]):
+    if ID_TAG not in tags or not tags.isdisjoint(["CODE", "METADATA"]):
         return False
-    leaves = [node for node in distinct if node.word and node.label.category != "ID"]
+    leaves = [node for node in distinct if node.word and node.label.category != ID_TAG]
     has_lemmas = 2 * sum("-" in leaf.word[1:-1] for leaf in leaves) > len(leaves)
     is_historical = has_lemmas or any(map(_is_historical_node, distinct))
     return not is_historical and any(map(_ends_with_id, trees))
@@ -117,7 +117,7 @@ def _is_historical_node(node: Tree) -> bool:
 
 
 def _is_historical(trees: Sequence[Tree], distinct: Sequence[Tree], tags: set[str]) -> bool:
-    if "ID" in tags and any(_ends_with_id(tree) for tree in trees):
+    if ID_TAG in tags and any(_ends_with_id(tree) for tree in trees):
         return True
     if EMPTY_TAG in tags:
         return False
@@ -132,7 +132,7 @@ def _is_historical(trees: Sequence[Tree], distinct: Sequence[Tree], tags: set[st
 
 def _ends_with_id(tree: Tree) -> bool:
     last = tree.children[-1] if len(tree.children) > 1 else None
-    return last is not None and last.label.category == "ID" and bool(last.word)
+    return last is not None and last.label.category == ID_TAG and bool(last.word)
 
 
 def _historical_kind(trees: Sequence[Tree]) -> str:

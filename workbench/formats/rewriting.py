@@ -15,7 +15,7 @@ from workbench.formats.labels import label_of_phrase, label_of_tag, looks_like_p
 from workbench.formats.writing import one_line
 from workbench.problems import excerpt
 from workbench.trees.label_patterns import fits_any
-from workbench.trees.tree import EMPTY_TAG, ROOT, Tree, plain_label
+from workbench.trees.tree import EMPTY_TAG, ID_TAG, ROOT, Tree, plain_label
 
 # What a token can become. A word's lemma may also be a part of the word's own token.
 WORDS = "words"
@@ -38,7 +38,7 @@ def is_innermost(node: Tree) -> bool:
 
 def is_our_identifier(node: Tree) -> bool:
     """As `parse --ids` writes them."""
-    return node.label.text == "ID" and bool(re.search(r",\.\d+$", node.word))
+    return node.label.text == ID_TAG and bool(re.search(r",\.\d+$", node.word))
 
 
 def own_tokens(node: Tree) -> list[str]:

@@ -84,7 +84,7 @@ class Kind:
     gives_arcs: bool = False  # its trees are each a `DependencyTree`, and it can learn from those
     atoms: Sequence[Atoms] = ()  # of the linear models in it, to which users can add templates
     atoms_need: str = ""  # as in `Option.needs`
-    decoders: Sequence[str] = ()  # if its option `decode` also takes one that it lacks
+    decoders: tuple[str, ...] = ()  # if its option `decode` also takes one that it lacks
     # Refuses what could not be trained on this machine and device, before any work is done.
     check: Callable[[Settings, str], None] | None = None
     # Puts the parameters of a model file of format 1 into an archive, for kinds that had those.

@@ -1,5 +1,8 @@
 """What `workbench variants` lists: every item and preset, in groups."""
 
+from dataclasses import replace
+
+from workbench.models.interface import Kind
 from workbench.models.registry import (
     COMBINATION,
     DEFAULT_KIND,
@@ -11,7 +14,7 @@ from workbench.models.registry import (
 )
 from workbench.models.variant_strings import all_options, all_presets
 from workbench.problems import UsageError, suggestion
-from workbench.transforms.options import NO_OPTIONS, Option, OwnOptions
+from workbench.transforms.options import NO_OPTIONS, Option, OwnOptions, Values
 
 MODELS = "Kinds of model, and ready-made variants"
 FEATURES = "Groups of features"
@@ -62,8 +65,18 @@ def _item(option: Option) -> Item:
     }
 
 
-def describe_items(own: OwnOptions = NO_OPTIONS) -> list[Item]:
-    options = sorted({**all_options(), **own}.values(), key=lambda each: each.name not in _ORDERS)
+def _as_taken_by(kind: Kind) -> dict[str, Option]:
+    """Its options, with only the values that it has."""
+    options = {option.name: option for option in kind.options if option.name != MODEL.name}
+    if kind.decoders and "decode" in options:
+        options["decode"] = replace(options["decode"], values=Values(words=kind.decoders))
+    return options
+
+
+def describe_items(own: OwnOptions = NO_OPTIONS, kind: str | None = None) -> list[Item]:
+    of_kind = _as_taken_by(kind_named(kind)) if kind and kind in KINDS else {}
+    by_name = {**all_options(), **of_kind, **own}
+    options = sorted(by_name.values(), key=lambda each: each.name not in _ORDERS)
     items = list(map(_item, options))
     for name, preset in all_presets().items():
         meaning = f" Short for {preset.items.replace(',', ', ')}."

@@ -17,9 +17,7 @@ from workbench.trees.clean import clean
 from workbench.trees.dependencies import DependencyTree, Token
 from workbench.trees.sentence import Sentence
 from workbench.trees.sourced import SourcedTree
-from workbench.trees.tree import ROOT, Label, Tree, plain_label, under_root
-
-IDENTIFIER = "ID"
+from workbench.trees.tree import ID_TAG, ROOT, Label, Tree, plain_label, under_root
 
 
 def parse_record(
@@ -101,7 +99,7 @@ def parse_text(entry: Entry, parse: Prediction, layout: Layout) -> str:
 def _tree_text(entry: Entry, parse: Prediction, layout: Layout) -> str:
     tree = parse.tree
     if layout.with_ids and tree.children:
-        identifier = Tree(plain_label(IDENTIFIER), (), _identifier(entry))
+        identifier = Tree(plain_label(ID_TAG), (), _identifier(entry))
         tree = Tree(Label(""), [*(tree.children if tree.label == ROOT else [tree]), identifier])
     text = (indented if layout.is_indented else one_line)(tree, layout.label_text).rstrip("\n")
     if layout.with_probabilities and parse.log_probability is not None:
@@ -153,7 +151,7 @@ def _identifier(entry: Entry) -> str:
     """The tree's own, or else one as the Penn historical corpora have them."""
     if isinstance(entry.source, SourcedTree):
         for node in entry.source.as_written.children:
-            if node.word and node.label.text == IDENTIFIER:
+            if node.word and node.label.text == ID_TAG:
                 return node.word
     name = re.sub(r"[\s()]+", "_", PurePath(entry.place.file).stem)
     return f"{name},.{entry.number}"

@@ -131,10 +131,7 @@ def _merge_option(merge: _Merge, definition: Definition) -> Option:
 
 
 def _annotation(split: _Split) -> Annotation:
-    if split.mark is None:
-        mark = _checked_label(split.name, "name")
-    else:
-        mark = _checked_label(split.mark, "mark")
+    mark = split.name if split.mark is None else _checked_label(split.mark, "mark")
     categories = frozenset([*(split.tag or ()), *(split.label or ())])
     if not categories and split.pattern is None and split.contains is None:
         raise WorkbenchError("a split needs a 'pattern', a 'tag' or a 'label', or 'contains'")

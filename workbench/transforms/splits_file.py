@@ -57,8 +57,9 @@ def add_splits(
         for index, table in enumerate(tables):
             line = lines[index] if len(lines) == len(tables) else 0
             try:
+                if isinstance(table.get("name"), str):
+                    check_name(table["name"], {*options, *restrictions.reserved})
                 option = own_option({**table, "kind": kind})
-                check_name(option.name, {*options, *restrictions.reserved})
             except WorkbenchError as error:
                 raise WorkbenchError(f"{f'{name}:{line}' if line else name}: {error}") from error
             if option.templates and (fault := restrictions.template_fault(option.templates)):

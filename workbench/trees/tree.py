@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -77,6 +77,7 @@ class Tree:
 
 
 EMPTY_TAG = "-NONE-"
+ID_TAG = "ID"  # of the leaf that names a sentence, in historical treebanks
 ROOT = Label("ROOT")
 ROOT_NAMES = frozenset({"", "ROOT", "TOP", "S1", "VROOT"})
 NO_PARSE = Label("NOPARSE")
@@ -93,6 +94,11 @@ def phrase_label(text: str, separators: str = "-=") -> Label:
     """Split NP-SBJ-1 into category and suffix. Labels such as -LRB- stay whole."""
     cut = None if text.startswith("-") else re.compile(f"[{separators}]").search(text, 1)
     return Label(text[: cut.start()], text[cut.start() :]) if cut else Label(text)
+
+
+def with_functions(category: str, functions: Iterable[str]) -> str:
+    """NP-SBJ-TMP. Without a category, it is a label's suffix."""
+    return "-".join([category, *functions])
 
 
 def under_root(tree: Tree) -> Tree:

@@ -12,14 +12,14 @@ from workbench.models.training_data import TrainingData
 from workbench.problems import notice
 from workbench.transforms.settings import Settings
 from workbench.trees.traces import empty_elements, is_empty_element, kind_of
-from workbench.trees.tree import Label, Tree, plain_label
+from workbench.trees.tree import Label, Tree, plain_label, with_functions
 
 _GAPS_SHARE = 0.8  # of the training time
 
 
 @lru_cache(maxsize=1 << 12)
 def _without_index(label: Label) -> Label:
-    return Label(label.category, "-".join(["", *label.functions]))
+    return Label(label.category, with_functions("", label.functions))
 
 
 def _unindexed(node: Tree, keeps_functions: bool) -> Tree:

@@ -14,7 +14,7 @@ from workbench.problems import notice
 from workbench.transforms.columns import Column, Rows
 from workbench.transforms.nodes import ABSENT
 from workbench.transforms.settings import Settings
-from workbench.trees.tree import Label, Tree
+from workbench.trees.tree import Label, Tree, with_functions
 
 _TASK = Task(ATOMS, "phrase.label", ANSWERS)
 _SIDES = ("far-left", "left-of-head", "head", "right-of-head", "far-right")
@@ -81,7 +81,7 @@ class FunctionTagger:
         conventions = Conventions.for_parses(data.heads, settings.merges)
         outline = Outline(data.trees, conventions)
         phrases, decisions = _decisions(outline)
-        suffixes = outline.nodes.functions[phrases].map(lambda tags: "-".join(["", *tags]))
+        suffixes = outline.nodes.functions[phrases].map(lambda tags: with_functions("", tags))
         choices = sorted({"", *suffixes.counts()})
         if len(choices) == 1:
             notice("add-functions: the training trees have no function tags to learn from")

@@ -8,7 +8,7 @@ WITHOUT_MAX_RULE = ("viterbi", "max-brackets")
 DECODE = Option(
     "decode",
     "Choose the likeliest derivation, or the tree with the likeliest rules or brackets. "
-    "Not every model has all three.",
+    "Models differ in which they have.",
     Values(words=DECODERS),
     "",  # whichever suits the kind of model
 )

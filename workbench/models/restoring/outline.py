@@ -17,7 +17,7 @@ from workbench.transforms.columns import Column, Rows, zipped
 from workbench.transforms.nodes import ABSENT, Nodes, along
 from workbench.trees.heads import HeadRules
 from workbench.trees.sentence import Sentence
-from workbench.trees.tree import Tree
+from workbench.trees.tree import Tree, with_functions
 
 _LEAST_LENGTHS = [0, 1, 2, 3, 4, 5, 6, 8, 11, 16, 21, 31]  # of each of LENGTHS
 _LONGEST_RULE = 6  # children
@@ -69,7 +69,7 @@ class Outline:
     def with_functions(self) -> Column[str]:
         """The categories, each with its function tags."""
         pairs = zipped(self.nodes.category, self.nodes.functions)
-        return pairs.map(lambda pair: "-".join([pair[0], *pair[1]]))
+        return pairs.map(lambda pair: with_functions(*pair))
 
     def children(self, labels: Column[str]) -> Column[tuple[str, ...]]:
         return along(labels, self.nodes.first_child, self.nodes.right_sibling, _LONGEST_RULE)

@@ -21,7 +21,7 @@ from workbench.scoring.brackets.spans import Bracket, count_matches
 from workbench.scoring.pairing import comparable
 from workbench.scoring.percentages import percentage
 from workbench.trees.traces import is_empty_element, kind_of
-from workbench.trees.tree import Label, Tree
+from workbench.trees.tree import Label, Tree, with_functions
 
 NOTHING = "-"
 
@@ -146,7 +146,7 @@ def _of_brackets(first: list[Bracket], second: list[Bracket]) -> Iterator[Differ
 def _of_functions(first: FullAnalysis, second: FullAnalysis) -> Iterator[Difference]:
     for (label, start, end), one, other in matched_phrases(first, second):
         if set(one) != set(other):
-            labels = "-".join([label, *one]), "-".join([label, *other])
+            labels = with_functions(label, one), with_functions(label, other)
             yield Difference("function tag", start, end, *labels)
 
 

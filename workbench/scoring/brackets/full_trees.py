@@ -4,7 +4,7 @@ Function tags are scored as by Blaheta and Charniak (2000), and the others as by
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from workbench.scoring.brackets.spans import Bracket
 from workbench.scoring.metrics import ANTECEDENT_F1, EMPTY_F1, FUNCTIONS_F1, Metric
 from workbench.scoring.percentages import percentage
 from workbench.trees.traces import empty_elements, is_empty_element, placed_nodes
-from workbench.trees.tree import Tree, under_root
+from workbench.trees.tree import Tree, under_root, with_functions
 
 Records = list[dict[str, Any]]
 Tags = tuple[str, ...]
@@ -132,6 +132,12 @@ class FullScore:
             counts |= self.tallies[ANTECEDENT_F1].add(gold.elements, test.elements)
         return counts
 
+    def add_trees(
+        self, gold: Tree, test: Tree, punctuation: Collection[str], names: Mapping[str, str]
+    ) -> dict[str, int]:
+        kept = [leaf.label.category not in punctuation for leaf in gold.leaves()]
+        return self.add(full_analysis(gold, kept, names), full_analysis(test, kept, names))
+
     def _add_functions(self, gold: FullAnalysis, test: FullAnalysis) -> dict[str, int]:
         of_gold = []
         of_test = []
@@ -140,8 +146,8 @@ class FullScore:
             of_test += [(tag, phrase) for tag in test_tags]
             if set(gold_tags) != set(test_tags):
                 labels = (
-                    "-".join([bracket.label, *gold_tags]),
-                    "-".join([bracket.label, *test_tags]),
+                    with_functions(bracket.label, gold_tags),
+                    with_functions(bracket.label, test_tags),
                 )
                 self._confusions[labels] += 1
         return self.tallies[FUNCTIONS_F1].add(of_gold, of_test)

@@ -18,7 +18,6 @@ from workbench.scoring.brackets.full_trees import (
     BRACKETS_ALONE,
     FullScore,
     Wanted,
-    full_analysis,
     report_nothing_to_score,
 )
 from workbench.scoring.brackets.kbest import kbest_lists, oracle_scores
@@ -340,15 +339,10 @@ class Scorer(Selection):
         """With each sentence's counts."""
         if not any(self.wanted):
             return None, []
-        full = FullScore(self.wanted)
         names = _SAME_LABEL | {old: _SAME_LABEL.get(new, new) for old, new in merges.items()}
-        rows = []
-        for gold, test in zip(self.trees, trees, strict=True):
-            kept = [leaf.label.category not in self.corpus.punctuation for leaf in gold.leaves()]
-            rows.append(
-                full.add(full_analysis(gold, kept, names), full_analysis(test, kept, names))
-            )
-        return full, rows
+        full = FullScore(self.wanted)
+        pairs = zip(self.trees, trees, strict=True)
+        return full, [full.add_trees(*pair, self.corpus.punctuation, names) for pair in pairs]
 
     def _attachments(self, gold: Analysis, test: Analysis) -> Pairs:
         if not self.heads:
