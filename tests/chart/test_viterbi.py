@@ -11,6 +11,9 @@ from workbench.chart.memory import Allowance, ChartMemory
 from workbench.chart.rules import NO_CHILD, Rules
 from workbench.chart.viterbi.decoder import ViterbiDecoder, pack_words
 from workbench.chart.viterbi.direction import is_quicker_mirrored
+from workbench.models.grammars.derivations import build_tree
+from workbench.trees.sentence import Sentence
+from workbench.trees.tree import Label
 
 
 def best(rules, context, words):
@@ -132,7 +135,7 @@ def test_the_forest_has_the_edges_of_the_trees_within_the_beam(
         rules = rules.mirrored() if mirrored else rules
         derivations = all_derivations(rules, words)
         allowance = Allowance(ChartMemory(10**9), 10**9)
-        decoder = ViterbiDecoder(rules, 0, context, for_forests=True)
+        decoder = ViterbiDecoder(rules, 0, context)
         found = decoder.near_best(pack_words([words]), 2.0, allowance)
         assert bool(found) == bool(derivations)
         if not found:
@@ -166,10 +169,29 @@ def test_a_forest_of_ties_is_not_given_up():
     assert found.log_probability == pytest.approx(math.log(trees) + 199 * math.log(0.5), rel=1e-4)
 
 
+@pytest.mark.parametrize("longest_rounded", [0, 99])
+@pytest.mark.parametrize("is_mirrored", [False, True])
+@pytest.mark.parametrize("length", [4, 70])
+def test_a_tie_goes_to_the_earlier_split_in_either_direction(
+    monkeypatch, longest_rounded, is_mirrored, length
+):
+    monkeypatch.setattr("workbench.chart.viterbi.rounding.LONGEST", longest_rounded)
+    monkeypatch.setattr(
+        "workbench.chart.viterbi.decoder.is_quicker_mirrored", lambda *_: is_mirrored
+    )
+    rules = Rules(*map(np.array, zip((0, 0, 0, -1.0), (0, 1, NO_CHILD, -1.0), strict=True)))
+    words = [(np.array([1]), np.array([-1], np.float32))] * length
+    (found,) = ViterbiDecoder(rules, 0, np.array([0, 1])).decode([words], ChartMemory(10**9))
+    labels = [Label("X"), Label("T")]
+    tree = build_tree(found.nodes, labels, Sentence(["w"] * length), found.right_to_left)
+    branching = [node for node in tree.nodes() if len(node.children) == 2]
+    assert [len(node.children[0].words()) for node in branching] == [1] * (length - 1)
+
+
 @pytest.mark.parametrize("is_mirrored", [False, True])
 def test_either_direction_finds_the_best_tree(monkeypatch, is_mirrored):
     monkeypatch.setattr(
-        "workbench.chart.viterbi.decoder.has_more_left_children", lambda *_: is_mirrored
+        "workbench.chart.viterbi.decoder.is_quicker_mirrored", lambda *_: is_mirrored
     )
     for seed in range(60):
         rules, context, words = random_grammar(seed, 1 + seed % 4)

@@ -47,8 +47,7 @@ def test_variants_shows_one_item_or_one_model(run):
     assert {"crf", "span-shape", "epochs"} <= names and "beam" not in names
     of_latent = " ".join(run("variants", "latent").stdout.split())
     assert of_latent.index("product=N") < of_latent.index("tag-parent")
-    assert "Values: viterbi, max-rule, max-brackets." in of_latent
-    assert "max-rule" in of_latent and "viterbi" not in of_latent
+    assert "Values: max-rule, max-brackets." in of_latent
     assert "max-rule" not in run("variants", "neural").stdout
     assert "Did you mean 'km03'" in run("variants", "km3", status=2).stderr
 

@@ -54,7 +54,7 @@ def read_best_tree(
         while True:
             symbol = chain[step][0]
             score = score_at(chart, symbol, start, end)
-            rule, split = _binary_rule(rules, chart, symbol, score, start, end)
+            rule, split = _binary_rule(tables, chart, symbol, score, start, end)
             word = first + start - chart.shift
             if rule >= 0 or (end == start + 1 and _is_tag(words, word, symbol, score)):
                 break
@@ -80,9 +80,10 @@ def read_best_tree(
 
 @helper
 def _binary_rule(
-    rules: Expansions, chart: Chart, symbol: int, score: np.float32, start: int, end: int
+    tables: ViterbiTables, chart: Chart, symbol: int, score: np.float32, start: int, end: int
 ) -> tuple[int, int]:
     """A rule and split that give the score; -1 for the rule if no binary one does."""
+    rules = tables.expansions
     block = block_of(chart, end)
     in_one_block = block_of(chart, start + 1) == block
     if end == start + 1:
@@ -92,6 +93,7 @@ def _binary_rule(
         right = rules.right[rule]
         if right == NO_CHILD or (in_one_block and not is_written(chart, block, left, start)):
             continue
+        latest = 0
         for group in range((start + 1) >> 6, ((end - 1) >> 6) + 1):
             splits = chart.starts[block, group, right] & (-1 << max(0, start + 1 - 64 * group))
             while splits:
@@ -103,7 +105,11 @@ def _binary_rule(
                 if left_score > ALIVE_ABOVE:
                     children = left_score + score_at(chart, right, split, end)
                     if children + rules.weight[rule] == score:
-                        return rule, split
+                        if not tables.later_split_wins:
+                            return rule, split
+                        latest = split
+        if latest:
+            return rule, latest
     return -1, 0
 
 

@@ -77,25 +77,26 @@ class ViterbiDecoder:
         context: Ints,
         coarse: Ints | None = None,
         whole_chart: bool = False,
-        for_forests: bool = False,
+        for_lists: bool = False,
     ) -> None:
         """`coarse` gives each symbol's class, by which a chart can be pruned.
 
-        With `whole_chart`, constituents that no parse can use are found too. With `for_forests`,
-        it is quicker for some grammars, but may break ties between best trees otherwise.
+        With `whole_chart`, constituents that no parse can use are found too. With `for_lists`,
+        it is slower for some grammars, but `ranked` breaks ties as `decode` does.
         """
-        if for_forests:
-            self._mirrored = is_quicker_mirrored(rules, start, len(context))
+        later_split_wins = not whole_chart and has_more_left_children(rules)
+        if for_lists or whole_chart:
+            self._mirrored = later_split_wins
         else:
-            self._mirrored = not whole_chart and has_more_left_children(rules)
-        laid_out = lay_out(
+            self._mirrored = is_quicker_mirrored(rules, start, len(context))
+        tables, self._kernel_number = lay_out(
             rules.mirrored() if self._mirrored else rules,
             start,
             context,
             0 * context if coarse is None else coarse,
             whole_chart,
         )
-        self._tables, self._kernel_number = laid_out
+        self._tables = tables._replace(later_split_wins=later_split_wins != self._mirrored)
         # A whole chart's weights are an author's, and may be over 0.
         self._longest_rounded = 0 if whole_chart else rounding.LONGEST
         self._rounded = rounding.rounded_tables(self._tables)
@@ -149,7 +150,8 @@ class ViterbiDecoder:
         if forest is None:
             return None
         allowance.take(len(forest.edges) * BYTES_AN_EDGE)
-        found = rounding.rescore(forest, self._precise_weights, words.weight.astype(np.float64))
+        word_weights = words.weight.astype(np.float64)
+        found = rounding.rescore(forest, self._precise_weights, word_weights, False)
         posteriors, gain = posteriors_from_losses(forest, found.losses)
         if not math.isfinite(gain):
             return None

@@ -13,13 +13,12 @@ _DEPTH = 20  # of the trees that expectations are taken over
 
 
 def has_more_left_children(rules: Rules) -> bool:
-    """The direction for best trees. It decides their ties, so changing it would change scores."""
+    """It decides which split wins a tie between best trees, so a change would change scores."""
     left_count, right_count = _distinct_children(rules)
     return left_count > right_count
 
 
 def is_quicker_mirrored(rules: Rules, start: int, symbols: int) -> bool:
-    """The direction for forests, which have all the trees of a tie."""
     counts = _distinct_children(rules)
     if max(counts) > _FAR_MORE * min(counts):
         return has_more_left_children(rules)

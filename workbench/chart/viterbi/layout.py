@@ -71,6 +71,7 @@ class ViterbiTables(NamedTuple):
     expansions: Expansions
     surroundings: Surroundings
     wanted_columns: Ints  # where each field of Wanted starts in a row of bits, and the last ends
+    later_split_wins: bool = False  # a tie between two uses of one rule
 
 
 def lay_out(

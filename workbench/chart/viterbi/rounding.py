@@ -79,7 +79,9 @@ class Rescored(NamedTuple):
 
 
 @kernel
-def rescore(forest: Forest, rule_weights: Scores, word_weights: Scores) -> Rescored:
+def rescore(
+    forest: Forest, rule_weights: Scores, word_weights: Scores, later_split_wins: bool
+) -> Rescored:
     """With float32 weights, sums and ties come out as in a chart of those (see best_tree.py)."""
     edges = forest.edges
     scores = np.full(len(forest.items) + 1, -np.inf, rule_weights.dtype)
@@ -97,8 +99,10 @@ def rescore(forest: Forest, rule_weights: Scores, word_weights: Scores) -> Resco
             for edge in range(first, stop):
                 parent = edges[edge, PARENT]
                 score = _score(edges, edge, scores, rule_weights, word_weights)
-                is_tie = score == scores[parent] and _goes_first(forest, edge, best_edge[parent])
-                if score > scores[parent] or is_tie:
+                wins = score > scores[parent]
+                if score == scores[parent]:
+                    wins = _goes_first(forest, edge, best_edge[parent], later_split_wins)
+                if wins:
                     scores[parent] = score
                     best_edge[parent] = edge
                     improved = stop > first + 1
@@ -120,14 +124,15 @@ def _score(
 
 
 @helper
-def _goes_first(forest: Forest, edge: int, other: int) -> bool:
-    """Of binary edges with one score, that with the likelier rule, and then the earlier split."""
+def _goes_first(forest: Forest, edge: int, other: int, later_split_wins: bool) -> bool:
+    """Of binary edges with one score, that with the likelier rule, and then by the split."""
     edges = forest.edges
     if edges[edge, LEFT] == NONE:
         return False
     if edges[edge, RULE] != edges[other, RULE]:
         return edges[edge, RULE] < edges[other, RULE]
-    return forest.items[edges[edge, RIGHT], START] < forest.items[edges[other, RIGHT], START]
+    later_by = forest.items[edges[edge, RIGHT], START] - forest.items[edges[other, RIGHT], START]
+    return later_by > 0 if later_split_wins else later_by < 0
 
 
 @kernel
@@ -153,7 +158,7 @@ def best_trees_by_rounding(
             )
             if forest.root < 0:
                 break
-            found = rescore(forest, rule_weights, words.real.weight)
+            found = rescore(forest, rule_weights, words.real.weight, tables.later_split_wins)
             scores[sentence] = found.scores[forest.root]
             # A further step or two allow for the rounding of float32 itself.
             needed = np.ceil(top - STEPS_A_NAT * scores[sentence]) + 2

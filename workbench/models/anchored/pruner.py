@@ -87,7 +87,7 @@ class _Grammar:
     @cached_property
     def viterbi(self) -> ViterbiDecoder:
         rules = self.pcfg.counts.relative_frequencies()
-        return ViterbiDecoder(rules, START, self.pcfg.lexicon.contexts(), for_forests=True)
+        return ViterbiDecoder(rules, START, self.pcfg.lexicon.contexts())
 
     @cached_property
     def _padded_projection(self) -> Ints:

@@ -50,8 +50,8 @@ class GrammarSearch:
         self._viterbi = self._decoder()
 
     @cached_property
-    def _for_forests(self) -> ViterbiDecoder:
-        return self._decoder(for_forests=True)
+    def _for_lists(self) -> ViterbiDecoder:
+        return self._decoder(for_lists=True)
 
     def chart_bytes(self, length: int, search: Search) -> int:
         if search.exact and search.decode != "viterbi":
@@ -125,7 +125,7 @@ class GrammarSearch:
     def _ranked(self, sentence: Sentence, count: int, memory: ChartMemory) -> Prediction | None:
         for unlikely_too in (False, True):
             (words,) = self._word_tags([sentence], unlikely_too)
-            if found := self._viterbi.ranked(words, count, self._labels, memory):
+            if found := self._for_lists.ranked(words, count, self._labels, memory):
                 best, *others = (self._parse(derivation, sentence) for derivation in found)
                 return best._replace(runners_up=others)
         return None
@@ -183,7 +183,7 @@ class GrammarSearch:
         self, words: Sequence[WordTags], beam: float, decode: Decode, allowance: Allowance
     ) -> tuple[bool, Prediction | None]:
         coarse = self.coarse
-        found = self._for_forests.near_best(pack_words([words]), beam, allowance)
+        found = self._viterbi.near_best(pack_words([words]), beam, allowance)
         if found is None:
             return False, None
         allowance.take(len(found.posteriors) * _DECODING_BYTES_AN_EDGE)

@@ -127,7 +127,7 @@ class LatentSearch:
         self._forest_cost = ForestCost.under([grammar.refinement for grammar in grammars])
         self._common_rules = np.flatnonzero(counts.rules[:, 3] > RARE_RULE * counts.totals[START])
         rules = counts.relative_frequencies().where(self._common_rules)
-        self._viterbi = ViterbiDecoder(rules, START, lexicon.contexts(), for_forests=True)
+        self._viterbi = ViterbiDecoder(rules, START, lexicon.contexts())
 
     @cached_property
     def _summing(self) -> CoarseGrammar:
