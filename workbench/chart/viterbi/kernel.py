@@ -39,6 +39,7 @@ from workbench.chart.viterbi.layout import ChildPairs, ViterbiTables, Wanted
 from workbench.chart.viterbi.tiles import (
     Chart,
     Tile,
+    blank_vector,
     block_of,
     dead_vector,
     is_written,
@@ -71,7 +72,6 @@ def fill_chart(
     blocks = length // lanes + 1
     left = buffer[:64]
     tile_scores = buffer[64 : 64 + lanes * tables.symbols]
-    tile_scores[:] = dead_score(buffer)
     chart = Chart(
         length,
         lanes * blocks - 1 - length,
@@ -89,16 +89,19 @@ def fill_chart(
     bits = np.zeros((length + 2, tables.corners // 64 + 1), np.int64)
     for block in range(blocks):
         first_end = lanes * block - chart.shift
-        of_block = lanes_by_kind(surroundings.may_precede, met, first_end, lanes)
+        possible = lanes_by_kind(surroundings.may_precede, met, first_end, lanes)
+        for symbol, kind in enumerate(surroundings.kind):
+            store(tile_scores, symbol, blank_vector(chart, possible[kind]))
         for start in range(first_end + lanes - 2, -1, -1):
             own = wanted[start]
-            allowed = of_block
+            allowed = possible
             if len(keep):
                 spans = keep[start * length : (start + 1) * length]
                 own, allowed = prune_tile(
                     surroundings, spans, start, first_end, lanes, own, allowed
                 )
-            tile = Tile(block, start + chart.shift, tile_scores, touched, improved, left, allowed)
+            place = start + chart.shift
+            tile = Tile(block, place, tile_scores, touched, improved, left, possible, allowed)
             corners = _Corners(bits[start], bits[length], bits[length + 1])
             _fill_tile(tables, words, first + start, chart, tile, own, corners)
     return chart
@@ -126,10 +129,7 @@ def _fill_tile(
     for column in range(len(corners.alive)):
         corners.alive[column] |= corners.usable[column]
         _flush(tables, column, corners.usable[column], chart, tile)
-        unusable = corners.improved[column] & ~corners.usable[column]
-        while unusable:
-            store(tile.scores, 64 * column + lowest_bit(unusable), dead_vector(chart))
-            unusable &= unusable - 1
+        _discard(tables, column, corners.improved[column] & ~corners.usable[column], chart, tile)
         corners.usable[column] = corners.improved[column] = 0
     _extend(tables.closing, closing, corners.alive, chart, tile, False)
     for column in range(tables.corners // 64, tables.symbols // 64 + 1):
@@ -199,12 +199,13 @@ def _settle_corners(
         for column in range(len(corners.alive)):
             waiting = nonzero_bits(tile.improved, column)
             corners.improved[column] |= waiting
+            waiting &= wanted_symbols[column]
             while waiting:
                 bit = lowest_bit(waiting)
                 waiting &= waiting - 1
                 corner = np.uint64(64 * column + bit)
                 allowed = np.int64(tile.allowed[tables.surroundings.kind[corner]])
-                lanes = tile.improved[corner] & allowed & -(wanted_symbols[column] >> bit & 1)
+                lanes = tile.improved[corner] & allowed
                 tile.improved[corner] = 0
                 if not lanes:
                     continue
@@ -294,10 +295,21 @@ def _flush(tables: ViterbiTables, column: int, symbols: int, chart: Chart, tile:
     while symbols:
         symbol = np.uint64(64 * column + lowest_bit(symbols))
         symbols &= symbols - 1
-        allowed = tile.allowed[tables.surroundings.kind[symbol]]
-        scores = choose(allowed, load(tile.scores, symbol), dead_vector(chart))
+        kind = tables.surroundings.kind[symbol]
+        scores = choose(tile.allowed[kind], load(tile.scores, symbol), dead_vector(chart))
         write(chart, tile.block, symbol, tile.place, scores)
-        store(tile.scores, symbol, dead_vector(chart))
+        store(tile.scores, symbol, blank_vector(chart, tile.possible[kind]))
         tile.touched[symbol] = 0
         best = maximum(best, scores)
     store(chart.best, of_tile, best)
+
+
+@helper
+def _discard(tables: ViterbiTables, column: int, corners: int, chart: Chart, tile: Tile) -> None:
+    """Take some of 64 corners off the tile."""
+    while corners:
+        corner = np.uint64(64 * column + lowest_bit(corners))
+        corners &= corners - 1
+        kind = tables.surroundings.kind[corner]
+        store(tile.scores, corner, blank_vector(chart, tile.possible[kind]))
+        tile.improved[corner] = 0

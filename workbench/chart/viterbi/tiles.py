@@ -18,10 +18,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.chart.compile import helper
-from workbench.chart.lanes import LANES, dead_score, lane_bits, prefetch, splat, store
+from workbench.chart.lanes import (
+    LANES,
+    as_score,
+    choose,
+    dead_score,
+    lane_bits,
+    prefetch,
+    splat,
+    store,
+)
 from workbench.chart.rules import Ints, Scores
 
 ALIVE_ABOVE = np.float32(-1e29)  # in a chart of float32
+_UNBEATABLE = 2**15 - 1
 
 
 class Chart(NamedTuple):
@@ -36,7 +46,7 @@ class Chart(NamedTuple):
 
 
 class Tile(NamedTuple):
-    """The tile being filled. Between tiles, every score is dead and every flag clear."""
+    """The tile being filled. Between tiles, every vector is blank and every flag clear."""
 
     block: int
     place: int  # of its start
@@ -44,7 +54,8 @@ class Tile(NamedTuple):
     touched: NDArray[np.uint8]  # [symbols] of those that are not corners
     improved: NDArray[np.uint32]  # [corners] bits: lanes changed since the corner was built upon
     left: Scores  # [64] a left child's scores, by place in a group
-    allowed: NDArray[np.uint32]  # [kinds] bits: the lanes that the words after them allow
+    possible: NDArray[np.uint32]  # [kinds] bits: the lanes that the words after them allow
+    allowed: NDArray[np.uint32]  # [kinds] bits: those of them that are not pruned
 
 
 def tile_count(length: int) -> int:
@@ -69,6 +80,12 @@ def lane_of(chart: Chart, place: int) -> int:
 @helper
 def dead_vector(chart: Chart) -> Scores:
     return splat(dead_score(chart.scores))
+
+
+@helper
+def blank_vector(chart: Chart, possible: int) -> Scores:
+    """The lanes that are not possible start too high to improve, so they cause no work."""
+    return choose(possible, dead_vector(chart), splat(as_score(chart.scores, _UNBEATABLE)))
 
 
 @helper
