@@ -177,6 +177,25 @@ def test_pruning_leaves_a_small_treebanks_model_its_best_tree(text):
 
 
 @pytest.mark.slow
+def test_a_chart_that_grows_too_large_gets_a_narrower_beam(monkeypatch):
+    from workbench.models.collins import search
+
+    attempts = []
+
+    def fill(grammar, words, plan, beam, capacity, form, fill=search.fill):
+        attempts.append((beam, capacity))
+        return fill(grammar, words, plan, beam, capacity, form)
+
+    monkeypatch.setattr(search, "fill", fill)
+    monkeypatch.setattr(search, "_LEAST_CAPACITY", 1 << 6)
+    monkeypatch.setattr(search, "_MOST_UNASKED", 1 << 8)
+    found = parse(sample_model(), "She saw the man with the telescope in the park on Friday .")
+    assert not found.failure and not found.remark
+    assert [capacity for _, capacity in attempts[:3]] == [64, 256, 256]
+    assert all(beam < 4 for beam, capacity in attempts if capacity > 256)
+
+
+@pytest.mark.slow
 def test_head_words_decide_an_attachment():
     verb = "(S (NP (PRP I)) (VP (VBD ate) (NP (NN soup)) (PP (IN with) (NP (NN joy)))))"
     noun = "(S (NP (PRP I)) (VP (VBD saw) (NP (NP (NN cake)) (PP (IN with) (NP (NN joy))))))"

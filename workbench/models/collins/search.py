@@ -36,7 +36,9 @@ ATTEMPTS = (Pruning(10.0, 1e-4, 9.0), Pruning(20.0, 1e-9, 16.0))
 GENTLE_ATTEMPTS = (Pruning(14.0, 1e-6, 12.0), Pruning(25.0, 0.0, 20.0))
 PCFG_WEIGHT = 0.5  # of a bracket's log posterior, under `with-pcfg`
 
-_MOST_UNASKED = 1 << 21  # edges of an unpruned search that the user did not ask for: a second or so
+_MOST_UNASKED = 1 << 21  # edges, unless the search is to be exact: a second or so
+_NARROWING = 0.7
+_LEAST_BEAM = 4.0  # below this, a long sentence gets more edges instead
 _LEAST_CAPACITY = 1 << 17  # edges
 _PLAN_BYTES_AN_EDGE = 250
 _DECODING_BYTES_AN_EDGE = 80
@@ -180,6 +182,9 @@ class HeadSearch:
                     chart = FilledChart(items, plan, words, self._estimator, self._labels)
                     return chart.parse(sentence, search, self._category_labels)
                 del items
-            if beam == math.inf and not search.exact and capacity >= _MOST_UNASKED:
+            if search.exact or capacity < _MOST_UNASKED or beam < _LEAST_BEAM:
+                capacity *= 4
+            elif beam == math.inf:
                 return None
-            capacity *= 4
+            else:  # a model of few trees can find nearly everything about as likely
+                beam *= _NARROWING
