@@ -13,6 +13,7 @@ from workbench.records import checked, option
 from workbench.transforms.columns import Column, Mask, cases, column_of
 from workbench.transforms.nodes import Nodes
 from workbench.transforms.options import Annotation, Marker, Option, Verdict
+from workbench.trees.accents import spellings
 from workbench.trees.clean import clean, renamed
 from workbench.trees.tgrep.pattern import Pattern
 from workbench.trees.tgrep.relations import tgrep_nodes
@@ -130,13 +131,19 @@ def _merge_option(merge: _Merge, definition: Definition) -> Option:
     return Option(merge.name, description, merges=merges, definition=definition)
 
 
+def _wanted_values(split: _Split, key: str) -> set[str]:
+    if key == "words":
+        return {spelling for word in split.words or () for spelling in spellings(word.lower())}
+    return set(getattr(split, key))
+
+
 def _annotation(split: _Split) -> Annotation:
     mark = split.name if split.mark is None else _checked_label(split.mark, "mark")
     categories = frozenset([*(split.tag or ()), *(split.label or ())])
     if not categories and split.pattern is None and split.contains is None:
         raise WorkbenchError("a split needs a 'pattern', a 'tag' or a 'label', or 'contains'")
     conditions = [
-        (context, {value.lower() if key == "words" else value for value in getattr(split, key)})
+        (context, _wanted_values(split, key))
         for key, context in CONTEXTS.items()
         if getattr(split, key) is not None
     ]

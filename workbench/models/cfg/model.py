@@ -182,7 +182,7 @@ class CfgModel:
         return list(map(self._likeliest_tag, words))
 
     def _likeliest_tag(self, word: str) -> str:
-        entries = self.compiled.entries.get(word, {})
+        entries = self.compiled.entries_of(word)
         labels = self.compiled.labels
         tags = [
             label.category

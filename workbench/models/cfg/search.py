@@ -8,8 +8,8 @@ each derivation in the forest is exactly one of the author's trees.
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any, TypeVar
-from unicodedata import normalize
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from workbench.models.cfg.cnf import binary, words_alone
 from workbench.models.cfg.parses import NO_FOREST, Origin, Parses
 from workbench.models.cfg.rules import Cfg, Word
 from workbench.models.cfg.writer import part_text
+from workbench.trees.accents import composed
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Label, Tree, plain_label
 
@@ -107,12 +108,18 @@ class CompiledGrammar:
             else f"<{names[0]} {names[1].removeprefix('<').removesuffix('>')}>"
         )
 
+    @cached_property
+    def _as_written(self) -> dict[str, str]:
+        return {composed(word): word for word in self.entries}
+
+    def entries_of(self, word: str) -> dict[int, float]:
+        return self.entries.get(word) or self.entries.get(
+            self._as_written.get(composed(word), ""), {}
+        )
+
     def word_entries(self, sentence: Sentence) -> list[dict[int, float]]:
         """A given tag is the word's only one, whether or not the grammar has the word."""
-        found = [
-            self.entries.get(word) or self.entries.get(normalize("NFC", word), {})
-            for word in sentence.words
-        ]
+        found = list(map(self.entries_of, sentence.words))
         given = [self.number.get(tag) for tag in sentence.tags or [""] * len(found)]
         return [
             own if tag is None else {tag: own.get(tag, 0.0)}

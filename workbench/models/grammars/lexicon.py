@@ -32,13 +32,13 @@ class KnownWords:
     """The words of the training trees, and what other words have in common with them."""
 
     def __init__(self, words: Sequence[str]) -> None:
-        spellings = list(map(composed, words))
+        forms = list(map(composed, words))
         self._numbers = {word: number for number, word in enumerate(words)}
-        for number, word in enumerate(spellings):
+        for number, word in enumerate(forms):
             self._numbers.setdefault(word, number)
         self._folded_numbers = Coder()
-        self.folded = self._folded_numbers.codes(map(str.casefold, spellings)).astype(np.int64)
-        self.spelling = SpellingClasses(spellings)
+        self.folded = self._folded_numbers.codes(map(str.casefold, forms)).astype(np.int64)
+        self.spelling = SpellingClasses(forms)
 
     def _number(self, word: str) -> int:
         return self._numbers.get(word if word in self._numbers else composed(word), UNSEEN)

@@ -2,6 +2,7 @@
 
 import re
 
+from workbench.trees.accents import spellings
 from workbench.trees.tgrep import matchers
 from workbench.trees.tgrep.matchers import Matcher
 from workbench.trees.tgrep.relations import TgrepNode, ancestors, relation_named
@@ -134,12 +135,14 @@ class PatternReader:
         if quoted := self._take(r'(i@)?"((?:[^"\\\n]|\\.)*)"'):
             text = re.sub(r'\\(["\\])', r"\1", quoted[2])
             if quoted[1]:
-                return matchers.when(lambda node: node.text.lower() == text.lower())
+                in_lower_case = spellings(text.lower())
+                return matchers.when(lambda node: node.text.lower() in in_lower_case)
         else:
             text = self._literal()
             if text in ("*", "__"):
                 return matchers.when(lambda _: True)
-        return matchers.when(lambda node: node.text == text)
+        texts = spellings(text)
+        return matchers.when(lambda node: node.text in texts)
 
     def _literal(self) -> str:
         """NP=2 is a label with a gapping index, unless the pattern speaks of =2 elsewhere."""
