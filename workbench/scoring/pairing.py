@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise, zip_longest
-from unicodedata import normalize
 
 from workbench.corpora.corpus import Corpus
 from workbench.formats.text import Place
 from workbench.formats.writing import escape_brackets
 from workbench.problems import WorkbenchError, counted, excerpt, notice
+from workbench.trees.accents import composed
 
 
 def length_limit(given: int | None, gold: Corpus, outputs: Iterable[Corpus]) -> int | None:
@@ -134,7 +134,7 @@ def comparable(word: str | None) -> str | None:
     """Parsers differ in what they escape, and files in how they spell accents and quotes."""
     if word is None:
         return None
-    word = escape_brackets(normalize("NFC", word)).replace("\\/", "/").replace("\\*", "*")
+    word = escape_brackets(composed(word)).replace("\\/", "/").replace("\\*", "*")
     word = word.translate(_PLAIN_QUOTES).replace("''", '"')
     return _BRACKET_NAMES.get(word, word)
 

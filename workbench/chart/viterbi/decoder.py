@@ -82,7 +82,7 @@ class ViterbiDecoder:
         """`coarse` gives each symbol's class, by which a chart can be pruned.
 
         With `whole_chart`, constituents that no parse can use are found too. With `for_lists`,
-        it is slower for some grammars, but the order of ties in `ranked` stays as released.
+        the direction is not chosen for speed, since it decides the order of ties in `ranked`.
         """
         later_split_wins = not whole_chart and has_more_left_children(rules)
         if for_lists or whole_chart:

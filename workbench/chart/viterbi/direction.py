@@ -19,9 +19,9 @@ def has_more_left_children(rules: Rules) -> bool:
 
 
 def is_quicker_mirrored(rules: Rules, start: int, symbols: int) -> bool:
-    counts = _distinct_children(rules)
-    if max(counts) > _FAR_MORE * min(counts):
-        return has_more_left_children(rules)
+    left_count, right_count = _distinct_children(rules)
+    if max(left_count, right_count) > _FAR_MORE * min(left_count, right_count):
+        return left_count > right_count
     is_binary = rules.right != NO_CHILD
     uses = _expected_uses(rules, start, symbols)[is_binary]
     is_phrase = np.bincount(rules.parent, minlength=symbols) > 0
