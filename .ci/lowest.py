@@ -6,5 +6,5 @@ from pathlib import Path
 
 project = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["project"]
 for requirement in project["dependencies"] + project["optional-dependencies"]["dask"]:
-    if floor := re.match(r"([\w-]+)(?:\[.*\])?>=([\d.]+)", requirement):
-        print(f"{floor[1]}=={floor[2]}")
+    if floor := re.match(r"([\w-]+)(?:\[.*\])?>=([\d.]+)(;.*)?", requirement):
+        print(f"{floor[1]}=={floor[2]}{floor[3] or ''}")

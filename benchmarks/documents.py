@@ -39,7 +39,7 @@ def scores(conventions: TokenConventions | None, folder: Path) -> dict[str, floa
             elif re.match(r"\d+\t", line):
                 words.append(line.split("\t")[1])
     document = "\n\n".join(textwrap.fill(" ".join(each), 72) for each in paragraphs if each)
-    entries = document_sentences(document, "GUM", conventions)
+    entries = list(document_sentences(document, "GUM", conventions))
     found = [[document[start:end] for start, end in entry.offsets or ()] for entry in entries]
     compared = {
         "tokens": (words, [token for tokens in found for token in tokens]),

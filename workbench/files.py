@@ -5,7 +5,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -37,14 +37,21 @@ def naming_failures(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise WorkbenchError(f"{path}: cannot write: {error.strerror or error}") from error
+        message = f"{path}: cannot write: {error.strerror or error}"
+        if isinstance(error, PermissionError) and os.path.isfile(path):  # noqa: PTH113
+            message += "; if another program has it open, close it there and run this again"
+        raise WorkbenchError(message) from error
+
+
+def _partial_beside(path: Path) -> Path:
+    return path.with_name(f".{secrets.token_hex(6)}.partial")
 
 
 @contextmanager
 def drafted(path: Path, content: Content) -> Iterator[Draft]:
     """The draft is removed afterwards, unless it was put in place."""
     target = Path(os.path.realpath(path))
-    partial = target.with_name(f".{secrets.token_hex(6)}.partial")
+    partial = _partial_beside(target)
     digest = hashlib.sha256()
     with naming_failures(path):
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -58,6 +65,39 @@ def drafted(path: Path, content: Content) -> Iterator[Draft]:
             yield Draft(partial, target, digest.hexdigest())
         finally:
             partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def undone_on_failure(path: Path) -> Iterator[None]:
+    """If the block fails, the file is as it was before, or absent again."""
+    target = Path(os.path.realpath(path))
+    backup = _partial_beside(target)
+    existed = target.is_file()
+    try:
+        if existed:
+            with naming_failures(path):
+                _link_or_copy(target, backup)
+        try:
+            yield
+        except BaseException:
+            with suppress(OSError):  # a file that cannot be replaced has not been changed either
+                if existed:
+                    backup.replace(target)
+                else:
+                    target.unlink()
+            raise
+    finally:
+        with suppress(OSError):
+            backup.unlink()
+
+
+def _link_or_copy(source: Path, copy: Path) -> None:
+    # On Windows, a link to a file that another program has open could not be removed again.
+    if os.name == "posix":
+        with suppress(OSError):  # some file systems have no links
+            copy.hardlink_to(source)
+            return
+    shutil.copy2(source, copy)
 
 
 def write_atomically(path: Path, content: Content) -> None:
@@ -93,7 +133,6 @@ def from_home(name: str) -> Path:
         return Path(name)
 
 
-def folder_state(folder: Path) -> list[tuple[str, int, int]]:
-    """Changes when any file directly in the folder does."""
-    files = sorted(path for path in folder.iterdir() if path.is_file())
-    return [(path.name, path.stat().st_size, path.stat().st_mtime_ns) for path in files]
+def checksum(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -4,7 +4,7 @@ The functions that open users' files report here, so a command has nothing to de
 """
 
 import os
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -13,7 +13,7 @@ from pathlib import Path
 
 @dataclass
 class _Inputs:
-    files: set[tuple[int, int]] = field(default_factory=set)  # device and inode, as links share
+    files: set[Hashable] = field(default_factory=set)
     folders: list[Path] = field(default_factory=list)
 
 
@@ -30,9 +30,12 @@ def watching_inputs() -> Iterator[None]:
         _current.reset(token)
 
 
-def _identity(file: Path | int) -> tuple[int, int]:
+def _identity(file: Path | int) -> Hashable:
+    """The device and inode, which links share; or the path, on a drive that has no inodes."""
     status = os.stat(file)  # noqa: PTH116  (it may be a descriptor)
-    return status.st_dev, status.st_ino
+    if status.st_ino:
+        return status.st_dev, status.st_ino
+    return file if isinstance(file, int) else os.path.normcase(os.path.realpath(file))
 
 
 def note_file(file: Path | int) -> None:

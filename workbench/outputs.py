@@ -11,18 +11,21 @@ import json
 import os
 import stat
 import sys
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from workbench.files import (
     Content,
+    Draft,
     as_chunks,
     cache_folder,
+    checksum,
     drafted,
     naming_failures,
     remove_partial_files,
+    undone_on_failure,
     write_atomically,
 )
 from workbench.inputs import is_input
@@ -56,7 +59,7 @@ class _Record:
 def was_changed(folder: Path, name: str) -> bool:
     """Whether a file of a folder of results is known to differ from what was written."""
     recorded = _Record(folder / FOLDER_RECORD).checksums.get(name)
-    return bool(recorded) and _checksum(folder / name) not in (recorded or ())
+    return bool(recorded) and checksum(folder / name) not in (recorded or ())
 
 
 def recorded_names(folder: Path) -> list[str]:
@@ -76,11 +79,6 @@ def is_standard_output(path: Path) -> bool:
     return str(path) in ("-", "/dev/stdout")
 
 
-def _checksum(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
-
-
 def _refuse_protected(path: Path, may_be_input: bool = False) -> None:
     """What not even --force replaces."""
     if path.is_dir():
@@ -94,6 +92,7 @@ def _refuse_protected(path: Path, may_be_input: bool = False) -> None:
     # The mode is looked at too, since the system lets root write anything.
     if not path.stat().st_mode & stat.S_IWUSR or not os.access(path, os.W_OK):
         raise WorkbenchError(f"{path} is read-only, and would be lost; name another output")
+    path.open("r+b").close()  # on Windows this fails while a spreadsheet program has the file
 
 
 def _holds_something(path: Path) -> bool:
@@ -135,7 +134,7 @@ class OutputFile:
             if self._is_of_this_kind(path):
                 return
             recorded = self._record.checksums.get(self._kind.name, [])
-            if _checksum(path) not in (*recorded, new_checksum):
+            if checksum(path) not in (*recorded, new_checksum):
                 raise _would_be_lost(path, self._kind.name, bool(recorded))
 
     def _is_of_this_kind(self, path: Path) -> bool:
@@ -194,7 +193,7 @@ class OutputFolder:
 
     def _is_ours(self, name: str) -> bool:
         if name in self._record.checksums:
-            return _checksum(self._folder / name) in self._record.checksums[name]
+            return checksum(self._folder / name) in self._record.checksums[name]
         return name in self._unrecorded
 
     def check(self, names: Iterable[str]) -> None:
@@ -228,20 +227,33 @@ class OutputFolder:
             for name in (*drafts, *removed):
                 forms = [drafts[name].sha256] if name in drafts else []
                 if (self._folder / name).is_file():
-                    forms.append(_checksum(self._folder / name))
+                    forms.append(checksum(self._folder / name))
                 checksums[name] = forms
             self._record.save()
-            if len(drafts) > 1:
-                drafts[list(drafts)[-1]].target.unlink(missing_ok=True)
-            for name in removed:
-                (self._folder / name).unlink()
-                del checksums[name]
-                with suppress(OSError):  # unless it has other files
-                    (self._folder / name).parent.rmdir()
-            for name, draft in drafts.items():
-                draft.put_in_place()
-                checksums[name] = [draft.sha256]
+            self._replace(drafts, removed)
+        for name in removed:
+            del checksums[name]
+            with suppress(OSError):  # unless it has other files
+                (self._folder / name).parent.rmdir()
+        for name, draft in drafts.items():
+            checksums[name] = [draft.sha256]
         self._record.save()
+
+    def _replace(self, drafts: Mapping[str, Draft], removed: Sequence[str]) -> None:
+        """If one file cannot be replaced, the others are put back."""
+        last = list(drafts)[-1:] if len(drafts) > 1 else []
+        with ExitStack() as stack:
+            for name in dict.fromkeys([*last, *removed, *drafts]):
+                stack.enter_context(undone_on_failure(self._folder / name))
+            for name in last:
+                with naming_failures(self._folder / name):
+                    drafts[name].target.unlink(missing_ok=True)
+            for name in removed:
+                with naming_failures(self._folder / name):
+                    (self._folder / name).unlink()
+            for name, draft in drafts.items():
+                with naming_failures(self._folder / name):
+                    draft.put_in_place()
 
     def _may_remove(self, name: str) -> bool:
         path = self._folder / name
@@ -249,6 +261,6 @@ class OutputFolder:
             return False
         try:
             _refuse_protected(path)
-        except WorkbenchError:
+        except (WorkbenchError, OSError):
             return False
         return True

@@ -7,6 +7,11 @@ from pathlib import Path
 
 _INSTALL_FOLDER = Path(__file__).parent.parent
 _IMPORT = re.compile(rb"^\s*from (workbench[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_DATA_FILES = ("*.toml", "*.heads")
+
+
+def _read(path: Path) -> bytes:
+    return path.read_bytes().replace(b"\r\n", b"\n")
 
 
 @cache
@@ -15,7 +20,7 @@ def _source(module: str) -> bytes | None:
     stem = _INSTALL_FOLDER.joinpath(*module.split("."))
     for path in (stem.with_suffix(".py"), stem / "__init__.py"):
         if path.is_file():
-            return path.read_bytes().replace(b"\r\n", b"\n")
+            return _read(path)
     return None
 
 
@@ -46,4 +51,16 @@ def source_digest(*modules: str) -> str:
     digest = hashlib.sha256()
     for module in sorted(dependencies(*modules)):
         digest.update(module.encode() + b"\0" + (_source(module) or b"") + b"\0")
+    return digest.hexdigest()[:16]
+
+
+@cache
+def digest_with_data(*modules: str) -> str:
+    """Also changes with the files beside those modules, such as templates and head rules."""
+    digest = hashlib.sha256(source_digest(*modules).encode())
+    folders = {module.rpartition(".")[0] for module in dependencies(*modules)} - {""}
+    for folder in sorted(folders):
+        for pattern in _DATA_FILES:
+            for path in sorted(_INSTALL_FOLDER.joinpath(*folder.split(".")).glob(pattern)):
+                digest.update(path.name.encode() + b"\0" + _read(path) + b"\0")
     return digest.hexdigest()[:16]

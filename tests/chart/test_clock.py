@@ -4,7 +4,7 @@ import numba
 import pytest
 
 import workbench.chart.compile  # noqa: F401
-from workbench.threads import cpu_clock, pause_cpu_clock, resume_cpu_clock
+from workbench.clock import cpu_clock, pause_cpu_clock, resume_cpu_clock
 
 
 @pytest.fixture

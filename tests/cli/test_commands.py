@@ -2,11 +2,12 @@ import csv
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 
 import pytest
-from helpers import SAMPLE, cleaned
+from helpers import SAMPLE, STORED, cleaned
 
 from workbench.corpora.reader import read_string
 
@@ -160,3 +161,42 @@ def test_variants_lists_every_item(run):
 def test_errors(run, arguments, status, message):
     result = run(*arguments, status=status)
     assert message in result.stderr and not result.stdout
+
+
+def test_a_count_as_csv(run):
+    count = run("search", "PP", "sample:dev", "--count").stdout
+    assert run("search", "PP", "sample:dev", "--count", "--csv").stdout == f"count\n{count}"
+
+
+@pytest.mark.parametrize("form", ["tokens", "document"])
+def test_a_large_file_is_parsed_a_part_at_a_time(run, file, monkeypatch, form):
+    from workbench.models.right_branching import RightBranching
+
+    sizes = []
+    predict = RightBranching.predict
+
+    def recording(model, sentences, search):
+        sizes.append(len(sentences))
+        return predict(model, sentences, search)
+
+    monkeypatch.setattr(RightBranching, "predict", recording)
+    words = [f"w{number}" for number in range(13_000)]
+    text = file("".join(f"{word} {'é' * 50}\n\n" for word in words), "big")
+    parses = run("parse", STORED / "right-branching-2.model", text, "--input", form).stdout
+    assert re.findall(r"w\d+", parses) == words
+    assert max(sizes) <= 6000
+
+
+@pytest.mark.parametrize(
+    "items",
+    ["add-functions,add-empty", pytest.param("rerank,rerank-folds=2", marks=pytest.mark.slow)],
+)
+def test_the_grammar_inside_a_wrapper_is_exported_and_parses(run, tmp_path, items):
+    for name, variant in (("wrapped", f"km03,{items}"), ("alone", "km03")):
+        run("extract", "sample:dev", "--variant", variant, "-o", tmp_path / name)
+    result = run("grammar", tmp_path / "wrapped", "--export", "text", "-o", tmp_path / "text")
+    assert "rules cannot hold" in result.stderr
+    parses = [
+        run("parse", tmp_path / name, stdin="She saw it .").stdout for name in ("text", "alone")
+    ]
+    assert parses[0] == parses[1]

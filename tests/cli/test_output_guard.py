@@ -67,6 +67,7 @@ def test_only_the_guard_writes_files():
     """A command that wrote by other means would have to import one of these."""
     allowed = {"files.py", "outputs.py", "kernel_cache.py", "work_store.py", "checkpoints.py"}
     allowed.add("archive.py")  # it writes a zip in memory
+    allowed.add("cluster.py")  # a worker unpacks an encoder into a temporary folder
     signs = ("write_atomically", "drafted(", ".write_text(", ".write_bytes(", '"w"', '"wb"')
     for path in (SAMPLE.parent.parent / "workbench").rglob("*.py"):
         if any(sign in path.read_text("utf-8") for sign in signs):

@@ -9,7 +9,7 @@ import threading
 import time
 
 import pytest
-from helpers import STORED, repeatable
+from helpers import REPOSITORY, STORED, repeatable
 from toy_dependencies import write_treebank
 
 from workbench.problems import WorkbenchError
@@ -76,6 +76,22 @@ def test_dependencies_travel_whole(run, cluster, tmp_path):
 
 
 @pytest.mark.slow
+def test_an_encoders_folder_reaches_workers_that_cannot_see_it(run, cluster, tmp_path, monkeypatch):
+    """The workers run in another folder, so they find nothing at the relative path."""
+    pytest.importorskip("transformers")
+    monkeypatch.syspath_prepend(REPOSITORY / "tests/models")
+    from test_pretrained import make_encoder
+
+    monkeypatch.chdir(tmp_path)
+    make_encoder(tmp_path / "encoder")
+    experiment = "ablate", "--variant", "neural,size=16,epochs=1,pretrained=./encoder"
+    run(*experiment, "--out", "local")
+    run(*experiment, "--out", "remote", "--scheduler", cluster[0])
+    local, remote = (next(tmp_path.glob(f"{name}/models/*.model")) for name in ("local", "remote"))
+    assert local.read_bytes() == remote.read_bytes()
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("kill", [False, True])
 def test_results_equal_the_local_ones(run, cluster, tmp_path, monkeypatch, kill):
     address, client, workers = cluster
@@ -101,7 +117,7 @@ def test_a_worker_with_another_version_is_refused():
     from workbench.experiments.cluster import _train
 
     with pytest.raises(WorkbenchError, match="another version"):
-        _train(("pcfg", "another digest"), b"", "", "")
+        _train(("pcfg", "another digest"), b"", "", "", {})
 
 
 def test_an_unreachable_scheduler_gets_a_clear_error(run, monkeypatch):

@@ -91,7 +91,7 @@ CONVENTIONS = learned("hús$ $ið l' a - b do n't `` x '' .")
 
 @given(st.lists(st.sampled_from(PIECES), max_size=40).map("".join))
 def test_every_character_is_in_exactly_one_token(text):
-    entries = document_sentences(text, "f", CONVENTIONS)
+    entries = list(document_sentences(text, "f", CONVENTIONS))
     typed = [text[start:end] for entry in entries for start, end in entry.offsets]
     assert "".join("".join(typed).split()) == "".join(text.split())
     for entry in entries:
@@ -229,3 +229,14 @@ def test_keep_all_in_python(file):
 def test_conll_u_keeps_the_spacing_of_raw_text(run):
     lines = run("parse", STORED / "mst-2.model", "--input", "text", stdin="The (old) dog.").stdout
     assert "# text = The (old) dog.\n" in lines and lines.count("SpaceAfter=No") == 3
+
+
+def test_a_language_has_its_rules_by_either_code_or_gets_a_notice(caplog):
+    def count(language):
+        text = "Er kam am 3. Oktober bzw. Anfang November an."
+        return len(list(document_sentences(text, "f", None, language)))
+
+    assert count("deu") == count("ger") == count("de") == 1
+    assert not caplog.text
+    assert count("xx") == count("en") > 1
+    assert "no sentence rules for the language 'xx'" in caplog.text

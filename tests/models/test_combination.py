@@ -166,3 +166,46 @@ def test_files_of_other_sentences_are_refused(run, file):
     changed = file(f"{FLAT}\n{FLAT.replace(' b', ' x')}\n", "b")
     assert f"{changed}:2 has 'x'" in run("combine", one, changed, status=1).stderr
     assert f"partner is at {one}:2" in run("combine", one, file(FLAT, "c"), status=1).stderr
+
+
+FULL = (
+    "(ROOT (S (NP-SBJ-1 (PRP She)) (VP (VBD tried) (S (NP-SBJ (-NONE- *-1)) (VP (TO to) "
+    "(VP (VB go) (NP-TMP=2 (NN today))))) (-NONE- *?*))))"
+)
+
+
+def combined_text(run, file, *texts):
+    return run("combine", *(file(text, f"{number}.mrg") for number, text in enumerate(texts)))
+
+
+def test_what_the_inputs_agree_on_is_kept(run, file):
+    renumbered = FULL.replace("-1", "-7")
+    result = combined_text(run, file, FULL, renumbered, FULL.replace("-TMP", "-LOC"))
+    assert result.stdout == FULL + "\n"
+    bare = run("transform", "-", stdin=FULL).stdout
+    assert combined_text(run, file, bare, FULL, renumbered).stdout == FULL + "\n"
+
+
+def test_what_a_minority_has_is_left_out_with_a_notice(run, file):
+    bare = run("transform", "-", stdin=FULL).stdout
+    result = combined_text(run, file, FULL, bare, bare)
+    assert result.stdout == bare and "function tags or empty elements" in result.stderr
+    other_antecedent = FULL.replace("NP-SBJ-1", "NP-SBJ").replace("(VP (VBD", "(VP-1 (VBD")
+    assert combined_text(run, file, FULL, other_antecedent).stdout == FULL.replace("-1", "") + "\n"
+
+
+def test_an_empty_element_outlives_the_phrase_that_held_it(run, file):
+    texts = [f"(S (N a) ({label} (-NONE- *) (N b)) (N c))" for label in "XYZ"]
+    assert combined_text(run, file, *texts).stdout == "(ROOT (S (N a) (-NONE- *) (N b) (N c)))\n"
+
+
+def test_a_treebank_combined_with_itself_is_unchanged(run, data):
+    for path in (min((data / "craft/dev").iterdir()), min((data / "icepahc-modern/dev").iterdir())):
+        whole = run("transform", path, "--keep-functions", "--keep-empty").stdout
+        assert run("combine", path, path, path).stdout == whole
+
+
+def test_a_word_that_is_tagged_as_empty_has_its_place_in_the_vote():
+    model = workbench.extract("sample:train", "h=1 & h=0")
+    tagged = [("She", "PRP"), ("saw", "-NONE-"), ("it", "PRP")]
+    assert model.parse(tagged).pos() == tagged

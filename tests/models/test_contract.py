@@ -105,6 +105,12 @@ def test_each_input_gets_one_tree_with_its_words(kind):
     assert [leaf.label.text for leaf in found[4].tree.leaves()] == ["DT", "NO-SUCH-TAG"]
 
 
+def test_a_word_may_be_given_the_tag_of_an_empty_element(kind):
+    for tags in (["DT", "-NONE-", "VBD"], ["-NONE-"] * 3):
+        (found,) = predict(model_of(kind), [Sentence(["the", "dog", "left"], tags)], details=True)
+        assert [node.label.text for node in found.tree.nodes() if node.word] == tags
+
+
 @pytest.mark.parametrize("form", ["NFC", "NFD"])
 def test_an_accent_is_the_same_composed_or_not(kind, form):
     def accented(text, form):

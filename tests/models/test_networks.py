@@ -169,7 +169,7 @@ def test_a_resumed_combination_keeps_its_finished_member_and_its_time(monkeypatc
     monkeypatch.setattr(epochs, "CHECKPOINT_SECONDS", 0)
     monkeypatch.setattr("workbench.learning.networks.training._LONG_EPOCH", 0)
     seen = []
-    monkeypatch.setattr(trained, "cpu_clock", lambda threads: lambda: len(seen))  # a second a step
+    monkeypatch.setattr("workbench.clock.cpu_clock", lambda _: lambda: len(seen))  # a second a step
     variant = parse_variant("neural,size=16,epochs=1 & seq2seq,size=16,epochs=1")
     data = TrainingData(corpus("train"), default_head_rules())
 
@@ -182,7 +182,7 @@ def test_a_resumed_combination_keeps_its_finished_member_and_its_time(monkeypatc
         trained.train_timed(variant, data, 1, interrupt, "")
     assert "finished epoch 1 of 1, " in caplog.text
     _, seconds = trained.train_timed(variant, data, 1, lambda _, share: seen.append(share), "")
-    assert seen == sorted(set(seen)) and seconds == len(seen)
+    assert seen == sorted(set(seen)) and seconds == pytest.approx(len(seen), abs=0.1)
 
 
 def test_it_learns_without_bfloat16_too(monkeypatch):
@@ -222,3 +222,32 @@ def test_a_wrong_device_is_refused_before_any_training(run):
 def test_chart_prints_the_networks_actions(run):
     output = run("chart", STORED / "shift-reduce-neural-2.model", "the dog barked").stdout
     assert output.count("shift") >= 3 and "finish" in output
+
+
+def test_an_lstm_leaves_autocast_where_that_would_mean_float16(monkeypatch):
+    """The CPU stands in for CUDA."""
+    from workbench.learning.networks import layers
+
+    monkeypatch.setattr(layers, "_WITH_FLOAT16_LSTMS", ("cpu",))
+    monkeypatch.setattr("workbench.learning.networks.machine.has_bfloat16", lambda device: True)
+    seen = set()
+    forward = torch.nn.LSTM.forward
+
+    def recording(lstm, inputs, state=None):
+        seen.add((torch.is_autocast_enabled("cpu"), inputs.dtype))
+        return forward(lstm, inputs, state)
+
+    monkeypatch.setattr(torch.nn.LSTM, "forward", recording)
+    train_on(corpus("dev"), "seq2seq,size=16,epochs=1")
+    assert seen == {(False, torch.float32)}
+
+
+@pytest.mark.parametrize("variant", ["neural", "shift-reduce,scorer=neural"])
+def test_a_device_without_embedding_bags_gives_the_same_parses(monkeypatch, variant):
+    """The CPU stands in for Apple's MPS under PyTorch 2.6."""
+    model = train_on(corpus("dev"), f"{variant},size=16,epochs=1")
+    expected = [each.score for each in predict(model, dev())]
+    monkeypatch.setattr("workbench.learning.networks.layers._WITHOUT_BAGS", ("cpu",))
+    monkeypatch.delattr(torch.nn.functional, "embedding_bag")
+    assert [each.score for each in predict(model, dev())] == pytest.approx(expected, abs=1e-3)
+    train_on(corpus("dev"), f"{variant},size=16,epochs=1")

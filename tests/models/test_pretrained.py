@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import shutil
 import string
 import zipfile
@@ -68,6 +69,7 @@ def test_the_encoders_weights_are_tuned_and_repeatably(bert):
         ("roberta", {}),
         ("distilbert", {"dim": 16, "n_layers": 1, "n_heads": 2, "hidden_dim": 16}),
         ("t5", {"d_model": 16, "d_kv": 8, "d_ff": 16, "num_layers": 1, "num_heads": 2}),
+        ("xlnet", {"d_model": 16, "n_layer": 1, "n_head": 2, "d_inner": 16}),
     ],
 )
 def test_other_architectures(tmp_path, model_type, settings):
@@ -167,3 +169,11 @@ def test_an_edited_file_is_refused(edit):
             new.writestr(name, content)
     with pytest.raises(WorkbenchError, match="damaged"):
         model_from_bytes(stream.getvalue(), "name")
+
+
+def test_the_library_neither_converts_models_nor_fetches_kernels(bert, monkeypatch):
+    monkeypatch.delenv("DISABLE_SAFETENSORS_CONVERSION", raising=False)
+    monkeypatch.setenv("USE_HUB_KERNELS", "YES")
+    fine_tuned(bert)
+    assert os.environ["DISABLE_SAFETENSORS_CONVERSION"] == "1"
+    assert os.environ["USE_HUB_KERNELS"] == "NO"

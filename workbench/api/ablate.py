@@ -18,6 +18,7 @@ from workbench.experiments.run_folder import RunFolder
 from workbench.experiments.running import Resources
 from workbench.experiments.setup import parts_of, self_contained, variants_of
 from workbench.learning.context import Progress, unwatched
+from workbench.locks import locked
 from workbench.models.idle_settings import report_unused_splits
 from workbench.problems import UsageError, silenced
 from workbench.records import checked_apart
@@ -106,13 +107,14 @@ def run_ablation(
         if parts.test.has_arcs and (experiment.ud or is_conll_u(parts.test)):
             experiment = experiment.for_conll_u()
         if running.out:
+            stack.enter_context(locked(Path(running.out)))
             folder = RunFolder(Path(running.out), experiment, running.force, not running.no_models)
             folder.claim(variants, parts)
             resources = replace(resources, store=folder.store)
         ablation = ablate(experiment, parts, variants, resources)
-    if folder:
-        progress("writing the report", 0.99)
-        with silenced():  # they are made again to be shown
-            tables = ablation_tables(ablation)
-        folder.write(ablation, exports(ablation.comparison, tables))
+        if folder:
+            progress("writing the report", 0.99)
+            with silenced():  # they are made again to be shown
+                tables = ablation_tables(ablation)
+            folder.write(ablation, exports(ablation.comparison, tables))
     return ablation

@@ -17,7 +17,8 @@ from workbench.reporting.drawing import Figure, figure_of, figure_with_heads, re
 from workbench.transforms.notation import symbol_text
 from workbench.transforms.steps import steps
 from workbench.trees.clean import clean
-from workbench.trees.dependencies import implied_dependencies, report_uncovered, tokens_of
+from workbench.trees.dependencies import implied_dependencies, tokens_of
+from workbench.trees.head_coverage import report_uncovered
 from workbench.trees.heads import default_head_rules
 
 

@@ -11,7 +11,7 @@ from workbench.models.cfg.rules import Cfg
 from workbench.models.cfg.writer import nltk_text, with_plain_names
 from workbench.models.model_file import model_text
 from workbench.models.trained import TrainedModel
-from workbench.problems import WorkbenchError
+from workbench.problems import WorkbenchError, notice
 from workbench.reporting.formats import as_csv
 from workbench.reporting.grammar import conversion_steps
 from workbench.transforms.notation import restore
@@ -22,10 +22,19 @@ def plain_rules(trained: TrainedModel) -> Cfg:
     return replace(trained.that(IsContextFree).as_cfg(), name=trained.variant.name)
 
 
+def _grammar_alone(trained: TrainedModel) -> TrainedModel:
+    base = trained.without_wrappers
+    if base is not trained and isinstance(base.model, HasRules):
+        names = " and ".join(wrapper.name for wrapper in trained.variant.wrappers)
+        notice(f"this is the grammar {base.variant.name} alone: rules cannot hold {names}")
+    return base
+
+
 def converted(trained: TrainedModel, normalize: bool, to_cnf: bool) -> tuple[TrainedModel, str]:
     """The model after those changes, and the steps to normal form as comments."""
     if not normalize and not to_cnf:
         return trained, ""
+    trained = _grammar_alone(trained)
     grammar = plain_rules(trained)
     if not isinstance(trained.model, CfgModel):
         grammar = with_plain_names(grammar)
@@ -46,6 +55,7 @@ def converted(trained: TrainedModel, normalize: bool, to_cnf: bool) -> tuple[Tra
 
 
 def exported(trained: TrainedModel, form: str, symbol: str | None) -> str:
+    trained = _grammar_alone(trained)
     if form == "csv":
         return as_csv(trained.that(HasRules).rules(symbol))
     return nltk_text(plain_rules(trained)) if form == "nltk" else model_text(trained)

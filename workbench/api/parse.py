@@ -1,7 +1,7 @@
 """The jobs of `parse` and `chart`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain, pairwise
 from typing import TYPE_CHECKING, Any
@@ -12,19 +12,30 @@ from workbench.corpora.building import given_dialect
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.reader import read_string
 from workbench.corpora.sentences import Entry, read_sentences
-from workbench.formats.conll import NO_SPACE_AFTER, as_parse_of, looks_like_conll
+from workbench.formats.conll import (
+    NO_SPACE_AFTER,
+    as_parse_of,
+    looks_like_conll,
+    other_columns,
+    without_old_graph,
+)
+from workbench.formats.dialects import Dialect
 from workbench.formats.labels import text_in
+from workbench.formats.leaf_forms import lost_words
 from workbench.formats.sentences import as_typed, from_tokens
+from workbench.formats.text import Place
 from workbench.formats.writing import LabelText, escape_brackets
 from workbench.learning.context import Progress
-from workbench.models.capabilities import CellEntry, HasChart, HasTransitions, Restores, having
+from workbench.models.capabilities import CellEntry, HasChart, HasTransitions, having
 from workbench.models.interface import Prediction, Search
 from workbench.models.prediction import Predictor, length_refusal
 from workbench.models.trained import TrainedModel
-from workbench.problems import UsageError, WorkbenchError, notice
+from workbench.problems import UsageError, WorkbenchError, listed, notice
+from workbench.trees.accents import composed
 from workbench.trees.dependencies import DependencyTree
 from workbench.trees.sentence import Sentence
 from workbench.trees.shift_reduce import shift_reduce
+from workbench.trees.tree import Tree, with_identifier
 
 if TYPE_CHECKING:
     from workbench.models.cfg.listing import AllParses
@@ -57,11 +68,31 @@ def _sentences(file: str, options: ParseOptions, trained: TrainedModel) -> Itera
     )
 
 
+def _dialect_of(trained: TrainedModel) -> Dialect | None:
+    return given_dialect(ReadOptions(dialect_text=trained.dialect))
+
+
 def label_text_of(trained: TrainedModel) -> LabelText | None:
-    """Function tags are written so that the model's dialect reads them."""
-    if not trained.dialect or not having(trained.model, Restores):
-        return None
-    return partial(text_in, given_dialect(ReadOptions(dialect_text=trained.dialect)))
+    """Labels are written so that the model's dialect reads them."""
+    dialect = _dialect_of(trained)
+    return partial(text_in, dialect) if dialect else None
+
+
+class _Notices:
+    """What holds for many sentences is said for the first of them."""
+
+    def __init__(self) -> None:
+        self._said: set[str] = set()
+
+    def once(self, place: Place, message: str) -> None:
+        if message not in self._said:
+            self._said.add(message)
+            notice(f"{place}: {message}")
+
+    def copied(self, place: Place, columns: Sequence[str]) -> None:
+        if new := [column for column in columns if column not in self._said]:
+            self._said.update(new)
+            self.once(place, f"copied from the input, and not predicted: {', '.join(new)}")
 
 
 def predictions_for(
@@ -71,31 +102,50 @@ def predictions_for(
     bursts = _sentences(file, options, trained)
     predictor = Predictor(trained, search_for(options, details))
     gives_arcs = trained.variant.kind.gives_arcs
-    reported: set[str] = set()
+    told = _Notices()
+    dialect = _dialect_of(trained)
     for burst in bursts:
         if gives_arcs:
             burst = [_for_arcs(entry) for entry in burst if _has_words(entry)]
         predictions = predictor.predict([entry.sentence for entry in burst])
-        for done, (entry, prediction) in enumerate(zip(burst, predictions, strict=True), 1):
+        for entry, prediction in zip(burst, predictions, strict=True):
             if prediction.failure and entry.sentence.words:
                 fallback = "all words depend on the first" if gives_arcs else "a flat NOPARSE tree"
                 notice(f"{entry.place}: no parse, so {fallback}: {prediction.failure}")
             if prediction.remark:
                 notice(f"{entry.place}: {prediction.remark}")
             if isinstance(prediction.tree, DependencyTree):
-                prediction = prediction._replace(tree=_written(entry, prediction.tree, reported))
+                prediction = prediction._replace(tree=_written(entry, prediction.tree, told))
+            elif dialect:
+                _report_lost_words(entry, prediction.tree, dialect, options.keeps_sources)
             yield entry, prediction
-            progress("parsing", done / len(burst))
+            progress("parsing", entry.share_read)
 
 
-def _written(entry: Entry, parse: DependencyTree, reported: set[str]) -> DependencyTree:
-    if not isinstance(entry.source, DependencyTree):
-        return as_parse_of(entry.source, _with_spacing(entry, parse), entry.number)
-    copied = entry.source.tag_columns() - parse.tag_columns()
-    for column in sorted(copied - reported):
-        reported.add(column)
-        notice(f"{entry.place}: the model predicts no {column}, so the input's is kept as it is")
-    return entry.source.with_parse(parse, copied)
+def _report_lost_words(entry: Entry, tree: Tree, dialect: Dialect, with_ids: bool) -> None:
+    if words := lost_words(dialect, with_identifier(tree, "any,.1") if with_ids else tree):
+        plain = "identified" if with_ids else "penn"
+        notice(
+            f"{entry.place}: the model's dialect takes {listed(words)} for an empty element; "
+            f"to keep it as a word, read this parse with --dialect {plain}"
+        )
+
+
+def _written(entry: Entry, parse: DependencyTree, told: _Notices) -> DependencyTree:
+    source = entry.source
+    if not isinstance(source, DependencyTree):
+        written = as_parse_of(source, _with_spacing(entry, parse), entry.number)
+        if any(token.word != composed(token.word) for token in written.tokens):
+            told.once(entry.place, "accents are written composed (NFC), as CoNLL-U requires")
+        return written
+    kept_tags = source.tag_columns() - parse.tag_columns()
+    for column in sorted(kept_tags):
+        told.once(entry.place, f"the model predicts no {column}, so the input's is kept as it is")
+    cleared = without_old_graph(source)
+    if (cleared.tokens, cleared.other_lines) != (source.tokens, source.other_lines):
+        told.once(entry.place, "DEPS and empty nodes belong to the old tree, and are left out")
+    told.copied(entry.place, other_columns(cleared))
+    return cleared.with_parse(parse, kept_tags)
 
 
 def _with_spacing(entry: Entry, parse: DependencyTree) -> DependencyTree:

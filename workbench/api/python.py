@@ -169,7 +169,7 @@ def load(path: PathLike | CFG) -> Grammar:
 @_takes(ReadOptions)
 def combine(*parses: Trees, **options: Any) -> list[Tree]:
     """One tree a sentence from several parsers' trees, by voting. A tie goes to the first."""
-    return [to_nltk(tree) for tree in combined_trees(parses, _record(ReadOptions, options))]
+    return [to_nltk(tree) for tree in combined_trees(parses, _record(ReadOptions, options)).trees]
 
 
 class Evaluation(NamedTuple):

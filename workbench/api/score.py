@@ -14,11 +14,12 @@ from workbench.api.options import (
     EvalOptions,
     ReportOptions,
 )
-from workbench.api.sources import Trees, any_corpus_of, refuse_row, run_at
+from workbench.api.sources import Trees, any_corpus_of, parses_of, refuse_row, run_at
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.run_files import PLOTS, gold_name, read_results
 from workbench.corpora.unmatched import report_absent
 from workbench.experiments.finished_run import FinishedRun, RunRow
+from workbench.locks import locked
 from workbench.outputs import OutputFile, OutputFolder
 from workbench.problems import UsageError, notice
 from workbench.reporting.arc_errors import arc_errors_report
@@ -63,7 +64,7 @@ def scores(gold: Trees, test: Trees, options: EvalOptions) -> Scores:
                 "--with-punctuation is for CoNLL files; for trees, pass --punctuation ''"
             )
         options = replace(options, punctuation="")
-    parses = any_corpus_of(test, "test", options, allow_empty=True)
+    parses = parses_of(corpus, test, "test", options)
     if corpus.has_arcs or parses.has_arcs:
         of_arcs = arc_scorer_for(corpus, [parses], options).score_corpus(parses)
         return Scores(of_arcs.summary, [attachment_table(of_arcs.summary)], of_arcs)
@@ -83,7 +84,7 @@ def _compared(
 ) -> Comparison:
     """`details` has what else is known of each test."""
     corpus = any_corpus_of(gold, "gold", options)
-    outputs = [any_corpus_of(test, name, options, allow_empty=True) for name, test in tests]
+    outputs = [parses_of(corpus, test, name, options) for name, test in tests]
     run = run_behind(corpus, outputs)
     seed = (run.seed if run else 0) if options.seed is None else options.seed
 
@@ -165,8 +166,9 @@ def comparison_of(
     if options.html:
         _write_report(comparison, tables, options)
     if options.out:
-        folder = OutputFolder(Path(options.out), "part of a comparison", options.force)
-        folder.write(exports(comparison, tables), PLOTS)
+        with locked(Path(options.out)):
+            folder = OutputFolder(Path(options.out), "part of a comparison", options.force)
+            folder.write(exports(comparison, tables), PLOTS)
     return compare_report(comparison, tables)
 
 

@@ -58,6 +58,12 @@ def any_corpus_of(
     return corpus_of(trees, name, replace(options, takes_dependencies=True), allow_empty)
 
 
+def parses_of(gold: Corpus, trees: Trees, name: str, options: ReadOptions) -> Corpus:
+    """A parser's output, with its labels cut as the gold trees' are. It may be all failures."""
+    options = replace(options, whole_labels=gold.whole_labels)
+    return any_corpus_of(trees, name, options, allow_empty=True)
+
+
 def run_at(path: Trees) -> "FinishedRun":
     from workbench.experiments.finished_run import FinishedRun
 

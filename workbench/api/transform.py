@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,9 +12,9 @@ from workbench.corpora.corpus import Corpus
 from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.unmatched import report_unmatched_head_rules
 from workbench.formats import writing
-from workbench.formats.conll import conll_text, numbered_sentence
+from workbench.formats.conll import new_conll_text, numbered_sentence
 from workbench.formats.head_rules import read_head_rules
-from workbench.formats.labels import text_in
+from workbench.formats.labels import spelled_in
 from workbench.formats.writing import LabelText
 from workbench.models.capabilities import Annotates
 from workbench.models.idle_settings import report_idle_settings
@@ -29,11 +28,8 @@ from workbench.transforms.nodes import Nodes
 from workbench.transforms.options import OwnOptions
 from workbench.transforms.transform import Transform
 from workbench.trees.clean import clean
-from workbench.trees.dependencies import (
-    branching_labels,
-    implied_dependencies,
-    report_uncovered_labels,
-)
+from workbench.trees.dependencies import implied_dependencies
+from workbench.trees.head_coverage import HeadCoverage
 from workbench.trees.heads import HeadRules
 from workbench.trees.sourced import Interlude, SourcedTree
 from workbench.trees.tree import Tree
@@ -130,23 +126,22 @@ def transformed_text(paths: Sequence[str], options: TransformOptions, form: str)
     if options.keep_all:
         passages = _as_written(result.corpus)
         return ((each if isinstance(each, str) else write(each, None)) + "\n" for each in passages)
-    label_text = result.label_text
-    if label_text is None and result.corpus.given_dialect:
-        label_text = partial(text_in, result.corpus.given_dialect)
-    return (write(tree, label_text) + "\n" for tree in result.trees)
+    if result.label_text:
+        return (write(tree, result.label_text) + "\n" for tree in result.trees)
+    return (write(spelled_in(result.corpus.dialect, tree), None) + "\n" for tree in result.trees)
 
 
 def _as_conllu(result: Transformed, heads: HeadRules) -> Iterator[str]:
     """Each sentence's number is its tree's, since the format has no place for one without words."""
     report_unmatched_head_rules(heads, result.corpus.trees)
     empty = []
-    phrase_labels = set()
+    coverage = HeadCoverage()
     for number, tree in zip(result.corpus.numbers, result.trees, strict=True):
-        phrase_labels |= branching_labels([tree])
+        coverage.add(tree)
         if tree.children:
-            yield conll_text(numbered_sentence(implied_dependencies(tree, heads), number))
+            yield new_conll_text(numbered_sentence(implied_dependencies(tree, heads), number))
         else:
             empty.append(str(number))
-    report_uncovered_labels(phrase_labels, heads)
+    coverage.report(heads)
     if empty:
         notice(f"CoNLL-U cannot hold a sentence without words; left out number {listed(empty)}")

@@ -11,6 +11,7 @@ from workbench.experiments.running import Resources
 from workbench.experiments.setup import variants_of
 from workbench.experiments.tune_run import TunedFolder, Tuning, parse_budget, unused_folder
 from workbench.learning.context import Progress, unwatched
+from workbench.locks import locked
 from workbench.models.idle_settings import report_unused_splits
 from workbench.problems import UsageError
 from workbench.records import checked_apart, refuse_options
@@ -38,7 +39,8 @@ def run_tuning(
     if tune.suggest:
         return suggestions_report(tuning.tuner(parts.train).suggestions(tune.top))
     folder = Path(tune.out) if tune.out else unused_folder()
-    results = TunedFolder(folder, experiment, tune.force)
-    results.claim()
-    tuner, ablation = tuning.run(seconds, results.write)
+    with locked(folder):
+        results = TunedFolder(folder, experiment, tune.force)
+        results.claim()
+        tuner, ablation = tuning.run(seconds, results.write)
     return tuning_report(tuner, ablation, folder)

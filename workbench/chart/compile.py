@@ -9,7 +9,7 @@ import numba
 from numba.core import event
 
 from workbench.chart.kernel_cache import KernelCache
-from workbench.threads import pause_cpu_clock, resume_cpu_clock
+from workbench.clock import pause_cpu_clock, resume_cpu_clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

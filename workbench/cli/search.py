@@ -29,6 +29,8 @@ def run(
     if as_json:
         found = list(matches)
         common.emit(formats.as_json({"count": len(found)} | ({} if count else {"matches": found})))
+    elif as_csv and count:
+        common.emit(formats.as_csv([{"count": sum(1 for _ in matches)}]))
     elif as_csv:
         common.emit(formats.as_csv(list(matches), MATCH_KEYS))
     elif count:

@@ -4,6 +4,7 @@ import re
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cache
 from itertools import chain
 
@@ -23,15 +24,15 @@ from workbench.formats.dialects import (
     known_dialect,
     known_names,
 )
+from workbench.formats.labels import label_of_phrase
 from workbench.formats.layout import Broken, Found, Layout, Prose
+from workbench.formats.leaf_forms import DialectReader
 from workbench.formats.notes import is_notes, with_remarks_as_prose
 from workbench.formats.rewriting import (
     ATTACHED_LEMMAS,
     LEMMAS,
     METADATA,
     IrregularTree,
-    Rewriter,
-    suited,
     token_count,
 )
 from workbench.formats.text import Place, lines_of
@@ -39,7 +40,7 @@ from workbench.formats.writing import one_line
 from workbench.problems import WorkbenchError, counted, excerpt, listed, notice
 from workbench.trees.compact import CompactTrees
 from workbench.trees.sourced import Interlude, SourcedTree
-from workbench.trees.tree import ID_TAG, Tree, under_root
+from workbench.trees.tree import ID_TAG, Tree, phrase_label, under_root
 
 MOST_PLAIN_TREES = 25_000  # a larger corpus is held compactly, at some cost in time
 
@@ -79,6 +80,7 @@ class CorpusBuilder:
         self._punctuation: list[frozenset[str]] = []  # of each file with trees
         self._prose: list[str] = []
         self._skipped_lines: list[int] = []  # of the block being read
+        self._lemma_exceptions: list[str] = []
         self._code_trees = 0
         self._interludes: list[Interlude] = []  # since the last sentence
         self._phrase_tags: set[str] = set()
@@ -91,7 +93,10 @@ class CorpusBuilder:
         was_found: bool = False,
     ) -> None:
         """The first block of a large file, some thousands of trees, decides its dialect."""
-        given = as_written(run.whole_labels) if run and run.is_as_written else self._forced
+        given = self._forced
+        if run and run.is_as_written:
+            given = as_written(run.whole_labels, run.spellings.labels)
+        whole_labels = self._options.whole_labels.union(run.whole_labels if run else ())
         blocks = (
             tree_blocks(pieces)
             if run and file.endswith(".mrg")
@@ -103,7 +108,7 @@ class CorpusBuilder:
             if was_found and first_line == 1 and is_notes(text):
                 notice(f"{file}: passed over, as it has brackets but no tree")
                 return
-            dialect = self._add_block(file, text, first_line, given, dialect)
+            dialect = self._add_block(file, text, first_line, given, dialect, whole_labels)
             first_line += text.count("\n")
         if dialect:
             self._punctuation.append(run.punctuation if run else frozenset(dialect.punctuation))
@@ -130,7 +135,13 @@ class CorpusBuilder:
         return chain([first], blocks)
 
     def _add_block(
-        self, file: str, text: str, first_line: int, given: Dialect | None, earlier: Dialect | None
+        self,
+        file: str,
+        text: str,
+        first_line: int,
+        given: Dialect | None,
+        earlier: Dialect | None,
+        whole_labels: frozenset[str],
     ) -> Dialect | None:
         """Gives the file's dialect, once there has been a tree."""
         parser = BracketParser(self._cache, self._options.max_depth)
@@ -157,16 +168,23 @@ class CorpusBuilder:
             words = (node.word for node in distinct if node.word.startswith("{"))
             self._layered = next(filter(_LAYERS.match, words), None)
         trees = [item.tree for item in found]
-        is_penn_already = (
-            dialect is penn and not parser.irregular and tags.isdisjoint([*penn.empty_tags, ID_TAG])
-        )
-        for_these = suited(dialect, trees)
-        if dialect.word and not for_these.word and first_line == 1:
-            notice(
-                f"{file}: the dialect's pattern for 'word' matches few leaves of this file, so "
-                "every leaf is read whole, as a plain word"
-            )
-        rewriter = None if is_penn_already else Rewriter(for_these, distinct)
+        reading = dialect
+        if dialect is penn and whole_labels:  # a parser wrote another dialect's labels, such as A-B
+            reading = replace(penn, whole_labels=whole_labels)
+        self._note_whole_labels(reading, distinct)
+        reader = None
+        if (
+            reading is not penn
+            or parser.irregular
+            or not tags.isdisjoint([*penn.empty_tags, ID_TAG])
+        ):
+            written = [item.tree for item in items if type(item) is Found]
+            reader = DialectReader(reading, written, distinct)
+            if dialect.word and reader.has_plain_leaves and first_line == 1:
+                notice(
+                    f"{file}: the dialect's pattern for 'word' matches few leaves of this file, so "
+                    "every leaf is read whole, as a plain word"
+                )
         is_users = dialect.name not in known_names()
         advice = cache(lambda: "" if is_users else dialect_advice(trees, distinct))
         first = len(self._trees)
@@ -178,7 +196,7 @@ class CorpusBuilder:
                 continue
             item = next(under_roots)
             try:
-                self._add_sentence(Place(file, item.line), item.tree, passage.tree, rewriter)
+                self._add_sentence(Place(file, item.line), item.tree, passage.tree, reader)
             except IrregularTree as fault:
                 shown = excerpt(one_line(item.tree))
                 self._reject(file, Broken(item.line, item.last_line, f"{fault}{advice()}", shown))
@@ -193,6 +211,11 @@ class CorpusBuilder:
             self._corpus.blank_lines += self._gaps(file, blank, first)
         return dialect if any(item.tree.children for item in found) else earlier
 
+    def _note_whole_labels(self, dialect: Dialect, distinct: list[Tree]) -> None:
+        texts = {node.label.text for node in distinct if not node.word}
+        categories = {label_of_phrase(dialect, text).category for text in texts}
+        self._corpus.whole_labels |= {each for each in categories if phrase_label(each).suffix}
+
     def _detect(
         self, file: str, found: list[Found], distinct: list[Tree], irregular: bool
     ) -> Dialect:
@@ -203,12 +226,14 @@ class CorpusBuilder:
             raise WorkbenchError(f"{file}:{line}: {doubt}") from doubt
 
     def _add_sentence(
-        self, place: Place, tree: Tree, as_written: Tree, rewriter: Rewriter | None
+        self, place: Place, tree: Tree, as_written: Tree, reader: DialectReader | None
     ) -> None:
         is_failed_parse = not tree.children
         removed = Counter[str]()
-        if rewriter and tree.children:
-            tree, tally = rewriter.sentence(tree)
+        if reader and tree.children:
+            tree, tally = reader.sentence(as_written)
+            if as_written in reader.exceptions[-1:]:
+                self._lemma_exceptions.append(str(place))
             tree = under_root(tree)
             removed[LEMMAS] = tally[LEMMAS] + tally[ATTACHED_LEMMAS]
             removed[METADATA] = tally[METADATA]
@@ -256,6 +281,8 @@ class CorpusBuilder:
             reason = "; all are broken" if corpus.skipped else reason
             raise WorkbenchError(f"{corpus.name}: no bracketed trees found{reason}")
         self._report()
+        if len(self._files_of) == 1:
+            (corpus.detected_dialect,) = self._files_of
         if self._options.punctuation_tags is not None:
             corpus.punctuation = self._options.punctuation_tags
             corpus.punctuation_was_given = True
@@ -270,6 +297,11 @@ class CorpusBuilder:
             if dialect is not known_dialect("penn"):
                 which = name if len(self._files_of) == 1 else listed(files, 2)
                 notice(f"{which}: read as --dialect {dialect.name} ({dialect.description})")
+        if self._lemma_exceptions:
+            notice(
+                "the words have lemmas in some trees and none in others, and each tree is read as "
+                f"it seems to be; the exceptions are at {listed(self._lemma_exceptions, 3)}"
+            )
         if self._layered:
             notice(
                 f"{name}: words such as '{excerpt(self._layered, 40)}' seem to hold more than the "

@@ -28,6 +28,8 @@ class Corpus:
     skipped: list[tuple[int, Place]] = field(default_factory=list)  # broken trees, likewise
     run: RunConventions | None = None  # if the trees are a file of a run folder
     given_dialect: Dialect | None = None
+    detected_dialect: Dialect | None = None  # if none was given, and all the files have one
+    whole_labels: frozenset[str] = frozenset()  # categories that Penn's rule would cut
     head_functions: frozenset[str] = frozenset()  # the function tags that mark a head child
     # What reading took out of the trees that start at a place: lemmas and metadata.
     removed: dict[Place, Counter[str]] = field(default_factory=dict)
@@ -41,6 +43,10 @@ class Corpus:
         return isinstance(self.trees, list) and any(
             isinstance(tree, DependencyTree) for tree in self.trees
         )
+
+    @property
+    def dialect(self) -> Dialect | None:
+        return self.given_dialect or self.detected_dialect
 
     @property
     def dependency_trees(self) -> list[DependencyTree]:
@@ -119,6 +125,8 @@ def joined(name: str, corpora: Sequence[Corpus]) -> Corpus:
         frozenset().union(*(corpus.punctuation for corpus in corpora)),
         corpora[0].punctuation_was_given,
         given_dialect=corpora[0].given_dialect,
+        detected_dialect=corpora[0].detected_dialect,
+        whole_labels=frozenset().union(*(corpus.whole_labels for corpus in corpora)),
         head_functions=frozenset().union(*(corpus.head_functions for corpus in corpora)),
         removed={place: tally for corpus in corpora for place, tally in corpus.removed.items()},
     )

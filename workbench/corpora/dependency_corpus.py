@@ -11,10 +11,11 @@ from workbench.formats.conll import conll_sentences
 from workbench.formats.other_formats import CONLL, unread_format
 from workbench.formats.text import Place, peek_text
 from workbench.problems import WorkbenchError, counted, listed, notice
+from workbench.trees.dependencies import lacks_its_text
 from workbench.trees.tree import Tree
 
 _BRACKETS = re.compile(r"\s*\([^\s()]*\s*\(")
-_NAMED_AS_CONLL = re.compile(r".*\.conll[ux](?:\.gz)?", re.IGNORECASE)
+_NAMED_AS_CONLL = re.compile(r".*\.conll(?:up?|x)(?:\.gz)?", re.IGNORECASE)
 _START = 1 << 16  # characters
 
 
@@ -65,6 +66,11 @@ class ConllBuilder:
         if corpus.skipped:
             skipped = counted(len(corpus.skipped), "broken sentence")
             notice(f"{corpus.name}: skipped {skipped}, read {len(corpus):,}")
+        if corpus.trees and all(map(lacks_its_text, corpus.trees)):
+            notice(
+                f"{corpus.name}: every word is _; some treebanks come without their text, and "
+                "their README says how to add it"
+            )
         if self._options.dialect:
             notice(f"{corpus.name}: --dialect is for bracketed trees, and changes nothing here")
         return corpus

@@ -8,11 +8,15 @@ from workbench.corpora.read_options import ReadOptions
 from workbench.problems import WorkbenchError, counted
 
 
-def divided(corpus: Corpus, options: ReadOptions) -> dict[str, Corpus]:
+def part_indices(corpus: Corpus, options: ReadOptions) -> dict[str, list[int]]:
     divide = _by_files if options.split_by == "files" else _by_trees
+    return divide(corpus, options.seed or 0)
+
+
+def divided(corpus: Corpus, options: ReadOptions) -> dict[str, Corpus]:
     return {
         part: replace(corpus.subset(sorted(indices)), name=f"{corpus.name} ({part})")
-        for part, indices in divide(corpus, options.seed or 0).items()
+        for part, indices in part_indices(corpus, options).items()
     }
 
 

@@ -45,19 +45,34 @@ def treebank_parts(name: str | None, part: str | None, options: ReadOptions) -> 
 
 
 def cross_validation(
-    name: str | None, train: Sequence[str], count: int, options: ReadOptions
+    name: str | None, train: Sequence[str], count: int, options: ReadOptions, without_test: bool
 ) -> Parts:
     if count < 2:
         raise UsageError("cross-validation needs at least 2 folds")
     if name and named_part(name):
         train = [name]
+    if train and without_test:
+        raise UsageError("--without-test needs a whole TREEBANK, since only that has a test part")
     if train:
         corpus = read_corpus(train, options)
         is_sample = train[0] == f"{SAMPLE}:train"
     else:
         treebank = open_treebank(name, options)
-        only_train = not treebank.has_own_parts and part_paths(Path(treebank.name), "train")
-        corpus = read_files(only_train, options) if only_train else treebank.read_for_folds()
+        corpus = _trees_for_folds(treebank, without_test)
         is_sample = _is_sample(treebank)
     folds, rule = make_folds(corpus, count, options.seed or 0, options.split_by == "files")
     return Parts(corpus, corpus, rule, is_sample, folds)
+
+
+def _trees_for_folds(treebank: Treebank, without_test: bool) -> Corpus:
+    if treebank.has_own_parts:
+        return treebank.read_for_folds()
+    if without_test:
+        return treebank.read_without_test()
+    only_train = part_paths(Path(treebank.name), "train")
+    corpus = read_files(only_train, treebank.options) if only_train else treebank.read_for_folds()
+    notice(
+        f"{treebank.name} has no parts of its own, so the folds include the tenth of the trees "
+        "that --on test would score; if you mean to report on those, add --without-test"
+    )
+    return corpus

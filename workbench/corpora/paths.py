@@ -21,6 +21,8 @@ _NOT_TREES = re.compile(
     re.IGNORECASE,
 )
 
+_UD_WORKING_FOLDER = "not-to-release"  # it often has the same sentences again
+
 PassedOver = dict[str, list[Path]]  # by the reason
 
 
@@ -72,6 +74,8 @@ def tree_entries(folder: Path, passed_over: PassedOver) -> list[Path]:
     for entry in entries:
         if entry.name in written:
             passed_over["written by a run"].append(entry)
+        elif entry.name == _UD_WORKING_FOLDER:
+            passed_over["no part of a Universal Dependencies treebank"].append(entry)
         elif is_passed_over(entry):
             passed_over["not tree files"].append(entry)
         else:

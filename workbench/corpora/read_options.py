@@ -11,9 +11,8 @@ class ReadOptions:
     dialect: str = option(
         "",
         "Read trees as penn, chinese, spmrl, negra, sentiment, historical, icepahc, cess, "
-        "identified, "
-        "floresta, classroom, spaced, bracketed or lemma-nodes; or as a TOML file of your own "
-        "says.  [default: detected]",
+        "identified, floresta, sejong, classroom, spaced, bracketed or lemma-nodes; or as a TOML "
+        "file of your own says.  [default: detected]",
         "NAME",
     )
     dialect_text: str = option("")  # of such a file
@@ -26,6 +25,7 @@ class ReadOptions:
     )
     seed: int | None = option(None, "For that shuffling.  [default: 0]", "N", least=0)
     max_depth: int = MAX_DEPTH
+    whole_labels: frozenset[str] = frozenset()  # of the gold trees that these are parses of
     keeps_sources: bool = False  # whether each tree is to be a `SourcedTree`
     takes_dependencies: bool = False  # whether the job has a use for CoNLL files
 

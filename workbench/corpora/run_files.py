@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from workbench.formats.dialects import PENN_PUNCTUATION
+from workbench.formats.spellings import Spellings
 from workbench.outputs import recorded_names, was_changed
 from workbench.problems import WorkbenchError
 
@@ -44,6 +45,7 @@ class RunConventions:
     head_rules: str | None
     classes: Mapping[str, tuple[str, ...]]  # as its dialect has them
     whole_labels: frozenset[str]  # categories that look as if they had function tags
+    spellings: Spellings
     merges: Mapping[str, str]  # those with which these trees were scored
     is_as_written: bool  # and not edited since, as far as is known
     ud: bool  # whether dependencies were scored under --ud
@@ -129,6 +131,7 @@ def _conventions(folder: Path, results: Mapping[str, Any], name: str) -> RunConv
             role: tuple(map(str, labels)) for role, labels in stored.get("classes", {}).items()
         },
         whole_labels=frozenset(map(str, stored["whole_labels"])),
+        spellings=Spellings.from_json(stored.get("spellings", {})),
         merges={str(old): str(new) for old, new in merges.items()},
         is_as_written=not was_changed(folder, name),
         ud=bool(stored.get("ud")),

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from workbench.corpora.catalog import catalog
 from workbench.corpora.corpus import Corpus
-from workbench.corpora.division import divided, division_rule
+from workbench.corpora.division import divided, division_rule, part_indices
 from workbench.corpora.paths import PassedOver, files_in, report_passed_over, tree_entries
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.reader import read_files
@@ -48,6 +48,11 @@ class Treebank:
     def read_for_folds(self) -> Corpus:
         """Never a test part that the treebank itself sets aside."""
         return self._whole
+
+    def read_without_test(self) -> Corpus:
+        """The train and dev parts together, in the order of the files."""
+        rest = self._whole.without(part_indices(self._whole, self.options)["test"])
+        return replace(rest, name=f"{rest.name} (train and dev)")
 
     def rule(self, scored_part: str) -> str | None:
         """How the trees were divided, unless their paths say it."""
@@ -163,7 +168,9 @@ def part_paths(folder: Path, part: str) -> list[Path]:
     entries = tree_entries(folder, defaultdict(list))
     names = _PART_NAMES[part]
     # As in la_perseus-ud-train.conllu. A large part comes in pieces: ru_syntagrus-ud-train-a.
-    of_conll = re.compile(rf".*[-_.](?:{'|'.join(names)})(?:-[a-z]{{1,2}})*\.conll[ux]?(?:\.gz)?")
+    of_conll = re.compile(
+        rf".*[-_.](?:{'|'.join(names)})(?:-[a-z]{{1,2}})*\.conll(?:up?|x)?(?:\.gz)?"
+    )
     return [
         entry
         for entry in entries

@@ -16,13 +16,14 @@ from workbench.experiments.setup import head_rules_of, scorer_of
 from workbench.models.idle_settings import report_idle_settings
 from workbench.models.training_data import Provenance, TrainingData
 from workbench.models.variant import Variant
-from workbench.problems import counted, notice, silenced
+from workbench.problems import WorkbenchError, counted, notice, silenced
 from workbench.scoring.brackets.parseval import Score, Scorer
 from workbench.scoring.comparison import ArcComparison, BracketComparison, Comparison, System
 from workbench.scoring.dependencies.scorer import ArcScore, ArcScorer
 from workbench.scoring.metrics import F1, LAS, TAGGING, Metric
 from workbench.scoring.selection import Selection
 from workbench.trees.collector import collector_paused
+from workbench.trees.dependencies import lacks_its_text
 from workbench.trees.tree import Tree
 
 _SHORT = 4  # tokens
@@ -68,6 +69,7 @@ def ablate(
     last_by_fold: Sequence[Variant] = (),
 ) -> Ablation:
     """`last_by_fold` gives the last row another variant in each fold."""
+    _refuse_missing_text(parts, experiment)
     heads = head_rules_of(experiment, parts.train)
     scorer = scorer_of(experiment, parts, variants, heads)
     design = Design(parts, experiment, heads, scorer, resources.jobs, resources.device)
@@ -108,6 +110,15 @@ def ablate(
         trainings=[[job.training for job in plan[MAIN]] for plan in plans],
         folds=design.positions,
     )
+
+
+def _refuse_missing_text(parts: Parts, experiment: Experiment) -> None:
+    for corpus in (parts.train, parts.test):
+        if corpus.has_arcs and not experiment.gold_tags and all(map(lacks_its_text, corpus.trees)):
+            raise WorkbenchError(
+                f"{corpus.name}: every word is _, so a parser has nothing to go by; add the text, "
+                "or parse from the tags with --gold-tags"
+            )
 
 
 def _report_leak(seen: Sequence[int], scorer: Selection) -> None:

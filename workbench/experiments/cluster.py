@@ -10,7 +10,10 @@ import warnings
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
+from dataclasses import replace
 from functools import lru_cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from workbench.corpora.corpus import Corpus
@@ -25,13 +28,15 @@ from workbench.experiments.jobs import (
     timed_training,
 )
 from workbench.experiments.work_store import SavedModel, WorkStore
+from workbench.files import write_atomically
 from workbench.formats.json_trees import pack_trees, unpack_trees
-from workbench.formats.text import Place
+from workbench.formats.text import Place, read_bytes
 from workbench.learning.context import Progress, unwatched
 from workbench.models.interface import Search
 from workbench.models.model_file import model_bytes, model_from_bytes
 from workbench.models.trained import TrainedModel
 from workbench.models.training_data import TrainingData
+from workbench.models.training_inputs import encoder_files
 from workbench.models.variant import Variant
 from workbench.problems import WorkbenchError, notice
 from workbench.trees.heads import HeadRules
@@ -39,6 +44,8 @@ from workbench.trees.sentence import Sentence
 
 CONNECT_SECONDS = 5
 SHARD = 500  # sentences
+
+Folders = Mapping[str, Mapping[str, bytes]]  # by the name that a variant gives each, its files
 
 
 class _Trained(NamedTuple):
@@ -62,12 +69,27 @@ def _training_data(packed: bytes) -> TrainingData:
     return data
 
 
-def _train(version: tuple[list[str], str], packed: bytes, variant: str, device: str) -> _Trained:
+def _train(
+    version: tuple[list[str], str], packed: bytes, variant: str, device: str, folders: Folders
+) -> _Trained:
     _check_version(*version)
-    training = Training(Variant.from_json(json.loads(variant)), _training_data(packed))
-    trained, seconds = timed_training(training, Search(jobs=1, device=device), unwatched)
-    trained = trained.to_keep(training.data)
+    as_named = Variant.from_json(json.loads(variant))
+    data = _training_data(packed)
+    with TemporaryDirectory() as scratch:
+        on_worker = as_named.with_folders(_unpacked(folders, Path(scratch)))
+        search = Search(jobs=1, device=device)
+        trained, seconds = timed_training(Training(on_worker, data, device), search, unwatched)
+    trained = replace(trained, variant=as_named).to_keep(data)
     return _Trained(SavedModel(model_bytes(trained), seconds), trained.model.describe())
+
+
+def _unpacked(folders: Folders, scratch: Path) -> dict[str, Path]:
+    copies = {name: scratch / str(number) for number, name in enumerate(folders)}
+    for name, copy in copies.items():
+        copy.mkdir()
+        for file, content in folders[name].items():
+            write_atomically(copy / file, content)
+    return copies
 
 
 @lru_cache(maxsize=2)
@@ -113,6 +135,7 @@ class Cluster:
         self._address = address
         self._distributed = distributed
         self._data: dict[TrainingData, Any] = {}  # the futures of those that were sent
+        self._folders: dict[Path, Any] = {}  # likewise
         try:
             self._client = distributed.Client(
                 address, timeout=CONNECT_SECONDS, set_as_default=False
@@ -155,14 +178,14 @@ class Cluster:
         submit = self._client.submit
         variant = job.training.variant
         version = variant.parts, code_digest(variant.parts)
-        trained = self._trained(job.training, store, job.search.device)
+        trained = self._trained(job.training, store)
         shards = []
         for first in range(0, len(job.sentences), SHARD):
             sentences = json.dumps(job.sentences[first : first + SHARD])
             shards.append(submit(_parse, version, trained, sentences, json.dumps(job.search)))
         return submit(_gathered, trained, store.keeps_models, *shards, pure=False)
 
-    def _trained(self, training: Training, store: WorkStore, device: str) -> Any:
+    def _trained(self, training: Training, store: WorkStore) -> Any:
         """Dask runs equal tasks once, so a member that is also a row is trained once."""
         submit = self._client.submit
         variant = training.variant
@@ -170,10 +193,17 @@ class Cluster:
         if saved := store.model(training):
             return submit(_already_trained, *saved)
         if training.members:
-            members = [self._trained(member, store, device) for member in training.members]
+            members = [self._trained(member, store) for member in training.members]
             return submit(_combine, as_text, *members)
         version = variant.parts, code_digest(variant.parts)
-        return submit(_train, version, self._sent(training.data), as_text, device)
+        folders = {name: self._sent_folder(folder) for name, folder in variant.folders.items()}
+        return submit(_train, version, self._sent(training.data), as_text, training.device, folders)
+
+    def _sent_folder(self, folder: Path) -> Any:
+        if folder not in self._folders:
+            files = {path.name: read_bytes(path) for path in encoder_files(folder)}
+            self._folders[folder] = self._client.submit(dict, files)
+        return self._folders[folder]
 
     def _sent(self, data: TrainingData) -> Any:
         if data not in self._data:

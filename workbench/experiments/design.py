@@ -12,6 +12,7 @@ from workbench.models.interface import Search
 from workbench.models.training_data import TrainingData
 from workbench.models.variant import Variant
 from workbench.scoring.selection import Selection
+from workbench.trees.dependencies import BLANK
 from workbench.trees.heads import HeadRules
 from workbench.trees.sentence import Sentence
 
@@ -77,7 +78,7 @@ class Design:
     def job(self, variant: Variant, fold: int, condition: Condition = MAIN) -> Job:
         if condition.seed:
             variant = variant.with_later_seed(condition.seed)
-        training = Training(variant, self.data(fold, condition.divisor))
+        training = Training(variant, self.data(fold, condition.divisor), self._search.device)
         return Job(training, self._sentences[fold], self._search)
 
     def jobs(self, variant: Variant, condition: Condition = MAIN) -> list[Job]:
@@ -88,6 +89,7 @@ class Design:
         seen = []
         for fold, positions in enumerate(self.positions):
             known = {tuple(tree.words()) for tree in self.data(fold).trees}
+            known = {words for words in known if set(words) != {BLANK}}  # whose text is missing
             pairs = zip(positions, self._sentences[fold], strict=True)
             seen += [position for position, sentence in pairs if tuple(sentence.words) in known]
         return sorted(seen)

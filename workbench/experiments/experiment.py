@@ -43,6 +43,7 @@ class Experiment(ScoreOptions):
         1, "Train each model that has a seed N times, for the spread.", "N", least=1
     )
     folds: int = option(0, "Cross-validate, in K folds.", "K", least=0)
+    without_test: bool = option(False, "Keep the trees of --on test out of those folds.")
     learning_curve: bool = option(False, "Also train on 1/16, 1/8, 1/4 and 1/2 of the trees.")
     names: tuple[str, ...] = option((), NAMES_HELP, "NAME", flag="--name")
     columns: str = option("", COLUMNS_HELP, "LIST")

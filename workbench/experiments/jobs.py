@@ -3,14 +3,12 @@
 Each is known by a key that names its inputs and the code that it runs, and nothing else.
 """
 
-import hashlib
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from workbench.files import folder_state
+from workbench.clock import Stopwatch
 from workbench.formats.json_trees import pack_trees, unpack_trees
 from workbench.learning.context import Progress
 from workbench.models.combination.model import of_trained
@@ -19,38 +17,32 @@ from workbench.models.prediction import Predictor
 from workbench.models.registry import modules_of
 from workbench.models.trained import TrainedModel, train_timed
 from workbench.models.training_data import TrainingData
+from workbench.models.training_inputs import TrainingInputs, key_of
 from workbench.models.variant import Variant
-from workbench.source_code import source_digest
-from workbench.threads import cpu_clock, thread_count
+from workbench.source_code import digest_with_data
+from workbench.threads import thread_count
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
 
 
-def _key(facts: list[Any]) -> str:
-    return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:32]
-
-
 def code_digest(parts: Sequence[str]) -> str:
     """Of what trains a variant and parses with it. Commands and reports are not in that."""
-    return source_digest(*modules_of(parts), __name__)
+    return digest_with_data(*modules_of(parts), __name__)
 
 
 @dataclass(frozen=True)
 class Training:
     variant: Variant
     data: TrainingData
+    device: str = ""
 
     @cached_property
     def key(self) -> str:
-        definitions = [option.definition for option in self.variant.own.values()]
-        code = code_digest(self.variant.parts)
-        data = self.data.provenance, self.data.heads.text, self.data.dialect
-        folders = [folder_state(folder) for folder in self.variant.folders]
-        return _key([code, self.variant.canonical, definitions, data, folders])
+        return TrainingInputs.of(self.variant, self.data, self.device).key
 
     @cached_property
     def members(self) -> list["Training"]:
-        return [Training(member, self.data) for member in self.variant.members]
+        return [Training(member, self.data, self.device) for member in self.variant.members]
 
 
 @dataclass(frozen=True)
@@ -61,7 +53,9 @@ class Job:
 
     @cached_property
     def key(self) -> str:
-        return _key([self.training.key, self.sentences, self.search._replace(jobs=None, device="")])
+        code = code_digest(self.training.variant.parts)
+        search = self.search._replace(jobs=None, device="")
+        return key_of([self.training.key, code, self.sentences, search])
 
 
 class Parsed(NamedTuple):
@@ -111,8 +105,7 @@ def timed_parsing(
 ) -> Parsed:
     predictor = Predictor(trained, search)
     list(predictor.predict(sentences[:1]))  # laying out the model's tables is not parsing
-    clock = cpu_clock(thread_count(search.jobs))
-    started = clock()
+    stopwatch = Stopwatch(thread_count(search.jobs))
     trees = []
     notes: list[str | None] = []
     for prediction in predictor.predict(sentences):
@@ -122,4 +115,4 @@ def timed_parsing(
         else:
             notes.append(prediction.remark)
         progress("parsing", len(trees) / len(sentences))
-    return Parsed(trees, notes, clock() - started)
+    return Parsed(trees, notes, stopwatch.seconds)

@@ -44,7 +44,7 @@ def cumulative(text: str, own: OwnOptions) -> list[Variant]:
     row = parse_variant("plain", own)
     selector = variant.kind.selector
     of_wrappers = {option.name for wrapper in variant.wrappers for option in wrapper.options}
-    of_wrappers |= _only_for_wrappers(variant)
+    of_wrappers |= variant.features_of_wrappers
     shared = [name for name in row.options if name in variant.options and name != selector]
     shared = [name for name in shared if not row.options[name].templates]
     shared = [name for name in shared if name not in of_wrappers]
@@ -77,16 +77,6 @@ def cumulative(text: str, own: OwnOptions) -> list[Variant]:
     return rows if variant.kind.gives_phrases else rows[1:]  # a grammar is no baseline for those
 
 
-def _only_for_wrappers(variant: Variant) -> set[str]:
-    """The user's groups of features that no model would have without those."""
-    return {
-        name
-        for name, option in variant.own.items()
-        if option.templates
-        and not any(atoms.fit(option.templates) for atoms in variant.of_base.atoms)
-    }
-
-
 def leave_one_out(text: str, own: OwnOptions) -> list[Variant]:
     """The variant, and then the variant without each of its items and groups of features."""
     variant = parse_variant(text, own)
@@ -111,6 +101,6 @@ def _without(variant: Variant, name: str) -> Variant:
         each for each, option in variant.options.items() if option.needs.partition("=")[0] == name
     ]
     if name in variant.parts:
-        dependent += _only_for_wrappers(variant)
+        dependent += variant.features_of_wrappers
     is_on_again = variant.options[name].default is True
     return variant.without(name, *dependent).named(f"+ {name}" if is_on_again else f"no-{name}")

@@ -23,21 +23,15 @@ from workbench.experiments.ablation import Ablation
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.experiment_file import describes, experiment_text, is_generated
 from workbench.experiments.jobs import Training
+from workbench.experiments.run_trees import TreeWriter
 from workbench.experiments.work_store import WorkStore
 from workbench.files import Content, remove_partial_files
-from workbench.formats.conll import as_parse_of, conll_text
 from workbench.formats.json_trees import pack_trees
-from workbench.formats.writing import one_line
 from workbench.models.variant import Variant
 from workbench.outputs import OutputFolder
 from workbench.problems import WorkbenchError, notice
-from workbench.scoring.brackets.parseval import Scorer
 from workbench.scoring.dependencies.scorer import ArcScorer
-from workbench.scoring.selection import Selection
-from workbench.trees.clean import as_scored, clean
-from workbench.trees.dependencies import DependencyTree
 from workbench.trees.heads import default_head_rules
-from workbench.trees.tree import Tree, phrase_label, under_root
 
 
 class _RowFiles(NamedTuple):
@@ -71,7 +65,8 @@ class RunFolder:
         """Check that the results can be written."""
         experiment_file = self._experiment_file()
         names = [*experiment_file, RESULTS, _gold_name(parts), *REPORTS]
-        if len(variants) > 1:
+        repeats = parts.folds or self._experiment.seeds > 1 or self._experiment.learning_curve
+        if len(variants) > 1 or repeats or self._experiment.grid:
             names += PLOTS
         for row in self._row_files(variants, len(parts.folds)):
             names += [row.parses, row.counts, *row.models]
@@ -86,14 +81,15 @@ class RunFolder:
         comparison = ablation.comparison
         scorer = comparison.scorer
         gold = _gold_name(ablation.parts)
-        files: dict[str, Content] = {gold: (_text(tree, scorer) for tree in scorer.trees)}
+        writer = TreeWriter(scorer, [system.score.trees for system in comparison.systems])
+        files: dict[str, Content] = {gold: map(writer.text, scorer.trees)}
         if self.store.keeps_models and gold == GOLD:
             packed = json.dumps(pack_trees(comparison.scorer.trees))
             files[UNCLEANED_GOLD] = gzip.compress(packed.encode(), 3, mtime=0)
         rows = []
         for index, names in enumerate(self._row_files(ablation.variants, len(ablation.folds))):
             score = comparison.systems[index].score
-            files[names.parses] = _parses_text(score.trees, comparison.scorer)
+            files[names.parses] = writer.parses_text(score.trees)
             files[names.counts] = score.rows.to_csv(index=False, lineterminator="\n")
             for name, training in zip(names.models, ablation.trainings[index], strict=False):
                 files[name] = self._kept_model(training)
@@ -106,7 +102,7 @@ class RunFolder:
             **ablation.to_json(),
             "gold": gold,
             "results": rows,
-            "conventions": _conventions(ablation),
+            "conventions": _conventions(ablation) | writer.conventions,
         }
         files |= reports
         files |= self._experiment_file()
@@ -142,33 +138,10 @@ def _gold_name(parts: Parts) -> str:
     return GOLD_ARCS if parts.test.has_arcs else GOLD
 
 
-def _text(tree: Tree, scorer: Selection) -> str:
-    if isinstance(tree, DependencyTree):
-        return conll_text(tree)
-    is_full = isinstance(scorer, Scorer) and any(scorer.wanted)
-    return one_line((as_scored if is_full else clean)(under_root(tree))) + "\n"
-
-
-def _parses_text(trees: Sequence[Tree], scorer: Selection) -> Iterator[str]:
-    """Dependencies get the gold file's other lines and columns, which UD's scorer wants."""
-    for number, gold, tree in zip(scorer.numbers, scorer.trees, trees, strict=True):
-        if isinstance(tree, DependencyTree):
-            tree = as_parse_of(gold, tree, number)
-        yield _text(tree, scorer)
-
-
 def _conventions(ablation: Ablation) -> dict[str, Any]:
     """What `run_files.run_conventions` reads back."""
     scorer = ablation.comparison.scorer
     heads = ablation.trainings[0][0].data.heads.text
-    all_trees = [scorer.trees, *(system.score.trees for system in ablation.comparison.systems)]
-    labels = {
-        node.label.category
-        for trees in all_trees
-        for tree in trees
-        for node in tree.nodes()
-        if node.children
-    }
     of_words: dict[str, Any] = {"punctuation": sorted(scorer.corpus.punctuation)}
     if isinstance(scorer, ArcScorer):
         ud, tags = scorer.convention
@@ -179,7 +152,6 @@ def _conventions(ablation: Ablation) -> dict[str, Any]:
         }
     return {
         **of_words,
-        "whole_labels": sorted(label for label in labels if phrase_label(label).suffix),
         "head_rules": heads if heads != default_head_rules().text else None,
         "classes": scorer.corpus.classes,
         "sentence_numbers": scorer.numbers,

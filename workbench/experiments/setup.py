@@ -100,7 +100,11 @@ def parts_of(experiment: Experiment) -> Parts:
                 "--folds makes its own test parts: give either a TREEBANK or --train, and leave "
                 "out --test and --on"
             )
-        return cross_validation(treebank, train, experiment.folds, experiment)
+        return cross_validation(
+            treebank, train, experiment.folds, experiment, experiment.without_test
+        )
+    if experiment.without_test:
+        raise UsageError("--without-test is for --folds; otherwise only --on test reads that part")
     if not train and not test:
         return treebank_parts(treebank, experiment.on, experiment)
     if not (train and test) or treebank or experiment.on:

@@ -8,6 +8,7 @@ import io
 import json
 import math
 import zipfile
+import zlib
 from typing import IO, TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -15,6 +16,17 @@ if TYPE_CHECKING:
 
 ZIP_MAGIC = b"PK\x03\x04"
 
+# What reading raises for a file that is no sound zip, and for content that fails its checks.
+ZIP_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError)
+CONTENT_DAMAGE = (
+    ValueError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    OverflowError,
+    RecursionError,
+    SyntaxError,  # of an array's header
+)
 _VALUES = "values.json"
 _LARGE = 1 << 22  # bytes; larger arrays are weights, which hardly compress
 _TIMELESS = (1980, 1, 1, 0, 0, 0)  # so that the same model gives the same bytes

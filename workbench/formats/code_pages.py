@@ -12,6 +12,15 @@ _FEW_LETTERS = 0.04  # of those in the lines that have any; French and Spanish t
 _ENOUGH_LETTERS = 8
 # Those in the Latin script whose letters Windows-1252 lacks.
 _EASTERN_LANGUAGES = {"bs", "cs", "et", "hr", "hu", "lt", "lv", "pl", "ro", "sk", "sl", "sr", "tr"}
+# The accented letters of each language that Windows-1252 was made for.
+_WESTERN_ALPHABETS = (
+    *("áéíóúüñºª", "àâçéèêëîïôùûüÿœ", "áâãàçéêíóôõúüºª", "àèéìíòóù", "àçèéíïòóúü"),
+    *("äöüßé", "æøåé", "åäöé", "áðéíóúýþæö", "áðíóúýæø"),
+)
+# Read as Windows-1252, another script gives long runs of accented letters and symbols.
+_OTHER_SCRIPT = re.compile(r"[^\0-\x7f“”‘’«»…]{4}|(?<!\S)[^\0-\x7f“”‘’«»…]{2,}(?!\S)")
+_WORD = re.compile(r"[^\W\d_]+")
+_MOST_MIXED = 0.3  # of the words with letters of another script
 _MOST_EVIDENCE = 200_000  # bytes
 _LABEL = re.compile(rb"\([^\s()]*|\)")
 
@@ -68,14 +77,42 @@ def _guesses(evidence: bytes) -> Iterable[str]:
         chardet.detect_all(evidence, ignore_threshold=True, encoding_era=era) for era in eras
     )
     # With little but typographic quotes and a few accents to go by, any detector is misled.
-    letters = re.findall(r"[^\W\d_]", evidence.decode(_WESTERN, "replace"))
-    accented = sum(not letter.isascii() for letter in letters)
-    is_eastern = accented >= _ENOUGH_LETTERS and common[0]["language"] in _EASTERN_LANGUAGES
-    if accented < _FEW_LETTERS * len(letters) and not is_eastern:
+    if _may_be_western(evidence, common[0]["language"] in _EASTERN_LANGUAGES):
         yield _WESTERN
     best = [name for guess in (common[0], others[0]) if (name := guess["encoding"])]
-    yield from sorted(best, key=lambda name: _symbols_in_words(evidence, name))
-    yield from filter(None, (guess["encoding"] for guess in [*common, *others]))
+    best.sort(key=lambda name: _symbols_in_words(evidence, name))
+    rest = filter(None, (guess["encoding"] for guess in [*common, *others]))
+    yield from (name for name in (*best, *rest, _WESTERN) if not _mixes_scripts(evidence, name))
+
+
+def _may_be_western(evidence: bytes, seems_eastern: bool) -> bool:
+    text = evidence.decode(_WESTERN, "replace")
+    words = _WORD.findall(text)
+    letters = "".join(words)
+    accented = [letter for letter in letters.lower() if not letter.isascii()]
+    is_thin = len(accented) < _ENOUGH_LETTERS
+    if len(accented) < _FEW_LETTERS * len(letters) and (is_thin or not seems_eastern):
+        return True
+    if _symbols_in_words(evidence, _WESTERN) or _OTHER_SCRIPT.search(text):
+        return False
+    if any(set(accented) <= set(alphabet) for alphabet in _WESTERN_ALPHABETS):
+        return bool(accented)
+    return is_thin
+
+
+def _mixes_scripts(evidence: bytes, encoding: str) -> bool:
+    """Whether letters of another script stand inside Latin words, more than any real text has."""
+    try:
+        words = _WORD.findall(evidence.decode(encoding, "replace"))
+    except LookupError:
+        return True
+    foreign = [word for word in words if not word.isascii() and not all(map(_is_latin, word))]
+    mixed = [word for word in foreign if any(map(str.isascii, word))]
+    return len(mixed) > _MOST_MIXED * len(foreign)
+
+
+def _is_latin(letter: str) -> bool:
+    return unicodedata.name(letter, "").startswith(("LATIN", "MASCULINE", "FEMININE", "MICRO"))
 
 
 def _symbols_in_words(evidence: bytes, encoding: str) -> int:

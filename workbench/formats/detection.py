@@ -12,7 +12,7 @@ from itertools import pairwise
 from workbench.formats.brackets import UNTAGGED
 from workbench.formats.dialects import known_dialect
 from workbench.formats.labels import looks_like_phrase
-from workbench.formats.rewriting import is_innermost
+from workbench.formats.rewriting import is_innermost, own_tokens, tagged_words
 from workbench.trees.tree import EMPTY_TAG, ID_TAG, ROOT_NAMES, Tree
 
 _NEARLY_ALL = 0.9
@@ -43,6 +43,8 @@ def detect(trees: Sequence[Tree], distinct: Sequence[Tree], irregular: bool) -> 
         return "identified"
     if _is_historical(trees, distinct, tags):
         return _historical_kind(trees)
+    if irregular and _has_tagged_words(trees):
+        return "sejong"
     if irregular and (dialect := _untagged_kind(trees)):
         return dialect
     if _tags_have_functions(distinct):
@@ -69,6 +71,12 @@ def _has_bracketed_words(trees: Sequence[Tree]) -> bool:
     return alone >= _NEARLY_ALL * len(innermost) and 2 * words > len(innermost)
 
 
+def _has_tagged_words(trees: Sequence[Tree]) -> bool:
+    nodes = (node for tree in trees[:_SAMPLE] for node in tree.nodes())
+    held = [tokens for node in nodes if node.label is not UNTAGGED and (tokens := own_tokens(node))]
+    return sum(bool(tagged_words(tokens)) for tokens in held) >= _NEARLY_ALL * len(held) > 0
+
+
 def _has_lemma_nodes(trees: Sequence[Tree]) -> bool:
     names = known_dialect("lemma-nodes").lemma_nodes
     return any(
@@ -93,7 +101,9 @@ def _is_floresta(labels: set[str]) -> bool:
     named = [label for label in labels if re.search(r"\w", label)]
     with_function = sum(bool(re.fullmatch(r"[^a-z]+\+[a-z].*", label)) for label in named)
     as_written = sum(bool(re.fullmatch(r"[a-z].*-[^a-z]+", label)) for label in named)
-    return 2 * with_function > len(named) or (2 * as_written > len(named) and "n-H" in labels)
+    return 2 * with_function > len(named) or (
+        2 * (as_written + with_function) > len(named) and "n-H" in labels
+    )
 
 
 def _is_identified(trees: Sequence[Tree], distinct: Sequence[Tree], tags: set[str]) -> bool:
@@ -106,13 +116,16 @@ def _is_identified(trees: Sequence[Tree], distinct: Sequence[Tree], tags: set[st
     return not is_historical and any(map(_ends_with_id, trees))
 
 
+def may_hold_a_trace(label: str) -> bool:
+    return looks_like_phrase(label) or label in ("C", "P", "TO")
+
+
 def _is_historical_node(node: Tree) -> bool:
     label = node.label.text
-    may_be_empty = looks_like_phrase(label) or label in ("C", "P", "TO")
     return (
         node.word in (".-.", ",-,")
         or ";" in label[1:]
-        or (may_be_empty and known_dialect("historical").is_empty(label, node.word))
+        or (may_hold_a_trace(label) and known_dialect("historical").is_empty(label, node.word))
     )
 
 
@@ -148,7 +161,7 @@ def _historical_kind(trees: Sequence[Tree]) -> str:
     if 2 * len(hyphenated) <= len(words):
         return "historical"
     halves = [word.split("-", 1) for word, _ in hyphenated]
-    if len(hyphenated) >= _NEARLY_ALL * len(words) and _look_like_lemmas(halves):
+    if len(hyphenated) >= _NEARLY_ALL * len(words) and look_like_lemmas(halves):
         return "icepahc"
     word, tree = hyphenated[0]
     raise AmbiguousDialect(
@@ -173,7 +186,7 @@ def _untagged_kind(trees: Sequence[Tree]) -> str | None:
     phrasal = [node for node in several if looks_like_phrase(node.label.text)]
     pairs = [[child.word for child in node.children] for node in several]
     all_leaves = tagged + beside_phrases + len(several)
-    if len(several) - len(phrasal) >= _NEARLY_ALL * all_leaves and _look_like_lemmas(pairs):
+    if len(several) - len(phrasal) >= _NEARLY_ALL * all_leaves and look_like_lemmas(pairs):
         return "cess"
     untagged = beside_phrases + sum(len(node.children) for node in phrasal)
     if (
@@ -197,7 +210,7 @@ def _has_brackets_in_words(trees: Sequence[Tree]) -> bool:
     )
 
 
-def _look_like_lemmas(pairs: list[list[str]]) -> bool:
+def look_like_lemmas(pairs: list[list[str]]) -> bool:
     """Most lemmas start with the same letter as their word; most neighbouring words do not."""
     alike = sum(_initial(pair[0]) == _initial(pair[1]) for pair in pairs)
     return 2 * alike >= len(pairs) > 0

@@ -15,6 +15,7 @@ from workbench.formats.toml_files import at_key, read_toml
 from workbench.problems import UsageError, notice, suggestion
 from workbench.records import checked, checked_values, option, option_fields
 from workbench.trees.label_patterns import compiled
+from workbench.trees.tree import Label
 
 FORMAT_VERSION = 1
 PENN_PUNCTUATION = frozenset({",", ":", ".", "``", "''"})
@@ -54,19 +55,23 @@ class Dialect:
     label_noise: str = option("")
 
     leaf: str = option(
-        "word", choices=("word", "word lemma", "word-lemma", "spaced", "bracketed", "untagged")
+        "word",
+        choices=("word", "word lemma", "word-lemma", "spaced", "bracketed", "untagged", "tagged"),
     )
     word: str = option("")
     lemma: str = option("")
+    punctuation_lemmas: bool = option(False)
     wordless: str = option("error", choices=("error", "empty", "punctuation"))
     word_nodes: tuple[str, ...] = option(())
     lemma_nodes: tuple[str, ...] = option(())
     metadata: tuple[str, ...] = option(())
     empty_tags: tuple[str, ...] = option(())
     empty: tuple[EmptyRule, ...] = ()
+    own_empty: tuple[EmptyRule, ...] = ()  # those of the rules that a user wrote
 
     classes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # labels, by their role
     whole_labels: frozenset[str] = frozenset()  # that only look as if they had function tags
+    spellings: Mapping[str, Label] = field(default_factory=dict)  # of phrases that no cut gives
     has_own_punctuation: bool = False  # a user has named the tags, so none are looked for
 
     def is_empty(self, tag: str, word: str) -> bool:
@@ -87,7 +92,7 @@ def known_dialect(name: str) -> Dialect:
     text = (_FOLDER / f"{name}.toml").read_text("utf-8")
     dialect = dialect_from_text(text, name, default_base=None if name == "penn" else "penn")
     text = f'version = {FORMAT_VERSION}\nbased_on = "{name}"\n'
-    return replace(dialect, text=text, has_own_punctuation=False)
+    return replace(dialect, text=text, has_own_punctuation=False, own_empty=())
 
 
 def names_a_file(name: str) -> bool:
@@ -118,7 +123,8 @@ def dialect_from_text(text: str, name: str, default_base: str | None = "penn") -
             raise UsageError(
                 "'lemma' needs the key 'word' too, which says where the word itself is"
             )
-    values["empty"] = (*base.empty, *values.get("empty", ()))
+    values["own_empty"] = values.get("empty", ())
+    values["empty"] = (*base.empty, *values["own_empty"])
     return replace(
         base, name=name, text=text, has_own_punctuation="punctuation" in values, **values
     )
@@ -180,6 +186,6 @@ def _check_patterns(values: Mapping[str, Any]) -> None:
             raise UsageError(f"'{key}' is not a regular expression: {error}") from error
 
 
-def as_written(whole_labels: frozenset[str]) -> Dialect:
+def as_written(whole_labels: frozenset[str], spellings: Mapping[str, Label]) -> Dialect:
     """For trees that the product wrote, whose dialect was dealt with when they were first read."""
-    return Dialect(description="the trees of a run", whole_labels=whole_labels)
+    return Dialect(description="the trees of a run", whole_labels=whole_labels, spellings=spellings)

@@ -1,13 +1,14 @@
-"""Cutting a dialect's labels into a category and function tags."""
+"""Cutting a dialect's labels into a category and function tags, and joining them again."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 
-from workbench.formats.dialects import Dialect
-from workbench.trees.tree import Label, phrase_label, plain_label
+from workbench.formats.dialects import Dialect, known_dialect
+from workbench.trees.tree import Label, Tree, phrase_label, plain_label
 
 _PHRASE_NAME = re.compile(r"(?!NNP$|PRP$|VBP$|WP$|RP$)[A-Z][A-Za-z]*P|S|SBAR|Nom\w*|\w+['′]")
-_FORM_THEN_FUNCTION = re.compile(r"([a-z].*?)(-[^a-z]+)")  # as `transform` writes SUBJ+np
+_FORM_THEN_FUNCTION = re.compile(r"([a-z].*?-?)(-[^a-z]+)")  # as `transform` writes SUBJ+np
 _USUAL_SEPARATORS = "-=;"  # those by which a Label knows its function tags
 
 
@@ -17,6 +18,8 @@ def looks_like_phrase(label: str) -> bool:
 
 @lru_cache(maxsize=1 << 16)
 def label_of_phrase(dialect: Dialect, text: str) -> Label:
+    if text in dialect.spellings:
+        return dialect.spellings[text]
     if text in dialect.whole_labels:
         return plain_label(text)
     for whole in sorted(dialect.whole_labels, key=len, reverse=True):
@@ -44,6 +47,8 @@ def _cut(dialect: Dialect, text: str, separators: str) -> Label:
         function, _, form = text.rpartition(dialect.function_first)
         if function and form:
             return Label(form, f"-{function}")
+        if _FORM_THEN_FUNCTION.fullmatch(form) and form != text:  # as in +v-PCP
+            return plain_label(form)
         written = _FORM_THEN_FUNCTION.fullmatch(text)
         return Label(written[1], written[2]) if written else plain_label(text)
     cuts = (index for index in range(1, len(text)) if text[index] in separators)
@@ -57,8 +62,33 @@ def _with_functions(category: str, suffix: str, separators: str) -> Label:
     return Label(category, suffix if suffix[0] in _USUAL_SEPARATORS else f"-{suffix}")
 
 
-def text_in(dialect: Dialect | None, label: Label) -> str:
-    """The label as the dialect would cut it again."""
-    if dialect is None or "-" in dialect.separators or not dialect.separators:
+@lru_cache(maxsize=1 << 16)
+def text_in(dialect: Dialect | None, label: Label, is_tag: bool = False) -> str:
+    """Penn's way of writing the label, unless only the dialect's own way would read back."""
+    if dialect is None:
         return label.text
-    return label.category + label.suffix.replace("-", dialect.separators[0])
+    read = label_of_tag if is_tag else label_of_phrase
+    texts = [label.text, *_own_texts(dialect, label, is_tag)]
+
+    def likeness(text: str) -> tuple[bool, bool]:
+        found = read(dialect, text)
+        return found == label, found.category == label.category
+
+    return max(texts, key=likeness)
+
+
+def _own_texts(dialect: Dialect, label: Label, is_tag: bool) -> Iterator[str]:
+    if dialect.function_first:
+        yield label.suffix[1:] + dialect.function_first + label.category
+    for separator in dialect.tag_separators if is_tag else dialect.separators:
+        yield label.category + label.suffix.replace("-", separator)
+    if is_tag and dialect.tag_functions:
+        yield label.category + label.suffix[1:]
+
+
+def spelled_in(dialect: Dialect | None, tree: Tree) -> Tree:
+    """For writing: each label is one text, which the dialect cuts into the label that it was."""
+    if dialect is None or dialect is known_dialect("penn"):
+        return tree
+    label = plain_label(text_in(dialect, tree.label, bool(tree.word)))
+    return Tree(label, [spelled_in(dialect, child) for child in tree.children], tree.word)

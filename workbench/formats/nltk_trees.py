@@ -20,7 +20,7 @@ class _LabelText(str):
 
 
 def _remembering(label: Label) -> str:
-    if not label.suffix:
+    if not label.suffix and "-" not in label.category:
         return label.category
     text = _LabelText(label.text)
     text.label = label
@@ -81,12 +81,18 @@ def _bracketed(tree: Any, place: str, dialect: Dialect | None) -> str:
             parts.append(")")
         elif hasattr(node, "label"):
             label = node.label()
-            label = text_in(dialect, label.label) if isinstance(label, _LabelText) else str(label)
+            if isinstance(label, _LabelText):
+                label = text_in(dialect, label.label, is_tag=all(map(_is_word, node)))
+            label = str(label)
             parts.append("(" + (label and _token(label, place)))
             pending += [end_of_phrase, *reversed(node)]
         else:
             parts.append(_token(node, place))
     return " ".join(parts)
+
+
+def _is_word(child: object) -> bool:
+    return not hasattr(child, "label")
 
 
 def _token(token: object, place: str) -> str:

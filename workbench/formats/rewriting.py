@@ -6,7 +6,6 @@ After that, every word stands alone under a tag, and every empty element under -
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import takewhile
 
 from workbench.formats.brackets import UNTAGGED, WRITTEN_EMPTY
@@ -25,6 +24,8 @@ METADATA = "metadata"
 ATTACHED_LEMMAS = "attached lemmas"
 
 _CATEGORY_NAME = re.compile(r"[CDNPTV]|(?i:det|aux|comp|spec|infl)")  # I and A are words too
+_TAGGED_WORD = re.compile(r"([^ ]+?)/([A-Z][A-Z$_]*|[,.:`'$#]+)(?: \+ |\+| |$)")
+_MARK_WITH_LEMMA = re.compile(r"([^\w-]+)-\1")
 _SENSE_NUMBER = re.compile(r"\d+\w?|\w\d+\w?")
 
 
@@ -66,24 +67,15 @@ def without_lemma(token: str) -> str:
     return token[: max(reversed(cuts), key=likeness)] if cuts else token
 
 
-def suited(dialect: Dialect, trees: Sequence[Tree]) -> Dialect:
-    """The dialect, or the same with plain leaves if the trees have those, as a parser's do."""
-    if dialect.leaf not in ("word-lemma", "bracketed") and not dialect.word:
-        return dialect
-    leaves = [
-        node
-        for tree in trees[:200]
-        for node in tree.nodes()
-        if node is not tree and node.label is not UNTAGGED and is_innermost(node)
-    ]
-    if dialect.word:
-        fitting = [leaf for leaf in leaves if re.search(dialect.word, " ".join(own_tokens(leaf)))]
-        is_plain = 2 * len(fitting) < len(leaves)
-    elif dialect.leaf == "bracketed":
-        is_plain = all(leaf.word for leaf in leaves)
-    else:
-        is_plain = 3 * sum("-" in leaf.word[1:-1] for leaf in leaves) < len(leaves)
-    return replace(dialect, leaf="word", word="", lemma="") if is_plain else dialect
+def tagged_words(tokens: Sequence[str]) -> list[tuple[str, str]]:
+    """Each word with its tag, from word/TAG tokens that "+" may join; or nothing, for others."""
+    text = " ".join(tokens)
+    pairs = []
+    position = 0
+    while found := _TAGGED_WORD.match(text, position):
+        pairs.append((found[1], found[2]))
+        position = found.end()
+    return pairs if position == len(text) else []
 
 
 class Rewriter:
@@ -180,6 +172,8 @@ class Rewriter:
         dialect = self._dialect
         if dialect.word:
             return self._tagged(label, self._extracted(label, tokens), len(tokens))
+        if dialect.leaf == "tagged" and self._kind(label) != EMPTY:
+            return self._phrase_of_tagged(label, tokens)
         if dialect.leaf == "untagged" and (len(tokens) > 1 or looks_like_phrase(label)):
             words = [self._tagged(UNKNOWN_TAG, token) for token in tokens]
             return Tree(label_of_phrase(dialect, label), words)
@@ -196,7 +190,18 @@ class Rewriter:
             self._tally[ATTACHED_LEMMAS] += without_lemma(word) != word
             self._tally[WORDS] += 1
             return Tree(label_of_tag(dialect, label), (), without_lemma(word))
+        may_have_lemma = dialect.punctuation_lemmas and label in dialect.punctuation
+        if may_have_lemma and (mark := _MARK_WITH_LEMMA.fullmatch(word)):
+            self._tally[ATTACHED_LEMMAS] += 1
+            word = mark[1]
         return self._tagged(label, word)
+
+    def _phrase_of_tagged(self, label: str, tokens: list[str]) -> Tree:
+        pairs = tagged_words(tokens)
+        if not pairs:
+            raise IrregularTree(f"{_shown(label, tokens)} is not a phrase of word/TAG tokens")
+        leaves = [self._tagged(tag, word) for word, tag in pairs]
+        return Tree(label_of_phrase(self._dialect, label), leaves)
 
     def _extracted(self, label: str, tokens: list[str]) -> str:
         text = " ".join(tokens)

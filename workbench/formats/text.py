@@ -8,6 +8,7 @@ import sys
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from workbench.inputs import note_file
 from workbench.problems import UsageError, WorkbenchError
 
 STANDARD_INPUT = "-"
+BYTE_ORDER_MARK = "\ufeff"
 
 _PEEK = 1 << 16
 _PIECE = 1 << 20
@@ -67,14 +69,28 @@ def read_text(
     return decode(read_bytes(path), display_name(path), encoding, code_page=code_page)
 
 
+def read_running_text(path: str | Path, encoding: str | None = None) -> str:
+    """For offsets to count in. Of the byte-order marks, only the file's first is taken out."""
+    text = decode(read_bytes(path), display_name(path), encoding, keeps_marks=True)
+    return text.removeprefix(BYTE_ORDER_MARK)
+
+
 def read_pieces(
     path: Path, encoding: str | None = None, code_page: CodePage | None = None
 ) -> Iterator[str]:
-    """The text that `read_text` gives, a piece at a time if the file is large."""
+    """The text that `read_text` gives, some whole lines at a time if the file is large."""
+    return map(without_marks, _pieces_with_marks(path, encoding, code_page))
+
+
+def _pieces_with_marks(
+    path: Path, encoding: str | None, code_page: CodePage | None = None
+) -> Iterator[str]:
+    name = display_name(path)
     is_file = str(path) != STANDARD_INPUT and path.is_file()
     if is_file and path.stat().st_size < _LARGE:
-        yield read_text(path, encoding, code_page)
+        yield decode(read_bytes(path), name, encoding, code_page=code_page, keeps_marks=True)
         return
+
     _note_input(path)
     data = None if is_file else read_bytes(path)  # a pipe cannot be read twice
     try:
@@ -85,12 +101,13 @@ def read_pieces(
         yield from _decoded_pieces(path, data, encoding)
         return
     # Guessing an encoding, or naming the line of a bad byte, takes the whole file.
-    if data is None:
-        text = read_text(path, encoding, code_page)
-    else:
-        text = decode(data, display_name(path), encoding)
-    for start in range(0, len(text), _PIECE):
-        yield text[start : start + _PIECE]
+    data = read_bytes(path) if data is None else data
+    text = decode(data, name, encoding, code_page=code_page, keeps_marks=True)
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _PIECE) + 1 or len(text)
+        yield text[start:end]
+        start = end
 
 
 def _decoded_pieces(path: Path, data: bytes | None, encoding: str | None) -> Iterator[str]:
@@ -141,22 +158,39 @@ def lines_of(text: str) -> list[str]:
 
 
 def read_line_bursts(path: str | Path, encoding: str | None = None) -> Iterator[list[str]]:
-    """The lines of a file. From standard input, each run of lines as soon as it has arrived."""
-    if str(path) != STANDARD_INPUT or (encoding and _codec(encoding) != "utf-8"):
-        yield lines_of(read_text(path, encoding))
-        return
+    """The lines of a file, some at a time. From standard input, each as soon as it has arrived.
+
+    As in `read_running_text`, a later line may start with a byte-order mark.
+    """
+    is_streamed = str(path) == STANDARD_INPUT and _codec(encoding or "utf-8") == "utf-8"
+    pieces = _arriving(encoding) if is_streamed else _pieces_with_marks(Path(path), encoding)
+    for number, piece in enumerate(filter(None, pieces)):
+        yield lines_of(piece if number else piece.removeprefix(BYTE_ORDER_MARK))
+
+
+def _arriving(encoding: str | None) -> Iterator[str]:
     pending = b""
-    lines_done = 0
-    while arrived := sys.stdin.buffer.read1(1 << 20):  # type: ignore[union-attr]
+    line = 1
+    while arrived := sys.stdin.buffer.read1(_PIECE):  # type: ignore[union-attr]
         complete, newline, rest = (pending + arrived).rpartition(b"\n")
         if not _is_plain_utf8(complete):
             pending += arrived + sys.stdin.buffer.read()  # detection needs all the evidence
             break
-        lines = lines_of(_normalized((complete + newline).decode("utf-8")))
+        text = _normalized((complete + newline).decode("utf-8"))
         pending = rest
-        lines_done = lines_done + len(lines)
-        yield lines
-    yield lines_of(decode(pending, display_name(path), encoding, first_line=lines_done + 1))
+        line += text.count("\n")
+        yield text
+    yield decode(pending, display_name(STANDARD_INPUT), encoding, line, keeps_marks=True)
+
+
+def line_count(path: str | Path) -> int:
+    """About as many as the file has, for a progress bar; 0 if that cannot be known beforehand."""
+    if str(path) == STANDARD_INPUT or not Path(path).is_file():
+        return 0
+    with suppress(OSError), Path(path).open("rb") as stream:
+        if stream.read(2) != _GZIP_MAGIC:
+            return sum(piece.count(b"\n") for piece in iter(partial(stream.read, _PIECE), b""))
+    return 0
 
 
 def decode(
@@ -166,6 +200,7 @@ def decode(
     first_line: int = 1,
     errors: str = "strict",
     code_page: CodePage | None = None,
+    keeps_marks: bool = False,
 ) -> str:
     """The text of a file, with "\\n" for every line end."""
     if data.startswith(_GZIP_MAGIC):
@@ -183,15 +218,18 @@ def decode(
         raise WorkbenchError(
             f"{name}: not a text file (it has NUL bytes); if it is text, pass --encoding"
         )
-    return _normalized(text)
+    return _normalized(text) if keeps_marks else without_marks(_normalized(text))
 
 
 def _normalized(text: str) -> str:
     if "\r" in text:
         text = re.sub(r"\r\r\n|\r\n?", "\n", text)
-    if "\ufeff" in text:  # files joined with cat keep a mark each
-        text = re.sub("(?m)^\ufeff+", "", text)
     return text.removesuffix("\x1a")  # the DOS end-of-file mark
+
+
+def without_marks(text: str) -> str:
+    """Files that are joined with cat keep a byte-order mark each."""
+    return re.sub(f"(?m)^{BYTE_ORDER_MARK}+", "", text) if BYTE_ORDER_MARK in text else text
 
 
 def _codec(encoding: str) -> str:

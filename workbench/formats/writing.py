@@ -2,9 +2,10 @@
 
 import hashlib
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 from workbench.trees.dependencies import DependencyTree
-from workbench.trees.tree import ROOT, Label, Tree
+from workbench.trees.tree import ROOT, Label, Tree, phrase_label
 
 LabelText = Callable[[Label], str]
 NO_TREE_TEXT = "(())"
@@ -35,23 +36,28 @@ def one_line(tree: Tree, label_text: LabelText | None = None) -> str:
     return "".join(parts)[1:-1]
 
 
-def identity(tree: Tree) -> str:
-    """Equal for trees that no model or score can tell apart."""
+@lru_cache(maxsize=1 << 16)
+def with_visible_cut(label: Label) -> str:
+    """No two labels get the same text: a cut that Penn's rule would not make is shown by a tab."""
+    if phrase_label(label.text) == label:
+        return label.text
+    return f"{label.category}\t{label.suffix}"
+
+
+def identity(tree: Tree, label_text: LabelText | None = None) -> str:
+    """Equal for trees with the same annotation."""
     if isinstance(tree, DependencyTree):
-        return repr([(*token[:5], token.features) for token in tree.tokens])
-    return one_line(tree)
+        return repr([(*token[:5], token.lemma, token.features) for token in tree.tokens])
+    return one_line(tree, label_text)
 
 
 class Fingerprint:
     """Names a list of trees, whatever files, layout and encoding they came from."""
 
-    def __init__(self, trees: Iterable[Tree] = ()) -> None:
+    def __init__(self, trees: Iterable[Tree], label_text: LabelText | None = None) -> None:
         self._digest = hashlib.sha256()
         for tree in trees:
-            self.add(tree)
-
-    def add(self, tree: Tree) -> None:
-        self._digest.update(identity(tree).encode("utf-8") + b"\n")
+            self._digest.update(identity(tree, label_text).encode("utf-8") + b"\n")
 
     def __str__(self) -> str:
         return self._digest.hexdigest()[:12]

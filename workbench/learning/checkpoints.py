@@ -1,51 +1,69 @@
 """Where a long training keeps its last finished round, to resume from after an interruption."""
 
-import time
+import os
 import zipfile
-import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 
+from workbench.clock import Stopwatch
 from workbench.files import cache_folder, write_atomically
-from workbench.formats.archive import Archive, read_manifest, unzipped, zipped
+from workbench.formats.archive import (
+    CONTENT_DAMAGE,
+    ZIP_DAMAGE,
+    Archive,
+    read_manifest,
+    unzipped,
+    zipped,
+)
+from workbench.formats.archive_checks import require
 from workbench.problems import WorkbenchError, notice
+
+State = TypeVar("State")
 
 
 class Checkpoints:
-    """Of one training, with all its parts. A name differs for other data, settings or code."""
+    """Those of one training, with all its parts. Without a name, a part keeps none."""
 
-    def __init__(self, clock: Callable[[], float] = time.process_time) -> None:
+    def __init__(self, stopwatch: Stopwatch | None = None) -> None:
         self._is_writable = True
         self._names: set[str] = set()
-        self._clock = clock
-        self._started = clock()
+        self._stopwatch = stopwatch or Stopwatch()
         self._earlier_seconds = 0.0
 
     @property
     def seconds(self) -> float:
         """Of CPU time, with those of the interrupted runs that this one goes on from."""
-        return self._earlier_seconds + self._clock() - self._started
+        return self._earlier_seconds + self._stopwatch.seconds
 
     def _path(self, name: str) -> Path:
         return cache_folder() / "training" / f"{name}.zip"
 
-    def load(self, name: str) -> Archive | None:
-        try:
-            with zipfile.ZipFile(self._path(name)) as file:
-                seconds = float(read_manifest(file)["seconds"])
-                archive = unzipped(file)
-        except (OSError, EOFError, ValueError, KeyError, zipfile.BadZipFile, zlib.error):
+    def load(self, name: str, restore: Callable[[Archive], State]) -> State | None:
+        """`restore` must check the archive as strictly as a model file: kernels will trust it."""
+        path = self._path(name)
+        if not name or not os.path.isfile(path):  # noqa: PTH113  (the cache may be unreadable)
             return None
         self._names.add(name)
-        self._earlier_seconds = max(self._earlier_seconds, seconds)
-        return archive
+        try:
+            with zipfile.ZipFile(path) as file:
+                manifest = read_manifest(file)
+                require(manifest["name"] == name, "it is another training's")
+                require(0 <= manifest["seconds"] < 1e9, "its time is impossible")
+                state = restore(unzipped(file))
+        except (*ZIP_DAMAGE, *CONTENT_DAMAGE):
+            notice(f"{path}: this checkpoint is damaged, so that part of the training starts again")
+            return None
+        self._earlier_seconds = max(self._earlier_seconds, manifest["seconds"])
+        return state
 
     def save(self, name: str, archive: Archive) -> None:
-        if not self._is_writable:
+        if not name or not self._is_writable:
             return
         try:
-            write_atomically(self._path(name), zipped(archive, {"seconds": self.seconds}))
+            manifest = {"name": name, "seconds": self.seconds}
+            write_atomically(self._path(name), zipped(archive, manifest))
             self._names.add(name)
         except WorkbenchError as error:
             self._is_writable = False

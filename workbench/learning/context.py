@@ -20,7 +20,7 @@ class Context:
     progress: Progress = unwatched
     checkpoints: Checkpoints = field(default_factory=Checkpoints)
     device: str = ""  # for a network, as PyTorch names it; by default a GPU if there is one
-    name: str = "training"  # for checkpoints: it differs for any other data, setting or code
+    name: str = ""  # of its checkpoint: from the key of `TrainingInputs`, and the stage
 
     def stage(self, title: str, start: float, end: float) -> "Context":
         """For a part of the work, which runs from one share of it to another."""
@@ -28,5 +28,7 @@ class Context:
         def progress(stage: str, share: float) -> None:
             self.progress(f"{title}: {stage}" if title else stage, start + share * (end - start))
 
-        name = sha256(repr((self.name, title, start)).encode()).hexdigest()[:32]
-        return replace(self, progress=progress, name=name)
+        return replace(self, progress=progress, name=self.name_of_part(title, start))
+
+    def name_of_part(self, *part: object) -> str:
+        return self.name and sha256(repr((self.name, part)).encode()).hexdigest()[:32]

@@ -3,15 +3,27 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.chart.rules import Ints
 from workbench.formats.archive import Archive
+from workbench.formats.archive_checks import require
 from workbench.learning.context import Context
 from workbench.learning.learners import averaged
-from workbench.learning.weights import ENTRIES, Listed, Weights, empty_weights, listed, with_space
+from workbench.learning.weights import (
+    Listed,
+    Weights,
+    empty_weights,
+    listed,
+    load_table,
+    load_weights,
+    save_table,
+    save_weights,
+    with_space,
+)
 
 CHECKPOINT_SECONDS = 60.0
 
@@ -32,6 +44,7 @@ class Lesson(NamedTuple):
     judge: Callable[[Weights, Ints], float] | None  # gives a score in percent on some examples
     is_perceptron: bool
     least_weight: float  # smaller ones are left out of the finished model
+    stop_key: int  # every feature's key is below it
     choices: int = 1
 
 
@@ -53,21 +66,26 @@ class _State:
     def to_archive(self) -> Archive:
         archive = Archive()
         archive.values = {name: value for name, value in vars(self).items() if np.isscalar(value)}
-        used = self.weights.used
-        archive.arrays = {"slots": self.weights.slots.view(np.int64), "used": used}
-        for name in ("choice", "weight", "notes"):
-            archive.arrays[name] = getattr(self.weights, name)[: used[ENTRIES]]
-        archive.member("best").arrays = self.best._asdict()
+        save_table(self.weights, archive)
+        save_weights(self.best, archive.member("best"))
         return archive
 
     @classmethod
-    def resumed(cls, archive: Archive | None, choices: int) -> "_State":
-        blank = empty_weights(choices)
-        if archive is None:
-            return cls(blank, listed(blank))
-        weights = blank._replace(**archive.arrays)  # type: ignore[arg-type]
-        weights = weights._replace(slots=weights.slots.view(blank.slots.dtype))
-        return cls(weights, Listed(**archive.member("best").arrays), **archive.values)
+    def first(cls, lesson: Lesson) -> "_State":
+        blank = empty_weights(lesson.choices)
+        return cls(blank, listed(blank))
+
+    @classmethod
+    def from_archive(cls, archive: Archive, lesson: Lesson, most_epochs: int) -> "_State":
+        state = cls(
+            load_table(archive, lesson.stop_key, lesson.choices),
+            load_weights(archive.member("best"), lesson.stop_key, lesson.choices),
+            **archive.values,
+        )
+        for epoch in (state.epoch, state.best_epoch, state.last_gain):
+            require(type(epoch) is int and 0 <= epoch <= state.epoch <= most_epochs, "no epoch")
+        require(-1 <= state.best_score <= 100, "no score")
+        return state
 
 
 def divided(examples: int, seed: int, most_held_out: int) -> tuple[Ints, Ints]:
@@ -83,7 +101,8 @@ def train(lesson: Lesson, most_epochs: int, seed: int, context: Context) -> Lear
     """Gives the weights of the epoch that did best on the held-out examples, or else the last."""
     held_out, examples = divided(lesson.examples, seed, _MOST_HELD_OUT if lesson.judge else 0)
     judge = lesson.judge if len(held_out) else None
-    state = _State.resumed(context.checkpoints.load(context.name), lesson.choices)
+    restore = partial(_State.from_archive, lesson=lesson, most_epochs=most_epochs)
+    state = context.checkpoints.load(context.name, restore) or _State.first(lesson)
     last_saved = time.monotonic()
     while state.epoch < most_epochs and state.epoch - state.last_gain < _PATIENCE:
         _run_epoch(lesson, examples, state, seed, most_epochs, context)

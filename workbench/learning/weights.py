@@ -20,6 +20,7 @@ from workbench.learning.intrinsics import add_vectors, prefetch_element
 NO_ENTRY = -1
 FEATURES, ENTRIES = range(2)  # in `Weights.used`
 
+_ENTRY_COLUMNS = ("choice", "weight", "notes")
 _LONG_ROW = 8  # entries, and one choice in so many
 _SLOT = np.dtype([("key", np.int64), ("first", np.uint32), ("count", np.uint32)])
 _SPREAD = np.uint64(0x9E3779B97F4A7C15)  # Knuth's multiplier: 2**64 over the golden ratio
@@ -251,3 +252,34 @@ def load_weights(archive: Archive, stop_key: int, choices: int) -> Listed:
     require(((choice >= 0) & (choice < choices)).all(), "a choice is out of range")
     require((np.abs(weights) < 1e12).all(), "a weight is out of range")
     return Listed(keys, choice.astype(np.int32), weights.astype(np.float32))
+
+
+def save_table(weights: Weights, archive: Archive) -> None:
+    """The table as it stands in training, with what the learner has noted."""
+    archive.arrays.update(slots=weights.slots.view(np.int64), used=weights.used)
+    for name in _ENTRY_COLUMNS:
+        archive.arrays[name] = getattr(weights, name)[: weights.used[ENTRIES]]
+
+
+def load_table(archive: Archive, stop_key: int, choices: int) -> Weights:
+    """The rows are hashed anew, so a stored table cannot lead a search astray."""
+    slots = archive.arrays["slots"].view(_SLOT)
+    rows = slots[slots["key"] != 0]
+    used = np.array([len(rows), len(archive.arrays["weight"])])
+    require(np.array_equal(used, archive.arrays["used"]), "the table is not of its stated size")
+    weights = Weights(_slots_for(len(rows)), *_zero_entries(used[ENTRIES]), used, choices)
+    for name in _ENTRY_COLUMNS:
+        stored = archive.arrays[name]
+        column = getattr(weights, name)[: used[ENTRIES]]
+        require((stored.dtype, stored.shape) == (column.dtype, column.shape), "uneven weights")
+        require(np.isfinite(stored).all(), "a weight is out of range")
+        column[:] = stored
+
+    count = rows["count"].astype(np.int64)
+    require(((count > 0) & (count <= choices)).all(), "a row has an impossible length")
+    space = np.where(count == choices, count, 2 ** np.ceil(np.log2(count)))
+    require(used[ENTRIES] and (rows["first"] + space <= used[ENTRIES]).all(), "a row is cut off")
+    require(((rows["key"] > 0) & (rows["key"] < stop_key)).all(), "a key is out of range")
+    require((weights.choice < choices).all(), "a choice is out of range")
+    _rehash(weights._replace(slots=rows), weights)
+    return weights

@@ -10,7 +10,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from workbench.formats.archive import ZIP_MAGIC, Archive, read_manifest, unzipped, zipped
+from workbench.formats.archive import (
+    CONTENT_DAMAGE,
+    ZIP_DAMAGE,
+    ZIP_MAGIC,
+    Archive,
+    read_manifest,
+    unzipped,
+    zipped,
+)
 from workbench.formats.archive_checks import require, strings
 from workbench.formats.text import decode, read_bytes
 from workbench.formats.tokens.conventions import TokenConventions
@@ -34,16 +42,6 @@ FORMAT_VERSION = 2
 
 _TOKENS = "token-conventions"
 _GZIP_MAGIC = b"\x1f\x8b"
-_DAMAGE = (
-    ValueError,
-    LookupError,
-    TypeError,
-    AttributeError,
-    OverflowError,
-    RecursionError,
-    SyntaxError,  # of an array's header
-)
-_ZIP_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError)
 
 
 def model_bytes(trained: TrainedModel) -> bytes:
@@ -143,7 +141,7 @@ def _naming_damage(name: str) -> Iterator[None]:
         yield
     except _Refusal as error:
         raise WorkbenchError(f"{name}: {error}") from error
-    except _DAMAGE as error:
+    except CONTENT_DAMAGE as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise WorkbenchError(
             f"{name}: the model file is damaged, or from a newer workbench ({cause})"
@@ -169,7 +167,7 @@ def _from_zip(source: Path | IO[bytes], name: str) -> TrainedModel:
                 manifest = read_manifest(file) if "manifest.json" in file.namelist() else {}
                 _check_format(manifest, FORMAT_VERSION)
                 archive = unzipped(file)
-        except _ZIP_DAMAGE as error:
+        except ZIP_DAMAGE as error:
             raise _Refusal("the model file is damaged or cut short") from error
         return _loaded(Variant.from_json(manifest), archive, manifest)
 

@@ -1,25 +1,24 @@
 """A model together with what it was made from, as commands handle it."""
 
-import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
+from workbench.clock import Stopwatch
 from workbench.corpora.corpus import Corpus
-from workbench.files import folder_state
 from workbench.formats.archive import Archive
 from workbench.formats.tokens.conventions import TokenConventions
 from workbench.learning.checkpoints import Checkpoints
 from workbench.learning.context import Context, Progress, unwatched
 from workbench.models.capabilities import LACKS, Restores, having
 from workbench.models.interface import Model, TrainBase, Wrapper
-from workbench.models.registry import dependency_kinds, modules_of
+from workbench.models.registry import dependency_kinds
 from workbench.models.training_data import Provenance, TrainingData
+from workbench.models.training_inputs import TrainingInputs
 from workbench.models.variant import Variant
 from workbench.problems import WorkbenchError
-from workbench.source_code import source_digest
-from workbench.threads import cpu_clock, thread_count
+from workbench.threads import thread_count
 
 Capable = TypeVar("Capable")
 
@@ -52,6 +51,16 @@ class TrainedModel:
         restoring = [each for each in self.variant.wrappers if each.restores]
         names = [option.name for wrapper in restoring for option in wrapper.options]
         return replace(self, model=model, variant=self.variant.without(*names)) if names else self
+
+    @property
+    def without_wrappers(self) -> "TrainedModel":
+        model: Any = self.model
+        for _ in self.variant.wrappers:
+            model = model.base
+        if model is self.model:
+            return self
+        variant = self.variant.of_base.without(*self.variant.features_of_wrappers)
+        return replace(self, model=model, variant=variant.spelled_out())
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -101,8 +110,11 @@ def train_timed(
 ) -> tuple[TrainedModel, float]:
     """With its CPU seconds."""
     threads = thread_count(jobs)
-    checkpoints = Checkpoints(cpu_clock(threads))
-    model = train_model(variant, data, Context(threads, progress, checkpoints, device))
+    name = TrainingInputs.of(variant, data, device).key
+    stopwatch = Stopwatch(threads)
+    checkpoints = Checkpoints(stopwatch)
+    with stopwatch.charging():
+        model = train_model(variant, data, Context(threads, progress, checkpoints, device, name))
     checkpoints.remove_all()
     return TrainedModel(model, variant, data.provenance, data.dialect), checkpoints.seconds
 
@@ -111,25 +123,13 @@ def train_model(variant: Variant, data: TrainingData, context: Context) -> Model
     train_whole: TrainBase = partial(variant.kind.train, variant.of_base)
     for wrapper in variant.wrappers:
         train_whole = partial(_train_wrapped, wrapper, variant, train_whole)
-    return train_whole(data, replace(context, name=_checkpoint_name(variant, data)))
+    return train_whole(data, context)
 
 
 def _train_wrapped(
     wrapper: Wrapper, variant: Variant, train_base: TrainBase, data: TrainingData, context: Context
 ) -> Model:
     return wrapper.train(variant, data, context, train_base)
-
-
-def _checkpoint_name(variant: Variant, data: TrainingData) -> str:
-    code = source_digest(*modules_of(variant.parts))
-    facts: list[object] = [
-        code,
-        variant.to_json() | {"variant": ""},
-        data.provenance,
-        data.heads.text,
-    ]
-    facts += map(folder_state, variant.folders)
-    return hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
 
 
 def save_parts(trained: TrainedModel, archive: Archive) -> None:

@@ -4,11 +4,12 @@ from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar, cast
 
+from workbench.clock import Shared, shared_property
 from workbench.corpora.corpus import Corpus
 from workbench.formats.text import Place
 from workbench.formats.tokens.conventions import TokenConventions
 from workbench.formats.tokens.learning import learn_conventions
-from workbench.formats.writing import Fingerprint
+from workbench.formats.writing import Fingerprint, with_visible_cut
 from workbench.problems import WorkbenchError, counted, notice
 from workbench.transforms.nodes import Nodes
 from workbench.trees.heads import HeadRules
@@ -47,11 +48,12 @@ class TrainingData:
                 f"without words; the first is at {unusable[0]}"
             )
         self.nodes = Nodes(self.trees, heads)
-        self._remembered: dict[str, tuple[Hashable, Any]] = {}
+        self._remembered: dict[str, tuple[Hashable, Shared[Any]]] = {}
         tokens = int(self.nodes.is_tag.sum())
-        self.provenance = Provenance(str(Fingerprint(self.trees)), len(self.trees), tokens)
+        fingerprint = Fingerprint(self.trees, with_visible_cut)
+        self.provenance = Provenance(str(fingerprint), len(self.trees), tokens)
 
-    @cached_property
+    @shared_property
     def sentences(self) -> list[Sentence]:
         """With their right tags."""
         return [Sentence.of_tree(tree, with_tags=True) for tree in self.trees]
@@ -65,9 +67,9 @@ class TrainingData:
         known = self._remembered.pop(purpose, None)
         if known is None or known[0] != key:
             known = None  # its memory is needed
-            known = key, compute()
+            known = key, Shared(compute)
         self._remembered[purpose] = known
-        return cast(Result, known[1])
+        return cast(Result, known[1].use())
 
     def without(self, held_out: range) -> "TrainingData":
         trees = [*self.trees[: held_out.start], *self.trees[held_out.stop :]]

@@ -8,6 +8,7 @@ from typing import Any
 
 from workbench.files import from_home
 from workbench.learning.atoms import Atoms
+from workbench.learning.networks.options import has_network
 from workbench.models.interface import Kind, Wrapper
 from workbench.models.registry import COMBINATION, KINDS, MODEL, SEED, all_wrappers, kind_named
 from workbench.problems import UsageError
@@ -69,6 +70,16 @@ class Variant(Settings):
         return self.without(*(option.name for each in self.wrappers for option in each.options))
 
     @property
+    def features_of_wrappers(self) -> set[str]:
+        """The user's groups of features that no model would have without its wrappers."""
+        return {
+            name
+            for name, option in self.own.items()
+            if option.templates
+            and not any(atoms.fit(option.templates) for atoms in self.of_base.atoms)
+        }
+
+    @property
     def parts(self) -> list[str]:
         """The names of its kinds and wrappers, the outermost last."""
         of_members = [name for member in self.members for name in member.parts]
@@ -84,15 +95,29 @@ class Variant(Settings):
         return any(each.kind.is_iterative or each.wrappers for each in self.singles)
 
     @property
-    def folders(self) -> list[Path]:
-        """Those that its items name, and that are there."""
+    def has_network(self) -> bool:
+        return any(map(has_network, self.singles))
+
+    @property
+    def folders(self) -> dict[str, Path]:
+        """Those that its items name, and that are there, by those names."""
         names = [
             each[name]
             for each in self.singles
             for name in each.changed
             if each.options[name].may_be_a_folder
         ]
-        return [folder for name in names if (folder := from_home(name)).is_dir()]
+        return {name: from_home(name) for name in names if from_home(name).is_dir()}
+
+    def with_folders(self, moved: Mapping[str, Path]) -> "Variant":
+        """For a single variant whose `folders` have been copied elsewhere."""
+        return self.with_values(
+            {
+                name: str(moved[self[name]])
+                for name, option in self.options.items()
+                if option.may_be_a_folder and self[name] in moved
+            }
+        )
 
     def with_later_seed(self, step: int) -> "Variant":
         if self.members:

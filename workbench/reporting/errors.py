@@ -132,11 +132,13 @@ def compare_report(comparison: Comparison, scores: Mapping[str, Table]) -> Repor
     changes = comparison.changes()
     outcome = [*counts("fixed", "broken"), Column("net", "net", "+,")]
 
-    def table(title: str, columns: list[Column], each: list[Records]) -> Table:
+    totals = counts("before", "after")
+
+    def table(title: str, columns: list[Column], each: list[Records], *notes: str) -> Table:
         records = [
             {"system": name, **row} for name, rows in zip(others, each, strict=True) for row in rows
         ]
-        return Table(f"{title}, against {baseline}", columns, records, group="system")
+        return Table(f"{title}, against {baseline}", columns, records, notes, group="system")
 
     has_arcs = isinstance(comparison, ArcComparison)
     things, label = ("arcs", "relation") if has_arcs else ("brackets", "label")
@@ -144,12 +146,14 @@ def compare_report(comparison: Comparison, scores: Mapping[str, Table]) -> Repor
         **scores,
         "classes": table(
             f"{things} by class",
-            [Column("class", "class"), *outcome],
+            [Column("class", "class"), *outcome, Column("reclassed", "reclassed", "+,"), *totals],
             [c.by("class") for c in changes],
+            f"before - net + reclassed = after. Reclassed {things} are wrong in both, but in "
+            "another class.",
         ),
         "labels": table(
             f"{things} by {label}",
-            [Column("label", label), *outcome],
+            [Column("label", label), *outcome, *totals],
             [c.by("label") for c in changes],
         ),
         "sentences": table(

@@ -9,7 +9,7 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from workbench.corpora.sentences import Entry
-from workbench.formats.conll import conll_text
+from workbench.formats.conll import conll_text, new_conll_text
 from workbench.formats.writing import LabelText, indented, one_line
 from workbench.models.interface import Prediction
 from workbench.scoring.brackets.spans import spans
@@ -17,7 +17,7 @@ from workbench.trees.clean import clean
 from workbench.trees.dependencies import DependencyTree, Token
 from workbench.trees.sentence import Sentence
 from workbench.trees.sourced import SourcedTree
-from workbench.trees.tree import ID_TAG, ROOT, Label, Tree, plain_label, under_root
+from workbench.trees.tree import ID_TAG, under_root, with_identifier
 
 
 def parse_record(
@@ -88,7 +88,8 @@ def parse_text(entry: Entry, parse: Prediction, layout: Layout) -> str:
         record |= _origin(entry, layout)
         return json.dumps(record, ensure_ascii=False)
     if isinstance(parse.tree, DependencyTree):
-        return conll_text(parse.tree).removesuffix("\n")
+        write = conll_text if isinstance(entry.source, DependencyTree) else new_conll_text
+        return write(parse.tree).removesuffix("\n")
     if not entry.sentence.words and isinstance(entry.source, str):
         return ""
     parses = [parse, *(parse.runners_up if layout.as_list else ())]
@@ -99,8 +100,7 @@ def parse_text(entry: Entry, parse: Prediction, layout: Layout) -> str:
 def _tree_text(entry: Entry, parse: Prediction, layout: Layout) -> str:
     tree = parse.tree
     if layout.with_ids and tree.children:
-        identifier = Tree(plain_label(ID_TAG), (), _identifier(entry))
-        tree = Tree(Label(""), [*(tree.children if tree.label == ROOT else [tree]), identifier])
+        tree = with_identifier(tree, _identifier(entry))
     text = (indented if layout.is_indented else one_line)(tree, layout.label_text).rstrip("\n")
     if layout.with_probabilities and parse.log_probability is not None:
         text += f"  # {probability_text(parse.log_probability)}"

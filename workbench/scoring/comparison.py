@@ -8,9 +8,9 @@ from typing import Any, Generic, TypeVar
 
 from workbench.problems import UsageError, counted
 from workbench.scoring.brackets.parseval import Merges, Score, Scorer, combined_merges
-from workbench.scoring.dependencies.diagnosis import ArcDiagnosis, wrong_only_in
+from workbench.scoring.dependencies.diagnosis import ArcDiagnosis
 from workbench.scoring.dependencies.scorer import ArcScore, ArcScorer
-from workbench.scoring.errors.changes import Changes, brackets_wrong_only_in
+from workbench.scoring.errors.changes import Changes
 from workbench.scoring.errors.diagnosis import Diagnosis, diagnose
 from workbench.scoring.metrics import ANTECEDENT_F1, EMPTY_F1, FUNCTIONS_F1, TAGGING, Metric
 from workbench.scoring.selection import Selection
@@ -133,7 +133,7 @@ class BracketComparison(_Comparison[Scorer, Score]):
             baseline = self.diagnoses[0]
             if system.score.merges != baseline.score.merges:
                 baseline, system = diagnose(pair)
-            changes.append(Changes(baseline.cases, system.cases, brackets_wrong_only_in))
+            changes.append(Changes(baseline.cases, system.cases))
         return changes
 
 
@@ -157,7 +157,7 @@ class ArcComparison(_Comparison[ArcScorer, ArcScore]):
     def changes(self) -> list[Changes]:
         """Of each system after the baseline."""
         baseline, *others = self.diagnoses
-        return [Changes(baseline.cases, each.cases, wrong_only_in) for each in others]
+        return [Changes(baseline.cases, each.cases) for each in others]
 
 
 Comparison = BracketComparison | ArcComparison

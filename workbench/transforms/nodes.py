@@ -3,12 +3,12 @@
 import copy
 import math
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from functools import cached_property
 from itertools import islice
 from typing import Any, TypeVar
 
 import numpy as np
 
+from workbench.clock import Shared, shared_property
 from workbench.transforms.columns import Coder, Codes, Column, Mask, Rows, numbered_densely, zipped
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import EMPTY_TAG, Label, Tree
@@ -31,7 +31,7 @@ class Nodes:
         self.trees = trees
         self.heads = heads
         self.merges: Mapping[str, str] = {}
-        self._shared: dict[Hashable, Any] = {}
+        self._shared: dict[Hashable, Shared[Any]] = {}
         label, word, self.parent = _every_node(trees)
         is_kept = self.dominates((word != "") & label.test(lambda each: each.category != EMPTY_TAG))
         is_kept |= self.parent == ABSENT
@@ -54,11 +54,11 @@ class Nodes:
 
     def shared(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         """Computed once for all the variants that ask, as long as they keep asking."""
-        result = self._shared.pop(key, None) or compute()
-        self._shared[key] = result
+        shared = self._shared.pop(key, None) or Shared(compute)
+        self._shared[key] = shared
         for oldest in list(self._shared)[:-_MOST_SHARED]:
             self._shared.pop(oldest, None)
-        return result
+        return shared.use()
 
     def merged(self, merges: Mapping[str, str]) -> "Nodes":
         """With other names for some categories. Heads are still found by the treebank's own."""
@@ -72,25 +72,25 @@ class Nodes:
 
         return self.shared(frozenset(merges.items()), renamed) if merges else self
 
-    @cached_property
+    @shared_property
     def functions(self) -> Column[tuple[str, ...]]:
         return self.label.map(lambda label: label.functions)
 
-    @cached_property
+    @shared_property
     def lower_word(self) -> Column[str]:
         return self.word.map(str.lower)
 
-    @cached_property
+    @shared_property
     def left_sibling(self) -> Rows:
         has_one = (self.parent != ABSENT) & (self.first_child[self.parent] != self.rows)
         return np.where(has_one, self.rows - 1, ABSENT)
 
-    @cached_property
+    @shared_property
     def right_sibling(self) -> Rows:
         has_one = (self.parent != ABSENT) & (self.last_child[self.parent] != self.rows)
         return np.where(has_one, self.rows + 1, ABSENT)
 
-    @cached_property
+    @shared_property
     def head_child(self) -> Rows:
         category = self.label.map(lambda label: label.category)
         branching = np.flatnonzero(self.child_count > 1)
@@ -104,11 +104,11 @@ class Nodes:
         head_child[self.parent[marked[first]]] = marked[first]
         return head_child
 
-    @cached_property
+    @shared_property
     def is_head(self) -> Mask:
         return self.head_child[self.parent] == self.rows
 
-    @cached_property
+    @shared_property
     def head_leaf(self) -> Rows:
         """The tag of the head word."""
         leaf = self.rows.copy()

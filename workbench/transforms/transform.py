@@ -11,7 +11,7 @@ from workbench.transforms.columns import Column, zipped
 from workbench.transforms.nodes import ABSENT, Nodes, blocks_of
 from workbench.transforms.options import Annotation, Verdict
 from workbench.transforms.settings import Settings
-from workbench.trees.dependencies import report_uncovered_labels
+from workbench.trees.head_coverage import HeadCoverage
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import NO_TREE, ROOT, Label, Mark, Tree
 
@@ -64,7 +64,8 @@ def needs_heads(settings: Settings) -> bool:
 
 def report_uncovered_nodes(nodes: Nodes) -> None:
     branching = nodes.label[nodes.child_count > 1].counts()
-    report_uncovered_labels({label.category for label in branching}, nodes.heads)
+    tags = nodes.category[nodes.is_tag].counts()
+    HeadCoverage((label.category for label in branching), tags).report(nodes.heads)
 
 
 class Transform:

@@ -32,5 +32,8 @@ def as_scored(tree: Tree) -> Tree:
     """With its empty elements, and its phrases' function tags as any reader would cut them."""
     if tree.word:
         return Tree(plain_label(tree.label.category), (), tree.word) if tree.label.suffix else tree
-    label = Label(tree.label.category, tree.label.suffix.replace(";", "-"))
-    return Tree(label, [as_scored(child) for child in tree.children])
+    return Tree(scored_label(tree.label), [as_scored(child) for child in tree.children])
+
+
+def scored_label(label: Label) -> Label:
+    return Label(label.category, label.suffix.replace(";", "-"))

@@ -1,14 +1,13 @@
 """Dependency trees: those that head rules imply, and what can be wrong with any."""
 
 import re
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from workbench.problems import listed, notice
 from workbench.trees.clean import clean
 from workbench.trees.heads import HeadRules
-from workbench.trees.tree import NO_PARSE, ROOT, Tree, plain_label, under_root
+from workbench.trees.tree import ROOT, Tree, plain_label, under_root
 
 ROOT_RELATION = "root"
 ANY_RELATION = "dep"
@@ -77,6 +76,11 @@ class DependencyTree(Tree):
         return DependencyTree(tokens, [*kept[:comments], *parse.other_lines, *kept[comments:]])
 
 
+def lacks_its_text(tree: Tree) -> bool:
+    """For want of a licence, some treebanks come with _ for every word."""
+    return all(word == BLANK for word in tree.words())
+
+
 def shown_tag(token: Token) -> str:
     return token.universal_tag if token.tag == BLANK else token.tag
 
@@ -128,30 +132,6 @@ def implied_dependencies(tree: Tree, rules: HeadRules) -> list[Token]:
     if tree.children:
         head_word(tree)
     return tokens
-
-
-def branching_labels(trees: Iterable[Tree]) -> set[str]:
-    return {
-        node.label.category for tree in trees for node in tree.nodes() if len(node.children) > 1
-    }
-
-
-def report_uncovered(trees: Iterable[Tree], rules: HeadRules) -> None:
-    report_uncovered_labels(branching_labels(trees), rules)
-
-
-def report_uncovered_labels(labels: set[str], rules: HeadRules) -> None:
-    """Name, once for these rules, the phrase labels whose heads they can only guess."""
-    uncovered = {label for label in labels if not rules.covers(label)} - {
-        ROOT.category,
-        NO_PARSE.category,
-    }
-    if new := sorted(uncovered - rules.reported):
-        rules.reported |= uncovered
-        notice(
-            f"no head rule covers {listed(new, 20)}, so the default rule (*) chooses their heads; "
-            "`workbench heads` proposes rules for --heads"
-        )
 
 
 def structure_faults(tokens: Sequence[Token]) -> list[str]:

@@ -33,6 +33,7 @@ class HeadRules:
         self.text = text
         self.name = name
         self.reported: set[str] = set()  # the uncovered labels that the user has been told of
+        self.has_reported_tags = False
         self._lines: list[tuple[str, _Search]] = []  # each with a pattern for its phrases
         self._settings: dict[str, list[str]] = {
             "%coordination": [],

@@ -109,5 +109,11 @@ def under_root(tree: Tree) -> Tree:
     return Tree(ROOT, children)
 
 
+def with_identifier(tree: Tree, identifier: str) -> Tree:
+    """As the Penn historical corpora have it: beside the sentence, in a bracket without a label."""
+    sentence = tree.children if tree.label == ROOT else [tree]
+    return Tree(Label(""), [*sentence, Tree(plain_label(ID_TAG), (), identifier)])
+
+
 def is_failed_parse(tree: Tree) -> bool:
     return not tree.children or tree.children[0].label.category == NO_PARSE.category

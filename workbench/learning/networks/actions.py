@@ -11,6 +11,7 @@ from workbench.learning.atoms import Atoms
 from workbench.learning.beam import Searcher, TransitionSystem
 from workbench.learning.networks.dropout import Dropout
 from workbench.learning.networks.encoder import Encoded, Encoder
+from workbench.learning.networks.layers import summed_rows
 
 
 class ActionScorer(nn.Module):
@@ -68,7 +69,7 @@ class ActionScorer(nn.Module):
         pairs = zip(contexts, first_rows, strict=True)
         rows = np.concatenate([each[:, self._atoms] + first for each, first in pairs])
         chosen = torch.from_numpy(rows).to(inputs.device)
-        hidden = nn.functional.embedding_bag(chosen, inputs, mode="sum").relu()
+        hidden = summed_rows(chosen, inputs).relu()
         wanted = torch.tensor([action for path in paths for action in path], device=inputs.device)
         logits = self.output(self.dropout(hidden)).float()
         return nn.functional.cross_entropy(logits, wanted, reduction="sum")

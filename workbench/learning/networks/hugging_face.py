@@ -1,6 +1,7 @@
 """Getting a Hugging Face encoder as plain data: its settings, its tokenizer and its weights.
 
 Only architectures that come with the transformers package are built, and weights are read only
+from workbench.learning.networks import hub
 from safetensors. So no code from a folder, the hub or a model file is ever run.
 """
 
@@ -11,11 +12,13 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import torch
-import transformers
 from torch import nn
 
-from workbench.files import from_home
-from workbench.problems import WorkbenchError, excerpt, listed
+from workbench.learning.networks import hub
+from workbench.problems import excerpt, listed
+
+hub.forbid_remote_code()
+import transformers  # noqa: E402
 
 _USUAL_WINDOW = 512  # pieces; attention over more is slow, whatever the encoder could take
 _NO_CODE: dict[str, Any] = {"trust_remote_code": False}
@@ -50,31 +53,6 @@ def _quietly() -> Iterator[None]:
             reporting.enable_progress_bar()
 
 
-@contextmanager
-def _fetching(name: str) -> Iterator[str]:
-    """Gives the name as the library takes it."""
-    folder = from_home(name)
-    is_path = name.startswith((".", "~")) or folder.is_absolute() or folder.exists()
-    if is_path and not (folder / "config.json").is_file():
-        raise WorkbenchError(f"pretrained={name}: not a folder with a config.json in it")
-    if is_path and not any(folder.glob("*.safetensors")):
-        raise WorkbenchError(
-            f"pretrained={name}: it has no model.safetensors, and pickled weights are not read; "
-            "the transformers package writes that file with save_pretrained"
-        )
-    try:
-        with _quietly():
-            yield str(folder) if is_path else name
-    except (WorkbenchError, MemoryError):
-        raise
-    except Exception as error:  # the library has no common class for them
-        where = "" if is_path else "there is no such folder, and from the hub: "
-        cause = excerpt(str(error), 200)
-        if "trust_remote_code" in str(error):
-            cause = "it needs code of its own, which the workbench never runs"
-        raise WorkbenchError(f"pretrained={name}: {where}{cause}") from error
-
-
 def _plain_config(values: Mapping[str, Any]) -> Any:
     kept = {
         key: value
@@ -100,25 +78,28 @@ def _encoder_of(model: Any) -> nn.Module:
 
 
 def fetch_description(name: str) -> Description:
-    with _fetching(name) as source:
-        config = transformers.AutoConfig.from_pretrained(source, **_NO_CODE)
+    with _quietly(), hub.opened(name) as source:
+        reading = {**_NO_CODE, "local_files_only": source.is_local}
+        config = transformers.AutoConfig.from_pretrained(source.name, **reading)
         values = json.loads(_plain_config(config.to_dict()).to_json_string(use_diff=False))
-        tokenizer = transformers.AutoTokenizer.from_pretrained(source, **_NO_CODE)
+        tokenizer = transformers.AutoTokenizer.from_pretrained(source.name, **reading)
         if not tokenizer.is_fast or len(tokenizer) <= len(tokenizer.all_special_ids):
             raise ValueError("it has no tokenizer that can be saved as a tokenizer.json")
         if len(tokenizer) > config.vocab_size:
             raise ValueError("its tokenizer has more pieces than its encoder")
-        # RoBERTa counts its positions from 2.
-        positions = getattr(config, "max_position_embeddings", _USUAL_WINDOW + 2) - 2
-        window = min(_USUAL_WINDOW, tokenizer.model_max_length, positions)
+        window = min(_USUAL_WINDOW, tokenizer.model_max_length)
+        positions = getattr(config, "max_position_embeddings", None) or 0
+        if positions > 0:  # XLNet has no limit, and says -1
+            window = min(window, positions - 2)  # RoBERTa counts its positions from 2
         return Description(values, tokenizer.backend_tokenizer.to_str(), window)
 
 
 def fetch_encoder(name: str, description: Description) -> nn.Module:
-    with _fetching(name) as source:
+    with _quietly(), hub.opened(name) as source:
         config = _plain_config(description.config)
         model, report = _builder(config).from_pretrained(
-            source,
+            source.name,
+            local_files_only=source.is_local,
             config=config,
             use_safetensors=True,
             dtype=torch.float32,

@@ -4,7 +4,7 @@ Each takes vectors [sentences, positions, size] and each sentence's number of po
 comes after those is padding, and never reaches a real position.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import torch
 from torch import Tensor, nn
@@ -12,6 +12,8 @@ from torch.nn import functional
 
 from workbench.learning.networks.dropout import Dropout, Noise
 
+_WITH_FLOAT16_LSTMS = ("cuda",)
+_WITHOUT_BAGS = ("mps",)  # embedding_bag came there only with PyTorch 2.10
 _HEADS = 8
 _FURTHEST = 16  # attention tells distances apart up to this one
 
@@ -26,6 +28,23 @@ class OneWay(NamedTuple):
 class InContext(NamedTuple):
     vectors: Tensor
     one_way: OneWay | None = None
+
+
+class Lstm(nn.LSTM):
+    """CUDA's autocast runs an LSTM in float16 whatever was asked for, where gradients underflow."""
+
+    def forward(self, inputs: Tensor, state: Any = None) -> Any:  # type: ignore[override]
+        if inputs.device.type not in _WITH_FLOAT16_LSTMS:
+            return super().forward(inputs, state)
+        with torch.autocast(inputs.device.type, enabled=False):
+            return super().forward(inputs.float(), state)
+
+
+def summed_rows(rows: Tensor, table: Tensor) -> Tensor:
+    """[bags, size] For each bag of `rows`, the sum of those rows of the table."""
+    if table.device.type in _WITHOUT_BAGS:
+        return functional.embedding(rows, table).sum(1)
+    return functional.embedding_bag(rows, table, mode="sum")
 
 
 class Window(nn.Module):
@@ -46,8 +65,8 @@ class BiLstm(nn.Module):
         super().__init__()
         self.output_size = 2 * size
         input_sizes = [input_size, *[self.output_size] * (layers - 1)]
-        self.rightward = nn.ModuleList(nn.LSTM(each, size) for each in input_sizes)
-        self.leftward = nn.ModuleList(nn.LSTM(each, size) for each in input_sizes)
+        self.rightward = nn.ModuleList(Lstm(each, size) for each in input_sizes)
+        self.leftward = nn.ModuleList(Lstm(each, size) for each in input_sizes)
         # An untrained LSTM's states are faint, and without this it takes epochs to get going.
         self.norms = nn.ModuleList(nn.LayerNorm(self.output_size) for _ in input_sizes)
         for norm in self.norms:

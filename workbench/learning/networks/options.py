@@ -44,6 +44,13 @@ SCORER_OPTIONS = (
 _PACKAGES = {"neural": ("torch", "safetensors"), "pretrained": ("transformers", "tokenizers")}
 
 
+def has_network(settings: Settings) -> bool:
+    option = settings.options.get(ENCODER.name)
+    if option is None or option.definition:  # a user's own split may have that name
+        return False
+    return settings.has(option.needs)
+
+
 def check_installed(settings: Settings) -> None:
     extras = ["pretrained", "neural"] if settings["pretrained"] else ["neural"]
     missing = [name for extra in extras for name in _PACKAGES[extra] if not find_spec(name)]

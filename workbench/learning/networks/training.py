@@ -7,7 +7,6 @@ resumed gives the very weights of one that was never stopped.
 import math
 import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -17,6 +16,7 @@ from torch import Tensor, nn
 
 from workbench.chart.rules import Ints
 from workbench.formats.archive import Archive
+from workbench.formats.archive_checks import require
 from workbench.learning import epochs
 from workbench.learning.context import Context
 from workbench.learning.networks import weights
@@ -88,8 +88,11 @@ def _batches(
 
 
 class _Trainer:
-    def __init__(self, network: Network, side_layers: nn.Module, rate: float) -> None:
+    def __init__(
+        self, network: Network, side_layers: nn.Module, rate: float, all_steps: int
+    ) -> None:
         self._network = network
+        self._all_steps = all_steps
         self._learned = nn.ModuleList([network, side_layers])
         self.steps = 0
         self.score: float | None = None  # on the held-out examples, after the last epoch
@@ -139,15 +142,27 @@ class _Trainer:
         return archive
 
     def resume(self, archive: Archive) -> None:
+        """Nothing changes unless all of the archive is sound."""
+        steps = archive.values["steps"]
+        score = archive.values["score"]
+        require(type(steps) is int and 0 <= steps <= self._all_steps, "no such step")
+        require(score is None or 0 <= score <= 100, "no score")
         state = {
             int(name): weights.unpacked(content)
             for name, content in archive.tensors.items()
             if name != weights.WEIGHTS
         }
+        parameters = [each for group in self._optimizer.param_groups for each in group["params"]]
+        for number, moments in state.items():
+            require(number >= 0 and 0 <= moments["step"].item() <= steps, "no such step")
+            require((moments["exp_avg_sq"] >= 0).all(), "a square is negative")
+            for name in ("exp_avg", "exp_avg_sq"):
+                require(weights.fits(moments[name], parameters[number]), "the moments are wrong")
         weights.load_weights(self._learned, archive)
         self._optimizer.load_state_dict(self._optimizer.state_dict() | {"state": state})
-        self.steps = archive.values["steps"]
-        self.score = archive.values["score"]
+        self.steps = steps
+        self.score = score
+        notice(f"going on with an interrupted training, after step {steps:,}")
 
 
 def train(network: Network, lesson: Lesson, settings: Settings, context: Context) -> Learned:
@@ -158,21 +173,20 @@ def train(network: Network, lesson: Lesson, settings: Settings, context: Context
     held_out, examples = epochs.divided(len(lengths), seed, _MOST_HELD_OUT)
     words = min(max(lengths.sum() // _LEAST_BATCHES, _LEAST_BATCH_WORDS), _BATCH_WORDS)
     count = _epoch_count(settings, lesson, lengths.sum())
+    batches_by_epoch = [
+        _batches(lengths, widths, examples, words, [seed, 1, epoch]) for epoch in range(count)
+    ]
     rate = lesson.recipe.lstm_rate if settings["encoder"] == "lstm" else _RATE
     with one_thread(), torch.enable_grad():
         network.to(device_named(context.device))
         lesson.side_layers.to(network.encoder.device)
-        trainer = _Trainer(network, lesson.side_layers, rate)
-        if stored := context.checkpoints.load(context.name):
-            with suppress(ValueError, KeyError):
-                trainer.resume(stored)
-                notice(f"going on with an interrupted training, after step {trainer.steps:,}")
-        del stored
+        trainer = _Trainer(network, lesson.side_layers, rate, sum(map(len, batches_by_epoch)))
+        context.checkpoints.load(context.name, trainer.resume)
+
         last_saved = time.monotonic()
         steps_before = 0
-        for epoch in range(count):
+        for epoch, batches in enumerate(batches_by_epoch):
             started = time.monotonic()
-            batches = _batches(lengths, widths, examples, words, [seed, 1, epoch])
             for number in range(trainer.steps - steps_before, len(batches)):
                 done = (epoch + (number + 0.5) / len(batches)) / count
                 context.progress(f"epoch {epoch + 1} of {count}{trainer.standing}", done)

@@ -30,11 +30,17 @@ def save_weights(network: nn.Module, archive: Archive) -> None:
 
 
 def load_weights(network: nn.Module, archive: Archive) -> None:
+    """Wrong weights leave the network as it was."""
     stored = unpacked(archive.tensors[WEIGHTS])
     weights = dict(network.named_parameters())
     require(stored.keys() == weights.keys(), "its weights are another network's")
+    for name, weight in weights.items():
+        require(fits(stored[name], weight), f"the weights {name} are wrong")
     with torch.no_grad():
         for name, weight in weights.items():
-            fits = stored[name].shape == weight.shape and stored[name].dtype == weight.dtype
-            require(fits and stored[name].isfinite().all(), f"the weights {name} are wrong")
             weight.copy_(stored[name])
+
+
+def fits(stored: Tensor, weight: Tensor) -> bool:
+    is_alike = stored.shape == weight.shape and stored.dtype == weight.dtype
+    return is_alike and bool(stored.isfinite().all())

@@ -118,4 +118,5 @@ def lesson(
             pairs.append((brackets_of(gold), brackets_of(best.tree)))
         return f1_of(pairs)
 
-    return Lesson(len(examples), learn, judge, takes_best, 0.05 if takes_best else 0.002)
+    least_weight = 0.05 if takes_best else 0.002
+    return Lesson(len(examples), learn, judge, takes_best, least_weight, space.templates.stop_key)

@@ -14,6 +14,7 @@ from workbench.chart.forests.decoding import best_bracketing
 from workbench.models.interface import Prediction
 from workbench.trees.chains import Chain, Span, chains_of, tree_of
 from workbench.trees.sentence import Sentence
+from workbench.trees.tree import Tree
 
 _LEAST_CONFIDENCE = 0.45  # about half of the F1 that can be had
 _TIE_BREAK = 1e-6  # for the brackets of the earlier parsers' trees
@@ -73,15 +74,23 @@ class _Votes:
         return tuple(category for category, _ in chosen), sum(gains[label] for label in chosen)
 
 
+def _tags_of(parse: Prediction) -> list[Tree]:
+    """A word that the user has tagged -NONE- has its place in the parse like any other."""
+    return [node for node in parse.tree.nodes() if node.word]
+
+
 def _agreed_tags(parses: Sequence[Prediction]) -> list[str]:
     """In a tie, the earlier parser's."""
-    of_parsers = [[leaf.label.category for leaf in parse.tree.leaves()] for parse in parses]
+    of_parsers = [[leaf.label.category for leaf in _tags_of(parse)] for parse in parses]
     return [Counter(tags).most_common(1)[0][0] for tags in zip(*of_parsers, strict=True)]
 
 
 def voted(parses: Sequence[Prediction]) -> Prediction:
-    """Their trees are cleaned, and have the same words. One without confidences is sure of it."""
-    words = parses[0].tree.words()
+    """Their trees are cleaned, and have the same words.
+
+    A parser without posteriors gives its brackets confidence 1.
+    """
+    words = [leaf.word for leaf in _tags_of(parses[0])]
     votes = _Votes(parses)
     gains = np.zeros((len(words), len(words) + 1))
     chains = {}

@@ -14,6 +14,8 @@ import numpy as np
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, strings
 from workbench.formats.brackets import BracketError, BracketParser, PieceCache
+from workbench.formats.dialects import known_dialect
+from workbench.formats.spellings import Spellings, phrase_labels
 from workbench.formats.writing import one_line
 from workbench.learning.context import Context
 from workbench.models.empty.atoms import GAP_ANSWERS, OF_GAPS
@@ -68,6 +70,7 @@ class _Learned(NamedTuple):
     edges: frozenset[str]
     binders: frozenset[str]  # the categories that are mostly antecedents, such as WHNP
     sees_functions: bool
+    spellings: Spellings  # of the labels in the classifier's choices
 
 
 def _binders(nodes: Nodes, elements: Sequence[Sequence[EmptyElement]]) -> frozenset[str]:
@@ -165,7 +168,9 @@ def _contents(outline: Outline, label: Column[str], hosts: Rows) -> Column[str]:
     return of_phrases.map(lambda labels: " ".join(sorted(set(filter(None, labels)))))
 
 
-def _insertions(trees: Sequence[Tree], nodes: Nodes) -> dict[tuple[int, int], str]:
+def _insertions(
+    trees: Sequence[Tree], nodes: Nodes, spellings: Spellings
+) -> dict[tuple[int, int], str]:
     """The text of what the trees have, by host and position."""
     found: dict[tuple[int, int], str] = {}
     pending = list(zip(trees, nodes.roots.tolist(), strict=True))
@@ -173,7 +178,8 @@ def _insertions(trees: Sequence[Tree], nodes: Nodes) -> dict[tuple[int, int], st
         position = 0
         for child in phrase.children:
             if not child.has_words():
-                found[row, position] = f"{found.get((row, position), '')} {one_line(child)}".strip()
+                text = one_line(spellings.for_writing(child))
+                found[row, position] = f"{found.get((row, position), '')} {text}".strip()
                 continue
             if child.children:
                 pending.append((child, nodes.first_child.item(row) + position))
@@ -181,21 +187,21 @@ def _insertions(trees: Sequence[Tree], nodes: Nodes) -> dict[tuple[int, int], st
     return found
 
 
-def _subtrees(text: str) -> Sequence[Tree]:
+def _subtrees(text: str, spellings: Spellings) -> Sequence[Tree]:
     try:
         holder, _ = BracketParser(PieceCache()).parse(f"(X {text})")
     except BracketError as error:
         raise ValueError("an empty element is no tree") from error
     require(not holder.has_words(), "an empty element has words")
     require(all(node.word or node.children for node in [*holder.nodes()][1:]), "an empty bracket")
-    return holder.children
+    return list(map(spellings.after_reading, holder.children))
 
 
 class GapFiller:
     def __init__(self, learned: _Learned, classifier: Classifier) -> None:
         self._learned = learned
         self._classifier = classifier
-        self.insertions = list(map(_subtrees, classifier.choices))
+        self.insertions = [_subtrees(text, learned.spellings) for text in classifier.choices]
 
     @classmethod
     def train(
@@ -208,7 +214,8 @@ class GapFiller:
     ) -> "GapFiller":
         outline = Outline(trees, conventions)
         nodes = outline.nodes
-        insertions = _insertions(trees, nodes)
+        spellings = Spellings.needed_for(phrase_labels(trees), known_dialect("penn"))
+        insertions = _insertions(trees, nodes, spellings)
         choices = sorted({"", *insertions.values()})
         numbers = {text: number for number, text in enumerate(choices)}
 
@@ -219,7 +226,7 @@ class GapFiller:
         gaps = _Gaps.all_of(nodes)
         is_filled = answers(gaps) != 0
         edges = frozenset(edge for side in gaps.edges(nodes) for edge in side[is_filled].counts())
-        learned = _Learned(edges, _binders(nodes, elements), any(nodes.functions.values))
+        learned = _Learned(edges, _binders(nodes, elements), any(nodes.functions.values), spellings)
         gaps = gaps.likely(nodes, edges)
         decisions = _decisions(outline, gaps, learned)
         gold = answers(gaps)
@@ -251,9 +258,12 @@ class GapFiller:
         return list(map(with_empty, trees, nodes.roots.tolist()))
 
     def save(self, archive: Archive) -> None:
-        edges, binders, sees_functions = self._learned
+        edges, binders, sees_functions, spellings = self._learned
         archive.values.update(
-            edges=sorted(edges), binders=sorted(binders), sees_functions=sees_functions
+            edges=sorted(edges),
+            binders=sorted(binders),
+            sees_functions=sees_functions,
+            spellings=spellings.to_json(),
         )
         self._classifier.save(archive)
 
@@ -263,5 +273,6 @@ class GapFiller:
             frozenset(strings(archive.values["edges"])),
             frozenset(strings(archive.values["binders"])),
             bool(archive.values["sees_functions"]),
+            Spellings.from_json(archive.values.get("spellings", {})),
         )
         return cls(learned, Classifier.load(_TASK, archive))

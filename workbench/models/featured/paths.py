@@ -93,7 +93,10 @@ class PathFinder:
             return score(held_out, [best for ((best, _),) in found])
 
         choices = len(self._space.terms.choices)
-        lesson = Lesson(len(gold), learn, judge if score else None, True, _LEAST_WEIGHT, choices)
+        stop_key = self._space.templates.stop_key
+        lesson = Lesson(
+            len(gold), learn, judge if score else None, True, _LEAST_WEIGHT, stop_key, choices
+        )
         return LinearModel(self._space, train(lesson, schedule.epochs, schedule.seed, context))
 
     def features(self, model: LinearModel, sentence: Sentence, *paths: Path) -> list[list[Feature]]:

@@ -64,10 +64,10 @@ def _arc_lesson(
             for index in held_out.tolist()
         )
 
-    return Lesson(len(gold), learn, uas, False, _LEAST_ARC_WEIGHT)
+    return Lesson(len(gold), learn, uas, False, _LEAST_ARC_WEIGHT, space.templates.stop_key)
 
 
-def _label_lesson(labeller: Labeller, gold: Sequence[Arcs]) -> Lesson:
+def _label_lesson(labeller: Labeller, gold: Sequence[Arcs], stop_key: int) -> Lesson:
     def learn(weights: Weights, batch: Ints, time: int) -> None:
         for done, index in enumerate(batch.tolist()):
             heads, labels = map(np.array, gold[index])
@@ -79,7 +79,8 @@ def _label_lesson(labeller: Labeller, gold: Sequence[Arcs]) -> Lesson:
 
         return share_right((gold[i].labels, found(i).tolist()) for i in held_out.tolist())
 
-    return Lesson(len(gold), learn, accuracy, True, _LEAST_LABEL_WEIGHT, len(labeller.is_of_root))
+    choices = len(labeller.is_of_root)
+    return Lesson(len(gold), learn, accuracy, True, _LEAST_LABEL_WEIGHT, stop_key, choices)
 
 
 class GraphParser(FeaturedParser):
@@ -116,7 +117,9 @@ class GraphParser(FeaturedParser):
 
         groups = groups_for(settings, LABEL_ATOMS, "side")
         space = FeatureSpace.fit(_label_terms(relations), groups, sentences)
-        lesson = _label_lesson(_labeller(space, relations, sentences), gold)
+        lesson = _label_lesson(
+            _labeller(space, relations, sentences), gold, space.templates.stop_key
+        )
         learned = epochs.train(lesson, *schedule, context.stage("relations", 0.9, 1))
         return cls(taggers, relations, of_arcs, LinearModel(space, learned), decoder)
 

@@ -1,6 +1,5 @@
 """Cycles of split, EM, merge and EM again."""
 
-import hashlib
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -12,6 +11,7 @@ import numpy as np
 from workbench.chart.lanes import aligned_vectors
 from workbench.chart.rules import Floats, Scores
 from workbench.formats.archive import Archive
+from workbench.formats.archive_checks import require
 from workbench.learning.context import Context, Progress
 from workbench.models.grammars.counts import Counts
 from workbench.models.grammars.lexicon import KnownWords
@@ -22,14 +22,12 @@ from workbench.models.latent.nodes import Treebank, Vocabularies, flatten, uses_
 from workbench.models.latent.saving import load_grammar, save_grammar
 from workbench.models.latent.words import Spellings, SubsymbolLexicon
 from workbench.problems import notice
-from workbench.source_code import source_digest
 from workbench.transforms.notation import symbol_text
 from workbench.transforms.settings import Settings
 from workbench.transforms.transform import GrammarTrees
 
 FREE_SHARE = 0.5
 _RULE_BATCHES = 16
-_SETTINGS = ("merge", "smooth", "smooth-words", "iterations", "merge-iterations", "seed")
 
 
 class _Reporter:
@@ -153,11 +151,12 @@ class Trainer:
 
     def train(self, context: Context) -> list[LatentGrammar]:
         """A grammar for each member of the product."""
-        names = [self._name(member) for member in range(self._settings["product"])]
-        return [self._train_member(member, name, context) for member, name in enumerate(names)]
+        return [self._train_member(member, context) for member in range(self._settings["product"])]
 
-    def _train_member(self, member: int, checkpoint: str, context: Context) -> LatentGrammar:
-        grammar = self._resumed(checkpoint, context) or LatentGrammar.unsplit(self._counts)
+    def _train_member(self, member: int, context: Context) -> LatentGrammar:
+        checkpoint = context.name_of_part("grammar", member)
+        grammar = context.checkpoints.load(checkpoint, self._resumed)
+        grammar = grammar or LatentGrammar.unsplit(self._counts)
         while grammar.cycles < self._settings["latent"]:
             reporter = _Reporter(self._settings, member, grammar.cycles + 1, context.progress)
             grammar = self.cycle(grammar, member, reporter)
@@ -167,21 +166,8 @@ class Trainer:
             reporter.finish(grammar)
         return grammar
 
-    def _resumed(self, checkpoint: str, context: Context) -> LatentGrammar | None:
-        archive = context.checkpoints.load(checkpoint)
-        try:
-            grammar = load_grammar(archive, self._counts) if archive else None
-        except (ValueError, KeyError, TypeError):
-            return None
-        if grammar:
-            notice(f"resuming an interrupted training after cycle {grammar.cycles}")
+    def _resumed(self, archive: Archive) -> LatentGrammar:
+        grammar = load_grammar(archive, self._counts)
+        require(grammar.cycles <= self._settings["latent"], "too many cycles")
+        notice(f"resuming an interrupted training after cycle {grammar.cycles}")
         return grammar
-
-    def _name(self, member: int) -> str:
-        """Differs for any other data, setting or version."""
-        values = [self._settings[name] for name in (*_SETTINGS, "latent")]
-        facts = source_digest(__name__), member, values, self._counts.words
-        digest = hashlib.sha256(repr(facts).encode())
-        for column in self.treebank.nodes:
-            digest.update(column.tobytes())
-        return digest.hexdigest()[:24]

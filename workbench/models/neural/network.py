@@ -11,6 +11,7 @@ from workbench.learning.atoms import LENGTHS
 from workbench.learning.buckets import LENGTH_BUCKETS
 from workbench.learning.networks.dropout import Dropout
 from workbench.learning.networks.encoder import Encoded, Encoder
+from workbench.learning.networks.layers import summed_rows
 from workbench.models.batching import Results
 from workbench.models.interface import Search
 from workbench.models.networked import TreeNetwork
@@ -62,7 +63,7 @@ class SpanNetwork(TreeNetwork):
 
     def _scored(self, parts: Tensor, of_spans: Ints) -> Tensor:
         rows = torch.from_numpy(of_spans).to(parts.device)
-        return self.output(nn.functional.embedding_bag(rows, parts, mode="sum").relu_()).float()
+        return self.output(summed_rows(rows, parts).relu_()).float()
 
     def _all_scores(self, parts: Tensor, of_spans: Ints) -> SpanScores:
         scores = np.empty((len(of_spans), len(self.chains)), np.float32)

@@ -92,6 +92,12 @@ class Describer:
         }
         return Terms(atoms.ATOMS, facts, own_features={BASE_SCORE: "the base model's score"})
 
+    def bounds(self, length: int) -> list[tuple[int, int]]:
+        """For each atom of a context in a sentence of this length, as `table` checks them."""
+        facts = self.terms.facts
+        of_places = [(0, length + 1)] * len(atoms.PLACES)
+        return of_places + [(0, len(facts[name])) for name in atoms.ATOMS.facts]
+
     def describe(self, trees: Sequence[Tree], ranks: Ints) -> tuple[Contexts, Nodes, Located]:
         """[nodes, atoms] A place is a word's position, counted from 1."""
         nodes = Nodes(trees, self.heads)

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from workbench.chart.rules import Ints
 from workbench.formats.archive import Archive
+from workbench.formats.archive_checks import require, table
 from workbench.learning import epochs
 from workbench.learning.context import Context
 from workbench.learning.epochs import Lesson
@@ -116,8 +118,9 @@ def jackknifed_lists(data: TrainingData, plan: Plan, context: Context) -> list[E
         for number in range(len(folds))
     ]
     for fold, stage in zip(folds, stages, strict=True):
-        if stored := context.checkpoints.load(stage.name):
-            examples += _from_archive(stored)
+        restore = partial(_from_archive, fold=fold, data=data, describer=plan.describer)
+        if stored := context.checkpoints.load(stage.name, restore):
+            examples += stored
             continue
         started = time.monotonic()
         with silenced():  # the training on all the trees gives the same notices
@@ -141,10 +144,23 @@ def _to_archive(examples: Sequence[Example]) -> Archive:
     return archive
 
 
-def _from_archive(archive: Archive) -> list[Example]:
+def _from_archive(
+    archive: Archive, fold: range, data: TrainingData, describer: Describer
+) -> list[Example]:
     columns = [np.split(archive.arrays[n], np.cumsum(archive.values[n])[:-1]) for n in _FIELDS]
     rows = zip(archive.values["trees"], *columns, strict=True)
-    return [Example(tree, Candidates(*arrays), counts) for tree, *arrays, counts in rows]
+    examples = [Example(tree, Candidates(*arrays), counts) for tree, *arrays, counts in rows]
+    for tree, (contexts, nodes, base_scores), counts in examples:
+        require(type(tree) is int and tree in fold, "a list is of another fold")
+        require(base_scores.ndim == 1 and base_scores.dtype == np.float64, "no scores")
+        require(np.isfinite(base_scores).all(), "a score is out of range")
+        require(len(table(counts, (0, 1 << 20), (0, 1 << 20))) == len(base_scores), "uneven lists")
+        require(contexts.dtype == np.int16 and nodes.dtype == np.int32, "not a list of trees")
+        require(contexts.ndim == nodes.ndim == 2, "not a list of trees")
+        if len(contexts) or len(nodes):  # a list of one tree has no nodes that differ
+            table(nodes, (0, len(base_scores)), (0, len(contexts)))
+            table(contexts, *describer.bounds(len(data.sentences[tree].words)))
+    return examples
 
 
 def usual_spread(examples: Sequence[Example]) -> float:
@@ -172,4 +188,4 @@ def lesson(
         scores = (lists.tree_scores(templates, weights, candidates[i], tokens[i]) for i in held_out)
         return f1_of_choices([examples[i] for i in held_out], [int(s.argmax()) for s in scores])
 
-    return Lesson(len(examples), learn, judge, False, 0.002)
+    return Lesson(len(examples), learn, judge, False, 0.002, space.templates.stop_key)

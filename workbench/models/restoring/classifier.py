@@ -147,7 +147,7 @@ def _terms(task: Task, values: Mapping[str, Sequence[str]], choices: Sequence[st
     return Terms(task.atoms, {**values, **dict.fromkeys(task.answers, choices)}, choices)
 
 
-def _lesson(encoded: _Encoded, decisions: Decisions, gold: Ints) -> epochs.Lesson:
+def _lesson(encoded: _Encoded, decisions: Decisions, gold: Ints, stop_key: int) -> epochs.Lesson:
     order = np.argsort(decisions.tree, kind="stable")
     trees = np.arange(1, len(decisions.sentences))
     of_trees = np.split(order, np.searchsorted(decisions.tree[order], trees))
@@ -172,6 +172,7 @@ def _lesson(encoded: _Encoded, decisions: Decisions, gold: Ints) -> epochs.Lesso
         judge=judge,
         is_perceptron=True,
         least_weight=_LEAST_WEIGHT,
+        stop_key=stop_key,
         choices=encoded.is_allowed.shape[1],
     )
 
@@ -207,7 +208,9 @@ class Classifier:
         is_allowed[:, 0] = True
         if len(choices) > 1:
             is_allowed[encoder.numbered(task.licence, decisions), gold] = True
-        lesson = _lesson(encoder.encoded(decisions, is_allowed), decisions, gold)
+        lesson = _lesson(
+            encoder.encoded(decisions, is_allowed), decisions, gold, space.templates.stop_key
+        )
         learned = epochs.train(lesson, MOST_EPOCHS, settings["seed"], context)
         return cls(task, LinearModel(space, learned), is_allowed)
 

@@ -11,6 +11,7 @@ from torch import Tensor, nn
 
 from workbench.learning.networks.dropout import Dropout
 from workbench.learning.networks.encoder import Encoded, Encoder
+from workbench.learning.networks.layers import Lstm
 from workbench.models.seq2seq.symbols import (
     CLOSE,
     FIRST_OPENING,
@@ -43,7 +44,7 @@ class Decoder(nn.Module):
             nn.init.normal_(embeddings.weight, std=0.2)
         self.positions = nn.Linear(2 * encoder.output_size, 2 * size)
         self.words = nn.Linear(encoder.output_size, size)
-        self.lstm = nn.LSTM(size, size, batch_first=True)
+        self.lstm = Lstm(size, size, batch_first=True)
         self.query = nn.Linear(size, size)
         self.hidden = nn.Linear(2 * size, size)
         self.output = nn.Linear(size, symbols)

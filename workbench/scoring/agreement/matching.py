@@ -38,10 +38,35 @@ def match_sentences(first: Sequence[Tree], second: Sequence[Tree]) -> Matching:
         [tuple(comparable(word) or "" for word in tree.words()) for tree in trees]
         for trees in (first, second)
     )
-    pairs = _in_order(words_a, words_b)
-    pairs += _moved(_rest(words_a, pairs, 0), _rest(words_b, pairs, 1))
-    unmatched = _explained(_rest(words_a, pairs, 0), _rest(words_b, pairs, 1))
-    return Matching(sorted(pairs), list(unmatched))
+    # difflib favours its first argument, so both orders are tried, and a tie goes by the words.
+    forward = _in_order(words_a, words_b)
+    backward = _in_order(words_b, words_a)
+    if (len(forward), words_a) >= (len(backward), words_b):
+        return _completed(forward, words_a, words_b)
+    return _mirrored(_completed(backward, words_b, words_a))
+
+
+def _completed(
+    in_order: list[tuple[int, int]], first: list[Words], second: list[Words]
+) -> Matching:
+    pairs = in_order + _moved(_rest(first, in_order, 0), _rest(second, in_order, 1))
+    unmatched = _explained(_rest(first, pairs, 0), _rest(second, pairs, 1))
+    return Matching(sorted(pairs), sorted(unmatched, key=_place_in_report))
+
+
+def _mirrored(matching: Matching) -> Matching:
+    kinds = {ONLY_IN_A: ONLY_IN_B, ONLY_IN_B: ONLY_IN_A}
+    unmatched = [
+        Unmatched(kinds.get(kind, kind), second, first)
+        for kind, first, second in matching.unmatched
+    ]
+    pairs = [(b, a) for a, b in matching.pairs]
+    return Matching(sorted(pairs), sorted(unmatched, key=_place_in_report))
+
+
+def _place_in_report(unmatched: Unmatched) -> tuple[bool, bool, int]:
+    has_the_same_text = unmatched.kind in (RETOKENIZED, REDIVIDED)
+    return not has_the_same_text, not unmatched.first, (unmatched.first or unmatched.second)[0]
 
 
 def _in_order(first: list[Words], second: list[Words]) -> list[tuple[int, int]]:

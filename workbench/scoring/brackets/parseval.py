@@ -13,7 +13,7 @@ from workbench.corpora.corpus import Corpus
 from workbench.corpora.punctuation import with_punctuation
 from workbench.formats.dialects import PENN_PUNCTUATION
 from workbench.formats.writing import Fingerprint
-from workbench.problems import WorkbenchError, listed, notice
+from workbench.problems import WorkbenchError, notice
 from workbench.scoring.brackets.full_trees import (
     BRACKETS_ALONE,
     FullScore,
@@ -21,6 +21,7 @@ from workbench.scoring.brackets.full_trees import (
     report_nothing_to_score,
 )
 from workbench.scoring.brackets.kbest import kbest_lists, oracle_scores
+from workbench.scoring.brackets.label_checks import report_other_labels
 from workbench.scoring.brackets.spans import (
     Bracket,
     count_crossing,
@@ -41,9 +42,10 @@ from workbench.scoring.percentages import percentage
 from workbench.scoring.selection import Selection
 from workbench.trees.clean import as_scored, clean, renamed
 from workbench.trees.compact import selected
-from workbench.trees.dependencies import implied_dependencies, report_uncovered
+from workbench.trees.dependencies import implied_dependencies
+from workbench.trees.head_coverage import report_uncovered
 from workbench.trees.heads import HeadRules
-from workbench.trees.tree import EMPTY_TAG, NO_PARSE, Tree, is_failed_parse, under_root
+from workbench.trees.tree import EMPTY_TAG, Tree, is_failed_parse, under_root
 from workbench.version import __version__
 
 _SAME_LABEL = {"PRT": "ADVP"}
@@ -146,7 +148,8 @@ class Score:
     gold: Sequence[Analysis]  # these two with the merges made
     parses: Sequence[Analysis]
     attachments: Sequence[Pairs] | None  # by sentence, if dependencies were asked for
-    foreign_labels: Counter[str]  # the parses' brackets whose labels no gold tree has
+    gold_labels: Counter[str]  # these two count brackets
+    test_labels: Counter[str]
     labels_by_role: Mapping[str, Sequence[str]]  # for error classes, as the dialect lists them
     oracle: Sequence[dict[str, float]] = ()  # by k, if the parses came as lists
     full: FullScore | None = None  # if function tags or empty elements were asked for
@@ -261,7 +264,7 @@ class Scorer(Selection):
         if lists:
             notice(f"{test.name}: read as lists of parses; the first of each is scored")
             score = replace(score, oracle=self._oracle(test, lists, merges))
-        _report_foreign_labels(score, test.name)
+        report_other_labels(score.gold_labels, score.test_labels, test.name)
         return score
 
     def _oracle(self, test: Corpus, lists: list[range], merges: Merges) -> list[dict[str, float]]:
@@ -302,7 +305,7 @@ class Scorer(Selection):
         attachment_rows = []
         parses = []
         attachments = []
-        gold_labels: set[str] = set()
+        gold_labels: Counter[str] = Counter()
         test_labels: Counter[str] = Counter()
         for number, gold, tree in zip(self.numbers, all_gold, trees, strict=True):
             test = _analysis(tree, gold.kept, frozenset(), merges)
@@ -317,7 +320,6 @@ class Scorer(Selection):
                 attachments.append(pairs)
         full, full_rows = self._full_score(trees, merges)
         frame = pd.DataFrame(rows).join(pd.DataFrame(attachment_rows)).join(pd.DataFrame(full_rows))
-        known = {*gold_labels, NO_PARSE.category}
         return Score(
             rows=frame,
             signature=self.signature(merges),
@@ -326,9 +328,8 @@ class Scorer(Selection):
             gold=kept_gold,
             parses=parses,
             attachments=attachments if self.heads else None,
-            foreign_labels=Counter(
-                {label: n for label, n in test_labels.items() if label not in known}
-            ),
+            gold_labels=gold_labels,
+            test_labels=test_labels,
             labels_by_role=self.corpus.classes,
             full=full,
         )
@@ -349,13 +350,3 @@ class Scorer(Selection):
             return []
         expected = implied_dependencies(gold.tree, self.heads)
         return paired(expected, implied_dependencies(test.tree, self.heads), gold.kept)
-
-
-def _report_foreign_labels(score: Score, name: str) -> None:
-    count = score.foreign_labels.total()
-    if count >= max(10, score.summary["test_brackets"] / 50):
-        labels = listed([label for label, _ in score.foreign_labels.most_common()])
-        notice(
-            f"{name}: {count:,} brackets have labels that no gold tree has ({labels}); "
-            "if a merge or an annotation made those, the score is too low"
-        )

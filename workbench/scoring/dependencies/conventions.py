@@ -13,7 +13,7 @@ from workbench.scoring.dependencies.scorer import ArcScorer, Convention
 from workbench.scoring.options import ScoreOptions
 from workbench.scoring.pairing import length_limit
 from workbench.trees.clean import clean
-from workbench.trees.dependencies import report_uncovered
+from workbench.trees.head_coverage import report_uncovered
 from workbench.trees.heads import HeadRules, default_head_rules
 
 _UNIVERSAL_TAGS = re.compile(

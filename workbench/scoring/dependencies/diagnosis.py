@@ -12,7 +12,7 @@ from workbench.scoring.dependencies.attachment import (
     count_attachments,
 )
 from workbench.scoring.dependencies.scorer import ArcScore
-from workbench.scoring.errors.diagnosis import Records, confusions
+from workbench.scoring.errors.diagnosis import Records, Wrong, confusions
 from workbench.scoring.percentages import percentage
 from workbench.trees.dependencies import Token, non_projective
 
@@ -57,6 +57,9 @@ class ArcCase:
             for word, pair in self.scored.items()
             if (kind := _error_class(*pair))
         ]
+
+    def wrong_parts(self) -> list[Wrong]:
+        return [Wrong(error.number, error.gold.relation, error.kind) for error in self.errors]
 
     def text(self) -> str:
         return " ".join(token.word for token in self.gold)
@@ -166,11 +169,3 @@ class ArcDiagnosis:
                 counts, key=lambda case: (-counts[case] / len(case.errors), -counts[case])
             )
         return sorted(counts, key=lambda case: -counts[case])
-
-
-def wrong_only_in(case: ArcCase, other: ArcCase) -> Iterable[tuple[str, str]]:
-    """The gold relation and the class of each word that one parse gets wrong and another right."""
-    shared = {error.number for error in other.errors}
-    return [
-        (error.gold.relation, error.kind) for error in case.errors if error.number not in shared
-    ]

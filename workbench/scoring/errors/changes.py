@@ -1,63 +1,71 @@
 """What a system fixed and broke against a baseline, bracket by bracket or arc by arc."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Protocol, TypeVar
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import Protocol
 
-from workbench.scoring.errors.diagnosis import Case, Records
+from workbench.scoring.errors.diagnosis import Records, Wrong
+
+_GROUPINGS = ("label", "class")
 
 
-class _Sentence(Protocol):
+class _Case(Protocol):
     number: int
 
     def text(self) -> str: ...
 
-
-AnyCase = TypeVar("AnyCase", bound=_Sentence)
+    def wrong_parts(self) -> Iterable[Wrong]: ...
 
 
 class Changes:
-    """An error is fixed if only the baseline has it, and broken if only the system has."""
+    """An error is fixed if only the baseline has it, and broken if only the system has.
 
-    def __init__(
-        self,
-        baseline: Sequence[AnyCase],
-        system: Sequence[AnyCase],
-        wrong_only_in: Callable[[AnyCase, AnyCase], Iterable[tuple[str, str]]],
-    ) -> None:
-        """The function gives the label and class of each error that its second case lacks."""
+    One that both have may be of another class in each. With those counted as `reclassed`,
+    before - fixed + broken + reclassed = after.
+    """
+
+    def __init__(self, baseline: Sequence[_Case], system: Sequence[_Case]) -> None:
         self._tallies: dict[str, dict[str, Counter[str]]] = {
-            key: defaultdict(Counter) for key in ("label", "class")
+            key: defaultdict(Counter) for key in _GROUPINGS
         }
         self.sentences: Records = []
-        for before, after in zip(baseline, system, strict=True):
-            fixed = self._add(list(wrong_only_in(before, after)), "fixed")
-            broken = self._add(list(wrong_only_in(after, before)), "broken")
+        for baseline_case, case in zip(baseline, system, strict=True):
+            before = list(baseline_case.wrong_parts())
+            after = list(case.wrong_parts())
+            self._add(before, "before")
+            self._add(after, "after")
+            fixed = self._add(list(_only_in(before, after)), "fixed")
+            broken = self._add(list(_only_in(after, before)), "broken")
             if fixed or broken:
                 counts = {"fixed": fixed, "broken": broken, "net": fixed - broken}
-                self.sentences.append({"sentence": after.number, **counts, "text": after.text()})
+                self.sentences.append({"sentence": case.number, **counts, "text": case.text()})
         self.sentences.sort(key=lambda record: -abs(record["net"]))
 
-    def _add(self, errors: list[tuple[str, str]], outcome: str) -> int:
-        for label, kind in errors:
-            self._tallies["label"][label][outcome] += 1
-            self._tallies["class"][kind][outcome] += 1
+    def _add(self, errors: Sequence[Wrong], outcome: str) -> int:
+        for error in errors:
+            self._tallies["label"][error.label][outcome] += 1
+            self._tallies["class"][error.kind][outcome] += 1
         return len(errors)
 
     def by(self, key: str) -> Records:
-        """By "label" or by "class", the greatest net change first."""
-        records: Records = [
-            {key: name, "fixed": tally["fixed"], "broken": tally["broken"]}
-            | {"net": tally["fixed"] - tally["broken"]}
-            for name, tally in self._tallies[key].items()
-        ]
+        """By "label" or by "class": those in which anything changed, the greatest net first."""
+        records: Records = []
+        for name, tally in self._tallies[key].items():
+            net = tally["fixed"] - tally["broken"]
+            reclassed = tally["after"] - tally["before"] + net
+            if tally["fixed"] or tally["broken"] or reclassed:
+                record = {key: name, "fixed": tally["fixed"], "broken": tally["broken"], "net": net}
+                records.append(
+                    record
+                    | {"reclassed": reclassed, "before": tally["before"], "after": tally["after"]}
+                )
         return sorted(records, key=lambda record: (-abs(record["net"]), record[key]))
 
 
-def brackets_wrong_only_in(case: Case, other: Case) -> Iterator[tuple[str, str]]:
-    own = (case.missing - other.missing) + (case.extra - other.extra)
-    for kind, edit in case.errors if own else ():
-        for bracket in edit.missing + edit.extra:
-            if own[bracket]:
-                own[bracket] -= 1
-                yield bracket.label, kind
+def _only_in(errors: Sequence[Wrong], others: Sequence[Wrong]) -> Iterator[Wrong]:
+    surplus = Counter[Hashable](error.part for error in errors)
+    surplus.subtract(error.part for error in others)
+    for error in errors:
+        if surplus[error.part] > 0:
+            surplus[error.part] -= 1
+            yield error

@@ -1,7 +1,7 @@
 """Where one system's errors are: by class, label, length, rule and sentence."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,6 +15,14 @@ from workbench.scoring.percentages import percentage
 from workbench.trees.tree import Tree, is_failed_parse
 
 Records = list[dict[str, Any]]
+
+
+class Wrong(NamedTuple):
+    """A bracket or an arc that counts against a parse."""
+
+    part: Hashable  # equal in two parses that get the same thing wrong
+    label: str
+    kind: str  # its error class
 
 
 class Case:
@@ -46,6 +54,11 @@ class Case:
         if end is not None:
             leaves = leaves[self.scored_positions[start] : self.scored_positions[end - 1] + 1]
         return " ".join(leaf.word for leaf in leaves)
+
+    def wrong_parts(self) -> Iterator[Wrong]:
+        for kind, edit in self.errors:
+            for side, brackets in (("missing", edit.missing), ("extra", edit.extra)):
+                yield from (Wrong((side, each), each.label, kind) for each in brackets)
 
     def marks(self) -> dict[Tree, str]:
         """The wrong phrases of both trees: "missing", "extra", or "crossing", a kind of extra."""

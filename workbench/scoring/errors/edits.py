@@ -28,7 +28,7 @@ class Edit(NamedTuple):
     missing: tuple[Bracket, ...] = ()  # the gold brackets that the edit supplies
     extra: tuple[Bracket, ...] = ()  # the wrong brackets of the test tree that it does away with
     result: tuple[Bracket, ...] = ()  # all the tree's brackets afterwards
-    parents: tuple[Bracket, ...] = ()  # of a move: the old one before it, and the new one before it
+    parents: tuple[Bracket, ...] = ()  # of a move: the old one and the new one
 
     @property
     def cost(self) -> int:
@@ -142,7 +142,7 @@ def _move(move: Move, gold: dict[Bracket, EditableNode]) -> Edit:
         # What the gold tree calls the moved words says more than what the parser took them for.
         labels = next(((b.label,) for b in gold if b[1:] == (start, end)), labels)
     source = run[0].parent.label
-    parents = run[0].parent.bracket, move.destination.bracket
+    parents = run[0].parent.bracket, move.adds or move.destination.bracket
     neighbours = _neighbours(run)
     move.apply(gold)
     neighbours += _neighbours(run)

@@ -69,6 +69,10 @@ def _promising_spans(wrong: list[EditableNode], missing: Counter[Bracket]) -> li
                 spans.add((min(end, node.end), max(end, node.end)))
             elif end == node.end and start != node.start:
                 spans.add((min(start, node.start), max(start, node.start)))
+            elif node.start < start < node.end < end:  # they cross: what the missing one adds
+                spans.add((node.end, end))
+            elif start < node.start < end < node.end:
+                spans.add((start, node.start))
     return sorted(spans, reverse=True)
 
 
