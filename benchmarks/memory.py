@@ -15,10 +15,10 @@ from workbench.models.model_file import model_from_bytes
 from workbench.models.prediction import Predictor
 from workbench.models.trained import train
 from workbench.models.training_data import TrainingData
-from workbench.models.variant_strings import parse_variant
 from workbench.problems import silenced
 from workbench.trees.heads import default_head_rules
 from workbench.trees.sentence import Sentence
+from workbench.variants.strings import parse_variant
 
 VARIANTS = ("h=0", "km03", "km03,prune", "collins", "latent=2,product=2")
 AMBIGUOUS = b"S -> S S [0.3] | S T [0.2] | 'a' [0.5]\nT -> S S [0.5] | 'a' [0.5]"

@@ -17,14 +17,14 @@ from workbench.chart.rules import NO_CHILD
 from workbench.corpora.parts import treebank_parts
 from workbench.corpora.read_options import ReadOptions
 from workbench.formats.writing import one_line
+from workbench.models.grammar.pcfg.model import Pcfg
 from workbench.models.interface import Search
-from workbench.models.pcfg.model import Pcfg
 from workbench.models.prediction import Predictor
 from workbench.models.trained import TrainedModel, train
 from workbench.models.training_data import TrainingData
-from workbench.models.variant_strings import parse_variant
 from workbench.trees.heads import default_head_rules
 from workbench.trees.sentence import Sentence
+from workbench.variants.strings import parse_variant
 
 ROUNDS = 5
 TEXTBOOK_SHARE = 10  # each round gives the slow loop a different tenth of the sentences

@@ -24,9 +24,9 @@ from workbench.models.interface import Search
 from workbench.models.prediction import Predictor
 from workbench.models.trained import train
 from workbench.models.training_data import TrainingData
-from workbench.models.variant_strings import parse_variant
 from workbench.trees.heads import default_head_rules
 from workbench.trees.sentence import Sentence
+from workbench.variants.strings import parse_variant
 
 TRAINING_STEP = 6
 ROUNDS = 3

@@ -5,8 +5,8 @@ import numba
 import numpy as np
 
 from workbench.chart.rules import NO_CHILD
-from workbench.models.grammars.counts import START
-from workbench.models.pcfg.model import Pcfg
+from workbench.models.grammar.pcfg.model import Pcfg
+from workbench.models.grammar.shared.counts import START
 from workbench.trees.sentence import Sentence
 
 DEAD = np.float32(-1e30)

@@ -12,10 +12,10 @@ from workbench.models import trained
 from workbench.models.interface import Search
 from workbench.models.prediction import Predictor
 from workbench.models.training_data import TrainingData
-from workbench.models.variant_strings import parse_variant
 from workbench.trees.clean import clean
 from workbench.trees.heads import default_head_rules
 from workbench.trees.tree import ROOT, Label, Tree
+from workbench.variants.strings import parse_variant
 
 REPOSITORY = Path(__file__).parent.parent
 SAMPLE = REPOSITORY / "treebanks/sample"

@@ -1,13 +1,16 @@
 """The shape of the code: who may import whom, and who may name a kind of model."""
 
 import ast
+import re
+from collections import defaultdict
 from graphlib import TopologicalSorter
 
 import pytest
 from helpers import REPOSITORY
 
-from workbench.models.registry import KINDS, WRAPPERS
 from workbench.source_code import dependencies
+from workbench.variants.kinds import module_of
+from workbench.variants.registry import KINDS, WRAPPERS, kind_named, modules_of
 
 LAYERS = [
     "trees",
@@ -15,9 +18,11 @@ LAYERS = [
     "corpora",
     "transforms",
     "chart",
-    "learning",
     "scoring",
+    "learning",
+    "variants",
     "models",
+    "tasks",
     "experiments",
     "reporting",
     "api",
@@ -34,14 +39,14 @@ NOT_THE_MODEL = {
     ("workbench.corpora.run_files", "collins"),
     ("workbench.trees.heads", "collins.heads"),
     # And here it is in the name of another kind's option.
-    ("workbench.models.collins.kind", "with-pcfg"),
-    ("workbench.models.collins.model", "with-pcfg"),
+    ("workbench.models.grammar.collins.kind", "with-pcfg"),
+    ("workbench.models.grammar.collins.model", "with-pcfg"),
     # Here it is an extra, and a value of scorer=.
     ("workbench.learning.networks.options", "neural"),
     ("workbench.learning.networks.options", "scorer=neural"),
     # Here it is a value of loss=.
-    ("workbench.models.neural.kind", "crf"),
-    ("workbench.models.neural.losses", "crf"),
+    ("workbench.models.neural.span.kind", "crf"),
+    ("workbench.models.neural.span.losses", "crf"),
     # Here it is the steps of any tree.
     ("workbench.cli.chart", "--shift-reduce"),
 }
@@ -93,15 +98,75 @@ def texts(module):
 
 @pytest.mark.parametrize("kind", KINDS | WRAPPERS)
 def test_only_the_registry_names_a_kind_outside_its_folder(kind):
-    home = (KINDS | WRAPPERS)[kind].removesuffix(".kind").removesuffix(".wrapper")
-    for module in MODULES.keys() - {"workbench.models.registry"}:
+    home = module_of((KINDS | WRAPPERS)[kind]).removesuffix(".kind")
+    for module in MODULES.keys() - {"workbench.variants.registry"}:
         if not module.startswith(home):
-            assert not [used for used in imports(module) if used.startswith(home)], module
-            naming = {(module, text) for text in texts(module) if kind in text}
-            assert naming <= NOT_THE_MODEL
+            names = (text for text in texts(module) if not re.fullmatch(r"[\w.]+:\w+", text))
+            assert {(module, text) for text in names if kind in text} <= NOT_THE_MODEL
+
+
+FAMILIES = {
+    "baselines": set(),
+    "tagging": set(),
+    "neural": set(),
+    "grammar": {"tagging"},
+    "dependencies": {"tagging", "neural"},
+    "arc_factored": {"tagging", "neural", "dependencies"},
+    "transition": {"tagging", "neural", "dependencies"},
+    "wrappers": {"tagging", "dependencies", "arc_factored"},
+}
+
+
+def folder_in(package, module):
+    """The folder of the package that the module is in, or None."""
+    rest = module.removeprefix(f"{package}.").split(".")
+    return rest[0] if module.startswith(f"{package}.") and len(rest) > 1 else None
+
+
+def folders_used(package):
+    used = defaultdict(set)
+    for module in MODULES:
+        if folder := folder_in(package, module):
+            used[folder] |= {folder_in(package, each) for each in imports(module)} - {None, folder}
+    return used
+
+
+def test_a_family_of_models_uses_only_those_that_it_builds_on():
+    used = folders_used("workbench.models")
+    assert used.keys() == FAMILIES.keys()
+    for family, others in used.items():
+        assert others <= FAMILIES[family], family
+
+
+@pytest.mark.parametrize(
+    ("family", "shared"),
+    [
+        ("grammar", {"shared"}),
+        ("transition", set()),
+        ("neural", set()),
+        ("wrappers", {"restoring"}),
+    ],
+)
+def test_no_kind_imports_another_of_its_family(family, shared):
+    for kind, others in folders_used(f"workbench.models.{family}").items():
+        assert others <= shared, kind
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_finished_job_depends_on_no_command_or_report(kind):
-    used = dependencies(KINDS[kind], "workbench.experiments.jobs")
+def test_a_finished_job_depends_on_its_model_and_on_no_command_or_report(kind):
+    used = dependencies(*modules_of([kind]), "workbench.experiments.jobs")
+    assert module_of(kind_named(kind).model) in used
     assert max(map(rank, used)) == LAYERS.index("experiments")
+
+
+TEST_OF_TASK = re.compile(
+    r"isinstance\(.*\b(Arc|Bracket|Dependency)[A-Z]|(==|!=| is| is not| in) \(?(PHRASES|TAGS|"
+    r"DEPENDENCIES|GOLD)\b|\.(uses_head_rules|has_lists)"
+)
+
+
+def test_few_lines_test_which_task_they_are_in():
+    paths = (REPOSITORY / "workbench").rglob("*.py")
+    lines = [line for path in paths for line in path.read_text("utf-8").splitlines()]
+    tests = [line.strip() for line in lines if TEST_OF_TASK.search(line)]
+    assert 0 < len(tests) <= 20, tests

@@ -2,7 +2,7 @@
 
 import difflib
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 # Notices are log records, so that the library never prints and a program can silence them.
@@ -53,3 +53,20 @@ def excerpt(text: str, width: int = 60) -> str:
     line = " ".join(text[: width * 20].split())
     shown = "".join(char if char.isprintable() else repr(char)[1:-1] for char in line[:width])
     return shown + ("..." if len(line) > width else "")
+
+
+class Notices:
+    """What holds for many sentences is said for the first of them."""
+
+    def __init__(self) -> None:
+        self._said: set[str] = set()
+
+    def new(self, things: Sequence[str]) -> list[str]:
+        """Those that have not come up before."""
+        new = [thing for thing in things if thing not in self._said]
+        self._said.update(new)
+        return new
+
+    def once(self, place: object, message: str) -> None:
+        if self.new([message]):
+            notice(f"{place}: {message}")

@@ -18,8 +18,8 @@ import workbench
 from workbench.corpora.loading import read_corpus
 from workbench.experiments import jobs
 from workbench.models.interface import Search
-from workbench.models.variant_strings import parse_variant
 from workbench.trees.tree import Tree
+from workbench.variants.strings import parse_variant
 
 
 def test_the_hosts_own_kernels_compile():

@@ -10,7 +10,7 @@ from grammars import all_derivations, random_grammar
 from workbench.chart.memory import ChartMemory
 from workbench.chart.rules import NO_CHILD, Rules
 from workbench.formats.writing import one_line
-from workbench.models.grammars.search import GrammarSearch
+from workbench.models.grammar.shared.search import GrammarSearch
 from workbench.models.interface import NoParse, Search
 from workbench.scoring.brackets.spans import spans
 from workbench.trees.sentence import Sentence
@@ -120,7 +120,7 @@ def test_max_rule_takes_the_greatest_product_of_rule_posteriors():
 
 
 def test_max_brackets_beats_every_tree_on_expected_brackets():
-    from workbench.models.grammars.posteriors import LEAST_CONFIDENCE
+    from workbench.models.grammar.shared.posteriors import LEAST_CONFIDENCE
 
     for grammar, derivations in cases():
         counts = bracket_counts(derivations)
@@ -185,7 +185,7 @@ def test_500_words_do_not_underflow(exact):
 def test_mild_pruning_changes_nothing_and_a_failed_parse_is_retried(
     monkeypatch, threshold, mirrored
 ):
-    monkeypatch.setattr("workbench.models.grammars.search.VITERBI_PRUNING", threshold)
+    monkeypatch.setattr("workbench.models.grammar.shared.search.VITERBI_PRUNING", threshold)
     for seed in range(12):
         rules, context, words = random_grammar(seed, 5 * seed + 1, 7, 2)
         grammar = rules.mirrored() if mirrored else rules, context, words
@@ -194,7 +194,7 @@ def test_mild_pruning_changes_nothing_and_a_failed_parse_is_retried(
 
 
 def test_harsh_pruning_does_prune(monkeypatch):
-    monkeypatch.setattr("workbench.models.grammars.search.VITERBI_PRUNING", 0.05)
+    monkeypatch.setattr("workbench.models.grammar.shared.search.VITERBI_PRUNING", 0.05)
     grammars = [random_grammar(seed, 9, 7, 2) for seed in range(40)]
     losses = [
         parse(*g).log_probability - parse(*g, exact=False).log_probability

@@ -11,7 +11,7 @@ from workbench.chart.memory import Allowance, ChartMemory
 from workbench.chart.rules import NO_CHILD, Rules
 from workbench.chart.viterbi.decoder import ViterbiDecoder, pack_words
 from workbench.chart.viterbi.direction import is_quicker_mirrored
-from workbench.models.grammars.derivations import build_tree
+from workbench.models.grammar.shared.derivations import build_tree
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Label
 

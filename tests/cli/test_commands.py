@@ -170,7 +170,7 @@ def test_a_count_as_csv(run):
 
 @pytest.mark.parametrize("form", ["tokens", "document"])
 def test_a_large_file_is_parsed_a_part_at_a_time(run, file, monkeypatch, form):
-    from workbench.models.right_branching import RightBranching
+    from workbench.models.baselines.right_branching import RightBranching
 
     sizes = []
     predict = RightBranching.predict

@@ -6,12 +6,12 @@ import pytest
 from helpers import SAMPLE, STORED, train, tree
 
 import workbench
-from workbench.experiments.plans import cumulative, leave_one_out
-from workbench.models.variant_strings import parse_variant
 from workbench.transforms.nodes import Nodes
 from workbench.transforms.notation import symbol_text
 from workbench.transforms.transform import Transform
 from workbench.trees.heads import default_head_rules
+from workbench.variants.plans import cumulative, leave_one_out
+from workbench.variants.strings import parse_variant
 
 SENTENCE = """
 (S (NP-TMP (JJ Last) (NN year)) (NP-SBJ (NP (NNP Kim) (POS 's)) (NNS dogs))

@@ -66,7 +66,7 @@ def test_a_latent_grammars_best_derivation_equals_enumeration():
     model = trained.model
     gold = tree("(S (NP (DT the) (NN dog)) (VP (VBD left)) (. .))")
     sentence = Sentence.of_tree(gold)
-    events, _ = model.events(gold, sentence, predict(trained, [sentence], derivations=True)[0])
+    events, _, _ = model.explain(gold, sentence, predict(trained, [sentence], derivations=True)[0])
 
     nodes = list(model.transform.apply(gold).nodes())
     grammar = model.grammars[0]

@@ -10,7 +10,6 @@ from helpers import SAMPLE
 
 from workbench.corpora.catalog import RemoteFile, catalog
 from workbench.corpora.loading import read_corpus
-from workbench.corpora.read_options import ReadOptions
 
 FILES = {
     "/trees/a.mrg": (SAMPLE / "train/news.mrg").read_bytes(),
@@ -122,7 +121,7 @@ def test_the_catalogs_sums_are_those_of_the_real_files(run, mirror, data, name, 
     }
     for split in ("train", "dev"):
         run("fetch", f"{name}:{split}", "--mirror", mirror.url)
-    assert len(read_corpus([f"{name}:dev"], ReadOptions(takes_dependencies=True))) == trees
+    assert len(read_corpus([f"{name}:dev"])) == trees
 
 
 def test_nltks_sample_is_found_where_it_is_installed(run, file, tmp_path, monkeypatch):

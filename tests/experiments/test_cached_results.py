@@ -129,8 +129,8 @@ def test_each_input_of_a_training_is_in_its_keys(tmp_path, monkeypatch, request,
 def test_a_networks_keys_have_its_device_and_the_content_of_its_folder(tmp_path):
     from workbench.models.training_data import TrainingData
     from workbench.models.training_inputs import TrainingInputs
-    from workbench.models.variant_strings import parse_variant
     from workbench.trees.heads import default_head_rules
+    from workbench.variants.strings import parse_variant
 
     data = TrainingData(read_corpus([SAMPLE / "dev"]), default_head_rules())
 

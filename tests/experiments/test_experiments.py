@@ -18,7 +18,7 @@ from workbench.experiments.design import Design
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.experiment_file import read_experiment
 from workbench.experiments.setup import self_contained, variants_of
-from workbench.scoring.brackets.parseval import Scorer
+from workbench.scoring.brackets.parseval import BracketScorer
 from workbench.trees.heads import default_head_rules
 
 
@@ -173,7 +173,7 @@ def test_a_full_disk_loses_no_finished_work(run, tmp_path, monkeypatch, trained)
 
 def test_folds_keep_documents_whole_and_apart_from_training():
     split = cross_validation(str(SAMPLE), (), 3, ReadOptions())
-    design = Design(split, Experiment(), default_head_rules(), Scorer(split.test), 1)
+    design = Design(split, Experiment(), default_head_rules(), BracketScorer(split.test), 1)
     assert sorted(index for fold in split.folds for index in fold) == list(range(300))
     files = [{split.test.places[index].file for index in fold} for fold in split.folds]
     assert sum(map(len, files)) == 6

@@ -8,9 +8,9 @@ from helpers import SAMPLE
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from workbench.experiments.plans import cumulative, leave_one_out
-from workbench.models.registry import all_kinds
-from workbench.models.variant_strings import parse_variant
+from workbench.variants.plans import cumulative, leave_one_out
+from workbench.variants.registry import all_kinds
+from workbench.variants.strings import parse_variant
 
 MERGES = """
 [[merge]]

@@ -13,7 +13,7 @@ from workbench.corpora.loading import read_corpus
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.reader import read_string
 from workbench.formats.dialects import known_names
-from workbench.formats.rewriting import LEMMAS, METADATA
+from workbench.formats.normalizing import LEMMAS, METADATA
 from workbench.problems import WorkbenchError
 from workbench.trees.tree import EMPTY_TAG
 

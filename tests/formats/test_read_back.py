@@ -138,16 +138,16 @@ def test_labels_read_back_from_a_run_folder(dialect, data):
     from workbench.experiments.run_trees import TreeWriter
     from workbench.formats.dialects import as_written
     from workbench.formats.leaf_forms import DialectReader
-    from workbench.formats.spellings import Spellings
+    from workbench.formats.spellings import LabelSpellings
     from workbench.scoring.brackets.full_trees import Wanted
-    from workbench.scoring.brackets.parseval import Scorer
+    from workbench.scoring.brackets.parseval import BracketScorer
     from workbench.trees.clean import as_scored
 
     corpus = read_string(data.draw(treebank_text(dialect)), "f", options_for(dialect))
     is_full = data.draw(st.booleans())
-    writer = TreeWriter(Scorer(corpus, wanted=Wanted(functions=is_full)), [])
+    writer = TreeWriter(BracketScorer(corpus, wanted=Wanted(functions=is_full)), [])
     stored = json.loads(json.dumps(writer.conventions))
-    spellings = Spellings.from_json(stored["spellings"]).labels
+    spellings = LabelSpellings.from_json(stored["spellings"]).labels
     (tree,) = read_string(
         writer.text(corpus.trees[0]), "f", ReadOptions(dialect="sentiment", keeps_sources=True)
     ).trees

@@ -51,8 +51,8 @@ def test_the_averaged_perceptron_is_the_mean_of_its_weights(updates):
         plain[key][choice] += change
         for known, row in plain.items():
             total[known] += row
-    mean = table._replace(weight=learners.averaged(table, len(updates)))
-    stored = weights.from_listed(weights.listed(mean), CHOICES)
+    mean = table._replace(weight=learners.averaged_weights(table, len(updates)))
+    stored = weights.from_entries(weights.sorted_entries(mean), CHOICES)
     for key in plain:
         assert scores_of(table, key) == pytest.approx(plain[key])
         assert scores_of(stored, key) == pytest.approx(total[key] / len(updates), abs=1e-5)

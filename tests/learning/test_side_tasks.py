@@ -3,8 +3,8 @@
 import pytest
 from helpers import tree
 
-from workbench.models.variant_strings import parse_variant
 from workbench.trees.sentence import Sentence
+from workbench.variants.strings import parse_variant
 
 torch = pytest.importorskip("torch")
 
@@ -27,7 +27,7 @@ def test_the_states_that_guess_a_word_have_not_seen_it():
     from workbench.learning.networks.encoder import Encoder
 
     sentence = Sentence.of_tree(TREE, True)
-    encoder = Encoder.untrained(parse_variant("neural,size=16"), [sentence, sentence])
+    encoder = Encoder.build(parse_variant("neural,size=16"), [sentence, sentence])
     other = Sentence(["She", "saw", "saw", "at", "dusk"])
     with torch.no_grad():
         from_left, from_right = encoder([Sentence(sentence.words), other]).one_way

@@ -5,12 +5,12 @@ from itertools import combinations
 
 import pytest
 
-from workbench.experiments.plans import cumulative, leave_one_out
 from workbench.learning.atoms import first_fault
-from workbench.models.registry import all_atoms
-from workbench.models.variant import Variant
-from workbench.models.variant_strings import parse_variant, read_own_options
 from workbench.problems import WorkbenchError
+from workbench.variants.plans import cumulative, leave_one_out
+from workbench.variants.registry import all_atoms
+from workbench.variants.strings import parse_variant, read_own_options
+from workbench.variants.variant import Variant
 
 WITH_FEATURES = ["crf", "perceptron", "shift-reduce", "tagger", "km03,rerank", "v=2,crf,rerank"]
 

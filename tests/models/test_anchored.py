@@ -7,18 +7,18 @@ import numpy as np
 import pytest
 from helpers import SAMPLE, train_on
 
+from workbench.chart.forests.acyclic import best_tree, marginals
 from workbench.chart.forests.forest import LEFT, NONE, PARENT, RIGHT
 from workbench.chart.memory import ChartMemory
 from workbench.corpora.loading import read_corpus
 from workbench.formats.writing import one_line
 from workbench.learning import weights as tables
+from workbench.learning.held_out import brackets_of
 from workbench.learning.learners import empty_gradient
-from workbench.models.anchored import scoring
-from workbench.models.anchored.dynamic import best_tree, marginals
-from workbench.models.anchored.targets import nearest_tree
-from workbench.models.featured.scores import brackets_of
-from workbench.models.grammars.derivations import build_tree
-from workbench.models.grammars.lists import best_trees
+from workbench.models.grammar.anchored import scoring
+from workbench.models.grammar.anchored.targets import nearest_tree
+from workbench.models.grammar.shared.derivations import build_tree
+from workbench.models.grammar.shared.lists import best_trees
 from workbench.models.interface import Search
 from workbench.trees.clean import clean
 from workbench.trees.sentence import Sentence
@@ -117,7 +117,7 @@ def test_the_gradient_equals_finite_differences():
     target = np.bincount(listed[0], minlength=len(pruned.of_edges)).astype(float)
     keys = np.unique(scoring.keys_of_edges(templates, pruned, encoded, np.ones(len(target))))
     values = np.random.default_rng(2).normal(0, 0.1, len(keys)).astype(np.float32)
-    table = tables.from_listed(tables.Listed(keys, np.zeros(len(keys), np.int32), values), 1)
+    table = tables.from_entries(tables.Entries(keys, np.zeros(len(keys), np.int32), values), 1)
 
     def log_likelihood():
         scores = scoring.edge_scores(templates, table, pruned, encoded)

@@ -9,10 +9,10 @@ from helpers import SAMPLE, STORED, all_tags, predict, train, tree
 
 from workbench.corpora.loading import read_corpus
 from workbench.formats.writing import one_line
-from workbench.models.collins import features as event
-from workbench.models.collins.events import distributions, longest_chain
-from workbench.models.collins.phrases import HeadedPhrase
-from workbench.models.collins.smoothing import probability
+from workbench.models.grammar.collins import features as event
+from workbench.models.grammar.collins.events import distributions, longest_chain
+from workbench.models.grammar.collins.phrases import HeadedPhrase
+from workbench.models.grammar.collins.smoothing import probability
 from workbench.models.model_file import load_model, save_model
 from workbench.transforms.notation import symbol_text
 from workbench.trees.sentence import Sentence
@@ -178,7 +178,7 @@ def test_pruning_leaves_a_small_treebanks_model_its_best_tree(text):
 
 @pytest.mark.slow
 def test_a_chart_that_grows_too_large_gets_a_narrower_beam(monkeypatch):
-    from workbench.models.collins import search
+    from workbench.models.grammar.collins import search
 
     attempts = []
 

@@ -8,13 +8,13 @@ from hypothesis import given
 
 import workbench
 from workbench.experiments import running
-from workbench.experiments.plans import cumulative, leave_one_out
 from workbench.formats.writing import one_line
-from workbench.models.combination.voting import voted
 from workbench.models.interface import Prediction
-from workbench.models.variant_strings import parse_variant
+from workbench.models.wrappers.combination.voting import voted
 from workbench.problems import UsageError
 from workbench.trees.tree import ROOT, Label, Tree
+from workbench.variants.plans import cumulative, leave_one_out
+from workbench.variants.strings import parse_variant
 
 LEFT = "(ROOT (S (X (A a) (B b)) (C c)))"
 RIGHT = "(ROOT (S (A a) (Y (B b) (C c))))"

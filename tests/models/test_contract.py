@@ -15,9 +15,10 @@ from hypothesis import strategies as st
 from workbench.corpora.loading import read_corpus
 from workbench.formats.writing import identity, one_line
 from workbench.models.model_file import load_model, model_bytes, model_from_bytes
-from workbench.models.registry import KINDS, WRAPPERS
 from workbench.problems import WorkbenchError
 from workbench.trees.sentence import Sentence
+from workbench.trees.structures import DEPENDENCIES
+from workbench.variants.registry import KINDS, WRAPPERS
 
 QUICK = {
     "latent": "latent=1,iterations=3,merge-iterations=1",
@@ -237,5 +238,5 @@ def test_the_commands_agree(kind, run, tmp_path):
     for model in (tmp_path / "model", *(folder / "models").glob("*.model")):
         trees = run("parse", model, "sample:dev", "--input", "trees").stdout
         score = run("eval", "sample:dev", "-", "--max-length", 40, "--json", stdin=trees).stdout
-        key = "las" if model_of(kind).variant.kind.gives_arcs else "f1"
+        key = "las" if model_of(kind).variant.kind.structure == DEPENDENCIES else "f1"
         assert json.loads(score)[key] == json.loads(table)["results"][0][key]

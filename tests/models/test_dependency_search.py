@@ -9,16 +9,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from workbench.corpora.loading import read_corpus
-from workbench.corpora.read_options import ReadOptions
 from workbench.learning.action_scores import ByNetwork
 from workbench.learning.beam import Searcher
-from workbench.models.arc_standard import actions as moves
-from workbench.models.arc_standard.actions import Action, Configuration, built_arcs, oracle
-from workbench.models.arc_standard.atoms import ATOMS
-from workbench.models.arc_standard.system import decode_by_network, transition_system
+from workbench.models.arc_factored import eisner as eisner
+from workbench.models.arc_factored import mst as mst
 from workbench.models.dependencies.relations import Arcs, Relations
-from workbench.models.eisner import search as eisner
-from workbench.models.mst import search as mst
+from workbench.models.transition.arc_standard import actions as moves
+from workbench.models.transition.arc_standard.actions import (
+    ArcAction,
+    Configuration,
+    built_arcs,
+    oracle,
+)
+from workbench.models.transition.arc_standard.atoms import ATOMS
+from workbench.models.transition.arc_standard.kernels import beam_kernels, decode_by_network
 from workbench.trees.dependencies import Token, non_projective, structure_faults
 from workbench.trees.sentence import Sentence
 
@@ -81,12 +85,12 @@ def test_the_oracle_rebuilds_any_tree_and_swaps_only_for_crossing_arcs(heads):
     gold = Arcs(heads, list(range(len(heads))))
     actions = oracle(gold)
     assert built_arcs(actions, len(heads)) == gold
-    assert (Action(moves.SWAP) in actions) == bool(non_projective(tokens(heads)))
+    assert (ArcAction(moves.SWAP) in actions) == bool(non_projective(tokens(heads)))
 
 
 @pytest.mark.parametrize("name", ["gum-ud", "latin-ud"])
 def test_the_oracle_rebuilds_every_real_tree(data, name):
-    trees = read_corpus([data / name], ReadOptions(takes_dependencies=True)).trees
+    trees = read_corpus([data / name]).trees
     relations = Relations.of(trees)
     assert len(trees) > 2000
     for tree in trees:
@@ -96,8 +100,8 @@ def test_the_oracle_rebuilds_every_real_tree(data, name):
 
 
 ACTIONS = [
-    *map(Action, (moves.IDLE, moves.SHIFT, moves.SWAP)),
-    *(Action(move, 0) for move in (moves.LEFT_ARC, moves.RIGHT_ARC, moves.ROOT_ARC)),
+    *map(ArcAction, (moves.IDLE, moves.SHIFT, moves.SWAP)),
+    *(ArcAction(move, 0) for move in (moves.LEFT_ARC, moves.RIGHT_ARC, moves.ROOT_ARC)),
 ]
 
 
@@ -112,7 +116,7 @@ def searcher(system, length, width):
 @slow
 @pytest.mark.parametrize("swaps_a_word", [0, 1])
 def test_an_unbounded_beam_reaches_exactly_the_trees(swaps_a_word):
-    system = transition_system(ACTIONS, swaps_a_word)
+    system = beam_kernels(ACTIONS, swaps_a_word)
     paths = decode_by_network(system.tables, searcher(system, 4, 20_000), 20_000).of_sentence(0)
     found = {tuple(built_arcs([ACTIONS[each] for each in path], 4).heads) for path, _ in paths}
     assert len(paths) < 20_000 and found == set(all_trees(4, projective=not swaps_a_word))
@@ -122,7 +126,7 @@ def test_an_unbounded_beam_reaches_exactly_the_trees(swaps_a_word):
 @given(random_heads())
 def test_the_kernels_stack_and_queue_are_the_oracles(heads):
     actions = oracle(Arcs(heads, [0] * len(heads)))
-    system = transition_system(ACTIONS, 12)
+    system = beam_kernels(ACTIONS, 12)
     path = np.array([ACTIONS.index(action) for action in actions], np.int32)
     contexts = system.contexts(
         system.tables, searcher(system, len(heads), 1)._replace(scorer=None), path

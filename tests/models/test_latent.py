@@ -13,18 +13,18 @@ from workbench.chart.lanes import aligned_vectors
 from workbench.corpora.loading import read_corpus
 from workbench.corpora.reader import read_string
 from workbench.formats.writing import one_line
-from workbench.models.grammars.counts import count_trees
-from workbench.models.grammars.lexicon import KnownWords
-from workbench.models.latent.grammar import LatentGrammar, unpack
-from workbench.models.latent.nodes import vectors_for
-from workbench.models.latent.training import Trainer
-from workbench.models.latent.words import Spellings, SubsymbolLexicon
+from workbench.models.grammar.latent.grammar import LatentGrammar, unpack
+from workbench.models.grammar.latent.nodes import vectors_for
+from workbench.models.grammar.latent.training import Trainer
+from workbench.models.grammar.latent.words import Spellings, SubsymbolLexicon
+from workbench.models.grammar.shared.counts import count_trees
+from workbench.models.grammar.shared.lexicon import KnownWords
 from workbench.models.model_file import load_model, model_bytes
-from workbench.models.variant_strings import parse_variant
 from workbench.transforms.nodes import Nodes
 from workbench.transforms.transform import Transform
 from workbench.trees.heads import default_head_rules
 from workbench.trees.sentence import Sentence
+from workbench.variants.strings import parse_variant
 
 UNSMOOTHED = "latent=1,smooth=0,smooth-words=0"
 
@@ -254,7 +254,7 @@ def test_rules_as_squares_give_the_sums_that_tensors_give(monkeypatch, cycles):
         compared.append(len(found.of_edges))
         return found
 
-    monkeypatch.setattr("workbench.models.latent.search.refined_sums", both_ways)
+    monkeypatch.setattr("workbench.models.grammar.latent.search.refined_sums", both_ways)
     corpus = read_corpus([SAMPLE / "train"])
     model = train_on(corpus, f"latent={cycles},iterations=2,merge-iterations=1")
     predict(model, [Sentence(tree.words()) for tree in corpus.trees[:20]], exact=True)

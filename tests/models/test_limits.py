@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from workbench.corpora.loading import read_corpus
 from workbench.corpora.read_options import ReadOptions
 from workbench.formats.writing import one_line
-from workbench.models.grammars.lexicon import Lexicon
+from workbench.models.grammar.shared.lexicon import Lexicon
 from workbench.models.interface import Search
 from workbench.models.model_file import load_model
 from workbench.models.prediction import Predictor

@@ -39,14 +39,14 @@ def test_a_label_that_is_tag_and_phrase_shares_its_probability():
 
 def test_unknown_words_are_tagged_by_shape_and_suffix_in_any_script():
     text = "(S (V читать) (V писать) (N книгами) (N руками) (Z 12) (Z 7) (P Анна) (P Иван))"
-    tags = train(text).model.likeliest_tags(["думать", "ногами", "345", "Пётр"])
+    tags = train(text).model.lexicon.likeliest_tags(["думать", "ногами", "345", "Пётр"])
     assert list(tags) == ["V", "N", "Z", "P"]
 
 
 def test_accents_are_the_same_composed_or_not():
-    assert train("(S (A café) (B the) (B safe) (B cafe))").model.likeliest_tags(["cafe\u0301"]) == [
-        "A"
-    ]
+    assert train("(S (A café) (B the) (B safe) (B cafe))").model.lexicon.likeliest_tags(
+        ["cafe\u0301"]
+    ) == ["A"]
 
 
 def test_a_composed_word_has_the_probability_that_it_had_in_training_decomposed():

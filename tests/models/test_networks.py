@@ -12,15 +12,15 @@ from helpers import SAMPLE, STORED, predict, train, train_on, tree
 from workbench.corpora.loading import read_corpus
 from workbench.formats.writing import one_line
 from workbench.learning import epochs
+from workbench.learning.held_out import brackets_of, f1_of
 from workbench.models import trained
-from workbench.models.featured.scores import brackets_of, f1_of
 from workbench.models.model_file import model_bytes
-from workbench.models.shift_reduce.actions import oracle
 from workbench.models.training_data import TrainingData
-from workbench.models.variant_strings import parse_variant
+from workbench.models.transition.shift_reduce.actions import oracle
 from workbench.trees.clean import clean
 from workbench.trees.heads import default_head_rules
 from workbench.trees.sentence import Sentence
+from workbench.variants.strings import parse_variant
 
 torch = pytest.importorskip("torch")
 pytestmark = pytest.mark.slow

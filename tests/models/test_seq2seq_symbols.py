@@ -5,8 +5,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from workbench.formats.writing import one_line
-from workbench.models.seq2seq import symbols
-from workbench.models.seq2seq.symbols import CLOSE, FIRST_OPENING, MAY_CLOSE, MAY_OPEN, WORD, Prefix
+from workbench.models.neural.seq2seq import symbols
+from workbench.models.neural.seq2seq.symbols import (
+    CLOSE,
+    FIRST_OPENING,
+    MAY_CLOSE,
+    MAY_OPEN,
+    WORD,
+    Prefix,
+)
 from workbench.trees.sentence import Sentence
 
 OPENINGS = {label: symbol for symbol, label in enumerate(AWKWARD_LABELS, FIRST_OPENING)}

@@ -11,10 +11,10 @@ from workbench.formats.writing import one_line
 from workbench.learning.epochs import Learned
 from workbench.learning.linear import LinearModel
 from workbench.learning.templates import FIRST_KEY
-from workbench.learning.weights import Listed
+from workbench.learning.weights import Entries
 from workbench.models.model_file import save_model
-from workbench.models.shift_reduce import actions as moves
-from workbench.models.shift_reduce.actions import built_tree, oracle
+from workbench.models.transition.shift_reduce import actions as moves
+from workbench.models.transition.shift_reduce.actions import built_tree, oracle
 from workbench.trees.clean import clean
 from workbench.trees.heads import default_head_rules
 from workbench.trees.sentence import Sentence
@@ -45,7 +45,7 @@ def with_random_weights(variant, seed):
     choices = len(space.terms.choices)
     keys = np.repeat(np.arange(FIRST_KEY, space.templates.stop_key), choices)
     values = np.random.default_rng(seed).normal(size=len(keys)).astype(np.float32)
-    found = Listed(keys, (np.arange(len(keys)) % choices).astype(np.int32), values)
+    found = Entries(keys, (np.arange(len(keys)) % choices).astype(np.int32), values)
     trained.model._linear = LinearModel(space, Learned(found, 1, None))
     return trained
 
@@ -53,7 +53,7 @@ def with_random_weights(variant, seed):
 def all_paths(actions, stack, words, chain=0):
     """The stack has the category of each partial phrase, and None for what is complete."""
     if stack == [None] and not words:
-        yield [actions.index(moves.Action(moves.FINISH))]
+        yield [actions.index(moves.PhraseAction(moves.FINISH))]
     for number, (move, category, is_partial) in enumerate(actions):
         after = None
         if move == moves.SHIFT and words:
@@ -74,7 +74,7 @@ def test_an_unbounded_beam_equals_exhaustive_search(words, seed):
     trained = with_random_weights("beam=4096", seed)
     model = trained.model
     (sentence,) = model._tagger.tagged([Sentence(words.split())])
-    paths = list(islice(all_paths(model._inventory.actions, [], len(sentence.words)), 4097))
+    paths = list(islice(all_paths(model.system.actions, [], len(sentence.words)), 4097))
     assert 1 < len(paths) <= 4096
     features = model._finder.features(model._linear, sentence, *paths)
     expected = sorted((sum(each.weight for each in own) for own in features), reverse=True)
@@ -88,7 +88,7 @@ def test_a_beam_over_three_words_finds_what_enumeration_does():
     model = train("(S (D a) (N c) (V d))\n(S (N c) (V d))", "shift-reduce,beam=4096").model
     (sentence,) = model._tagger.tagged([Sentence(["a", "c", "d", "d"])])
     (found,) = model._finder.paths(model._linear.weights, [sentence], 4096)
-    assert sorted(path for path, _ in found) == sorted(all_paths(model._inventory.actions, [], 4))
+    assert sorted(path for path, _ in found) == sorted(all_paths(model.system.actions, [], 4))
 
 
 @pytest.mark.slow

@@ -9,10 +9,10 @@ from hypothesis import given
 
 from workbench.formats.writing import one_line
 from workbench.models.interface import Search
-from workbench.models.neural import cky, losses
-from workbench.models.neural.decoding import Decoder
-from workbench.models.neural.lists import ranked_trees
-from workbench.models.neural.losses import Labelled
+from workbench.models.neural.span import cky, losses
+from workbench.models.neural.span.decoding import SpanDecoder
+from workbench.models.neural.span.lists import ranked_trees
+from workbench.models.neural.span.losses import Labelled
 from workbench.scoring.brackets.spans import spans
 from workbench.trees.chains import chains_of, tree_of
 from workbench.trees.sentence import Sentence
@@ -123,7 +123,7 @@ def test_confidences_and_max_brackets(case):
         for bracket in set().union(*brackets)
     }
     sentence = Sentence(["w"] * length, ["T"] * length)
-    found = Decoder(CHAINS).predict(scores, sentence, Search("max-brackets", details=True))
+    found = SpanDecoder(CHAINS).predict(scores, sentence, Search("max-brackets", details=True))
     for bracket, value in posterior.items():
         assert found.confidences.get(bracket, 0) == pytest.approx(value, abs=1e-4)
     best = max(brackets, key=lambda each: sum(posterior[bracket] - 0.45 for bracket in each))
@@ -134,7 +134,7 @@ def test_confidences_and_max_brackets(case):
 def test_a_top_phrase_can_be_required(decode):
     scores = np.full((cky.span_count(3), 3), -5, np.float32)
     scores[cky.span_count(2), 1] = -4.9
-    decoder = Decoder([("A",), ("B",), ("C",)], needs_top=True)
+    decoder = SpanDecoder([("A",), ("B",), ("C",)], needs_top=True)
     found = decoder.predict(scores, Sentence(["w"] * 3, ["T"] * 3), Search(decode))
     assert one_line(found.tree) == "(ROOT (B (T w) (T w) (T w)))"
     assert found.score == pytest.approx(-4.9, abs=1e-4)

@@ -13,19 +13,19 @@ from hypothesis import strategies as st
 
 from workbench.chart.memory import ChartMemory
 from workbench.formats.writing import one_line
-from workbench.models.cfg.cnf import cnf_steps
-from workbench.models.cfg.model import CfgModel
-from workbench.models.cfg.reader import read_grammar
-from workbench.models.cfg.rules import Cfg, Rule, Word
-from workbench.models.cfg.writer import rule_text, written_text
+from workbench.models.grammar.shared.cfg import Cfg, Rule, Word
+from workbench.models.grammar.written.cnf import cnf_steps
+from workbench.models.grammar.written.model import CfgModel
+from workbench.models.grammar.written.reader import read_grammar
+from workbench.models.grammar.written.writer import rule_text, written_text
 from workbench.models.interface import Search
-from workbench.models.variant_strings import parse_variant
 from workbench.problems import WorkbenchError
 from workbench.transforms.nodes import Nodes
 from workbench.transforms.notation import read_symbol, symbol_text
 from workbench.transforms.transform import Transform
 from workbench.trees.heads import default_head_rules
 from workbench.trees.sentence import Sentence
+from workbench.variants.strings import parse_variant
 
 EXAMPLES = REPOSITORY / "docs/grammars"
 MEMORY = ChartMemory(10**9)

@@ -10,17 +10,20 @@ from hypothesis import strategies as st
 
 from workbench.corpora.loading import read_corpus
 from workbench.corpora.reader import read_string
-from workbench.scoring.brackets.parseval import Scorer
+from workbench.scoring.brackets.parseval import BracketScorer
 from workbench.scoring.brackets.spans import Bracket, crosses
-from workbench.scoring.comparison import BracketComparison, System
-from workbench.scoring.errors.diagnosis import Case
+from workbench.scoring.errors.diagnosis import BracketCase
 from workbench.scoring.errors.edits import find_edits
 from workbench.scoring.errors.roles import PENN_ROLES
+from workbench.tasks.comparison import Comparison, System
+from workbench.tasks.phrases import PhraseTask
 
 
 def case_of(gold, test):
-    scorer = Scorer(read_string(gold))
-    return Case(1, scorer.gold()[0], scorer.score_corpus(read_string(test)).parses[0], PENN_ROLES)
+    scorer = BracketScorer(read_string(gold))
+    return BracketCase(
+        1, scorer.gold()[0], scorer.score_corpus(read_string(test)).parses[0], PENN_ROLES
+    )
 
 
 def check_edits(gold, test, edits):
@@ -63,9 +66,9 @@ def test_edits_turn_any_tree_into_any_other(length, choices):
 
 
 def test_edits_and_classes_account_for_every_bracket_on_craft(data):
-    scorer = Scorer(read_corpus([data / "evalb/craft.gld"]))
+    scorer = BracketScorer(read_corpus([data / "evalb/craft.gld"]))
     score = scorer.score_corpus(read_corpus([data / "evalb/craft-markov.tst"]))
-    (diagnosis,) = BracketComparison(scorer, [System("markov", score, {})], 0).diagnoses
+    (diagnosis,) = Comparison(PhraseTask(), scorer, [System("markov", score, {})], 0).diagnoses
     for case in diagnosis.cases:
         check_edits(case.gold.brackets, case.test.brackets, [error.edit for error in case.errors])
     total = diagnosis.score.summary

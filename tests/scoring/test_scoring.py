@@ -10,13 +10,15 @@ from workbench.corpora.loading import read_corpus
 from workbench.corpora.reader import read_string
 from workbench.formats.writing import one_line
 from workbench.problems import WorkbenchError
-from workbench.scoring.brackets.parseval import Scorer
+from workbench.scoring.brackets.parseval import BracketScorer
 from workbench.scoring.metrics import F1
 from workbench.scoring.significance import holm, intervals, p_values
 
 
 def score(gold, test, max_length=None):
-    return Scorer(read_string(gold, "gold"), max_length).score_corpus(read_string(test, "test"))
+    return BracketScorer(read_string(gold, "gold"), max_length).score_corpus(
+        read_string(test, "test")
+    )
 
 
 def counts(gold, test):
@@ -25,7 +27,7 @@ def counts(gold, test):
 
 @pytest.mark.parametrize(("name", "f1"), [("annotated", 82.19), ("markov", 75.15)])
 def test_reference_scores(data, name, f1):
-    scorer = Scorer(read_corpus([data / "evalb/craft.gld"]))
+    scorer = BracketScorer(read_corpus([data / "evalb/craft.gld"]))
     summary = scorer.score_corpus(read_corpus([data / f"evalb/craft-{name}.tst"])).summary
     assert (round(summary["f1"], 2), summary["sentences"]) == (f1, 601)
 

@@ -9,10 +9,8 @@ from workbench.chart.rules import NO_CHILD
 from workbench.corpora.loading import read_corpus
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.reader import read_string
-from workbench.experiments.plans import expand_grid
 from workbench.formats.writing import one_line
-from workbench.models.grammars.counts import count_trees
-from workbench.models.variant_strings import parse_variant
+from workbench.models.grammar.shared.counts import count_trees
 from workbench.problems import UsageError, WorkbenchError
 from workbench.transforms.binarize import undo
 from workbench.transforms.nodes import Nodes
@@ -21,6 +19,8 @@ from workbench.transforms.options import ANNOTATIONS
 from workbench.transforms.transform import Transform
 from workbench.trees.clean import clean
 from workbench.trees.heads import HeadRules, default_head_rules
+from workbench.variants.plans import expand_grid
+from workbench.variants.strings import parse_variant
 
 SWITCHES = [name for name, option in ANNOTATIONS.items() if not option.values]
 variants = st.builds(

@@ -19,14 +19,15 @@ from workbench.experiments.running import Resources
 from workbench.experiments.setup import parts_of, self_contained, variants_of
 from workbench.learning.context import Progress, unwatched
 from workbench.locks import locked
-from workbench.models.idle_settings import report_unused_splits
 from workbench.problems import UsageError, silenced
 from workbench.records import checked_apart
+from workbench.reporting.ablations import ablation_tables
 from workbench.reporting.columns import column_names
 from workbench.reporting.exports import exports
-from workbench.reporting.scores import ablation_tables
-from workbench.scoring.comparison import row_names
 from workbench.scoring.dependencies.conventions import is_conll_u
+from workbench.tasks.comparison import row_names
+from workbench.tasks.registry import task_of
+from workbench.variants.idle_settings import report_unused_splits
 
 
 class Given(NamedTuple):
@@ -98,13 +99,12 @@ def run_ablation(
         if running.scheduler:
             cluster = stack.enter_context(closing(Cluster(running.scheduler)))
             resources = replace(resources, runner=cluster)
-        parts = parts_given(replace(experiment, takes_dependencies=True), given)
-        if parts.train.has_arcs:
-            with silenced():
-                variants = variants_of(experiment, for_arcs=True)
+        parts = parts_given(experiment, given)
+        with silenced():
+            variants = variants_of(experiment, task_of(parts.train.structure).usual_variants())
         names = row_names([variant.name for variant in variants], experiment.names)
         variants = [variant.named(name) for variant, name in zip(variants, names, strict=True)]
-        if parts.test.has_arcs and (experiment.ud or is_conll_u(parts.test)):
+        if experiment.ud or is_conll_u(parts.test):
             experiment = experiment.for_conll_u()
         if running.out:
             stack.enter_context(locked(Path(running.out)))

@@ -8,9 +8,9 @@ from workbench.corpora.read_options import ReadOptions
 from workbench.formats.dialects import Dialect
 from workbench.formats.text import Place
 from workbench.models.batching import MAX_TOKENS
-from workbench.models.combination.full_trees import with_agreed_annotation
-from workbench.models.combination.voting import voted
 from workbench.models.interface import Prediction
+from workbench.models.wrappers.combination.full_trees import with_agreed_annotation
+from workbench.models.wrappers.combination.voting import voted
 from workbench.problems import UsageError, counted, notice
 from workbench.scoring.pairing import side_by_side
 from workbench.trees.clean import clean

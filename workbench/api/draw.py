@@ -1,16 +1,15 @@
 """The job of `draw`."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 
 from workbench.api.options import DrawOptions
 from workbench.api.transform import fitted_transform, grammar_variant
+from workbench.corpora.corpus import Corpus
 from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.loading import read_path_or_trees
 from workbench.corpora.unmatched import report_unmatched_head_rules
 from workbench.formats.head_rules import read_head_rules
 from workbench.formats.text import STANDARD_INPUT
-from workbench.models.variant_strings import read_own_options
 from workbench.problems import UsageError, notice
 from workbench.reporting.dependencies import render_arcs
 from workbench.reporting.drawing import Figure, figure_of, figure_with_heads, render
@@ -19,32 +18,52 @@ from workbench.transforms.steps import steps
 from workbench.trees.clean import clean
 from workbench.trees.dependencies import implied_dependencies, tokens_of
 from workbench.trees.head_coverage import report_uncovered
-from workbench.trees.heads import default_head_rules
+from workbench.trees.structures import DEPENDENCIES, PHRASES
+from workbench.trees.tree import Tree
+from workbench.variants.strings import read_own_options
 
 
 def drawing(source: str, options: DrawOptions, form: str, most_columns: int | None) -> str:
-    corpus = read_path_or_trees(source, replace(options, takes_dependencies=True))
+    corpus = read_path_or_trees(source, options)
     is_piped = source == STANDARD_INPUT
     numbers = _numbers(options.sentence or (corpus.numbers if is_piped else ()), corpus.numbers)
-    trees = [corpus.trees[corpus.index_of(number)] for number in numbers]
-    if corpus.has_arcs:
-        return render_arcs([tokens_of(tree, default_head_rules()) for tree in trees], form)
+    trees = {number: corpus.trees[corpus.index_of(number)] for number in numbers}
+    return _DRAWINGS[corpus.structure](corpus, trees, options, form, most_columns)
+
+
+def _of_arcs(
+    corpus: Corpus, trees: Mapping[int, Tree], options: DrawOptions, form: str, _: int | None
+) -> str:
+    return render_arcs(list(map(tokens_of, trees.values())), form)
+
+
+def _of_brackets(
+    corpus: Corpus,
+    trees: Mapping[int, Tree],
+    options: DrawOptions,
+    form: str,
+    most_columns: int | None,
+) -> str:
     if options.arcs + options.show_heads + (options.variant is not None) > 1:
         raise UsageError("choose one of --arcs, --show-heads and --variant")
     variant = grammar_variant(options.variant, read_own_options(options.splits))
     heads = head_rules_for(corpus, read_head_rules(options.heads))
     if options.arcs or options.show_heads:
         report_unmatched_head_rules(heads, corpus.trees)
-        report_uncovered(map(clean, trees), heads)
+        report_uncovered(map(clean, trees.values()), heads)
     if options.arcs:
         return render_arcs(
-            [implied_dependencies(clean(tree, keep_functions=True), heads) for tree in trees], form
+            [
+                implied_dependencies(clean(tree, keep_functions=True), heads)
+                for tree in trees.values()
+            ],
+            form,
         )
 
     transform = fitted_transform(variant, heads, corpus) if variant else None
     figures: list[tuple[str, Figure]] = []
-    for number, tree in zip(numbers, trees, strict=True):
-        caption = f"sentence {number}" if transform or len(numbers) > 1 else ""
+    for number, tree in trees.items():
+        caption = f"sentence {number}" if transform or len(trees) > 1 else ""
         if options.show_heads:
             figures.append((caption, figure_with_heads(clean(tree, keep_functions=True), heads)))
         else:
@@ -52,6 +71,9 @@ def drawing(source: str, options: DrawOptions, form: str, most_columns: int | No
         for step, result in steps(transform, tree) if transform else ():
             figures.append((step, figure_of(result, lambda node: symbol_text(node.label))))
     return render(figures, form, most_columns)
+
+
+_DRAWINGS = {PHRASES: _of_brackets, DEPENDENCIES: _of_arcs}
 
 
 def _numbers(wanted: Sequence[int], available: Sequence[int]) -> Sequence[int]:

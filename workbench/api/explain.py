@@ -8,19 +8,20 @@ from workbench.api.options import ExplainOptions
 from workbench.api.sources import PathLike, Trees, corpus_of, in_dialect_of, refuse_row, run_at
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.loading import read_corpus, read_path_or_trees
-from workbench.corpora.run_files import GOLD
+from workbench.corpora.run_files import GOLD_NAMES
 from workbench.experiments.explanation import Explanation, explain
 from workbench.experiments.finished_run import FinishedRun
 from workbench.learning.context import Progress, unwatched
 from workbench.models.interface import Search
 from workbench.models.model_file import load_model
-from workbench.models.trained import TrainedModel
-from workbench.problems import UsageError, WorkbenchError, silenced
+from workbench.models.trained import TrainedModel, check_suited
+from workbench.problems import UsageError, silenced
 from workbench.reporting.explain import corpus_report, sentence_report
 from workbench.reporting.report import Report
 from workbench.reporting.scores import scored_sentences
-from workbench.scoring.brackets.parseval import Scorer
-from workbench.scoring.errors.diagnosis import Case
+from workbench.scoring.diagnosis import Case
+from workbench.scoring.scorer import Scorer
+from workbench.tasks.registry import task_of
 
 
 class Explained(NamedTuple):
@@ -41,55 +42,49 @@ def explanation_of(
         return _of_run(run_at(model), options, progress)
     refuse_row(options.row)
     trained = model if isinstance(model, TrainedModel) else load_model(Path(model))
-    _refuse_arcs(trained.variant.kind.gives_arcs)
     options = in_dialect_of(trained, options)
     if isinstance(gold, str):
         corpus = read_path_or_trees(gold, options)
     else:
         corpus = corpus_of(gold, "gold", options)
-    if corpus.run and (file := Path(corpus.places[0].file).resolve()).name == GOLD:
+    if corpus.run and (file := Path(corpus.places[0].file).resolve()).name in GOLD_NAMES:
         corpus = FinishedRun(file.parent).with_uncleaned_trees(corpus)
-    scorer = _scorer(corpus, options)
-    explanations = explain(trained, scorer, options.gold_tags, _search(options), progress)
+    check_suited(trained.variant, corpus)
+    task = task_of(trained.variant.kind.structure)
+    scorer, trees = task.scorer_to_explain(corpus, options, _chosen(corpus, options))
+    explanations = explain(trained, scorer, trees, options.gold_tags, _search(options), progress)
     return _reported(explanations, trained.variant.name, scorer, options)
 
 
 def _of_run(run: FinishedRun, options: ExplainOptions, progress: Progress) -> Explained:
     """In cross-validation, each sentence is explained by the model that did not see it."""
     row = run.row(options.row)
-    _refuse_arcs(row.parses.suffix == ".conllu")
     models = run.models_of(row)
     options = replace(
         options, gold_tags=options.gold_tags or run.gold_tags, exact=options.exact or run.exact
     )
     corpus = run.with_uncleaned_trees(read_corpus([run.gold], options))
-    scorer = _scorer(corpus, options)
+    first = load_model(models[0])
+    task = task_of(first.variant.kind.structure)
+    scorer, _ = task.scorer_to_explain(corpus, options, _chosen(corpus, options))
     explanations = []
     for path, fold in zip(models, run.folds or [scorer.chosen], strict=False):
         if indices := sorted(set(fold).intersection(scorer.chosen)):
             with silenced():  # the scorer of all the sentences has given the notices
-                of_fold = Scorer(corpus, only=indices)
+                of_fold = task.scorer_to_explain(corpus, options, indices)
+            trained = first if path == models[0] else load_model(path)
             explanations += explain(
-                load_model(path), of_fold, options.gold_tags, _search(options), progress
+                trained, *of_fold, options.gold_tags, _search(options), progress
             )
     explanations.sort(key=lambda explanation: explanation.case.number)
     return _reported(explanations, row.name, scorer, options)
 
 
-def _refuse_arcs(gives_arcs: bool) -> None:
-    if gives_arcs:
-        raise WorkbenchError(
-            "a dependency parser cannot be explained; `workbench errors` shows its mistakes, "
-            "and `workbench grammar` its features"
-        )
-
-
-def _scorer(corpus: Corpus, options: ExplainOptions) -> Scorer:
+def _chosen(corpus: Corpus, options: ExplainOptions) -> list[int]:
+    """None are named where all within the length are meant. A lone tree may have any length."""
     if options.sentence:
-        return Scorer(corpus, options.max_length, only=[corpus.index_of(options.sentence)])
-    if len(corpus) == 1:  # whatever its length
-        return Scorer(corpus, options.max_length, only=[0])
-    return Scorer(corpus, options.max_length)
+        return [corpus.index_of(options.sentence)]
+    return [0] if len(corpus) == 1 else []
 
 
 def _search(options: ExplainOptions) -> Search:

@@ -2,12 +2,11 @@
 
 from workbench.api.options import ExtractOptions
 from workbench.api.own_splits import SplitFunctions, own_options
-from workbench.api.sources import Trees, any_corpus_of, as_paths
+from workbench.api.sources import Trees, as_paths, corpus_of
 from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.loading import named_part
 from workbench.formats.head_rules import read_head_rules
 from workbench.learning.context import Progress, unwatched
-from workbench.models.idle_settings import report_idle_settings, report_unused_splits
 from workbench.models.model_file import model_bytes
 from workbench.models.trained import (
     TrainedModel,
@@ -17,9 +16,10 @@ from workbench.models.trained import (
     train,
 )
 from workbench.models.training_data import TrainingData
-from workbench.models.variant_strings import parse_variant
 from workbench.outputs import OutputFile
 from workbench.problems import notice
+from workbench.variants.idle_settings import report_idle_settings, report_unused_splits
+from workbench.variants.strings import parse_variant
 
 
 def extract_model(
@@ -41,13 +41,13 @@ def extract_model(
             "the training, put seed=N in the variant"
         )
     given_heads = read_head_rules(options.heads)
-    corpus = any_corpus_of(trees, "trees", options)
+    corpus = corpus_of(trees, "trees", options)
     check_suited(variant, corpus)
     heads = head_rules_for(corpus, given_heads)
     data = TrainingData(corpus, heads)
     if output:
         output.check()
-    report_idle_settings([variant], heads, data.trees)
+    report_idle_settings([variant], heads, corpus)
     progress(f"{variant.name}: training", 0)
     trained = train(variant, data, options.jobs, progress, options.device)
     if output:

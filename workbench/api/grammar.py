@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
-from workbench.models.capabilities import Generates, HasRules, IsContextFree, having
-from workbench.models.cfg.generate import generate
-from workbench.models.cfg.model import CfgModel, as_model
-from workbench.models.cfg.rules import Cfg
-from workbench.models.cfg.writer import nltk_text, with_plain_names
+from workbench.models.capabilities import Generates, HasRules, IsContextFree, find_capable
+from workbench.models.grammar.shared.cfg import Cfg
+from workbench.models.grammar.written.generate import generate
+from workbench.models.grammar.written.model import CfgModel, as_model
+from workbench.models.grammar.written.writer import nltk_text, with_plain_names
 from workbench.models.model_file import model_text
 from workbench.models.trained import TrainedModel
 from workbench.problems import WorkbenchError, notice
@@ -19,7 +19,7 @@ from workbench.trees.tree import Tree
 
 
 def plain_rules(trained: TrainedModel) -> Cfg:
-    return replace(trained.that(IsContextFree).as_cfg(), name=trained.variant.name)
+    return replace(trained.require(IsContextFree).as_cfg(), name=trained.variant.name)
 
 
 def _grammar_alone(trained: TrainedModel) -> TrainedModel:
@@ -42,7 +42,7 @@ def converted(trained: TrainedModel, normalize: bool, to_cnf: bool) -> tuple[Tra
         grammar = grammar.normalized()
     if not to_cnf:
         return as_model(grammar), ""
-    from workbench.models.cfg.cnf import cnf_steps  # it loads numba
+    from workbench.models.grammar.written.cnf import cnf_steps  # it loads numba
 
     steps = list(cnf_steps(grammar))
     _, result = steps[-1]
@@ -57,13 +57,13 @@ def converted(trained: TrainedModel, normalize: bool, to_cnf: bool) -> tuple[Tra
 def exported(trained: TrainedModel, form: str, symbol: str | None) -> str:
     trained = _grammar_alone(trained)
     if form == "csv":
-        return as_csv(trained.that(HasRules).rules(symbol))
+        return as_csv(trained.require(HasRules).rules(symbol))
     return nltk_text(plain_rules(trained)) if form == "nltk" else model_text(trained)
 
 
 def generated(trained: TrainedModel, count: int, max_length: int, seed: int) -> Iterator[Tree]:
     """A treebank grammar's trees come without its annotations."""
-    model = having(trained.model, Generates)
+    model = find_capable(trained.model, Generates)
     rules = (
         replace(model.rules_to_draw(), name=trained.variant.name) if model else plain_rules(trained)
     )

@@ -18,26 +18,28 @@ from workbench.problems import UsageError, WorkbenchError
 from workbench.reporting.dependencies import conll_report
 from workbench.reporting.report import Report
 from workbench.reporting.stats import stats_report
+from workbench.trees.structures import DEPENDENCIES
 from workbench.trees.tgrep.pattern import Pattern
 
 
 def find_matches(pattern: str, trees: Trees, options: SearchOptions) -> Iterator[dict[str, Any]]:
     compiled = Pattern(pattern)
-    return search(compiled, corpus_of(trees, "trees", options), options.clean)
+    corpus = corpus_of(trees, "trees", options)
+    corpus.require_brackets("patterns are of phrases")
+    return search(compiled, corpus, options.clean)
 
 
 def statistics(
     trees: Trees, second: Trees | None, options: StatsOptions
 ) -> Report | list[AnnotationError]:
     """With `check`, for trees, the likely errors of annotation."""
-    options = replace(options, takes_dependencies=True)
     if second is not None:
         corpora = [corpus_of(trees, "trees", options), corpus_of(second, "second", options)]
     elif options.check and (parts := _own_parts(trees, options)):
         corpora = parts
     else:
         corpora = [corpus_of(trees, "trees", options)]
-    if any(corpus.has_arcs for corpus in corpora):
+    if any(corpus.structure == DEPENDENCIES for corpus in corpora):
         if second is not None:
             raise UsageError("stats takes one CoNLL path; `workbench eval` compares two")
         report = conll_report(corpora[0] if len(corpora) == 1 else joined(str(trees), corpora))
@@ -62,5 +64,8 @@ def head_rules_text(trees: Trees, options: ReadOptions) -> str:
         open_treebank(os.fspath(trees), options) if isinstance(trees, str | os.PathLike) else None
     )
     if treebank and treebank.has_own_parts:
-        return proposed_rules(treebank.read("train"))
-    return proposed_rules(corpus_of(trees, "trees", options))
+        corpus = treebank.read("train")
+    else:
+        corpus = corpus_of(trees, "trees", options)
+    corpus.require_brackets("head rules choose among a phrase's children")
+    return proposed_rules(corpus)

@@ -16,11 +16,10 @@ from workbench.api.parse import chart_of, lister_of, search_for
 from workbench.api.sources import PathLike
 from workbench.corpora.sentences import document_sentences
 from workbench.formats.conll import as_parse_of
-from workbench.formats.nltk_trees import to_dependency_graph, to_nltk
+from workbench.formats.nltk_trees import is_dependency_graph, to_nltk
 from workbench.formats.sentences import from_tokens, sentence_of
 from workbench.formats.text import Place
 from workbench.models.capabilities import CellEntry, HasRules
-from workbench.models.interface import Prediction
 from workbench.models.model_file import save_model
 from workbench.models.prediction import Predictor
 from workbench.models.trained import TrainedModel
@@ -28,19 +27,20 @@ from workbench.problems import UsageError, counted, notice
 from workbench.records import checked
 from workbench.reporting.chart import chart_html, chart_record, chart_text
 from workbench.reporting.dependencies import render_arcs
-from workbench.reporting.parses import parse_record
-from workbench.trees.dependencies import DependencyTree
+from workbench.reporting.views import view_of
+from workbench.tasks.registry import task_of
 from workbench.trees.sentence import Sentence
+from workbench.trees.structures import Structure
 
 if TYPE_CHECKING:
-    from workbench.models.cfg.listing import AllParses
+    from workbench.models.grammar.written.listing import AllParses
 
 _GIVEN = Place("the sentence", 1)
 
-Tokens = str | Sequence[str] | Sequence[tuple[str, str]]
+SentenceLike = str | Sequence[str] | Sequence[tuple[str, str]]
 
 
-def _sentence(tokens: Tokens) -> Sentence:
+def _sentence(tokens: SentenceLike) -> Sentence:
     if isinstance(tokens, str):
         return from_tokens(tokens)
     given: list[Any] = list(tokens)
@@ -51,18 +51,19 @@ def _sentence(tokens: Tokens) -> Sentence:
     raise UsageError("a sentence is a string, a list of words, or a list of (word, tag) pairs")
 
 
-def _for_nltk(prediction: Prediction, tokens: Any) -> Any:
-    if isinstance(prediction.tree, DependencyTree):
-        words = (
-            [tokens]
-            if isinstance(tokens, str)
-            else [each if isinstance(each, str) else each[0] for each in tokens]
+def for_nltk(structure: Structure, tree: Any, typed: str = "") -> Any:
+    converted = task_of(structure).to_nltk(tree, typed)
+    if is_dependency_graph(converted):  # NLTK's own picture needs Graphviz
+        converted._repr_svg_ = partial(
+            render_arcs, [(as_parse_of(typed, tree, 1) if typed else tree).tokens], "svg"
         )
-        tree = as_parse_of(" ".join(words), prediction.tree, 1)
-        graph = to_dependency_graph(tree)
-        graph._repr_svg_ = partial(render_arcs, [tree.tokens], "svg")  # NLTK's needs Graphviz
-        return graph
-    return to_nltk(prediction.tree)
+    return converted
+
+
+def _typed(tokens: Any) -> str:
+    if isinstance(tokens, str):
+        return tokens
+    return " ".join(each if isinstance(each, str) else each[0] for each in tokens)
 
 
 class Chart:
@@ -89,6 +90,7 @@ class Grammar:
 
     def __init__(self, trained: TrainedModel) -> None:
         self._trained = trained
+        self._structure = trained.variant.kind.structure
 
     def __repr__(self) -> str:
         if trees := self._trained.provenance.trees:
@@ -99,7 +101,7 @@ class Grammar:
     def variant(self) -> str:
         return self._trained.variant.name
 
-    def parse(self, sentence: Tokens) -> Tree:
+    def parse(self, sentence: SentenceLike) -> Tree:
         """The best tree for words or (word, tag) pairs; a flat NOPARSE tree if there is none.
 
         A dependency parser gives an nltk.DependencyGraph.
@@ -108,7 +110,7 @@ class Grammar:
 
     def parse_sents(
         self,
-        sentences: Iterable[Tokens],
+        sentences: Iterable[SentenceLike],
         *,
         decode: str | None = None,
         exact: bool = False,
@@ -135,7 +137,7 @@ class Grammar:
         for number, (tokens, prediction) in enumerate(zip(given, predictions, strict=True), 1):
             if prediction.failure:
                 notice(f"sentence {number}: no parse: {prediction.failure}")
-            trees.append(_for_nltk(prediction, tokens))
+            trees.append(for_nltk(self._structure, prediction.tree, _typed(tokens)))
         return trees
 
     def tokenize(self, document: str, language: str = "en") -> list[list[str]]:
@@ -144,15 +146,20 @@ class Grammar:
         return [list(entry.sentence.words) for entry in entries]
 
     def analyse(
-        self, sentence: Tokens, kbest: int = 1, *, decode: str | None = None, exact: bool = False
+        self,
+        sentence: SentenceLike,
+        kbest: int = 1,
+        *,
+        decode: str | None = None,
+        exact: bool = False,
     ) -> dict[str, Any]:
         """What `workbench parse --json --kbest K` prints, with an nltk.Tree for each "tree"."""
         words = _sentence(sentence)
         options = {"decode": decode, "exact": exact, "kbest": max(kbest, 1), "jobs": 1}
         search = search_for(checked(ParseOptions, options), details=True)
         (best,) = Predictor(self._trained, search).predict([words])
-        record = parse_record(words, best, with_runners_up=True)
-        record["tree"] = _for_nltk(best, sentence)
+        record = view_of(self._structure).parse_record(words, best, True)
+        record["tree"] = for_nltk(self._structure, best.tree, _typed(sentence))
         for entry, prediction in zip(
             record.get("kbest", ()), [best, *best.runners_up], strict=False
         ):
@@ -163,11 +170,11 @@ class Grammar:
     def _lister(self) -> "AllParses":
         return lister_of(self._trained, ParseOptions())
 
-    def count(self, sentence: Tokens) -> int | float:
+    def count(self, sentence: SentenceLike) -> int | float:
         """The number of parses, which a cycle of rules can make `math.inf`."""
         return self._lister.count(_GIVEN, _sentence(sentence))
 
-    def parse_all(self, sentence: Tokens) -> Iterator[Tree]:
+    def parse_all(self, sentence: SentenceLike) -> Iterator[Tree]:
         """Every parse, the best first. Under probabilities, each is an nltk.ProbabilisticTree."""
         for parse in self._lister.all(_GIVEN, _sentence(sentence)):
             tree = to_nltk(parse.tree)
@@ -176,7 +183,7 @@ class Grammar:
                 tree = ProbabilisticTree(tree.label(), list(tree), logprob=bits)
             yield tree
 
-    def chart(self, sentence: Tokens, top: int | None = None) -> Chart:
+    def chart(self, sentence: SentenceLike, top: int | None = None) -> Chart:
         """The CKY table. `top` limits the symbols in a cell; 0 is all."""
         if top is not None and top < 0:
             raise UsageError("top must be 0 or more")
@@ -199,7 +206,7 @@ class Grammar:
 
     def rules(self, symbol: str | None = None) -> pd.DataFrame:
         """Rules and lexical entries with counts and probabilities: all, or one symbol's."""
-        return pd.DataFrame(self._trained.that(HasRules).rules(symbol))
+        return pd.DataFrame(self._trained.require(HasRules).rules(symbol))
 
     def save(self, path: PathLike, *, force: bool = False) -> None:
         """Replaces an earlier model; any other file only with `force`."""

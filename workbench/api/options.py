@@ -21,8 +21,6 @@ _ROW_HELP = "Of a run: a row's name or number.  [default: the best]"
 
 @dataclass(frozen=True, kw_only=True)
 class RunOptions:
-    """Of `ablate`, beside its experiment."""
-
     config: str = option("", "An experiment file; other options change it.", "FILE")
     out: str = option("", "Keep results, models and a report here; resume from here.", "DIR")
     no_models: bool = option(False, "Leave the models out of that folder.")
@@ -34,8 +32,6 @@ class RunOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class TuneOptions:
-    """Of `tune`, beside those that it shares with an experiment."""
-
     budget: str = option("10m", "About how long to take: 90s, 10m, 2h.", "TIME")
     variant: str = option("v=2,h=2", "The variant to start from.", "V")
     suggest: bool = option(False, "Only list the likeliest splits.")
@@ -55,8 +51,6 @@ NOT_FOR_TUNING = (
 
 @dataclass(frozen=True, kw_only=True)
 class TreeOptions(ReadOptions):
-    """Of a job that annotates trees."""
-
     splits: tuple[str, ...] = option((), SPLITS_HELP, "FILE")
     heads: str = option("", HEADS_HELP, "FILE")
 

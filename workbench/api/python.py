@@ -31,18 +31,18 @@ from workbench.corpora.search import MATCH_KEYS
 from workbench.experiments.experiment import Experiment
 from workbench.formats.nltk_trees import to_nltk
 from workbench.inputs import watching_inputs
-from workbench.models.cfg.from_nltk import from_nltk
-from workbench.models.cfg.model import as_model
-from workbench.models.cfg.reader import looks_like_grammar
-from workbench.models.item_list import describe_items
+from workbench.models.grammar.written.from_nltk import from_nltk
+from workbench.models.grammar.written.model import as_model
+from workbench.models.grammar.written.reader import looks_like_grammar
 from workbench.models.model_file import load_model, model_from_bytes
-from workbench.models.variant_strings import read_own_options
 from workbench.problems import UsageError, notice
 from workbench.records import Record, checked, option_fields, refuse_options
-from workbench.reporting.examples import CASE_KEYS, case_record
+from workbench.reporting.examples import CASE_KEYS
 from workbench.reporting.report import Report, check_table_name
 from workbench.reporting.stats import ANNOTATION_ERROR_KEYS, annotation_error_records
 from workbench.reporting.tuning import SUGGESTION_TABLES, TUNING_TABLES
+from workbench.variants.item_list import describe_items
+from workbench.variants.strings import read_own_options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Frames: TypeAlias = pd.DataFrame | dict[str, pd.DataFrame]
@@ -243,7 +243,7 @@ def errors(
     result = errors_of(gold, test, _record(records.ErrorsOptions, options))
     if isinstance(result, Report):
         return _frames(result, table)
-    examples = list(map(case_record, result))
+    examples = result.records()
     return _one_frame(examples, examples[0] if examples else CASE_KEYS, table)
 
 

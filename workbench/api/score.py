@@ -1,7 +1,7 @@
 """The jobs of `eval`, `compare` and `errors`."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import repeat
 from pathlib import Path, PurePath
@@ -14,66 +14,50 @@ from workbench.api.options import (
     EvalOptions,
     ReportOptions,
 )
-from workbench.api.sources import Trees, any_corpus_of, parses_of, refuse_row, run_at
-from workbench.corpora.corpus import Corpus
+from workbench.api.sources import Trees, corpus_of, parses_of, refuse_row, run_at
 from workbench.corpora.run_files import PLOTS, gold_name, read_results
-from workbench.corpora.unmatched import report_absent
 from workbench.experiments.finished_run import FinishedRun, RunRow
 from workbench.locks import locked
 from workbench.outputs import OutputFile, OutputFolder
-from workbench.problems import UsageError, notice
-from workbench.reporting.arc_errors import arc_errors_report
+from workbench.problems import UsageError
 from workbench.reporting.columns import column_names
-from workbench.reporting.dependencies import attachment_table
-from workbench.reporting.errors import compare_report, errors_report
-from workbench.reporting.examples import Cases
+from workbench.reporting.comparisons import compare_report, comparison_tables
 from workbench.reporting.exports import exports
 from workbench.reporting.full_trees import detail_tables
 from workbench.reporting.report import Report
-from workbench.reporting.scores import comparison_tables, score_tables, scored_sentences, shareable
+from workbench.reporting.scores import scored_sentences, shareable
 from workbench.reporting.table import Table
 from workbench.reporting.templates import REPORT_FILE
-from workbench.scoring.brackets.conventions import run_behind, scorer_for
-from workbench.scoring.brackets.parseval import Score
-from workbench.scoring.comparison import (
-    AnyScore,
-    ArcComparison,
-    BracketComparison,
+from workbench.reporting.views import ChosenCases, view_of
+from workbench.scoring.brackets.conventions import run_behind
+from workbench.scoring.errors.classes import class_named
+from workbench.scoring.scorer import Score
+from workbench.tasks.comparison import (
     Comparison,
     System,
     row_names,
 )
-from workbench.scoring.dependencies.conventions import arc_scorer_for, refuse_ud
-from workbench.scoring.dependencies.diagnosis import ArcDiagnosis
-from workbench.scoring.dependencies.scorer import ArcScore
-from workbench.scoring.errors.classes import class_named
-from workbench.scoring.errors.diagnosis import Diagnosis
+from workbench.tasks.registry import task_of
 
 
-class Scores(NamedTuple):
+class EvalResult(NamedTuple):
     summary: dict[str, Any]
     tables: list[Table]
-    score: Score | ArcScore
+    score: Score
 
 
-def scores(gold: Trees, test: Trees, options: EvalOptions) -> Scores:
-    corpus = any_corpus_of(gold, "gold", options)
+def scores(gold: Trees, test: Trees, options: EvalOptions) -> EvalResult:
+    corpus = corpus_of(gold, "gold", options)
     if options.with_punctuation:
-        if not corpus.has_arcs:
-            raise UsageError(
-                "--with-punctuation is for CoNLL files; for trees, pass --punctuation ''"
-            )
         options = replace(options, punctuation="")
     parses = parses_of(corpus, test, "test", options)
-    if corpus.has_arcs or parses.has_arcs:
-        of_arcs = arc_scorer_for(corpus, [parses], options).score_corpus(parses)
-        return Scores(of_arcs.summary, [attachment_table(of_arcs.summary)], of_arcs)
-    refuse_ud(corpus, options)
-    scorer = scorer_for(corpus, [parses], options)
+    task = task_of(corpus.structure, parses.structure)
+    scorer = task.scorer_of_files(corpus, [parses], options)
     score = scorer.score_corpus(parses, counts_only=True)
     details = detail_tables(score.full)
     summary = score.summary | {name: list(table.records) for name, table in details.items()}
-    return Scores(summary, [*score_tables(score, scorer), *details.values()], score)
+    tables = view_of(task.structure).score_tables(score, scorer)
+    return EvalResult(summary, [*tables, *details.values()], score)
 
 
 def _compared(
@@ -83,28 +67,17 @@ def _compared(
     details: Sequence[Mapping[str, Any]] = (),
 ) -> Comparison:
     """`details` has what else is known of each test."""
-    corpus = any_corpus_of(gold, "gold", options)
+    corpus = corpus_of(gold, "gold", options)
     outputs = [parses_of(corpus, test, name, options) for name, test in tests]
     run = run_behind(corpus, outputs)
     seed = (run.seed if run else 0) if options.seed is None else options.seed
-
-    def systems(score: Callable[[Corpus], AnyScore]) -> list[System[AnyScore]]:
-        return [
-            System(name, score(output), {"path": _path_of(test), **known})
-            for (name, test), output, known in zip(
-                tests, outputs, details or repeat({}), strict=False
-            )
-        ]
-
-    comparison: Comparison
-    if any(each.has_arcs for each in (corpus, *outputs)):
-        of_arcs = arc_scorer_for(corpus, outputs, options)
-        comparison = ArcComparison(of_arcs, systems(of_arcs.score_corpus), seed)
-    else:
-        refuse_ud(corpus, options)
-        scorer = scorer_for(corpus, outputs, options)
-        comparison = BracketComparison(scorer, systems(scorer.score_corpus), seed)
-    return comparison
+    task = task_of(*(each.structure for each in (corpus, *outputs)))
+    scorer = task.scorer_of_files(corpus, outputs, options)
+    systems = [
+        System(name, scorer.score_corpus(output), {"path": _path_of(test), **known})
+        for (name, test), output, known in zip(tests, outputs, details or repeat({}), strict=False)
+    ]
+    return Comparison(task, scorer, systems, seed)
 
 
 def _path_of(trees: Trees) -> str | None:
@@ -193,7 +166,7 @@ def _of_files(
     return _compared(gold, [(n, test) for n, (_, test) in zip(names, named, strict=True)], options)
 
 
-def errors_of(gold: Trees, test: Trees | None, options: ErrorsOptions) -> Report | Cases:
+def errors_of(gold: Trees, test: Trees | None, options: ErrorsOptions) -> Report | ChosenCases:
     """The report; or the sentences, if the options choose some. Without a test, `gold` is a run."""
     if test is None:
         run = run_at(gold)
@@ -209,23 +182,12 @@ def errors_of(gold: Trees, test: Trees | None, options: ErrorsOptions) -> Report
         error_class = class_named(
             options.error_class, [row["class"] for row in diagnosis.classes()]
         )
+    view = view_of(comparison.task.structure)
     if options.sentence:
-        return [diagnosis.cases[comparison.scorer.position(number)] for number in options.sentence]
-    label = options.label and _checked_label(options.label, diagnosis)
+        positions = map(comparison.scorer.position, options.sentence)
+        return ChosenCases(view, [diagnosis.cases[position] for position in positions])
+    label = options.label and diagnosis.checked_label(options.label)
     if options.examples or error_class or label:
-        return diagnosis.worst(error_class, label or None)[: options.examples or EXAMPLES]
-    if isinstance(comparison, ArcComparison):
-        return arc_errors_report(comparison.diagnoses[0])
-    return errors_report(comparison.diagnoses[0], comparison.scorer)
-
-
-def _checked_label(label: str, diagnosis: Diagnosis | ArcDiagnosis) -> str:
-    if isinstance(diagnosis, ArcDiagnosis):
-        if diagnosis.score.scorer.convention.ud and ":" in label:
-            label = label.partition(":")[0]
-            notice(f"--ud ignores subtypes, so these are errors of any {label}; --no-ud keeps them")
-        tokens = (token for case in diagnosis.cases for token in (*case.gold, *case.test))
-        report_absent("--label", [label], {token.relation for token in tokens}, "relation")
-    else:
-        report_absent("--label", [label], [each["label"] for each in diagnosis.labels()], "bracket")
-    return label
+        worst = diagnosis.worst(error_class, label or None)
+        return ChosenCases(view, worst[: options.examples or EXAMPLES])
+    return view.errors_report(diagnosis, comparison.scorer)

@@ -51,17 +51,10 @@ def corpus_of(trees: Trees, name: str, options: ReadOptions, allow_empty: bool =
     return read_string(nltk_trees_as_text(several, name, given_dialect(options)), name, options)
 
 
-def any_corpus_of(
-    trees: Trees, name: str, options: ReadOptions, allow_empty: bool = False
-) -> Corpus:
-    """Of bracketed trees or of dependencies, whichever they are."""
-    return corpus_of(trees, name, replace(options, takes_dependencies=True), allow_empty)
-
-
 def parses_of(gold: Corpus, trees: Trees, name: str, options: ReadOptions) -> Corpus:
     """A parser's output, with its labels cut as the gold trees' are. It may be all failures."""
     options = replace(options, whole_labels=gold.whole_labels)
-    return any_corpus_of(trees, name, options, allow_empty=True)
+    return corpus_of(trees, name, options, allow_empty=True)
 
 
 def run_at(path: Trees) -> "FinishedRun":

@@ -17,11 +17,8 @@ from workbench.formats.head_rules import read_head_rules
 from workbench.formats.labels import spelled_in
 from workbench.formats.writing import LabelText
 from workbench.models.capabilities import Annotates
-from workbench.models.idle_settings import report_idle_settings
 from workbench.models.model_file import load_model
 from workbench.models.trained import TrainedModel
-from workbench.models.variant import Variant
-from workbench.models.variant_strings import parse_variant
 from workbench.problems import UsageError, listed, notice
 from workbench.transforms import notation
 from workbench.transforms.nodes import Nodes
@@ -33,6 +30,9 @@ from workbench.trees.head_coverage import HeadCoverage
 from workbench.trees.heads import HeadRules
 from workbench.trees.sourced import Interlude, SourcedTree
 from workbench.trees.tree import Tree
+from workbench.variants.idle_settings import report_idle_settings
+from workbench.variants.strings import parse_variant
+from workbench.variants.variant import Variant
 
 _BATCH = 10_000  # trees
 
@@ -93,12 +93,12 @@ def grammar_variant(text: str | None, own: OwnOptions) -> Variant | None:
 
 
 def fitted_transform(variant: Variant, heads: HeadRules, corpus: Corpus) -> Transform:
-    report_idle_settings([variant], heads, corpus.trees)
+    report_idle_settings([variant], heads, corpus)
     return Transform.fit(variant, Nodes(corpus.trees, heads))
 
 
 def _annotated(corpus: Corpus, model: TrainedModel) -> Iterator[Tree]:
-    annotate = model.that(Annotates).annotate
+    annotate = model.require(Annotates).annotate
     batches = (corpus.trees[first : first + _BATCH] for first in range(0, len(corpus), _BATCH))
     return (tree for batch in batches for tree in annotate(batch))
 

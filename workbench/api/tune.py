@@ -12,11 +12,11 @@ from workbench.experiments.setup import variants_of
 from workbench.experiments.tune_run import TunedFolder, Tuning, parse_budget, unused_folder
 from workbench.learning.context import Progress, unwatched
 from workbench.locks import locked
-from workbench.models.idle_settings import report_unused_splits
 from workbench.problems import UsageError
 from workbench.records import checked_apart, refuse_options
 from workbench.reporting.report import Report
 from workbench.reporting.tuning import suggestions_report, tuning_report
+from workbench.variants.idle_settings import report_unused_splits
 
 
 def run_tuning(
@@ -34,6 +34,8 @@ def run_tuning(
     (start,) = variants_of(experiment)
     report_unused_splits(experiment.own, [start])
     parts = parts_given(experiment, given)
+    for corpus in (parts.train, parts.test):
+        corpus.require_brackets("it searches among the annotations of a grammar")
     english = not (tune.no_english or tune.suggest)
     tuning = Tuning(experiment, parts, start, english, Resources(tune.jobs, progress=progress))
     if tune.suggest:

@@ -15,7 +15,7 @@ def run(
 ) -> None:
     """Train, parse, score and compare grammar variants."""
     from workbench.api.ablate import run_ablation
-    from workbench.reporting import formats, scores, terminal
+    from workbench.reporting import ablations, formats, terminal
 
     with terminal.progress_bar("reading") as progress:
         ablation = run_ablation({"treebank": treebank, **options}, progress)
@@ -24,4 +24,4 @@ def run(
     elif as_json:
         common.emit(formats.as_json(ablation.to_json()))
     else:
-        terminal.show(*scores.ablation_tables(ablation).values())
+        terminal.show(*ablations.ablation_tables(ablation).values())

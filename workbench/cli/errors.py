@@ -23,7 +23,6 @@ def run(
 ) -> None:
     """Say what a parser got wrong, with examples."""
     from workbench.api.score import errors_of
-    from workbench.reporting.examples import print_examples
     from workbench.reporting.report import Report, View
     from workbench.reporting.terminal import progress_bar
 
@@ -35,4 +34,4 @@ def run(
     if isinstance(result, Report):
         result.print(view)
     else:
-        print_examples(result, trees, view)
+        result.print(trees, view)

@@ -27,13 +27,15 @@ def run(
 ) -> None:
     """Say why a model chose other trees than the gold ones."""
     from workbench.api.explain import explanation_of
-    from workbench.reporting import examples, terminal
+    from workbench.reporting import terminal
     from workbench.reporting.report import View
+    from workbench.reporting.views import view_of
 
     view = View(table or (), top, as_json, as_csv)
     with terminal.progress_bar("parsing") as progress:
         result = explanation_of(model, gold, checked(ExplainOptions, options), progress)
     if result.case and not (as_json or as_csv):
-        terminal.show(*examples.example(result.case, trees, with_edits=False), examples.LEGEND)
+        shown = view_of(result.case.structure)
+        terminal.show(*shown.example(result.case, trees, False), shown.legend)
         print()
     result.report.print(view)

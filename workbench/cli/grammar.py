@@ -39,7 +39,7 @@ def run(
 ) -> None:
     """Show, check, convert or export a grammar."""
     from workbench.api.grammar import converted, exported, plain_rules
-    from workbench.models.cfg import checks
+    from workbench.models.grammar.written import checks
     from workbench.models.model_file import load_model
     from workbench.problems import UsageError
     from workbench.reporting import grammar as views

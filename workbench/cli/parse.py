@@ -14,7 +14,7 @@ from workbench.records import checked
 
 if TYPE_CHECKING:
     from workbench.models.trained import TrainedModel
-    from workbench.reporting.parses import Layout
+    from workbench.reporting.parses import ParseLayout
 
 
 class Form(StrEnum):
@@ -48,7 +48,8 @@ def run(
     """Parse sentences, in order: one tree a line, or CoNLL-U."""
     from workbench.api.parse import label_text_of
     from workbench.models.model_file import load_model
-    from workbench.reporting.parses import Layout
+    from workbench.reporting.parses import ParseLayout
+    from workbench.tasks.registry import task_of
 
     parsing = replace(checked(ParseOptions, options), keeps_sources=ids)
     is_indented = to == Form.indented
@@ -59,12 +60,14 @@ def run(
     _refuse_together({"--count": count and not as_json, "--ids": ids})
     _refuse_together({"--json": as_json, "--to indented": is_indented})
     trained = load_model(model)
-    if trained.variant.kind.gives_arcs and (is_indented or ids or probabilities):
+    task = task_of(trained.variant.kind.structure)
+    given = {"--to indented": is_indented, "--ids": ids, "--probabilities": probabilities}
+    if refused := [flag for flag in task.refused_flags if given[flag]]:
         raise UsageError(
-            "a dependency parser writes CoNLL-U, so it cannot take --to indented, --ids or "
-            "--probabilities"
+            f"a parser of {task.structure.name} writes .{task.structure.ending} files, so it "
+            f"cannot take {refused[0]}"
         )
-    layout = Layout(
+    layout = ParseLayout(
         as_json=as_json,
         as_list=bool(parsing.kbest),
         is_indented=is_indented,
@@ -87,7 +90,11 @@ def _refuse_together(flags: Mapping[str, object]) -> None:
 
 
 def _all_parses(
-    trained: "TrainedModel", file: str, options: ParseOptions, layout: "Layout", only_count: bool
+    trained: "TrainedModel",
+    file: str,
+    options: ParseOptions,
+    layout: "ParseLayout",
+    only_count: bool,
 ) -> Iterator[str]:
     from workbench.api.parse import entries_of, lister_of
     from workbench.problems import notice
@@ -108,21 +115,23 @@ def _best_parses(
     trained: "TrainedModel",
     file: str,
     options: ParseOptions,
-    layout: "Layout",
+    layout: "ParseLayout",
     shows_progress: bool,
 ) -> Iterator[str]:
     from workbench.api.parse import predictions_for
     from workbench.problems import counted, notice
-    from workbench.reporting.parses import Perplexity, parse_text
+    from workbench.reporting.parses import Perplexity
     from workbench.reporting.terminal import progress_bar
+    from workbench.reporting.views import parse_line, view_of
 
     perplexity = Perplexity()
+    view = view_of(trained.variant.kind.structure)
     lacking = 0
     with progress_bar("parsing", wanted=shows_progress) as progress:
         details = layout.as_json or layout.with_probabilities
         for entry, prediction in predictions_for(trained, file, options, details, progress):
             lacking += not prediction.failure and prediction.log_probability is None
-            yield parse_text(entry, prediction, layout)
+            yield parse_line(view, entry, prediction, layout)
             perplexity.add(entry.sentence, prediction)
     if lacking and layout.with_probabilities:
         notice("this model or decoder gives its trees no probabilities")

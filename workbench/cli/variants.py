@@ -23,17 +23,17 @@ def run(
     as_json: common.Json = False,
 ) -> None:
     """List the items and presets that variants are made of."""
-    from workbench.models.item_list import (
+    from workbench.reporting import formats, terminal
+    from workbench.reporting.atoms import atoms_text
+    from workbench.reporting.table import Column, Table
+    from workbench.variants.item_list import (
         FEATURES,
         describe_items,
         in_groups,
         items_named,
         with_short_usage,
     )
-    from workbench.models.variant_strings import all_options, read_own_options
-    from workbench.reporting import formats, terminal
-    from workbench.reporting.atoms import atoms_text
-    from workbench.reporting.table import Column, Table
+    from workbench.variants.strings import all_options, read_own_options
 
     if atoms:
         common.emit(atoms_text(as_json))

@@ -27,14 +27,14 @@ from workbench.formats.dialects import (
 from workbench.formats.labels import label_of_phrase
 from workbench.formats.layout import Broken, Found, Layout, Prose
 from workbench.formats.leaf_forms import DialectReader
-from workbench.formats.notes import is_notes, with_remarks_as_prose
-from workbench.formats.rewriting import (
+from workbench.formats.normalizing import (
     ATTACHED_LEMMAS,
     LEMMAS,
     METADATA,
     IrregularTree,
     token_count,
 )
+from workbench.formats.notes import is_notes, with_remarks_as_prose
 from workbench.formats.text import Place, lines_of
 from workbench.formats.writing import one_line
 from workbench.problems import WorkbenchError, counted, excerpt, listed, notice
@@ -60,7 +60,7 @@ def given_dialect(options: ReadOptions) -> Dialect | None:
 
 def _refusal(file: str, name: str) -> WorkbenchError:
     if name == other_formats.CONLL:
-        return WorkbenchError(f"{file}: this is {name}, and bracketed trees are needed here")
+        return WorkbenchError(f"{file}: this is {name}, and the other files have bracketed trees")
     return WorkbenchError(
         f"{file}: the workbench does not read {name}, which this file holds; "
         "convert it to continuous Penn-style brackets first"

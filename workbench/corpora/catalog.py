@@ -19,7 +19,7 @@ class RemoteFile(NamedTuple):
     sha256: str
 
 
-class Entry(NamedTuple):
+class CatalogEntry(NamedTuple):
     name: str
     title: str
     credit: str
@@ -51,18 +51,18 @@ class Entry(NamedTuple):
 
 
 @cache
-def catalog() -> dict[str, Entry]:
+def catalog() -> dict[str, CatalogEntry]:
     folder = bundled_treebanks()
     entries = {}
     for name, fields in tomllib.loads((folder / "catalog.toml").read_text("utf-8")).items():
         rows = csv.DictReader(
             (folder / f"{name}.tsv").read_text("utf-8").splitlines(), delimiter="\t"
         )
-        entries[name] = Entry(name, files=[RemoteFile(**row) for row in rows], **fields)
+        entries[name] = CatalogEntry(name, files=[RemoteFile(**row) for row in rows], **fields)
     return entries
 
 
-def entry_named(name: str) -> Entry:
+def entry_named(name: str) -> CatalogEntry:
     if name not in catalog():
         hint = suggestion(name, catalog())
         raise WorkbenchError(f"no treebank is called '{name}'.{hint} Known: {', '.join(catalog())}")

@@ -10,6 +10,7 @@ from workbench.formats.text import Place
 from workbench.problems import WorkbenchError, counted, listed, notice
 from workbench.trees.compact import selected
 from workbench.trees.dependencies import DependencyTree
+from workbench.trees.structures import PHRASES, Structure
 from workbench.trees.tree import Tree
 
 
@@ -20,6 +21,7 @@ class Corpus:
     name: str
     trees: Sequence[Tree] = field(default_factory=list)
     places: list[Place] = field(default_factory=list)
+    structure: Structure = PHRASES  # any tree of another among them is a failed parse
     punctuation: frozenset[str] = PENN_PUNCTUATION
     punctuation_was_given: bool = False  # by the user, and not by the dialect
     punctuation_is_settled: bool = False  # by a run, and so not to be looked for again
@@ -36,13 +38,6 @@ class Corpus:
 
     def __len__(self) -> int:
         return len(self.trees)
-
-    @property
-    def has_arcs(self) -> bool:
-        """Whether it was read from CoNLL files. Any other tree among those is a failed parse."""
-        return isinstance(self.trees, list) and any(
-            isinstance(tree, DependencyTree) for tree in self.trees
-        )
 
     @property
     def dialect(self) -> Dialect | None:
@@ -65,6 +60,12 @@ class Corpus:
         if self.run and len(self.run.numbers) == len(self):
             return self.run.numbers
         return range(1, len(self) + 1)
+
+    def require_brackets(self, reason: str) -> None:
+        if self.structure != PHRASES:
+            raise WorkbenchError(
+                f"{self.name} has {self.structure.noun}, and bracketed trees are needed: {reason}"
+            )
 
     def index_of(self, number: int) -> int:
         if number in self.numbers:
@@ -116,12 +117,13 @@ class Corpus:
 
 
 def joined(name: str, corpora: Sequence[Corpus]) -> Corpus:
-    if len({corpus.has_arcs for corpus in corpora if corpus.trees}) > 1:
+    if len({corpus.structure for corpus in corpora if corpus.trees}) > 1:
         raise WorkbenchError(f"{name}: some are CoNLL files, and others bracketed trees")
     return Corpus(
         name,
         [tree for corpus in corpora for tree in corpus.trees],
         [place for corpus in corpora for place in corpus.places],
+        next((corpus.structure for corpus in corpora if corpus.trees), PHRASES),
         frozenset().union(*(corpus.punctuation for corpus in corpora)),
         corpora[0].punctuation_was_given,
         given_dialect=corpora[0].given_dialect,

@@ -8,14 +8,16 @@ from workbench.corpora.corpus import Corpus
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.run_files import RunConventions
 from workbench.formats.conll import conll_sentences
-from workbench.formats.other_formats import CONLL, unread_format
+from workbench.formats.other_formats import CONLL, is_converted, unread_format
 from workbench.formats.text import Place, peek_text
 from workbench.problems import WorkbenchError, counted, listed, notice
 from workbench.trees.dependencies import lacks_its_text
+from workbench.trees.structures import DEPENDENCIES
 from workbench.trees.tree import Tree
 
 _BRACKETS = re.compile(r"\s*\([^\s()]*\s*\(")
 _NAMED_AS_CONLL = re.compile(r".*\.conll(?:up?|x)(?:\.gz)?", re.IGNORECASE)
+_TREE_ENDINGS = (".mrg", ".psd", ".ptb", ".penn", ".tree", ".trees")
 _START = 1 << 16  # characters
 
 
@@ -26,11 +28,17 @@ def is_conll(file: str, start: str) -> bool:
     return bool(_NAMED_AS_CONLL.fullmatch(file)) and not _BRACKETS.match(start)
 
 
+def _has_brackets(file: Path, start: str) -> bool:
+    """A README may show a tree too, so one that is not at the start counts only by the name."""
+    lines = start.split("\n") if file.suffix in _TREE_ENDINGS else [start]
+    return any(map(_BRACKETS.match, [start, *lines])) or is_converted(start)
+
+
 def conll_among(files: Sequence[Path], named: Collection[Path], encoding: str) -> list[Path]:
     """The files to read as CoNLL. There are none if some file has bracketed trees."""
     starts = {file: peek_text(file, encoding) for file in files}
     found = {file for file, start in starts.items() if is_conll(file.name, start)}
-    if not found or any(map(_BRACKETS.match, starts.values())):
+    if not found or any(map(_has_brackets, starts, starts.values())):
         return []
     if others := [str(file) for file in files if file not in found and file not in named]:
         notice(f"passed over, as not CoNLL files: {listed(others)}")
@@ -41,7 +49,7 @@ class ConllBuilder:
     def __init__(self, name: str, options: ReadOptions) -> None:
         self._options = options
         self._trees: list[Tree] = []
-        self._corpus = Corpus(name, self._trees)
+        self._corpus = Corpus(name, self._trees, structure=DEPENDENCIES)
 
     def add(
         self,

@@ -10,7 +10,7 @@ from urllib.parse import quote
 import pooch
 import requests
 
-from workbench.corpora.catalog import Entry, RemoteFile
+from workbench.corpora.catalog import CatalogEntry, RemoteFile
 from workbench.problems import UsageError, WorkbenchError, counted, listed, notice
 
 RETRY_PAUSES = (0.2, 1.0)  # seconds before the second and third tries
@@ -19,7 +19,10 @@ _TOO_MANY_REQUESTS = 429
 
 
 def fetch(
-    entry: Entry, split: str | None, mirror: str | None, progress: Callable[[str, float], None]
+    entry: CatalogEntry,
+    split: str | None,
+    mirror: str | None,
+    progress: Callable[[str, float], None],
 ) -> int:
     """Download the files that are missing or altered, and give their number."""
     source = (mirror or entry.source).rstrip("/")
@@ -41,7 +44,7 @@ def fetch(
     return len(wanted)
 
 
-def _download(entry: Entry, file: RemoteFile, url: str) -> str | None:
+def _download(entry: CatalogEntry, file: RemoteFile, url: str) -> str | None:
     """Why the file could not be had, if so. pooch moves it into place only if its sum is right."""
     target = entry.local_path(file)
     downloader = pooch.HTTPDownloader(timeout=_TIMEOUT)

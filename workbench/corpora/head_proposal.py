@@ -39,7 +39,7 @@ class Expansion(NamedTuple):
     head: int  # or UNMARKED
 
 
-Expansions = Counter[Expansion]
+ExpansionCounts = Counter[Expansion]
 
 
 def _head_position(children: Sequence[Tree], marks: frozenset[str]) -> int:
@@ -78,7 +78,7 @@ def head_rules_for(corpus: Corpus, given: HeadRules | None) -> HeadRules:
 def proposed_rules(corpus: Corpus) -> str:
     marks = head_marks(corpus)
     punctuation = punctuation_among(corpus.trees)
-    expansions: dict[str, Expansions] = defaultdict(Counter)
+    expansions: dict[str, ExpansionCounts] = defaultdict(Counter)
     tags = set()
     for tree in corpus.trees:
         for node in clean(tree, keep_functions=True).nodes():
@@ -107,7 +107,7 @@ def proposed_rules(corpus: Corpus) -> str:
 
 
 class _Guesser:
-    def __init__(self, expansions: dict[str, Expansions], tags: set[str]) -> None:
+    def __init__(self, expansions: dict[str, ExpansionCounts], tags: set[str]) -> None:
         self._tags = tags
         self._uses = {phrase: _uses(own) for phrase, own in expansions.items()}
         self._all_uses = sum(self._uses.values(), Counter[str]())
@@ -129,7 +129,7 @@ class _Guesser:
         return has_tag_as_head and is_own_tag and 2 * uses_left[child] > uses[child] >= _LEAST_USES
 
 
-def _uses(expansions: Expansions) -> Counter[str]:
+def _uses(expansions: ExpansionCounts) -> Counter[str]:
     """How many phrases have each child."""
     uses = Counter[str]()
     for expansion, count in expansions.items():
@@ -147,7 +147,7 @@ def _are_named_alike(phrase: str, child: str) -> bool:
     )
 
 
-def _rule(phrase: str, expansions: Expansions, guess: _Guesser) -> str:
+def _rule(phrase: str, expansions: ExpansionCounts, guess: _Guesser) -> str:
     marked = Counter({each: count for each, count in expansions.items() if each.head != UNMARKED})
     if 2 * marked.total() > expansions.total():
         order = _in_order(marked, _surest_head)
@@ -168,7 +168,7 @@ def _rule(phrase: str, expansions: Expansions, guess: _Guesser) -> str:
     return _line(f"{_literal(phrase):10} {side:5}", order)
 
 
-def _in_order(expansions: Expansions, choose: Callable[[Expansions], str]) -> list[str]:
+def _in_order(expansions: ExpansionCounts, choose: Callable[[ExpansionCounts], str]) -> list[str]:
     """Each child is chosen by the phrases that have none of those before it."""
     order: list[str] = []
     while expansions and (not order or expansions.total() >= _LEAST_USES):
@@ -179,7 +179,7 @@ def _in_order(expansions: Expansions, choose: Callable[[Expansions], str]) -> li
     return order
 
 
-def _surest_head(expansions: Expansions) -> str:
+def _surest_head(expansions: ExpansionCounts) -> str:
     uses = _uses(expansions)
     as_head = Counter[str]()
     for each, count in expansions.items():
@@ -187,7 +187,7 @@ def _surest_head(expansions: Expansions) -> str:
     return max(sorted(as_head), key=lambda child: as_head[child] / (uses[child] + 1))
 
 
-def _likeliest_head(phrase: str, expansions: Expansions, guess: _Guesser) -> str:
+def _likeliest_head(phrase: str, expansions: ExpansionCounts, guess: _Guesser) -> str:
     uses = _uses(expansions)
     candidates = [child for child in uses if guess.stands_in(phrase, child, uses)] or [*uses]
     return max(sorted(candidates), key=lambda child: uses[child] * guess.worth(phrase, child))

@@ -57,11 +57,6 @@ def read_corpus(
     return corpora[0] if len(corpora) == 1 else joined(listed(list(map(str, paths)), 3), corpora)
 
 
-def read_parses(path: str | Path, options: ReadOptions) -> Corpus:
-    """A parser's output, which may be nothing but blank lines."""
-    return read_corpus([path], options, allow_empty=True)
-
-
 def is_typed_tree(source: str) -> bool:
     return source.lstrip().startswith("(") and source.count("(") + source.count(" ") > 1
 

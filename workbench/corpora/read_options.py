@@ -27,7 +27,6 @@ class ReadOptions:
     max_depth: int = MAX_DEPTH
     whole_labels: frozenset[str] = frozenset()  # of the gold trees that these are parses of
     keeps_sources: bool = False  # whether each tree is to be a `SourcedTree`
-    takes_dependencies: bool = False  # whether the job has a use for CoNLL files
 
     @property
     def punctuation_tags(self) -> frozenset[str] | None:

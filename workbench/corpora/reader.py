@@ -1,7 +1,6 @@
 """Reading files and folders of trees."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -36,12 +35,10 @@ def read_files(
     name = listed([display_name(path) for path in paths], 3)
     files = tree_files(paths)
     named = set() if is_treebank else {Path(path) for path in paths}
-    if options.takes_dependencies and len(files) > 1:
-        conll = conll_among(files, named, options.encoding)
-        files = conll or files
-        options = replace(options, takes_dependencies=bool(conll))
+    conll = conll_among(files, named, options.encoding) if len(files) > 1 else files
+    files = conll or files
     code_page = code_page or code_page_for(name, lambda: filter(Path.is_file, files))
-    corpus = _read(name, files, named, options, allow_empty, code_page)
+    corpus = _read(name, files, named, options, allow_empty, code_page, bool(conll))
     if without_excerpts and (repeating := excerpts(corpus)):
         notice(
             f"{name}: passed over these files, which only repeat sentences of the others: "
@@ -54,7 +51,7 @@ def read_files(
     if outputs := _parser_outputs(corpus, named, is_treebank):
         with silenced():
             rest = [file for file in files if file not in outputs]
-            corpus = _read(name, rest, named, options, allow_empty, code_page)
+            corpus = _read(name, rest, named, options, allow_empty, code_page, bool(conll))
     return corpus
 
 
@@ -65,6 +62,7 @@ def _read(
     options: ReadOptions,
     allow_empty: bool,
     code_page: CodePage,
+    may_be_conll: bool,
 ) -> Corpus:
     reader: CorpusBuilder | ConllBuilder = CorpusBuilder(name, options)
     run = None
@@ -73,7 +71,7 @@ def _read(
             run = run_conventions(file)
             encoding = None if run and run.is_as_written else options.encoding
             pieces = read_pieces(file, encoding, code_page if file.is_file() else None)
-            if options.takes_dependencies and not number:
+            if may_be_conll and not number:
                 start = next(pieces, "")
                 pieces = chain([start], pieces)
                 if is_conll(file.name, start):
@@ -104,7 +102,6 @@ def _parser_outputs(corpus: Corpus, named: set[Path], is_gold: bool) -> set[Path
 
 
 def read_string(text: str, name: str = "text", options: ReadOptions = DETECT_ALL) -> Corpus:
-    has_arcs = options.takes_dependencies and is_conll(name, text)
-    reader = ConllBuilder(name, options) if has_arcs else CorpusBuilder(name, options)
+    reader = ConllBuilder(name, options) if is_conll(name, text) else CorpusBuilder(name, options)
     reader.add(name, [text])
     return reader.finish(allow_empty=True)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from workbench.formats.dialects import PENN_PUNCTUATION
-from workbench.formats.spellings import Spellings
+from workbench.formats.spellings import LabelSpellings
 from workbench.outputs import recorded_names, was_changed
 from workbench.problems import WorkbenchError
 
@@ -18,7 +18,7 @@ FORMAT = "treebank-workbench run"
 FORMAT_VERSION = 1
 RESULTS = "results.json"
 GOLD = "gold.mrg"
-GOLD_ARCS = "gold.conllu"  # in its place, for a treebank of dependencies
+GOLD_NAMES = (GOLD, "gold.conllu")
 UNCLEANED_GOLD = "models/gold.json.gz"  # with the function tags and traces that annotations see
 EXPERIMENT = "experiment.toml"
 REPORTS = ("results.md", "results.tex", "results.csv", "report.html")
@@ -45,7 +45,7 @@ class RunConventions:
     head_rules: str | None
     classes: Mapping[str, tuple[str, ...]]  # as its dialect has them
     whole_labels: frozenset[str]  # categories that look as if they had function tags
-    spellings: Spellings
+    spellings: LabelSpellings
     merges: Mapping[str, str]  # those with which these trees were scored
     is_as_written: bool  # and not edited since, as far as is known
     ud: bool  # whether dependencies were scored under --ud
@@ -62,7 +62,7 @@ def read_results(folder: Path) -> dict[str, Any] | None:
 
 
 def gold_name(results: Mapping[str, Any]) -> str:
-    return GOLD_ARCS if results.get("gold") == GOLD_ARCS else GOLD
+    return next((name for name in GOLD_NAMES if name == results.get("gold")), GOLD)
 
 
 def row_files(results: Mapping[str, Any]) -> list[str]:
@@ -87,7 +87,7 @@ def written_entries(folder: Path) -> set[str]:
 def run_conventions(file: Path) -> RunConventions | None:
     """None unless the file is the gold trees or some parses of a run."""
     file = file.resolve()
-    if file.name in (GOLD, GOLD_ARCS):
+    if file.name in GOLD_NAMES:
         folder = file.parent
     elif file.parent.name == "parses":
         folder = file.parent.parent
@@ -131,7 +131,7 @@ def _conventions(folder: Path, results: Mapping[str, Any], name: str) -> RunConv
             role: tuple(map(str, labels)) for role, labels in stored.get("classes", {}).items()
         },
         whole_labels=frozenset(map(str, stored["whole_labels"])),
-        spellings=Spellings.from_json(stored.get("spellings", {})),
+        spellings=LabelSpellings.from_json(stored.get("spellings", {})),
         merges={str(old): str(new) for old, new in merges.items()},
         is_as_written=not was_changed(folder, name),
         ud=bool(stored.get("ud")),

@@ -9,8 +9,6 @@ from workbench.corpora.corpus import Corpus
 from workbench.formats.conll import looks_like_conll
 from workbench.formats.text import peek_text
 from workbench.formats.writing import identity
-from workbench.trees.clean import clean
-from workbench.trees.dependencies import DependencyTree
 
 _OUTPUT_WORDS = re.compile(
     r"(?:^|[._-])(?:preds?|predicted|predictions?|parsed|parses|out|outputs?|hyp|sys|system|auto|tst)"
@@ -60,7 +58,7 @@ def second_versions(corpus: Corpus) -> Iterator[tuple[Path, Path]]:
         if opening_counts[openings[file]] == 1 and stem_counts[stem(Path(file))] == 1:
             continue
         trees = [corpus.trees[index] for index in indices]
-        trees = [tree if isinstance(tree, DependencyTree) else clean(tree) for tree in trees]
+        trees = list(map(corpus.structure.clean, trees))
         sentences = {hash(tuple(tree.words())): hash(identity(tree)) for tree in trees}
         shared: Counter[str] = Counter()
         differing = set()

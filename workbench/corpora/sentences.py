@@ -3,7 +3,6 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import count, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -24,7 +23,7 @@ from workbench.formats.text import (
     without_marks,
 )
 from workbench.formats.tokens.conventions import TokenConventions
-from workbench.formats.tokens.tokenizer import Token, Tokenizer
+from workbench.formats.tokens.tokenizer import TextToken, Tokenizer
 from workbench.problems import UsageError, WorkbenchError, notice
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
@@ -65,13 +64,12 @@ def _warn_of_unicode_spaces(place: Place, line: str) -> None:
         notice(f"{place}: one token, as its spaces are not ASCII ones; --input text splits on them")
 
 
-def _of_trees(path: str, as_conll: bool, options: ReadOptions, gold_tags: bool) -> Iterator[Entry]:
-    corpus = read_corpus([path], replace(options, takes_dependencies=True), allow_empty=True)
-    if corpus.has_arcs and not as_conll:
-        raise WorkbenchError(f"{corpus.name}: this is CoNLL; parse it with --input conllu")
-    if as_conll and not corpus.has_arcs and corpus.trees:
+def _of_trees(path: str, form: str, options: ReadOptions, gold_tags: bool) -> Iterator[Entry]:
+    corpus = read_corpus([path], options, allow_empty=True)
+    structure = corpus.structure
+    if corpus.trees and structure.form != form:
         raise WorkbenchError(
-            f"{corpus.name}: these are bracketed trees; parse them with --input trees"
+            f"{corpus.name}: these are {structure.noun}; parse them with --input {structure.form}"
         )
     rows = zip(corpus.places, corpus.numbers, corpus.trees, strict=True)
     for done, (place, number, tree) in enumerate(rows, 1):
@@ -79,7 +77,7 @@ def _of_trees(path: str, as_conll: bool, options: ReadOptions, gold_tags: bool) 
         yield Entry(place, number, sentence, tree, share_read=done / len(corpus))
 
 
-def _of_tokens(place: Place, text: str, tokens: Sequence[Token]) -> Entry:
+def _of_tokens(place: Place, text: str, tokens: Sequence[TextToken]) -> Entry:
     sentence = Sentence([token.word for token in tokens])
     offsets = [(token.start, token.end) for token in tokens]
     typed = [text[start:end] for start, end in offsets]
@@ -133,7 +131,7 @@ def read_sentences(
 ) -> Iterator[list[Entry]]:
     """The sentences of a file, in runs: a run never waits for input that has not come."""
     if kind in ("trees", "conllu"):
-        yield from _in_runs(_of_trees(path, kind == "conllu", options, gold_tags))
+        yield from _in_runs(_of_trees(path, kind, options, gold_tags))
         return
     if (is_name(path) and not Path(path).exists()) or named_part(path):
         raise UsageError(f"{path} names trees; add --input trees, or --input conllu")

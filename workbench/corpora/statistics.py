@@ -5,7 +5,7 @@ from statistics import mean, median
 from typing import Any
 
 from workbench.corpora.corpus import Corpus
-from workbench.formats.rewriting import LEMMAS, METADATA
+from workbench.formats.normalizing import LEMMAS, METADATA
 from workbench.trees.clean import clean
 from workbench.trees.traces import kind_of
 from workbench.trees.tree import EMPTY_TAG, Tree

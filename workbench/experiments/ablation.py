@@ -10,26 +10,24 @@ from workbench.corpora.parts import Parts
 from workbench.experiments.design import CURVE_DIVISORS, MAIN, Condition, Design
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.jobs import Job, Outcome, Training
-from workbench.experiments.plans import LADDER
 from workbench.experiments.running import Resources, run_jobs
 from workbench.experiments.setup import head_rules_of, scorer_of
-from workbench.models.idle_settings import report_idle_settings
 from workbench.models.training_data import Provenance, TrainingData
-from workbench.models.variant import Variant
-from workbench.problems import WorkbenchError, counted, notice, silenced
-from workbench.scoring.brackets.parseval import Score, Scorer
-from workbench.scoring.comparison import ArcComparison, BracketComparison, Comparison, System
-from workbench.scoring.dependencies.scorer import ArcScore, ArcScorer
-from workbench.scoring.metrics import F1, LAS, TAGGING, Metric
-from workbench.scoring.selection import Selection
+from workbench.problems import WorkbenchError, counted, notice
+from workbench.scoring.metrics import Metric
+from workbench.scoring.scorer import Score, Scorer
+from workbench.tasks.comparison import Comparison, System
+from workbench.tasks.task import Task
 from workbench.trees.collector import collector_paused
 from workbench.trees.dependencies import lacks_its_text
-from workbench.trees.tree import Tree
+from workbench.variants.idle_settings import report_idle_settings
+from workbench.variants.plans import LADDER
+from workbench.variants.variant import Variant
 
 _SHORT = 4  # tokens
 _A_FEW = 3
 
-Plan = dict[Condition, list[Job]]  # one row's jobs, by fold
+RowJobs = dict[Condition, list[Job]]  # one row's jobs, by fold
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,6 @@ class Ablation:
 
     @property
     def variants(self) -> list[Variant]:
-        """Named as the rows are."""
         rows = zip(self.trainings, self.comparison.results, strict=True)
         return [by_fold[0].variant.named(result["name"]) for by_fold, result in rows]
 
@@ -71,12 +68,12 @@ def ablate(
     """`last_by_fold` gives the last row another variant in each fold."""
     _refuse_missing_text(parts, experiment)
     heads = head_rules_of(experiment, parts.train)
-    scorer = scorer_of(experiment, parts, variants, heads)
+    task, scorer = scorer_of(experiment, parts, variants, heads)
     design = Design(parts, experiment, heads, scorer, resources.jobs, resources.device)
     seen = design.seen_in_training()
     _report_leak(seen, scorer)
     if not parts.is_sample or any(variant.name not in LADDER for variant in variants):
-        report_idle_settings(variants, heads, parts.train.trees, experiment.dependencies)
+        report_idle_settings(variants, heads, parts.train, experiment.dependencies)
     if experiment.seeds > 1 and not any(variant.is_iterative for variant in variants):
         notice("none of these models depends on a seed, so --seeds repeats nothing here")
 
@@ -92,14 +89,10 @@ def ablate(
 
     with collector_paused():
         systems = [
-            _system(variant, plan, outcomes, design, scorer)
+            _system(variant, plan, outcomes, design, task, scorer)
             for variant, plan in zip(variants, plans, strict=True)
         ]
-    comparison: Comparison
-    if isinstance(scorer, ArcScorer):
-        comparison = ArcComparison(scorer, systems, experiment.seed)
-    else:
-        comparison = BracketComparison(scorer, systems, experiment.seed)
+    comparison = Comparison(task, scorer, systems, experiment.seed)
     all_data = TrainingData(parts.train, heads) if parts.folds else design.data(0)
     return Ablation(
         experiment,
@@ -114,14 +107,14 @@ def ablate(
 
 def _refuse_missing_text(parts: Parts, experiment: Experiment) -> None:
     for corpus in (parts.train, parts.test):
-        if corpus.has_arcs and not experiment.gold_tags and all(map(lacks_its_text, corpus.trees)):
+        if not experiment.gold_tags and all(map(lacks_its_text, corpus.trees)):
             raise WorkbenchError(
                 f"{corpus.name}: every word is _, so a parser has nothing to go by; add the text, "
                 "or parse from the tags with --gold-tags"
             )
 
 
-def _report_leak(seen: Sequence[int], scorer: Selection) -> None:
+def _report_leak(seen: Sequence[int], scorer: Scorer) -> None:
     """Headings and other short sentences recur in any treebank, so it takes more of those."""
     long = [position for position in seen if len(scorer.trees[position].leaves()) > _SHORT]
     scored = len(scorer.chosen)
@@ -129,23 +122,25 @@ def _report_leak(seen: Sequence[int], scorer: Selection) -> None:
         example = scorer.corpus.places[scorer.chosen[(long or seen)[0]]]
         notice(
             f"training has {len(seen):,} of the {counted(scored, 'scored sentence')} too, such as "
-            f"{example}, which raises the scores"
-            + ("" if scorer.corpus.has_arcs else "; `workbench stats --check` lists them")
+            f"{example}, which raises the scores; `workbench stats --check` lists them"
         )
 
 
 def _system(
     variant: Variant,
-    plan: Plan,
+    plan: RowJobs,
     outcomes: Mapping[str, Outcome],
     design: Design,
-    scorer: Scorer | ArcScorer,
-) -> System[Any]:
+    task: Task,
+    scorer: Scorer,
+) -> System:
     parses = {
         condition: design.pooled([outcomes[job.key] for job in jobs])
         for condition, jobs in plan.items()
     }
-    scores = {condition: _scored(scorer, each.trees, variant) for condition, each in parses.items()}
+    scores = {
+        condition: scorer.score(each.trees, variant.merges) for condition, each in parses.items()
+    }
     _report_notes(variant, parses[MAIN].notes, scorer)
 
     by_fold = [outcomes[job.key] for job in plan[MAIN]]
@@ -159,12 +154,8 @@ def _system(
     details["training_seconds"] = mean(outcome.training_seconds for outcome in by_fold)
     seconds = max(parses[MAIN].seconds, 1e-6)
     details["sentences_per_second"] = len(scorer.chosen) / seconds
-    metric = F1 if variant.kind.gives_phrases else TAGGING
-    if isinstance(scorer, ArcScorer):
-        metric = LAS
-        details["words_per_second"] = int(scores[MAIN].rows["length"].sum()) / seconds
-        if not scorer.corpus.has_arcs:
-            details["f1"] = _f1_beside_arcs(scorer, parses[MAIN].trees, variant)
+    details |= task.row_details(scorer, scores[MAIN], variant, seconds)
+    metric = task.metric_of(variant)
     if len(by_fold) > 1:
         of_folds = [_score_of(metric, scores[MAIN], fold) for fold in design.positions if fold]
         details["folds"] = _spread(metric, of_folds)
@@ -185,28 +176,13 @@ def _system(
     return System(variant.name, scores[MAIN], details)
 
 
-def _scored(
-    scorer: Scorer | ArcScorer, trees: Sequence[Tree], variant: Variant
-) -> Score | ArcScore:
-    if isinstance(scorer, ArcScorer):
-        return scorer.score(trees)
-    return scorer.score(trees, variant.merges)
-
-
-def _f1_beside_arcs(scorer: ArcScorer, trees: Sequence[Tree], variant: Variant) -> float | None:
-    if not variant.kind.gives_phrases:
-        return None
-    with silenced():  # the scorer of arcs has given the notices
-        return Scorer(scorer.corpus, scorer.max_length).score(trees, counts_only=True).summary["f1"]
-
-
-def _report_notes(variant: Variant, notes: list[str | None], scorer: Selection) -> None:
+def _report_notes(variant: Variant, notes: list[str | None], scorer: Scorer) -> None:
     for note, count in Counter(filter(None, notes)).most_common(3):
         first = scorer.corpus.places[scorer.chosen[notes.index(note)]]
         notice(f"{variant.name}: for {counted(count, 'sentence')}, first at {first}, {note}")
 
 
-def _score_of(metric: Metric, score: Score | ArcScore, positions: list[int]) -> float:
+def _score_of(metric: Metric, score: Score, positions: list[int]) -> float:
     total = score.rows.iloc[positions].sum()
     return float(metric.of_totals(*(total[name] for name in metric.counts)))
 

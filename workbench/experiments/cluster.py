@@ -37,10 +37,10 @@ from workbench.models.model_file import model_bytes, model_from_bytes
 from workbench.models.trained import TrainedModel
 from workbench.models.training_data import TrainingData
 from workbench.models.training_inputs import encoder_files
-from workbench.models.variant import Variant
 from workbench.problems import WorkbenchError, notice
 from workbench.trees.heads import HeadRules
 from workbench.trees.sentence import Sentence
+from workbench.variants.variant import Variant
 
 CONNECT_SECONDS = 5
 SHARD = 500  # sentences
@@ -79,7 +79,7 @@ def _train(
         on_worker = as_named.with_folders(_unpacked(folders, Path(scratch)))
         search = Search(jobs=1, device=device)
         trained, seconds = timed_training(Training(on_worker, data, device), search, unwatched)
-    trained = replace(trained, variant=as_named).to_keep(data)
+    trained = replace(trained, variant=as_named).with_tokenizer(data)
     return _Trained(SavedModel(model_bytes(trained), seconds), trained.model.describe())
 
 

@@ -10,11 +10,11 @@ from workbench.experiments.experiment import Experiment
 from workbench.experiments.jobs import Job, Outcome, Parsed, Training
 from workbench.models.interface import Search
 from workbench.models.training_data import TrainingData
-from workbench.models.variant import Variant
-from workbench.scoring.selection import Selection
+from workbench.scoring.scorer import Scorer
 from workbench.trees.dependencies import BLANK
 from workbench.trees.heads import HeadRules
 from workbench.trees.sentence import Sentence
+from workbench.variants.variant import Variant
 
 CURVE_DIVISORS = (16, 8, 4, 2, 1)
 
@@ -33,7 +33,7 @@ class Design:
         parts: Parts,
         experiment: Experiment,
         heads: HeadRules,
-        scorer: Selection,
+        scorer: Scorer,
         jobs: int | None,
         device: str = "",
     ) -> None:

@@ -50,7 +50,7 @@ class Experiment(ScoreOptions):
     own: Mapping[str, Any] = field(default_factory=dict)  # the user's own options
 
     def changed(self, given: Mapping[str, Any]) -> "Experiment":
-        """With the options that were given. Variants and own items are added; the rest replace."""
+        """Variants and own items are added to the experiment's. Other options replace its own."""
         changes = dict(given)
         if changes.keys() & {"treebank", "train", "test"}:
             changes = {"treebank": "", "train": (), "test": (), "on": ""} | changes
@@ -74,7 +74,7 @@ class Experiment(ScoreOptions):
         return replace(self, **changes)
 
     def for_conll_u(self) -> "Experiment":
-        """With the defaults that give the official figures, where nothing else is asked for."""
+        """The defaults become those of the official figures, unless others are asked for."""
         if not self.ud and (self.no_ud or self.punctuation is not None):
             return self
         return replace(self, ud=True, max_length=self.max_length if self.length_was_given else 0)

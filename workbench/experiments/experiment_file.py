@@ -15,11 +15,11 @@ from workbench.experiments.setup import self_contained, variants_of
 from workbench.formats.dialects import names_a_file
 from workbench.formats.text import STANDARD_INPUT, read_text
 from workbench.formats.toml_files import at_key, read_toml
-from workbench.models.variant_strings import restrictions
 from workbench.problems import WorkbenchError, notice, silenced
 from workbench.records import checked_values, option_fields
 from workbench.transforms.options import Option
 from workbench.transforms.splits_file import TABLES, add_splits, as_tables
+from workbench.variants.strings import restrictions
 
 FORMAT_VERSION = 1
 HEADER = "# Repeat with: workbench ablate --config THIS_FILE\n"
@@ -41,7 +41,7 @@ def _absolute(path: str) -> str:
 
 
 def experiment_text(experiment: Experiment) -> str:
-    """With the data's full paths, so that it works from any folder."""
+    """Paths are written in full, so that the file works from any folder."""
     portable = replace(_with_paths(experiment, _absolute), splits=experiment.splits)
     document: dict[str, Any] = {"version": FORMAT_VERSION}
     for name, option in option_fields(Experiment).items():

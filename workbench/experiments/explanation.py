@@ -5,23 +5,23 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from workbench.learning.context import Progress
-from workbench.models.capabilities import Decodes, Event, Explains, Weighed, Weighs
+from workbench.learning.factors import Factor, Factors
+from workbench.models.capabilities import Decodes, Explains, HasFeatures
 from workbench.models.interface import Prediction, Search
 from workbench.models.prediction import Predictor
 from workbench.models.trained import TrainedModel
 from workbench.problems import notice
-from workbench.scoring.brackets.parseval import Scorer
-from workbench.scoring.errors.diagnosis import Case, Records, roles_of
+from workbench.scoring.diagnosis import Case, Records
 from workbench.scoring.percentages import percentage
+from workbench.scoring.scorer import Scorer
+from workbench.tasks.registry import task_of
 from workbench.trees.sentence import Sentence
+from workbench.trees.tree import Tree
 
-if TYPE_CHECKING:
-    from workbench.learning.linear import Feature
-
-CORRECT = "right brackets"
+CORRECT = "right {parts}"
 NO_RULE = "gold needs a rule that the grammar lacks"
 NO_TAG = "gold needs a word-tag pair that it lacks"
 PREFERENCE = "the model prefers another tree"
@@ -35,7 +35,7 @@ _BY_DERIVATION = "viterbi"
 _ROUNDING = 1e-5  # of a log probability: the chart adds in float32
 
 
-class Terms(NamedTuple):
+class FactorKeys(NamedTuple):
     """The keys under which a kind of model's events are reported."""
 
     event: str
@@ -43,18 +43,18 @@ class Terms(NamedTuple):
     total: str
 
 
-OF_RULES = Terms("rule", "log_probability", "log_probability")
-OF_FEATURES = Terms("feature", "weight", "score")
+OF_RULES = FactorKeys("rule", "log_probability", "log_probability")
+OF_FEATURES = FactorKeys("feature", "weight", "score")
 
 
 @dataclass(frozen=True)
 class Explanation:
     case: Case
     parse: Prediction
-    gold: Counter[Event]
-    chosen: Counter[Event]  # empty if there is no parse
-    terms: Terms = OF_RULES
-    obstacle: str = ""  # as in `Weighed`
+    gold: Counter[Factor]
+    chosen: Counter[Factor]  # empty if there is no parse
+    terms: FactorKeys = OF_RULES
+    obstacle: str = ""  # as in `Factors`
     is_by_sums: bool = False  # whether the tree was chosen by sums over many derivations
 
     @property
@@ -74,7 +74,7 @@ class Explanation:
 
     @cached_property
     def cause(self) -> str:
-        lacking = [event for event in self.gold if event.log_probability == -math.inf]
+        lacking = [event for event in self.gold if event.weight == -math.inf]
         if not self.case.wrong:
             return CORRECT
         if self.parse.refused:
@@ -96,19 +96,20 @@ class Explanation:
         sides = (("gold", self.gold - self.chosen, -1), ("chosen", self.chosen - self.gold, 1))
         records: Records = [
             {"tree": tree, **_event_record(event, self.terms), "times": times}
-            | {"effect": finite(sign * times * event.log_probability)}
+            | {"effect": finite(sign * times * event.weight)}
             for tree, events, sign in sides
-            for event, times in sorted(events.items(), key=lambda item: item[0].log_probability)
+            for event, times in sorted(events.items(), key=lambda item: item[0].weight)
         ]
         if self.terms is OF_FEATURES:  # there are hundreds
             records.sort(key=lambda record: -abs(record["effect"]))
         return records
 
     def summary(self) -> dict[str, Any]:
+        parts = self.case.structure.parts
         return {
             "sentence": self.case.number,
-            "cause": self.cause,
-            "wrong_brackets": self.case.wrong,
+            "cause": self.cause.format(parts=parts),
+            f"wrong_{parts}": self.case.wrong,
             f"gold_{self.terms.total}": finite(self.gold_log_probability),
             f"chosen_{self.terms.total}": finite(self.chosen_log_probability),
             "gap": finite(self.chosen_log_probability - self.gold_log_probability),
@@ -121,25 +122,30 @@ def finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _total(events: Counter[Event]) -> float:
-    return math.fsum(event.log_probability * times for event, times in events.items())
+def _total(events: Counter[Factor]) -> float:
+    return math.fsum(event.weight * times for event, times in events.items())
 
 
-def _event_record(event: Event, terms: Terms) -> dict[str, Any]:
+def _event_record(event: Factor, terms: FactorKeys) -> dict[str, Any]:
     if terms is OF_FEATURES:
-        return {"feature": event.text, "group": event.group, "weight": event.log_probability}
+        return {"feature": event.text, "group": event.group, "weight": event.weight}
     return {
         "rule": event.text,
         "count": event.seen,
-        "log_probability": finite(event.log_probability),
+        "log_probability": finite(event.weight),
     }
 
 
 def explain(
-    trained: TrainedModel, scorer: Scorer, gold_tags: bool, search: Search, progress: Progress
+    trained: TrainedModel,
+    scorer: Scorer,
+    gold: Sequence[Tree],
+    gold_tags: bool,
+    search: Search,
+    progress: Progress,
 ) -> list[Explanation]:
     trained = trained.parser
-    model = trained.model if isinstance(trained.model, Weighs) else trained.that(Explains)
+    model = trained.require(Explains)
     search = search._replace(derivations=True)
     is_by_sums = isinstance(model, Decodes) and _BY_DERIVATION not in model.decoders
     if isinstance(model, Decodes) and is_by_sums:
@@ -155,41 +161,36 @@ def explain(
                 f"these parses are made with decode={search.decode}, since only that decoder "
                 "chooses one derivation, whose rules can be listed"
             )
-    sentences = [Sentence.of_tree(tree, gold_tags) for tree in scorer.trees]
+    sentences = [Sentence.of_tree(tree, gold_tags) for tree in gold]
     predictions = []
     for prediction in Predictor(trained, search).predict(sentences):
         predictions.append(prediction)
         progress("parsing", len(predictions) / len(sentences))
     score = scorer.score([prediction.tree for prediction in predictions], trained.variant.merges)
-    roles = roles_of(score)
+    (diagnosis,) = task_of(trained.variant.kind.structure).diagnose([score])
+    keys = OF_FEATURES if isinstance(model, HasFeatures) else OF_RULES
     explanations = []
-    for position, prediction in enumerate(predictions):
-        case = Case(scorer.numbers[position], score.gold[position], score.parses[position], roles)
-        given = scorer.trees[position], sentences[position], prediction
-        if isinstance(model, Weighs):
-            weighed = Weighed([], []) if prediction.failure else model.weigh(*given)
-            events = _as_events(weighed.gold), _as_events(weighed.chosen)
-            obstacle = prediction.failure or weighed.obstacle
-            explanations.append(Explanation(case, prediction, *events, OF_FEATURES, obstacle))
+    for case, tree, sentence, parse in zip(
+        diagnosis.cases, gold, sentences, predictions, strict=True
+    ):
+        if parse.failure and keys is OF_FEATURES:
+            factors = Factors(obstacle=parse.failure)
         else:
-            gold, chosen = model.events(*given)
-            events = Counter(gold), Counter(chosen)
-            explanations.append(Explanation(case, prediction, *events, is_by_sums=is_by_sums))
+            factors = model.explain(tree, sentence, parse)
+        uses = Counter(factors.gold), Counter(factors.chosen)
+        explanations.append(Explanation(case, parse, *uses, keys, factors.obstacle, is_by_sums))
     return explanations
-
-
-def _as_events(features: Sequence["Feature"]) -> Counter[Event]:
-    return Counter(Event(each.text, 0, each.weight, group=each.group) for each in features)
 
 
 def causes(explanations: Sequence[Explanation]) -> Records:
     wrong = sum(explanation.case.wrong for explanation in explanations)
     costs = {c: [each.case.wrong for each in explanations if each.cause == c] for c in CAUSES}
+    parts = explanations[0].case.structure.parts
     is_by_rules = explanations[0].terms is OF_RULES
     unusual = (NOT_PARSED, OUT_OF_REACH) if is_by_rules else (NOT_PARSED, NO_RULE, NO_TAG)
     del costs[SEARCH if explanations[0].is_by_sums else BY_SUMS]
     return [
-        {"cause": cause, "sentences": len(found), "brackets": sum(found)}
+        {"cause": cause.format(parts=parts), "sentences": len(found), parts: sum(found)}
         | {"share": percentage(sum(found), wrong)}
         for cause, found in costs.items()
         if found or cause not in unusual
@@ -203,23 +204,23 @@ def lacking(explanations: Sequence[Explanation]) -> Records:
         for explanation in explanations
         if explanation.cause in (NO_RULE, NO_TAG)
         for event in explanation.gold
-        if event.log_probability == -math.inf
+        if event.weight == -math.inf
     )
     return [{"rule": event.text, "sentences": count} for event, count in needs.most_common()]
 
 
 def blamed(explanations: Sequence[Explanation]) -> tuple[Records, Records]:
     """Where the model prefers a wrong tree: the rules that it uses too often, and too seldom."""
-    surplus: Counter[Event] = Counter()
+    surplus: Counter[Factor] = Counter()
     for explanation in explanations:
         if explanation.cause == PREFERENCE:
             surplus.update(explanation.chosen)
             surplus.subtract(explanation.gold)
     terms = explanations[0].terms
 
-    def blame(event: Event) -> float:
+    def blame(event: Factor) -> float:
         """A light feature may fire often, and decide nothing."""
-        return abs(surplus[event] * (event.log_probability if terms is OF_FEATURES else 1))
+        return abs(surplus[event] * (event.weight if terms is OF_FEATURES else 1))
 
     ranked = sorted(surplus.items(), key=lambda item: (-blame(item[0]), item[0].text))
     overused = [_event_record(event, terms) | {"times": n} for event, n in ranked if n > 0]

@@ -13,6 +13,7 @@ from workbench.corpora.corpus import Corpus
 from workbench.corpora.paths import missing
 from workbench.corpora.run_files import (
     EXPERIMENT,
+    GOLD,
     RESULTS,
     ROW_FILE,
     UNCLEANED_GOLD,
@@ -24,11 +25,11 @@ from workbench.corpora.run_files import (
 from workbench.formats.json_trees import unpack_trees
 from workbench.formats.writing import one_line
 from workbench.inputs import note_file
-from workbench.models.variant_strings import all_options, parse_variant
 from workbench.outputs import was_changed
 from workbench.problems import UsageError, WorkbenchError, listed, notice
-from workbench.scoring.comparison import merit
+from workbench.tasks.comparison import merit
 from workbench.trees.clean import clean
+from workbench.variants.strings import all_options, parse_variant
 
 _DETAILS = {
     **dict.fromkeys(["symbols", "rules"], int),
@@ -116,7 +117,7 @@ class FinishedRun:
         )
 
     def row(self, wanted: str | None) -> RunRow:
-        """By its name, its number or its variant; by default, the best."""
+        """A row is chosen by its name, number or variant. The default is the best."""
         if not wanted:
             best = self.rows[self._best]
             if len(self.rows) > 1:
@@ -145,6 +146,8 @@ class FinishedRun:
 
     def with_uncleaned_trees(self, gold: Corpus) -> Corpus:
         """The gold trees as the models' annotations would see them."""
+        if self.gold.name != GOLD:  # nothing was cleaned
+            return gold
         if not (self.folder / UNCLEANED_GOLD).is_file():
             notice(
                 f"{self.gold} has no function tags or empty elements, so annotations that need "

@@ -11,22 +11,22 @@ from typing import Any, NamedTuple
 from workbench.clock import Stopwatch
 from workbench.formats.json_trees import pack_trees, unpack_trees
 from workbench.learning.context import Progress
-from workbench.models.combination.model import of_trained
 from workbench.models.interface import Search
 from workbench.models.prediction import Predictor
-from workbench.models.registry import modules_of
 from workbench.models.trained import TrainedModel, train_timed
 from workbench.models.training_data import TrainingData
 from workbench.models.training_inputs import TrainingInputs, key_of
-from workbench.models.variant import Variant
+from workbench.models.wrappers.combination.model import of_trained
 from workbench.source_code import digest_with_data
 from workbench.threads import thread_count
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
+from workbench.variants.registry import modules_of
+from workbench.variants.variant import Variant
 
 
 def code_digest(parts: Sequence[str]) -> str:
-    """Of what trains a variant and parses with it. Commands and reports are not in that."""
+    """The digest covers the code that trains and parses, and no command or report."""
     return digest_with_data(*modules_of(parts), __name__)
 
 
@@ -87,7 +87,7 @@ class Outcome(NamedTuple):
 def timed_training(
     training: Training, search: Search, progress: Progress
 ) -> tuple[TrainedModel, float]:
-    """With the search's threads and device. Rows may share a model, so its items name it."""
+    """Rows may share a model, so it is named by its items."""
     variant = training.variant.named(training.variant.canonical)
     return train_timed(variant, training.data, search.jobs, progress, search.device)
 

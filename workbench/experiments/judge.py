@@ -12,11 +12,11 @@ from workbench.experiments.design import Design
 from workbench.experiments.experiment import Experiment
 from workbench.models.prediction import Predictor
 from workbench.models.trained import train
-from workbench.models.variant import Variant
 from workbench.problems import WorkbenchError, silenced
-from workbench.scoring.brackets.parseval import Scorer
+from workbench.scoring.brackets.parseval import BracketScorer
 from workbench.scoring.percentages import percentage
 from workbench.trees.heads import HeadRules
+from workbench.variants.variant import Variant
 
 _HELD_OUT = 2500  # trees in a fold; with too few for that, every training tree is held out in turn
 _LARGE_FOLDS = 2  # that are used, and each scored in thirds
@@ -24,15 +24,15 @@ _INNER_FOLDS = 5
 LEAST_GAIN = 0.03  # of F1
 _LEAST_ERRORS = 0.7  # standard errors by which a change must gain
 
-Counts = NDArray[np.int64]  # [sentences, 2] the numerator and denominator of F1
+F1Counts = NDArray[np.int64]  # [sentences, 2] the numerator and denominator of F1
 
 
-def f1_of(counts: Counts) -> float:
+def f1_of(counts: F1Counts) -> float:
     return percentage(*counts.sum(axis=0).tolist())
 
 
-def _gain(counts: Counts, rival: Counts) -> tuple[float, float]:
-    """In F1, over the sentences scored so far, with its standard error by the delta method."""
+def _gain(counts: F1Counts, rival: F1Counts) -> tuple[float, float]:
+    """The gain in F1 so far comes with its standard error, by the delta method."""
     rival = rival[: len(counts)]
     residuals = (counts - rival) @ np.array([100, -f1_of(rival)])
     error = residuals.std() * len(counts) ** 0.5 / max(rival[:, 1].sum(), 1)
@@ -53,15 +53,15 @@ class Judge:
             folds = folds[:_LARGE_FOLDS]
             self.rule = f"{_LARGE_FOLDS} of {self.rule}"
         with silenced():  # the final report gives the notices about scoring
-            self._scorer = Scorer(trees, experiment.max_length)
+            self._scorer = BracketScorer(trees, experiment.max_length)
         parts = Parts(trees, trees, folds=folds)
         self._design = Design(parts, experiment, heads, self._scorer, jobs)
 
-    def counts(self, variant: Variant) -> Counts:
+    def counts(self, variant: Variant) -> F1Counts:
         with silenced():
             return np.concatenate(list(self._scored_portions(variant)))
 
-    def counts_if_better(self, variant: Variant, rival: Counts) -> Counts | None:
+    def counts_if_better(self, variant: Variant, rival: F1Counts) -> F1Counts | None:
         """Most changes gain nothing, so one is dropped as soon as it is unlikely to end ahead."""
         counts = rival[:0]
         with silenced():
@@ -73,7 +73,7 @@ class Judge:
                     return None
         return counts if gain >= _LEAST_ERRORS * error else None
 
-    def _scored_portions(self, variant: Variant) -> Iterator[Counts]:
+    def _scored_portions(self, variant: Variant) -> Iterator[F1Counts]:
         design = self._design
         step = self._portions
         for job, positions in zip(design.jobs(variant), design.positions, strict=True):

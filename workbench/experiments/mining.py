@@ -146,7 +146,7 @@ def _outcomes(nodes: Nodes, columns: dict[str, Column[str]]) -> tuple[Column[str
 
 
 def _categories(nodes: Nodes) -> Iterator[tuple[str, bool, Rows, float]]:
-    """Each with whether it is a tag, a sample of its rows, and how many each stands for."""
+    """Each category has: whether it is a tag, a sample of its rows, and each row's weight."""
     is_below_root = nodes.parent != ABSENT
     groups = [(ANY_PHRASE, False, np.flatnonzero(is_below_root & ~nodes.is_tag))]
     for category in nodes.category[is_below_root].counts():

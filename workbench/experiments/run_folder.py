@@ -12,7 +12,6 @@ from workbench.corpora.parts import Parts
 from workbench.corpora.run_files import (
     EXPERIMENT,
     GOLD,
-    GOLD_ARCS,
     PLOTS,
     REPORTS,
     RESULTS,
@@ -27,11 +26,10 @@ from workbench.experiments.run_trees import TreeWriter
 from workbench.experiments.work_store import WorkStore
 from workbench.files import Content, remove_partial_files
 from workbench.formats.json_trees import pack_trees
-from workbench.models.variant import Variant
 from workbench.outputs import OutputFolder
 from workbench.problems import WorkbenchError, notice
-from workbench.scoring.dependencies.scorer import ArcScorer
 from workbench.trees.heads import default_head_rules
+from workbench.variants.variant import Variant
 
 
 class _RowFiles(NamedTuple):
@@ -56,7 +54,7 @@ class RunFolder:
         self._files = OutputFolder(path, "part of a run", force, known, absorbed=[EXPERIMENT])
 
     def _experiment_file(self) -> dict[str, str]:
-        """One that already says the same is left as it is, with its comments."""
+        """A file that already says the same is left as it is, with its comments."""
         if describes(self._path / EXPERIMENT, self._experiment):
             return {}
         return {EXPERIMENT: experiment_text(self._experiment)}
@@ -70,7 +68,7 @@ class RunFolder:
             names += PLOTS
         for row in self._row_files(variants, len(parts.folds)):
             names += [row.parses, row.counts, *row.models]
-        if self.store.keeps_models and not parts.test.has_arcs:
+        if self._keeps_uncleaned(parts):
             names.append(UNCLEANED_GOLD)
         self._files.claim(names)
         if not self._earlier:  # or it would stand beside the results of another experiment
@@ -82,14 +80,16 @@ class RunFolder:
         scorer = comparison.scorer
         gold = _gold_name(ablation.parts)
         writer = TreeWriter(scorer, [system.score.trees for system in comparison.systems])
-        files: dict[str, Content] = {gold: map(writer.text, scorer.trees)}
-        if self.store.keeps_models and gold == GOLD:
+        files: dict[str, Content] = {gold: writer.gold_text()}
+        if self._keeps_uncleaned(ablation.parts):
             packed = json.dumps(pack_trees(comparison.scorer.trees))
             files[UNCLEANED_GOLD] = gzip.compress(packed.encode(), 3, mtime=0)
         rows = []
         for index, names in enumerate(self._row_files(ablation.variants, len(ablation.folds))):
             score = comparison.systems[index].score
-            files[names.parses] = writer.parses_text(score.trees)
+            files[names.parses] = writer.parses_text(
+                score.trees, ablation.variants[index].kind.structure
+            )
             files[names.counts] = score.rows.to_csv(index=False, lineterminator="\n")
             for name, training in zip(names.models, ablation.trainings[index], strict=False):
                 files[name] = self._kept_model(training)
@@ -113,6 +113,9 @@ class RunFolder:
         if not self.store.keeps_models and self.store.remove_models():
             notice(f"{self._path}: removed the models of the earlier run, as --no-models asks")
 
+    def _keeps_uncleaned(self, parts: Parts) -> bool:
+        return self.store.keeps_models and _gold_name(parts) == GOLD
+
     def _kept_model(self, training: Training) -> Iterator[bytes]:
         """Read only when it is written, so that one model is in memory at a time."""
         saved = self.store.model(training)
@@ -127,7 +130,7 @@ class RunFolder:
         rows = []
         for number, variant in enumerate(variants, 1):
             stem = f"{number:0{digits}}-{re.sub(r'[^A-Za-z0-9=.-]+', '_', variant.name)[:80]}"
-            parses = f"parses/{stem}.{'conllu' if variant.kind.gives_arcs else 'mrg'}"
+            parses = f"parses/{stem}.{variant.kind.structure.ending}"
             models = [f"models/{stem}{ending}.model" for ending in endings]
             kept = models if self.store.keeps_models else []
             rows.append(_RowFiles(parses, f"counts/{stem}.csv", kept))
@@ -135,23 +138,15 @@ class RunFolder:
 
 
 def _gold_name(parts: Parts) -> str:
-    return GOLD_ARCS if parts.test.has_arcs else GOLD
+    return f"gold.{parts.test.structure.ending}"
 
 
 def _conventions(ablation: Ablation) -> dict[str, Any]:
     """What `run_files.run_conventions` reads back."""
     scorer = ablation.comparison.scorer
     heads = ablation.trainings[0][0].data.heads.text
-    of_words: dict[str, Any] = {"punctuation": sorted(scorer.corpus.punctuation)}
-    if isinstance(scorer, ArcScorer):
-        ud, tags = scorer.convention
-        of_words = {
-            "punctuation": sorted(tags or ()),
-            "has_punctuation_tags": tags is not None,
-            "ud": ud,
-        }
     return {
-        **of_words,
+        **scorer.conventions,
         "head_rules": heads if heads != default_head_rules().text else None,
         "classes": scorer.corpus.classes,
         "sentence_numbers": scorer.numbers,

@@ -62,7 +62,7 @@ class _Models:
     def get(
         self, training: Training, search: Search, progress: Progress
     ) -> tuple[TrainedModel, float]:
-        """With the CPU seconds of its training."""
+        """A model comes with the CPU seconds of its training."""
         if training.key not in self._held:
             self._held[training.key] = self._made(training, search, progress)
         return self._held[training.key]
@@ -88,7 +88,7 @@ class _Models:
         else:
             trained, seconds = timed_training(training, search, progress)
         if self._store.keeps_models:
-            content = model_bytes(trained.to_keep(training.data))
+            content = model_bytes(trained.with_tokenizer(training.data))
             self._store.save_model(training, SavedModel(content, seconds))
         return trained, seconds
 

@@ -8,23 +8,21 @@ from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.loading import read_corpus
 from workbench.corpora.parts import Parts, cross_validation, treebank_parts
 from workbench.experiments.experiment import Experiment
-from workbench.experiments.plans import LADDER, cumulative, expand_grid, leave_one_out
 from workbench.formats.dialects import dialect_named, names_a_file
 from workbench.formats.head_rules import read_head_rules
-from workbench.models.registry import dependency_kinds
 from workbench.models.trained import check_suited
-from workbench.models.variant import Variant
-from workbench.models.variant_strings import parse_variant, read_own_options
 from workbench.problems import UsageError
-from workbench.scoring.brackets.full_trees import Wanted
-from workbench.scoring.brackets.parseval import Scorer
-from workbench.scoring.dependencies.conventions import arc_scorer, refuse_ud
-from workbench.scoring.dependencies.scorer import ArcScorer
+from workbench.scoring.scorer import Scorer
+from workbench.tasks.registry import task_of
+from workbench.tasks.task import Task
 from workbench.trees.heads import HeadRules
+from workbench.variants.plans import LADDER, cumulative, expand_grid, leave_one_out
+from workbench.variants.strings import parse_variant, read_own_options
+from workbench.variants.variant import Variant
 
 
 def self_contained(experiment: Experiment) -> Experiment:
-    """With the splits, head rules and dialect themselves in place of their files."""
+    """The splits, head rules and dialect take the place of their files' names."""
     own = read_own_options([*experiment.splits, *experiment.features])
     if taken := sorted(own.keys() & experiment.own.keys()):
         raise UsageError(f"the item '{taken[0]}' is defined twice")
@@ -43,33 +41,15 @@ def head_rules_of(experiment: Experiment, train: Corpus) -> HeadRules:
 
 def scorer_of(
     experiment: Experiment, parts: Parts, variants: Sequence[Variant], heads: HeadRules
-) -> Scorer | ArcScorer:
-    """Where any row has only dependencies, those are what all the rows are compared by."""
-    refuse_ud(parts.test, experiment)
+) -> tuple[Task, Scorer]:
     for variant in variants:
         check_suited(variant, parts.train)
-    if not parts.test.has_arcs and not any(variant.kind.gives_arcs for variant in variants):
-        scored_heads = heads if experiment.dependencies else None
-        restored = {
-            wrapper.restores
-            for variant in variants
-            for single in variant.singles
-            for wrapper in single.wrappers
-        }
-        wanted = Wanted(
-            experiment.functions or "functions" in restored, experiment.empty or "empty" in restored
-        )
-        return Scorer(parts.test, experiment.max_length, heads=scored_heads, wanted=wanted)
-    if merging := next((variant for variant in variants if variant.merges), None):
-        raise UsageError(
-            f"'{merging.name}' merges labels, so its relations cannot be set beside a dependency "
-            "parser's; give it a table of its own, with --dependencies"
-        )
-    return arc_scorer(parts.test, experiment.max_length, experiment, heads)
+    task = task_of(parts.test.structure, *(variant.kind.structure for variant in variants))
+    return task, task.scorer_of_variants(parts.test, variants, experiment, heads)
 
 
-def variants_of(experiment: Experiment, for_arcs: bool = False) -> list[Variant]:
-    """The named variants, and those of each plan; with none of either, a few usual ones."""
+def variants_of(experiment: Experiment, usual: Sequence[str] = LADDER) -> list[Variant]:
+    """The named variants, and those of each plan; with none of either, the usual ones."""
     own = experiment.own
     variants = [parse_variant(name, own) for name in experiment.variants]
     planned = []
@@ -84,13 +64,11 @@ def variants_of(experiment: Experiment, for_arcs: bool = False) -> list[Variant]
             (variant.name, variant.canonical) != (each.name, each.canonical) for each in variants
         ):
             variants.append(variant)
-    return variants or [
-        parse_variant(name) for name in (dependency_kinds() if for_arcs else LADDER)
-    ]
+    return variants or list(map(parse_variant, usual))
 
 
 def parts_of(experiment: Experiment) -> Parts:
-    """With no trees named, those of the bundled sample."""
+    """An experiment that names no trees uses the bundled sample."""
     treebank = experiment.treebank or None
     train = experiment.train
     test = experiment.test

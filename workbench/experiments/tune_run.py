@@ -15,11 +15,11 @@ from workbench.experiments.experiment_file import experiment_text, is_generated
 from workbench.experiments.running import Resources
 from workbench.experiments.tuning import Tuned, Tuner
 from workbench.formats.toml_files import read_toml
-from workbench.models.variant import Variant
 from workbench.outputs import OutputFolder
 from workbench.problems import UsageError, WorkbenchError
 from workbench.transforms.options import Option
 from workbench.transforms.splits_file import FORMAT_VERSION, Restrictions, add_splits, as_tables
+from workbench.variants.variant import Variant
 
 _UNITS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600}
 _SPLITS = "splits.toml"

@@ -11,18 +11,18 @@ import numpy as np
 
 from workbench.corpora.corpus import Corpus
 from workbench.experiments.experiment import Experiment
-from workbench.experiments.judge import Counts, Judge, f1_of
+from workbench.experiments.judge import F1Counts, Judge, f1_of
 from workbench.experiments.mining import Candidate, mine
 from workbench.experiments.setup import head_rules_of
 from workbench.learning.context import Progress
-from workbench.models.variant import Variant
-from workbench.models.variant_strings import extended
 from workbench.problems import UsageError
 from workbench.transforms.grammar_options import GRAMMAR_OPTIONS
 from workbench.transforms.nodes import Nodes
 from workbench.transforms.options import Option
 from workbench.transforms.settings import grammar_settings
 from workbench.transforms.transform import Transform
+from workbench.variants.strings import extended
+from workbench.variants.variant import Variant
 
 # Roughly in the order of what each tends to gain.
 GENERAL = (
@@ -74,7 +74,7 @@ class Tuner:
         self._judge = Judge(trees, experiment, self._heads, jobs)
         self.held_out = self._judge.rule
         self.tuned = Tuned(start.spelled_out())
-        self._best: Counts = np.zeros((0, 2), np.int64)
+        self._best: F1Counts = np.zeros((0, 2), np.int64)
         self._trial_seconds = 0.0
         self._tried = {start.canonical}
         self._taken_names = {*start.options}

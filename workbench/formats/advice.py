@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from workbench.formats.dialects import known_dialect
-from workbench.formats.rewriting import LEMMAS, WORDS, IrregularTree, Rewriter
+from workbench.formats.normalizing import LEMMAS, WORDS, IrregularTree, Normalizer
 from workbench.trees.tree import Tree
 
 _WHEN = {
@@ -23,11 +23,11 @@ def dialect_advice(trees: Sequence[Tree], distinct: Sequence[Tree]) -> str:
 
 
 def _reads(name: str, trees: Sequence[Tree], distinct: Sequence[Tree]) -> bool:
-    rewriter = Rewriter(known_dialect(name), distinct)
+    normalizer = Normalizer(known_dialect(name), distinct)
     tokens = Counter[str]()
     try:
         for tree in trees:
-            tokens += rewriter.sentence(tree)[1]
+            tokens += normalizer.sentence(tree)[1]
     except IrregularTree:
         return False
     # Where only a few words would have lemmas, those are words.

@@ -15,7 +15,7 @@ _BIT = re.compile(r"(?:\([^\s()*]+)*\*(?:[A-Z]*\))*")
 _CHUNK_TAG = re.compile(r"O|[BI]-\S+")
 _SAMPLE = 2000  # lines, by which the columns are known
 
-Rows = list[list[str]]  # a sentence's lines, each cut into columns
+SentenceLines = list[list[str]]  # a sentence's lines, each cut into columns
 
 
 class _Layout(NamedTuple):
@@ -44,7 +44,9 @@ def _is_one_tree(bits: list[str]) -> bool:
 def _layout(text: str, name: str) -> _Layout:
     """Chunks, clauses and names come as bits too. The word and tag are the last other columns."""
     lines = [split_tokens(line) for line in islice(lines_of(text), _SAMPLE) if line[:1] != "#"]
-    sentences: list[Rows] = [list(rows) for has_text, rows in groupby(lines, bool) if has_text]
+    sentences: list[SentenceLines] = [
+        list(rows) for has_text, rows in groupby(lines, bool) if has_text
+    ]
     rows = [row for sentence in sentences for row in sentence]
 
     def mostly(pattern: re.Pattern[str], column: int) -> bool:

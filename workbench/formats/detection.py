@@ -12,7 +12,7 @@ from itertools import pairwise
 from workbench.formats.brackets import UNTAGGED
 from workbench.formats.dialects import known_dialect
 from workbench.formats.labels import looks_like_phrase
-from workbench.formats.rewriting import is_innermost, own_tokens, tagged_words
+from workbench.formats.normalizing import is_innermost, own_tokens, tagged_words
 from workbench.trees.tree import EMPTY_TAG, ID_TAG, ROOT_NAMES, Tree
 
 _NEARLY_ALL = 0.9

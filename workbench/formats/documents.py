@@ -33,17 +33,17 @@ class _Line(NamedTuple):
     indent: int
 
 
-class Passage(NamedTuple):
+class TextSpan(NamedTuple):
     """Some of a document, with its lines joined."""
 
     text: str
     offsets: list[int]  # of each character, in the document
 
-    def part(self, start: int, end: int) -> "Passage":
-        return Passage(self.text[start:end], self.offsets[start:end])
+    def part(self, start: int, end: int) -> "TextSpan":
+        return TextSpan(self.text[start:end], self.offsets[start:end])
 
 
-def paragraphs(document: str) -> Iterator[Passage]:
+def paragraphs(document: str) -> Iterator[TextSpan]:
     """A heading or an item of a list is a paragraph too."""
     lines = []
     for found in _LINE.finditer(with_plain_spaces(document)):
@@ -81,7 +81,7 @@ def _starts_paragraph(line: _Line, paragraph: list[_Line], width: int) -> bool:
     return had_room and not line.text[0].islower() and not last.text.endswith((",", "-"))
 
 
-def _joined(lines: list[_Line]) -> Passage:
+def _joined(lines: list[_Line]) -> TextSpan:
     texts: list[str] = []
     offsets: list[int] = []
     for line in lines:
@@ -90,12 +90,12 @@ def _joined(lines: list[_Line]) -> Passage:
             offsets.append(line.start - 1)
         texts.append(line.text)
         offsets += range(line.start, line.start + len(line.text))
-    return Passage("".join(texts), offsets)
+    return TextSpan("".join(texts), offsets)
 
 
 def sentences(
-    paragraph: Passage, abbreviations: Collection[str], language: str
-) -> Iterator[Passage]:
+    paragraph: TextSpan, abbreviations: Collection[str], language: str
+) -> Iterator[TextSpan]:
     """None ends after one of the abbreviations."""
     text = paragraph.text
     cuts = [0]

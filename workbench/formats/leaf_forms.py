@@ -14,10 +14,10 @@ from workbench.formats.brackets import UNTAGGED
 from workbench.formats.detection import look_like_lemmas, may_hold_a_trace
 from workbench.formats.dialects import Dialect
 from workbench.formats.labels import looks_like_phrase
-from workbench.formats.rewriting import (
+from workbench.formats.normalizing import (
     ATTACHED_LEMMAS,
     WORDS,
-    Rewriter,
+    Normalizer,
     is_innermost,
     is_our_identifier,
     own_tokens,
@@ -37,7 +37,7 @@ class DialectReader:
 
     def __init__(self, dialect: Dialect, trees: Sequence[Tree], distinct: Sequence[Tree]) -> None:
         self._dialect = dialect
-        self._rewriter = cache(lambda form: Rewriter(form, distinct))
+        self._normalizer = cache(lambda form: Normalizer(form, distinct))
         leaf = "word" if dialect.leaf in _MARKED_LEAVES else dialect.leaf
         self._plain = replace(dialect, leaf=leaf, word="", lemma="")
         self._parsed = replace(self._plain, empty=dialect.own_empty, punctuation_lemmas=False)
@@ -55,7 +55,7 @@ class DialectReader:
     def sentence(self, tree: Tree) -> tuple[Tree, Counter[str]]:
         """The tree under ROOT, and what became of its tokens."""
         form = self._forms[_is_rooted(tree)]
-        read, tally = self._rewriter(form).sentence(under_root(tree))
+        read, tally = self._normalizer(form).sentence(under_root(tree))
         if self._dialect.leaf != "word-lemma":
             return read, tally
         if form is not self._dialect:
@@ -70,7 +70,7 @@ class DialectReader:
             form = self._plain_form([tree])
         if tally[WORDS] >= _TELLING_LENGTH or tally[ATTACHED_LEMMAS]:
             self.exceptions.append(tree)
-        return self._rewriter(form).sentence(under_root(tree))
+        return self._normalizer(form).sentence(under_root(tree))
 
     def _form_of(self, trees: Sequence[Tree]) -> Dialect:
         """The trees are all under ROOT, or none is."""

@@ -14,14 +14,14 @@ from workbench.formats.labels import label_of_phrase
 from workbench.trees.tree import Label, Tree, phrase_label, plain_label
 
 
-class Spellings:
+class LabelSpellings:
     def __init__(self, labels: Mapping[str, Label]) -> None:
         self.labels = labels  # by their texts
         self._to_text = {label: plain_label(text) for text, label in labels.items()}
         self._from_penn = {phrase_label(text): label for text, label in labels.items()}
 
     @classmethod
-    def needed_for(cls, labels: Collection[Label], reader: Dialect) -> "Spellings":
+    def needed_for(cls, labels: Collection[Label], reader: Dialect) -> "LabelSpellings":
         """A label whose text is taken gets "=" after its category, where any reader cuts."""
         misread = sorted(each for each in labels if label_of_phrase(reader, each.text) != each)
         taken = {label.text for label in labels if label not in misread}
@@ -44,7 +44,7 @@ class Spellings:
         return {text: [label.category, label.suffix] for text, label in self.labels.items()}
 
     @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> "Spellings":
+    def from_json(cls, stored: Mapping[str, Any]) -> "LabelSpellings":
         pairs = {text: strings(parts) for text, parts in stored.items()}
         return cls({text: Label(category, suffix) for text, (category, suffix) in pairs.items()})
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from workbench.chart.compile import helper
 from workbench.chart.rules import Ints, Scores
-from workbench.learning.templates import Compiled, Context, Rows, fill_keys
+from workbench.learning.templates import AtomValues, Compiled, Rows, fill_keys
 from workbench.learning.weights import Weights, add_scores
 
 Matrix = NDArray[np.float32]
@@ -25,7 +25,7 @@ class ByFeatures(NamedTuple):
 
 
 @helper
-def add_weights(scorer: ByFeatures, context: Context, is_finished: bool, scores: Scores) -> None:
+def add_weights(scorer: ByFeatures, context: AtomValues, is_finished: bool, scores: Scores) -> None:
     fill_keys(scorer.templates, context, scorer.tokens, scorer.keys)
     add_scores(scorer.weights, scorer.keys, len(scorer.keys), scores)
 
@@ -47,7 +47,7 @@ class ByNetwork(NamedTuple):
 
 @helper
 def add_log_probabilities(
-    scorer: ByNetwork, context: Context, is_finished: bool, scores: Scores
+    scorer: ByNetwork, context: AtomValues, is_finished: bool, scores: Scores
 ) -> None:
     if is_finished:
         return

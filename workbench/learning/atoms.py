@@ -28,7 +28,7 @@ DEPENDENCY_ATTRIBUTES = (*WORD_ATTRIBUTES, "upos", "inflection")
 
 
 class Atoms(NamedTuple):
-    """Those of one model. A decision's context is an array with its places, and then its facts."""
+    """A linear model's atoms. A decision's context is an array of its places, then its facts."""
 
     model: str  # as in "an atom of ..."
     places: tuple[str, ...]  # of words; each is an atom only with an attribute
@@ -87,7 +87,7 @@ def _why_unknown(atom: str, meant: Atoms, models: Sequence[Atoms], written: list
 
 
 def built_in_groups(beside: str, needs: str = "") -> tuple[Option, ...]:
-    """Those of the file features.toml beside a module. Each is on unless it is taken back."""
+    """They are in features.toml beside the module. Each is on unless it is taken back."""
     text = Path(beside).with_name("features.toml").read_text("utf-8")
     return tuple(
         Option(

@@ -17,7 +17,7 @@ from workbench.chart.lanes import LANES
 from workbench.chart.rules import Ints, Scores
 from workbench.learning.action_scores import add_weights
 from workbench.learning.learners import update
-from workbench.learning.templates import Context, Rows, fill_keys
+from workbench.learning.templates import AtomValues, Rows, fill_keys
 
 # The columns of a state. The words are rows of `Tokens`, and NEXT is the first not yet read.
 PREVIOUS, ACTION, FIRST, NEXT, END, IS_FINISHED, OWN_COLUMNS = range(7)
@@ -60,27 +60,28 @@ class Paths(NamedTuple):
 class _Buffers(NamedTuple):
     states: States
     scores: Scores  # [states]
-    context: Context
+    context: AtomValues
     of_actions: Scores
     candidates: States  # [width, 2] a state and an action, the best first
     candidate_scores: Scores
 
 
 class BeamSearch(NamedTuple):
-    """For a system's own kernels to call, since numba can cache only those."""
+    """Each system's own kernels call these, since numba can cache only those."""
 
     decode: Callable[[Any, Searcher, int], Paths]
     learn: Callable[[Any, Searcher, Ints, Actions, Ints, bool, int], None]
     contexts: Callable[[Any, Searcher, Actions], Rows]
 
 
-class TransitionSystem(NamedTuple):
+class BeamKernels(NamedTuple):
     tables: Any  # what its kernels take first
     decode: Callable[[Any, Searcher, int], Paths]
     learn: Callable[[Any, Searcher, Ints, Actions, Ints, bool, int], None]
     contexts: Callable[[Any, Searcher, Actions], Rows]
     columns: int  # of a state
     steps_a_word: int
+    decode_by_network: Any = None  # like `decode`, if a network can score the actions
 
     def bytes_needed(self, length: int, width: int) -> int:
         return 4 * (self.columns + 1) * (width + 1) * (self.steps_a_word * length + 2)
@@ -145,10 +146,10 @@ def _successor(states: States, first: int, stop: int, previous: int, action: int
 
 
 def beam_search(
-    describe: Callable[[Any, States, int, Context], None],
+    describe: Callable[[Any, States, int, AtomValues], None],
     is_legal: Callable[[Any, States, int, int], bool],
     advance: Callable[[Any, States, int, int], None],
-    add_scores: Callable[[Any, Context, bool, Scores], None] = add_weights,
+    add_scores: Callable[[Any, AtomValues, bool, Scores], None] = add_weights,
 ) -> BeamSearch:
     """Each function takes the system's own tables first, and then a state.
 

@@ -24,7 +24,7 @@ State = TypeVar("State")
 
 
 class Checkpoints:
-    """Those of one training, with all its parts. Without a name, a part keeps none."""
+    """One training has these, for all its parts. A part without a name keeps none."""
 
     def __init__(self, stopwatch: Stopwatch | None = None) -> None:
         self._is_writable = True
@@ -34,7 +34,7 @@ class Checkpoints:
 
     @property
     def seconds(self) -> float:
-        """Of CPU time, with those of the interrupted runs that this one goes on from."""
+        """The CPU time includes that of the interrupted runs which this one goes on from."""
         return self._earlier_seconds + self._stopwatch.seconds
 
     def _path(self, name: str) -> Path:

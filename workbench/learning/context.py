@@ -23,7 +23,7 @@ class Context:
     name: str = ""  # of its checkpoint: from the key of `TrainingInputs`, and the stage
 
     def stage(self, title: str, start: float, end: float) -> "Context":
-        """For a part of the work, which runs from one share of it to another."""
+        """A stage is the part of the work that runs from one share of it to another."""
 
         def progress(stage: str, share: float) -> None:
             self.progress(f"{title}: {stage}" if title else stage, start + share * (end - start))

@@ -12,16 +12,16 @@ from workbench.chart.rules import Ints
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require
 from workbench.learning.context import Context
-from workbench.learning.learners import averaged
+from workbench.learning.learners import averaged_weights
 from workbench.learning.weights import (
-    Listed,
+    Entries,
     Weights,
     empty_weights,
-    listed,
     load_table,
     load_weights,
     save_table,
     save_weights,
+    sorted_entries,
     with_space,
 )
 
@@ -36,20 +36,20 @@ _PATIENCE = 2  # epochs without a gain
 _LEAST_GAIN = 0.02  # in percent
 
 
-class Lesson(NamedTuple):
+class Objective(NamedTuple):
     """What a model has to say about its training."""
 
     examples: int
     learn: Callable[[Weights, Ints, int], None]  # from some examples, after so many others
     judge: Callable[[Weights, Ints], float] | None  # gives a score in percent on some examples
-    is_perceptron: bool
-    least_weight: float  # smaller ones are left out of the finished model
+    averaged: bool
+    min_weight: float  # smaller ones are left out of the finished model
     stop_key: int  # every feature's key is below it
     choices: int = 1
 
 
 class Learned(NamedTuple):
-    weights: Listed
+    weights: Entries
     epochs: int
     held_out_score: float | None
 
@@ -57,7 +57,7 @@ class Learned(NamedTuple):
 @dataclass
 class _State:
     weights: Weights
-    best: Listed
+    best: Entries
     epoch: int = 0
     best_epoch: int = 0
     best_score: float = -1.0
@@ -71,15 +71,15 @@ class _State:
         return archive
 
     @classmethod
-    def first(cls, lesson: Lesson) -> "_State":
-        blank = empty_weights(lesson.choices)
-        return cls(blank, listed(blank))
+    def first(cls, objective: Objective) -> "_State":
+        blank = empty_weights(objective.choices)
+        return cls(blank, sorted_entries(blank))
 
     @classmethod
-    def from_archive(cls, archive: Archive, lesson: Lesson, most_epochs: int) -> "_State":
+    def from_archive(cls, archive: Archive, objective: Objective, most_epochs: int) -> "_State":
         state = cls(
-            load_table(archive, lesson.stop_key, lesson.choices),
-            load_weights(archive.member("best"), lesson.stop_key, lesson.choices),
+            load_table(archive, objective.stop_key, objective.choices),
+            load_weights(archive.member("best"), objective.stop_key, objective.choices),
             **archive.values,
         )
         for epoch in (state.epoch, state.best_epoch, state.last_gain):
@@ -88,8 +88,8 @@ class _State:
         return state
 
 
-def divided(examples: int, seed: int, most_held_out: int) -> tuple[Ints, Ints]:
-    """Those to hold out, which may be none, and those to learn from."""
+def split_off_held_out(examples: int, seed: int, most_held_out: int) -> tuple[Ints, Ints]:
+    """The held-out examples come first, and may be none."""
     order = np.random.default_rng(seed).permutation(examples)
     count = min(examples // _HELD_OUT_SHARE, most_held_out)
     if examples < _FEWEST_TO_HOLD_OUT:
@@ -97,23 +97,27 @@ def divided(examples: int, seed: int, most_held_out: int) -> tuple[Ints, Ints]:
     return np.sort(order[:count]), order[count:]
 
 
-def train(lesson: Lesson, most_epochs: int, seed: int, context: Context) -> Learned:
+def train(objective: Objective, most_epochs: int, seed: int, context: Context) -> Learned:
     """Gives the weights of the epoch that did best on the held-out examples, or else the last."""
-    held_out, examples = divided(lesson.examples, seed, _MOST_HELD_OUT if lesson.judge else 0)
-    judge = lesson.judge if len(held_out) else None
-    restore = partial(_State.from_archive, lesson=lesson, most_epochs=most_epochs)
-    state = context.checkpoints.load(context.name, restore) or _State.first(lesson)
+    held_out, examples = split_off_held_out(
+        objective.examples, seed, _MOST_HELD_OUT if objective.judge else 0
+    )
+    judge = objective.judge if len(held_out) else None
+    restore = partial(_State.from_archive, objective=objective, most_epochs=most_epochs)
+    state = context.checkpoints.load(context.name, restore) or _State.first(objective)
     last_saved = time.monotonic()
     while state.epoch < most_epochs and state.epoch - state.last_gain < _PATIENCE:
-        _run_epoch(lesson, examples, state, seed, most_epochs, context)
+        _run_epoch(objective, examples, state, seed, most_epochs, context)
         finished = state.weights
-        if lesson.is_perceptron:
-            finished = finished._replace(weight=averaged(finished, state.epoch * len(examples)))
+        if objective.averaged:
+            finished = finished._replace(
+                weight=averaged_weights(finished, state.epoch * len(examples))
+            )
         score = judge(finished, held_out) if judge else 0.0
         if not judge or score >= state.best_score + _LEAST_GAIN:
             state.last_gain = state.epoch
         if score >= state.best_score and (judge or state.epoch == most_epochs):
-            state.best = listed(finished, lesson.least_weight)
+            state.best = sorted_entries(finished, objective.min_weight)
             state.best_epoch = state.epoch
             state.best_score = score
         if time.monotonic() - last_saved >= CHECKPOINT_SECONDS:
@@ -123,7 +127,12 @@ def train(lesson: Lesson, most_epochs: int, seed: int, context: Context) -> Lear
 
 
 def _run_epoch(
-    lesson: Lesson, examples: Ints, state: _State, seed: int, most_epochs: int, context: Context
+    objective: Objective,
+    examples: Ints,
+    state: _State,
+    seed: int,
+    most_epochs: int,
+    context: Context,
 ) -> None:
     order = np.random.default_rng([seed, state.epoch]).permutation(examples)
     stage = f"epoch {state.epoch + 1}"
@@ -132,5 +141,7 @@ def _run_epoch(
     for first in range(0, len(order), _BATCH):
         context.progress(stage, (state.epoch + first / len(order)) / most_epochs)
         state.weights = with_space(state.weights, _NEW_FEATURES)
-        lesson.learn(state.weights, order[first : first + _BATCH], state.epoch * len(order) + first)
+        objective.learn(
+            state.weights, order[first : first + _BATCH], state.epoch * len(order) + first
+        )
     state.epoch += 1

@@ -36,7 +36,7 @@ def update(weights: Weights, keys: Ints, count: int, choice: int, change: float,
             weights.notes[entry, TIMED_UPDATES] += change * time
 
 
-def averaged(weights: Weights, examples: int) -> Scores:
+def averaged_weights(weights: Weights, examples: int) -> Scores:
     """The mean of the weights after each example."""
     used = weights.used[ENTRIES] + LANES
     return weights.weight[:used] - weights.notes[:used, TIMED_UPDATES] / np.float32(
@@ -45,7 +45,7 @@ def averaged(weights: Weights, examples: int) -> Scores:
 
 
 class Gradient(NamedTuple):
-    """One example's, in a model with one choice. Its values are in the weights' notes."""
+    """The gradient of one example. Its values are kept in the weights' notes."""
 
     touched: NDArray[np.uint32]  # entries
     size: Ints  # [1]

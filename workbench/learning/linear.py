@@ -11,11 +11,12 @@ from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, strings
 from workbench.learning.atoms import Atoms, Groups, first_fault
 from workbench.learning.epochs import Learned
+from workbench.learning.factors import Factor
 from workbench.learning.templates import FIRST_KEY, Templates, attributes_in
 from workbench.learning.weights import (
-    Listed,
+    Entries,
     Weights,
-    from_listed,
+    from_entries,
     load_weights,
     save_weights,
     weights_of,
@@ -33,14 +34,8 @@ class Terms(NamedTuple):
     own_features: Mapping[int, str] = {}  # those with keys below the templates'
 
 
-class Feature(NamedTuple):
-    group: str
-    text: str
-    weight: float
-
-
 class FeatureSpace:
-    """All that there is before training."""
+    """The templates and the vocabulary, which are fixed before any weight is learned."""
 
     def __init__(self, terms: Terms, groups: Groups, words: WordTable) -> None:
         self.terms = terms
@@ -53,13 +48,13 @@ class FeatureSpace:
     def fit(cls, terms: Terms, groups: Groups, sentences: Sequence[Sentence]) -> "FeatureSpace":
         return cls(terms, groups, WordTable.fit(sentences, attributes_in(groups, terms.atoms)))
 
-    def feature(self, key: int, choice: int, weight: float) -> Feature:
+    def feature(self, key: int, choice: int, weight: float) -> Factor:
         if key < FIRST_KEY:
-            return Feature("", self.terms.own_features.get(key, ""), weight)
+            return Factor(self.terms.own_features.get(key, ""), 0, weight)
         text = self.templates.text_of(key)
         if chosen := self.terms.choices[choice]:
             text += f"  ⇒ {chosen}"
-        return Feature(self.templates.template_of(key).group, text, weight)
+        return Factor(text, 0, weight, group=self.templates.template_of(key).group)
 
 
 class LinearModel:
@@ -69,7 +64,7 @@ class LinearModel:
 
     @cached_property
     def weights(self) -> Weights:
-        return from_listed(self._learned.weights, len(self.space.terms.choices))
+        return from_entries(self._learned.weights, len(self.space.terms.choices))
 
     def describe(self, score_name: str) -> dict[str, float]:
         found, epochs, score = self._learned
@@ -77,28 +72,28 @@ class LinearModel:
         held_out = {} if score is None else {f"held_out_{score_name}": round(score, 2)}
         return {**sizes, "epochs": epochs, **held_out}
 
-    def heaviest(self, name: str | None, most: int) -> list[Feature]:
-        """Of all, or of a group, or those that have a value or choice. 0 is no limit."""
+    def heaviest(self, name: str | None, most: int) -> list[Factor]:
+        """`name` chooses a group, a value or a choice. A `most` of 0 is no limit."""
         keys, choices, weights = self._learned.weights
         chosen = np.arange(len(keys))
         if name is not None:
             is_named = np.array([name in choice.split() for choice in self.space.terms.choices])
             chosen = np.flatnonzero(self.space.templates.mentions(keys, name) | is_named[choices])
         chosen = chosen[np.argsort(-np.abs(weights[chosen]), kind="stable")[: most or None]]
-        return self._features(Listed(keys[chosen], choices[chosen], weights[chosen]))
+        return self._features(Entries(keys[chosen], choices[chosen], weights[chosen]))
 
-    def features_of(self, keys: Ints, choices: Any = 0) -> list[Feature]:
-        """Those that have a weight. `keys` is [decisions, templates], each with one choice."""
+    def features_of(self, keys: Ints, choices: Any = 0) -> list[Factor]:
+        """Features without a weight are left out. `keys` is [decisions, templates]."""
         each = np.broadcast_to(np.reshape(choices, (-1, 1)), keys.shape).flatten().astype(np.int64)
         weights = weights_of(self.weights, keys.flatten(), each)
         known = weights != 0
-        return self._features(Listed(keys.flatten()[known], each[known], weights[known]))
+        return self._features(Entries(keys.flatten()[known], each[known], weights[known]))
 
-    def _features(self, found: Listed) -> list[Feature]:
+    def _features(self, found: Entries) -> list[Factor]:
         return list(map(self.space.feature, *(column.tolist() for column in found)))
 
     def save(self, archive: Archive) -> None:
-        """With its templates, so that a later change to a built-in group leaves it as it is."""
+        """The templates are saved too, so that a change to a built-in group cannot affect it."""
         found, epochs, score = self._learned
         archive.values.update(groups=self.space.groups, epochs=epochs, held_out_score=score)
         self.space.words.save(archive)

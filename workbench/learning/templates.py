@@ -23,7 +23,7 @@ FIRST_KEY = 16  # 0 is no key, and a model may use the others below for features
 _FACT = -1  # in place of an attribute
 _KEYS = 1 << 63
 
-Context = NDArray[np.int32]  # the row in `Tokens` of each place, and then the value of each fact
+AtomValues = NDArray[np.int32]  # the row in `Tokens` of each place, and then the value of each fact
 Rows = NDArray[np.int32]
 
 
@@ -36,7 +36,7 @@ class Compiled(NamedTuple):
 
 
 @helper
-def fill_keys(templates: Compiled, context: Context, tokens: Rows, keys: Ints) -> None:
+def fill_keys(templates: Compiled, context: AtomValues, tokens: Rows, keys: Ints) -> None:
     for template in range(len(templates.first_key)):
         key = templates.first_key[template]
         for atom in range(templates.first_atom[template], templates.first_atom[template + 1]):
@@ -99,7 +99,7 @@ class Templates:
         self._first_keys = [template.first_key for template in self.all]
 
     def compiled(self, is_wanted: Callable[[Sequence[str]], bool] = bool) -> Compiled:
-        """Of the templates whose atoms pass the test."""
+        """Only the templates whose atoms pass the test are compiled."""
         chosen = [template for template in self.all if is_wanted(template.atoms)]
         located = [self._located(atom) for template in chosen for atom in template.atoms]
         return Compiled(

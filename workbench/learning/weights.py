@@ -38,7 +38,7 @@ class Weights(NamedTuple):
     choices: int
 
 
-class Listed(NamedTuple):
+class Entries(NamedTuple):
     """The entries, sorted by key."""
 
     keys: Ints
@@ -95,7 +95,7 @@ def add_scores(weights: Weights, keys: Ints, count: int, scores: Scores) -> None
 
 @helper
 def total_weight(weights: Weights, keys: Ints, count: int) -> float:
-    """In a model with one choice. The keys are used up."""
+    """The model must have one choice. The keys are overwritten."""
     _find_slots(weights, keys, count)
     total = 0.0
     for index in range(count):
@@ -159,7 +159,7 @@ def _zero_entries(count: int) -> tuple[NDArray[np.uint32], Scores, Scores]:
 
 
 def with_space(weights: Weights, features: int) -> Weights:
-    """With space for so many more features, and for rows to grow."""
+    """The table gets space for so many more features, and for its rows to grow."""
     if 2 * weights.used[FEATURES] + features > len(weights.slots):
         grown = weights._replace(slots=_slots_for(weights.used[FEATURES] + features))
         _rehash(weights, grown)
@@ -195,16 +195,16 @@ def weights_of(weights: Weights, keys: Ints, choices: Ints) -> Scores:
     return found
 
 
-def listed(weights: Weights, least: float = 0.0) -> Listed:
-    """Without the weights that are no further from 0 than `least`."""
+def sorted_entries(weights: Weights, least: float = 0.0) -> Entries:
+    """Weights that are no further from 0 than `least` are left out."""
     slots = weights.slots[weights.slots["key"] != 0]
-    return Listed(*_entries_of(weights, slots[np.argsort(slots["key"])], least))
+    return Entries(*_entries_of(weights, slots[np.argsort(slots["key"])], least))
 
 
 @kernel
 def _entries_of(weights: Weights, slots: NDArray[Any], least: float) -> tuple[Any, ...]:
     most = (np.abs(weights.weight) > least).sum()
-    found = Listed(np.empty(most, np.int64), np.empty(most, np.int32), np.empty(most, np.float32))
+    found = Entries(np.empty(most, np.int64), np.empty(most, np.int32), np.empty(most, np.float32))
     count = 0
     for slot in slots:
         for entry in range(slot["first"], slot["first"] + slot["count"]):
@@ -216,8 +216,8 @@ def _entries_of(weights: Weights, slots: NDArray[Any], least: float) -> tuple[An
     return found.keys[:count], found.choices[:count], found.weights[:count]
 
 
-def from_listed(found: Listed, choices: int) -> Weights:
-    """For scoring only: the rows have no space to grow."""
+def from_entries(found: Entries, choices: int) -> Weights:
+    """The table serves only for scoring, since its rows have no space to grow."""
     firsts = np.flatnonzero(np.diff(found.keys, prepend=0))
     counts = np.diff(firsts, append=len(found.keys))
     is_long = counts >= min(max(_LONG_ROW, choices // _LONG_ROW), choices)
@@ -237,13 +237,13 @@ def from_listed(found: Listed, choices: int) -> Weights:
     return weights
 
 
-def save_weights(found: Listed, archive: Archive) -> None:
+def save_weights(found: Entries, archive: Archive) -> None:
     """Differences between keys compress better than keys."""
     steps = np.diff(found.keys, prepend=0)
     archive.arrays.update(key_steps=steps, choices=found.choices, weights=found.weights)
 
 
-def load_weights(archive: Archive, stop_key: int, choices: int) -> Listed:
+def load_weights(archive: Archive, stop_key: int, choices: int) -> Entries:
     steps, choice, weights = (archive.arrays[name] for name in ("key_steps", "choices", "weights"))
     require(steps.ndim == 1 and steps.shape == choice.shape == weights.shape, "uneven weights")
     require(steps.dtype.kind == choice.dtype.kind == "i", "keys are not whole numbers")
@@ -251,7 +251,7 @@ def load_weights(archive: Archive, stop_key: int, choices: int) -> Listed:
     require(((steps >= 0) & (keys > 0) & (keys < stop_key)).all(), "a key is out of range")
     require(((choice >= 0) & (choice < choices)).all(), "a choice is out of range")
     require((np.abs(weights) < 1e12).all(), "a weight is out of range")
-    return Listed(keys, choice.astype(np.int32), weights.astype(np.float32))
+    return Entries(keys, choice.astype(np.int32), weights.astype(np.float32))
 
 
 def save_table(weights: Weights, archive: Archive) -> None:

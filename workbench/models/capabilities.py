@@ -3,15 +3,16 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar, cast, runtime_checkable
 
+from workbench.learning.factors import Factors
 from workbench.models.interface import Model, NoParse, Prediction, Search
 from workbench.transforms.transform import Transform
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
 
 if TYPE_CHECKING:
-    from workbench.learning.linear import Feature
-    from workbench.models.cfg.rules import Cfg
-    from workbench.models.grammars.counts import Counts
+    from workbench.learning.linear import LinearModel
+    from workbench.models.grammar.shared.cfg import Cfg
+    from workbench.models.grammar.shared.counts import Counts
 
 Capable = TypeVar("Capable")
 Records = list[dict[str, Any]]
@@ -105,47 +106,26 @@ class HasChart(Protocol):
         """
 
 
-class Event(NamedTuple):
-    """One factor of a tree's probability, such as a rule."""
-
-    text: str
-    seen: int  # times in training
-    log_probability: float
-    lexical: bool = False
-    group: str = ""  # of a feature, whose weight then stands for the log probability
-
-
 @runtime_checkable
 class Explains(Protocol):
-    def events(
-        self, gold: Tree, sentence: Sentence, prediction: Prediction
-    ) -> tuple[list[Event], list[Event]]:
-        """The factors of the gold tree's probability, and of the predicted one's."""
-
-
-class Weighed(NamedTuple):
-    """The features of a gold tree and of the predicted one, each as often as it fires."""
-
-    gold: Sequence["Feature"]
-    chosen: Sequence["Feature"]
-    obstacle: str = ""  # why the search could not have found the gold tree, whatever its score
+    def explain(self, gold: Tree, sentence: Sentence, prediction: Prediction) -> Factors: ...
 
 
 @runtime_checkable
 class HasFeatures(Protocol):
-    def heaviest(self, name: str | None, most: int) -> list["Feature"]:
-        """Of all, or of a group, or those that mention a word or label. 0 is no limit."""
+    linear_models: Sequence["LinearModel"]
 
 
 @runtime_checkable
-class Weighs(Protocol):
-    def weigh(self, gold: Tree, sentence: Sentence, prediction: Prediction) -> Weighed: ...
+class HasLexicon(Protocol):
+    lexicon: ChecksTags  # the part that knows its tags, if the model does not answer for those
 
 
 @runtime_checkable
 class HasTransitions(Protocol):
-    def transitions(self, given: Sentence | Tree) -> Records:
-        """The step, stack, buffer and action: the model's own, or for a tree the oracle's."""
+    @property
+    def system(self) -> Any:
+        """A transition `System`, which shows the steps of a parse or of a gold tree."""
 
 
 @runtime_checkable
@@ -159,11 +139,16 @@ class Restores(Protocol):
         """It can do so for another model's trees too."""
 
 
-def having(model: Any, capability: Callable[..., Capable]) -> Capable | None:
+def find_capable(model: Any, capability: Callable[..., Capable]) -> Capable | None:
     """The model if it has the capability, or else the first inside it that has."""
     while model is not None and not isinstance(model, cast(type, capability)):
         model = getattr(model, "base", None)
     return cast(Capable | None, model)
+
+
+def find_lexicon(model: Model, capability: Callable[..., Capable]) -> Capable | None:
+    owner = find_capable(model, HasLexicon)
+    return find_capable(owner.lexicon if owner else model, capability)
 
 
 # How a refusal goes on after "the ... model".
@@ -174,5 +159,5 @@ LACKS: dict[Any, str] = {
     IsContextFree: "is not made of plain context-free rules",
     Annotates: "has no symbols of its own to label trees with",
     HasChart: "has no chart to show",
-    Explains: "cannot be explained: its scores are not products of rules",
+    Explains: "cannot be explained: its scores are neither products of rules nor sums of features",
 }

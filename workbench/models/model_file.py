@@ -24,17 +24,18 @@ from workbench.formats.text import decode, read_bytes
 from workbench.formats.tokens.conventions import TokenConventions
 from workbench.inputs import note_file
 from workbench.models.capabilities import IsContextFree, IsCounted
-from workbench.models.cfg.model import CfgModel, as_model
-from workbench.models.cfg.reader import looks_like_grammar, read_grammar
-from workbench.models.cfg.writer import written_text
-from workbench.models.grammars import text_form
+from workbench.models.grammar.shared import text_form
+from workbench.models.grammar.written.model import CfgModel, as_model
+from workbench.models.grammar.written.reader import looks_like_grammar, read_grammar
+from workbench.models.grammar.written.writer import written_text
 from workbench.models.trained import TrainedModel, load_parts, save_parts
 from workbench.models.training_data import Provenance
-from workbench.models.variant import Variant
-from workbench.models.variant_strings import parse_variant
 from workbench.outputs import OutputFile, OutputKind
 from workbench.problems import WorkbenchError
 from workbench.transforms.own_options import own_option
+from workbench.variants.kinds import imported
+from workbench.variants.strings import parse_variant
+from workbench.variants.variant import Variant
 from workbench.version import __version__
 
 FORMAT = "treebank-workbench model"
@@ -65,7 +66,7 @@ def model_bytes(trained: TrainedModel) -> bytes:
 def model_text(trained: TrainedModel) -> str:
     """The grammar as text that `load_model` reads."""
     if not isinstance(trained.model, IsCounted):
-        return written_text(trained.that(IsContextFree).as_cfg())
+        return written_text(trained.require(IsContextFree).as_cfg())
     counts, transform = trained.model.counted()
     variant = trained.variant.to_json()
     del variant["settings"]
@@ -100,7 +101,7 @@ def save_model(trained: TrainedModel, path: Path, force: bool = False) -> None:
 
 
 def load_model(path: Path, encoding: str | None = None) -> TrainedModel:
-    """From a model file, an exported grammar, or a grammar that someone wrote."""
+    """The file may be a model file, an exported grammar, or a grammar that someone wrote."""
     if path.is_file() and zipfile.is_zipfile(path):  # read in place, since it may be large
         note_file(path)
         return _from_zip(path, str(path))
@@ -173,16 +174,16 @@ def _from_zip(source: Path | IO[bytes], name: str) -> TrainedModel:
 
 
 def _from_format_1(stored: Mapping[str, Any]) -> TrainedModel:
-    """One JSON object, with the variant's items as a string. Exported text has the same."""
+    """Format 1 is one JSON object, with the variant's items as a string, as exported text has."""
     name, items = strings([stored["variant"], stored["items"]])
     own = {option.name: option for option in map(own_option, stored.get("splits", []))}
     variant = parse_variant(items, own).named(name)
     upgrade = variant.kind.upgrade
-    if upgrade is None or stored["kind"] != variant.kind.name:
+    if not upgrade or stored["kind"] != variant.kind.name:
         raise ValueError("the variant is for another kind of model")
     archive = Archive()
     archive.values.update(head_rules=stored["head_rules"], learned=stored["learned"])
-    upgrade(stored["parameters"], archive)
+    imported(upgrade)(stored["parameters"], archive)
     if stored.get("tokens"):
         archive.member(_TOKENS).values = stored["tokens"]
     return _loaded(variant, archive, stored)

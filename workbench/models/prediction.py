@@ -1,20 +1,16 @@
 """Predicting with any model: one tree for each sentence, whatever becomes of it."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
 from itertools import islice
 
 from workbench.formats.dialects import UNKNOWN_TAG
 from workbench.models.batching import MAX_TOKENS
-from workbench.models.capabilities import LACKS, ChecksTags, Decodes, KBest, KnowsTags, having
+from workbench.models.capabilities import LACKS, ChecksTags, Decodes, KBest, KnowsTags, find_lexicon
 from workbench.models.interface import NoParse, Prediction, Search
 from workbench.models.trained import TrainedModel
 from workbench.problems import UsageError, WorkbenchError, listed, notice
-from workbench.trees.dependencies import fallback_tree
 from workbench.trees.sentence import Sentence
-from workbench.trees.tree import NO_PARSE, NO_TREE, ROOT, Tree, plain_label
 
-_UNKNOWN_UPOS = "X"
 _MOST_TAGGED = 20_000  # distinct words of a fallback tree: a line with more is no sentence
 
 
@@ -30,13 +26,13 @@ def length_refusal(sentence: Sentence) -> NoParse | None:
 class Predictor:
     def __init__(self, trained: TrainedModel, search: Search) -> None:
         self._model = trained.model
-        self._gives_arcs = trained.variant.kind.gives_arcs
-        self._lexicon = having(trained.model, KnowsTags)
+        self._structure = trained.variant.kind.structure
+        self._lexicon = find_lexicon(trained.model, KnowsTags)
         self.search = search._replace(decode=decoder_for(trained, search))
         self._unknown_tags: set[str] = set()
 
     def predict(self, sentences: Sequence[Sentence]) -> Iterator[Prediction]:
-        """In order, and each as soon as it is there."""
+        """Predictions come in order, each as soon as it is there."""
         self._report_unknown_tags(sentences)
         accepted = [sentence for sentence in sentences if not length_refusal(sentence)]
         found = iter(self._model.predict(accepted, self.search))
@@ -45,7 +41,7 @@ class Predictor:
             yield self._fallback(sentence, result) if isinstance(result, NoParse) else result
 
     def _report_unknown_tags(self, sentences: Sequence[Sentence]) -> None:
-        model = having(self._model, ChecksTags)
+        model = find_lexicon(self._model, ChecksTags)
         if model is None:
             return
         given = dict.fromkeys(tag for sentence in sentences for tag in sentence.tags or ())
@@ -53,24 +49,11 @@ class Predictor:
         self._unknown_tags.update(new)
         if new:
             tags = listed([f"'{tag}'" for tag in new])
-            effect = (
-                "the parse keeps it, but it is no help"
-                if self._gives_arcs
-                else "such words are parsed as if untagged"
-            )
-            notice(f"the model has no tag {tags}; {effect}")
+            notice(f"the model has no tag {tags}; {self._structure.on_unknown_tags}")
 
     def _fallback(self, sentence: Sentence, no_parse: NoParse) -> Prediction:
-        """All the words, tagged, under NOPARSE; or, as dependencies, under the first."""
-        if self._gives_arcs:
-            given = sentence.tags or [UNKNOWN_TAG] * len(sentence.words)
-            universal_tags = sentence.universal_tags or [_UNKNOWN_UPOS] * len(sentence.words)
-            arcs = fallback_tree(sentence.words, given, universal_tags, no_parse.reason)
-            return Prediction(arcs, failure=no_parse.reason, refused=no_parse.refused)
         tags = sentence.tags or self._likeliest_tags(sentence.words)
-        leaf = cache(lambda tag, word: Tree(plain_label(tag), (), word))
-        leaves = list(map(leaf, tags, sentence.words))
-        tree = Tree(ROOT, [Tree(NO_PARSE, leaves)]) if leaves else NO_TREE
+        tree = self._structure.fallback(sentence, tags, no_parse.reason)
         return Prediction(tree, failure=no_parse.reason, refused=no_parse.refused)
 
     def _likeliest_tags(self, words: Sequence[str]) -> list[str]:
@@ -84,12 +67,14 @@ class Predictor:
 def decoder_for(trained: TrainedModel, search: Search) -> str:
     """The decoder's name, after checking that the model can make this search."""
     trained = trained.parser
-    rankers = trained.that(KBest).ranking_decoders if search.kbest > 1 else ()
+    if search.kbest > 1 and not trained.variant.kind.structure.has_lists:
+        raise WorkbenchError(f"the {trained.variant.kind.name} model {LACKS[KBest]}")
+    rankers = trained.require(KBest).ranking_decoders if search.kbest > 1 else ()
     if not isinstance(trained.model, Decodes):
         if search.decode:
             raise WorkbenchError(f"the {trained.variant.parts[-1]} model {LACKS[Decodes]}")
         return ""
-    decoders = trained.that(Decodes).decoders
+    decoders = trained.require(Decodes).decoders
     decode = search.decode or str(trained.variant.written.get("decode") or decoders[0])
     if decode not in decoders:
         kind = trained.variant.kind.name

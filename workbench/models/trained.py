@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from workbench.clock import Stopwatch
 from workbench.corpora.corpus import Corpus
@@ -11,14 +11,18 @@ from workbench.formats.archive import Archive
 from workbench.formats.tokens.conventions import TokenConventions
 from workbench.learning.checkpoints import Checkpoints
 from workbench.learning.context import Context, Progress, unwatched
-from workbench.models.capabilities import LACKS, Restores, having
-from workbench.models.interface import Model, TrainBase, Wrapper
-from workbench.models.registry import dependency_kinds
+from workbench.learning.networks.checks import check_before_training
+from workbench.learning.networks.options import check_installed, has_network
+from workbench.models.capabilities import LACKS, Restores, find_capable
+from workbench.models.interface import Model, Trainable, TrainBase
 from workbench.models.training_data import Provenance, TrainingData
 from workbench.models.training_inputs import TrainingInputs
-from workbench.models.variant import Variant
-from workbench.problems import WorkbenchError
+from workbench.problems import WorkbenchError, listed
 from workbench.threads import thread_count
+from workbench.trees.structures import PHRASES
+from workbench.variants.kinds import Wrapper, imported
+from workbench.variants.registry import kinds_for
+from workbench.variants.variant import Variant
 
 Capable = TypeVar("Capable")
 
@@ -31,20 +35,19 @@ class TrainedModel:
     dialect: str = ""  # as a file has it, if one was named for the training trees
     tokens: TokenConventions | None = None  # older files and written grammars have none
 
-    def to_keep(self, data: TrainingData) -> "TrainedModel":
-        """With what only a model that leaves its experiment has a use for."""
+    def with_tokenizer(self, data: TrainingData) -> "TrainedModel":
         return replace(self, tokens=data.token_conventions)
 
-    def that(self, capability: Callable[..., Capable]) -> Capable:
+    def require(self, capability: Callable[..., Capable]) -> Capable:
         """The model, if it has the capability; otherwise a refusal in one line."""
-        model = having(self.model, capability)
+        model = find_capable(self.model, capability)
         if model is None:
             raise WorkbenchError(f"the {self.variant.kind.name} model {LACKS[capability]}")
         return model
 
     @property
     def parser(self) -> "TrainedModel":
-        """Without the wrappers that only add to its trees."""
+        """The model without the wrappers that only add to its trees."""
         model = self.model
         while isinstance(model, Restores):
             model = model.base
@@ -71,10 +74,17 @@ class TrainedModel:
         }
 
 
+def model_class(variant: Variant) -> Trainable:
+    if has_network(variant):
+        check_installed(variant)
+    name = variant.kind.network_model if has_network(variant) else ""
+    return cast(Trainable, imported(name or variant.kind.model))
+
+
 def check_trainable(variant: Variant, device: str) -> None:
-    for single in variant.singles:
-        if single.kind.check:
-            single.kind.check(single.of_base, device)
+    """Refuse what could not be trained on this machine and device, before any work is done."""
+    for single in filter(has_network, variant.singles):
+        check_before_training(single, device)
 
 
 def missing_decoder(variant: Variant) -> str | None:
@@ -88,10 +98,10 @@ def missing_decoder(variant: Variant) -> str | None:
 
 
 def check_suited(variant: Variant, corpus: Corpus) -> None:
-    if corpus.has_arcs and not variant.kind.gives_arcs:
+    if corpus.structure not in (PHRASES, variant.kind.structure):
         raise WorkbenchError(
-            f"{corpus.name} has dependencies, and '{variant.name}' learns from bracketed trees; "
-            f"--variant can name a dependency parser: {', '.join(dependency_kinds())}"
+            f"{corpus.name} has {corpus.structure.noun}, and '{variant.name}' learns from "
+            f"bracketed trees; --variant can name {listed(kinds_for(corpus.structure))}"
         )
 
 
@@ -102,15 +112,17 @@ def train(
     progress: Progress = unwatched,
     device: str = "",
 ) -> TrainedModel:
-    return train_timed(variant, data, jobs, progress, device)[0].to_keep(data)
+    return train_timed(variant, data, jobs, progress, device)[0].with_tokenizer(data)
 
 
 def train_timed(
     variant: Variant, data: TrainingData, jobs: int | None, progress: Progress, device: str
 ) -> tuple[TrainedModel, float]:
-    """With its CPU seconds."""
+    """The model comes with the CPU seconds of its training."""
     threads = thread_count(jobs)
     name = TrainingInputs.of(variant, data, device).key
+    for single in variant.singles:  # importing is not training
+        model_class(single)
     stopwatch = Stopwatch(threads)
     checkpoints = Checkpoints(stopwatch)
     with stopwatch.charging():
@@ -120,7 +132,7 @@ def train_timed(
 
 
 def train_model(variant: Variant, data: TrainingData, context: Context) -> Model:
-    train_whole: TrainBase = partial(variant.kind.train, variant.of_base)
+    train_whole: TrainBase = partial(model_class(variant).train, variant.of_base)
     for wrapper in variant.wrappers:
         train_whole = partial(_train_wrapped, wrapper, variant, train_whole)
     return train_whole(data, context)
@@ -129,7 +141,7 @@ def train_model(variant: Variant, data: TrainingData, context: Context) -> Model
 def _train_wrapped(
     wrapper: Wrapper, variant: Variant, train_base: TrainBase, data: TrainingData, context: Context
 ) -> Model:
-    return wrapper.train(variant, data, context, train_base)
+    return cast(Model, imported(wrapper.model).train(variant, data, context, train_base))
 
 
 def save_parts(trained: TrainedModel, archive: Archive) -> None:
@@ -145,7 +157,7 @@ def load_parts(variant: Variant, archive: Archive) -> Model:
     archives = [archive]
     for _ in variant.wrappers:
         archives.append(archives[-1].member("base"))
-    model = variant.kind.load(variant.of_base, archives.pop())
+    model = model_class(variant).load(variant.of_base, archives.pop())
     for wrapper in variant.wrappers:
-        model = wrapper.load(variant, archives.pop(), model)
+        model = imported(wrapper.model).load(variant, archives.pop(), model)
     return model

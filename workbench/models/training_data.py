@@ -12,6 +12,7 @@ from workbench.formats.tokens.learning import learn_conventions
 from workbench.formats.writing import Fingerprint, with_visible_cut
 from workbench.problems import WorkbenchError, counted, notice
 from workbench.transforms.nodes import Nodes
+from workbench.transforms.transform import report_uncovered_nodes
 from workbench.trees.heads import HeadRules
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree, is_failed_parse
@@ -32,6 +33,7 @@ class TrainingData:
 
     def __init__(self, corpus: Corpus, heads: HeadRules) -> None:
         self.heads = heads
+        self._structure = corpus.structure
         self.dialect = corpus.given_dialect.text if corpus.given_dialect else ""
         self.trees: list[Tree] = []
         unusable = []
@@ -55,15 +57,19 @@ class TrainingData:
 
     @shared_property
     def sentences(self) -> list[Sentence]:
-        """With their right tags."""
+        """The sentences have their gold tags."""
         return [Sentence.of_tree(tree, with_tags=True) for tree in self.trees]
 
     @cached_property
     def token_conventions(self) -> TokenConventions:
         return learn_conventions([tree.words() for tree in self.trees])
 
+    def report_uncovered_nodes(self) -> None:
+        if self._structure.uses_head_rules:
+            report_uncovered_nodes(self.nodes)
+
     def remembered(self, purpose: str, key: Hashable, compute: Callable[[], Result]) -> Result:
-        """For the next variant that asks with this key. Only the last for each purpose is kept."""
+        """The last result for each purpose is kept, for the next variant with this key."""
         known = self._remembered.pop(purpose, None)
         if known is None or known[0] != key:
             known = None  # its memory is needed

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from workbench.files import checksum
-from workbench.models.registry import modules_of
 from workbench.models.training_data import Provenance, TrainingData
-from workbench.models.variant import Variant
 from workbench.source_code import digest_with_data
+from workbench.variants.registry import modules_of
+from workbench.variants.variant import Variant
 
 _ALWAYS_RUN = ("workbench.models.trained", "workbench.models.model_file")
 _LIBRARIES = ("numba", "numpy")

@@ -7,13 +7,14 @@ from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
 from workbench.problems import counted
+from workbench.reporting.columns import CONFUSION_COLUMNS, SENTENCE_TEXT, counts, share_bar
 from workbench.reporting.dependencies import ATTACHMENT_COLUMNS, arcs_as_text
-from workbench.reporting.errors import CONFUSION_COLUMNS, SENTENCE_TEXT, counts, share_bar
 from workbench.reporting.report import Report
 from workbench.reporting.scores import scored_sentences, tag_columns
 from workbench.reporting.table import Column, Table
 from workbench.reporting.terminal import console
 from workbench.scoring.dependencies.diagnosis import ArcCase, ArcDiagnosis, ArcError
+from workbench.scoring.scorer import Scorer
 from workbench.trees.dependencies import Token
 
 ARC_LEGEND = "Marks: × is a word with a wrong head or relation."
@@ -22,7 +23,7 @@ _SCORES = [*ATTACHMENT_COLUMNS[:2], Column("precision", "P", ".1f")]
 _OF_SORTS = "UAS and LAS are of the gold arcs of each sort, and P is LAS of the parsed ones."
 
 
-def arc_errors_report(diagnosis: ArcDiagnosis) -> Report:
+def arc_errors_report(diagnosis: ArcDiagnosis, scorer: Scorer) -> Report:
     summary = diagnosis.score.summary | {"errors": len(diagnosis.errors)}
     classes = diagnosis.classes()
     sizes = [Column("gold", "gold", ","), Column("test", "parsed", ",")]
@@ -32,7 +33,7 @@ def arc_errors_report(diagnosis: ArcDiagnosis) -> Report:
     ]
     tables = {
         "summary": Table(
-            f"Errors in {scored_sentences(diagnosis.score.scorer)}",
+            f"Errors in {scored_sentences(scorer)}",
             [
                 *ATTACHMENT_COLUMNS,
                 *tag_columns(summary),
@@ -119,7 +120,7 @@ def arc_case_record(case: ArcCase) -> dict[str, Any]:
     }
 
 
-def arc_example(case: ArcCase) -> list[Text | Table]:
+def arc_example(case: ArcCase, as_trees: bool, with_edits: bool) -> list[Text | Table]:
     """The two trees stand side by side, if the screen is wide enough."""
     wrong = {error.number for error in case.errors}
 
@@ -141,4 +142,7 @@ def arc_example(case: ArcCase) -> list[Text | Table]:
     edits = Table(
         "", [Column("class", "error"), Column("edit", "mended by")], arc_error_records(case)
     )
-    return [Text("\n", no_wrap=True).join([heading, *marked]), *([edits] if wrong else [])]
+    return [
+        Text("\n", no_wrap=True).join([heading, *marked]),
+        *([edits] if wrong and with_edits else []),
+    ]

@@ -1,9 +1,9 @@
 """The list of `workbench variants --atoms`."""
 
-from workbench.models.registry import all_atoms
 from workbench.reporting import formats
 from workbench.reporting.table import Column, Table
 from workbench.reporting.terminal import rendered
+from workbench.variants.registry import all_atoms
 
 _HOW = (
     "An atom is a fact, or a place with an attribute, as in first.suffix3. See docs/templates.md."

@@ -28,8 +28,6 @@ Cells = dict[tuple[int, int], list[CellEntry]]
 
 
 class _Line(NamedTuple):
-    """Under a symbol."""
-
     text: str
     probability: str = ""
     split: int | None = None

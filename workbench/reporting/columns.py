@@ -1,7 +1,9 @@
 """The columns that users can choose for a table of results."""
 
+from collections.abc import Sequence
+
 from workbench.problems import UsageError, suggestion
-from workbench.reporting.table import Column
+from workbench.reporting.table import Column, Record
 
 # These three are of the main score, whichever that is.
 OF_MAIN_SCORE = ("ci", "difference", "p")
@@ -34,3 +36,27 @@ def column_names(text: str) -> list[str]:
             hint = suggestion(name, known)
             raise UsageError(f"there is no column '{name}'.{hint} There are: {', '.join(known)}")
     return list(dict.fromkeys(names))
+
+
+SENTENCE_TEXT = Column("text", "text", most=44)
+CONFUSION_COLUMNS = [
+    Column("gold", "gold"),
+    Column("test", "parsed as"),
+    Column("count", "count", ","),
+    Column("example", "for example", most=44),
+]
+
+
+def counts(*keys: str) -> list[Column]:
+    return [Column(key, key.replace("_", " "), ",") for key in keys]
+
+
+def share_bar(records: Sequence[Record]) -> Column:
+    """The shares as bars, the longest 14 columns."""
+    greatest = max((record["share"] for record in records), default=0) or 1
+
+    def bar(record: Record) -> str:
+        eighths: int = round(14 * 8 * record["share"] / greatest)
+        return ("█" * (eighths // 8) + " ▏▎▍▌▋▊▉"[eighths % 8]).rstrip()
+
+    return Column("bar", "", bar, is_left=True)

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from html import escape
-from typing import Any
 
 from rich.cells import cell_len
 
@@ -15,6 +14,7 @@ from workbench.reporting.report import Report
 from workbench.reporting.stats import ranked
 from workbench.reporting.table import Column, Table
 from workbench.reporting.terminal import visible
+from workbench.scoring.scorer import Score, Scorer
 from workbench.trees.dependencies import Token, non_projective, shown_tag, structure_faults
 
 ATTACHMENT_COLUMNS = [
@@ -65,7 +65,7 @@ def arcs_as_text(tokens: Sequence[Token]) -> str:
 
 
 def _arcs_as_latex(tokens: Sequence[Token]) -> str:
-    """For the tikz-dependency package, in which \\& divides words."""
+    """The tikz-dependency package divides words by \\&, so no word may contain that."""
     words = r" \& ".join(latex_text(t.word).replace(r"\&", r"{\char38}") for t in tokens)
     edges = [
         rf"\depedge{{{t.head}}}{{{n}}}{{{latex_text(t.relation)}}}"
@@ -139,12 +139,13 @@ def render_arcs(sentences: Sequence[Sequence[Token]], form: str) -> str:
     return "\n".join((draw(tokens) if tokens else "(no words)") + "\n" for tokens in sentences)
 
 
-def attachment_table(summary: dict[str, Any]) -> Table:
+def attachment_tables(score: Score, scorer: Scorer) -> list[Table]:
+    summary = score.summary
     title = f"{counted(summary['words'], 'word')} in {counted(summary['sentences'], 'sentence')}"
     names = {"uas": "UAS", "las": "LAS", "label_accuracy": "label accuracy", "exact": "exact match"}
     names |= {key: key.upper() for key in ("upos", "xpos") if summary[key] is not None}
     columns = [Column(key, name, ".2f") for key, name in names.items()]
-    return Table(title, columns, [summary], [f"Signature: {summary['signature']}"])
+    return [Table(title, columns, [summary], [f"Signature: {summary['signature']}"])]
 
 
 def conll_report(corpus: Corpus) -> Report:

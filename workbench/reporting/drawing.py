@@ -156,7 +156,7 @@ def _svg_text(text: str, x: float, y: float, style: str) -> str:
 
 
 def as_forest(root: Figure) -> str:
-    """For LaTeX's forest package. Braces keep its own punctuation from being read in a label."""
+    """Braces keep the forest package from reading its own punctuation in a label."""
     lines = [r"\begin{forest}"]
     last_depth = -1
     for figure, depth, _ in root.placed(0):
@@ -190,7 +190,7 @@ def render(
 
 
 def figure_with_heads(tree: Tree, rules: HeadRules) -> Figure:
-    """Of a tree without empty elements."""
+    """The tree must have no empty elements."""
 
     def figure_and_word(node: Tree, is_head: bool) -> tuple[Figure, str]:
         category = node.label.category

@@ -1,49 +1,26 @@
-"""The tables of `workbench errors` and `workbench compare`."""
+"""The tables of `workbench errors`, for brackets."""
 
-from collections.abc import Mapping, Sequence
 from itertools import chain
 
+from workbench.reporting.columns import CONFUSION_COLUMNS, SENTENCE_TEXT, counts, share_bar
 from workbench.reporting.dependencies import ATTACHMENT_COLUMNS
 from workbench.reporting.full_trees import (
     confusions_table,
     detail_tables,
-    details_by_system,
     totals_table,
 )
 from workbench.reporting.report import Report
 from workbench.reporting.scores import scored_sentences
-from workbench.reporting.table import Column, Record, Table
-from workbench.scoring.brackets.parseval import Scorer
-from workbench.scoring.comparison import ArcComparison, BracketComparison, Comparison
+from workbench.reporting.table import Column, Table
+from workbench.scoring.brackets.parseval import BracketScorer
 from workbench.scoring.dependencies.attachment import by_relation
-from workbench.scoring.errors.diagnosis import Diagnosis, Records
+from workbench.scoring.diagnosis import Records
+from workbench.scoring.errors.diagnosis import BracketDiagnosis
 
 _SCORES = [Column("precision", "P", ".1f"), Column("recall", "R", ".1f"), Column("f1", "F1", ".1f")]
-SENTENCE_TEXT = Column("text", "text", most=44)
-CONFUSION_COLUMNS = [
-    Column("gold", "gold"),
-    Column("test", "parsed as"),
-    Column("count", "count", ","),
-    Column("example", "for example", most=44),
-]
 
 
-def counts(*keys: str) -> list[Column]:
-    return [Column(key, key.replace("_", " "), ",") for key in keys]
-
-
-def share_bar(records: Sequence[Record]) -> Column:
-    """The shares as bars, the longest 14 columns."""
-    greatest = max((record["share"] for record in records), default=0) or 1
-
-    def bar(record: Record) -> str:
-        eighths: int = round(14 * 8 * record["share"] / greatest)
-        return ("█" * (eighths // 8) + " ▏▎▍▌▋▊▉"[eighths % 8]).rstrip()
-
-    return Column("bar", "", bar, is_left=True)
-
-
-def classes_table(diagnosis: Diagnosis) -> Table:
+def classes_table(diagnosis: BracketDiagnosis) -> Table:
     records = diagnosis.classes()
     columns = [
         Column("class", "error class"),
@@ -54,7 +31,7 @@ def classes_table(diagnosis: Diagnosis) -> Table:
     return Table("", columns, records)
 
 
-def _sentences(diagnosis: Diagnosis) -> Records:
+def _sentences(diagnosis: BracketDiagnosis) -> Records:
     return [
         {"sentence": case.number, "missing": case.missing.total(), "extra": case.extra.total()}
         | {"errors": len(case.errors), "text": case.text()}
@@ -62,7 +39,7 @@ def _sentences(diagnosis: Diagnosis) -> Records:
     ]
 
 
-def errors_report(diagnosis: Diagnosis, scorer: Scorer) -> Report:
+def errors_report(diagnosis: BracketDiagnosis, scorer: BracketScorer) -> Report:
     summary = diagnosis.score.summary
     wrong = {
         name: summary[f"{side}_brackets"] - summary["matched_brackets"]
@@ -124,47 +101,3 @@ def errors_report(diagnosis: Diagnosis, scorer: Scorer) -> Report:
         if full.wanted.functions:
             tables["function_confusions"] = confusions_table(full)
     return Report(tables, first_screen, summary | wrong, hint)
-
-
-def compare_report(comparison: Comparison, scores: Mapping[str, Table]) -> Report:
-    """`scores` has the tables that come first."""
-    baseline, *others = (system.name for system in comparison.systems)
-    changes = comparison.changes()
-    outcome = [*counts("fixed", "broken"), Column("net", "net", "+,")]
-
-    totals = counts("before", "after")
-
-    def table(title: str, columns: list[Column], each: list[Records], *notes: str) -> Table:
-        records = [
-            {"system": name, **row} for name, rows in zip(others, each, strict=True) for row in rows
-        ]
-        return Table(f"{title}, against {baseline}", columns, records, notes, group="system")
-
-    has_arcs = isinstance(comparison, ArcComparison)
-    things, label = ("arcs", "relation") if has_arcs else ("brackets", "label")
-    tables = {
-        **scores,
-        "classes": table(
-            f"{things} by class",
-            [Column("class", "class"), *outcome, Column("reclassed", "reclassed", "+,"), *totals],
-            [c.by("class") for c in changes],
-            f"before - net + reclassed = after. Reclassed {things} are wrong in both, but in "
-            "another class.",
-        ),
-        "labels": table(
-            f"{things} by {label}",
-            [Column("label", label), *outcome, *totals],
-            [c.by("label") for c in changes],
-        ),
-        "sentences": table(
-            "sentences that differ most",
-            [Column("sentence", "no.", "d"), *outcome, SENTENCE_TEXT],
-            [c.sentences for c in changes],
-        ),
-    }
-    if isinstance(comparison, BracketComparison):
-        tables |= details_by_system([(each.name, each.score.full) for each in comparison.systems])
-    first_screen = dict.fromkeys(scores, 0) | dict.fromkeys(
-        ["classes", "labels", "sentences"] if others else [], 5
-    )
-    return Report(tables, first_screen, comparison.to_json())

@@ -1,26 +1,17 @@
 """Single sentences: the gold tree and the parse, with their differences marked."""
 
-import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from rich.text import Text
 
 from workbench.formats.writing import one_line
 from workbench.problems import counted
-from workbench.reporting import drawing, formats
-from workbench.reporting.arc_errors import (
-    ARC_LEGEND,
-    arc_case_record,
-    arc_error_records,
-    arc_example,
-)
-from workbench.reporting.report import View
+from workbench.reporting import drawing
 from workbench.reporting.table import Column, Table
-from workbench.reporting.terminal import console, show, visible
+from workbench.reporting.terminal import console, visible
 from workbench.scoring.brackets.spans import Bracket
-from workbench.scoring.dependencies.diagnosis import ArcCase
-from workbench.scoring.errors.diagnosis import Case
+from workbench.scoring.errors.diagnosis import BracketCase
 from workbench.scoring.errors.edits import Edit
 from workbench.trees.tree import ROOT, Tree
 
@@ -30,15 +21,13 @@ _STYLES = {"missing": "bold blue", "extra": "bold red", "crossing": "bold magent
 LEGEND = "Marks: - missing from the parse, + extra in it, × extra and crossing a gold bracket."
 _INDENT = "      "
 
-Cases = Sequence[Case | ArcCase]
 
-
-def _quoted(case: Case, start: int, end: int) -> str:
+def _quoted(case: BracketCase, start: int, end: int) -> str:
     words = case.text(start, end).split(" ")
     return "'" + " ".join(words if len(words) <= 7 else [*words[:4], "...", *words[-2:]]) + "'"
 
 
-def _beside_moved(label: str, parent: Bracket, edit: Edit, case: Case) -> str:
+def _beside_moved(label: str, parent: Bracket, edit: Edit, case: BracketCase) -> str:
     """A phrase, known by the words that it has besides the moved ones."""
     _, start, end = parent
     if start < edit.start < end == edit.end:
@@ -48,7 +37,7 @@ def _beside_moved(label: str, parent: Bracket, edit: Edit, case: Case) -> str:
     return label if label == ROOT.category else f"{label} {_quoted(case, start, end)}"
 
 
-def describe(edit: Edit, case: Case) -> str:
+def describe(edit: Edit, case: BracketCase) -> str:
     quoted = _quoted(case, edit.start, edit.end)
     if edit.kind == "move":
         source = _beside_moved(edit.node, edit.parents[0], edit, case)
@@ -59,9 +48,7 @@ def describe(edit: Edit, case: Case) -> str:
     return f"{edit.kind} {edit.node} {quoted}"
 
 
-def error_records(case: Case | ArcCase) -> list[dict[str, Any]]:
-    if isinstance(case, ArcCase):
-        return arc_error_records(case)
+def error_records(case: BracketCase) -> list[dict[str, Any]]:
     return [
         {"class": kind, "brackets": edit.cost, "edit": describe(edit, case)}
         for kind, edit in case.errors
@@ -71,9 +58,7 @@ def error_records(case: Case | ArcCase) -> list[dict[str, Any]]:
 CASE_KEYS = ("sentence", "text", "gold", "test", "missing", "extra", "errors")
 
 
-def case_record(case: Case | ArcCase) -> dict[str, Any]:
-    if isinstance(case, ArcCase):
-        return arc_case_record(case)
+def case_record(case: BracketCase) -> dict[str, Any]:
     return {
         "sentence": case.number,
         "text": case.text(),
@@ -129,11 +114,7 @@ def _drawn(name: str, tree: Tree, marks: Mapping[Tree, str]) -> Text:
     return text
 
 
-def example(
-    case: Case | ArcCase, as_trees: bool = False, with_edits: bool = True
-) -> list[Text | Table]:
-    if isinstance(case, ArcCase):
-        return arc_example(case)
+def example(case: BracketCase, as_trees: bool, with_edits: bool) -> list[Text | Table]:
     marks = case.marks()
     view = _drawn if as_trees else _bracket_diff
     heading = f"Sentence {case.number}: {counted(case.wrong, 'wrong bracket')}"
@@ -149,18 +130,3 @@ def example(
     ]
     edits = [Table("", columns, error_records(case))] if with_edits and case.wrong else []
     return [Text("\n", no_wrap=True).join(lines), *edits]
-
-
-def print_examples(cases: Cases, as_trees: bool, view: View) -> None:
-    has_arcs = any(isinstance(case, ArcCase) for case in cases)
-    if view.as_json:
-        sys.stdout.write(formats.as_json({"examples": [case_record(case) for case in cases]}))
-    elif view.as_csv:
-        rows = [{"sentence": case.number, **row} for case in cases for row in error_records(case)]
-        sys.stdout.write(
-            formats.as_csv(rows, ["sentence", "class", "word" if has_arcs else "brackets", "edit"])
-        )
-    else:
-        parts = [part for case in cases for part in example(case, as_trees)]
-        legend = ARC_LEGEND if has_arcs else LEGEND
-        show(*parts, legend if cases else "No sentence has such an error.")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from workbench.experiments import explanation as explaining
 from workbench.experiments.explanation import OF_RULES, OUT_OF_REACH, Explanation
-from workbench.reporting.errors import SENTENCE_TEXT, counts
+from workbench.reporting.columns import SENTENCE_TEXT, counts
 from workbench.reporting.report import Report
 from workbench.reporting.table import Column, Record, Table
 
@@ -31,7 +31,7 @@ def sentence_report(explanation: Explanation) -> Report:
     chosen = explanation.chosen_log_probability
     is_by_rules = explanation.terms is OF_RULES
     obstacle = f": {explanation.obstacle}" if explanation.cause == OUT_OF_REACH else ""
-    notes = [f"Verdict: {explanation.cause}{obstacle}."]
+    notes = [f"Verdict: {summary['cause']}{obstacle}."]
     if explanation.parse.failure:
         notes.append(f"There is no parse: {explanation.parse.failure}.")
     elif explanation.is_scored:
@@ -56,7 +56,7 @@ def corpus_report(explanations: Sequence[Explanation], title: str) -> Report:
     event = _RULE if is_by_rules else _FEATURE
     causes = [
         Column("cause", "cause"),
-        *counts("sentences", "brackets"),
+        *counts("sentences", explanations[0].case.structure.parts),
         Column("share", "%", ".1f"),
     ]
     tables = {

@@ -7,7 +7,7 @@ from workbench.reporting.formats import as_csv, as_markdown
 from workbench.reporting.latex_tables import as_latex
 from workbench.reporting.scores import shareable
 from workbench.reporting.table import Record, Table
-from workbench.scoring.comparison import Comparison
+from workbench.tasks.comparison import Comparison
 
 
 def exports(comparison: Comparison, tables: Mapping[str, Table]) -> dict[str, str | bytes]:

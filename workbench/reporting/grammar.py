@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from workbench.models.capabilities import HasFeatures, HasRules, HasSubsymbols
-from workbench.models.cfg.checks import Finding
-from workbench.models.cfg.rules import Cfg
-from workbench.models.cfg.writer import rule_line
+from workbench.models.grammar.shared.cfg import Cfg
+from workbench.models.grammar.written.checks import Finding
+from workbench.models.grammar.written.writer import rule_line
 from workbench.models.trained import TrainedModel
 from workbench.problems import WorkbenchError, counted
 from workbench.reporting import formats
@@ -92,9 +92,11 @@ def rules_table(rules: Sequence[Record], symbol: str, top: int) -> Table:
 def _features(
     trained: TrainedModel, model: HasFeatures, name: str | None, top: int, as_json: bool
 ) -> str:
+    features = [each for linear in model.linear_models for each in linear.heaviest(name, top)]
+    features.sort(key=lambda feature: -abs(feature.weight))
     records = [
         {"feature": feature.text, "group": feature.group, "weight": feature.weight}
-        for feature in model.heaviest(name, top)
+        for feature in features[: top or None]
     ]
     if name is not None and not records:
         raise WorkbenchError(
@@ -117,7 +119,7 @@ def description(trained: TrainedModel, symbol: str | None, top: int, as_json: bo
         facts = trained.summary()
         parts: list[Table | str] = [sizes_table(trained), *split_counts(subsymbols)]
     else:
-        facts = {"rules": trained.that(HasRules).rules(symbol)}
+        facts = {"rules": trained.require(HasRules).rules(symbol)}
         parts = [*hierarchy_tables(subsymbols), rules_table(facts["rules"], symbol, top)]
     if not as_json:
         return rendered(*parts)

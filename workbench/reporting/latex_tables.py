@@ -61,7 +61,7 @@ def _breakable(text: str) -> str:
 
 
 def as_latex(table: Table) -> str:
-    """With the title and notes as comments."""
+    """The title and notes become comments."""
     widths = _column_widths(table)
     size, gap = _fitting(table, widths)
     header = [latex_text(column.header) for column in table.columns]

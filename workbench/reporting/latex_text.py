@@ -132,7 +132,7 @@ def latex_text(text: str) -> str:
 
 
 def with_font_warning(latex: str) -> str:
-    """After a comment that names the characters which pdflatex lacks, if there are any."""
+    """A comment comes first that names any characters which pdflatex lacks."""
     code = "".join(line for line in latex.splitlines() if not line.startswith("%"))
     foreign = " ".join(sorted(character for character in set(code) if not character.isascii())[:20])
     return (

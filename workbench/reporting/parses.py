@@ -4,7 +4,7 @@ import json
 import math
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -14,20 +14,18 @@ from workbench.formats.writing import LabelText, indented, one_line
 from workbench.models.interface import Prediction
 from workbench.scoring.brackets.spans import spans
 from workbench.trees.clean import clean
-from workbench.trees.dependencies import DependencyTree, Token
+from workbench.trees.dependencies import DependencyTree, as_dependencies, tokens_of
 from workbench.trees.sentence import Sentence
 from workbench.trees.sourced import SourcedTree
 from workbench.trees.tree import ID_TAG, under_root, with_identifier
 
 
-def parse_record(
+def brackets_record(
     sentence: Sentence,
     parse: Prediction,
     with_runners_up: bool,
     label_text: LabelText | None = None,
 ) -> dict[str, Any]:
-    if isinstance(parse.tree, DependencyTree):
-        return _arcs_record(parse.tree.tokens) | {"failure": parse.failure}
     total = parse.sentence_log_probability
     record = {
         "words": list(sentence.words),
@@ -42,13 +40,15 @@ def parse_record(
     return record
 
 
-def _arcs_record(tokens: Sequence[Token]) -> dict[str, Any]:
+def arcs_record(sentence: Sentence, parse: Prediction, *_: object) -> dict[str, Any]:
+    tokens = tokens_of(parse.tree)
     return {
         "words": [token.word for token in tokens],
         "upos": [token.universal_tag for token in tokens],
         "xpos": [token.tag for token in tokens],
         "heads": [token.head for token in tokens],
         "relations": [token.relation for token in tokens],
+        "failure": parse.failure,
     }
 
 
@@ -70,7 +70,7 @@ def _tree_record(
     }
 
 
-class Layout(NamedTuple):
+class ParseLayout(NamedTuple):
     """How `parse` writes."""
 
     as_json: bool = False
@@ -81,15 +81,13 @@ class Layout(NamedTuple):
     label_text: LabelText | None = None
 
 
-def parse_text(entry: Entry, parse: Prediction, layout: Layout) -> str:
-    """One line; or a k-best list, an indented tree or a CoNLL sentence, and then a blank one."""
-    if layout.as_json:
-        record = parse_record(entry.sentence, parse, layout.as_list, layout.label_text)
-        record |= _origin(entry, layout)
-        return json.dumps(record, ensure_ascii=False)
-    if isinstance(parse.tree, DependencyTree):
-        write = conll_text if isinstance(entry.source, DependencyTree) else new_conll_text
-        return write(parse.tree).removesuffix("\n")
+def arcs_text(entry: Entry, parse: Prediction, layout: ParseLayout) -> str:
+    write = conll_text if isinstance(entry.source, DependencyTree) else new_conll_text
+    return write(as_dependencies(parse.tree)).removesuffix("\n")
+
+
+def brackets_text(entry: Entry, parse: Prediction, layout: ParseLayout) -> str:
+    """One line; or a k-best list or an indented tree, and then a blank one."""
     if not entry.sentence.words and isinstance(entry.source, str):
         return ""
     parses = [parse, *(parse.runners_up if layout.as_list else ())]
@@ -97,7 +95,7 @@ def parse_text(entry: Entry, parse: Prediction, layout: Layout) -> str:
     return text + "\n" if layout.as_list else text
 
 
-def _tree_text(entry: Entry, parse: Prediction, layout: Layout) -> str:
+def _tree_text(entry: Entry, parse: Prediction, layout: ParseLayout) -> str:
     tree = parse.tree
     if layout.with_ids and tree.children:
         tree = with_identifier(tree, _identifier(entry))
@@ -114,7 +112,9 @@ def probability_text(log_probability: float) -> str:
     return f"{10**rest:.2f}e{exponent:.0f}"
 
 
-def all_parses_lines(entry: Entry, parses: Iterable[Prediction], layout: Layout) -> Iterator[str]:
+def all_parses_lines(
+    entry: Entry, parses: Iterable[Prediction], layout: ParseLayout
+) -> Iterator[str]:
     """Each tree as soon as it is there, and then a blank line; or one line of JSON."""
     if not layout.as_json:
         yield from (_tree_text(entry, parse, layout) for parse in parses)
@@ -125,20 +125,20 @@ def all_parses_lines(entry: Entry, parses: Iterable[Prediction], layout: Layout)
         | {"probability": None if weight is None else math.exp(weight)}
         for tree, weight, *_ in parses
     ]
-    record = {"words": entry.sentence.words, "parses": records, **_origin(entry, layout)}
+    record = {"words": entry.sentence.words, "parses": records, **origin_record(entry, layout)}
     yield json.dumps(record, ensure_ascii=False)
 
 
-def count_line(entry: Entry, count: int | float, layout: Layout) -> str:
+def count_line(entry: Entry, count: int | float, layout: ParseLayout) -> str:
     sys.set_int_max_str_digits(0)
     shown = "infinite" if count == math.inf else count
     if not layout.as_json:
         return str(shown)
-    record = {"words": entry.sentence.words, "count": shown, **_origin(entry, layout)}
+    record = {"words": entry.sentence.words, "count": shown, **origin_record(entry, layout)}
     return json.dumps(record, ensure_ascii=False)
 
 
-def _origin(entry: Entry, layout: Layout) -> dict[str, Any]:
+def origin_record(entry: Entry, layout: ParseLayout) -> dict[str, Any]:
     origin: dict[str, Any] = {"id": _identifier(entry)} if layout.with_ids else {}
     if entry.offsets is not None:
         origin["offsets"] = entry.offsets
@@ -158,7 +158,7 @@ def _identifier(entry: Entry) -> str:
 
 
 class Perplexity:
-    """Of all the sentences that have a probability."""
+    """The perplexity is over all the sentences that have a probability."""
 
     def __init__(self) -> None:
         self._log_probability = 0.0

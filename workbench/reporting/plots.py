@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ticker import LogLocator
 
-from workbench.reporting.scores import spread_scores
+from workbench.reporting.ablations import spread_scores
 from workbench.reporting.table import Record, Table
 from workbench.scoring.metrics import Metric
 
@@ -103,7 +103,7 @@ def intervals(results: Sequence[Record], metric: Metric) -> Plot:
 
 
 def score_against(results: Sequence[Record], metric: Metric, key: str, label: str) -> Plot:
-    """Of the rows that have that figure."""
+    """Rows that lack the figure are left out."""
     with plot(5.4, max(3.0, 1.0 + 0.26 * len(results))) as figure:
         axes = figure.axes
         known = {number: row for number, row in enumerate(results, 1) if row.get(key)}

@@ -60,7 +60,7 @@ class Report:
         return list(view.tables)
 
     def table(self, name: str | None = None) -> Table:
-        """By default the first, which is what --csv prints."""
+        """The default is the first table, which is what --csv prints."""
         name = name or next(iter(self.first_screen))
         check_table_name(name, self.tables)
         return self.tables[name]

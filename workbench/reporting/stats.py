@@ -115,7 +115,7 @@ def first_of_each_kind(slips: Sequence[AnnotationError], top: int | None) -> lis
 
 
 def annotation_error_lines(slips: Sequence[AnnotationError], top: int | None = None) -> str:
-    """In the form of a compiler's messages, which editors can jump to."""
+    """The lines have the form of a compiler's messages, which editors can jump to."""
     kinds = Counter(slip.kind for slip in slips)
     total = "; ".join(f"{kind}: {count:,}" for kind, count in kinds.items()) or "none"
     lines = [f"{slip.place}: {slip.kind}: {slip.detail}" for slip in first_of_each_kind(slips, top)]

@@ -7,8 +7,8 @@ from workbench.experiments.ablation import Ablation
 from workbench.experiments.mining import Candidate
 from workbench.experiments.tuning import Tuner
 from workbench.problems import counted
+from workbench.reporting.ablations import ablation_tables
 from workbench.reporting.report import Report
-from workbench.reporting.scores import ablation_tables
 from workbench.reporting.table import Column, Record, Table
 
 SUGGESTION_TABLES = ("suggestions",)

@@ -42,7 +42,7 @@ def aligned(gold: Corpus, test: Corpus, chosen: list[int]) -> Corpus:
                 raise WorkbenchError(difference)
             return paired if indices is chosen else paired.subset(chosen)
     difference = _first_difference(gold, test) or _first_surplus(gold, test)
-    noun = "sentence" if gold.has_arcs else "tree"
+    noun = gold.structure.unit
     raise WorkbenchError(
         f"{gold.name} has {counted(len(gold), noun)} and {test.name} has {given:,}; " + difference
     )

@@ -15,7 +15,7 @@ from workbench.trees.head_coverage import HeadCoverage
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import NO_TREE, ROOT, Label, Mark, Tree
 
-Learned = Mapping[str, Sequence[str]]
+LearnedValues = Mapping[str, Sequence[str]]
 
 
 class GrammarTrees(NamedTuple):
@@ -71,7 +71,7 @@ def report_uncovered_nodes(nodes: Nodes) -> None:
 class Transform:
     """A variant's settings, with the head rules and what they learned from the training trees."""
 
-    def __init__(self, settings: Settings, heads: HeadRules, learned: Learned) -> None:
+    def __init__(self, settings: Settings, heads: HeadRules, learned: LearnedValues) -> None:
         self.settings = settings
         self.heads = heads
         self.learned = learned

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from workbench.trees.clean import clean
-from workbench.trees.heads import HeadRules
+from workbench.trees.heads import HeadRules, default_head_rules
 from workbench.trees.tree import ROOT, Tree, plain_label, under_root
 
 ROOT_RELATION = "root"
@@ -50,6 +50,9 @@ class DependencyTree(Tree):
 
     def has_words(self) -> bool:
         return bool(self.tokens)
+
+    def universal_tags(self) -> list[str]:
+        return [token.universal_tag for token in self.tokens]
 
     @property
     def is_fallback(self) -> bool:
@@ -105,11 +108,16 @@ def fallback_tree(
     return DependencyTree(tokens, [OtherLine(0, _FAILURE + reason)])
 
 
-def tokens_of(tree: Tree, rules: HeadRules) -> Sequence[Token]:
-    """A dependency tree's own, or those that a bracketed tree implies."""
+def as_dependencies(tree: Tree, rules: HeadRules | None = None) -> DependencyTree:
+    """A dependency tree itself, or the one that a bracketed tree implies."""
     if isinstance(tree, DependencyTree):
-        return tree.tokens
-    return implied_dependencies(clean(under_root(tree)), rules)
+        return tree
+    cleaned = clean(under_root(tree))
+    return DependencyTree(implied_dependencies(cleaned, rules or default_head_rules()))
+
+
+def tokens_of(tree: Tree, rules: HeadRules | None = None) -> Sequence[Token]:
+    return as_dependencies(tree, rules).tokens
 
 
 def implied_dependencies(tree: Tree, rules: HeadRules) -> list[Token]:

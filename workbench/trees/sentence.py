@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from workbench.trees.dependencies import DependencyTree
 from workbench.trees.tree import Tree
 
 
@@ -19,7 +18,4 @@ class Sentence(NamedTuple):
         words = [leaf.word for leaf in leaves]
         if not with_tags:
             return cls(words)
-        tags = [leaf.label.category for leaf in leaves]
-        if isinstance(tree, DependencyTree):
-            return cls(words, tags, [token.universal_tag for token in tree.tokens])
-        return cls(words, tags)
+        return cls(words, [leaf.label.category for leaf in leaves], tree.universal_tags())

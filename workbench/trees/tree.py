@@ -75,6 +75,14 @@ class Tree:
     def words(self) -> list[str]:
         return [leaf.word for leaf in self.leaves()]
 
+    def universal_tags(self) -> list[str] | None:
+        return None
+
+    @property
+    def is_fallback(self) -> bool:
+        """Whether it only stands for a parse that failed."""
+        return is_failed_parse(self)
+
 
 EMPTY_TAG = "-NONE-"
 ID_TAG = "ID"  # of the leaf that names a sentence, in historical treebanks

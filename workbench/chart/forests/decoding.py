@@ -1,10 +1,15 @@
 """Choosing a tree from a forest's posteriors."""
 
+from collections.abc import Mapping
+
 import numpy as np
+from numpy.typing import NDArray
 
 from workbench.chart.compile import kernel
 from workbench.chart.forests.forest import END, LEFT, NONE, PARENT, RIGHT, START, SYMBOL, Forest
 from workbench.chart.rules import Floats, Ints
+
+Span = tuple[int, int]  # a start and an end
 
 
 @kernel
@@ -86,3 +91,19 @@ def best_bracketing(gains: Floats) -> Ints:
             pending.append((splits[start, end], end))
             pending.append((start, splits[start, end]))
     return spans
+
+
+def max_brackets(gains: NDArray[np.floating], starts: Ints, ends: Ints, length: int) -> Ints:
+    """The indices of those among some spans that make the tree with the greatest sum of gains."""
+    table = np.zeros((length, length + 1))
+    table[starts, ends] = np.maximum(gains, 0)
+    is_chosen = np.zeros(table.shape, bool)
+    is_chosen[*best_bracketing(table).T] = True
+    return np.flatnonzero(is_chosen[starts, ends] & (gains > 0))
+
+
+def best_spans(gains: Mapping[Span, float], length: int) -> list[Span]:
+    spans = list(gains)
+    starts, ends = np.array(spans, np.int64).reshape(-1, 2).T
+    chosen = max_brackets(np.array(list(gains.values())), starts, ends, length)
+    return [spans[index] for index in chosen.tolist()]

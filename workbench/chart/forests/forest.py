@@ -3,7 +3,8 @@
 Finer models rescore a forest (refinement.py) and prune it further; decoders then work on it.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -203,3 +204,13 @@ def full_forest(rules: Ints, symbols: int, tags: Ints, length: int) -> Forest:
     return Forest(
         items, np.pad(np.concatenate(edges), ((0, 0), (0, 1))).astype(np.int32), first[0, length]
     )
+
+
+Child = TypeVar("Child")
+
+
+def padded(children: Sequence[Child]) -> tuple[Child | int, Child | int]:
+    """An edge's left and right child. An only child is the right one."""
+    left = children[0] if len(children) == 2 else NONE
+    right = children[-1] if children else NONE
+    return left, right

@@ -30,7 +30,7 @@ _END = re.compile(r"""\.(?=[\s"'”’“»«)\]}]*(?:\[[\d,–\- ]+\]\s*)*$)"""
 _LEAST_SHARE = 0.1  # of its kind, for a mark to be left as it was typed
 
 
-class Token(NamedTuple):
+class TextToken(NamedTuple):
     word: str  # as the treebank would spell it
     start: int  # in characters of the text
     end: int
@@ -47,7 +47,7 @@ class Tokenizer:
         symbols = sorted(filter(None, conventions.symbols), key=len, reverse=True)
         self._symbol = re.compile("|".join([_RUNS, *map(re.escape, symbols), "."]))
 
-    def tokens(self, sentence: str) -> list[Token]:
+    def tokens(self, sentence: str) -> list[TextToken]:
         sentence = with_plain_spaces(sentence)
         last_period = found.start() if (found := _END.search(sentence)) else None
         tokens = []
@@ -105,19 +105,19 @@ class Tokenizer:
                     cuts.add(max(first, end - len(ending)))
         return sorted(cuts)
 
-    def _spelled(self, typed: str, start: int, opens: bool) -> list[Token]:
+    def _spelled(self, typed: str, start: int, opens: bool) -> list[TextToken]:
         """One token, or two for a word such as "cannot"."""
         end = start + len(typed)
         if not (cut := self._cut_of(typed)):
-            return [Token(escape_brackets(self._spelling(typed, opens)), start, end)]
+            return [TextToken(escape_brackets(self._spelling(typed, opens)), start, end)]
         first, second = cut.split()
         mark = "" if first[-1].isalnum() else first[-1]
         middle = len(typed) - len(second.removeprefix(mark))
         if not 0 < middle < len(typed):
-            return [Token(escape_brackets(typed), start, end)]
+            return [TextToken(escape_brackets(typed), start, end)]
         return [
-            Token(escape_brackets(typed[:middle] + mark), start, start + middle),
-            Token(escape_brackets(mark + typed[middle:]), start + middle, end),
+            TextToken(escape_brackets(typed[:middle] + mark), start, start + middle),
+            TextToken(escape_brackets(mark + typed[middle:]), start + middle, end),
         ]
 
     def _cut_of(self, typed: str) -> str | None:

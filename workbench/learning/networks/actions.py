@@ -8,7 +8,7 @@ from torch import Tensor, nn
 
 from workbench.learning.action_scores import ByNetwork
 from workbench.learning.atoms import Atoms
-from workbench.learning.beam import Searcher, TransitionSystem
+from workbench.learning.beam import BeamKernels, Searcher
 from workbench.learning.networks.dropout import Dropout
 from workbench.learning.networks.encoder import Encoded, Encoder
 from workbench.learning.networks.layers import summed_rows
@@ -49,16 +49,16 @@ class ActionScorer(nn.Module):
         return inputs, np.hstack([of_facts, self.facts.num_embeddings + positions * blocks])
 
     def _searcher(
-        self, system: TransitionSystem, scorer: ByNetwork | None, length: int, width: int
+        self, system: BeamKernels, scorer: ByNetwork | None, length: int, width: int
     ) -> Searcher:
         first = np.array([1, length + 1])
         sizes = self.output.out_features, system.columns, self._context_size, system.steps_a_word
         return Searcher(scorer, first, width, *sizes)
 
     def loss_of_paths(
-        self, system: TransitionSystem, encoded: Encoded, paths: Sequence[Sequence[int]]
+        self, system: BeamKernels, encoded: Encoded, paths: Sequence[Sequence[int]]
     ) -> Tensor:
-        """Of the right action in each state of the right paths."""
+        """The loss is the cross-entropy of the gold action in each state of the gold paths."""
         contexts = [
             system.contexts(
                 system.tables, self._searcher(system, None, length, 1), np.array(path, np.int32)
@@ -74,10 +74,7 @@ class ActionScorer(nn.Module):
         logits = self.output(self.dropout(hidden)).float()
         return nn.functional.cross_entropy(logits, wanted, reduction="sum")
 
-    def searchers(
-        self, system: TransitionSystem, encoded: Encoded, width: int
-    ) -> Iterator[Searcher]:
-        """For each sentence in turn."""
+    def searchers(self, system: BeamKernels, encoded: Encoded, width: int) -> Iterator[Searcher]:
         inputs, first_rows = self._inputs(encoded)
         bias = self.output.bias.detach().cpu().numpy()
         output = self.output.weight.detach().T.contiguous().cpu().numpy()

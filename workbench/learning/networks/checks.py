@@ -1,6 +1,6 @@
 """What can be known to be wrong before other rows of an experiment have taken their hours."""
 
-from workbench.learning.networks.options import BY_NETWORK, check_installed
+from workbench.learning.networks.options import check_installed
 from workbench.transforms.settings import Settings
 
 
@@ -13,9 +13,3 @@ def check_before_training(settings: Settings, device: str) -> None:
         from workbench.learning.networks.hugging_face import fetch_description
 
         fetch_description(settings["pretrained"])
-
-
-def check_scorer(settings: Settings, device: str) -> None:
-    """For a kind that has a network only if its variant asks for one."""
-    if settings.has(BY_NETWORK):
-        check_before_training(settings, device)

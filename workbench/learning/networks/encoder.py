@@ -89,7 +89,7 @@ class Encoder(nn.Module):
         self.tagger = nn.Linear(self.output_size, len(self.tags))
 
     @classmethod
-    def untrained(cls, settings: Settings, sentences: Sequence[Sentence]) -> "Encoder":
+    def build(cls, settings: Settings, sentences: Sequence[Sentence]) -> "Encoder":
         """The sentences have their right tags."""
         pretrained = None
         if settings["pretrained"]:
@@ -102,7 +102,7 @@ class Encoder(nn.Module):
         return cls(settings["encoder"], sizes, WordTable.fit(sentences, _HIDDEN_SHARES), pretrained)
 
     def hide_whole_words(self, sentences: Sequence[Sentence]) -> None:
-        """In training on these sentences, so that the network learns to go by the context."""
+        """Word dropout makes the network learn to go by the context."""
         lower = self._table.attributes.index("lower")
         self._word_counts = np.bincount(self._table.encode(sentences).rows[:, lower])
 
@@ -137,7 +137,7 @@ class Encoder(nn.Module):
         return values[np.where(is_word, first[:-1, None] + word, 0)] + self._first_rows
 
     def _hide_some(self, values: np.ndarray, generator: np.random.Generator) -> None:
-        """Of [words, attributes], so that the network learns to do without them."""
+        """Some of the [words, attributes] are hidden, so that the network can do without them."""
         shares = [_HIDDEN_SHARES[name] for name in self._table.attributes]
         is_hidden = generator.random(values.shape) < shares
         if self._word_counts is not None:
@@ -167,7 +167,7 @@ class Encoder(nn.Module):
         return len(sentence.words) + pieces
 
     def bytes_needed(self, length: int) -> int:
-        """For one sentence, outside training: a few layers' vectors, and one layer's attention."""
+        """Parsing a sentence needs a few layers' vectors, and one layer's attention."""
         positions = length + 2
         own = 4 * positions * (16 * self.sizes.state + 16 * self.sizes.embedding + 40 * positions)
         return own + (self.pretrained.bytes_needed(length) if self.pretrained else 0)

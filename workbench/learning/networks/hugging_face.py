@@ -66,7 +66,7 @@ def _plain_config(values: Mapping[str, Any]) -> Any:
 
 
 def _builder(config: Any) -> Any:
-    """Of T5 and its like, that is the encoder alone."""
+    """T5 and other encoder-decoders give their encoder alone."""
     if type(config) in transformers.MODEL_FOR_TEXT_ENCODING_MAPPING:
         return transformers.AutoModelForTextEncoding
     return transformers.AutoModel
@@ -112,7 +112,7 @@ def fetch_encoder(name: str, description: Description) -> nn.Module:
 
 
 def blank_encoder(description: Description, weight_bytes: int) -> nn.Module:
-    """For a model file's weights to fill. Its settings must not ask for more than those."""
+    """A model file's weights will fill it, and its settings must not ask for more than those."""
     try:
         with _quietly():
             config = _plain_config(description.config)

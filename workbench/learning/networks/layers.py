@@ -47,7 +47,7 @@ def summed_rows(rows: Tensor, table: Tensor) -> Tensor:
     return functional.embedding_bag(rows, table, mode="sum")
 
 
-class Window(nn.Module):
+class NoContext(nn.Module):
     """No context at all."""
 
     def __init__(self, input_size: int, size: int, layers: int, noise: Noise) -> None:
@@ -146,8 +146,8 @@ class Transformer(nn.Module):
         return InContext(self.last(states))
 
 
-LAYERS: dict[str, type[Window | BiLstm | Transformer]] = {
+LAYERS: dict[str, type[NoContext | BiLstm | Transformer]] = {
     "lstm": BiLstm,
     "transformer": Transformer,
-    "window": Window,
+    "window": NoContext,
 }

@@ -13,7 +13,7 @@ _GENERATOR_LOCK = threading.Lock()
 
 
 def device_named(name: str) -> torch.device:
-    """With no name, a CUDA GPU if there is one."""
+    """The default is a CUDA GPU, if there is one."""
     if not name:
         return torch.device("cuda" if torch.cuda.is_available() else "cpu")
     try:
@@ -27,7 +27,7 @@ def device_named(name: str) -> torch.device:
 
 
 def has_bfloat16(device: torch.device) -> bool:
-    """In hardware. Where it is emulated, it is far slower than 32 bits."""
+    """Only hardware support counts. Emulation is far slower than 32 bits."""
     if device.type == "cuda":
         return torch.cuda.is_bf16_supported(including_emulation=False)
     return device.type == "cpu" and torch.cpu._is_avx512_bf16_supported()
@@ -54,7 +54,7 @@ def one_thread() -> Iterator[None]:
 
 @contextmanager
 def seeded(seed: int) -> Iterator[None]:
-    """For making a network. The host program's generator is left as it was."""
+    """The host program's random generator is left as it was."""
     with _GENERATOR_LOCK, torch.random.fork_rng(devices=[]), one_thread():
         torch.default_generator.manual_seed(seed)
         yield

@@ -119,7 +119,7 @@ class Pretrained(nn.Module):
         return output[0].float()
 
     def bytes_needed(self, length: int) -> int:
-        """With the most pieces that each word can have, and each in two windows."""
+        """The bound lets each word have its most pieces, and each piece be in two windows."""
         pieces = 2 * _KEPT_PIECES * length + 2
         seen = pieces if pieces <= self._window else 2 * pieces
         heads = getattr(self.encoder.config, "num_attention_heads", 1)

@@ -25,8 +25,8 @@ _PLACE_CLASSES = 64  # for each fact of a place; the rarer values share the last
 _COMMON_WORDS = 300  # any other word is guessed by its tag
 
 
-class Place(NamedTuple):
-    """Of a word among the phrases."""
+class WordPlace(NamedTuple):
+    """Where a word stands among the phrases."""
 
     smallest: tuple[str, ...]  # the chain of the smallest span that it is in
     branching: str  # the category of the smallest phrase that goes on after it
@@ -34,9 +34,9 @@ class Place(NamedTuple):
     ending: tuple[str, ...]
 
 
-def places_of(tree: Tree) -> list[Place]:
+def places_of(tree: Tree) -> list[WordPlace]:
     chains = chains_of(clean(tree))
-    places = [Place((), "", (), ())] * len(tree.leaves())
+    places = [WordPlace((), "", (), ())] * len(tree.leaves())
     for start, end in sorted(chains, key=lambda span: span[1] - span[0]):
         chain = chains[start, end]
         for word in range(start, end):
@@ -47,7 +47,7 @@ def places_of(tree: Tree) -> list[Place]:
                 ending = (*ending[-1:], chain[0])
             elif not branching:
                 branching = chain[-1]
-            places[word] = Place(smallest or chain, branching, starting, ending)
+            places[word] = WordPlace(smallest or chain, branching, starting, ending)
     return places
 
 
@@ -73,13 +73,13 @@ class SideTasks(nn.Module):
         columns = [_word_classes(sentences), *(_numbered(each, _PLACE_CLASSES) for each in facts)]
         ends = np.cumsum([len(sentence.words) for sentence in sentences])
         self._answers = np.split(np.column_stack(columns), ends[:-1])  # each [words, 1 + facts]
-        self.places = nn.Linear(encoder.output_size, len(Place._fields) * _PLACE_CLASSES)
+        self.places = nn.Linear(encoder.output_size, len(WordPlace._fields) * _PLACE_CLASSES)
         self.next_word = nn.Linear(encoder.sizes.state, _COMMON_WORDS + _PLACE_CLASSES)
         self.previous_word = nn.Linear(encoder.sizes.state, _COMMON_WORDS + _PLACE_CLASSES)
 
     def loss(self, encoded: Encoded, examples: Sequence[int]) -> Tensor:
-        """In total, of the examples with these numbers."""
-        answers = np.full((*encoded.words.shape[:2], 1 + len(Place._fields)), IGNORED)
+        """The loss is summed over the examples with these numbers."""
+        answers = np.full((*encoded.words.shape[:2], 1 + len(WordPlace._fields)), IGNORED)
         for row, example, length in zip(answers, examples, encoded.lengths, strict=True):
             row[1 : 1 + length] = self._answers[example]
         wanted = torch.from_numpy(answers).to(encoded.words.device)

@@ -51,7 +51,7 @@ class Network(nn.Module):
         self.encoder = encoder
 
 
-class Lesson(NamedTuple):
+class NetworkObjective(NamedTuple):
     """What a model has to say about its training. Examples are given by their numbers."""
 
     sentences: Sequence[Sentence]  # of the examples
@@ -62,17 +62,17 @@ class Lesson(NamedTuple):
     side_layers: nn.Module  # learned with the network, and then thrown away
 
 
-class Learned(NamedTuple):
+class NetworkResult(NamedTuple):
     epochs: int
     held_out_score: float | None
     held_out: list[int]
 
 
-def _epoch_count(settings: Settings, lesson: Lesson, words: int) -> int:
+def _epoch_count(settings: Settings, objective: NetworkObjective, words: int) -> int:
     if settings["epochs"] != "auto":
         return int(settings["epochs"])
     stretch = min(max(math.sqrt(_LARGE_TREEBANK / words), 1), _MOST_STRETCH)
-    usual = min(lesson.usual_epochs, _PRETRAINED_EPOCHS if settings["pretrained"] else math.inf)
+    usual = min(objective.usual_epochs, _PRETRAINED_EPOCHS if settings["pretrained"] else math.inf)
     return round(usual * stretch)
 
 
@@ -165,22 +165,24 @@ class _Trainer:
         notice(f"going on with an interrupted training, after step {steps:,}")
 
 
-def train(network: Network, lesson: Lesson, settings: Settings, context: Context) -> Learned:
+def train(
+    network: Network, objective: NetworkObjective, settings: Settings, context: Context
+) -> NetworkResult:
     """The held-out examples only show how it goes. The last weights are kept."""
     seed = settings["seed"]
-    lengths = np.array([len(sentence.words) for sentence in lesson.sentences])
-    widths = np.array(list(map(network.encoder.width, lesson.sentences)))
-    held_out, examples = epochs.divided(len(lengths), seed, _MOST_HELD_OUT)
+    lengths = np.array([len(sentence.words) for sentence in objective.sentences])
+    widths = np.array(list(map(network.encoder.width, objective.sentences)))
+    held_out, examples = epochs.split_off_held_out(len(lengths), seed, _MOST_HELD_OUT)
     words = min(max(lengths.sum() // _LEAST_BATCHES, _LEAST_BATCH_WORDS), _BATCH_WORDS)
-    count = _epoch_count(settings, lesson, lengths.sum())
+    count = _epoch_count(settings, objective, lengths.sum())
     batches_by_epoch = [
         _batches(lengths, widths, examples, words, [seed, 1, epoch]) for epoch in range(count)
     ]
-    rate = lesson.recipe.lstm_rate if settings["encoder"] == "lstm" else _RATE
+    rate = objective.recipe.lstm_rate if settings["encoder"] == "lstm" else _RATE
     with one_thread(), torch.enable_grad():
         network.to(device_named(context.device))
-        lesson.side_layers.to(network.encoder.device)
-        trainer = _Trainer(network, lesson.side_layers, rate, sum(map(len, batches_by_epoch)))
+        objective.side_layers.to(network.encoder.device)
+        trainer = _Trainer(network, objective.side_layers, rate, sum(map(len, batches_by_epoch)))
         context.checkpoints.load(context.name, trainer.resume)
 
         last_saved = time.monotonic()
@@ -190,13 +192,13 @@ def train(network: Network, lesson: Lesson, settings: Settings, context: Context
             for number in range(trainer.steps - steps_before, len(batches)):
                 done = (epoch + (number + 0.5) / len(batches)) / count
                 context.progress(f"epoch {epoch + 1} of {count}{trainer.standing}", done)
-                trainer.step(partial(lesson.loss, batches[number]), words, seed, done)
+                trainer.step(partial(objective.loss, batches[number]), words, seed, done)
                 if number == len(batches) - 1 and len(held_out):
-                    trainer.score = lesson.judge(held_out.tolist())
+                    trainer.score = objective.judge(held_out.tolist())
                 if time.monotonic() - last_saved >= epochs.CHECKPOINT_SECONDS:
                     context.checkpoints.save(context.name, trainer.to_archive())
                     last_saved = time.monotonic()
             steps_before += len(batches)
             if time.monotonic() - started >= _LONG_EPOCH:
                 notice(f"finished epoch {epoch + 1} of {count}{trainer.standing}")
-    return Learned(count, trainer.score, held_out.tolist())
+    return NetworkResult(count, trainer.score, held_out.tolist())

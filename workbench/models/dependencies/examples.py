@@ -3,8 +3,7 @@
 from workbench.models.batching import MAX_TOKENS
 from workbench.models.training_data import TrainingData
 from workbench.problems import WorkbenchError, counted, excerpt, notice
-from workbench.transforms.transform import report_uncovered_nodes
-from workbench.trees.dependencies import DependencyTree, has_sound_heads, tokens_of
+from workbench.trees.dependencies import DependencyTree, as_dependencies, has_sound_heads
 
 
 def training_trees(data: TrainingData) -> list[DependencyTree]:
@@ -13,11 +12,7 @@ def training_trees(data: TrainingData) -> list[DependencyTree]:
 
 
 def _usable(data: TrainingData) -> list[DependencyTree]:
-    report_uncovered_nodes(data.nodes)
-    trees = [
-        tree if isinstance(tree, DependencyTree) else DependencyTree(tokens_of(tree, data.heads))
-        for tree in data.trees
-    ]
+    trees = [as_dependencies(tree, data.heads) for tree in data.trees]
     left_out: dict[str, list[DependencyTree]] = {}
     kept = []
     for tree in trees:

@@ -8,8 +8,16 @@ import numpy as np
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, strings
 from workbench.scoring.percentages import percentage
-from workbench.trees.dependencies import ANY_RELATION, BLANK, DependencyTree, Token
+from workbench.trees.dependencies import (
+    ANY_RELATION,
+    BLANK,
+    DependencyTree,
+    Token,
+    has_sound_heads,
+    tokens_of,
+)
 from workbench.trees.sentence import Sentence
+from workbench.trees.tree import Tree
 
 # A further root is parsed as a dependent of the first, and its relation says to undo that.
 INNER, ROOT, FURTHER_ROOT = ROLES = ("inner", "root", "further root")
@@ -25,14 +33,10 @@ class Relation(NamedTuple):
 
 
 class Arcs(NamedTuple):
-    """For each word. Heads count from 1, and 0 is the root."""
+    """Each word's head and relation. Heads count from 1, and 0 is the root."""
 
     heads: list[int]
     labels: list[int]
-
-    @property
-    def by_word(self) -> list[tuple[int, int]]:
-        return list(zip(self.heads, self.labels, strict=True))
 
 
 def single_rooted(tokens: Sequence[Token]) -> tuple[list[int], list[Relation]]:
@@ -49,12 +53,13 @@ def single_rooted(tokens: Sequence[Token]) -> tuple[list[int], list[Relation]]:
 class Relations:
     def __init__(self, relations: Sequence[Relation]) -> None:
         self.all = relations
+        self.names = [relation.text for relation in relations]
         self.is_of_root = np.array([relation.role == ROOT for relation in relations])
         self._numbers = {relation: number for number, relation in enumerate(relations)}
 
     @classmethod
-    def of(cls, trees: Iterable[DependencyTree]) -> "Relations":
-        seen = {relation for tree in trees for relation in single_rooted(tree.tokens)[1]}
+    def of(cls, trees: Iterable[Tree]) -> "Relations":
+        seen = {relation for tree in trees for relation in single_rooted(tokens_of(tree))[1]}
         if all(relation.role == ROOT for relation in seen):  # no sentence had two words
             seen.add(Relation(ANY_RELATION, INNER))
         return cls(sorted(seen))
@@ -62,8 +67,15 @@ class Relations:
     def __len__(self) -> int:
         return len(self.all)
 
-    def arcs(self, tree: DependencyTree) -> Arcs:
-        heads, relations = single_rooted(tree.tokens)
+    def obstacle(self, gold: Tree) -> str:
+        """Why no parser with these relations could give the tree; nothing if one could."""
+        if not has_sound_heads(tokens_of(gold)):
+            return "it has a cycle, or a word without a head"
+        unknown = [each for each in single_rooted(tokens_of(gold))[1] if each not in self._numbers]
+        return f"training had no relation {unknown[0].text}" if unknown else ""
+
+    def arcs(self, tree: Tree) -> Arcs:
+        heads, relations = single_rooted(tokens_of(tree))
         return Arcs(heads, [self._numbers[relation] for relation in relations])
 
     def tree(self, arcs: Arcs, tagged: Sentence) -> DependencyTree:
@@ -87,8 +99,17 @@ class Relations:
 
 
 def share_right(pairs: Iterable[tuple[Sequence[object], Sequence[object]]]) -> float:
-    """In percent, of what some gold trees and their parses have for each word."""
+    """Each pair has a gold tree's value for each word, and its parse's."""
     matches = [
         ours == theirs for gold, parse in pairs for ours, theirs in zip(gold, parse, strict=True)
     ]
     return percentage(sum(matches), len(matches))
+
+
+def labelled_attachment(pairs: Iterable[tuple[Tree, Tree]]) -> float:
+    """Each pair is a gold tree and its parse."""
+
+    def arcs(tree: Tree) -> list[tuple[int, str]]:
+        return [(token.head, token.relation) for token in tokens_of(tree)]
+
+    return share_right((arcs(gold), arcs(parse)) for gold, parse in pairs)

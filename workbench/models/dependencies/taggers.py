@@ -7,7 +7,7 @@ from typing import NamedTuple
 from workbench.formats.archive import Archive
 from workbench.learning.context import Context
 from workbench.models.dependencies.examples import training_trees
-from workbench.models.dependencies.tags import NO_COARSE_TAG, TagColumns, coarse_tag
+from workbench.models.dependencies.tags import CoarseTag, TagColumns, coarse_tags
 from workbench.models.tagging.jackknifing import EPOCHS, jackknifed, tagging_key
 from workbench.models.tagging.model import Tagger
 from workbench.models.training_data import TrainingData
@@ -33,6 +33,9 @@ class Taggers(NamedTuple):
     def for_features(self, tagged: Sequence[Sentence]) -> list[Sentence]:
         return list(map(self.columns.for_features, tagged))
 
+    def knows_tag(self, tag: str) -> bool:
+        return self.columns.knows_tag(tag)
+
     def save(self, archive: Archive) -> None:
         self.columns.save(archive)
         taggers = {"fine": self.fine, "coarse": self.coarse}
@@ -42,9 +45,11 @@ class Taggers(NamedTuple):
                 tagger.save(archive.member(name))
 
     @classmethod
-    def load(cls, archive: Archive) -> "Taggers":
+    def load(cls, settings: Settings, archive: Archive) -> "Taggers":
         fine, coarse = (
-            Tagger.load(archive.member(name)) if name in archive.values["members"] else None
+            Tagger.load(settings, archive.member(name))
+            if name in archive.values["members"]
+            else None
             for name in ("fine", "coarse")
         )
         return cls(TagColumns.load(archive), fine, coarse)
@@ -56,16 +61,17 @@ def _completed(
     fine: Sequence[Sentence],
     coarse: Sequence[Sentence],
 ) -> list[Sentence]:
-    return [
-        columns.completed(given, of_fine.tags, of_coarse.tags or [NO_COARSE_TAG] * len(given.words))
-        for given, of_fine, of_coarse in zip(sentences, fine, coarse, strict=True)
-    ]
+    completed = []
+    for given, of_fine, of_coarse in zip(sentences, fine, coarse, strict=True):
+        tags = list(map(CoarseTag.named, of_coarse.tags or ())) or [CoarseTag()] * len(given.words)
+        completed.append(columns.completed(given, of_fine.tags, tags))
+    return completed
 
 
 def trained_taggers(
     settings: Settings, data: TrainingData, context: Context
 ) -> tuple[Taggers, list[Sentence]]:
-    """With the training sentences for features, each tagged by models that never saw it."""
+    """The training sentences come too, each tagged by models that never saw it."""
     key = tagging_key(settings)
     return data.remembered("both tags", key, lambda: _trained(settings, data, context))
 
@@ -83,8 +89,8 @@ def _trained(
     if columns.has_tags:
         examples = list(map(columns.fine, trees))
         fine = jackknifed(settings, examples, context.stage("XPOS", 0, 0.5), epochs)
-    examples = [Sentence(tree.words(), list(map(coarse_tag, tree.tokens))) for tree in trees]
-    if {tag for each in examples for tag in each.tags or ()} != {NO_COARSE_TAG}:
+    examples = [Sentence(tree.words(), [tag.name for tag in coarse_tags(tree)]) for tree in trees]
+    if {tag for each in examples for tag in each.tags or ()} != {CoarseTag().name}:
         coarse = jackknifed(settings, examples, context.stage("UPOS", 0.5, 1), epochs)
     taggers = Taggers(columns, fine[0], coarse[0])
     return taggers, taggers.for_features(_completed(columns, bare, fine[1], coarse[1]))

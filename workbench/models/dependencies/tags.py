@@ -5,16 +5,31 @@ UPOS. The coarse tag is the UPOS with the word's inflection, since case decides 
 """
 
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, strings
-from workbench.trees.dependencies import BLANK, DependencyTree, Token, shown_tag
+from workbench.trees.dependencies import BLANK, DependencyTree, shown_tag, tokens_of
 from workbench.trees.sentence import Sentence
+from workbench.trees.tree import Tree
 
-_BETWEEN = "\t"  # no column has one in it
-NO_COARSE_TAG = BLANK + _BETWEEN + BLANK
 _INFLECTIONS = ("Case=", "VerbForm=")  # the first of these features that a word has
+
+
+class CoarseTag(NamedTuple):
+    universal_tag: str = BLANK
+    inflection: str = BLANK
+
+    @property
+    def name(self) -> str:
+        """A tagger's classes have names, under which model files store them."""
+        return "\t".join(self)
+
+    @staticmethod
+    @cache
+    def named(name: str) -> "CoarseTag":
+        return CoarseTag(*name.split("\t", 1))
 
 
 @lru_cache(maxsize=1 << 14)
@@ -23,8 +38,10 @@ def _inflection(features: str) -> str:
     return next((part for name in _INFLECTIONS for part in parts if part.startswith(name)), BLANK)
 
 
-def coarse_tag(token: Token) -> str:
-    return token.universal_tag + _BETWEEN + _inflection(token.features)
+def coarse_tags(tree: Tree) -> list[CoarseTag]:
+    return [
+        CoarseTag(token.universal_tag, _inflection(token.features)) for token in tokens_of(tree)
+    ]
 
 
 class TagColumns:
@@ -42,7 +59,7 @@ class TagColumns:
     def has_tags(self) -> bool:
         return bool(self._tags)
 
-    def knows(self, tag: str) -> bool:
+    def knows_tag(self, tag: str) -> bool:
         return tag == BLANK or tag in self._tags or tag in self._universal_tags
 
     def fine(self, tree: DependencyTree) -> Sentence:
@@ -50,7 +67,7 @@ class TagColumns:
         return Sentence(tree.words(), tags)
 
     def given(self, sentence: Sentence) -> Sentence:
-        """With each given tag in its own column, and blanks for the rest."""
+        """Each given tag goes into its own column, and the rest are blank."""
         blanks = [BLANK] * len(sentence.words)
         tags = list(sentence.tags or blanks)
         universal_tags = list(sentence.universal_tags or blanks)
@@ -63,19 +80,17 @@ class TagColumns:
         return Sentence(sentence.words, tags, universal_tags)
 
     def given_fine(self, sentence: Sentence) -> Sentence:
-        """With fine tags, if they are given for all words."""
+        """The fine tags are kept only if all the words have one."""
         given = self.given(sentence)
         fine = given.tags if self._tags else given.universal_tags
         return Sentence(given.words, fine if fine and BLANK not in fine else None)
 
     def completed(
-        self, sentence: Sentence, fine: Sequence[str] | None, coarse: Sequence[str]
+        self, sentence: Sentence, fine: Sequence[str] | None, coarse: Sequence[CoarseTag]
     ) -> Sentence:
-        """With predicted tags wherever none are given."""
+        """Predicted tags fill in wherever none are given."""
         tags = fine if fine and self._tags else [BLANK] * len(coarse)
-        universal_tags, _, inflections = zip(
-            *(tag.partition(_BETWEEN) for tag in coarse), strict=True
-        )
+        universal_tags, inflections = zip(*coarse, strict=True)
         if not sentence.tags:
             return Sentence(sentence.words, tags, universal_tags, inflections)
         given = self.given(sentence)

@@ -1,1 +1,1 @@
-"""The span parser: a network scores every labelled span, and CKY finds the best tree."""
+"""Parsers that are a network, and what they share with those that can have one."""

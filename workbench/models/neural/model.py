@@ -1,91 +1,168 @@
-"""The span parser: its training, and its file."""
+"""What every parser with a network does alike: its batches, its training trees and its file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Generic, Self, TypeVar
 
-import numpy as np
 import torch
+from torch import Tensor, nn
 
+from workbench.chart.memory import ChartMemory, OverBudget
 from workbench.formats.archive import Archive
-from workbench.formats.archive_checks import require, strings
 from workbench.learning.context import Context
-from workbench.learning.networks.machine import one_thread
-from workbench.models.networked import Examples, NetworkModel
-from workbench.models.neural import cky
-from workbench.models.neural.network import SpanNetwork
-from workbench.models.training_data import TrainingData
+from workbench.learning.networks import training
+from workbench.learning.networks.encoder import Encoded, Encoder
+from workbench.learning.networks.machine import device_named, one_thread, seeded
+from workbench.learning.networks.side_tasks import SideTasks
+from workbench.learning.networks.training import Network, NetworkObjective
+from workbench.learning.networks.weights import WEIGHTS, load_weights, save_weights
+from workbench.models.batching import Results, parse_in_batches
+from workbench.models.interface import NoParse, Prediction, Search
+from workbench.models.neural.supervision import Examples, Supervision
 from workbench.transforms.settings import Settings
-from workbench.trees.chains import Chain, chains_of
-from workbench.trees.clean import clean
 from workbench.trees.sentence import Sentence
+from workbench.trees.tree import Tree
 
-_EPOCHS = {"lstm": 12, "transformer": 8, "window": 6}
-_NEARLY_ALL = 0.99
-_SCALES = 2 ** (np.arange(-12, 21) / 8)
-_LONGEST_FOR_SCALE = 60  # words
+_SORTED_AT_ONCE = 1500  # sentences
 
 
-def _likeliest_scale(network: SpanNetwork, examples: Examples, held_out: Sequence[int]) -> float:
-    """Temperature scaling (Guo and others 2017), which makes confidences of any loss's scores."""
-    log_likelihoods = np.zeros(len(_SCALES))
-    with one_thread(), torch.no_grad():
-        for index in held_out:
-            words = examples.sentences[index].words
-            if len(words) > _LONGEST_FOR_SCALE:
-                continue
-            (scores,) = network.scores(network.encoder([Sentence(words)]))
-            of_gold = scores[network.labelled(examples.trees[index])].sum()
-            for number, scale in enumerate(_SCALES.tolist()):
-                log_partition = cky.inside(scale * scores, len(words), False).of_sentence
-                log_likelihoods[number] += scale * of_gold - log_partition
-    return _SCALES.item(log_likelihoods.argmax()) if log_likelihoods.any() else network.scale
+class TreeNetwork(Network):
+    """What a parser adds to the encoder."""
+
+    def __init__(self, encoder: Encoder, supervision: Supervision | None = None) -> None:
+        super().__init__(encoder)
+        self.supervision = supervision or Supervision()
+        self.coarse_tagger = self.supervision.coarse_tagger(encoder)
+
+    def loss(self, encoded: Encoded, trees: Sequence[Tree]) -> Tensor:
+        """The loss is summed over the trees."""
+        raise NotImplementedError
+
+    def decode(self, encoded: Encoded, tagged: Sequence[Sentence], search: Search) -> Results:
+        raise NotImplementedError
+
+    def bytes_needed(self, length: int, search: Search) -> int:
+        raise NotImplementedError
 
 
-class SpanParser(NetworkModel[SpanNetwork]):
-    decoders = ("max-brackets", "viterbi")
-    ranking_decoders = ("viterbi",)
+Own = TypeVar("Own", bound=TreeNetwork)
+
+
+class NetworkModel(Generic[Own]):
+    """A kind completes this with its own network, and with what that needs to be saved."""
+
+    def __init__(self, network: Own, epochs: int = 0, held_out_score: float | None = None) -> None:
+        self.network = network
+        self.lexicon = network.supervision.lexicon(network.encoder)
+        self._epochs = epochs
+        self._held_out_score = held_out_score
 
     @classmethod
-    def train(cls, settings: Settings, data: TrainingData, context: Context) -> "SpanParser":
-        examples = Examples.of(data)
-        seen: set[Chain] = set()
-        with_top = 0
-        for tree, sentence in zip(examples.trees, examples.sentences, strict=True):
-            of_tree = chains_of(clean(tree))
-            seen.update(of_tree.values())
-            with_top += (0, len(sentence.words)) in of_tree
-        chains = sorted(seen) or [()]  # trees may have tags alone
-        needs_top = with_top >= _NEARLY_ALL * len(examples.trees)
-        model = cls.untrained(
-            settings,
-            examples,
-            lambda encoder: SpanNetwork(encoder, chains, needs_top, settings["loss"]),
+    def build(
+        cls, settings: Settings, examples: Examples, on_top: Callable[[Encoder], Own]
+    ) -> Self:
+        with seeded(settings["seed"]):
+            return cls(on_top(Encoder.build(settings, examples.sentences)))
+
+    def learn(
+        self,
+        settings: Settings,
+        examples: Examples,
+        usual_epochs: int,
+        context: Context,
+        held_out_decoder: str = "",
+    ) -> list[int]:
+        """Gives the numbers of the examples that were held out."""
+        encoder = self.network.encoder
+        supervision = self.network.supervision
+        recipe = supervision.recipe
+        with seeded(settings["seed"] + 1):
+            side_tasks = SideTasks(encoder, *examples) if recipe.has_side_tasks else None
+        if recipe.hides_whole_words:
+            encoder.hide_whole_words(examples.sentences)
+
+        def loss(batch: list[int]) -> Tensor:
+            sentences = [examples.sentences[index] for index in batch]
+            encoded = encoder(sentences)
+            trees = [examples.trees[index] for index in batch]
+            of_tags = supervision.coarse_loss(self.network.coarse_tagger, encoded, trees)
+            of_trees = of_tags + self.network.loss(encoded, trees)
+            total = of_trees + recipe.tagging_weight * encoder.tagging_loss(encoded, sentences)
+            return total + side_tasks.loss(encoded, batch) if side_tasks else total
+
+        def judge(held_out: list[int]) -> float:
+            sentences = [Sentence(examples.sentences[index].words) for index in held_out]
+            search = Search(jobs=1, device=context.device, decode=held_out_decoder)
+            found = self.predict(sentences, search)
+            return supervision.score_of(
+                (examples.trees[index], parse.tree)
+                for index, parse in zip(held_out, found, strict=True)
+                if isinstance(parse, Prediction)
+            )
+
+        objective = NetworkObjective(
+            examples.sentences, loss, judge, usual_epochs, recipe, side_tasks or nn.Module()
         )
-        # Until they are scaled, a margin's scores give no posteriors to decode by.
-        decoder = "viterbi" if settings["loss"] == "margin" else "max-brackets"
-        held_out = model.learn(settings, examples, _EPOCHS[settings["encoder"]], context, decoder)
-        model.network.scale = _likeliest_scale(model.network, examples, held_out)
-        return model
+        self._epochs, self._held_out_score, held_out = training.train(
+            self.network, objective, settings, context
+        )
+        return held_out
+
+    def predict(
+        self, sentences: Sequence[Sentence], search: Search
+    ) -> Iterator[Prediction | NoParse]:
+        """Sentences of one length go through the network together."""
+        self.network.to(device_named(search.device))
+        for first in range(0, len(sentences), _SORTED_AT_ONCE):
+            some = sentences[first : first + _SORTED_AT_ONCE]
+            widths = list(map(self.network.encoder.width, some))
+            order = sorted(range(len(some)), key=widths.__getitem__)
+            with one_thread():
+                found = parse_in_batches(self, [some[index] for index in order], search)
+                by_index = dict(zip(order, found, strict=True))
+            yield from (by_index[index] for index in range(len(some)))
+
+    def chart_bytes(self, length: int, search: Search) -> int:
+        return self.network.encoder.bytes_needed(length) + self.network.bytes_needed(length, search)
+
+    def parse_batch(
+        self, sentences: Sequence[Sentence], search: Search, memory: ChartMemory
+    ) -> Results:
+        """It runs in 32 bits on any machine, so that a parse does not depend on its batch."""
+        if not sentences:
+            return []
+        longest = max(len(sentence.words) for sentence in sentences)
+        needed = len(sentences) * self.chart_bytes(longest, search)
+        if needed > memory.budget:
+            raise OverBudget
+        with memory.reserve(needed), one_thread(), torch.no_grad():
+            network = self.network
+            supervision = network.supervision
+            encoded = network.encoder(supervision.for_encoder(sentences))
+            tagged = supervision.tagged(network.encoder, network.coarse_tagger, encoded, sentences)
+            return network.decode(encoded, tagged, search)
 
     def describe(self) -> Mapping[str, float]:
-        return {"symbols": len(self.network.chains), **super().describe()}
+        weights = sum(weight.numel() for weight in self.network.parameters())
+        name = self.network.supervision.score_name
+        held_out = {} if self._held_out_score is None else {name: self._held_out_score}
+        return {"weights": weights, "epochs": self._epochs, **held_out}
 
     def save(self, archive: Archive) -> None:
-        network = self.network
+        supervision = self.network.supervision
+        supervision.save(archive)
         archive.values.update(
-            chains=network.chains, needs_top=network.needs_top, scale=network.scale
+            {"epochs": self._epochs, supervision.score_name: self._held_out_score}
         )
-        super().save(archive)
+        self.network.encoder.save(archive.member("encoder"))
+        save_weights(self.network, archive)
 
     @classmethod
-    def load(cls, settings: Settings, archive: Archive) -> "SpanParser":
-        chains = [tuple(strings(chain)) for chain in archive.values["chains"]]
-        require(chains and all(map(all, chains)), "a label is empty")
-        needs_top = bool(archive.values["needs_top"])
-        model = cls.restored(
-            settings,
-            archive,
-            lambda encoder: SpanNetwork(encoder, chains, needs_top, settings["loss"]),
-        )
-        model.network.scale = float(archive.values["scale"])
-        require(0 < model.network.scale < 100, "an impossible scale")
-        return model
+    def load_with(
+        cls, settings: Settings, archive: Archive, on_top: Callable[[Encoder], Own]
+    ) -> Self:
+        weight_bytes = len(archive.tensors[WEIGHTS])
+        with seeded(0):
+            network = on_top(Encoder.load(settings, archive.member("encoder"), weight_bytes))
+            load_weights(network, archive)
+        score = archive.values[network.supervision.score_name]
+        return cls(network, int(archive.values["epochs"]), None if score is None else float(score))

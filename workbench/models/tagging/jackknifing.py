@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from workbench.learning.atoms import Groups
 from workbench.learning.context import Context
-from workbench.models.featured.options import groups_for
-from workbench.models.featured.paths import Schedule
+from workbench.learning.options import groups_for
+from workbench.learning.paths import Schedule
 from workbench.models.tagging.atoms import ATOMS, GROUPS, WIDTH
 from workbench.models.tagging.model import Tagger
 from workbench.models.training_data import TrainingData, jackknife
@@ -29,7 +29,7 @@ def jackknifed_tags(settings: Settings, data: TrainingData, context: Context) ->
 
 
 def tagging_key(settings: Settings) -> Hashable:
-    """Equal for variants that tag alike."""
+    """Variants that tag alike have equal keys."""
     return tuple(_groups(settings).items()), settings["seed"]
 
 
@@ -45,7 +45,7 @@ def jackknifed(
 
     def trained(examples: Sequence[Sentence], number: int) -> Tagger:
         stage = context.stage("tagging", number / (_FOLDS + 1), (number + 1) / (_FOLDS + 1))
-        return Tagger.train(examples, _groups(settings), schedule, stage, holds_out=False)
+        return Tagger.fit(examples, _groups(settings), schedule, stage, holds_out=False)
 
     tagged = []
     for number, fold in enumerate(jackknife(len(sentences), _FOLDS)):

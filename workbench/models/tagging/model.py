@@ -8,13 +8,16 @@ from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, strings
 from workbench.learning.atoms import Groups
 from workbench.learning.context import Context
-from workbench.learning.linear import Feature, FeatureSpace, LinearModel, Terms
-from workbench.models.capabilities import Weighed
-from workbench.models.featured.paths import Path, PathFinder, Schedule
+from workbench.learning.factors import Factors
+from workbench.learning.linear import FeatureSpace, LinearModel, Terms
+from workbench.learning.options import groups_for
+from workbench.learning.paths import Path, PathFinder, Schedule
 from workbench.models.interface import Prediction, Search
 from workbench.models.tagging.atoms import ATOMS
-from workbench.models.tagging.system import SYSTEM
+from workbench.models.tagging.kernels import SYSTEM
+from workbench.models.training_data import TrainingData
 from workbench.scoring.percentages import percentage
+from workbench.transforms.settings import Settings
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import ROOT, Tree, plain_label
 
@@ -30,10 +33,15 @@ class Tagger:
     def __init__(self, tags: list[str], linear: LinearModel, width: int) -> None:
         self._tags = tags
         self._linear = linear
+        self.linear_models = [linear]
         self._width = width
 
     @classmethod
-    def train(
+    def train(cls, settings: Settings, data: TrainingData, context: Context) -> "Tagger":
+        return cls.fit(data.sentences, groups_for(settings, ATOMS), Schedule.of(settings), context)
+
+    @classmethod
+    def fit(
         cls,
         sentences: Sequence[Sentence],
         groups: Groups,
@@ -69,6 +77,10 @@ class Tagger:
             for each in sentences
         ]
 
+    def for_features(self, tagged: Sequence[Sentence]) -> Sequence[Sentence]:
+        """A parser's features see the tags as they are."""
+        return tagged
+
     def predict(self, sentences: Sequence[Sentence], search: Search) -> Iterator[Prediction]:
         for first in range(0, len(sentences), _BATCH):
             for sentence in self.tagged(sentences[first : first + _BATCH]):
@@ -81,16 +93,13 @@ class Tagger:
     def knows_tag(self, tag: str) -> bool:
         return tag in self._tags
 
-    def heaviest(self, name: str | None, most: int) -> list[Feature]:
-        return self._linear.heaviest(name, most)
-
-    def weigh(self, gold: Tree, sentence: Sentence, prediction: Prediction) -> Weighed:
+    def explain(self, gold: Tree, sentence: Sentence, prediction: Prediction) -> Factors:
         tags = [[leaf.label.category for leaf in tree.leaves()] for tree in (gold, prediction.tree)]
         if unknown := [tag for tag in tags[0] if not self.knows_tag(tag)]:
-            return Weighed([], [], f"training had no tag {unknown[0]}")
+            return Factors(obstacle=f"training had no tag {unknown[0]}")
         paths = [[self._tags.index(tag) + 1 for tag in each] for each in tags]
         of_gold, of_chosen = self._finder.features(self._linear, sentence, *paths)
-        return Weighed(of_gold, of_chosen)
+        return Factors(of_gold, of_chosen)
 
     def describe(self) -> Mapping[str, float]:
         return {"tags": len(self._tags), **self._linear.describe("tagging")}
@@ -100,7 +109,7 @@ class Tagger:
         self._linear.save(archive)
 
     @classmethod
-    def load(cls, archive: Archive) -> "Tagger":
+    def load(cls, settings: Settings, archive: Archive) -> "Tagger":
         tags = strings(archive.values["tags"])
         width = archive.values["width"]
         require(tags and all(tags) and type(width) is int and 0 < width <= 4096, "no tags or beam")

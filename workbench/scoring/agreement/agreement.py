@@ -188,7 +188,7 @@ def _of_structure(first: Tree, second: Tree) -> Iterator[Difference]:
 
 
 def _comparable(node: Tree, numbers: dict[str, int]) -> Tree:
-    """With indices that count from 1, and function tags in order."""
+    """Indices are renumbered from 1, and function tags are sorted."""
 
     def renumbered(text: str) -> str:
         found = re.findall(r"([-=])(\d+)(?![^-=;])", text)

@@ -19,7 +19,7 @@ _MOST_JOINED = 8  # sentences that may be one in the other version
 _LOOKAHEAD = 5
 _LEAST_LIKENESS = 0.6
 
-Words = tuple[str, ...]
+WordTuple = tuple[str, ...]
 
 
 class Unmatched(NamedTuple):
@@ -47,7 +47,7 @@ def match_sentences(first: Sequence[Tree], second: Sequence[Tree]) -> Matching:
 
 
 def _completed(
-    in_order: list[tuple[int, int]], first: list[Words], second: list[Words]
+    in_order: list[tuple[int, int]], first: list[WordTuple], second: list[WordTuple]
 ) -> Matching:
     pairs = in_order + _moved(_rest(first, in_order, 0), _rest(second, in_order, 1))
     unmatched = _explained(_rest(first, pairs, 0), _rest(second, pairs, 1))
@@ -69,25 +69,27 @@ def _place_in_report(unmatched: Unmatched) -> tuple[bool, bool, int]:
     return not has_the_same_text, not unmatched.first, (unmatched.first or unmatched.second)[0]
 
 
-def _in_order(first: list[Words], second: list[Words]) -> list[tuple[int, int]]:
+def _in_order(first: list[WordTuple], second: list[WordTuple]) -> list[tuple[int, int]]:
     """So that a sentence which recurs is matched with the one in the same surroundings."""
     blocks = SequenceMatcher(None, first, second).get_matching_blocks()
     return [(a + step, b + step) for a, b, size in blocks for step in range(size)]
 
 
-def _rest(sentences: list[Words], pairs: list[tuple[int, int]], side: int) -> dict[int, Words]:
+def _rest(
+    sentences: list[WordTuple], pairs: list[tuple[int, int]], side: int
+) -> dict[int, WordTuple]:
     matched = {pair[side] for pair in pairs}
     return {index: words for index, words in enumerate(sentences) if index not in matched}
 
 
-def _moved(first: dict[int, Words], second: dict[int, Words]) -> list[tuple[int, int]]:
-    waiting: dict[Words, deque[int]] = defaultdict(deque)
+def _moved(first: dict[int, WordTuple], second: dict[int, WordTuple]) -> list[tuple[int, int]]:
+    waiting: dict[WordTuple, deque[int]] = defaultdict(deque)
     for index, words in second.items():
         waiting[words].append(index)
     return [(index, waiting[words].popleft()) for index, words in first.items() if waiting[words]]
 
 
-def _explained(first: dict[int, Words], second: dict[int, Words]) -> Iterator[Unmatched]:
+def _explained(first: dict[int, WordTuple], second: dict[int, WordTuple]) -> Iterator[Unmatched]:
     runs_of_second: dict[str, range] = {}
     for start in reversed(second):
         runs_of_second |= dict(_runs(second, start))
@@ -114,7 +116,7 @@ def _explained(first: dict[int, Words], second: dict[int, Words]) -> Iterator[Un
     yield from (Unmatched(ONLY_IN_B, [], [index]) for index in waiting)
 
 
-def _runs(sentences: dict[int, Words], start: int) -> Iterator[tuple[str, range]]:
+def _runs(sentences: dict[int, WordTuple], start: int) -> Iterator[tuple[str, range]]:
     """The characters of one sentence, of it and the next, and so on."""
     text = ""
     for index in range(start, start + _MOST_JOINED):
@@ -124,6 +126,6 @@ def _runs(sentences: dict[int, Words], start: int) -> Iterator[tuple[str, range]
         yield text, range(start, index + 1)
 
 
-def _remove(sentences: dict[int, Words], indices: range) -> None:
+def _remove(sentences: dict[int, WordTuple], indices: range) -> None:
     for index in indices:
         del sentences[index]

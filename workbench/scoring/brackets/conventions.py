@@ -9,19 +9,19 @@ from workbench.corpora.run_files import RunConventions
 from workbench.corpora.unmatched import report_unmatched_head_rules
 from workbench.formats.head_rules import read_head_rules
 from workbench.scoring.brackets.full_trees import Wanted
-from workbench.scoring.brackets.parseval import Scorer
+from workbench.scoring.brackets.parseval import BracketScorer
 from workbench.scoring.options import ScoreOptions
 from workbench.scoring.pairing import length_limit
 from workbench.trees.heads import HeadRules
 
 
-def scorer_for(gold: Corpus, outputs: Sequence[Corpus], options: ScoreOptions) -> Scorer:
+def scorer_for(gold: Corpus, outputs: Sequence[Corpus], options: ScoreOptions) -> BracketScorer:
     limit = length_limit(options.max_length, gold, outputs)
     run = run_behind(gold, outputs)
     # Naming head rules to a command that only scores can only mean that they are to be used.
     heads = scoring_heads(gold, run, options) if options.heads or options.dependencies else None
     wanted = Wanted(options.functions, options.empty)
-    return Scorer(with_run_punctuation(gold, run), limit, heads=heads, wanted=wanted)
+    return BracketScorer(with_run_punctuation(gold, run), limit, heads=heads, wanted=wanted)
 
 
 def with_run_punctuation(gold: Corpus, run: RunConventions | None) -> Corpus:

@@ -16,7 +16,7 @@ from workbench.trees.traces import empty_elements, is_empty_element, placed_node
 from workbench.trees.tree import Tree, under_root, with_functions
 
 Records = list[dict[str, Any]]
-Tags = tuple[str, ...]
+FunctionTags = tuple[str, ...]
 
 
 class Wanted(NamedTuple):
@@ -41,7 +41,7 @@ class Element(NamedTuple):
 
 
 class FullAnalysis(NamedTuple):
-    functions: dict[Bracket, list[Tags]]  # of each phrase with that bracket, parents first
+    functions: dict[Bracket, list[FunctionTags]]  # of each phrase with that bracket, parents first
     elements: list[Element]
 
 
@@ -63,7 +63,9 @@ def full_analysis(tree: Tree, kept: Sequence[bool], names: Mapping[str, str]) ->
     return FullAnalysis(dict(functions), elements)
 
 
-def matched_phrases(gold: FullAnalysis, test: FullAnalysis) -> Iterator[tuple[Bracket, Tags, Tags]]:
+def matched_phrases(
+    gold: FullAnalysis, test: FullAnalysis
+) -> Iterator[tuple[Bracket, FunctionTags, FunctionTags]]:
     """Where a bracket is repeated, the phrases with the same tags pair first."""
     for bracket, of_gold in gold.functions.items():
         of_test = test.functions.get(bracket, [])
@@ -95,7 +97,6 @@ class _Tally:
         return dict(zip(self._metric.counts, map(len, (matched, gold, test)), strict=True))
 
     def scores(self, name: str | None = None) -> dict[str, Any]:
-        """Of one tag or kind, or of all."""
         matched, gold, test = (
             counts.total() if name is None else counts[name]
             for counts in (self.matched, self.gold, self.test)

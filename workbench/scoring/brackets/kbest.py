@@ -41,7 +41,7 @@ def kbest_lists(test: Corpus, counts: Sequence[int]) -> list[range] | None:
 
 
 def oracle_scores(lists: Sequence[Sequence[tuple[int, int]]]) -> list[dict[str, float]]:
-    """By k. Each tree is given as what it adds to the numerator and the denominator of F1."""
+    """Each tree is given as what it adds to the numerator and the denominator of F1."""
     longest = max(map(len, lists))
     sizes = [*(k for k in _SHOWN if k < longest), longest]
     padded = np.array([[*own, *[own[0]] * (longest - len(own))] for own in lists])

@@ -7,8 +7,6 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.punctuation import with_punctuation
 from workbench.formats.dialects import PENN_PUNCTUATION
@@ -39,7 +37,7 @@ from workbench.scoring.dependencies.attachment import (
 from workbench.scoring.metrics import F1, LAS, UAS
 from workbench.scoring.pairing import aligned
 from workbench.scoring.percentages import percentage
-from workbench.scoring.selection import Selection
+from workbench.scoring.scorer import NO_MERGES, Merges, Score, Scorer, frame_of
 from workbench.trees.clean import as_scored, clean, renamed
 from workbench.trees.compact import selected
 from workbench.trees.dependencies import implied_dependencies
@@ -49,9 +47,6 @@ from workbench.trees.tree import EMPTY_TAG, Tree, is_failed_parse, under_root
 from workbench.version import __version__
 
 _SAME_LABEL = {"PRT": "ADVP"}
-
-Merges = Mapping[str, str]  # labels and tags, with the names under which they are scored
-NO_MERGES: Merges = {}
 
 
 def combined_merges(*merges: Merges) -> dict[str, str]:
@@ -140,11 +135,8 @@ def _row(number: int, gold: Analysis, test: Analysis) -> Row:
 
 
 @dataclass(frozen=True)
-class Score:
-    rows: pd.DataFrame  # with the fields of Row
+class BracketScore(Score):
     signature: str
-    trees: Sequence[Tree]  # as the system gave them
-    merges: Merges
     gold: Sequence[Analysis]  # these two with the merges made
     parses: Sequence[Analysis]
     attachments: Sequence[Pairs] | None  # by sentence, if dependencies were asked for
@@ -152,11 +144,9 @@ class Score:
     test_labels: Counter[str]
     labels_by_role: Mapping[str, Sequence[str]]  # for error classes, as the dialect lists them
     oracle: Sequence[dict[str, float]] = ()  # by k, if the parses came as lists
-    full: FullScore | None = None  # if function tags or empty elements were asked for
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        """The totals, as `eval --json` gives them."""
         total = self.rows.sum()
         count = len(self.rows)
         gold = total["gold"]
@@ -190,7 +180,7 @@ class Score:
         summary = self.summary
         return bool(summary["gold_brackets"]) and not summary["test_brackets"] + summary["failed"]
 
-    def _attachment_scores(self, total: "pd.Series[int]") -> dict[str, float]:
+    def _attachment_scores(self, total: Any) -> dict[str, float]:
         if self.attachments is None:
             return {}
         return attachment_scores(
@@ -198,7 +188,7 @@ class Score:
         )
 
 
-class Scorer(Selection):
+class BracketScorer(Scorer):
     """Scores any number of systems against the gold sentences that are within a length."""
 
     def __init__(
@@ -249,8 +239,7 @@ class Scorer(Selection):
             settings += f"|full:{self._full_fingerprint}"
         return f"parseval|{settings}|version:{__version__}"
 
-    def score_corpus(self, test: Corpus, counts_only: bool = False) -> Score:
-        """Score a parser's output file, after checking that it has the gold sentences."""
+    def score_corpus(self, test: Corpus, counts_only: bool = False) -> BracketScore:
         runs = [corpus.run for corpus in (self.corpus, test) if corpus.run]
         merges = combined_merges(*(run.merges for run in runs))
         lists = kbest_lists(test, [len(self.corpus), len(self.chosen)])
@@ -280,7 +269,7 @@ class Scorer(Selection):
     def f1_counts(
         self, positions: Sequence[int], trees: Sequence[Tree], merges: Merges
     ) -> list[tuple[int, int]]:
-        """For just some sentences, what each adds to the numerator and the denominator of F1."""
+        """Each of these sentences adds so much to the numerator and the denominator of F1."""
         merges = combined_merges(merges)
         all_gold = self.gold(merges)
         counts = []
@@ -293,11 +282,8 @@ class Scorer(Selection):
 
     def score(
         self, trees: Sequence[Tree], merges: Merges = NO_MERGES, counts_only: bool = False
-    ) -> Score:
-        """Score trees that are known to have the words of the chosen gold ones.
-
-        With `counts_only` no tree is kept for error reports, so any number fit in memory.
-        """
+    ) -> BracketScore:
+        """With `counts_only` no tree is kept for error reports, so any number fit in memory."""
         merges = combined_merges(merges)
         kept_gold = [] if counts_only else self.gold(merges)
         all_gold = kept_gold or (self._gold_analysis(tree, merges) for tree in self.trees)
@@ -319,8 +305,8 @@ class Scorer(Selection):
                 parses.append(test)
                 attachments.append(pairs)
         full, full_rows = self._full_score(trees, merges)
-        frame = pd.DataFrame(rows).join(pd.DataFrame(attachment_rows)).join(pd.DataFrame(full_rows))
-        return Score(
+        frame = frame_of(rows).join(frame_of(attachment_rows)).join(frame_of(full_rows))
+        return BracketScore(
             rows=frame,
             signature=self.signature(merges),
             trees=trees,
@@ -337,7 +323,7 @@ class Scorer(Selection):
     def _full_score(
         self, trees: Sequence[Tree], merges: Merges
     ) -> tuple[FullScore | None, list[dict[str, int]]]:
-        """With each sentence's counts."""
+        """The totals come with each sentence's counts."""
         if not any(self.wanted):
             return None, []
         names = _SAME_LABEL | {old: _SAME_LABEL.get(new, new) for old, new in merges.items()}

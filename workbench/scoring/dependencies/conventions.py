@@ -9,7 +9,7 @@ from workbench.corpora.run_files import RunConventions
 from workbench.corpora.unmatched import report_absent
 from workbench.problems import UsageError, WorkbenchError, notice
 from workbench.scoring.brackets.conventions import run_behind, scoring_heads, with_run_punctuation
-from workbench.scoring.dependencies.scorer import ArcScorer, Convention
+from workbench.scoring.dependencies.scorer import ArcScorer, Convention, ImpliedArcScorer
 from workbench.scoring.options import ScoreOptions
 from workbench.scoring.pairing import length_limit
 from workbench.trees.clean import clean
@@ -23,7 +23,7 @@ _IMPLIED_RELATION = re.compile("[^:a-z]+:.+:.+")  # as in S:VP:NP, where the col
 
 
 def is_conll_u(corpus: Corpus) -> bool:
-    """By the name of its file or by its tags, and not if head rules made its relations."""
+    """The file's name or its tags decide. Relations that head rules made never count."""
     tokens = [token for tree in corpus.dependency_trees for token in tree.tokens]
     implied = sum(bool(_IMPLIED_RELATION.fullmatch(token.relation)) for token in tokens)
     if not tokens or 2 * implied > len(tokens):
@@ -33,7 +33,7 @@ def is_conll_u(corpus: Corpus) -> bool:
 
 
 def refuse_ud(gold: Corpus, options: ScoreOptions) -> None:
-    if options.ud and not gold.has_arcs:
+    if options.ud:
         raise UsageError(f"--ud is for CoNLL files, and {gold.name} has bracketed trees")
 
 
@@ -44,7 +44,6 @@ def arc_scorer(
     heads: HeadRules,
     run: RunConventions | None = None,
 ) -> ArcScorer:
-    refuse_ud(gold, options)
     if options.functions or options.empty:
         raise UsageError("--functions and --empty score bracketed trees, and not dependencies")
     tags = options.punctuation_tags
@@ -52,10 +51,11 @@ def arc_scorer(
         raise UsageError(
             "--ud counts every word, so it cannot be used with --no-ud or --punctuation"
         )
-    if not gold.has_arcs:
+    if gold.structure.uses_head_rules:
+        refuse_ud(gold, options)
         gold = with_punctuation(gold)
         report_uncovered(map(clean, gold.trees), heads)
-        return ArcScorer(gold, limit, Convention(False, gold.punctuation), heads)
+        return ImpliedArcScorer(gold, limit, Convention(False, gold.punctuation), heads)
     if run and not (options.ud or options.no_ud) and tags is None:
         of_run = Convention(run.ud, run.punctuation if run.has_punctuation_tags else None)
         return ArcScorer(gold, limit, of_run, heads)
@@ -67,9 +67,9 @@ def arc_scorer(
 
 
 def arc_scorer_for(gold: Corpus, outputs: Sequence[Corpus], options: ScoreOptions) -> ArcScorer:
-    """For files."""
-    for output in outputs:
-        if gold.has_arcs and output.trees and not (output.has_arcs or output.run):
+    converted = [corpus for corpus in (gold, *outputs) if corpus.structure.uses_head_rules]
+    for output in converted:
+        if converted[0] is not gold and output.trees and not output.run:
             raise WorkbenchError(
                 f"{output.places[0]}: these are bracketed trees, and {gold.name} has dependencies; "
                 "`workbench transform --to conllu` converts them"
@@ -80,9 +80,8 @@ def arc_scorer_for(gold: Corpus, outputs: Sequence[Corpus], options: ScoreOption
             "this is not the official figure of Universal Dependencies; --ud gives that, by "
             "counting every word and ignoring subtypes of relations"
         )
-    is_converted = not all(corpus.has_arcs for corpus in (gold, *outputs))
-    heads = scoring_heads(gold, run, options) if is_converted else default_head_rules()
-    if options.heads and not is_converted:
+    heads = scoring_heads(gold, run, options) if converted else default_head_rules()
+    if options.heads and not converted:
         notice(f"{options.heads}: CoNLL files have their own heads, so these rules are not used")
     limit = length_limit(options.max_length, gold, outputs)
     return arc_scorer(with_run_punctuation(gold, run), limit, options, heads, run)

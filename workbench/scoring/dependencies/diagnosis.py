@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from workbench.corpora.unmatched import report_absent
+from workbench.problems import notice
 from workbench.scoring.dependencies.attachment import (
     Pairs,
     attachment_scores,
@@ -12,9 +14,10 @@ from workbench.scoring.dependencies.attachment import (
     count_attachments,
 )
 from workbench.scoring.dependencies.scorer import ArcScore
-from workbench.scoring.errors.diagnosis import Records, Wrong, confusions
+from workbench.scoring.diagnosis import Case, Diagnosis, Records, Wrong, confusions
 from workbench.scoring.percentages import percentage
 from workbench.trees.dependencies import Token, non_projective
+from workbench.trees.structures import DEPENDENCIES
 
 WRONG_HEAD = "wrong head"
 WRONG_RELATION = "wrong relation"
@@ -38,8 +41,8 @@ def _error_class(gold: Token, test: Token | None) -> str | None:
     return WRONG_HEAD if test and test.relation == gold.relation else BOTH_WRONG
 
 
-class ArcCase:
-    """One sentence's gold tree and parse."""
+class ArcCase(Case):
+    structure = DEPENDENCIES
 
     def __init__(
         self, number: int, gold: Sequence[Token], test: Sequence[Token], kept: Sequence[bool]
@@ -57,9 +60,13 @@ class ArcCase:
             for word, pair in self.scored.items()
             if (kind := _error_class(*pair))
         ]
+        self.wrong = len(self.errors)
 
     def wrong_parts(self) -> list[Wrong]:
-        return [Wrong(error.number, error.gold.relation, error.kind) for error in self.errors]
+        return [
+            Wrong(number, gold.relation, kind, (test or gold).relation)
+            for kind, number, gold, test in self.errors
+        ]
 
     def text(self) -> str:
         return " ".join(token.word for token in self.gold)
@@ -78,7 +85,9 @@ def _projectivity_of(tokens: Sequence[Token]) -> list[str]:
     return [_PROJECTIVITY[word in crossing] for word in range(1, len(tokens) + 1)]
 
 
-class ArcDiagnosis:
+class ArcDiagnosis(Diagnosis[ArcCase]):
+    score: ArcScore
+
     def __init__(self, score: ArcScore) -> None:
         self.score = score
         scorer = score.scorer
@@ -100,7 +109,7 @@ class ArcDiagnosis:
         ]
 
     def relations(self) -> Records:
-        """Those of the gold trees, with most errors first."""
+        """The gold trees' relations come in the order of their errors, the most first."""
         errors = Counter(error.gold.relation for error in self.errors)
         records = by_relation([pair for case in self.cases for pair in case.scored.values()])
         records = [record | {"errors": errors[record["relation"]]} for record in records]
@@ -143,7 +152,7 @@ class ArcDiagnosis:
         )
 
     def tag_confusions(self) -> Records:
-        """In UPOS, or else in XPOS."""
+        """UPOS is compared, or XPOS if the gold trees have no UPOS."""
         has_upos = self.score.scorer.tag_columns["upos"]
         tags = (
             (gold.universal_tag, test.universal_tag, gold.word)
@@ -154,18 +163,10 @@ class ArcDiagnosis:
         )
         return confusions(each for each in tags if each[0] != each[1])
 
-    def worst(self, kind: str | None = None, relation: str | None = None) -> list[ArcCase]:
-        """The sentences with errors, the worst first; or, for a class or relation, the clearest."""
-
-        def is_relevant(error: ArcError) -> bool:
-            relations = None, error.gold.relation, (error.test or error.gold).relation
-            return kind in (None, error.kind) and relation in relations
-
-        counts = {
-            case: count for case in self.cases if (count := sum(map(is_relevant, case.errors)))
-        }
-        if kind or relation:
-            return sorted(
-                counts, key=lambda case: (-counts[case] / len(case.errors), -counts[case])
-            )
-        return sorted(counts, key=lambda case: -counts[case])
+    def checked_label(self, label: str) -> str:
+        if self.score.scorer.convention.ud and ":" in label:
+            label = label.partition(":")[0]
+            notice(f"--ud ignores subtypes, so these are errors of any {label}; --no-ud keeps them")
+        tokens = (token for case in self.cases for token in (*case.gold, *case.test))
+        report_absent("--label", [label], {token.relation for token in tokens}, "relation")
+        return label

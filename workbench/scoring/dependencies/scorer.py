@@ -3,12 +3,10 @@
 import hashlib
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
-
-import pandas as pd
 
 from workbench.corpora.corpus import Corpus
 from workbench.problems import counted, listed, notice
@@ -22,10 +20,10 @@ from workbench.scoring.dependencies.attachment import (
 from workbench.scoring.metrics import LAS, UAS
 from workbench.scoring.pairing import aligned
 from workbench.scoring.percentages import percentage
-from workbench.scoring.selection import Selection
-from workbench.trees.dependencies import BLANK, DependencyTree, Token, structure_faults, tokens_of
+from workbench.scoring.scorer import NO_MERGES, Merges, Score, Scorer, frame_of
+from workbench.trees.dependencies import BLANK, Token, structure_faults, tokens_of
 from workbench.trees.heads import HeadRules
-from workbench.trees.tree import Tree, is_failed_parse
+from workbench.trees.tree import Tree
 from workbench.version import __version__
 
 
@@ -62,7 +60,7 @@ class Convention(NamedTuple):
         return f"punct:{' '.join(sorted(self.punctuation)) or 'scored'}"
 
 
-class Row(NamedTuple):
+class ArcRow(NamedTuple):
     sentence: int  # its number among all the gold trees
     length: int
     arcs: int  # without punctuation, where that is left out
@@ -76,15 +74,9 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class ArcScore:
+class ArcScore(Score):
     scorer: "ArcScorer"
-    rows: pd.DataFrame  # with the fields of Row
-    trees: Sequence[Tree]  # as the system gave them
     parses: Sequence[Sequence[Token]]  # as they were compared; a failed one may have no tokens
-
-    @property
-    def merges(self) -> Mapping[str, str]:
-        return {}
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -101,19 +93,25 @@ class ArcScore:
             "sentences": len(self.rows),
             "words": int(total["arcs"]),
             "failed": int(total["failed"]),
-            "signature": self.scorer.signature,
+            "signature": self.scorer.signature(),
         }
 
 
-class ArcScorer(Selection):
-    """Bracketed trees, whether gold or parsed, are turned into dependencies by the head rules."""
+class ArcScorer(Scorer):
+    """Parses that are bracketed trees are turned into dependencies by the head rules."""
 
     metrics = (LAS, UAS)
+    _foreign_share = 0.05  # of the arcs, at which unknown relations suggest another scheme
 
     def __init__(
-        self, corpus: Corpus, max_length: int | None, convention: Convention, heads: HeadRules
+        self,
+        corpus: Corpus,
+        max_length: int | None,
+        convention: Convention,
+        heads: HeadRules,
+        only: Sequence[int] = (),
     ) -> None:
-        super().__init__(corpus, max_length)
+        super().__init__(corpus, max_length, only)
         self.convention = convention
         self.heads = heads
         self._whole = [tokens_of(tree, heads) for tree in self.trees]
@@ -127,27 +125,37 @@ class ArcScorer(Selection):
         _report_broken(corpus)
 
     @cached_property
-    def signature(self) -> str:
+    def _fingerprint(self) -> str:
         columns = [token[:5] for tokens in self._whole for token in tokens]
-        data = hashlib.sha256(repr(columns).encode()).hexdigest()[:12]
-        settings = f"len:{self.max_length or 'all'}|{self.convention.text}"
-        if not self.corpus.has_arcs:
-            settings += f"|heads:{fingerprint_of(self.heads)}"
-        return f"attachment|{settings}|gold:{data}|version:{__version__}"
+        return hashlib.sha256(repr(columns).encode()).hexdigest()[:12]
 
-    def score_corpus(self, test: Corpus) -> ArcScore:
-        """Score a parser's output file, after checking that it has the gold sentences."""
+    def signature(self, merges: Merges = NO_MERGES) -> str:
+        return f"attachment|{self._settings()}|gold:{self._fingerprint}|version:{__version__}"
+
+    def _settings(self) -> str:
+        return f"len:{self.max_length or 'all'}|{self.convention.text}"
+
+    @property
+    def conventions(self) -> dict[str, Any]:
+        ud, tags = self.convention
+        return {
+            "punctuation": sorted(tags or ()),
+            "has_punctuation_tags": tags is not None,
+            "ud": ud,
+        }
+
+    def score_corpus(self, test: Corpus, counts_only: bool = False) -> ArcScore:
         trees = aligned(self.corpus, test, self.chosen).trees
         _report_broken(test)
         score = self.score(trees)
         self._report_foreign_relations(score, test.name)
         return score
 
-    def score(self, trees: Sequence[Tree]) -> ArcScore:
-        """Score trees that are known to have the words of the chosen gold ones."""
+    def score(self, trees: Sequence[Tree], merges: Merges = NO_MERGES) -> ArcScore:
         parses = [self.convention.compared(tokens_of(tree, self.heads)) for tree in trees]
-        rows = list(map(_row, self.numbers, self.gold, parses, self.kept, map(_has_failed, trees)))
-        return ArcScore(self, pd.DataFrame(rows), trees, parses)
+        failures = [tree.is_fallback for tree in trees]
+        rows = list(map(_row, self.numbers, self.gold, parses, self.kept, failures))
+        return ArcScore(self, parses, rows=frame_of(rows), trees=trees)
 
     def _report_foreign_relations(self, score: ArcScore, name: str) -> None:
         known = {token.relation for tokens in self.gold for token in tokens}
@@ -160,7 +168,7 @@ class ArcScorer(Selection):
                 f"{name}: relations that differ from the gold ones only in case count as wrong: "
                 + listed(pairs)
             )
-        elif foreign.total() >= max(10, used.total() / (20 if self.corpus.has_arcs else 2)):
+        elif foreign.total() >= max(10, used.total() * self._foreign_share):
             commonest = sorted(foreign, key=lambda relation: (-foreign[relation], relation))
             notice(
                 f"{name}: {foreign.total():,} arcs have relations that no gold tree has "
@@ -168,16 +176,21 @@ class ArcScorer(Selection):
             )
 
 
-def _has_failed(tree: Tree) -> bool:
-    return tree.is_fallback if isinstance(tree, DependencyTree) else is_failed_parse(tree)
+class ImpliedArcScorer(ArcScorer):
+    """The gold trees are bracketed too, so the scores depend on the head rules."""
+
+    _foreign_share = 0.5
+
+    def _settings(self) -> str:
+        return f"{super()._settings()}|heads:{fingerprint_of(self.heads)}"
 
 
 def _row(
     number: int, gold: Sequence[Token], test: Sequence[Token], kept: list[bool], has_failed: bool
-) -> Row:
+) -> ArcRow:
     counts = count_attachments(paired(gold, test, kept))
     pairs = list(zip(gold, test, strict=False))
-    return Row(
+    return ArcRow(
         number,
         len(gold),
         *counts,

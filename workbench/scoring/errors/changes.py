@@ -1,20 +1,11 @@
 """What a system fixed and broke against a baseline, bracket by bracket or arc by arc."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from typing import Protocol
+from collections.abc import Hashable, Iterator, Sequence
 
-from workbench.scoring.errors.diagnosis import Records, Wrong
+from workbench.scoring.diagnosis import Case, Records, Wrong
 
 _GROUPINGS = ("label", "class")
-
-
-class _Case(Protocol):
-    number: int
-
-    def text(self) -> str: ...
-
-    def wrong_parts(self) -> Iterable[Wrong]: ...
 
 
 class Changes:
@@ -24,7 +15,7 @@ class Changes:
     before - fixed + broken + reclassed = after.
     """
 
-    def __init__(self, baseline: Sequence[_Case], system: Sequence[_Case]) -> None:
+    def __init__(self, baseline: Sequence[Case], system: Sequence[Case]) -> None:
         self._tallies: dict[str, dict[str, Counter[str]]] = {
             key: defaultdict(Counter) for key in _GROUPINGS
         }
@@ -48,7 +39,7 @@ class Changes:
         return len(errors)
 
     def by(self, key: str) -> Records:
-        """By "label" or by "class": those in which anything changed, the greatest net first."""
+        """The key is "label" or "class". Only changed ones are listed, the greatest net first."""
         records: Records = []
         for name, tally in self._tallies[key].items():
             net = tally["fixed"] - tally["broken"]

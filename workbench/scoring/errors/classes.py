@@ -30,7 +30,6 @@ _PARENTHESES = frozenset({"-LRB-", "-RRB-"})
 
 
 def classes_for(roles: Roles) -> list[str]:
-    """Those that a treebank with these roles can have."""
     attaching = set(roles.attaching.values())
     names = [name for name in _ATTACHMENTS if name in attaching]
     names += sorted(attaching.difference(_ATTACHMENTS))

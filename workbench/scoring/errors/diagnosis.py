@@ -1,32 +1,25 @@
 """Where one system's errors are: by class, label, length, rule and sentence."""
 
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from workbench.corpora.statistics import rule_text
-from workbench.scoring.brackets.parseval import Analysis, Score
+from workbench.corpora.unmatched import report_absent
+from workbench.scoring.brackets.parseval import Analysis, BracketScore
 from workbench.scoring.brackets.spans import Bracket, crosses, spans
+from workbench.scoring.diagnosis import Case, Diagnosis, Records, Wrong, confusions
 from workbench.scoring.errors.classes import FAILED, classes_for, classify
 from workbench.scoring.errors.edits import Edit, find_edits
 from workbench.scoring.errors.roles import Roles, roles_in
 from workbench.scoring.percentages import percentage
+from workbench.trees.structures import PHRASES
 from workbench.trees.tree import Tree, is_failed_parse
 
-Records = list[dict[str, Any]]
 
-
-class Wrong(NamedTuple):
-    """A bracket or an arc that counts against a parse."""
-
-    part: Hashable  # equal in two parses that get the same thing wrong
-    label: str
-    kind: str  # its error class
-
-
-class Case:
-    """One sentence's gold tree and parse."""
+class BracketCase(Case):
+    structure = PHRASES
 
     def __init__(self, number: int, gold: Analysis, test: Analysis, roles: Roles) -> None:
         self.number = number
@@ -91,28 +84,30 @@ def scores(matched: int, gold: int, test: int) -> dict[str, float]:
     }
 
 
-def roles_of(score: Score) -> Roles:
+def roles_of(score: BracketScore) -> Roles:
     return roles_in([gold.tree for gold in score.gold], score.labels_by_role)
 
 
-def diagnose(scores: Iterable[Score]) -> list["Diagnosis"]:
+def diagnose(scores: Iterable[BracketScore]) -> list["BracketDiagnosis"]:
     """Systems that give a sentence the same brackets share the search for its edits."""
-    searched: dict[tuple[int, tuple[Bracket, ...]], Case] = {}
+    searched: dict[tuple[int, tuple[Bracket, ...]], BracketCase] = {}
     diagnoses = []
     for score in scores:
         cases = []
         roles = roles_of(score)
         numbers = score.rows["sentence"].tolist()
         for number, gold, test in zip(numbers, score.gold, score.parses, strict=True):
-            case = Case(number, gold, test, roles)
+            case = BracketCase(number, gold, test, roles)
             case.errors = searched.setdefault((id(gold), tuple(test.brackets)), case).errors
             cases.append(case)
-        diagnoses.append(Diagnosis(score, cases, roles))
+        diagnoses.append(BracketDiagnosis(score, cases, roles))
     return diagnoses
 
 
-class Diagnosis:
-    def __init__(self, score: Score, cases: list[Case], roles: Roles) -> None:
+class BracketDiagnosis(Diagnosis[BracketCase]):
+    score: BracketScore
+
+    def __init__(self, score: BracketScore, cases: list[BracketCase], roles: Roles) -> None:
         self.score = score
         self.roles = roles
         self.cases = cases
@@ -137,7 +132,7 @@ class Diagnosis:
         return sorted(records, key=lambda record: -record["brackets"])
 
     def labels(self) -> Records:
-        """Those with most wrong brackets first."""
+        """The labels with most wrong brackets come first."""
         gold = Counter(bracket.label for case in self.cases for bracket in case.gold.brackets)
         test = Counter(bracket.label for case in self.cases for bracket in case.test.brackets)
         missing = Counter(b.label for case in self.cases for b in case.missing.elements())
@@ -199,40 +194,17 @@ class Diagnosis:
         )
         return missed, invented
 
-    def worst(self, kind: str | None = None, label: str | None = None) -> list[Case]:
-        """The sentences with errors, the worst first; or, for a class or label, the clearest."""
-
-        def relevant(case: Case) -> int:
-            return sum(
-                label in (None, bracket.label)
-                for error in case.errors
-                if kind in (None, error.kind)
-                for bracket in error.edit.missing + error.edit.extra
-            )
-
-        counts = {case: count for case in self.cases if (count := relevant(case))}
-        if kind or label:
-            return sorted(counts, key=lambda case: (-counts[case] / case.wrong, -counts[case]))
-        return sorted(counts, key=lambda case: -case.wrong)
+    def checked_label(self, label: str) -> str:
+        report_absent("--label", [label], [each["label"] for each in self.labels()], "bracket")
+        return label
 
 
-def _confused_labels(case: Case) -> Iterator[tuple[str, str, str]]:
+def _confused_labels(case: BracketCase) -> Iterator[tuple[str, str, str]]:
     extra = list(case.extra.elements())
     for gold in case.missing.elements():
         if test := next((bracket for bracket in extra if bracket[1:] == gold[1:]), None):
             extra.remove(test)
             yield gold.label, test.label, case.text(gold.start, gold.end)
-
-
-def confusions(found: Iterator[tuple[str, str, str]]) -> Records:
-    examples: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
-    for gold, test, words in found:
-        examples[gold, test][words] += 1
-    return [
-        {"gold": gold, "test": test, "count": words.total()}
-        | {"example": min(words, key=lambda text: (-words[text], len(text)))}
-        for (gold, test), words in sorted(examples.items(), key=lambda item: -item[1].total())
-    ]
 
 
 def _placed_rules(tree: Tree) -> Counter[tuple[str, int, int]]:

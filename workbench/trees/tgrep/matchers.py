@@ -6,7 +6,7 @@ on a name is tried with every node that the name could stand for.
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
-from workbench.trees.tgrep.relations import Relation, TgrepNode
+from workbench.trees.tgrep.relations import PatternRelation, TgrepNode
 
 Names = Mapping[str, TgrepNode]
 Matcher = Callable[[TgrepNode, Names], Iterable[Names]]
@@ -28,7 +28,7 @@ def at_named(name: str, matcher: Matcher) -> Matcher:
     return lambda _, names: matcher(names[name], names) if name in names else ()
 
 
-def related(relation: Relation, matcher: Matcher) -> Matcher:
+def related(relation: PatternRelation, matcher: Matcher) -> Matcher:
     def match(node: TgrepNode, names: Names) -> Iterator[Names]:
         is_first = True
         for other in relation(node):

@@ -36,7 +36,7 @@ def tgrep_nodes(tree: Tree) -> list[TgrepNode]:
     return nodes
 
 
-Relation = Callable[[TgrepNode], Iterable[TgrepNode]]
+PatternRelation = Callable[[TgrepNode], Iterable[TgrepNode]]
 
 
 def _children(node: TgrepNode) -> Sequence[TgrepNode]:
@@ -47,7 +47,7 @@ def _parent(node: TgrepNode) -> Sequence[TgrepNode]:
     return [node.parent] if node.parent else []
 
 
-def _nth_child(position: int) -> Relation:
+def _nth_child(position: int) -> PatternRelation:
     """From 1 for the first, and from -1 for the last."""
 
     def child(node: TgrepNode) -> Sequence[TgrepNode]:
@@ -61,11 +61,11 @@ def _only_child(node: TgrepNode) -> Sequence[TgrepNode]:
     return node.children if len(node.children) == 1 else []
 
 
-def _parent_if(is_child: Relation) -> Relation:
+def _parent_if(is_child: PatternRelation) -> PatternRelation:
     return lambda node: [parent for parent in _parent(node) if node in is_child(parent)]
 
 
-def _repeated(step: Relation) -> Relation:
+def _repeated(step: PatternRelation) -> PatternRelation:
     """One step or more."""
 
     def reached(node: TgrepNode) -> Iterator[TgrepNode]:
@@ -93,7 +93,9 @@ _descendants = _repeated(_children)
 ancestors = _repeated(_parent)
 
 
-def _adjacent(siblings: Callable[[TgrepNode], Sequence[TgrepNode]], edge: Relation) -> Relation:
+def _adjacent(
+    siblings: Callable[[TgrepNode], Sequence[TgrepNode]], edge: PatternRelation
+) -> PatternRelation:
     """The nodes that touch this one on a side: the nearest there, and those down its edge."""
 
     def touching(node: TgrepNode) -> Sequence[TgrepNode]:
@@ -105,7 +107,7 @@ def _adjacent(siblings: Callable[[TgrepNode], Sequence[TgrepNode]], edge: Relati
     return touching
 
 
-def _beyond(siblings: Relation) -> Relation:
+def _beyond(siblings: PatternRelation) -> PatternRelation:
     def all_on_that_side(node: TgrepNode) -> Iterator[TgrepNode]:
         for above in (node, *ancestors(node)):
             for sibling in siblings(above):
@@ -115,7 +117,7 @@ def _beyond(siblings: Relation) -> Relation:
     return all_on_that_side
 
 
-_RELATIONS: dict[str, Relation] = {
+_RELATIONS: dict[str, PatternRelation] = {
     "<": _children,
     ">": _parent,
     "<,": _first_child,
@@ -144,7 +146,7 @@ _RELATIONS: dict[str, Relation] = {
 }
 
 
-def relation_named(operator: str) -> Relation | None:
+def relation_named(operator: str) -> PatternRelation | None:
     usual = operator.replace("%", "$").replace("'", "-").replace("<<1", "<<,")
     if numbered := re.fullmatch(r"([<>])(-?[0-9]{1,9})", usual):
         child = _nth_child(int(numbered[2]))

@@ -1,0 +1,1 @@
+"""Trivial models, to measure others against."""

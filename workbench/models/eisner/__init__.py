@@ -1,1 +1,0 @@
-"""The projective graph parser. All but its search is in graphs/."""

@@ -1,1 +1,0 @@
-"""What the models with feature templates share, beyond the engine in learning/."""

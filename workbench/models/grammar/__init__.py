@@ -1,0 +1,1 @@
+"""Parsers that have a grammar of rules and fill a chart."""

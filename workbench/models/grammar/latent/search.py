@@ -1,0 +1,211 @@
+"""Hierarchical coarse-to-fine parsing with one latent grammar, or a product of several."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property, partial
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.chart.forests.forest import RULE, Forest
+from workbench.chart.forests.refinement import (
+    NO_PRUNING,
+    Pruning,
+    Sums,
+    log_probability,
+    refined_sums,
+)
+from workbench.chart.memory import Allowance, ChartMemory
+from workbench.chart.rules import Floats, Ints, Words
+from workbench.chart.sums.projection import project_words
+from workbench.chart.viterbi.decoder import ViterbiDecoder, pack_words
+from workbench.models.batching import Results, no_tree
+from workbench.models.grammar.latent.grammar import LatentGrammar
+from workbench.models.grammar.latent.words import Spellings, SubsymbolLexicon
+from workbench.models.grammar.shared.coarse import UNPRUNED, CoarseGrammar, ForestCost
+from workbench.models.grammar.shared.counts import START
+from workbench.models.grammar.shared.derivations import output_labels
+from workbench.models.grammar.shared.lexicon import Lexicon
+from workbench.models.grammar.shared.posteriors import Posteriors
+from workbench.models.grammar.shared.treebank_grammar import TreebankGrammar
+from workbench.models.grammar.shared.word_cache import (
+    Remembered,
+    Tags,
+    WordAndTag,
+    WordCache,
+    by_word,
+)
+from workbench.models.interface import Prediction, Search
+from workbench.trees.sentence import Sentence
+
+# The first pass is Viterbi search without subsymbols.
+BEAM = 11.5  # in nats: how far below the best tree its forest goes
+LEAST_UNSPLIT_EDGE = 3e-6  # the posterior that survives it
+RARE_RULE = 6e-5  # it does without rules that have fewer uses than this for each training tree
+
+LATER_CYCLES = (2, 4)  # whose splits the passes between that and the last have
+LEAST_EDGE = 2e-5
+LEAST_SUBSYMBOL = 2e-4
+_PRECISION = 1e-3
+
+
+class _Pass(NamedTuple):
+    """The grammar with only the splits of its first cycles."""
+
+    grammar: LatentGrammar
+    place: Ints  # of each finest symbol in it
+    share: Floats  # P(finest symbol | that place)
+
+    @classmethod
+    def of(cls, finest: LatentGrammar, cycles: int) -> "_Pass":
+        if cycles >= finest.cycles:
+            return cls(finest, np.arange(len(finest.frequencies)), np.ones(len(finest.frequencies)))
+        coarse, place = finest.projected(cycles)
+        return cls(coarse, place, finest.frequencies / coarse.frequencies[place])
+
+    def project(self, words: Words) -> Words:
+        return project_words(words, self.place, self.share, len(self.grammar.frequencies))
+
+    def coarser(self, earlier: "_Pass") -> Ints:
+        """[symbols, subsymbols] the subsymbol of an earlier pass that each refines."""
+        own = self.grammar.refinement
+        coarser = np.zeros((len(own.size), own.size.max()), np.int64)
+        subsymbol = earlier.grammar.refinement.subsymbol[earlier.place]
+        coarser[own.coarse[self.place], own.subsymbol[self.place]] = subsymbol
+        return coarser
+
+
+class _Member:
+    """One grammar of a product, with its word scores."""
+
+    def __init__(
+        self, grammar: LatentGrammar, lexicon: Lexicon, spellings: Spellings, smoothing: float
+    ) -> None:
+        self.grammar = grammar
+        self._lexicon = lexicon
+        self._spellings = spellings
+        self._subsymbols = SubsymbolLexicon(spellings, grammar, smoothing)
+        self._remembered = Remembered(dict)
+        cycles = [*(each for each in LATER_CYCLES if each < grammar.cycles), grammar.cycles]
+        self._passes = [_Pass.of(grammar, each) for each in cycles]
+        self._coarser = [later.coarser(earlier) for earlier, later in pairwise(self._passes)]
+
+    @property
+    def tags(self) -> WordCache:
+        return WordCache(self._tags_of, self._remembered)
+
+    def sums(
+        self, forest: Forest, words: Words, exact: bool, prunes_edges: bool
+    ) -> tuple[Forest, Sums]:
+        """Each pass prunes the subsymbols of the next, and if asked the forest too."""
+        pruning = NO_PRUNING if exact else NO_PRUNING._replace(precision=_PRECISION)
+        for each, coarser in zip(self._passes, self._coarser, strict=False):
+            sums = refined_sums(each.grammar.refinement, forest, each.project(words), pruning)
+            if prunes_edges:
+                forest = forest.keeping(sums.of_edges > (UNPRUNED if exact else LEAST_EDGE))
+            if not exact:
+                pruning = Pruning(sums.of_subsymbols > LEAST_SUBSYMBOL, coarser, _PRECISION)
+        return forest, refined_sums(self.grammar.refinement, forest, words, pruning)
+
+    def _tags_of(self, tokens: Sequence[WordAndTag], unlikely_too: bool) -> list[Tags]:
+        unsplit = self._lexicon.tags.of_tokens(tokens, unlikely_too)
+        word = np.repeat(np.arange(len(tokens)), [len(each.symbols) for each in unsplit])
+        tags, weights = map(np.concatenate, zip(*unsplit, strict=True))
+        words = [text for text, _ in tokens]
+        ratios = self._subsymbols.ratios(self._spellings.tagged(words, word, tags))
+        row, subsymbol = ratios.nonzero()
+        symbols = self.grammar.first_subsymbol[tags[row]] + subsymbol
+        scores = weights[row] + np.log(ratios[row, subsymbol])
+        return by_word(word[row], symbols, scores, len(tokens))
+
+
+class LatentSearch:
+    def __init__(
+        self, unsplit: TreebankGrammar, grammars: Sequence[LatentGrammar], smoothing: float
+    ) -> None:
+        self._unsplit = unsplit
+        counts = unsplit.counts
+        lexicon = unsplit.lexicon
+        spellings = Spellings(counts, lexicon.words)
+        self._members = [_Member(grammar, lexicon, spellings, smoothing) for grammar in grammars]
+        self._labels = output_labels(counts.symbols)
+        self._forest_cost = ForestCost.under([grammar.refinement for grammar in grammars])
+        self._common_rules = np.flatnonzero(counts.rules[:, 3] > RARE_RULE * counts.totals[START])
+        rules = counts.relative_frequencies().where(self._common_rules)
+        self._viterbi = ViterbiDecoder(rules, START, lexicon.contexts())
+
+    @cached_property
+    def _summing(self) -> CoarseGrammar:
+        counts = self._unsplit.counts
+        rules = counts.relative_frequencies()
+        return CoarseGrammar(counts.symbols, rules, counts.totals.astype(float), as_it_is=True)
+
+    def word_tags(self, sentence: Sentence) -> list[Tags]:
+        """The first grammar's subsymbols for each word, the unlikely ones too."""
+        return self._members[0].tags([self._unsplit.merged(sentence)], True)[0]
+
+    def chart_bytes(self, length: int, search: Search) -> int:
+        if search.exact:
+            return self._summing.bytes_needed(length)
+        return self._viterbi.chart_bytes(length)
+
+    def parse_batch(
+        self, sentences: Sequence[Sentence], search: Search, memory: ChartMemory
+    ) -> Results:
+        merged = list(map(self._unsplit.merged, sentences))
+        for member in self._members:
+            member.tags(merged)  # words are quicker to score together, and are remembered
+        return [self._parse(each, search, memory) or no_tree(each) for each in merged]
+
+    def _parse(self, sentence: Sentence, search: Search, memory: ChartMemory) -> Prediction | None:
+        """Ever wider searches, each for when the last has found no tree."""
+        exact = search._replace(exact=True)
+        attempts = [(search, False), (exact, False), (exact, True)]
+        for wanted, unlikely_too in dict.fromkeys(attempts):
+            known = self.chart_bytes(len(sentence.words), wanted)
+            attempt = partial(self._attempt, sentence, wanted, unlikely_too)
+            if parse := memory.within_budget(known, attempt):
+                return parse
+        return None
+
+    def _attempt(
+        self, sentence: Sentence, search: Search, unlikely_too: bool, allowance: Allowance
+    ) -> Prediction | None:
+        unsplit = pack_words(self._unsplit.lexicon.tags([sentence], unlikely_too))
+        if search.exact:
+            forest = self._summing.forest(unsplit, self._forest_cost, allowance)
+        elif found := self._viterbi.near_best(unsplit, BEAM, allowance):
+            forest = found.forest.keeping(found.posteriors > LEAST_UNSPLIT_EDGE)
+            forest.edges[:, RULE] = self._common_rules[forest.edges[:, RULE]]
+            allowance.take(self._forest_cost.of(forest))
+        else:
+            return None
+        words = [pack_words(member.tags([sentence], unlikely_too)) for member in self._members]
+        return self._decode(forest, words, sentence, search)
+
+    def _decode(
+        self, forest: Forest, words: list[Words], sentence: Sentence, search: Search
+    ) -> Prediction | None:
+        grammars = [member.grammar.refinement for member in self._members]
+        posteriors = []
+        sums: list[float] = []
+        for member, own in zip(self._members, words, strict=True):
+            forest, found = member.sums(forest, own, search.exact, prunes_edges=not sums)
+            posteriors.append(found.of_edges)
+            sums.append(found.log_probability)
+        if min(sums) == -math.inf:
+            return None
+
+        def rescore(tree: Forest) -> float:
+            return _mean(
+                [log_probability(g, own, tree) for g, own in zip(grammars, words, strict=True)]
+            )
+
+        of_all = Posteriors(forest, posteriors, _mean(sums), self._labels, labels_repeat=True)
+        return of_all.parse(sentence, search, rescore)
+
+
+def _mean(log_probabilities: Sequence[float]) -> float:
+    """The probabilities of a product are those of an equal mixture of its grammars."""
+    return float(np.logaddexp.reduce(log_probabilities) - math.log(len(log_probabilities)))

@@ -1,0 +1,104 @@
+"""A treebank grammar as a model in its own right."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from workbench.chart.rules import NO_CHILD
+from workbench.formats.archive import Archive
+from workbench.learning.context import Context
+from workbench.learning.factors import Factors
+from workbench.models.capabilities import CellEntry, Records
+from workbench.models.grammar.pcfg.factors import TreeFactors
+from workbench.models.grammar.shared.cfg import Cfg
+from workbench.models.grammar.shared.counts import Counts, count_trees
+from workbench.models.grammar.shared.derivations import build_tree
+from workbench.models.grammar.shared.listing import cfg_of_records, list_rules
+from workbench.models.grammar.shared.saving import load_transform, save_transform
+from workbench.models.grammar.shared.treebank_grammar import TreebankGrammar
+from workbench.models.interface import NoParse, Prediction, Search
+from workbench.models.training_data import TrainingData
+from workbench.transforms.settings import Settings
+from workbench.transforms.transform import Transform
+from workbench.trees.sentence import Sentence
+from workbench.trees.tree import NO_TREE, Tree
+from workbench.variants.decoders import DECODERS
+
+
+class Pcfg:
+    decoders = DECODERS
+    ranking_decoders = ("viterbi", "max-rule")
+
+    def __init__(self, counts: Counts, transform: Transform) -> None:
+        self.counts = counts
+        self.transform = transform
+        self.grammar = TreebankGrammar(counts, transform.merges, transform.settings["prune"])
+        self.lexicon = self.grammar
+
+    @classmethod
+    def train(cls, settings: Settings, data: TrainingData, context: Context) -> "Pcfg":
+        transform = Transform.fit(settings, data.nodes)
+        return cls(count_trees(transform.grammar_trees(data.nodes)), transform)
+
+    def save(self, archive: Archive) -> None:
+        save_transform(self.transform, archive)
+        self.counts.save(archive)
+
+    @classmethod
+    def load(cls, settings: Settings, archive: Archive) -> "Pcfg":
+        return cls(Counts.load(archive), load_transform(settings, archive))
+
+    def predict(
+        self, sentences: Sequence[Sentence], search: Search
+    ) -> Iterable[Prediction | NoParse]:
+        from workbench.models.batching import parse_in_batches  # training does without numba
+
+        return parse_in_batches(self.grammar.search, sentences, search)
+
+    def describe(self) -> dict[str, int]:
+        counts = self.counts
+        unary = int((counts.rules[:, 2] == NO_CHILD).sum())
+        return {
+            "symbols": len(counts.symbols),
+            "intermediate_symbols": sum(label.partial is not None for label in counts.symbols),
+            "tags": len(np.unique(counts.entries[:, 1])),
+            "rules": len(counts.rules),
+            "binary_rules": len(counts.rules) - unary,
+            "unary_rules": unary,
+            "words": len(counts.words),
+            "lexical_entries": len(counts.entries),
+        }
+
+    def rules(self, symbol: str | None = None) -> Records:
+        return list_rules(self.counts, symbol)
+
+    def counted(self) -> tuple[Counts, Transform]:
+        return self.counts, self.transform
+
+    def as_cfg(self) -> Cfg:
+        """The words get plain relative frequencies too, so no unknown word is accepted."""
+        return cfg_of_records(self.rules())
+
+    def annotate(self, trees: Sequence[Tree]) -> list[Tree]:
+        return list(self.transform.apply_all(trees))
+
+    def chart(self, sentence: Sentence, top: int | None, search: Search) -> list[CellEntry]:
+        return self.grammar.chart(sentence, top, search)
+
+    def explain(self, gold: Tree, sentence: Sentence, prediction: Prediction) -> Factors:
+        chosen = NO_TREE
+        if found := prediction.derivation:
+            untagged = Sentence(sentence.words)
+            chosen = build_tree(found.nodes, self.counts.symbols, untagged, found.right_to_left)
+        # Both trees get the tags that the search had: the unlikely ones too, if it needed them.
+        (tags,) = self.grammar.word_tags([sentence])
+        if not found or any(e.weight == -math.inf for e in self._factors.of(chosen, tags)):
+            (tags,) = self.grammar.word_tags([sentence], unlikely_too=True)
+        of_gold = self._factors.of(self.transform.apply(gold), tags)
+        return Factors(of_gold, self._factors.of(chosen, tags))
+
+    @cached_property
+    def _factors(self) -> TreeFactors:
+        return TreeFactors(self.counts)

@@ -1,0 +1,80 @@
+"""A grammar estimated by relative frequency, with its lexicon and its search.
+
+It is a whole model for one kind, and for others the start or the first pass.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+from workbench.models.capabilities import CellEntry
+from workbench.models.grammar.shared.counts import Counts
+from workbench.models.grammar.shared.lexicon import Lexicon
+from workbench.models.grammar.shared.word_cache import Tags
+from workbench.models.interface import Search
+from workbench.trees.sentence import Sentence
+
+if TYPE_CHECKING:
+    from workbench.models.grammar.shared.search import GrammarSearch
+
+
+class TreebankGrammar:
+    def __init__(
+        self, counts: Counts, merges: Mapping[str, str], prunes_viterbi: bool = False
+    ) -> None:
+        self.counts = counts
+        self._merges = merges
+        self._prunes_viterbi = prunes_viterbi
+
+    @cached_property
+    def lexicon(self) -> Lexicon:
+        return Lexicon(self.counts)
+
+    @cached_property
+    def search(self) -> "GrammarSearch":
+        from workbench.models.grammar.shared.search import (
+            GrammarSearch,  # training does without numba
+        )
+
+        return GrammarSearch(
+            self.counts.symbols,
+            self.counts.relative_frequencies(),
+            self.counts.totals.astype(float),
+            self.lexicon.contexts(),
+            partial(_word_tags, self.lexicon, self._merges),  # with no cycle back to this
+            self._prunes_viterbi,
+        )
+
+    def knows_tag(self, tag: str) -> bool:
+        return self.lexicon.knows_tag(self._merges.get(tag, tag))
+
+    def likeliest_tags(self, words: Sequence[str]) -> list[str]:
+        return self.lexicon.likeliest_tags(words)
+
+    def merged(self, sentence: Sentence) -> Sentence:
+        """The given tags get the names that the grammar has for them."""
+        return _merged(sentence, self._merges)
+
+    def word_tags(
+        self, sentences: Sequence[Sentence], unlikely_too: bool = False
+    ) -> list[list[Tags]]:
+        return _word_tags(self.lexicon, self._merges, sentences, unlikely_too)
+
+    def chart(self, sentence: Sentence, top: int | None, search: Search) -> list[CellEntry]:
+        from workbench.models.grammar.shared.cky_table import treebank_table
+
+        contexts = self.lexicon.contexts()
+        (words,) = self.word_tags([sentence])
+        return treebank_table(self.counts, contexts, words, top, search)
+
+
+def _merged(sentence: Sentence, merges: Mapping[str, str]) -> Sentence:
+    if not sentence.tags:
+        return sentence
+    return Sentence(sentence.words, [merges.get(tag, tag) for tag in sentence.tags])
+
+
+def _word_tags(
+    lexicon: Lexicon, merges: Mapping[str, str], sentences: Sequence[Sentence], unlikely_too: bool
+) -> list[list[Tags]]:
+    return lexicon.tags([_merged(sentence, merges) for sentence in sentences], unlikely_too)

@@ -1,0 +1,110 @@
+"""The model: each member parses, and then they vote."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from workbench.formats.archive import Archive
+from workbench.formats.dialects import UNKNOWN_TAG
+from workbench.learning.context import Context
+from workbench.models import trained
+from workbench.models.capabilities import KnowsTags, Restores, find_lexicon
+from workbench.models.interface import Model, NoParse, Prediction, Search
+from workbench.models.prediction import decoder_for
+from workbench.models.trained import TrainedModel
+from workbench.models.training_data import Provenance, TrainingData
+from workbench.models.wrappers.combination.voting import voted
+from workbench.trees.sentence import Sentence
+from workbench.variants.registry import all_wrappers
+from workbench.variants.variant import Variant
+
+_AT_ONCE = 1500  # sentences; the members take turns, so that each may use all the memory
+
+
+def _restorers(models: Sequence[Model]) -> list[Restores]:
+    """What members would add to their own trees is added to the combined one, in the same order."""
+    found: dict[str, Restores] = {}
+    for model in models:
+        while isinstance(model, Restores):
+            found[model.restores] = model
+            model = model.base
+    return [found[each.restores] for each in all_wrappers() if each.restores in found]
+
+
+class Combination:
+    def __init__(self, variant: Variant, models: Sequence[Model]) -> None:
+        self._members = [
+            TrainedModel(model, member, Provenance("", 0, 0))
+            for model, member in zip(models, variant.members, strict=True)
+        ]
+        self._restorers = _restorers(models)
+        self._lexicons = [
+            lexicon for model in models if (lexicon := find_lexicon(model, KnowsTags))
+        ]
+
+    @classmethod
+    def train(cls, variant: Variant, data: TrainingData, context: Context) -> "Combination":
+        count = len(variant.members)
+        models: dict[str, Model] = {}
+        for index, member in enumerate(variant.members):
+            if member.canonical not in models:
+                stage = context.stage(member.name, index / count, (index + 1) / count)
+                models[member.canonical] = trained.train_model(member, data, stage)
+        return cls(variant, [models[member.canonical] for member in variant.members])
+
+    def predict(
+        self, sentences: Sequence[Sentence], search: Search
+    ) -> Iterator[Prediction | NoParse]:
+        asked = search._replace(details=True)
+        searches = [asked._replace(decode=decoder_for(each, asked)) for each in self._members]
+        for first in range(0, len(sentences), _AT_ONCE):
+            some = sentences[first : first + _AT_ONCE]
+            of_members = [
+                list(member.parser.model.predict(some, own))
+                for member, own in zip(self._members, searches, strict=True)
+            ]
+            results: Iterator[Prediction | NoParse]
+            results = map(self._combined, zip(*of_members, strict=True))
+            for restorer in self._restorers:
+                results = restorer.finished(results)
+            yield from results
+
+    def _combined(self, results: Sequence[Prediction | NoParse]) -> Prediction | NoParse:
+        parses = [result for result in results if isinstance(result, Prediction)]
+        if not parses:
+            return results[0]
+        remarks = []
+        for member, result in zip(self._members, results, strict=True):
+            if isinstance(result, NoParse):
+                remarks.append(f"{member.variant.name} has no vote: {result.reason}")
+            elif result.remark:
+                remarks.append(f"{member.variant.name}: {result.remark}")
+        return voted(parses)._replace(remark="; ".join(remarks) or None)
+
+    def likeliest_tags(self, words: Sequence[str]) -> list[str]:
+        if not self._lexicons:
+            return [UNKNOWN_TAG] * len(words)
+        return self._lexicons[0].likeliest_tags(words)
+
+    def knows_tag(self, tag: str) -> bool:
+        return all(lexicon.knows_tag(tag) for lexicon in self._lexicons)
+
+    def describe(self) -> Mapping[str, float]:
+        return {"members": len(self._members)}
+
+    def save(self, archive: Archive) -> None:
+        for number, member in enumerate(self._members, 1):
+            trained.save_parts(member, archive.member(str(number)))
+
+    @classmethod
+    def load(cls, variant: Variant, archive: Archive) -> "Combination":
+        models = [
+            trained.load_parts(member, archive.member(str(number)))
+            for number, member in enumerate(variant.members, 1)
+        ]
+        return cls(variant, models)
+
+
+def of_trained(variant: Variant, members: Sequence[TrainedModel]) -> TrainedModel:
+    """The members must be trained already, on the same trees."""
+    model = Combination(variant, [member.model for member in members])
+    return replace(members[0], model=model, variant=variant)

@@ -1,0 +1,157 @@
+"""Finding each word's head and relation. Head rules turn bracketed trees into those."""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import Any
+
+from workbench.corpora.corpus import Corpus
+from workbench.corpora.sentences import Entry
+from workbench.formats.conll import (
+    NO_SPACE_AFTER,
+    as_parse_of,
+    conll_text,
+    numbered_sentence,
+    other_columns,
+    text_alone,
+    without_old_graph,
+)
+from workbench.formats.dialects import Dialect
+from workbench.formats.nltk_trees import to_dependency_graph
+from workbench.formats.sentences import as_typed
+from workbench.formats.writing import escape_brackets
+from workbench.problems import Notices, UsageError, WorkbenchError, notice, silenced
+from workbench.scoring.brackets.conventions import scoring_heads
+from workbench.scoring.brackets.parseval import BracketScorer
+from workbench.scoring.dependencies.conventions import arc_scorer, arc_scorer_for
+from workbench.scoring.dependencies.diagnosis import ArcDiagnosis
+from workbench.scoring.dependencies.scorer import ArcScore, ArcScorer, Convention
+from workbench.scoring.diagnosis import Records
+from workbench.scoring.metrics import LAS, Metric
+from workbench.scoring.options import ScoreOptions
+from workbench.scoring.scorer import Score, Scorer
+from workbench.tasks.task import Task
+from workbench.trees.accents import composed
+from workbench.trees.dependencies import DependencyTree, as_dependencies
+from workbench.trees.heads import HeadRules
+from workbench.trees.structures import DEPENDENCIES, PHRASES
+from workbench.trees.tree import Tree
+from workbench.variants.registry import kinds_for
+from workbench.variants.variant import Variant
+
+
+class DependencyTask(Task):
+    structure = DEPENDENCIES
+    refused_flags = ("--to indented", "--ids", "--probabilities")
+    scorer_of_files = staticmethod(arc_scorer_for)
+
+    def usual_variants(self) -> Sequence[str]:
+        return kinds_for(self.structure)
+
+    def scorer_of_variants(
+        self, gold: Corpus, variants: Sequence[Variant], options: ScoreOptions, heads: HeadRules
+    ) -> Scorer:
+        if merging := next((variant for variant in variants if variant.merges), None):
+            raise UsageError(
+                f"'{merging.name}' merges labels, so its relations cannot be set beside a "
+                "dependency parser's; give it a table of its own, with --dependencies"
+            )
+        return arc_scorer(gold, options.max_length, options, heads)
+
+    def scorer_to_explain(
+        self, gold: Corpus, options: ScoreOptions, only: Sequence[int]
+    ) -> tuple[Scorer, Sequence[Tree]]:
+        """Every word and every subtype counts, since a model is trained to find them all."""
+        heads = scoring_heads(gold, gold.run, options)
+        convention = Convention(ud=False, punctuation=options.punctuation_tags or frozenset())
+        scorer = ArcScorer(gold, options.max_length, convention, heads, only)
+        return scorer, [as_dependencies(tree, heads) for tree in scorer.trees]
+
+    def metric_of(self, variant: Variant) -> Metric:
+        return LAS
+
+    def prefixes(self, metric: Metric, is_main: bool) -> list[str]:
+        """LAS also keeps the keys that it has beside F1."""
+        return ["", f"{metric.key}_"] if is_main else [f"{metric.key}_"]
+
+    def row_details(
+        self, scorer: Scorer, score: Score, variant: Variant, seconds: float
+    ) -> dict[str, Any]:
+        details: dict[str, Any] = {"words_per_second": int(score.rows["length"].sum()) / seconds}
+        if scorer.corpus.structure == PHRASES:
+            details["f1"] = None
+        if variant.kind.structure == PHRASES:
+            with silenced():  # the scorer of arcs has given the notices
+                of_brackets = BracketScorer(scorer.corpus, scorer.max_length)
+                details["f1"] = of_brackets.score(score.trees, counts_only=True).summary["f1"]
+        return details
+
+    def diagnose(self, scores: Sequence[ArcScore]) -> list[ArcDiagnosis]:
+        return list(map(ArcDiagnosis, scores))
+
+    def to_parse(self, entries: list[Entry]) -> list[Entry]:
+        return [_for_arcs(entry) for entry in entries if _has_words(entry)]
+
+    def written(
+        self,
+        entry: Entry,
+        parse: DependencyTree,
+        dialect: Dialect | None,
+        with_ids: bool,
+        told: Notices,
+    ) -> Tree:
+        source = entry.source
+        if not isinstance(source, DependencyTree):
+            written = as_parse_of(source, _with_spacing(entry, parse), entry.number)
+            if any(token.word != composed(token.word) for token in written.tokens):
+                told.once(entry.place, "accents are written composed (NFC), as CoNLL-U requires")
+            return written
+        kept_tags = source.tag_columns() - parse.tag_columns()
+        for column in sorted(kept_tags):
+            message = f"the model predicts no {column}, so the input's is kept as it is"
+            told.once(entry.place, message)
+        cleared = without_old_graph(source)
+        if (cleared.tokens, cleared.other_lines) != (source.tokens, source.other_lines):
+            told.once(entry.place, "DEPS and empty nodes belong to the old tree, and are left out")
+        if columns := told.new(other_columns(cleared)):
+            notice(f"{entry.place}: copied from the input, and not predicted: {', '.join(columns)}")
+        return cleared.with_parse(parse, kept_tags)
+
+    def stored(self, gold: Tree, parse: DependencyTree, number: int) -> Tree:
+        """It gets the gold file's tokens, which UD's scorer needs, and none of its annotation."""
+        if isinstance(gold, DependencyTree):
+            return text_alone(gold).with_parse(parse)
+        tokens = [token._replace(word=composed(token.word)) for token in parse.tokens]
+        return numbered_sentence(tokens, number).with_parse(parse)
+
+    def text(self, tree: Tree, spelled: Callable[[Tree], Tree]) -> str:
+        return conll_text(as_dependencies(tree))
+
+    def to_nltk(self, tree: DependencyTree, typed: str = "") -> Any:
+        return to_dependency_graph(as_parse_of(typed, tree, 1) if typed else tree)
+
+    def derivation(self, tree: Tree) -> Records:
+        raise WorkbenchError("a parser that scores arcs has no chart or actions to show")
+
+
+def _with_spacing(entry: Entry, parse: DependencyTree) -> DependencyTree:
+    """For raw text, CoNLL-U says which words had no space after them."""
+    tokens = list(parse.tokens)
+    for index, (word, following) in enumerate(pairwise(entry.offsets or ())):
+        if word[1] == following[0]:
+            tokens[index] = tokens[index]._replace(misc=NO_SPACE_AFTER)
+    return DependencyTree(tokens, parse.other_lines)
+
+
+def _has_words(entry: Entry) -> bool:
+    if not entry.sentence.words and not isinstance(entry.source, str):
+        notice(f"{entry.place}: left out, since CoNLL-U cannot hold a sentence without words")
+    return bool(entry.sentence.words)
+
+
+def _for_arcs(entry: Entry) -> Entry:
+    """Dependency treebanks keep quotation marks as they are, and the tokenizer does not."""
+    if not isinstance(entry.source, str):
+        return entry
+    typed = entry.typed or as_typed(entry.sentence.words, entry.source)
+    words = list(map(escape_brackets, typed))
+    return entry._replace(sentence=entry.sentence._replace(words=words))

@@ -1,0 +1,96 @@
+"""Finding phrases; and tagging, whose flat trees are read, written and scored like any others."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from workbench.corpora.corpus import Corpus
+from workbench.corpora.sentences import Entry
+from workbench.formats.dialects import Dialect
+from workbench.formats.leaf_forms import lost_words
+from workbench.formats.nltk_trees import to_nltk
+from workbench.formats.writing import one_line
+from workbench.problems import Notices, listed, notice
+from workbench.scoring.brackets.conventions import scorer_for
+from workbench.scoring.brackets.full_trees import Wanted
+from workbench.scoring.brackets.parseval import BracketScore, BracketScorer
+from workbench.scoring.dependencies.conventions import refuse_ud
+from workbench.scoring.errors.diagnosis import diagnose
+from workbench.scoring.metrics import F1, TAGGING, Metric
+from workbench.scoring.options import ScoreOptions
+from workbench.scoring.scorer import Scorer
+from workbench.tasks.task import Task
+from workbench.trees.heads import HeadRules
+from workbench.trees.shift_reduce import shift_reduce
+from workbench.trees.structures import PHRASES, TAGS
+from workbench.trees.tree import Tree, with_identifier
+from workbench.variants.plans import LADDER
+from workbench.variants.variant import Variant
+
+
+class PhraseTask(Task):
+    structure = PHRASES
+    diagnose = staticmethod(diagnose)
+    derivation = staticmethod(shift_reduce)
+
+    def usual_variants(self) -> Sequence[str]:
+        return LADDER
+
+    def scorer_of_files(
+        self, gold: Corpus, outputs: Sequence[Corpus], options: ScoreOptions
+    ) -> Scorer:
+        refuse_ud(gold, options)
+        return scorer_for(gold, outputs, options)
+
+    def scorer_of_variants(
+        self, gold: Corpus, variants: Sequence[Variant], options: ScoreOptions, heads: HeadRules
+    ) -> Scorer:
+        refuse_ud(gold, options)
+        singles = [single for variant in variants for single in variant.singles]
+        restored = {wrapper.restores for single in singles for wrapper in single.wrappers}
+        wanted = Wanted(
+            options.functions or "functions" in restored, options.empty or "empty" in restored
+        )
+        scored_heads = heads if options.dependencies else None
+        return BracketScorer(gold, options.max_length, heads=scored_heads, wanted=wanted)
+
+    def scorer_to_explain(
+        self, gold: Corpus, options: ScoreOptions, only: Sequence[int]
+    ) -> tuple[Scorer, Sequence[Tree]]:
+        scorer = BracketScorer(gold, options.max_length, only)
+        return scorer, scorer.trees
+
+    def metric_of(self, variant: Variant) -> Metric:
+        return F1
+
+    def metrics(self, scorer: Scorer, scores: Sequence[BracketScore]) -> Sequence[Metric]:
+        """A system that gives no phrases is a tagger."""
+        are_taggers = [score.gives_only_tags for score in scores]
+        if all(are_taggers):
+            return [TAGGING, *scorer.metrics]
+        return [*scorer.metrics, TAGGING] if any(are_taggers) else scorer.metrics
+
+    def written(
+        self, entry: Entry, parse: Tree, dialect: Dialect | None, with_ids: bool, told: Notices
+    ) -> Tree:
+        as_read = with_identifier(parse, "any,.1") if with_ids else parse
+        if dialect and (words := lost_words(dialect, as_read)):
+            plain = "identified" if with_ids else "penn"
+            notice(
+                f"{entry.place}: the model's dialect takes {listed(words)} for an empty element; "
+                f"to keep it as a word, read this parse with --dialect {plain}"
+            )
+        return parse
+
+    def text(self, tree: Tree, spelled: Callable[[Tree], Tree]) -> str:
+        return one_line(spelled(tree)) + "\n"
+
+    def to_nltk(self, tree: Tree, typed: str = "") -> Any:
+        return to_nltk(tree)
+
+
+class TagTask(PhraseTask):
+    structure = TAGS
+
+    def metric_of(self, variant: Variant) -> Metric:
+        """A table of taggers may have parsers in it too."""
+        return TAGGING if variant.kind.structure == self.structure else F1

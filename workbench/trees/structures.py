@@ -1,0 +1,70 @@
+"""What a sentence's analysis is made of. This is a task as the lowest layers know it."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from workbench.trees.clean import clean
+from workbench.trees.dependencies import fallback_tree
+from workbench.trees.sentence import Sentence
+from workbench.trees.tree import NO_PARSE, NO_TREE, ROOT, Tree, plain_label
+
+
+class Structure(NamedTuple):
+    name: str
+    noun: str  # for a treebank of these
+    unit: str  # for one member of that
+    parts: str  # of an analysis, which are right or wrong
+    label: str  # what those have
+    ending: str  # of files
+    form: str  # as a value of --input and --to
+    has_lists: bool  # whether its files can hold several parses of a sentence
+    uses_head_rules: bool  # or else its words have heads of their own
+    clean: Callable[[Tree], Tree]  # leaves what a parser is asked to find
+    fallback: Callable[[Sentence, Sequence[str], str], Tree]  # from the tags and the reason
+    fallback_text: str
+    on_unknown_tags: str
+
+
+def _flat_tree(sentence: Sentence, tags: Sequence[str], reason: str) -> Tree:
+    leaf = cache(lambda tag, word: Tree(plain_label(tag), (), word))
+    leaves = list(map(leaf, tags, sentence.words))
+    return Tree(ROOT, [Tree(NO_PARSE, leaves)]) if leaves else NO_TREE
+
+
+def _under_first_word(sentence: Sentence, tags: Sequence[str], reason: str) -> Tree:
+    universal_tags = sentence.universal_tags or ["X"] * len(tags)
+    return fallback_tree(sentence.words, tags, universal_tags, reason)
+
+
+PHRASES = Structure(
+    name="phrases",
+    noun="bracketed trees",
+    unit="tree",
+    parts="brackets",
+    label="label",
+    ending="mrg",
+    form="trees",
+    has_lists=True,
+    uses_head_rules=True,
+    clean=clean,
+    fallback=_flat_tree,
+    fallback_text="a flat NOPARSE tree",
+    on_unknown_tags="such words are parsed as if untagged",
+)
+TAGS = PHRASES._replace(name="tags")
+DEPENDENCIES = Structure(
+    name="dependencies",
+    noun="dependencies",
+    unit="sentence",
+    parts="arcs",
+    label="relation",
+    ending="conllu",
+    form="conllu",
+    has_lists=False,
+    uses_head_rules=False,
+    clean=lambda tree: tree,
+    fallback=_under_first_word,
+    fallback_text="all words depend on the first",
+    on_unknown_tags="the parse keeps it, but it is no help",
+)

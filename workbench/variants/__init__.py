@@ -1,0 +1,1 @@
+"""What a variant string means: its kind of model, and the values of that kind's options."""
