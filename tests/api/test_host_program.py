@@ -9,15 +9,17 @@ import threading
 import time
 import weakref
 from pathlib import Path
-from unittest.mock import Mock
 
 import pytest
 from helpers import SAMPLE, train_on
 
 import workbench
 from workbench.corpora.loading import read_corpus
+from workbench.corpora.reader import read_string
 from workbench.experiments import jobs
 from workbench.models.interface import Search
+from workbench.models.training_data import TrainingData
+from workbench.trees.heads import default_head_rules
 from workbench.trees.tree import Tree
 from workbench.variants.strings import parse_variant
 
@@ -73,7 +75,9 @@ def test_a_task_counts_no_other_threads_time(monkeypatch):
         thread.join()
 
     monkeypatch.setattr("workbench.models.trained.train_model", wait)
-    training = jobs.Training(parse_variant("plain"), Mock())
+    training = jobs.Training(
+        parse_variant("plain"), TrainingData(read_string("(S (N a))"), default_head_rules())
+    )
     assert jobs.timed_training(training, Search(jobs=1), None)[1] < spent[0] / 2
 
 

@@ -18,6 +18,7 @@ from workbench.experiments.design import Design
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.experiment_file import read_experiment
 from workbench.experiments.setup import self_contained, variants_of
+from workbench.models import training_inputs
 from workbench.scoring.brackets.parseval import BracketScorer
 from workbench.trees.heads import default_head_rules
 
@@ -130,7 +131,7 @@ def test_only_what_is_new_or_changed_is_computed(run, file, tmp_path, trained, m
     for path in (tmp_path / "run/work").iterdir():
         path.write_bytes(path.read_bytes()[:-3])
     assert computed() == ["x"]
-    monkeypatch.setattr(jobs, "code_digest", lambda kind: "another version")
+    monkeypatch.setattr(training_inputs, "digest_with_data", lambda *modules: "another version")
     assert computed() == ["x"]
 
 
@@ -172,7 +173,7 @@ def test_a_full_disk_loses_no_finished_work(run, tmp_path, monkeypatch, trained)
 
 
 def test_folds_keep_documents_whole_and_apart_from_training():
-    split = cross_validation(str(SAMPLE), (), 3, ReadOptions())
+    split = cross_validation(str(SAMPLE), (), 3, ReadOptions(), False)
     design = Design(split, Experiment(), default_head_rules(), BracketScorer(split.test), 1)
     assert sorted(index for fold in split.folds for index in fold) == list(range(300))
     files = [{split.test.places[index].file for index in fold} for fold in split.folds]

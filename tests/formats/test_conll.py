@@ -1,4 +1,5 @@
-from workbench.formats.conll import conll_sentences, conll_text
+from workbench.formats.conll import conll_text
+from workbench.formats.conll_reading import conll_sentences
 
 TEXT = """\
 # sent_id = a

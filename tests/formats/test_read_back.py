@@ -119,7 +119,8 @@ def test_a_parsers_words_read_back_in_any_dialect(dialect, trees):
 
 @given(parses())
 def test_words_and_tags_read_back_from_lines_and_conll_u(tree):
-    from workbench.formats.conll import conll_sentences, conll_text, numbered_sentence
+    from workbench.formats.conll import conll_text, numbered_sentence
+    from workbench.formats.conll_reading import conll_sentences
     from workbench.formats.sentences import from_tagged, from_tokens
     from workbench.trees.dependencies import implied_dependencies
     from workbench.trees.heads import default_head_rules

@@ -144,7 +144,9 @@ def test_a_small_memory_budget_refuses_or_changes_nothing(kind):
 def test_the_stored_file_of_format_2_opens(kind):
     (found,) = predict(load_model(STORED / f"{kind}-2.model"), [DOG])
     expected = json.loads((STORED / "parses-2.json").read_text("utf-8"))[kind]
-    assert identity(found.tree) == expected
+    tokens = getattr(found.tree, "tokens", None)
+    columns = tokens and repr([(*token[:5], token.features) for token in tokens])
+    assert (columns or one_line(found.tree)) == expected
 
 
 def test_a_file_that_is_cut_short_is_refused(kind):

@@ -108,7 +108,7 @@ def test_parsing_conllu_keeps_the_rest_and_never_looks_at_the_answers(run, model
     assert parsed_blind == edited(parsed, 5, lambda _: "_")
     for column in (3, 4, 6, 7):
         parsed = edited(parsed, column, lambda _: "_")
-    assert parsed == blind
+    assert parsed == blind.replace("\n1.1\tgap" + "\t_" * 8, "")  # that was the old graph's
 
 
 def test_given_tags_stay_in_their_own_column(run, model):

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from workbench.api.options import RunOptions
 from workbench.api.own_splits import SplitFunctions, own_options
 from workbench.api.sources import Trees, corpus_of
+from workbench.corpora.dependency_corpus import is_conll_u
 from workbench.corpora.parts import Parts
 from workbench.experiments.ablation import Ablation, ablate
 from workbench.experiments.cluster import Cluster
@@ -24,7 +25,6 @@ from workbench.records import checked_apart
 from workbench.reporting.ablations import ablation_tables
 from workbench.reporting.columns import column_names
 from workbench.reporting.exports import exports
-from workbench.scoring.dependencies.conventions import is_conll_u
 from workbench.tasks.comparison import row_names
 from workbench.tasks.registry import task_of
 from workbench.variants.idle_settings import report_unused_splits

@@ -4,20 +4,21 @@ from pathlib import Path
 
 from workbench.api.options import AgreeOptions
 from workbench.api.sources import Trees, corpus_of
+from workbench.corpora.corpus import common_structure
 from workbench.outputs import OutputFile
 from workbench.problems import listed, notice
 from workbench.reporting.agreement import agreement_page, agreement_report
 from workbench.reporting.report import Report
 from workbench.reporting.templates import REPORT_FILE
-from workbench.scoring.agreement.agreement import Agreement
-from workbench.trees.tree import is_failed_parse
+from workbench.tasks.registry import task_of
 
 
 def agreement_of(first: Trees, second: Trees, options: AgreeOptions) -> Report:
-    agreement = Agreement(corpus_of(first, "A", options), corpus_of(second, "B", options))
+    corpora = corpus_of(first, "A", options), corpus_of(second, "B", options)
+    agreement = task_of(common_structure(corpora)).agreement(*corpora)
     for corpus in (agreement.first, agreement.second):
         pairs = zip(corpus.trees, corpus.places, strict=True)
-        if places := [str(place) for tree, place in pairs if is_failed_parse(tree)]:
+        if places := [str(place) for tree, place in pairs if tree.is_fallback]:
             notice(
                 "these trees are a parser's failures, and are compared as they stand: "
                 f"{listed(places)}"

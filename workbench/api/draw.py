@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from workbench.api.options import DrawOptions
+from workbench.api.sources import Trees, as_paths, corpus_of
 from workbench.api.transform import fitted_transform, grammar_variant
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.head_proposal import head_rules_for
@@ -22,11 +23,16 @@ from workbench.trees.structures import DEPENDENCIES, PHRASES
 from workbench.trees.tree import Tree
 from workbench.variants.strings import read_own_options
 
+FORMS = ("text", "outline", "svg", "latex")
 
-def drawing(source: str, options: DrawOptions, form: str, most_columns: int | None) -> str:
-    corpus = read_path_or_trees(source, options)
-    is_piped = source == STANDARD_INPUT
-    numbers = _numbers(options.sentence or (corpus.numbers if is_piped else ()), corpus.numbers)
+
+def drawing(source: Trees, options: DrawOptions, form: str, most_columns: int | None) -> str:
+    if isinstance(source, str):
+        corpus = read_path_or_trees(source, options)
+    else:
+        corpus = corpus_of(source, "trees", options)
+    draws_all = source == STANDARD_INPUT or not as_paths(source)
+    numbers = _numbers(options.sentence or (corpus.numbers if draws_all else ()), corpus.numbers)
     trees = {number: corpus.trees[corpus.index_of(number)] for number in numbers}
     return _DRAWINGS[corpus.structure](corpus, trees, options, form, most_columns)
 

@@ -2,23 +2,19 @@
 
 import os
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 from workbench.api.options import SearchOptions, StatsOptions
 from workbench.api.sources import Trees, corpus_of
-from workbench.corpora.annotation_errors import AnnotationError, find_annotation_errors
-from workbench.corpora.corpus import Corpus, joined
+from workbench.corpora.corpus import Corpus, common_structure, joined
 from workbench.corpora.head_proposal import proposed_rules
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.search import search
-from workbench.corpora.statistics import Inventory
 from workbench.corpora.treebank import open_treebank
-from workbench.problems import UsageError, WorkbenchError
-from workbench.reporting.dependencies import conll_report
+from workbench.problems import WorkbenchError, listed
 from workbench.reporting.report import Report
-from workbench.reporting.stats import stats_report
-from workbench.trees.structures import DEPENDENCIES
+from workbench.reporting.stats import Checked, stats_report
+from workbench.tasks.registry import task_of
 from workbench.trees.tgrep.pattern import Pattern
 
 
@@ -29,26 +25,23 @@ def find_matches(pattern: str, trees: Trees, options: SearchOptions) -> Iterator
     return search(compiled, corpus, options.clean)
 
 
-def statistics(
-    trees: Trees, second: Trees | None, options: StatsOptions
-) -> Report | list[AnnotationError]:
-    """With `check`, for trees, the likely errors of annotation."""
+def statistics(trees: Trees, second: Trees | None, options: StatsOptions) -> Report | Checked:
     if second is not None:
         corpora = [corpus_of(trees, "trees", options), corpus_of(second, "second", options)]
     elif options.check and (parts := _own_parts(trees, options)):
         corpora = parts
     else:
         corpora = [corpus_of(trees, "trees", options)]
-    if any(corpus.structure == DEPENDENCIES for corpus in corpora):
-        if second is not None:
-            raise UsageError("stats takes one CoNLL path; `workbench eval` compares two")
-        report = conll_report(corpora[0] if len(corpora) == 1 else joined(str(trees), corpora))
-        return replace(report, first_screen={"faults": 0}) if options.check else report
-    if options.check:
-        return find_annotation_errors(corpora)
-    if not all(corpora):
+    if not all(corpora) and not options.check:
         raise WorkbenchError("there is no tree to count")
-    return stats_report(*map(Inventory, corpora))
+    task = task_of(common_structure(corpora))
+    if not options.check:
+        return stats_report(*map(task.inventory, corpora))
+    whole = (
+        joined(listed([corpus.name for corpus in corpora]), corpora) if corpora[1:] else corpora[0]
+    )
+    counts = stats_report(task.inventory(whole)) if whole.dependency_trees else Report({}, {})
+    return Checked(task.annotation_errors(corpora), counts)
 
 
 def _own_parts(trees: Trees, options: StatsOptions) -> list[Corpus]:

@@ -12,9 +12,7 @@ from workbench.corpora.building import given_dialect
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.reader import read_string
 from workbench.corpora.sentences import Entry, read_sentences
-from workbench.formats.conll import (
-    looks_like_conll,
-)
+from workbench.formats.conll_reading import looks_like_conll
 from workbench.formats.dialects import Dialect
 from workbench.formats.labels import text_in
 from workbench.formats.sentences import from_tokens
@@ -25,6 +23,7 @@ from workbench.models.interface import Prediction, Search
 from workbench.models.prediction import Predictor
 from workbench.models.trained import TrainedModel, check_suited
 from workbench.problems import Notices, UsageError, WorkbenchError, notice
+from workbench.reporting.parses import ParseLayout
 from workbench.tasks.registry import task_of
 from workbench.trees.sentence import Sentence
 
@@ -70,10 +69,11 @@ def label_text_of(trained: TrainedModel) -> LabelText | None:
 
 
 def predictions_for(
-    trained: TrainedModel, file: str, options: ParseOptions, details: bool, progress: Progress
+    trained: TrainedModel, file: str, options: ParseOptions, layout: ParseLayout, progress: Progress
 ) -> Iterator[tuple[Entry, Prediction]]:
     """A line from standard input is parsed as soon as it has come."""
     bursts = _sentences(file, options, trained)
+    details = layout.as_json or layout.with_probabilities
     predictor = Predictor(trained, search_for(options, details))
     task = task_of(trained.variant.kind.structure)
     told = Notices()
@@ -86,7 +86,7 @@ def predictions_for(
                 notice(f"{entry.place}: no parse, so {fallback}: {prediction.failure}")
             if prediction.remark:
                 notice(f"{entry.place}: {prediction.remark}")
-            tree = task.written(entry, prediction.tree, dialect, options.keeps_sources, told)
+            tree = task.written(entry, prediction.tree, dialect, layout.with_ids, told)
             yield entry, prediction._replace(tree=tree)
             progress("parsing", entry.share_read)
 

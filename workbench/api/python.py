@@ -10,36 +10,44 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypeGuard, TypeVar, cast
 
 import pandas as pd
-from nltk import CFG, Tree
+from nltk import CFG, DependencyGraph, Tree
 
 from workbench.api import options as records
 from workbench.api.ablate import Given, run_ablation
 from workbench.api.agree import agreement_of
 from workbench.api.combine import combined_trees
+from workbench.api.draw import FORMS, drawing
+from workbench.api.evalb import EvalbRun
 from workbench.api.explain import explanation_of
 from workbench.api.extract import extract_model
 from workbench.api.look import find_matches, head_rules_text, statistics
-from workbench.api.model import Grammar
+from workbench.api.model import Grammar, for_nltk
 from workbench.api.own_splits import SplitFunctions
 from workbench.api.score import comparison_of, errors_of, scores
 from workbench.api.sources import PathLike, Trees, as_paths
 from workbench.api.transform import transformed
 from workbench.api.tune import run_tuning
+from workbench.corpora.catalog import entry_named
+from workbench.corpora.corpus import Corpus
+from workbench.corpora.fetch import fetch as fetch_files
 from workbench.corpora.loading import read_corpus
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.search import MATCH_KEYS
 from workbench.experiments.experiment import Experiment
+from workbench.files import cache_folder
 from workbench.formats.nltk_trees import to_nltk
+from workbench.formats.sources import source_at
 from workbench.inputs import watching_inputs
+from workbench.learning.context import unwatched
 from workbench.models.grammar.written.from_nltk import from_nltk
 from workbench.models.grammar.written.model import as_model
 from workbench.models.grammar.written.reader import looks_like_grammar
 from workbench.models.model_file import load_model, model_from_bytes
-from workbench.problems import UsageError, notice
+from workbench.problems import UsageError, listed, notice
 from workbench.records import Record, checked, option_fields, refuse_options
+from workbench.reporting.evalb import evalb_summary
 from workbench.reporting.examples import CASE_KEYS
 from workbench.reporting.report import Report, check_table_name
-from workbench.reporting.stats import ANNOTATION_ERROR_KEYS, annotation_error_records
 from workbench.reporting.tuning import SUGGESTION_TABLES, TUNING_TABLES
 from workbench.variants.item_list import describe_items
 from workbench.variants.strings import read_own_options
@@ -127,9 +135,19 @@ def _frame(report: Report, name: str | None) -> pd.DataFrame:
 
 @_takes(ReadOptions)
 def read_trees(*paths: PathLike, **options: Any) -> list[Tree]:
-    """The trees of files and folders, under ROOT, with their function tags and empty elements."""
+    """The trees of files and folders, under ROOT, with their function tags and empty elements.
+
+    Each has its `source`. CoNLL files give nltk.DependencyGraph objects.
+    """
     corpus = read_corpus([os.fspath(path) for path in paths], checked(ReadOptions, options))
-    return [to_nltk(tree) for tree in corpus.trees]
+    return _with_sources([for_nltk(corpus.structure, tree) for tree in corpus.trees], corpus)
+
+
+def _with_sources(trees: list[Tree], corpus: Corpus) -> list[Tree]:
+    """`keep_all` may give trees that are no sentences, and then none gets a source."""
+    for tree, place in zip(trees, corpus.places if len(trees) == len(corpus) else (), strict=False):
+        tree.source = source_at(place)
+    return trees
 
 
 @_takes(records.TransformOptions)
@@ -139,7 +157,11 @@ def transform(trees: Trees, variant: str | None = None, **options: Any) -> list[
     model = options.pop("model")._trained if isinstance(options.get("model"), Grammar) else None
     record = _record(records.TransformOptions, {**options, "variant": variant})
     result = transformed(trees, record, functions, model)
-    return [to_nltk(tree, result.label_text) for tree in result.trees]
+    if result.label_text:
+        converted = [to_nltk(tree, result.label_text) for tree in result.trees]
+    else:
+        converted = [for_nltk(result.corpus.structure, tree) for tree in result.trees]
+    return _with_sources(converted, result.corpus)
 
 
 def undo(trees: Trees) -> list[Tree]:
@@ -169,7 +191,8 @@ def load(path: PathLike | CFG) -> Grammar:
 @_takes(ReadOptions)
 def combine(*parses: Trees, **options: Any) -> list[Tree]:
     """One tree a sentence from several parsers' trees, by voting. A tie goes to the first."""
-    return [to_nltk(tree) for tree in combined_trees(parses, _record(ReadOptions, options)).trees]
+    trees, first = combined_trees(parses, _record(ReadOptions, options))
+    return [for_nltk(first.structure, tree) for tree in trees]
 
 
 class Evaluation(NamedTuple):
@@ -224,9 +247,7 @@ def stats(
 ) -> Frames:
     """What a treebank holds; with `check`, its likely errors of annotation."""
     result = statistics(trees, second, checked(records.StatsOptions, options))
-    if isinstance(result, Report):
-        return _frames(result, table)
-    return _one_frame(annotation_error_records(result), ANNOTATION_ERROR_KEYS, table)
+    return _frames(result if isinstance(result, Report) else result.report(), table)
 
 
 @_takes(ReadOptions)
@@ -270,7 +291,9 @@ def _outputs(argument: Any) -> Sequence[Trees] | Mapping[str, Trees]:
     if isinstance(argument, Tree) or not _is_several(argument):
         return [argument]
     members = list(argument)
-    are_parses = any(member is None or isinstance(member, Tree) for member in members)
+    are_parses = any(
+        member is None or isinstance(member, Tree | DependencyGraph) for member in members
+    )
     return [members] if are_parses else members
 
 
@@ -294,3 +317,47 @@ def variants(splits: PathLike | None = None, features: PathLike | None = None) -
     """The items and presets that variants are made of."""
     files = [os.fspath(path) for path in (splits, features) if path]
     return pd.DataFrame(describe_items(read_own_options(files)))
+
+
+class Drawing(str):
+    """The text that `draw` gives. A notebook shows it as it is, or as a picture if it is SVG."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_svg_(self) -> str | None:
+        return str(self) if self.startswith(("<svg", "<?xml")) else None
+
+
+@_takes(records.DrawOptions)
+def draw(trees: Trees, to: str = "text", **options: Any) -> str:
+    """A tree as text, outline, svg or latex. Of a path, `sentence` chooses among the trees."""
+    if to not in FORMS:
+        raise UsageError(f"`to` takes {listed(list(FORMS))}, not '{to}'")
+    return Drawing(drawing(trees, _record(records.DrawOptions, options), to, None))
+
+
+def fetch(name: str, mirror: str | None = None) -> Path:
+    """Download a treebank, or a part such as "craft:dev", into the cache. It gives the folder."""
+    treebank, _, part = name.partition(":")
+    entry = entry_named(treebank)
+    notice(f"{entry.title}. Credit: {entry.credit}. Licence: {entry.licence}")
+    fetch_files(entry, part or None, mirror, unwatched)
+    return cache_folder() / treebank
+
+
+def evalb(
+    gold: PathLike,
+    test: PathLike,
+    parameters: PathLike | None = None,
+    *,
+    max_errors: int | None = None,
+    cutoff: int | None = None,
+) -> Evaluation:
+    """Score two files as EVALB does. The keywords are its -p, -e and -c."""
+    flags = {"-p": parameters, "-e": max_errors, "-c": cutoff}
+    arguments = [str(part) for flag in flags.items() if flag[1] is not None for part in flag]
+    run = EvalbRun([*arguments, os.fspath(gold), os.fspath(test)])
+    rows = list(run.results(notice))
+    run.report_left_out(rows)
+    return Evaluation(pd.Series(evalb_summary(rows, run.cutoff)), pd.DataFrame(rows))

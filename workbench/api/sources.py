@@ -11,9 +11,16 @@ from workbench.corpora.corpus import Corpus
 from workbench.corpora.loading import read_corpus
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.reader import read_string
-from workbench.formats.nltk_trees import graphs_as_text, is_dependency_graph, nltk_trees_as_text
+from workbench.formats.nltk_trees import (
+    graphs_as_text,
+    is_dependency_graph,
+    morphology_of,
+    nltk_trees_as_text,
+)
+from workbench.formats.sources import Source, placed
 from workbench.formats.text import Place
 from workbench.problems import UsageError
+from workbench.trees.tree import Tree, with_morphology
 
 if TYPE_CHECKING:
     from workbench.experiments.finished_run import FinishedRun
@@ -47,8 +54,25 @@ def corpus_of(trees: Trees, name: str, options: ReadOptions, allow_empty: bool =
         corpus.skipped = [
             (index - earlier, Place(name, index + 1)) for earlier, index in enumerate(failed)
         ]
-        return corpus.with_failures(len(several)) or corpus
-    return read_string(nltk_trees_as_text(several, name, given_dialect(options)), name, options)
+        return _with_sources_of(several, corpus.with_failures(len(several)) or corpus)
+    corpus = read_string(nltk_trees_as_text(several, name, given_dialect(options)), name, options)
+    if len(corpus) == len(several):
+        corpus.trees = list(map(_with_morphology_of, several, corpus.trees))
+    return _with_sources_of(several, corpus)
+
+
+def _with_morphology_of(given: Any, tree: Tree) -> Tree:
+    """Brackets in Penn's style have no place for lemmas, which a tree in Python may have."""
+    morphology = morphology_of(given) if given else []
+    is_usable = any(map(any, morphology)) and len(morphology) == len(tree.leaves())
+    return with_morphology(tree, morphology) if is_usable else tree
+
+
+def _with_sources_of(several: Sequence[Any], corpus: Corpus) -> Corpus:
+    for index, given in enumerate(several if len(several) == len(corpus) else ()):
+        if isinstance(source := getattr(given, "source", None), Source):
+            corpus.places[index] = placed(corpus.places[index], source)
+    return corpus
 
 
 def parses_of(gold: Corpus, trees: Trees, name: str, options: ReadOptions) -> Corpus:

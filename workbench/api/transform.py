@@ -1,5 +1,6 @@
 """The job of `transform`."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,11 +11,20 @@ from workbench.api.own_splits import SplitFunctions, own_options
 from workbench.api.sources import Trees, corpus_of, in_dialect_of
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.head_proposal import head_rules_for
+from workbench.corpora.loading import named_part
 from workbench.corpora.unmatched import report_unmatched_head_rules
 from workbench.formats import writing
-from workbench.formats.conll import new_conll_text, numbered_sentence
+from workbench.formats.conll import (
+    conll_text,
+    new_conll_text,
+    numbered_sentence,
+    tagged_line,
+    tokens_line,
+)
 from workbench.formats.head_rules import read_head_rules
 from workbench.formats.labels import spelled_in
+from workbench.formats.sources import source_at
+from workbench.formats.text import STANDARD_INPUT, read_uncompressed
 from workbench.formats.writing import LabelText
 from workbench.models.capabilities import Annotates
 from workbench.models.model_file import load_model
@@ -24,11 +34,11 @@ from workbench.transforms import notation
 from workbench.transforms.nodes import Nodes
 from workbench.transforms.options import OwnOptions
 from workbench.transforms.transform import Transform
-from workbench.trees.clean import clean
 from workbench.trees.dependencies import implied_dependencies
 from workbench.trees.head_coverage import HeadCoverage
 from workbench.trees.heads import HeadRules
 from workbench.trees.sourced import Interlude, SourcedTree
+from workbench.trees.structures import DEPENDENCIES, PHRASES
 from workbench.trees.tree import Tree
 from workbench.variants.idle_settings import report_idle_settings
 from workbench.variants.strings import parse_variant
@@ -60,6 +70,8 @@ def transformed(
         model = load_model(Path(options.model))
     options = replace(in_dialect_of(model, options), keeps_sources=options.keep_all)
     corpus = corpus_of(trees, "trees", notation.for_symbols(options) if options.undo else options)
+    if any(ways):
+        corpus.require_brackets("a grammar annotates and binarizes phrases")
     if options.keep_all:
         passages = _as_written(corpus)
         return Transformed(corpus, (each for each in passages if isinstance(each, Tree)))
@@ -73,6 +85,7 @@ def transformed(
             variant, head_rules_for(corpus, read_head_rules(options.heads)), corpus
         )
         return Transformed(corpus, transform.apply_all(corpus.trees), notation.symbol_text)
+    clean = corpus.structure.clean
     cleaned = (clean(tree, options.keep_functions, options.keep_empty) for tree in corpus.trees)
     return Transformed(corpus, cleaned)
 
@@ -81,6 +94,8 @@ def _as_written(corpus: Corpus) -> Iterator[Interlude]:
     for tree in corpus.trees:
         if isinstance(tree, SourcedTree):
             yield from (*tree.before, tree.as_written, *tree.after)
+        else:
+            yield tree
 
 
 def grammar_variant(text: str | None, own: OwnOptions) -> Variant | None:
@@ -104,19 +119,55 @@ def _annotated(corpus: Corpus, model: TrainedModel) -> Iterator[Tree]:
 
 
 def transformed_text(paths: Sequence[str], options: TransformOptions, form: str) -> Iterable[str]:
-    if options.keep_all and form not in ("trees", "indented"):
-        raise UsageError(
-            f"--keep-all needs --to trees or --to indented, since --to {form} would lose something"
-        )
+    """Without a form, the trees are written in the format that they came in."""
     if form == "conllu" and (options.keep_empty or options.model or options.variant is not None):
         raise UsageError(
             "dependencies come from the cleaned trees: drop --variant and --keep-empty"
         )
-    if form == "conllu":
-        with_head_marks = replace(options, keep_functions=not options.undo)
-        result = transformed(paths, with_head_marks)
-        return _as_conllu(result, head_rules_for(result.corpus, read_head_rules(options.heads)))
+    if form == "conllu" and not options.undo:  # function tags may mark the heads
+        options = replace(options, keep_functions=True)
     result = transformed(paths, options)
+    structure = result.corpus.structure
+    form = form or structure.form
+    if options.keep_all and form not in (structure.form, "indented"):
+        raise UsageError(f"--keep-all cannot be used with --to {form}, which would lose something")
+    return _WRITERS[structure](paths, result, options, form)
+
+
+def _dependencies_text(
+    paths: Sequence[str], result: Transformed, options: TransformOptions, form: str
+) -> Iterable[str]:
+    corpus = result.corpus
+    if form in ("trees", "indented"):
+        corpus.require_brackets(f"--to {form} writes phrases")
+    if options.keep_all and (texts := _whole_files(paths, corpus)):
+        return texts
+    write = {"conllu": conll_text, "tokens": tokens_line, "tagged": tagged_line}[form]
+    return map(write, corpus.dependency_trees)
+
+
+def _whole_files(paths: Sequence[str], corpus: Corpus) -> list[str]:
+    """The very text of the files, if they are in UTF-8 and the corpus has all their sentences."""
+    files = dict.fromkeys(place.file for place in corpus.places)
+    if corpus.skipped or any(map(named_part, paths)) or STANDARD_INPUT in paths:
+        return []
+    try:
+        first, *others = (read_uncompressed(file).decode("utf-8") for file in files)
+    except UnicodeDecodeError:
+        return []
+    texts = [first]
+    for text in others:
+        if not re.search(r"\n\r?\n\Z", texts[-1]):  # or two sentences would run together
+            texts.append("\n" if texts[-1].endswith("\n") else "\n\n")
+        texts.append(text.removeprefix("\ufeff"))
+    return texts
+
+
+def _brackets_text(
+    paths: Sequence[str], result: Transformed, options: TransformOptions, form: str
+) -> Iterable[str]:
+    if form == "conllu":
+        return _as_conllu(result, head_rules_for(result.corpus, read_head_rules(options.heads)))
     write = {
         "trees": writing.one_line,
         "indented": writing.indented,
@@ -131,15 +182,21 @@ def transformed_text(paths: Sequence[str], options: TransformOptions, form: str)
     return (write(spelled_in(result.corpus.dialect, tree), None) + "\n" for tree in result.trees)
 
 
+_WRITERS = {PHRASES: _brackets_text, DEPENDENCIES: _dependencies_text}
+
+
 def _as_conllu(result: Transformed, heads: HeadRules) -> Iterator[str]:
     """Each sentence's number is its tree's, since the format has no place for one without words."""
     report_unmatched_head_rules(heads, result.corpus.trees)
     empty = []
     coverage = HeadCoverage()
-    for number, tree in zip(result.corpus.numbers, result.trees, strict=True):
+    for number, place, tree in zip(
+        result.corpus.numbers, result.corpus.places, result.trees, strict=True
+    ):
         coverage.add(tree)
         if tree.children:
-            yield new_conll_text(numbered_sentence(implied_dependencies(tree, heads), number))
+            tokens = implied_dependencies(tree, heads)
+            yield new_conll_text(numbered_sentence(tokens, number, source_at(place).identifier))
         else:
             empty.append(str(number))
     coverage.report(heads)

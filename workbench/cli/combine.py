@@ -20,9 +20,6 @@ def run(
 ) -> None:
     """Merge several parsers' outputs, by voting."""
     from workbench.api.combine import combined_trees
-    from workbench.formats.labels import spelled_in
-    from workbench.formats.writing import one_line
 
-    trees, dialect = combined_trees(files, checked(ReadOptions, options))
-    text = (one_line(spelled_in(dialect, tree)) + "\n" for tree in trees)
+    text = combined_trees(files, checked(ReadOptions, options)).text()
     common.emit_to(output, text, "a file of trees or sentences", force)

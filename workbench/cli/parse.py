@@ -1,6 +1,5 @@
 import sys
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -51,7 +50,7 @@ def run(
     from workbench.reporting.parses import ParseLayout
     from workbench.tasks.registry import task_of
 
-    parsing = replace(checked(ParseOptions, options), keeps_sources=ids)
+    parsing = checked(ParseOptions, options)
     is_indented = to == Form.indented
     _refuse_together({"--count": count, "--all": every, "--kbest": parsing.kbest})
     _refuse_together({"--count": count, "--all": every, "--decode": parsing.decode})
@@ -128,8 +127,7 @@ def _best_parses(
     view = view_of(trained.variant.kind.structure)
     lacking = 0
     with progress_bar("parsing", wanted=shows_progress) as progress:
-        details = layout.as_json or layout.with_probabilities
-        for entry, prediction in predictions_for(trained, file, options, details, progress):
+        for entry, prediction in predictions_for(trained, file, options, layout, progress):
             lacking += not prediction.failure and prediction.log_probability is None
             yield parse_line(view, entry, prediction, layout)
             perplexity.add(entry.sentence, prediction)

@@ -23,18 +23,14 @@ def run(
 ) -> None:
     """Count what a treebank holds, or check it."""
     from workbench.api.look import statistics
-    from workbench.reporting import formats, stats, terminal
+    from workbench.reporting import terminal
     from workbench.reporting.report import Report, View
 
     view = View(table or (), top, as_json, as_csv)
     result = statistics(path, second, checked(StatsOptions, options))
     if isinstance(result, Report):
         result.print(view)
-        return
-    records = stats.annotation_error_records(stats.first_of_each_kind(result, top))
-    if as_json:
-        common.emit(formats.as_json({"slips": records}))
-    elif as_csv:
-        common.emit(formats.as_csv(records, stats.ANNOTATION_ERROR_KEYS))
+    elif table or as_json or as_csv:
+        result.report(top).print(view)
     else:
-        common.emit(terminal.visible(stats.annotation_error_lines(result, top)))
+        common.emit(terminal.visible(result.lines(top)))

@@ -20,7 +20,9 @@ class Form(StrEnum):
 @with_flags(TransformOptions)
 def run(
     paths: common.Paths,
-    to: Annotated[Form, Option(help="What to write; trees go one to a line.")] = Form.trees,
+    to: Annotated[
+        Form | None, Option(help="What to write.  [default: trees, or conllu for CoNLL files]")
+    ] = None,
     output: common.Output = None,
     force: common.Force = False,
     **options: Any,
@@ -28,5 +30,5 @@ def run(
     """Print trees cleaned, or annotated and binarized."""
     from workbench.api.transform import transformed_text
 
-    text = transformed_text(paths, checked(TransformOptions, options), to)
+    text = transformed_text(paths, checked(TransformOptions, options), to or "")
     common.emit_to(output, text, "a file of trees or sentences", force)

@@ -1,17 +1,17 @@
 """Likely slips of annotation. Each is a place to look, not a verdict."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from workbench.corpora.corpus import Corpus
-from workbench.corpora.variation import find_variations
+from workbench.corpora.variation import Analysed, find_variations, phrases_of
 from workbench.formats.text import Place
 from workbench.formats.writing import one_line
 from workbench.problems import counted, excerpt, suggestion
 from workbench.trees.clean import clean
-from workbench.trees.compact import CompactTrees
 from workbench.trees.traces import empty_elements
+from workbench.trees.tree import Tree
 
 
 class AnnotationError(NamedTuple):
@@ -28,7 +28,7 @@ class _Use(NamedTuple):
     place: Place
 
 
-class _Uses:
+class Uses:
     """How often each name is used in one way, and where it first is."""
 
     def __init__(self, noun: str) -> None:
@@ -42,31 +42,46 @@ class _Uses:
             self.first[name] = place
 
 
-def find_annotation_errors(parts: Sequence[Corpus]) -> list[AnnotationError]:
-    """`parts` are one treebank's splits, or just the treebank. The first is the training part."""
-    labels = _Uses("phrase label")
-    tags = _Uses("tag")
-    functions = _Uses("function tag")
-    by_words: dict[str, list[_Use]] = defaultdict(list)
-    for part, corpus in enumerate(parts):
-        for index, (tree, place) in enumerate(zip(corpus.trees, corpus.places, strict=True)):
+def bracket_errors(parts: Sequence[Corpus]) -> list[AnnotationError]:
+    labels = Uses("phrase label")
+    tags = Uses("tag")
+    functions = Uses("function tag")
+    for corpus in parts:
+        for tree, place in zip(corpus.trees, corpus.places, strict=True):
             nodes = list(tree.nodes())[1:]
             labels.add([node.label.category for node in nodes if node.children], place)
             tags.add([node.label.category for node in nodes if node.word], place)
             functions.add([f for n in nodes if n.label.suffix for f in n.label.functions], place)
-            by_words[" ".join(tree.words())].append(_Use(part, index, place))
-    repeated = {words: uses for words, uses in by_words.items() if len(uses) > 1 and words}
     return [
         *(slip for uses in (labels, tags, functions) for slip in _one_offs(uses)),
         *_tags_that_are_phrases(labels, tags),
-        *(slip for words, uses in repeated.items() for slip in _inconsistent(words, uses, parts)),
-        *(slip for words, uses in repeated.items() for slip in _shared(words, uses)),
+        *repeated_sentences(parts, lambda tree: one_line(clean(tree))),
         *(slip for corpus in parts for slip in _lone_traces(corpus)),
-        *_variations(parts),
+        *variations(parts, phrases_of, "bracketed in two ways", "no phrase"),
     ]
 
 
-def _one_offs(uses: _Uses) -> Iterator[AnnotationError]:
+def repeated_sentences(
+    parts: Sequence[Corpus], analysis_of: Callable[[Tree], Hashable]
+) -> Iterator[AnnotationError]:
+    by_words: dict[str, list[_Use]] = defaultdict(list)
+    for part, corpus in enumerate(parts):
+        for index, (tree, place) in enumerate(zip(corpus.trees, corpus.places, strict=True)):
+            by_words[" ".join(tree.words())].append(_Use(part, index, place))
+    repeated = {words: uses for words, uses in by_words.items() if len(uses) > 1 and words}
+    for words, uses in repeated.items():
+        places: dict[Hashable, list[Place]] = defaultdict(list)
+        for use in uses:
+            places[analysis_of(parts[use.part].trees[use.tree])].append(use.place)
+        usual, *others = sorted(places.values(), key=len, reverse=True)
+        for other in others:
+            detail = f"'{excerpt(words, 40)}' has another tree at {usual[0]}"
+            yield AnnotationError("same words, different tree", other[0], detail)
+    for words, uses in repeated.items():
+        yield from _shared(words, uses)
+
+
+def _one_offs(uses: Uses) -> Iterator[AnnotationError]:
     common = [name for name, count in uses.counts.items() if count > 1]
     for name, count in uses.counts.items():
         if count == 1:
@@ -74,7 +89,7 @@ def _one_offs(uses: _Uses) -> Iterator[AnnotationError]:
             yield AnnotationError("one-off label", uses.first[name], detail)
 
 
-def _tags_that_are_phrases(labels: _Uses, tags: _Uses) -> Iterator[AnnotationError]:
+def _tags_that_are_phrases(labels: Uses, tags: Uses) -> Iterator[AnnotationError]:
     for name in sorted(labels.counts.keys() & tags.counts.keys()):
         rarer, usual = sorted((labels, tags), key=lambda uses: uses.counts[name])
         detail = (
@@ -82,18 +97,6 @@ def _tags_that_are_phrases(labels: _Uses, tags: _Uses) -> Iterator[AnnotationErr
             f"a {usual.noun} {counted(usual.counts[name], 'time')}"
         )
         yield AnnotationError("tag and phrase", rarer.first[name], detail)
-
-
-def _inconsistent(
-    words: str, uses: list[_Use], parts: Sequence[Corpus]
-) -> Iterator[AnnotationError]:
-    places: dict[str, list[Place]] = defaultdict(list)
-    for use in uses:
-        places[one_line(clean(parts[use.part].trees[use.tree]))].append(use.place)
-    usual, *others = sorted(places.values(), key=len, reverse=True)
-    for other in others:
-        detail = f"'{excerpt(words, 40)}' has another tree at {usual[0]}"
-        yield AnnotationError("same words, different tree", other[0], detail)
 
 
 def _lone_traces(corpus: Corpus) -> Iterator[AnnotationError]:
@@ -109,25 +112,25 @@ def _lone_traces(corpus: Corpus) -> Iterator[AnnotationError]:
                 yield AnnotationError("index without partner", place, detail)
 
 
-def _variations(parts: Sequence[Corpus]) -> Iterator[AnnotationError]:
-    trees = (
-        CompactTrees(tree for corpus in parts for tree in corpus.trees)
-        if parts[1:]
-        else parts[0].trees
-    )
+def variations(
+    parts: Sequence[Corpus], analysed: Callable[[Tree], Analysed], kind: str, nothing: str
+) -> Iterator[AnnotationError]:
+    """`kind` is for a slip that is not a tag's, and `nothing` for words that have no analysis."""
+    sentences = [(corpus, index) for corpus in parts for index in range(len(corpus))]
     places = [place for corpus in parts for place in corpus.places]
-    for odd, usual, usual_count, is_of_tag, _ in find_variations(trees):
-        words = trees[odd.tree].words()
+    found = find_variations(analysed(tree) for corpus in parts for tree in corpus.trees)
+    for odd, usual, usual_count, is_of_tag, _ in found:
+        corpus, index = sentences[odd.tree]
+        words = corpus.trees[index].words()
         before = " ".join(words[max(odd.start - 2, 0) : odd.start])
         nucleus = excerpt(" ".join(words[odd.start : odd.end]), 50)
         shown = f"{before} «{nucleus}» {' '.join(words[odd.end : odd.end + 2])}".strip()
-        here, there = (" over ".join(each.analysis) or "no phrase" for each in (odd, usual))
+        here, there = (" over ".join(each.analysis) or nothing for each in (odd, usual))
         detail = (
             f"{shown} is {here} here, but {there} {counted(usual_count, 'time')}, "
             f"as at {places[usual.tree]}"
         )
-        kind = "tagged in two ways" if is_of_tag else "bracketed in two ways"
-        yield AnnotationError(kind, places[odd.tree], detail)
+        yield AnnotationError("tagged in two ways" if is_of_tag else kind, places[odd.tree], detail)
 
 
 def _shared(words: str, uses: list[_Use]) -> Iterator[AnnotationError]:

@@ -35,6 +35,7 @@ from workbench.formats.normalizing import (
     token_count,
 )
 from workbench.formats.notes import is_notes, with_remarks_as_prose
+from workbench.formats.sources import described, source_at
 from workbench.formats.text import Place, lines_of
 from workbench.formats.writing import one_line
 from workbench.problems import WorkbenchError, counted, excerpt, listed, notice
@@ -67,6 +68,10 @@ def _refusal(file: str, name: str) -> WorkbenchError:
     )
 
 
+def _identifier(tree: Tree) -> str:
+    return next((node.word for node in tree.nodes() if node.label.text == ID_TAG), "")
+
+
 class CorpusBuilder:
     def __init__(self, name: str, options: ReadOptions) -> None:
         self._options = options
@@ -83,6 +88,7 @@ class CorpusBuilder:
         self._lemma_exceptions: list[str] = []
         self._code_trees = 0
         self._interludes: list[Interlude] = []  # since the last sentence
+        self._comments: list[str] = []  # likewise
         self._phrase_tags: set[str] = set()
 
     def add(
@@ -102,6 +108,7 @@ class CorpusBuilder:
             if run and file.endswith(".mrg")
             else self._bracketed(file, tree_blocks(pieces), was_found)
         )
+        self._comments = []  # those at the end of another file are about no sentence
         dialect = None
         first_line = 1
         for text in blocks:
@@ -189,12 +196,14 @@ class CorpusBuilder:
         advice = cache(lambda: "" if is_users else dialect_advice(trees, distinct))
         first = len(self._trees)
         under_roots = iter(found)
+        last_line = 0  # of the tree before
         for passage in items:
             if not isinstance(passage, Found):
-                if self._options.keeps_sources and not isinstance(passage, Broken):
-                    self._interludes.append(passage.text.strip())
+                if not isinstance(passage, Broken):
+                    self._add_interlude(passage.text.strip(), passage.line == last_line)
                 continue
             item = next(under_roots)
+            last_line = item.last_line
             try:
                 self._add_sentence(Place(file, item.line), item.tree, passage.tree, reader)
             except IrregularTree as fault:
@@ -210,6 +219,18 @@ class CorpusBuilder:
             blank = [number for number, line in lines if not line.strip()]
             self._corpus.blank_lines += self._gaps(file, blank, first)
         return dialect if any(item.tree.children for item in found) else earlier
+
+    def _add_interlude(self, interlude: Interlude, follows_tree: bool = False) -> None:
+        """A comment is about the next sentence, unless it is on the last line of one."""
+        if self._options.keeps_sources:
+            self._interludes.append(interlude)
+        text = interlude if isinstance(interlude, str) else one_line(interlude)
+        places = self._corpus.places
+        if follows_tree and places:
+            source = source_at(places[-1])
+            places[-1] = described(places[-1], source.identifier, [*source.comments, text])
+        else:
+            self._comments.append(text)
 
     def _note_whole_labels(self, dialect: Dialect, distinct: list[Tree]) -> None:
         texts = {node.label.text for node in distinct if not node.word}
@@ -240,14 +261,15 @@ class CorpusBuilder:
         if not is_failed_parse and all(child.label.category == "CODE" for child in tree.children):
             self._code_trees += 1
             removed[METADATA] += token_count(tree)
-            if self._options.keeps_sources:
-                self._interludes.append(as_written)
+            self._add_interlude(as_written)
         else:
             if self._options.keeps_sources:
                 tree = SourcedTree(tree, as_written, self._interludes)
-                self._interludes = []
             self._trees.append(tree)
-            self._corpus.places.append(place)
+            identifier = _identifier(as_written) if removed[METADATA] else ""
+            self._corpus.places.append(described(place, identifier, self._comments))
+            self._interludes = []
+            self._comments = []
         if removed.total():
             self._corpus.removed.setdefault(place, Counter()).update(removed)
 

@@ -116,14 +116,23 @@ class Corpus:
         return self._with(selected(self.trees, indices), places)
 
 
+def common_structure(corpora: Sequence[Corpus]) -> Structure:
+    first, *others = [corpus for corpus in corpora if corpus.trees] or corpora
+    for other in others:
+        if other.structure != first.structure:
+            raise WorkbenchError(
+                f"{first.name} has {first.structure.noun}, and {other.name} has "
+                f"{other.structure.noun}; `workbench transform --to conllu` converts brackets"
+            )
+    return first.structure
+
+
 def joined(name: str, corpora: Sequence[Corpus]) -> Corpus:
-    if len({corpus.structure for corpus in corpora if corpus.trees}) > 1:
-        raise WorkbenchError(f"{name}: some are CoNLL files, and others bracketed trees")
     return Corpus(
         name,
         [tree for corpus in corpora for tree in corpus.trees],
         [place for corpus in corpora for place in corpus.places],
-        next((corpus.structure for corpus in corpora if corpus.trees), PHRASES),
+        common_structure(corpora),
         frozenset().union(*(corpus.punctuation for corpus in corpora)),
         corpora[0].punctuation_was_given,
         given_dialect=corpora[0].given_dialect,

@@ -7,13 +7,14 @@ from pathlib import Path
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.run_files import RunConventions
-from workbench.formats.conll import conll_sentences
+from workbench.formats.conll_reading import conll_sentences
 from workbench.formats.other_formats import CONLL, is_converted, unread_format
 from workbench.formats.text import Place, peek_text
 from workbench.problems import WorkbenchError, counted, listed, notice
 from workbench.trees.dependencies import lacks_its_text
 from workbench.trees.structures import DEPENDENCIES
 from workbench.trees.tree import Tree
+from workbench.trees.universal import UNIVERSAL_TAGS
 
 _BRACKETS = re.compile(r"\s*\([^\s()]*\s*\(")
 _NAMED_AS_CONLL = re.compile(r".*\.conll(?:up?|x)(?:\.gz)?", re.IGNORECASE)
@@ -82,3 +83,16 @@ class ConllBuilder:
         if self._options.dialect:
             notice(f"{corpus.name}: --dialect is for bracketed trees, and changes nothing here")
         return corpus
+
+
+_IMPLIED_RELATION = re.compile("[^:a-z]+:.+:.+")  # as in S:VP:NP, where the colons mark no subtype
+
+
+def is_conll_u(corpus: Corpus) -> bool:
+    """The file's name or its tags decide. Relations that head rules made never count."""
+    tokens = [token for tree in corpus.dependency_trees for token in tree.tokens]
+    implied = sum(bool(_IMPLIED_RELATION.fullmatch(token.relation)) for token in tokens)
+    if not tokens or 2 * implied > len(tokens):
+        return False
+    universal = sum(token.universal_tag in UNIVERSAL_TAGS for token in tokens)
+    return universal > 0.9 * len(tokens) or ".conllu" in corpus.places[0].file.lower()

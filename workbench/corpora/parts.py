@@ -7,9 +7,11 @@ from pathlib import Path
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.folds import make_folds
 from workbench.corpora.loading import named_part, read_corpus
+from workbench.corpora.paths import tree_files
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.reader import read_files
 from workbench.corpora.treebank import SAMPLE, CatalogTreebank, Treebank, open_treebank, part_paths
+from workbench.formats.text import display_name
 from workbench.problems import UsageError, notice
 
 
@@ -67,9 +69,12 @@ def cross_validation(
 def _trees_for_folds(treebank: Treebank, without_test: bool) -> Corpus:
     if treebank.has_own_parts:
         return treebank.read_for_folds()
-    if without_test:
-        return treebank.read_without_test()
     only_train = part_paths(Path(treebank.name), "train")
+    if without_test:
+        rest = treebank.read_without_test()
+        files = set(map(display_name, tree_files(only_train)))
+        others = (index for index, place in enumerate(rest.places) if place.file not in files)
+        return rest.without(others) if only_train else rest
     corpus = read_files(only_train, treebank.options) if only_train else treebank.read_for_folds()
     notice(
         f"{treebank.name} has no parts of its own, so the folds include the tenth of the trees "

@@ -10,6 +10,7 @@ from workbench.corpora.dependency_corpus import ConllBuilder, conll_among, is_co
 from workbench.corpora.paths import tree_files
 from workbench.corpora.read_options import DETECT_ALL, ReadOptions
 from workbench.corpora.run_files import run_conventions
+from workbench.corpora.run_sources import with_sources
 from workbench.corpora.second_versions import excerpts, likelier_output, second_versions
 from workbench.formats.code_pages import CodePage
 from workbench.formats.text import code_page_for, display_name, read_pieces
@@ -79,7 +80,7 @@ def _read(
             reader.add(display_name(file), pieces, run, was_found=file not in named)
     corpus = reader.finish(allow_empty)
     corpus.run = run if len(files) == 1 else None
-    return corpus
+    return with_sources(corpus, corpus.run.sources) if corpus.run and corpus.run.sources else corpus
 
 
 def _parser_outputs(corpus: Corpus, named: set[Path], is_gold: bool) -> set[Path]:

@@ -20,6 +20,7 @@ RESULTS = "results.json"
 GOLD = "gold.mrg"
 GOLD_NAMES = (GOLD, "gold.conllu")
 UNCLEANED_GOLD = "models/gold.json.gz"  # with the function tags and traces that annotations see
+SOURCES = "sources.jsonl"
 EXPERIMENT = "experiment.toml"
 REPORTS = ("results.md", "results.tex", "results.csv", "report.html")
 PLOTS = tuple(
@@ -48,6 +49,7 @@ class RunConventions:
     spellings: LabelSpellings
     merges: Mapping[str, str]  # those with which these trees were scored
     is_as_written: bool  # and not edited since, as far as is known
+    sources: Path | None  # the file about its sentences, if these are its unedited gold trees
     ud: bool  # whether dependencies were scored under --ud
     has_punctuation_tags: bool  # or else punctuation was known by UPOS and by its characters
 
@@ -134,9 +136,17 @@ def _conventions(folder: Path, results: Mapping[str, Any], name: str) -> RunConv
         spellings=LabelSpellings.from_json(stored.get("spellings", {})),
         merges={str(old): str(new) for old, new in merges.items()},
         is_as_written=not was_changed(folder, name),
+        sources=_sources(folder, name),
         ud=bool(stored.get("ud")),
         has_punctuation_tags=bool(stored.get("has_punctuation_tags", True)),
     )
+
+
+def _sources(folder: Path, name: str) -> Path | None:
+    if name not in GOLD_NAMES or not (folder / SOURCES).is_file():
+        return None
+    is_intact = SOURCES in recorded_names(folder) and not was_changed(folder, SOURCES)
+    return folder / SOURCES if is_intact and not was_changed(folder, name) else None
 
 
 def _implied_conventions(

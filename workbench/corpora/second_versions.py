@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator, Sequence
 from pathlib import Path
 
 from workbench.corpora.corpus import Corpus
-from workbench.formats.conll import looks_like_conll
+from workbench.formats.conll_reading import looks_like_conll
 from workbench.formats.text import peek_text
 from workbench.formats.writing import identity
 

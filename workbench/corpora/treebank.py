@@ -169,7 +169,7 @@ def part_paths(folder: Path, part: str) -> list[Path]:
     names = _PART_NAMES[part]
     # As in la_perseus-ud-train.conllu. A large part comes in pieces: ru_syntagrus-ud-train-a.
     of_conll = re.compile(
-        rf".*[-_.](?:{'|'.join(names)})(?:-[a-z]{{1,2}})*\.conll(?:up?|x)?(?:\.gz)?"
+        rf".*[-_.](?:{'|'.join(names)})(?:-[a-z]{{1,2}})*\.(?:conll(?:up?|x|0[89])?|dp)(?:\.gz)?"
     )
     return [
         entry

@@ -1,17 +1,19 @@
 """Words that are analysed in two ways in the same context (Dickinson and Meurers 2003).
 
 A nucleus is a word, or some words that are a phrase somewhere. Its analysis at a place is the tag,
-or the labels of the phrases over exactly those words, which may be none.
+or the labels of the phrases over exactly those words, which may be none. In a dependency tree, an
+arc between the first and last word takes a phrase's place (Boyd, Dickinson and Meurers 2008).
 """
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.trees.dependencies import main_tag, tokens_of
 from workbench.trees.traces import placed_nodes
 from workbench.trees.tree import Tree
 
@@ -24,6 +26,34 @@ _MOST_CONTEXT = 6  # words on each side that count as evidence
 _MOST_COMPARED = 20  # places with the usual analysis
 # In a context of less than the same words, the usual analysis must be so many times as common.
 _LEAST_RATIO = 2
+
+
+class Analysed(NamedTuple):
+    words: Sequence[str]
+    tags: Sequence[str]
+    spans: Mapping[tuple[int, int], tuple[str, ...]]  # the labels over each start and end
+
+
+def phrases_of(tree: Tree) -> Analysed:
+    leaves = []
+    spans: dict[tuple[int, int], tuple[str, ...]] = {}
+    for node, start, end, _, _ in placed_nodes(tree)[1:]:
+        if node.word and start < end:
+            leaves.append(node)
+        elif start < end:
+            spans[start, end] = (*spans.get((start, end), ()), node.label.category)
+    return Analysed([leaf.word for leaf in leaves], [leaf.label.category for leaf in leaves], spans)
+
+
+def arcs_of(tree: Tree) -> Analysed:
+    tokens = tokens_of(tree)
+    spans = {}
+    for number, token in enumerate(tokens, 1):
+        if 0 < token.head <= len(tokens) and token.head != number:
+            first, last = sorted((number, token.head))
+            head = "first" if token.head == first else "last"
+            spans[first - 1, last] = (f"{token.relation} of the {head} word",)
+    return Analysed(tree.words(), list(map(main_tag, tokens)), spans)
 
 
 class Occurrence(NamedTuple):
@@ -46,25 +76,23 @@ class Variation(NamedTuple):
 class _Text:
     """All the words in a row. A position is an index of that."""
 
-    def __init__(self, trees: Sequence[Tree]) -> None:
+    def __init__(self, sentences: Iterable[Analysed]) -> None:
         words: dict[str, int] = {"": _EDGE}
         analyses: dict[tuple[str, ...], int] = {(): _NO_PHRASE}
         word_numbers = [_EDGE]
         tag_numbers = [_EDGE]
         phrases = []
         firsts = []
-        for tree in trees:
+        for sentence in sentences:
             first = len(word_numbers)
             firsts.append(first)
-            labels: dict[tuple[int, int], tuple[str, ...]] = {}
-            for node, start, end, _, _ in placed_nodes(tree)[1:]:
-                if node.word and start < end:
-                    word_numbers.append(words.setdefault(node.word, len(words)))
-                    tag_numbers.append(analyses.setdefault((node.label.category,), len(analyses)))
-                elif 0 < end - start <= _LONGEST:
-                    labels[start, end] = (*labels.get((start, end), ()), node.label.category)
-            for (start, end), chain in labels.items():
-                phrases += [first + start, end - start, analyses.setdefault(chain, len(analyses))]
+            for word, tag in zip(sentence.words, sentence.tags, strict=True):
+                word_numbers.append(words.setdefault(word, len(words)))
+                tag_numbers.append(analyses.setdefault((tag,), len(analyses)))
+            for (start, end), chain in sentence.spans.items():
+                if end - start <= _LONGEST:
+                    number = analyses.setdefault(chain, len(analyses))
+                    phrases += [first + start, end - start, number]
             word_numbers.append(_EDGE)
             tag_numbers.append(_EDGE)
         self.words = np.array(word_numbers)
@@ -195,9 +223,9 @@ def _alternation(variation: Variation) -> frozenset[tuple[str, ...]]:
     return frozenset([variation.odd.analysis, variation.usual.analysis])
 
 
-def find_variations(trees: Sequence[Tree]) -> list[Variation]:
+def find_variations(sentences: Iterable[Analysed]) -> list[Variation]:
     """The likeliest errors first. One slip can make many nuclei vary, and is given once."""
-    text = _Text(trees)
+    text = _Text(sentences)
     found = [each for nuclei in _all_nuclei(text) for each in _varying(text, nuclei)]
     # Analyses that alternate all over the treebank, such as NP and NML, mostly do so for a reason.
     alternations = Counter(map(_alternation, found))

@@ -57,6 +57,8 @@ class Experiment(ScoreOptions):
         for name in ("variants", "splits", "features"):
             held = getattr(self, name)
             changes[name] = (*held, *(new for new in given.get(name, ()) if new not in held))
+        if given.get("folds") == 0:
+            changes = {"without_test": False} | changes
         if "heads" in changes:
             changes["head_rules"] = ""
         if "dialect" in changes:

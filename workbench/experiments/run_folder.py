@@ -16,8 +16,10 @@ from workbench.corpora.run_files import (
     REPORTS,
     RESULTS,
     ROW_FILE,
+    SOURCES,
     UNCLEANED_GOLD,
 )
+from workbench.corpora.run_sources import source_lines
 from workbench.experiments.ablation import Ablation
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.experiment_file import describes, experiment_text, is_generated
@@ -62,7 +64,7 @@ class RunFolder:
     def claim(self, variants: Sequence[Variant], parts: Parts) -> None:
         """Check that the results can be written."""
         experiment_file = self._experiment_file()
-        names = [*experiment_file, RESULTS, _gold_name(parts), *REPORTS]
+        names = [*experiment_file, RESULTS, _gold_name(parts), SOURCES, *REPORTS]
         repeats = parts.folds or self._experiment.seeds > 1 or self._experiment.learning_curve
         if len(variants) > 1 or repeats or self._experiment.grid:
             names += PLOTS
@@ -81,6 +83,7 @@ class RunFolder:
         gold = _gold_name(ablation.parts)
         writer = TreeWriter(scorer, [system.score.trees for system in comparison.systems])
         files: dict[str, Content] = {gold: writer.gold_text()}
+        files[SOURCES] = source_lines(scorer.corpus, scorer.chosen)
         if self._keeps_uncleaned(ablation.parts):
             packed = json.dumps(pack_trees(comparison.scorer.trees))
             files[UNCLEANED_GOLD] = gzip.compress(packed.encode(), 3, mtime=0)

@@ -20,6 +20,7 @@ _WESTERN_ALPHABETS = (
 # Read as Windows-1252, another script gives long runs of accented letters and symbols.
 _OTHER_SCRIPT = re.compile(r"[^\0-\x7f“”‘’«»…]{4}|(?<!\S)[^\0-\x7f“”‘’«»…]{2,}(?!\S)")
 _WORD = re.compile(r"[^\W\d_]+")
+_LONE_LETTER = re.compile(r"[a-z][^\0-\x7f](?:[a-z]|$)|^[A-Z]?[^\0-\x7f][a-z]")
 _MOST_MIXED = 0.3  # of the words with letters of another script
 _MOST_EVIDENCE = 200_000  # bytes
 _LABEL = re.compile(rb"\([^\s()]*|\)")
@@ -91,13 +92,14 @@ def _may_be_western(evidence: bytes, seems_eastern: bool) -> bool:
     letters = "".join(words)
     accented = [letter for letter in letters.lower() if not letter.isascii()]
     is_thin = len(accented) < _ENOUGH_LETTERS
+    fits = any(set(accented) <= set(alphabet) for alphabet in _WESTERN_ALPHABETS)
+    if seems_eastern and (not fits or _symbols_in_words(evidence, _WESTERN)):
+        return False
     if len(accented) < _FEW_LETTERS * len(letters) and (is_thin or not seems_eastern):
         return True
     if _symbols_in_words(evidence, _WESTERN) or _OTHER_SCRIPT.search(text):
         return False
-    if any(set(accented) <= set(alphabet) for alphabet in _WESTERN_ALPHABETS):
-        return bool(accented)
-    return is_thin
+    return bool(accented) if fits else is_thin
 
 
 def _mixes_scripts(evidence: bytes, encoding: str) -> bool:
@@ -107,8 +109,15 @@ def _mixes_scripts(evidence: bytes, encoding: str) -> bool:
     except LookupError:
         return True
     foreign = [word for word in words if not word.isascii() and not all(map(_is_latin, word))]
-    mixed = [word for word in foreign if any(map(str.isascii, word))]
+    mixed = [word for word in foreign if _is_mixed(word)]
     return len(mixed) > _MOST_MIXED * len(foreign)
+
+
+def _is_mixed(word: str) -> bool:
+    """Chinese, Japanese and Korean put Latin names beside their own letters, with no space."""
+    if any(unicodedata.east_asian_width(letter) == "W" for letter in word):
+        return bool(_LONE_LETTER.search(word))
+    return any(map(str.isascii, word))
 
 
 def _is_latin(letter: str) -> bool:

@@ -23,7 +23,7 @@ UNKNOWN_TAG = "XX"  # as in OntoNotes
 ROLES = ("pp", "np", "vp", "clause", "modifier", "parenthetical", "conjunction", "noun_parts")
 
 _FOLDER = Path(__file__).with_name("known_dialects")
-_PATTERN_KEYS = ("label_noise", "tag_functions", "word", "lemma", "tag", "unless_tag")
+_PATTERN_KEYS = ("label_noise", "features", "tag_functions", "word", "lemma", "tag", "unless_tag")
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ class Dialect:
     tag_functions: str = option("")
     function_first: str = option("")
     label_noise: str = option("")
+    features: str = option("")
 
     leaf: str = option(
         "word",

@@ -6,7 +6,7 @@ from itertools import starmap
 from typing import Any
 
 from workbench.trees.dependencies import DependencyTree, OtherLine, Token
-from workbench.trees.tree import Label, Tree
+from workbench.trees.tree import Label, Tree, leaf_of
 
 _label = lru_cache(maxsize=1 << 16)(Label)
 
@@ -19,11 +19,13 @@ def _packed(tree: Tree) -> Any:
     """Parents first: each node's category, suffix, and word or number of children."""
     if isinstance(tree, DependencyTree):
         return {"tokens": tree.tokens, "other_lines": tree.other_lines}
-    return [
-        field
-        for node in tree.nodes()
-        for field in (*node.label[:2], node.word or len(node.children))
-    ]
+    return [field for node in tree.nodes() for field in (*node.label[:2], _content(node))]
+
+
+def _content(node: Tree) -> Any:
+    if node.lemma or node.features:
+        return [node.word, node.lemma, node.features]
+    return node.word or len(node.children)
 
 
 def unpack_trees(packed: Iterable[Any]) -> list[Tree]:
@@ -32,6 +34,8 @@ def unpack_trees(packed: Iterable[Any]) -> list[Tree]:
         content = next(fields)
         if isinstance(content, str):
             return Tree(label, (), content)
+        if isinstance(content, list):
+            return leaf_of(label, *content)
         return Tree(label, [node(fields) for _ in range(content)])
 
     return [_with_arcs(**each) if isinstance(each, dict) else node(iter(each)) for each in packed]

@@ -41,8 +41,8 @@ def label_of_tag(dialect: Dialect, text: str) -> Label:
 
 def _cut(dialect: Dialect, text: str, separators: str) -> Label:
     """Labels such as -LRB- stay whole."""
-    if dialect.label_noise:
-        text = re.sub(dialect.label_noise, "", text) or text
+    for pattern in filter(None, (dialect.features, dialect.label_noise)):
+        text = re.sub(pattern, "", text) or text
     if dialect.function_first:
         function, _, form = text.rpartition(dialect.function_first)
         if function and form:

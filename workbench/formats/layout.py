@@ -51,6 +51,7 @@ class Prose(NamedTuple):
 
 
 class Comment(NamedTuple):
+    line: int
     text: str
 
 
@@ -82,7 +83,7 @@ class Layout:
             elif text[position] == "(":
                 position = self._add_trees(position, items)
             elif comment := self._comment_at(position):
-                items.append(Comment(comment[0]))
+                items.append(Comment(self._line_at(position), comment[0]))
                 position = comment.end()
             else:
                 position = self._add_text(position, items)

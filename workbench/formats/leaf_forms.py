@@ -13,7 +13,6 @@ from functools import cache
 from workbench.formats.brackets import UNTAGGED
 from workbench.formats.detection import look_like_lemmas, may_hold_a_trace
 from workbench.formats.dialects import Dialect
-from workbench.formats.labels import looks_like_phrase
 from workbench.formats.normalizing import (
     ATTACHED_LEMMAS,
     WORDS,
@@ -55,6 +54,8 @@ class DialectReader:
     def sentence(self, tree: Tree) -> tuple[Tree, Counter[str]]:
         """The tree under ROOT, and what became of its tokens."""
         form = self._forms[_is_rooted(tree)]
+        if form is self._plain:  # an annotator may have put traces into some of the other trees
+            form = self._plain_form([tree])
         read, tally = self._normalizer(form).sentence(under_root(tree))
         if self._dialect.leaf != "word-lemma":
             return read, tally
@@ -64,9 +65,9 @@ class DialectReader:
             ):
                 return read, tally
             form = self._dialect
-        elif 2 * tally[ATTACHED_LEMMAS] >= tally[WORDS]:
+        elif 2 * tally[ATTACHED_LEMMAS] > tally[WORDS]:
             return read, tally
-        elif not look_like_lemmas(_halves(self._words([tree]))):
+        elif tally[WORDS] < _TELLING_LENGTH or not look_like_lemmas(_halves(self._words([tree]))):
             form = self._plain_form([tree])
         if tally[WORDS] >= _TELLING_LENGTH or tally[ATTACHED_LEMMAS]:
             self.exceptions.append(tree)
@@ -117,14 +118,12 @@ class DialectReader:
             children.pop()
         elif not _is_rooted(tree):
             return False
-        # A treebank has the same identifiers, so beside one it takes less to be a treebank's tree.
-        holds_traces = looks_like_phrase if _is_rooted(tree) else may_hold_a_trace
         dialect = self._dialect
         for node in (node for child in children for node in child.nodes()):
             label = node.label.text
             if node.label is UNTAGGED or fits_any((*dialect.metadata, *dialect.word_nodes), label):
                 return False
-            if node.word and holds_traces(label) and dialect.is_empty(label, node.word):
+            if node.word and may_hold_a_trace(label) and dialect.is_empty(label, node.word):
                 return False
         return True
 

@@ -10,7 +10,7 @@ from workbench.formats.text import split_tokens
 from workbench.formats.writing import NO_TREE_TEXT, LabelText, escape_brackets
 from workbench.problems import WorkbenchError
 from workbench.trees.dependencies import DependencyTree
-from workbench.trees.tree import Label, Tree
+from workbench.trees.tree import EMPTY_TAG, Label, Tree
 
 
 class _LabelText(str):
@@ -36,6 +36,9 @@ def to_nltk(tree: Tree, label_text: LabelText | None = None) -> Any:
         node, siblings = pending.pop()
         name = label_text(node.label) if label_text else _remembering(node.label)
         subtree = nltk.Tree(name, [node.word] if node.word else [])
+        if node.word:
+            subtree.lemma = node.lemma
+            subtree.features = node.features
         siblings.append(subtree if name or not node.word else node.word)
         pending += [(child, siblings[-1]) for child in node.children[::-1]]
     return top[0]
@@ -109,6 +112,12 @@ def to_dependency_graph(tree: DependencyTree) -> Any:
     if root is None:
         return DependencyGraph()
     return DependencyGraph(lines, cell_separator="\t", top_relation_label=root)
+
+
+def morphology_of(tree: Any) -> list[tuple[str, str]]:
+    """The lemma and features that `to_nltk` gave each word of a tree."""
+    tags = tree.subtrees(lambda node: all(map(_is_word, node)) and node.label() != EMPTY_TAG)
+    return [(getattr(tag, "lemma", ""), getattr(tag, "features", "")) for tag in tags]
 
 
 def is_dependency_graph(tree: object) -> bool:

@@ -1,4 +1,4 @@
-"""Rewriting a dialect's trees into the Penn Treebank's conventions, with every token accounted for.
+"""Putting a dialect's trees into the Penn Treebank's conventions, with every token accounted for.
 
 After that, every word stands alone under a tag, and every empty element under -NONE-.
 """
@@ -14,7 +14,7 @@ from workbench.formats.labels import label_of_phrase, label_of_tag, looks_like_p
 from workbench.formats.writing import one_line
 from workbench.problems import excerpt
 from workbench.trees.label_patterns import fits_any
-from workbench.trees.tree import EMPTY_TAG, ID_TAG, ROOT, Tree, plain_label
+from workbench.trees.tree import EMPTY_TAG, ID_TAG, ROOT, Tree, leaf_of, plain_label
 
 # What a token can become. A word's lemma may also be a part of the word's own token.
 WORDS = "words"
@@ -26,6 +26,7 @@ ATTACHED_LEMMAS = "attached lemmas"
 _CATEGORY_NAME = re.compile(r"[CDNPTV]|(?i:det|aux|comp|spec|infl)")  # I and A are words too
 _TAGGED_WORD = re.compile(r"([^ ]+?)/([A-Z][A-Z$_]*|[,.:`'$#]+)(?: \+ |\+| |$)")
 _MARK_WITH_LEMMA = re.compile(r"([^\w-]+)-\1")
+_LEMMA_FEATURE = re.compile(r"(?:^|\|)lem(?:ma)?=([^|]*)")  # as in the SPMRL treebanks
 _SENSE_NUMBER = re.compile(r"\d+\w?|\w\d+\w?")
 
 
@@ -130,7 +131,11 @@ class Normalizer:
         if node.word and self._dialect.leaf != "bracketed":
             return self._shared_leaf(node)
         if (tokens := self._tokens_if_leaf(node)) is not None:
-            return self._leaf(label, tokens) if tokens else self._wordless(node)
+            return (
+                self._leaf(label, tokens, self._lemma_node(node))
+                if tokens
+                else self._wordless(node)
+            )
         if not label:
             raise IrregularTree("a bracket inside the tree has no label")
         children = self._children(node)
@@ -168,17 +173,23 @@ class Normalizer:
             self._node(child)
         return tokens
 
-    def _leaf(self, label: str, tokens: list[str]) -> Tree:
+    def _lemma_node(self, leaf: Tree) -> str:
+        nodes = (node for node in leaf.nodes() if self._kind(node.label.text) == LEMMAS)
+        return next(("_".join(own_tokens(node)) for node in nodes), "")
+
+    def _leaf(self, label: str, tokens: list[str], lemma: str = "") -> Tree:
         dialect = self._dialect
         if dialect.word:
-            return self._tagged(label, self._extracted(label, tokens), len(tokens))
+            word = self._extracted(label, tokens)
+            attached = _found(dialect.lemma, " ".join(tokens)).replace(" ", "_")
+            return self._tagged(label, word, len(tokens), lemma or attached)
         if dialect.leaf == "tagged" and self._kind(label) != EMPTY:
             return self._phrase_of_tagged(label, tokens)
         if dialect.leaf == "untagged" and (len(tokens) > 1 or looks_like_phrase(label)):
             words = [self._tagged(UNKNOWN_TAG, token) for token in tokens]
             return Tree(label_of_phrase(dialect, label), words)
         if dialect.leaf in ("spaced", "bracketed"):
-            return self._tagged(label, "_".join(tokens), len(tokens))
+            return self._tagged(label, "_".join(tokens), len(tokens), lemma)
         word, *rest = tokens
         if rest and dialect.leaf != "word lemma":
             raise IrregularTree(f"{_shown(label, tokens)} has {len(tokens)} words under one label")
@@ -187,14 +198,14 @@ class Normalizer:
         self._tally[LEMMAS] += len(rest[:1])
         self._tally[METADATA] += len(rest[1:])
         if dialect.leaf == "word-lemma" and not self._is_empty(label, word):
-            self._tally[ATTACHED_LEMMAS] += without_lemma(word) != word
-            self._tally[WORDS] += 1
-            return Tree(label_of_tag(dialect, label), (), without_lemma(word))
+            form = without_lemma(word)
+            self._tally[ATTACHED_LEMMAS] += form != word
+            return self._word(label, form, 1, word[len(form) + 1 :] or lemma)
         may_have_lemma = dialect.punctuation_lemmas and label in dialect.punctuation
         if may_have_lemma and (mark := _MARK_WITH_LEMMA.fullmatch(word)):
             self._tally[ATTACHED_LEMMAS] += 1
-            word = mark[1]
-        return self._tagged(label, word)
+            word = lemma = mark[1]
+        return self._tagged(label, word, 1, rest[0] if rest else lemma)
 
     def _phrase_of_tagged(self, label: str, tokens: list[str]) -> Tree:
         pairs = tagged_words(tokens)
@@ -205,8 +216,7 @@ class Normalizer:
 
     def _extracted(self, label: str, tokens: list[str]) -> str:
         text = " ".join(tokens)
-        found = re.search(self._dialect.word, text)
-        word = found and (found[1] if found.re.groups else found[0])
+        word = _found(self._dialect.word, text)
         if not word and self._is_empty(label, text):
             return text.replace(" ", "_")
         if not word or not word.strip(" "):
@@ -218,10 +228,18 @@ class Normalizer:
     def _is_empty(self, label: str, word: str) -> bool:
         return self._kind(label) == EMPTY or self._dialect.is_empty(label, word)
 
-    def _tagged(self, label: str, word: str, tokens: int = 1) -> Tree:
+    def _word(self, label: str, word: str, tokens: int, lemma: str) -> Tree:
+        self._tally[WORDS] += tokens
+        features = _found(self._dialect.features, label)
+        if features and (among := _LEMMA_FEATURE.search(features)):
+            lemma = lemma or among[1]
+            features = _LEMMA_FEATURE.sub("", features).strip("|")
+        features = "" if features == "_" else features
+        return leaf_of(label_of_tag(self._dialect, label), word, lemma, features)
+
+    def _tagged(self, label: str, word: str, tokens: int = 1, lemma: str = "") -> Tree:
         if not self._is_empty(label, word):
-            self._tally[WORDS] += tokens
-            return Tree(label_of_tag(self._dialect, label), (), word)
+            return self._word(label, word, tokens, lemma)
         self._tally[EMPTY] += tokens
         element = Tree(plain_label(EMPTY_TAG), (), word)
         if self._kind(label) == EMPTY:
@@ -253,6 +271,14 @@ class Normalizer:
         raise IrregularTree(
             f"the word '{excerpt(word, 20)}' has no tag in {excerpt(one_line(parent), 30)}{hint}"
         )
+
+
+def _found(pattern: str, text: str) -> str:
+    """What a dialect's pattern finds: its first group, or else all that it matches."""
+    found = re.search(pattern, text) if pattern else None
+    if found is None:
+        return ""
+    return found[1 if found.re.groups else 0] or ""
 
 
 def _has_wordless_child(node: Tree) -> bool:

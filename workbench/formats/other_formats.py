@@ -8,7 +8,7 @@ import re
 from typing import Any
 
 from workbench.formats.column_trees import from_columns, has_columns
-from workbench.formats.conll import looks_like_conll
+from workbench.formats.conll_reading import looks_like_conll
 from workbench.formats.text import split_tokens
 from workbench.formats.writing import NO_TREE_TEXT, escape_brackets
 from workbench.problems import WorkbenchError, excerpt

@@ -63,6 +63,11 @@ def read_bytes(path: str | Path) -> bytes:
         raise WorkbenchError(f"{path}: cannot read: {error.strerror}") from error
 
 
+def read_uncompressed(path: str | Path) -> bytes:
+    data = read_bytes(path)
+    return _gunzip(data, display_name(path)) if data.startswith(b"\x1f\x8b") else data
+
+
 def read_text(
     path: str | Path, encoding: str | None = None, code_page: CodePage | None = None
 ) -> str:

@@ -6,7 +6,6 @@ from pathlib import PurePath
 from typing import Any
 
 from workbench.corpora.corpus import Corpus
-from workbench.formats.writing import indented
 from workbench.problems import counted
 from workbench.reporting.report import Report
 from workbench.reporting.scores import shareable
@@ -136,7 +135,7 @@ def agreement_page(agreement: Agreement, report: Report) -> str:
             "text": " ".join(agreement.first.trees[pair[0]].words()),
             "table": Table("", columns, _disagreements(agreement, pair)),
             "versions": [
-                (side, shareable(str(corpus.places[index])), indented(corpus.trees[index]))
+                (side, shareable(str(corpus.places[index])), agreement.shown(corpus.trees[index]))
                 for side, corpus, index in zip(
                     "AB", (agreement.first, agreement.second), pair, strict=True
                 )

@@ -1,21 +1,17 @@
 """Views of dependencies: arcs drawn, attachment scores, and what a CoNLL file holds."""
 
-from collections import Counter
 from collections.abc import Sequence
 from html import escape
 
 from rich.cells import cell_len
 
-from workbench.corpora.corpus import Corpus
-from workbench.formats.conll import empty_nodes, multiword_tokens
+from workbench.corpora.statistics import ArcInventory
 from workbench.problems import counted
 from workbench.reporting.latex_text import latex_text
-from workbench.reporting.report import Report
-from workbench.reporting.stats import ranked
 from workbench.reporting.table import Column, Table
 from workbench.reporting.terminal import visible
 from workbench.scoring.scorer import Score, Scorer
-from workbench.trees.dependencies import Token, non_projective, shown_tag, structure_faults
+from workbench.trees.dependencies import Token, shown_tag
 
 ATTACHMENT_COLUMNS = [
     Column("uas", "UAS", ".1f"),
@@ -148,40 +144,11 @@ def attachment_tables(score: Score, scorer: Scorer) -> list[Table]:
     return [Table(title, columns, [summary], [f"Signature: {summary['signature']}"])]
 
 
-def conll_report(corpus: Corpus) -> Report:
-    trees = corpus.dependency_trees
-    sentences = [tree.tokens for tree in trees]
-    crossing = []
-    faults = []
-    for tokens, place in zip(sentences, corpus.places, strict=True):
-        for number in non_projective(tokens):
-            token = tokens[number - 1]
-            arc = f"{tokens[token.head - 1].word} → {token.word} ({token.relation})"
-            crossing.append({"place": str(place), "word": number, "arc": arc})
-        if found := structure_faults(tokens):
-            faults.append({"place": str(place), "fault": "; ".join(found)})
-    facts = {
-        "sentences": len(sentences),
-        "words": sum(map(len, sentences)),
-        "multiword_tokens": sum(map(multiword_tokens, trees)),
-        "empty_nodes": sum(map(empty_nodes, trees)),
-        "non_projective_arcs": len(crossing),
-        "non_projective_sentences": len({arc["place"] for arc in crossing}),
-        "not_trees": len(faults),
-    }
-    summary = [{"measure": name.replace("_", " "), "count": count} for name, count in facts.items()]
+def structure_tables(inventory: ArcInventory) -> dict[str, Table]:
     where = Column("place", "sentence at")
-    relations = Counter(t.relation for s in sentences for t in s)
-    tables = {
-        "summary": Table(corpus.name, [Column("measure", ""), Column("count", "", ",")], summary),
-        "relations": ranked("Relations", "relation", relations),
-        "non_projective": Table(
-            "Non-projective arcs",
-            [where, Column("word", "word", "d"), Column("arc", "arc")],
-            crossing,
-        ),
-        "faults": Table("Structures that are not trees", [where, Column("fault", "fault")], faults),
+    of_arcs = [where, Column("word", "word", "d"), Column("arc", "arc")]
+    of_faults = [where, Column("fault", "fault")]
+    return {
+        "non_projective": Table("Non-projective arcs", of_arcs, inventory.crossing),
+        "faults": Table("Structures that are not trees", of_faults, inventory.faults),
     }
-    return Report(
-        tables, {name: 8 * (name != "summary") for name in tables if tables[name].records}, facts
-    )

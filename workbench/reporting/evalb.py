@@ -10,6 +10,22 @@ HEADER = (
     "  Sent.                        Matched  Bracket   Cross        Correct Tag\n"
     " ID  Len.  Stat. Recal  Prec.  Bracket gold test Bracket Words  Tags Accracy\n" + _RULE
 )
+_COUNTS = {
+    "sentences": "Number of sentence",
+    "error_sentences": "Number of Error sentence",
+    "skipped_sentences": "Number of Skip  sentence",
+    "valid_sentences": "Number of Valid sentence",
+}
+_SCORES = {
+    "recall": "Bracketing Recall",
+    "precision": "Bracketing Precision",
+    "f1": "Bracketing FMeasure",
+    "exact": "Complete match",
+    "average_crossing": "Average crossing",
+    "no_crossing": "No crossing",
+    "up_to_2_crossing": "2 or less crossing",
+    "tagging": "Tagging accuracy",
+}
 
 
 def sentence_lines(rows: Sequence[Result]) -> str:
@@ -52,29 +68,37 @@ def totals(rows: Sequence[Result], cutoff: int) -> str:
     )
 
 
-def _summary(title: str, rows: Sequence[Result]) -> list[str]:
+def _figures(rows: Sequence[Result]) -> dict[str, float]:
     valid = [row for row in rows if row.status == Status.VALID]
     total = _total(rows)
     recall = percentage(total.matched, total.gold)
     precision = percentage(total.matched, total.test)
-    counts = {
-        "Number of sentence": len(rows),
-        "Number of Error sentence": sum(row.status == Status.ERROR for row in rows),
-        "Number of Skip  sentence": sum(row.status == Status.SKIP for row in rows),
-        "Number of Valid sentence": len(valid),
+    return {
+        "sentences": len(rows),
+        "error_sentences": sum(row.status == Status.ERROR for row in rows),
+        "skipped_sentences": sum(row.status == Status.SKIP for row in rows),
+        "valid_sentences": len(valid),
+        "recall": recall,
+        "precision": precision,
+        "f1": 2 * precision * recall / (precision + recall or 1),
+        "exact": percentage(sum(row.matched == row.gold == row.test for row in valid), len(valid)),
+        "average_crossing": total.crossing / (len(valid) or 1),
+        "no_crossing": percentage(sum(row.crossing == 0 for row in valid), len(valid)),
+        "up_to_2_crossing": percentage(sum(row.crossing <= 2 for row in valid), len(valid)),
+        "tagging": percentage(total.correct_tags, total.words),
     }
-    scores = {
-        "Bracketing Recall": recall,
-        "Bracketing Precision": precision,
-        "Bracketing FMeasure": 2 * precision * recall / (precision + recall or 1),
-        "Complete match": percentage(sum(r.matched == r.gold == r.test for r in valid), len(valid)),
-        "Average crossing": total.crossing / (len(valid) or 1),
-        "No crossing": percentage(sum(row.crossing == 0 for row in valid), len(valid)),
-        "2 or less crossing": percentage(sum(row.crossing <= 2 for row in valid), len(valid)),
-        "Tagging accuracy": percentage(total.correct_tags, total.words),
-    }
+
+
+def evalb_summary(rows: Sequence[Result], cutoff: int) -> dict[str, float]:
+    """The figures for the sentences up to the cut-off length have keys that start with short_."""
+    short = _figures([row for row in rows if row.length <= cutoff])
+    return _figures(rows) | {f"short_{key}": figure for key, figure in short.items()}
+
+
+def _summary(title: str, rows: Sequence[Result]) -> list[str]:
+    figures = _figures(rows)
     return [
         f"\n-- {title} --",
-        *(f"{name:26}= {count:6}" for name, count in counts.items()),
-        *(f"{name:26}= {score:6.2f}" for name, score in scores.items()),
+        *(f"{name:26}= {figures[key]:6}" for key, name in _COUNTS.items()),
+        *(f"{name:26}= {figures[key]:6.2f}" for key, name in _SCORES.items()),
     ]

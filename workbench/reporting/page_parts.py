@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from workbench.learning.vocabulary import Vocabulary
 from workbench.scoring.dependencies.diagnosis import ArcCase, ArcDiagnosis
 from workbench.scoring.errors.diagnosis import BracketCase, BracketDiagnosis
-from workbench.trees.dependencies import BLANK, Token
+from workbench.trees.dependencies import Token, main_tag
 from workbench.trees.tree import Tree
 
 _KINDS = {"tag": 0, "": 1, "missing": 2, "extra": 3, "crossing": 4}
@@ -63,8 +63,7 @@ def _arc_costs(diagnoses: Sequence[ArcDiagnosis]) -> list[dict[str, int]]:
 
 def _arc_codes(tokens: Sequence[Token], labels: Vocabulary[str]) -> Iterator[tuple[int, int, int]]:
     for token in tokens:
-        tag = token.tag if token.universal_tag == BLANK else token.universal_tag
-        yield token.head, labels[token.relation], labels[tag]
+        yield token.head, labels[token.relation], labels[main_tag(token)]
 
 
 def _arc_gold(case: ArcCase, labels: Vocabulary[str]) -> dict[str, Any]:

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 
 from workbench.corpora.sentences import Entry
 from workbench.formats.conll import conll_text, new_conll_text
+from workbench.formats.sources import source_at
 from workbench.formats.writing import LabelText, indented, one_line
 from workbench.models.interface import Prediction
 from workbench.scoring.brackets.spans import spans
 from workbench.trees.clean import clean
 from workbench.trees.dependencies import DependencyTree, as_dependencies, tokens_of
 from workbench.trees.sentence import Sentence
-from workbench.trees.sourced import SourcedTree
-from workbench.trees.tree import ID_TAG, under_root, with_identifier
+from workbench.trees.tree import under_root, with_identifier
 
 
 def brackets_record(
@@ -149,10 +149,8 @@ def origin_record(entry: Entry, layout: ParseLayout) -> dict[str, Any]:
 
 def _identifier(entry: Entry) -> str:
     """The tree's own, or else one as the Penn historical corpora have them."""
-    if isinstance(entry.source, SourcedTree):
-        for node in entry.source.as_written.children:
-            if node.word and node.label.text == ID_TAG:
-                return node.word
+    if identifier := source_at(entry.place).identifier:
+        return re.sub(r"[\s()]+", "_", identifier)
     name = re.sub(r"[\s()]+", "_", PurePath(entry.place.file).stem)
     return f"{name},.{entry.number}"
 

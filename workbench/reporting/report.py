@@ -32,11 +32,13 @@ class Report:
     first_screen: Mapping[str, int]  # the tables shown unasked, each with its rows; 0 is all
     facts: Mapping[str, Any] = field(default_factory=dict)  # further keys of the JSON
     hint: str = ""  # of what else the command can show
+    only_if_named: Collection[str] = ()  # tables whose names are also keys of the facts
 
     def print(self, view: View) -> None:
         names = self._chosen(view)
         if view.as_json:
-            records = {name: self.tables[name].records for name in names or self.tables}
+            names = names or [name for name in self.tables if name not in self.only_if_named]
+            records = {name: self.tables[name].records for name in names}
             sys.stdout.write(formats.as_json({**self.facts, **records}))
         elif view.as_csv:
             table = self.table(names[0] if names else None)

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from workbench.corpora.annotation_errors import AnnotationError
 from workbench.corpora.statistics import Inventory, unseen
 from workbench.reporting.report import Report
 from workbench.reporting.table import Column, Record, Table
+from workbench.reporting.views import view_of
 from workbench.scoring.percentages import percentage
 
 
@@ -38,19 +40,19 @@ def _lengths(inventory: Inventory) -> Table:
 
 
 def _summary_table(summaries: dict[str, dict[str, Any]], names: Sequence[str]) -> Table:
-    def number(key: str) -> Column:
+    def number(key: str, header: str) -> Column:
         def shown(record: Record) -> str:
             value = record[key]
             return (
                 "" if value is None else format(value, ",.1f" if isinstance(value, float) else ",")
             )
 
-        return Column(key, key if len(summaries) > 1 else "", shown)
+        return Column(key, header if len(summaries) > 1 else "", shown)
 
     measures = dict.fromkeys(measure for summary in summaries.values() for measure in summary)
     return Table(
         " and ".join(names),
-        [Column("measure", ""), *map(number, summaries)],
+        [Column("measure", ""), *map(number, summaries, ("first", "second"))],
         [
             {
                 "measure": measure.replace("_", " "),
@@ -62,19 +64,15 @@ def _summary_table(summaries: dict[str, dict[str, Any]], names: Sequence[str]) -
 
 
 def stats_report(first: Inventory, second: Inventory | None = None) -> Report:
-    summaries = {"first": first.summary()}
+    summaries = {first.key: first.summary()}
+    listings = view_of(first.corpus.structure).structure_tables(first)
     tables = {
         "lengths": _lengths(first),
-        "labels": ranked("Phrase labels", "label", first.labels),
-        "tags": ranked("Tags", "tag", first.tags),
-        "function_tags": ranked("Function tags", "function_tag", first.function_tags),
-        "empty_kinds": ranked("Empty elements", "element", first.empty_elements),
-        "rules": ranked("Rules", "rule", first.rules),
+        **{name: ranked(*ranking) for name, ranking in first.rankings().items()},
+        **listings,
         "words": ranked("Words", "word", first.words),
     }
-    shown = [
-        name for name in ("labels", "function_tags", "empty_kinds", "rules") if tables[name].records
-    ]
+    shown = [name for name in (*first.first_screen, *listings) if tables[name].records]
     if second:
         words = unseen(second.words, first.words)
         rules = unseen(second.rules, first.rules)
@@ -93,30 +91,39 @@ def stats_report(first: Inventory, second: Inventory | None = None) -> Report:
     return Report(
         {"summary": _summary_table(summaries, names), **tables},
         {"summary": 0, **dict.fromkeys(shown, 8)},
-        {**summaries["first"], "second": summaries.get("second")},
+        {**summaries[first.key], "second": summaries.get("second")},
+        only_if_named=tables.keys() & summaries[first.key].keys(),
     )
 
 
-ANNOTATION_ERROR_KEYS = ("kind", "file", "line", "detail")
+class Checked(NamedTuple):
+    """The result of `stats --check`."""
 
+    slips: Sequence[AnnotationError]
+    counts: Report  # whatever else there is to say of the treebank
 
-def annotation_error_records(slips: Sequence[AnnotationError]) -> list[Record]:
-    return [{"kind": kind, **place._asdict(), "detail": detail} for kind, place, detail in slips]
+    def _first_of_each_kind(self, top: int | None) -> list[AnnotationError]:
+        so_far = Counter[str]()
+        chosen = []
+        for slip in self.slips:
+            so_far[slip.kind] += 1
+            if not top or so_far[slip.kind] <= top:
+                chosen.append(slip)
+        return chosen
 
+    def report(self, top: int | None = None) -> Report:
+        records = [
+            {"kind": kind, **place._asdict(), "detail": detail}
+            for kind, place, detail in self._first_of_each_kind(top)
+        ]
+        columns = [Column(key, key) for key in ("kind", "file", "line", "detail")]
+        tables = {"slips": Table("Likely slips", columns, records), **self.counts.tables}
+        return replace(self.counts, tables=tables, first_screen={"slips": 0})
 
-def first_of_each_kind(slips: Sequence[AnnotationError], top: int | None) -> list[AnnotationError]:
-    so_far = Counter[str]()
-    chosen = []
-    for slip in slips:
-        so_far[slip.kind] += 1
-        if not top or so_far[slip.kind] <= top:
-            chosen.append(slip)
-    return chosen
-
-
-def annotation_error_lines(slips: Sequence[AnnotationError], top: int | None = None) -> str:
-    """The lines have the form of a compiler's messages, which editors can jump to."""
-    kinds = Counter(slip.kind for slip in slips)
-    total = "; ".join(f"{kind}: {count:,}" for kind, count in kinds.items()) or "none"
-    lines = [f"{slip.place}: {slip.kind}: {slip.detail}" for slip in first_of_each_kind(slips, top)]
-    return "\n".join([*lines, f"Likely slips: {total}."]) + "\n"
+    def lines(self, top: int | None) -> str:
+        """The lines have the form of a compiler's messages, which editors can jump to."""
+        kinds = Counter(slip.kind for slip in self.slips)
+        total = "; ".join(f"{kind}: {count:,}" for kind, count in kinds.items()) or "none"
+        slips = self._first_of_each_kind(top)
+        lines = [f"{slip.place}: {slip.kind}: {slip.detail}" for slip in slips]
+        return "\n".join([*lines, f"Likely slips: {total}."]) + "\n"

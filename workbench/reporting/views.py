@@ -10,7 +10,7 @@ from rich.text import Text
 from workbench.corpora.sentences import Entry
 from workbench.models.interface import Prediction
 from workbench.reporting import arc_errors, errors, examples, formats, page_parts, parses, scores
-from workbench.reporting.dependencies import attachment_tables
+from workbench.reporting.dependencies import attachment_tables, structure_tables
 from workbench.reporting.parses import ParseLayout
 from workbench.reporting.report import Report, View
 from workbench.reporting.table import Column, Table
@@ -35,6 +35,7 @@ class TaskView(NamedTuple):
     example: Callable[[Any, bool, bool], list[Text | Table]]
     legend: str
     page: page_parts.PageParts
+    structure_tables: Callable[[Any], dict[str, Table]] = lambda inventory: {}
 
 
 _OF_BRACKETS = TaskView(
@@ -64,6 +65,7 @@ _OF_ARCS = TaskView(
     example=arc_errors.arc_example,
     legend=arc_errors.ARC_LEGEND,
     page=page_parts.OF_ARCS,
+    structure_tables=structure_tables,
 )
 _VIEWS = {PHRASES: _OF_BRACKETS, TAGS: _OF_BRACKETS, DEPENDENCIES: _OF_ARCS}
 

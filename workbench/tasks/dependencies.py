@@ -4,8 +4,10 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
 
+from workbench.corpora.arc_checks import arc_errors
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.sentences import Entry
+from workbench.corpora.statistics import ArcInventory
 from workbench.formats.conll import (
     NO_SPACE_AFTER,
     as_parse_of,
@@ -20,6 +22,7 @@ from workbench.formats.nltk_trees import to_dependency_graph
 from workbench.formats.sentences import as_typed
 from workbench.formats.writing import escape_brackets
 from workbench.problems import Notices, UsageError, WorkbenchError, notice, silenced
+from workbench.scoring.agreement.arcs import ArcAgreement
 from workbench.scoring.brackets.conventions import scoring_heads
 from workbench.scoring.brackets.parseval import BracketScorer
 from workbench.scoring.dependencies.conventions import arc_scorer, arc_scorer_for
@@ -42,6 +45,9 @@ from workbench.variants.variant import Variant
 class DependencyTask(Task):
     structure = DEPENDENCIES
     refused_flags = ("--to indented", "--ids", "--probabilities")
+    agreement = ArcAgreement
+    inventory = ArcInventory
+    annotation_errors = staticmethod(arc_errors)
     scorer_of_files = staticmethod(arc_scorer_for)
 
     def usual_variants(self) -> Sequence[str]:

@@ -3,13 +3,16 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from workbench.corpora.annotation_errors import bracket_errors
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.sentences import Entry
+from workbench.corpora.statistics import BracketInventory
 from workbench.formats.dialects import Dialect
 from workbench.formats.leaf_forms import lost_words
 from workbench.formats.nltk_trees import to_nltk
 from workbench.formats.writing import one_line
 from workbench.problems import Notices, listed, notice
+from workbench.scoring.agreement.brackets import BracketAgreement
 from workbench.scoring.brackets.conventions import scorer_for
 from workbench.scoring.brackets.full_trees import Wanted
 from workbench.scoring.brackets.parseval import BracketScore, BracketScorer
@@ -29,6 +32,9 @@ from workbench.variants.variant import Variant
 
 class PhraseTask(Task):
     structure = PHRASES
+    agreement = BracketAgreement
+    inventory = BracketInventory
+    annotation_errors = staticmethod(bracket_errors)
     diagnose = staticmethod(diagnose)
     derivation = staticmethod(shift_reduce)
 

@@ -3,10 +3,13 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
+from workbench.corpora.annotation_errors import AnnotationError
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.sentences import Entry
+from workbench.corpora.statistics import Inventory
 from workbench.formats.dialects import Dialect
 from workbench.problems import Notices
+from workbench.scoring.agreement.agreement import Agreement
 from workbench.scoring.diagnosis import Diagnosis, Records
 from workbench.scoring.metrics import Metric
 from workbench.scoring.options import ScoreOptions
@@ -19,6 +22,8 @@ from workbench.variants.variant import Variant
 
 class Task(Protocol):
     structure: Structure
+    agreement: type[Agreement]
+    inventory: type[Inventory]
     refused_flags: Sequence[str] = ()  # of `parse`, since its files have no place for those
 
     def usual_variants(self) -> Sequence[str]:
@@ -55,6 +60,9 @@ class Task(Protocol):
         return {}
 
     def diagnose(self, scores: Sequence[Any]) -> Sequence[Diagnosis[Any]]: ...
+
+    def annotation_errors(self, parts: Sequence[Corpus]) -> list[AnnotationError]:
+        """`parts` are one treebank's, with the training part first; or just the treebank."""
 
     def to_parse(self, entries: list[Entry]) -> list[Entry]:
         return entries

@@ -15,7 +15,7 @@ def clean(tree: Tree, keep_functions: bool = False, keep_empty: bool = False) ->
         if node.word:
             if label.category == EMPTY_TAG and not keep_empty:
                 return None
-            return node if label is node.label else Tree(label, (), node.word)
+            return node if label is node.label else node.relabelled(label)
         children = [kept for child in node.children if (kept := cleaned(child))]
         return Tree(label, children) if children else None
 

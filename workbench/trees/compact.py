@@ -4,9 +4,9 @@ from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from typing import overload
 
-from workbench.trees.tree import NO_TREE, Label, Tree
+from workbench.trees.tree import NO_TREE, Label, Tree, leaf_of
 
-_NodeKind = tuple[Label, str, int]  # label, word and number of children
+_NodeKind = tuple[Label, str, str, str, int]  # label, word, lemma, features and number of children
 
 
 class CompactTrees(Sequence[Tree]):
@@ -22,11 +22,11 @@ class CompactTrees(Sequence[Tree]):
     def append(self, tree: Tree) -> None:
         numbers = array("I")
         for node in tree.nodes():
-            kind = node.label, node.word, len(node.children)
+            kind = node.label, node.word, node.lemma, node.features, len(node.children)
             number = self._numbers.get(kind)
             if number is None:
                 number = self._numbers[kind] = len(self._kinds)
-                self._kinds.append((Tree(node.label, (), node.word), len(node.children)))
+                self._kinds.append((leaf_of(*kind[:-1]), len(node.children)))
             numbers.append(number)
         self._encoded.append(numbers.tobytes())
 

@@ -58,6 +58,12 @@ class DependencyTree(Tree):
     def is_fallback(self) -> bool:
         return any(line.text.startswith(_FAILURE) for line in self.other_lines)
 
+    @property
+    def comments(self) -> list[str]:
+        """Those before its first word."""
+        lines = self.other_lines
+        return [line.text for line in lines if not line.words_before and line.text[0] == "#"]
+
     def tag_columns(self) -> set[str]:
         """The names of those in which it has a value."""
         of_xpos = {"XPOS" for token in self.tokens if token.tag != BLANK}
@@ -86,6 +92,10 @@ def lacks_its_text(tree: Tree) -> bool:
 
 def shown_tag(token: Token) -> str:
     return token.universal_tag if token.tag == BLANK else token.tag
+
+
+def main_tag(token: Token) -> str:
+    return token.tag if token.universal_tag == BLANK else token.universal_tag
 
 
 @lru_cache(maxsize=1 << 16)
@@ -126,7 +136,10 @@ def implied_dependencies(tree: Tree, rules: HeadRules) -> list[Token]:
 
     def head_word(node: Tree) -> int:
         if node.word:
-            tokens.append(Token(node.word, node.label.category, 0, ROOT_RELATION))
+            lemma = node.lemma or BLANK
+            features = node.features or BLANK
+            tag = node.label.category
+            tokens.append(Token(node.word, tag, 0, ROOT_RELATION, BLANK, lemma, features))
             return len(tokens)
         words = [head_word(child) for child in node.children]
         categories = tuple(child.label.category for child in node.children)

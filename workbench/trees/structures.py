@@ -20,7 +20,7 @@ class Structure(NamedTuple):
     form: str  # as a value of --input and --to
     has_lists: bool  # whether its files can hold several parses of a sentence
     uses_head_rules: bool  # or else its words have heads of their own
-    clean: Callable[[Tree], Tree]  # leaves what a parser is asked to find
+    clean: Callable[..., Tree]  # as `clean` does for brackets
     fallback: Callable[[Sentence, Sequence[str], str], Tree]  # from the tags and the reason
     fallback_text: str
     on_unknown_tags: str
@@ -63,7 +63,7 @@ DEPENDENCIES = Structure(
     form="conllu",
     has_lists=False,
     uses_head_rules=False,
-    clean=lambda tree: tree,
+    clean=lambda tree, *_: tree,
     fallback=_under_first_word,
     fallback_text="all words depend on the first",
     on_unknown_tags="the parse keeps it, but it is no help",

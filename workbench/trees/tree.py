@@ -56,6 +56,13 @@ class Tree:
         self.children = children
         self.word = word
 
+    # A word's. Most treebanks have neither, so only a `WholeWord` has room for them.
+    lemma = ""
+    features = ""  # morphological ones, as in Case=Nom|Number=Sing
+
+    def relabelled(self, label: Label) -> "Tree":
+        return Tree(label, self.children, self.word)
+
     def nodes(self) -> Iterator["Tree"]:
         """Every node, parents first, left to right."""
         stack = [self]
@@ -82,6 +89,35 @@ class Tree:
     def is_fallback(self) -> bool:
         """Whether it only stands for a parse that failed."""
         return is_failed_parse(self)
+
+
+class WholeWord(Tree):
+    __slots__ = ("features", "lemma")
+
+    def __init__(self, label: Label, word: str, lemma: str, features: str) -> None:
+        super().__init__(label, (), word)
+        self.lemma = lemma
+        self.features = features
+
+    def relabelled(self, label: Label) -> Tree:
+        return WholeWord(label, self.word, self.lemma, self.features)
+
+
+def leaf_of(label: Label, word: str, lemma: str = "", features: str = "") -> Tree:
+    return WholeWord(label, word, lemma, features) if lemma or features else Tree(label, (), word)
+
+
+def with_morphology(tree: Tree, morphology: Iterable[Sequence[str]]) -> Tree:
+    """Each word of the tree gets the next lemma and features."""
+    remaining = iter(morphology)
+
+    def rebuilt(node: Tree) -> Tree:
+        if node.children:
+            return Tree(node.label, list(map(rebuilt, node.children)))
+        is_word = node.word and node.label.category != EMPTY_TAG
+        return leaf_of(node.label, node.word, *next(remaining)) if is_word else node
+
+    return rebuilt(tree)
 
 
 EMPTY_TAG = "-NONE-"

@@ -1,7 +1,6 @@
 """Getting a Hugging Face encoder as plain data: its settings, its tokenizer and its weights.
 
 Only architectures that come with the transformers package are built, and weights are read only
-from workbench.learning.networks import hub
 from safetensors. So no code from a folder, the hub or a model file is ever run.
 """
 

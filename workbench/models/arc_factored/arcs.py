@@ -145,6 +145,12 @@ def arc_scores(features: ArcFeatures, weights: Weights, sentence: int) -> ArcSco
 
 
 @kernel
+def arc_keys(features: ArcFeatures, head: int, dependent: int) -> Ints:
+    """The features must be of one sentence."""
+    return features.keys[: _fill_arc_keys(features, 0, head, dependent)].copy()
+
+
+@kernel
 def learn_heads(
     features: ArcFeatures, weights: Weights, gradient: Gradient, sentence: int, gold: Ints
 ) -> None:

@@ -93,3 +93,14 @@ def labelled(
             for label, change in ((gold[word], 1.0), (best, -1.0)):
                 update(weights, keys, len(keys), label, change, time)
     return labels
+
+
+@kernel
+def label_keys(labeller: Labeller, heads: Ints, labels: Ints) -> Ints:
+    """[words, templates] for a labeller of one sentence."""
+    context = np.empty(_CONTEXT_SIZE, np.int32)
+    keys = np.empty((len(heads), len(labeller.templates.first_key)), np.int64)
+    for word in range(len(heads)):
+        _describe(heads, labels, word, labeller.first[0], context)
+        fill_keys(labeller.templates, context, labeller.tokens, keys[word])
+    return keys

@@ -12,13 +12,20 @@ from workbench.formats.archive_checks import require
 from workbench.learning import epochs
 from workbench.learning.context import Context
 from workbench.learning.epochs import Objective
+from workbench.learning.factors import Factor, Factors
 from workbench.learning.learners import empty_gradient
 from workbench.learning.linear import FeatureSpace, LinearModel, Terms
 from workbench.learning.options import groups_for, most_epochs
 from workbench.learning.weights import Weights
-from workbench.models.arc_factored.arcs import ArcScores, ArcTemplates, arc_scores, learn_heads
+from workbench.models.arc_factored.arcs import (
+    ArcScores,
+    ArcTemplates,
+    arc_keys,
+    arc_scores,
+    learn_heads,
+)
 from workbench.models.arc_factored.atoms import ARC_ATOMS, ARC_FACTS, LABEL_ATOMS, LABEL_FACTS
-from workbench.models.arc_factored.labelling import NO_LABELS, Labeller, labelled
+from workbench.models.arc_factored.labelling import NO_LABELS, Labeller, label_keys, labelled
 from workbench.models.batching import Results, parse_in_batches
 from workbench.models.dependencies.examples import training_trees
 from workbench.models.dependencies.relations import Arcs, Relations, share_right
@@ -26,6 +33,7 @@ from workbench.models.dependencies.taggers import Taggers, trained_taggers
 from workbench.models.interface import NoParse, Prediction, Search
 from workbench.models.training_data import TrainingData
 from workbench.trees.sentence import Sentence
+from workbench.trees.tree import Tree
 from workbench.variants.kinds import imported
 from workbench.variants.variant import Variant
 
@@ -143,7 +151,10 @@ class ArcFactoredParser:
         longest = max((len(sentence.words) for sentence in sentences), default=0)
         with memory.reserve(self.chart_bytes(longest, search)):
             found = self._arcs(self.lexicon.for_features(tagged))
-        return list(map(Prediction, map(self.relations.tree, found, tagged)))
+        return [
+            Prediction(self.relations.tree(arcs, sentence), derivation=arcs)
+            for arcs, sentence in zip(found, tagged, strict=True)
+        ]
 
     def _arcs(self, sentences: Sequence[Sentence]) -> list[Arcs]:
         features = self._templates.of(sentences)
@@ -154,6 +165,36 @@ class ArcFactoredParser:
             labels = labelled(labeller, self._of_labels.weights, index, heads, NO_LABELS, 0)
             found.append(Arcs(heads.tolist(), labels.tolist()))
         return found
+
+    def explain(self, gold: Tree, sentence: Sentence, prediction: Prediction) -> Factors:
+        """Heads are chosen before relations, so relations are explained only where heads agree."""
+        if obstacle := self.relations.obstacle(gold):
+            return Factors(obstacle=obstacle)
+        (tagged,) = self.lexicon.for_features(self.lexicon.tagged([sentence]))
+        wanted = self.relations.arcs(gold)
+        chosen = prediction.derivation
+        if wanted.heads == chosen.heads:
+            return Factors(
+                self._label_features(tagged, wanted), self._label_features(tagged, chosen)
+            )
+        obstacle = "" if self._can_decode(wanted.heads) else "its arcs cross"
+        of_gold = self._arc_features(tagged, wanted)
+        return Factors(of_gold, self._arc_features(tagged, chosen), obstacle)
+
+    def _can_decode(self, heads: list[int]) -> bool:
+        scores = np.zeros((len(heads) + 1, len(heads) + 1))
+        scores[range(1, len(heads) + 1), heads] = 1
+        return self._decoder(scores).tolist() == heads
+
+    def _arc_features(self, tagged: Sentence, arcs: Arcs) -> list[Factor]:
+        features = self._templates.of([tagged])
+        keys = [arc_keys(features, head, word) for word, head in enumerate(arcs.heads, 1)]
+        return self._of_arcs.features_of(np.concatenate(keys)[None, :])
+
+    def _label_features(self, tagged: Sentence, arcs: Arcs) -> list[Factor]:
+        labeller = _labeller(self._of_labels.space, self.relations, [tagged])
+        keys = label_keys(labeller, np.array(arcs.heads), np.array(arcs.labels))
+        return self._of_labels.features_of(keys, arcs.labels)
 
     def chart_bytes(self, length: int, search: Search) -> int:
         return BYTES_AN_ARC * (length + 1) ** 2

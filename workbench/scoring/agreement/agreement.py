@@ -1,27 +1,15 @@
 """How far two versions agree, and each thing in which they do not."""
 
-import re
+from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from workbench.corpora.corpus import Corpus
-from workbench.formats.writing import one_line
-from workbench.problems import excerpt
+from workbench.problems import notice
 from workbench.scoring.agreement.matching import match_sentences
-from workbench.scoring.brackets.full_trees import (
-    Element,
-    FullAnalysis,
-    FullScore,
-    Wanted,
-    full_analysis,
-    matched_phrases,
-)
-from workbench.scoring.brackets.spans import Bracket, count_matches
-from workbench.scoring.pairing import comparable
 from workbench.scoring.percentages import percentage
-from workbench.trees.traces import is_empty_element, kind_of
-from workbench.trees.tree import Label, Tree, with_functions
+from workbench.trees.tree import Tree
 
 NOTHING = "-"
 
@@ -48,74 +36,73 @@ class Measure(NamedTuple):
         return percentage(2 * self.shared, total) if total else None
 
 
-class Agreement:
+class WordColumn(NamedTuple):
+    """Something that each word has one value of."""
+
+    name: str
+    key: str  # in JSON
+    kind: str  # of a difference in it; none for one that only joins two others
+    values: Callable[[Tree], Sequence[str]]  # "" is no value
+
+
+class Agreement(ABC):
+    columns: Sequence[WordColumn]
+    tag_keys: Sequence[str]  # kappa is of the first of these columns that is compared
+
     def __init__(self, first: Corpus, second: Corpus) -> None:
         self.first = first
         self.second = second
         self.pairs, self.unmatched = match_sentences(first.trees, second.trees)
         self.differences: dict[tuple[int, int], list[Difference]] = {}
-        self._tags = Counter[tuple[str, str]]()
-        self._brackets = Counter[str]()
-        self._full = FullScore(Wanted(functions=True, empty=True))
+        self._values = {column: Counter[tuple[str, str]]() for column in self._shared_columns()}
         for pair in self.pairs:
-            if found := self._compared(first.trees[pair[0]], second.trees[pair[1]]):
-                self.differences[pair] = found
+            trees = first.trees[pair[0]], second.trees[pair[1]]
+            if found := self._compared(*trees, list(self._of_words(*trees))):
+                self.differences[pair] = sorted(found, key=lambda each: (each.start, -each.end))
 
-    def _compared(self, first: Tree, second: Tree) -> list[Difference]:
-        tags = [
-            (one.label.text, other.label.text)
-            for one, other in zip(first.leaves(), second.leaves(), strict=True)
-        ]
-        self._tags.update(tags)
-        one, other = (full_analysis(tree, [True] * len(tags), {}) for tree in (first, second))
-        self._full.add(one, other)
-        brackets = _brackets(one), _brackets(other)
-        self._brackets.update(
-            first=len(brackets[0]), second=len(brackets[1]), shared=count_matches(*brackets)
-        )
-        differences = [
-            *(Difference("tag", i, i + 1, a, b) for i, (a, b) in enumerate(tags) if a != b),
-            *_of_brackets(*brackets),
-            *_of_functions(one, other),
-            *_of_elements(one.elements, other.elements),
-        ]
-        if not differences:
-            return list(_of_structure(first, second))
-        return sorted(differences, key=lambda each: (each.start, -each.end))
+    def _shared_columns(self) -> Iterator[WordColumn]:
+        for column in self.columns:
+            corpora = self.first, self.second
+            having = [each for each in corpora if any(map(any, map(column.values, each.trees)))]
+            if len(having) == 2:
+                yield column
+            elif having and column.kind:
+                notice(f"only {having[0].name} has {column.name}, so those are not compared")
+
+    def _of_words(self, first: Tree, second: Tree) -> Iterator[Difference]:
+        for column, counts in self._values.items():
+            pairs = list(zip(column.values(first), column.values(second), strict=True))
+            counts.update(pairs)
+            for index, (one, other) in enumerate(pairs):
+                if one != other and column.kind:
+                    yield Difference(
+                        column.kind, index, index + 1, one or NOTHING, other or NOTHING
+                    )
+
+    @abstractmethod
+    def _compared(self, first: Tree, second: Tree, of_words: list[Difference]) -> list[Difference]:
+        """Every difference of two trees, given those in their words' columns."""
+
+    @abstractmethod
+    def shown(self, tree: Tree) -> str: ...
 
     @property
     def measures(self) -> list[Measure]:
-        words = self._tags.total()
-        same_tags = sum(count for (one, other), count in self._tags.items() if one == other)
-        sides = ("first", "second", "shared")
-        measures = [
-            Measure("tags", "tagging", words, words, same_tags),
-            Measure("brackets", "f1", *(self._brackets[side] for side in sides)),
-        ]
-        for metric, tally in self._full.tallies.items():
-            counts = (tally.gold.total(), tally.test.total(), tally.matched.total())
-            measures.append(Measure(metric.name, metric.key, *counts))
+        measures = []
+        for column, counts in self._values.items():
+            same = sum(count for (one, other), count in counts.items() if one == other)
+            measures.append(Measure(column.name, column.key, counts.total(), counts.total(), same))
         return measures
 
     @property
     def kappa(self) -> float | None:
-        """Cohen's, of the tags."""
-        total = self._tags.total()
-        of_first = Counter[str]()
-        of_second = Counter[str]()
-        observed = 0
-        for (one, other), count in self._tags.items():
-            of_first[one] += count
-            of_second[other] += count
-            observed += count * (one == other)
-        by_chance = sum(count * of_second[tag] for tag, count in of_first.items())
-        if by_chance == total**2:
-            return None
-        return (observed * total - by_chance) / (total**2 - by_chance)
+        by_key = {column.key: counts for column, counts in self._values.items()}
+        return next((cohens_kappa(by_key[key]) for key in self.tag_keys if key in by_key), None)
 
     @property
     def summary(self) -> dict[str, Any]:
         return {
+            **{column.key: None for column in self.columns},
             **{measure.key: measure.agreement for measure in self.measures},
             "tagging_kappa": self.kappa,
             "sentences_a": len(self.first),
@@ -125,89 +112,20 @@ class Agreement:
         }
 
 
-def _brackets(analysis: FullAnalysis) -> list[Bracket]:
-    return [bracket for bracket, phrases in analysis.functions.items() for _ in phrases]
+def cohens_kappa(pairs: Counter[tuple[str, str]]) -> float | None:
+    total = pairs.total()
+    of_first = Counter[str]()
+    of_second = Counter[str]()
+    observed = 0
+    for (one, other), count in pairs.items():
+        of_first[one] += count
+        of_second[other] += count
+        observed += count * (one == other)
+    by_chance = sum(count * of_second[tag] for tag, count in of_first.items())
+    if by_chance == total**2:
+        return None
+    return (observed * total - by_chance) / (total**2 - by_chance)
 
 
-def _of_brackets(first: list[Bracket], second: list[Bracket]) -> Iterator[Difference]:
-    only_first = list((Counter(first) - Counter(second)).elements())
-    only_second = list((Counter(second) - Counter(first)).elements())
-    for label, start, end in only_first:
-        other = next((each for each in only_second if each[1:] == (start, end)), None)
-        if other:
-            only_second.remove(other)
-            yield Difference("label", start, end, label, other.label)
-        else:
-            yield Difference("bracket", start, end, label, NOTHING)
-    for label, start, end in only_second:
-        yield Difference("bracket", start, end, NOTHING, label)
-
-
-def _of_functions(first: FullAnalysis, second: FullAnalysis) -> Iterator[Difference]:
-    for (label, start, end), one, other in matched_phrases(first, second):
-        if set(one) != set(other):
-            labels = with_functions(label, one), with_functions(label, other)
-            yield Difference("function tag", start, end, *labels)
-
-
-def _of_elements(first: Sequence[Element], second: Sequence[Element]) -> Iterator[Difference]:
-    only_first = list((Counter(first) - Counter(second)).elements())
-    only_second = list((Counter(second) - Counter(first)).elements())
-    for element in only_first:
-        kind, position, _ = element
-        there = [each for each in only_second if each.position == position]
-        other = next((each for each in there if each.kind == kind), there[0] if there else None)
-        if other:
-            only_second.remove(other)
-        if other and other.kind == kind:
-            yield Difference("antecedent", position, position, _pointing(element), _pointing(other))
-        else:
-            yield Difference(
-                "empty element", position, position, kind, other.kind if other else NOTHING
-            )
-    for kind, position, _ in only_second:
-        yield Difference("empty element", position, position, NOTHING, kind)
-
-
-def _of_structure(first: Tree, second: Tree) -> Iterator[Difference]:
-    """What no score sees, such as the label of an empty phrase: the least subtrees that have it."""
-    one = _comparable(first, {})
-    other = _comparable(second, {})
-    start = 0
-    while one.label == other.label and len(one.children) == len(other.children):
-        pairs = enumerate(zip(one.children, other.children, strict=True))
-        unlike = [index for index, (a, b) in pairs if one_line(a) != one_line(b)]
-        if len(unlike) != 1:
-            break
-        start += sum(len(child.leaves()) for child in one.children[: unlike[0]])
-        one = one.children[unlike[0]]
-        other = other.children[unlike[0]]
-    if one_line(one) != one_line(other):
-        shown = (excerpt(one_line(each), 80) for each in (one, other))
-        yield Difference("structure", start, start + len(one.leaves()), *shown)
-
-
-def _comparable(node: Tree, numbers: dict[str, int]) -> Tree:
-    """Indices are renumbered from 1, and function tags are sorted."""
-
-    def renumbered(text: str) -> str:
-        found = re.findall(r"([-=])(\d+)(?![^-=;])", text)
-        return "".join(f"{sign}{numbers.setdefault(n, len(numbers) + 1)}" for sign, n in found)
-
-    tags = "".join(f"-{tag}" for tag in sorted(node.label.functions))
-    label = Label(node.label.category, tags + renumbered(node.label.suffix))
-    word = comparable(node.word) or ""
-    if is_empty_element(node):
-        word = kind_of(node.word) + renumbered(node.word)
-    return Tree(label, [_comparable(child, numbers) for child in node.children], word)
-
-
-def _pointing(element: Element) -> str:
-    if element.antecedent is None:
-        return f"{element.kind} to nothing"
-    start, end = element.antecedent
-    if start == end:
-        return f"{element.kind} to the gap before word {start + 1}"
-    return f"{element.kind} to " + (
-        f"word {end}" if end == start + 1 else f"words {start + 1}-{end}"
-    )
+def sorted_features(features: str) -> str:
+    return "|".join(sorted(features.split("|"), key=str.casefold))

@@ -1,9 +1,9 @@
 """Setting up a scorer of dependencies: by the options, the gold trees, and the run behind them."""
 
-import re
 from collections.abc import Sequence
 
 from workbench.corpora.corpus import Corpus
+from workbench.corpora.dependency_corpus import is_conll_u
 from workbench.corpora.punctuation import with_punctuation
 from workbench.corpora.run_files import RunConventions
 from workbench.corpora.unmatched import report_absent
@@ -15,21 +15,6 @@ from workbench.scoring.pairing import length_limit
 from workbench.trees.clean import clean
 from workbench.trees.head_coverage import report_uncovered
 from workbench.trees.heads import HeadRules, default_head_rules
-
-_UNIVERSAL_TAGS = re.compile(
-    "ADJ|ADP|ADV|AUX|CCONJ|DET|INTJ|NOUN|NUM|PART|PRON|PROPN|PUNCT|SCONJ|SYM|VERB|X"
-)
-_IMPLIED_RELATION = re.compile("[^:a-z]+:.+:.+")  # as in S:VP:NP, where the colons mark no subtype
-
-
-def is_conll_u(corpus: Corpus) -> bool:
-    """The file's name or its tags decide. Relations that head rules made never count."""
-    tokens = [token for tree in corpus.dependency_trees for token in tree.tokens]
-    implied = sum(bool(_IMPLIED_RELATION.fullmatch(token.relation)) for token in tokens)
-    if not tokens or 2 * implied > len(tokens):
-        return False
-    universal = sum(bool(_UNIVERSAL_TAGS.fullmatch(token.universal_tag)) for token in tokens)
-    return universal > 0.9 * len(tokens) or ".conllu" in corpus.places[0].file.lower()
 
 
 def refuse_ud(gold: Corpus, options: ScoreOptions) -> None:

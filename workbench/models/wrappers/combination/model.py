@@ -7,16 +7,19 @@ from workbench.formats.archive import Archive
 from workbench.formats.dialects import UNKNOWN_TAG
 from workbench.learning.context import Context
 from workbench.models import trained
-from workbench.models.capabilities import KnowsTags, Restores, find_lexicon
+from workbench.models.capabilities import ChecksTags, KnowsTags, Restores, find_lexicon
 from workbench.models.interface import Model, NoParse, Prediction, Search
 from workbench.models.prediction import decoder_for
 from workbench.models.trained import TrainedModel
 from workbench.models.training_data import Provenance, TrainingData
+from workbench.models.wrappers.combination.arcs import voted_arcs
 from workbench.models.wrappers.combination.voting import voted
 from workbench.trees.sentence import Sentence
+from workbench.trees.structures import DEPENDENCIES, PHRASES
 from workbench.variants.registry import all_wrappers
 from workbench.variants.variant import Variant
 
+_VOTES = {PHRASES: voted, DEPENDENCIES: voted_arcs}
 _AT_ONCE = 1500  # sentences; the members take turns, so that each may use all the memory
 
 
@@ -36,7 +39,9 @@ class Combination:
             TrainedModel(model, member, Provenance("", 0, 0))
             for model, member in zip(models, variant.members, strict=True)
         ]
+        self._vote = _VOTES[variant.kind.structure]
         self._restorers = _restorers(models)
+        self._tag_sets = [tags for model in models if (tags := find_lexicon(model, ChecksTags))]
         self._lexicons = [
             lexicon for model in models if (lexicon := find_lexicon(model, KnowsTags))
         ]
@@ -78,7 +83,7 @@ class Combination:
                 remarks.append(f"{member.variant.name} has no vote: {result.reason}")
             elif result.remark:
                 remarks.append(f"{member.variant.name}: {result.remark}")
-        return voted(parses)._replace(remark="; ".join(remarks) or None)
+        return self._vote(parses)._replace(remark="; ".join(remarks) or None)
 
     def likeliest_tags(self, words: Sequence[str]) -> list[str]:
         if not self._lexicons:
@@ -86,7 +91,7 @@ class Combination:
         return self._lexicons[0].likeliest_tags(words)
 
     def knows_tag(self, tag: str) -> bool:
-        return all(lexicon.knows_tag(tag) for lexicon in self._lexicons)
+        return all(tags.knows_tag(tag) for tags in self._tag_sets)
 
     def describe(self) -> Mapping[str, float]:
         return {"members": len(self._members)}

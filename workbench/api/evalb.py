@@ -1,0 +1,39 @@
+"""The job of `evalb`."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from workbench.formats.text import lines_of, read_for_comparing
+from workbench.problems import WorkbenchError, notice
+from workbench.scoring.brackets.evalb import Message, Result, Status, evaluate
+from workbench.scoring.brackets.evalb_parameters import parse_arguments
+
+
+class EvalbRun:
+    def __init__(self, arguments: list[str]) -> None:
+        self._parameters, *paths = parse_arguments(arguments)
+        self._gold, self._test = map(lines_of, read_for_comparing(paths))
+        self.cutoff = self._parameters.cutoff_len
+        if self._parameters.debug:
+            notice(
+                "EVALB's debugging listing is not printed; `workbench errors` shows the brackets"
+            )
+
+    def results(self, complain: Callable[[str], None]) -> Iterator[Result]:
+        messages = 0
+        for item in evaluate(self._gold, self._test, self._parameters):
+            if not isinstance(item, Message):
+                yield item
+                continue
+            complain(f"{item.line} : {item.text}")
+            messages += 1
+            if messages > self._parameters.max_error + 1:
+                raise WorkbenchError(
+                    "too many errors (-e raises the limit); `workbench eval` scores every sentence"
+                )
+
+    def report_left_out(self, rows: Sequence[Result]) -> None:
+        if left_out := len(self._gold) - sum(row.status == Status.VALID for row in rows):
+            notice(
+                f"these totals leave out {left_out:,} of {len(self._gold):,} sentences; "
+                "`workbench eval` scores every one"
+            )
