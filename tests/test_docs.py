@@ -154,7 +154,7 @@ def test_the_experiment_page_lists_the_keys_of_the_file():
 
 
 def test_the_kind_in_the_guide_is_the_products_own():
-    source = (REPOSITORY / "workbench/models/right_branching.py").read_text("utf-8")
+    source = (REPOSITORY / "workbench/models/baselines/right_branching.py").read_text("utf-8")
     shown = text_of("development.md").split("## Adding a kind")[1].split("```")[1]
     assert all(line in source for line in shown.splitlines()[1:] if line.strip() != "...")
 

@@ -294,3 +294,41 @@ def test_offsets_count_a_byte_order_mark_inside_the_file(run, model_file, form, 
     first, *_, last = map(json.loads, lines.splitlines())
     assert (first["offsets"][0], last["offsets"][1]) == ([0, 4], offsets)
     assert "\ufeff" not in run("parse", model_file, FAULTS / "joined.txt").stdout
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        (
+            "研究人员使用PCR方法检测了DNA样本。\n该公司的CEO表示GDP增长放缓。\n今天的天气非常好。",
+            "gbk",
+        ),
+        ("私はTシャツを買いました。\n彼はCDを聞いています。\n今日はとても暑いです。", "shift_jis"),
+        ("Mała łódź płynie", "cp1250"),
+        ("Včera večer přišel domů", "cp1250"),
+        ("Kadın kapıyı açtı", "cp1254"),
+    ],
+)
+def test_latin_names_and_few_words_do_not_mislead_the_guess_of_an_encoding(
+    run, file, text, encoding
+):
+    trees = "".join(
+        f"(S {' '.join(f'(N {word})' for word in line.split())})\n" for line in text.split("\n")
+    )
+    assert run("transform", file(trees.encode(encoding)), "--to", "tokens").stdout == text + "\n"
+
+
+def test_a_short_parse_among_trees_with_lemmas_keeps_its_words(run, file):
+    treebank = "( (IP (PRO-N Hún-hún) (VBDI fór-fara) (. .-.)) (ID A,.1))\n" * 9
+    path = file(treebank + "( (IP (NPR-N Norður-Noregur) (. .)) (ID b,.1))\n")
+    assert run("transform", path, "--to", "tokens", "--dialect", "icepahc").stdout.endswith(
+        "Norður-Noregur .\n"
+    )
+
+
+def test_a_trace_added_to_one_parse_changes_no_other(run, file):
+    path = file("(ROOT (IP (NP *con*) (V fór) (CP (C 0) (V kom))))\n(ROOT (IP (V á) (ADJ 0)))\n")
+    assert (
+        run("transform", path, "--to", "tokens", "--dialect", "historical").stdout
+        == "fór kom\ná 0\n"
+    )

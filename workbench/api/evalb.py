@@ -2,16 +2,25 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
+from workbench.formats.conll_reading import looks_like_conll
 from workbench.formats.text import lines_of, read_for_comparing
 from workbench.problems import WorkbenchError, notice
 from workbench.scoring.brackets.evalb import Message, Result, Status, evaluate
 from workbench.scoring.brackets.evalb_parameters import parse_arguments
 
+_START = 1 << 14  # characters
+
 
 class EvalbRun:
     def __init__(self, arguments: list[str]) -> None:
         self._parameters, *paths = parse_arguments(arguments)
-        self._gold, self._test = map(lines_of, read_for_comparing(paths))
+        texts = read_for_comparing(paths)
+        for path, text in zip(paths, texts, strict=True):
+            if looks_like_conll(text[:_START]):
+                raise WorkbenchError(
+                    f"{path} has dependencies, and EVALB scores brackets; use `workbench eval`"
+                )
+        self._gold, self._test = map(lines_of, texts)
         self.cutoff = self._parameters.cutoff_len
         if self._parameters.debug:
             notice(

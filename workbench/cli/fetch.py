@@ -6,7 +6,7 @@ from typer import Argument, Option
 def run(
     treebank: Annotated[
         str | None,
-        Argument(metavar="[NAME]", help="craft or gum, or a split such as craft:dev; none lists."),
+        Argument(metavar="[NAME]", help="craft or gum, or a part such as craft:dev; none lists."),
     ] = None,
     mirror: Annotated[
         str | None,

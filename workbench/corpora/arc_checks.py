@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from difflib import get_close_matches
 from typing import NamedTuple
 
 from workbench.corpora.annotation_errors import (
@@ -21,6 +22,7 @@ from workbench.trees.universal import UNIVERSAL_FEATURES, UNIVERSAL_RELATIONS, U
 _FEATURE = re.compile(r"[A-Z][A-Za-z0-9]*(\[[a-z0-9]+\])?=[A-Z0-9][A-Za-z0-9]*")
 _SUBTYPE = re.compile(r"[a-z]+(:[a-z]+)?")
 _MOST_ONE_OFFS = 0.25  # of a column's values; with more, as in a rich tagset, being rare is usual
+_NEARLY = 0.93  # the likeness of two long names that differ by one letter
 _RARE = 0.001  # of a column's uses; a name that is commoner may be what a rare one was meant to be
 
 
@@ -75,6 +77,11 @@ def _broken_trees(corpus: Corpus) -> Iterator[AnnotationError]:
             yield AnnotationError("not a tree", place, "; ".join(faults))
 
 
+def _is_misspelt(name: str, column: _Column) -> bool:
+    """It is a letter away from a universal name. A subtype is the treebank's own affair."""
+    return ":" not in name and bool(get_close_matches(name, column.universal, 1, _NEARLY))
+
+
 def _odd_names(
     parts: Sequence[Corpus], column: _Column, is_universal: bool
 ) -> Iterator[AnnotationError]:
@@ -97,7 +104,7 @@ def _odd_names(
         if is_universal and not column.is_allowed(name):
             kind = "unknown label"
             described += ", and Universal Dependencies does not allow it"
-        elif name in one_offs or name.casefold() in folded:
+        elif name in one_offs or name.casefold() in folded or _is_misspelt(name, column):
             kind = "rare label"
         else:
             continue

@@ -92,19 +92,29 @@ def _are_heads(rows: Rows, column: int) -> bool:
 
 
 def other_layout(rows: Rows) -> ColumnLayout | None:
-    """The layout of a file's first sentence, unless that is CoNLL-U's, CoNLL-X's or none."""
+    """The layout of a file's first sentence, unless that is CoNLL-U's, CoNLL-X's or none.
+
+    These layouts have one kind of tag, which is the UPOS if the tags are universal ones.
+    """
+    layout = _layout_of(rows)
+    if layout is None:
+        return None
+    if not all(row[layout.columns.index("XPOS")] in UNIVERSAL_TAGS for row in rows):
+        return layout
+
+    def renamed(name: str) -> str:
+        return "UPOS" if name == "XPOS" else name
+
+    stand_ins = tuple((renamed(name), stand_in) for name, stand_in in layout.stand_ins)
+    return layout._replace(columns=tuple(map(renamed, layout.columns)), stand_ins=stand_ins)
+
+
+def _layout_of(rows: Rows) -> ColumnLayout | None:
     widths = {len(row) for row in rows}
     is_numbered = all(row[0] == str(number) for number, row in enumerate(rows, 1))
     if len(widths) == 1 and (layout := _SHORT.get(min(widths))):
-        if not _are_heads(rows, layout.columns.index("HEAD")):
-            return None
-        if "ID" in layout.columns and not is_numbered:
-            return None
-        if all(row[layout.columns.index("XPOS")] in UNIVERSAL_TAGS for row in rows):
-            return layout._replace(
-                columns=tuple("UPOS" if name == "XPOS" else name for name in layout.columns)
-            )
-        return layout
+        fits = is_numbered or "ID" not in layout.columns
+        return layout if fits and _are_heads(rows, layout.columns.index("HEAD")) else None
     if not is_numbered or min(widths, default=0) < 10 or _are_heads(rows, 6):
         return None
     if _are_heads(rows, 8) and not any(row[9] == BLANK or row[9].isdigit() for row in rows):

@@ -34,7 +34,7 @@ def _main_tables(ablation: Ablation) -> dict[str, Table]:
     if ablation.seen_in_training:
         notes.append(f"Scored sentences that training has too: {ablation.seen_in_training:,}.")
     if parts.rule:
-        notes.append(f"Split: {parts.rule}.")
+        notes.append(f"Parts: {parts.rule}.")
     if parts.is_sample:
         notes.insert(
             0,

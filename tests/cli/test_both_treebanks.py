@@ -1,0 +1,101 @@
+"""Every command, on bracketed trees and on CoNLL-U."""
+
+import json
+import shlex
+
+import pytest
+import typer
+from helpers import SAMPLE
+
+import workbench
+from workbench.cli.main import app
+
+# TREES is a treebank, MODEL was trained on it as VARIANT, and PARSES are that model's.
+USES = [
+    "ablate --train TREES --test TREES --variant VARIANT",
+    "ablate --train TREES --test TREES --variant 'VARIANT & VARIANT,seed=1'",
+    "agree TREES PARSES",
+    "chart MODEL 'She left .'",
+    "combine PARSES TREES TREES",
+    "compare TREES PARSES TREES",
+    "draw TREES",
+    "errors TREES PARSES",
+    "eval TREES PARSES",
+    "evalb TREES TREES",
+    "explain MODEL TREES",
+    "extract TREES --variant VARIANT -o OUT",
+    "extract TREES --variant km03 -o OUT",
+    "generate MODEL",
+    "grammar MODEL",
+    "heads TREES",
+    "parse MODEL TREES --input FORM",
+    "search NP TREES",
+    "stats TREES",
+    "stats TREES PARSES",
+    "stats TREES --check",
+    "transform TREES",
+    "transform TREES --keep-all",
+    "transform TREES --to conllu",
+    "transform TREES --to tagged",
+    "transform TREES --to tokens",
+    "transform TREES --to trees",
+    "transform TREES --variant v=2",
+    "tune --train TREES --test TREES --suggest",
+]
+WITHOUT_A_TREEBANK = {"fetch", "variants"}
+# Bracketed trees are never refused.
+REFUSED_FOR_CONLLU = {
+    "evalb TREES TREES": "EVALB scores brackets",
+    "extract TREES --variant km03 -o OUT": "'km03' learns from bracketed trees",
+    "generate MODEL": "is not made of plain context-free rules",
+    "heads TREES": "head rules choose among a phrase's children",
+    "search NP TREES": "patterns are of phrases",
+    "transform TREES --to trees": "--to trees writes phrases",
+    "transform TREES --variant v=2": "a grammar annotates and binarizes phrases",
+    "tune --train TREES --test TREES --suggest": "it searches among the annotations of a grammar",
+}
+VARIANTS = {"trees": "h=1", "conllu": "arc-standard,beam=1,epochs=1"}
+
+
+@pytest.fixture(scope="module", params=["trees", pytest.param("conllu", marks=pytest.mark.slow)])
+def names(request, run, tmp_path_factory):
+    form = request.param
+    folder = tmp_path_factory.mktemp(form)
+    trees, model, parses = (str(folder / name) for name in ("gold", "model", "parses"))
+    run("transform", SAMPLE / "dev", "--to", form, "-o", trees)
+    run("extract", trees, "--variant", VARIANTS[form], "-o", model)
+    run("parse", model, trees, "--input", form, "-o", parses)
+    return {
+        "TREES": trees,
+        "MODEL": model,
+        "PARSES": parses,
+        "VARIANT": VARIANTS[form],
+        "FORM": form,
+    }
+
+
+def test_the_walk_has_every_command():
+    walked = {use.split()[0] for use in USES}
+    assert walked | WITHOUT_A_TREEBANK == typer.main.get_command(app).commands.keys()
+
+
+@pytest.mark.parametrize("use", USES)
+def test_a_command_works_or_says_why_it_cannot(run, names, use, tmp_path):
+    arguments = shlex.split(use)
+    for name, value in {**names, "OUT": str(tmp_path / "out")}.items():
+        arguments = [argument.replace(name, value) for argument in arguments]
+    reason = REFUSED_FOR_CONLLU.get(use) if names["FORM"] == "conllu" else None
+    result = run(*arguments, status=1 if reason else 0)
+    if reason:
+        assert reason in " ".join(result.stderr.split())
+    else:
+        assert result.stdout or (tmp_path / "out").stat().st_size
+
+
+def test_python_gives_and_takes_the_same_treebank(run, names):
+    trees = workbench.read_trees(names["TREES"])
+    assert workbench.agree(trees, names["TREES"], table="disagreements").empty
+    assert workbench.evaluate(trees, workbench.combine(trees, trees)).summary["exact"] == 100
+    assert workbench.draw(trees[0], "svg") == run("draw", names["TREES"], "--to", "svg").stdout
+    counts = json.loads(run("stats", names["TREES"], "--json").stdout)
+    assert workbench.stats(trees).attrs["distinct_words"] == counts["distinct_words"]
