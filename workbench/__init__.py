@@ -4,6 +4,9 @@ The names in `__all__` are the public API (see docs/python.md); all else is inte
 They load on first use, so that importing the package is quick.
 """
 
+import sys
+from types import ModuleType
+
 from workbench.version import __version__
 
 TYPE_CHECKING = False  # as in `typing`, which takes longer to import than all the rest here
@@ -77,3 +80,13 @@ def __getattr__(name: str) -> object:
 
 def __dir__() -> list[str]:
     return __all__
+
+
+class _Package(ModuleType):
+    def __setattr__(self, name: str, value: object) -> None:
+        """Importing the folder variants/ must not hide the public function of that name."""
+        if not (name in __all__ and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+
+sys.modules[__name__].__class__ = _Package

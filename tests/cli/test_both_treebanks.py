@@ -99,3 +99,15 @@ def test_python_gives_and_takes_the_same_treebank(run, names):
     assert workbench.draw(trees[0], "svg") == run("draw", names["TREES"], "--to", "svg").stdout
     counts = json.loads(run("stats", names["TREES"], "--json").stdout)
     assert workbench.stats(trees).attrs["distinct_words"] == counts["distinct_words"]
+
+
+def test_evalb_in_python_has_the_figures_of_the_report(run, file):
+    gold = file("(S (NP (N a)) (VP (V b) (N c)))\n(S (N d))\n", "gold")
+    test = file("(S (NP (N a) (V b)) (N c))\n(S (N e))\n", "test")
+    summary, sentences = workbench.evalb(gold, test, cutoff=2)
+    assert (
+        summary["f1"] == pytest.approx(40)
+        and "FMeasure       =  40.00" in run("evalb", gold, test).stdout
+    )
+    assert summary["error_sentences"] == summary["short_sentences"] == 1
+    assert list(sentences["matched"]) == [1, 0]

@@ -147,7 +147,7 @@ def test_a_failed_rerun_leaves_the_earlier_run_whole(run, tmp_path):
     run("ablate", "--variant", "plain", "--out", "run")
     before = {path: path.read_bytes() for path in tmp_path.glob("run/[!w.]*.*")}
     run("ablate", "--variant", "v=2", "--max-length", 1, "--out", "run", status=1)
-    assert {path: path.read_bytes() for path in before} == before and len(before) == 7
+    assert {path: path.read_bytes() for path in before} == before and len(before) == 8
 
 
 def test_a_run_is_extended_from_its_own_experiment_file(run, tmp_path):

@@ -8,6 +8,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 from helpers import SAMPLE
 
+import workbench
 from workbench.corpora.catalog import RemoteFile, catalog
 from workbench.corpora.loading import read_corpus
 
@@ -129,3 +130,8 @@ def test_nltks_sample_is_found_where_it_is_installed(run, file, tmp_path, monkey
     assert "not installed" in run("transform", "nltk:treebank", status=1).stderr
     file("( (S (N a)) )", "corpora/treebank/combined/wsj_0001.mrg")
     assert run("transform", "nltk:treebank").stdout == "(ROOT (S (N a)))\n"
+
+
+def test_python_fetches_too(mirror, tmp_path):
+    assert workbench.fetch("toy:dev") == tmp_path / "toy"
+    assert len(mirror.requests) == 1 and workbench.read_trees("toy:dev")

@@ -68,7 +68,9 @@ def test_the_columns_that_conllu_lacks_are_kept(layout, misc):
 @pytest.mark.parametrize("layout", ["seven", "four", "plus"])
 def test_a_line_that_lacks_a_column_is_named(layout):
     text = text_of(layout).rstrip().rpartition("\t")[0]
-    with pytest.raises(WorkbenchError, match=rf"^text:{text.count(chr(10)) + 1}: expected the"):
+    with pytest.raises(
+        WorkbenchError, match=rf"^text:{text.count(chr(10)) + 1}: .* columns, unlike"
+    ):
         read_string(text)
 
 

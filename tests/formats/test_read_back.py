@@ -50,7 +50,7 @@ STYLES = {
 CATEGORIES = ["NP", "vp", "vp-", "ADV-P", "ADV", "v-PCP", "-X-", "a=b", "grup.nom", "A^B", "春"]
 FUNCTIONS = ["SBJ", "P", "-P", "P-LOC", "1", "SBJ=2", ">N", "hd"]
 WORDS = ["glim", "0", "*", "*T*", "*-1", "Vestur-Gláms", "km/H", "+", "#", ";", "-LRB-", "5\u2009m"]
-TAGS = ["N", "ADJ-N", "C", "v-fin", "CD", ",", "$.", "PRP$"]
+TAGS = ["N", "ADJ-N", "D", "v-fin", "CD", ",", "$.", "PRP$"]
 
 
 def options_for(dialect):
@@ -103,7 +103,7 @@ def test_a_treebanks_words_and_labels_read_back_in_its_dialect(dialect, data):
 def parses(draw):
     """A model may give any of its tags to any word."""
     leaf = st.builds(
-        Tree, st.sampled_from(["N", "C", "CD", ","]).map(Label), st.just(()), st.sampled_from(WORDS)
+        Tree, st.sampled_from(["N", "D", "CD", ","]).map(Label), st.just(()), st.sampled_from(WORDS)
     )
     return Tree(ROOT, [Tree(Label("S"), draw(st.lists(leaf, min_size=1, max_size=5)))])
 
@@ -150,7 +150,7 @@ def test_labels_read_back_from_a_run_folder(dialect, data):
     stored = json.loads(json.dumps(writer.conventions))
     spellings = LabelSpellings.from_json(stored["spellings"]).labels
     (tree,) = read_string(
-        writer.text(corpus.trees[0]), "f", ReadOptions(dialect="sentiment", keeps_sources=True)
+        "".join(writer.gold_text()), "f", ReadOptions(dialect="sentiment", keeps_sources=True)
     ).trees
     of_run = as_written(frozenset(stored["whole_labels"]), spellings)
     again, _ = DialectReader(of_run, [tree.as_written], []).sentence(tree.as_written)
@@ -285,7 +285,7 @@ def test_declared_columns_are_followed(run, file):
     summary = report(run, "eval", *files, "--ud")
     assert (summary["upos"], summary["las"]) == (100, 100)
     short = file("# global.columns = ID FORM HEAD\n1\tOwls\t0\n2\thunt\n", "short.conllup")
-    assert "short.conllup:3: global.columns names 3" in run("stats", short, status=1).stderr
+    assert "short.conllup:3: global.columns has 3" in run("stats", short, status=1).stderr
 
 
 @pytest.mark.parametrize(("form", "offsets"), [("document", [18, 22]), ("text", [6, 10])])

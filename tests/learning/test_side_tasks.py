@@ -12,14 +12,14 @@ TREE = tree("(S (NP-SBJ (PRP She)) (VP (VBD saw) (NP (NP (NNS owls)) (PP (IN at)
 
 
 def test_each_words_place_among_the_phrases():
-    from workbench.learning.networks.side_tasks import Place, places_of
+    from workbench.learning.networks.side_tasks import WordPlace, places_of
 
     assert places_of(TREE) == [
-        Place(("NP",), "S", ("NP", "S"), ("NP",)),
-        Place(("VP",), "VP", ("VP",), ()),
-        Place(("NP",), "NP", ("NP", "NP"), ("NP",)),
-        Place(("PP",), "PP", ("PP",), ()),
-        Place(("PP",), "", (), ("VP", "S")),
+        WordPlace(("NP",), "S", ("NP", "S"), ("NP",)),
+        WordPlace(("VP",), "VP", ("VP",), ()),
+        WordPlace(("NP",), "NP", ("NP", "NP"), ("NP",)),
+        WordPlace(("PP",), "PP", ("PP",), ()),
+        WordPlace(("PP",), "", (), ("VP", "S")),
     ]
 
 

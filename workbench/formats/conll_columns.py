@@ -25,7 +25,7 @@ class ColumnLayout(NamedTuple):
         count = len(self.columns)
         if len(values) < count or (any(values[count:]) and not self.may_have_more):
             line = excerpt(" ".join(values))
-            raise ValueError(f"expected the {count} columns of {self.name}, found: {line}")
+            raise ValueError(f"{self.name} has {count} columns, unlike: {line}")
         names = [*self.columns, *(f"Column{n}" for n in range(count + 1, len(values) + 1))]
         given = {name: text for name, text in zip(names, values, strict=True) if text.strip(BLANK)}
         for name, stand_in in self.stand_ins:

@@ -25,6 +25,7 @@ class PageParts(NamedTuple):
         str, tuple[str, str]
     ]  # by their styles: each one's name, and the rest of its legend
     has_costs: bool  # whether one error may make several parts wrong
+    can_fold: bool  # whether the parts on which two trees agree can be hidden
     unshown_tables: Sequence[str]  # of the report of errors
 
 
@@ -87,6 +88,7 @@ OF_BRACKETS = PageParts(
         "crossing": ("×crossing", "a gold bracket"),
     },
     has_costs=True,
+    can_fold=True,
     unshown_tables=("summary", "sentences"),
 )
 OF_ARCS = PageParts(
@@ -97,5 +99,6 @@ OF_ARCS = PageParts(
     _arc_parse,
     marks={"missing": ("−missing", "from the parse"), "extra": ("+wrong", "in it")},
     has_costs=False,
+    can_fold=False,
     unshown_tables=("summary", "classes", "sentences"),
 )

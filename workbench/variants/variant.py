@@ -194,7 +194,9 @@ def combination_of(members: Sequence[Variant]) -> Variant:
     structure = members[0].kind.structure
     for member in members:
         if member.kind.structure == TAGS:
-            raise UsageError(f"'{member.name}' finds only tags, so it cannot be in a combination")
+            raise UsageError(
+                f"'{member.name}' finds only tags and no phrases, so it cannot be in a combination"
+            )
         if member.kind.structure != structure:
             raise UsageError(
                 f"'{members[0].name}' finds {structure.name} and '{member.name}' finds "
