@@ -121,3 +121,26 @@ def test_no_word_is_taken_for_anything_else(words):
     lines = [f"{word}\tT\t{min(n, 1)}\tdep" for n, word in enumerate(words)]
     (tree,) = read_string("\n".join(lines)).trees
     assert [token.word for token in tree.tokens] == words
+
+
+def test_a_hash_is_a_word_where_spaces_divide_the_columns():
+    (tree,) = read_string("# a note\ncost VBD 0 ROOT\n# # 1 OBJ\n5 CD 2 NUM\n").trees
+    assert tree.words() == ["cost", "#", "5"] and tree.comments == ["# a note"]
+
+
+def test_one_odd_tag_does_not_move_the_others_out_of_upos():
+    corpus = read_string("and\tCONJ\t0\n\n" + "wugs\tNOUN\t0\n\n" * 3)
+    assert [tree.tokens[0].universal_tag for tree in corpus.trees] == ["CONJ", *["NOUN"] * 3]
+
+
+@pytest.mark.parametrize(
+    "line", ["1\twug\twug\tNN\tO\t_\t_", "1\twug\twug\t_\tNN\t_\tCase=Nom" + "\t_" * 7]
+)
+def test_a_file_that_is_yet_to_be_parsed_is_read_after_a_comment_in_xml(line):
+    (tree,) = read_string(f"<!-- new -->\n{line}\n").trees
+    assert (tree.tokens[0].tag, tree.tokens[0].head) == ("NN", -1)
+
+
+def test_keep_all_of_two_layouts_reads_back(run, file):
+    paths = file(text_of("four"), "a.conll"), file(text_of("seven"), "b.conll")
+    assert len(read_string(run("transform", *paths, "--keep-all").stdout)) == 4

@@ -69,6 +69,8 @@ def test_a_multiword_token_in_one_version_is_a_disagreement(file):
     joined = "1-2\tOwlshunt" + "\t_" * 8 + "\n" + OWLS
     found = workbench.agree(file(OWLS, "a.conllu"), file(joined, "b.conllu"), table="disagreements")
     assert found[["kind", "b"]].to_numpy().tolist() == [["token", "1-2 Owlshunt"]]
+    path = file(joined, "b.conllu")
+    assert workbench.agree(workbench.read_trees(path), path, table="disagreements").empty
 
 
 @pytest.mark.parametrize("command", ["agree", "combine", "stats"])

@@ -58,7 +58,8 @@ def explanation_of(
 
 def _of_run(run: FinishedRun, options: ExplainOptions, progress: Progress) -> Explained:
     """In cross-validation, each sentence is explained by the model that did not see it."""
-    row = run.row(options.row)
+    singles = [row for row in run.rows if " & " not in row.variant]  # a vote has no factors
+    row = run.row(options.row, singles)
     models = run.models_of(row)
     options = replace(
         options, gold_tags=options.gold_tags or run.gold_tags, exact=options.exact or run.exact

@@ -355,6 +355,8 @@ def evalb(
     cutoff: int | None = None,
 ) -> Evaluation:
     """Score two files as EVALB does. The keywords are its -p, -e and -c."""
+    if not as_paths([gold, test]):
+        raise UsageError("evalb takes the paths of two files; `evaluate` takes trees too")
     flags = {"-p": parameters, "-e": max_errors, "-c": cutoff}
     arguments = [str(part) for flag in flags.items() if flag[1] is not None for part in flag]
     run = EvalbRun([*arguments, os.fspath(gold), os.fspath(test)])

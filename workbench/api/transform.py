@@ -21,6 +21,7 @@ from workbench.formats.conll import (
     tagged_line,
     tokens_line,
 )
+from workbench.formats.conll_reading import has_conllu_columns
 from workbench.formats.head_rules import read_head_rules
 from workbench.formats.labels import spelled_in
 from workbench.formats.sources import source_at
@@ -155,6 +156,8 @@ def _whole_files(paths: Sequence[str], corpus: Corpus) -> list[str]:
         first, *others = (read_uncompressed(file).decode("utf-8") for file in files)
     except UnicodeDecodeError:
         return []
+    if others and not all(map(has_conllu_columns, [first, *others])):
+        return []  # a file can have only one layout
     texts = [first]
     for text in others:
         if not re.search(r"\n\r?\n\Z", texts[-1]):  # or two sentences would run together

@@ -108,4 +108,7 @@ def _odd_names(
             kind = "rare label"
         else:
             continue
-        yield AnnotationError(kind, uses.first[name], f"{described}.{suggestion(name, usual)}")
+        base = name.partition(":")[0]  # if that is right, only the subtype can be misspelt
+        kin = [each for each in usual if each.startswith(f"{base}:")]
+        hint = suggestion(name, kin if base in column.universal else usual)
+        yield AnnotationError(kind, uses.first[name], f"{described}.{hint}")

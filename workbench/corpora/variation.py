@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.trees.dependencies import main_tag, tokens_of
+from workbench.trees.dependencies import BLANK, main_tag, tokens_of
 from workbench.trees.traces import placed_nodes
 from workbench.trees.tree import Tree
 
@@ -51,8 +51,9 @@ def arcs_of(tree: Tree) -> Analysed:
     for number, token in enumerate(tokens, 1):
         if 0 < token.head <= len(tokens) and token.head != number:
             first, last = sorted((number, token.head))
+            relation = "a dependent" if token.relation == BLANK else token.relation
             head = "first" if token.head == first else "last"
-            spans[first - 1, last] = (f"{token.relation} of the {head} word",)
+            spans[first - 1, last] = (f"{relation} of the {head} word",)
     return Analysed(tree.words(), list(map(main_tag, tokens)), spans)
 
 

@@ -3,7 +3,7 @@
 import gzip
 import json
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -78,7 +78,7 @@ class FinishedRun:
         with self._naming_damage():
             records = results["results"]
             self.rows = [self._row(number, record) for number, record in enumerate(records, 1)]
-            self._best = max(range(len(records)), key=lambda row: merit(records[row]))
+            self._merits = list(map(merit, records))
             self.has_dependencies = "uas" in records[0]
             self.has_functions = "functions_f1" in records[0]
             self.has_empty = "empty_f1" in records[0]
@@ -116,10 +116,10 @@ class FinishedRun:
             number, str(record["name"]), str(record.get("variant", "")), parses, models, details
         )
 
-    def row(self, wanted: str | None) -> RunRow:
+    def row(self, wanted: str | None, among: Sequence[RunRow] = ()) -> RunRow:
         """A row is chosen by its name, number or variant. The default is the best."""
         if not wanted:
-            best = self.rows[self._best]
+            best = max(among or self.rows, key=lambda row: self._merits[row.number - 1])
             if len(self.rows) > 1:
                 notice(f"this is the run's best row, {best.name}; --row chooses another")
             return best

@@ -91,15 +91,11 @@ def _are_heads(rows: Rows, column: int) -> bool:
     return 0 in heads and max(heads) <= len(rows)
 
 
-def other_layout(rows: Rows) -> ColumnLayout | None:
-    """The layout of a file's first sentence, unless that is CoNLL-U's, CoNLL-X's or none.
-
-    These layouts have one kind of tag, which is the UPOS if the tags are universal ones.
-    """
-    layout = _layout_of(rows)
-    if layout is None:
-        return None
-    if not all(row[layout.columns.index("XPOS")] in UNIVERSAL_TAGS for row in rows):
+def with_tag_column(layout: ColumnLayout, rows: Rows) -> ColumnLayout:
+    """The other layouts have one kind of tag, which is the UPOS if most are universal ones."""
+    column = layout.columns.index("XPOS")
+    tags = [row[column] for row in rows if len(row) > column]
+    if 2 * sum(tag in UNIVERSAL_TAGS for tag in tags) <= len(tags):
         return layout
 
     def renamed(name: str) -> str:
@@ -109,15 +105,26 @@ def other_layout(rows: Rows) -> ColumnLayout | None:
     return layout._replace(columns=tuple(map(renamed, layout.columns)), stand_ins=stand_ins)
 
 
-def _layout_of(rows: Rows) -> ColumnLayout | None:
+def _may_be_heads(rows: Rows, column: int) -> bool:
+    """A file that is yet to be parsed has blanks, and a broken tree may have any numbers."""
+    return all(row[column] in (BLANK, "") or _NUMBER.fullmatch(row[column]) for row in rows)
+
+
+def other_layout(rows: Rows) -> ColumnLayout | None:
+    """The layout of a file's first sentence, unless that is CoNLL-U's, CoNLL-X's or none."""
     widths = {len(row) for row in rows}
     is_numbered = all(row[0] == str(number) for number, row in enumerate(rows, 1))
     if len(widths) == 1 and (layout := _SHORT.get(min(widths))):
-        fits = is_numbered or "ID" not in layout.columns
-        return layout if fits and _are_heads(rows, layout.columns.index("HEAD")) else None
-    if not is_numbered or min(widths, default=0) < 10 or _are_heads(rows, 6):
+        head = layout.columns.index("HEAD")
+        if "ID" not in layout.columns:
+            return layout if _are_heads(rows, head) else None
+        has_relations = not any(row[head + 1].isdigit() for row in rows)
+        return layout if is_numbered and has_relations and _may_be_heads(rows, head) else None
+    if not is_numbered or min(widths, default=0) < 10 or not _may_be_heads(rows, 8):
         return None
-    if _are_heads(rows, 8) and not any(row[9] == BLANK or row[9].isdigit() for row in rows):
-        return _CONLL_2008
-    has_heads = _are_heads(rows, 8) or _are_heads(rows, 9)
-    return _CONLL_2009 if has_heads and min(widths) >= len(_CONLL_2009.columns) else None
+    has_later_heads = any(text.isdigit() for row in rows for text in row[8:10])
+    if _may_be_heads(rows, 6) and (any(row[6].isdigit() for row in rows) or not has_later_heads):
+        return None
+    if not _may_be_heads(rows, 9):
+        return _CONLL_2008 if has_later_heads else None
+    return _CONLL_2009 if min(widths) >= len(_CONLL_2009.columns) else None

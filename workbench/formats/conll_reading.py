@@ -6,6 +6,7 @@ line of three columns without a word, and shifts the columns of a word with two 
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 
 from workbench.formats.conll import EMPTY_NODE, MULTIWORD, NO_HEAD
 from workbench.formats.conll_columns import (
@@ -15,6 +16,7 @@ from workbench.formats.conll_columns import (
     columns_of,
     declared_layout,
     other_layout,
+    with_tag_column,
 )
 from workbench.formats.sources import described
 from workbench.formats.text import Place, lines_of
@@ -26,10 +28,11 @@ _TOKEN_LINE = re.compile(
 )
 _DECLARATION = re.compile(r"#\s*global\.columns\s*=(.*)")
 _IDENTIFIER = re.compile(r"""#\s*(?:sent_id\s*=\s*(.*\S)|<s\s[^>]*\bid=["']([^"']+))""")
-_XML_LINE = re.compile(r"\s*<[/?!]?\w[^\t]*>\s*")
+_XML_LINE = re.compile(r"\s*<(?:[/?!]?\w|!--)[^\t]*>\s*")
 _XML_BOUNDARY = re.compile(r"\s*</?s(?:entence)?[\s>]")
 _HASH_AS_WORD = re.compile(r"#\S*\t[^\t]+\t\d+(?:\t[^\t]+)?")  # where words have no numbers
 _HEAD = re.compile(r"[0-9]{1,9}|_")
+_SAMPLE = 200  # sentences, by which the kind of tag is known
 
 Block = list[tuple[int, str]]  # a sentence's lines with their numbers, and the comments before it
 
@@ -45,7 +48,7 @@ def _blocks(text: str) -> Iterator[Block]:
     for number, line in enumerate([*lines_of(text), ""], 1):
         is_xml = "<" in line and _XML_LINE.fullmatch(line)
         if has_words and (not line.strip() or (is_xml and _XML_BOUNDARY.match(line))):
-            yield block
+            yield _with_hash_words(block)
             block = []
             has_words = False
         if is_xml:
@@ -54,6 +57,26 @@ def _blocks(text: str) -> Iterator[Block]:
         elif line.strip():
             block.append((number, line))
             has_words = has_words or not _is_comment(line)
+
+
+def _with_hash_words(block: Block) -> Block:
+    """Where spaces divide the columns, a line with # is a word's if it has the others' shape."""
+    if all("\t" in line for _, line in block if line[0] != "#"):
+        return block
+    width = len(_rows(block)[0])
+    lines = []
+    for number, line in block:
+        with_tabs = "\t".join(line.split())
+        is_word = len(line.split()) == width and _HASH_AS_WORD.fullmatch(with_tabs)
+        lines.append((number, with_tabs if is_word else line))
+    return lines
+
+
+def has_conllu_columns(text: str) -> bool:
+    block = next(_blocks(text), [])
+    declarations = (_DECLARATION.match(line) for _, line in block)
+    is_plus = any(each and tuple(each[1].split()) != COLUMNS for each in declarations)
+    return not is_plus and not other_layout(_rows(block))
 
 
 def _rows(block: Block) -> list[list[str]]:
@@ -78,7 +101,7 @@ def conll_sentences(
     layout = None
     for block in _blocks(text):
         place = Place(file, next(number for number, line in block if not _is_comment(line)))
-        layout = _declared(block, file) or layout or _first_layout(block, place)
+        layout = _declared(block, file) or layout or _first_layout(block, place, text)
         try:
             tree = _sentence(block, file, layout)
         except WorkbenchError as error:
@@ -107,10 +130,13 @@ def _declared(block: Block, file: str) -> ColumnLayout | None:
     return None
 
 
-def _first_layout(block: Block, place: Place) -> ColumnLayout:
+def _first_layout(block: Block, place: Place, text: str) -> ColumnLayout:
     rows = _rows(block)
     if layout := other_layout(rows):
-        notice(f"{place.file}: read as {layout.name}")
+        sample = [row for each in islice(_blocks(text), _SAMPLE) for row in _rows(each)]
+        layout = with_tag_column(layout, sample)
+        column = "UPOS" if "UPOS" in layout.columns else "XPOS"
+        notice(f"{place.file}: read as {layout.name}, with its tags as {column}")
     elif all(any(row[len(COLUMNS) :]) for row in rows):
         notice(f"{place}: the columns after the tenth are kept in MISC")
     return layout or CONLL_U

@@ -111,7 +111,9 @@ def to_dependency_graph(tree: DependencyTree) -> Any:
     root = next((token.relation for token in tree.tokens if token.head == 0), None)
     if root is None:
         return DependencyGraph()
-    return DependencyGraph(lines, cell_separator="\t", top_relation_label=root)
+    graph = DependencyGraph(lines, cell_separator="\t", top_relation_label=root)
+    graph._whole = tree  # NLTK has no place for multiword tokens, comments, DEPS or MISC
+    return graph
 
 
 def morphology_of(tree: Any) -> list[tuple[str, str]]:
@@ -133,5 +135,19 @@ def graphs_as_text(graphs: Iterable[Any], name: str) -> str:
         if not is_dependency_graph(graph):
             found = type(graph).__name__
             raise WorkbenchError(f"{name}:{number}: expected a DependencyGraph, found {found}")
-        texts.append(graph.to_conll(10))
+        texts.append(_graph_text(graph))
     return "\n".join(texts)
+
+
+def _graph_text(graph: Any) -> str:
+    """What the graph could not hold is put back, unless its words have been changed."""
+    text: str = graph.to_conll(10)
+    whole = getattr(graph, "_whole", None)
+    rows = [line.split("\t") for line in text.removesuffix("\n").split("\n")]
+    if whole is None or [row[1] for row in rows] != [token.word for token in whole.tokens]:
+        return text
+    pairs = zip(rows, whole.tokens, strict=True)
+    lines = ["\t".join([*row[:8], token.enhanced, token.misc]) for row, token in pairs]
+    for line in reversed(whole.other_lines):
+        lines.insert(line.words_before, line.text)
+    return "\n".join(lines) + "\n"

@@ -116,7 +116,12 @@ class Checked(NamedTuple):
             {"kind": kind, **place._asdict(), "detail": detail}
             for kind, place, detail in self._first_of_each_kind(top)
         ]
-        columns = [Column(key, key) for key in ("kind", "file", "line", "detail")]
+        keys = ["kind", "file", "line", "detail"]
+        if "faults" in self.counts.tables:  # programs read these two columns, of CoNLL files
+            keys += ["place", "fault"]
+            for record in records:
+                record |= {"place": f"{record['file']}:{record['line']}", "fault": record["detail"]}
+        columns = [Column(key, key) for key in keys]
         tables = {"slips": Table("Likely slips", columns, records), **self.counts.tables}
         return replace(self.counts, tables=tables, first_screen={"slips": 0})
 

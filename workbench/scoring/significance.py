@@ -1,16 +1,19 @@
 """Intervals and p-values for any metric, by resampling sentences. Seeded, so they repeat."""
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from workbench.scoring.metrics import Metric, Totals
+
+if TYPE_CHECKING:
+    import pandas as pd  # slow to import, and `parse` does without it
 
 SAMPLES = 10_000
 
 
-def _counts(metric: Metric, systems: Sequence[pd.DataFrame]) -> Totals:
+def _counts(metric: Metric, systems: Sequence["pd.DataFrame"]) -> Totals:
     """[sentences, systems, counts]"""
     return np.stack([rows[list(metric.counts)].to_numpy(np.float64) for rows in systems], axis=1)
 
@@ -26,7 +29,7 @@ def _sample_sizes(sentences: int, samples: int) -> Iterator[int]:
 
 
 def intervals(
-    metric: Metric, systems: Sequence[pd.DataFrame], seed: int = 0, samples: int = SAMPLES
+    metric: Metric, systems: Sequence["pd.DataFrame"], seed: int = 0, samples: int = SAMPLES
 ) -> list[tuple[float, float]]:
     """Each system's 95% percentile bootstrap interval (Efron 1979)."""
     counts = _counts(metric, systems)
@@ -44,7 +47,7 @@ def intervals(
 
 def p_values(
     metric: Metric,
-    pairs: Sequence[tuple[pd.DataFrame, pd.DataFrame]],
+    pairs: Sequence[tuple["pd.DataFrame", "pd.DataFrame"]],
     seed: int = 0,
     samples: int = SAMPLES,
 ) -> list[float]:
