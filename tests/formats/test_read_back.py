@@ -332,3 +332,11 @@ def test_a_trace_added_to_one_parse_changes_no_other(run, file):
         run("transform", path, "--to", "tokens", "--dialect", "historical").stdout
         == "fór kom\ná 0\n"
     )
+
+
+def test_a_short_tree_of_the_treebank_keeps_its_lemma_beside_a_bare_dash(run, file):
+    treebank = "( (IP (PRO-N Hún-hún) (VBDI fór-fara) (. .-.)) (ID A,.1))\n" * 9
+    result = run(
+        "transform", file(treebank + "( (IP (VBDI kom-koma) (, -)) (ID A,.2))"), "--to", "tokens"
+    )
+    assert result.stdout.endswith("kom -\n") and "exceptions" not in result.stderr

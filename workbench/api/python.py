@@ -3,26 +3,31 @@
 A function's further keywords are its command's options, and are checked by the same record.
 """
 
-import inspect
 import os
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias, TypeGuard, TypeVar, cast
+from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 from nltk import CFG, DependencyGraph, Tree
 
 from workbench.api import options as records
-from workbench.api.ablate import Given, run_ablation
+from workbench.api.ablate import run_ablation
 from workbench.api.agree import agreement_of
 from workbench.api.combine import combined_trees
 from workbench.api.draw import FORMS, drawing
 from workbench.api.evalb import EvalbRun
 from workbench.api.explain import explanation_of
 from workbench.api.extract import extract_model
+from workbench.api.keywords import (
+    for_experiment,
+    is_several,
+    record_of,
+    take_split_functions,
+    takes,
+)
 from workbench.api.look import find_matches, head_rules_text, statistics
 from workbench.api.model import Grammar, for_nltk
-from workbench.api.own_splits import SplitFunctions
 from workbench.api.score import comparison_of, errors_of, scores
 from workbench.api.sources import PathLike, Trees, as_paths
 from workbench.api.transform import transformed
@@ -37,14 +42,13 @@ from workbench.experiments.experiment import Experiment
 from workbench.files import cache_folder
 from workbench.formats.nltk_trees import to_nltk
 from workbench.formats.sources import source_at
-from workbench.inputs import watching_inputs
 from workbench.learning.context import unwatched
 from workbench.models.grammar.written.from_nltk import from_nltk
 from workbench.models.grammar.written.model import as_model
 from workbench.models.grammar.written.reader import looks_like_grammar
 from workbench.models.model_file import load_model, model_from_bytes
 from workbench.problems import UsageError, listed, notice
-from workbench.records import Record, checked, option_fields, refuse_options
+from workbench.records import checked, refuse_options
 from workbench.reporting.evalb import evalb_summary
 from workbench.reporting.examples import CASE_KEYS
 from workbench.reporting.report import Report, check_table_name
@@ -52,65 +56,7 @@ from workbench.reporting.tuning import SUGGESTION_TABLES, TUNING_TABLES
 from workbench.variants.item_list import describe_items
 from workbench.variants.strings import read_own_options
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 Frames: TypeAlias = pd.DataFrame | dict[str, pd.DataFrame]
-
-
-def _takes(*option_records: type, but: Collection[str] = ()) -> Callable[[Function], Function]:
-    """Shows the keywords in `help` and in notebooks, and guards inputs as a command does."""
-
-    def decorate(function: Function) -> Function:
-        signature = inspect.signature(function)
-        *named, _ = signature.parameters.values()
-        keywords = [
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=field.default)
-            for name, field in option_fields(*option_records).items()
-            if name not in (*signature.parameters, *but) and field.about.help
-        ]
-        guarded: Any = watching_inputs()(function)
-        guarded.__signature__ = signature.replace(parameters=[*named, *keywords])
-        return cast(Function, guarded)
-
-    return decorate
-
-
-def _as_flags_give_them(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Python has more ways than a command line to say some things."""
-    options = dict(options)
-    tags = options.get("punctuation")
-    if _is_several(tags):
-        options["punctuation"] = " ".join(map(str, tags))
-    if _is_several(options.get("columns")):
-        options["columns"] = ",".join(map(str, options["columns"]))
-    if "max_length" in options and options["max_length"] is None:  # no limit, and not the default
-        options["max_length"] = 0
-    if (row := options.get("row")) is not None:
-        options["row"] = list(map(str, row)) if _is_several(row) else str(row)
-    return options
-
-
-def _is_several(value: object) -> TypeGuard[Iterable[Any]]:
-    return isinstance(value, Iterable) and not isinstance(value, str)
-
-
-def _take_split_functions(options: dict[str, Any]) -> SplitFunctions | None:
-    """`splits` is either paths, which stay among the options, or functions by name."""
-    if isinstance(options.get("splits"), Mapping):
-        return options.pop("splits") or None
-    return None
-
-
-def _record(record: type[Record], options: Mapping[str, Any]) -> Record:
-    return checked(record, _as_flags_give_them(options))
-
-
-def _for_experiment(options: dict[str, Any]) -> tuple[dict[str, Any], Given]:
-    functions = _take_split_functions(options)
-    trees = {}
-    for part in ("train", "test"):
-        if options.get(part) is not None and not as_paths(options[part]):
-            trees[part] = options.pop(part)
-    return _as_flags_give_them(options), Given(functions, **trees)
 
 
 def _one_frame(records: Iterable[Any], keys: Iterable[str], table: str | None) -> pd.DataFrame:
@@ -133,7 +79,7 @@ def _frame(report: Report, name: str | None) -> pd.DataFrame:
     return frame
 
 
-@_takes(ReadOptions)
+@takes(ReadOptions)
 def read_trees(*paths: PathLike, **options: Any) -> list[Tree]:
     """The trees of files and folders, under ROOT, with their function tags and empty elements.
 
@@ -150,12 +96,12 @@ def _with_sources(trees: list[Tree], corpus: Corpus) -> list[Tree]:
     return trees
 
 
-@_takes(records.TransformOptions)
+@takes(records.TransformOptions)
 def transform(trees: Trees, variant: str | None = None, **options: Any) -> list[Tree]:
     """The trees cleaned; with a variant, annotated and binarized as its grammar sees them."""
-    functions = _take_split_functions(options)
+    functions = take_split_functions(options)
     model = options.pop("model")._trained if isinstance(options.get("model"), Grammar) else None
-    record = _record(records.TransformOptions, {**options, "variant": variant})
+    record = record_of(records.TransformOptions, {**options, "variant": variant})
     result = transformed(trees, record, functions, model)
     if result.label_text:
         converted = [to_nltk(tree, result.label_text) for tree in result.trees]
@@ -169,11 +115,11 @@ def undo(trees: Trees) -> list[Tree]:
     return transform(trees, undo=True)
 
 
-@_takes(records.ExtractOptions)
+@takes(records.ExtractOptions)
 def extract(trees: Trees, variant: str = records.ExtractOptions.variant, **options: Any) -> Grammar:
     """Train a model."""
-    functions = _take_split_functions(options)
-    record = _record(records.ExtractOptions, {**options, "variant": variant})
+    functions = take_split_functions(options)
+    record = record_of(records.ExtractOptions, {**options, "variant": variant})
     return Grammar(extract_model(trees, record, functions))
 
 
@@ -188,10 +134,10 @@ def load(path: PathLike | CFG) -> Grammar:
     return Grammar(load_model(Path(path)))
 
 
-@_takes(ReadOptions)
+@takes(ReadOptions)
 def combine(*parses: Trees, **options: Any) -> list[Tree]:
     """One tree a sentence from several parsers' trees, by voting. A tie goes to the first."""
-    trees, first = combined_trees(parses, _record(ReadOptions, options))
+    trees, first = combined_trees(parses, record_of(ReadOptions, options))
     return [for_nltk(first.structure, tree) for tree in trees]
 
 
@@ -202,19 +148,19 @@ class Evaluation(NamedTuple):
     sentences: pd.DataFrame  # one row of counts a sentence
 
 
-@_takes(records.EvalOptions)
+@takes(records.EvalOptions)
 def evaluate(gold: Trees, test: Trees, **options: Any) -> Evaluation:
     """Score parses against gold trees. None among the parses is a failed one."""
-    result = scores(gold, test, _record(records.EvalOptions, options))
+    result = scores(gold, test, record_of(records.EvalOptions, options))
     return Evaluation(pd.Series(result.summary), result.score.rows)
 
 
-@_takes(Experiment, records.RunOptions)
+@takes(Experiment, records.RunOptions)
 def ablate(
     treebank: PathLike | None = None, variants: Iterable[str] = (), **options: Any
 ) -> pd.DataFrame:
     """Train, parse, score and compare: a row a variant. The first is the baseline."""
-    options, given = _for_experiment({**options, "treebank": treebank, "variants": variants})
+    options, given = for_experiment({**options, "treebank": treebank, "variants": variants})
     ablation = run_ablation(options, given=given)
     if ablation.parts.is_sample:
         notice("a demonstration: the bundled sample is tiny and model-labelled")
@@ -223,25 +169,25 @@ def ablate(
     return frame
 
 
-@_takes(Experiment, records.TuneOptions, but=records.NOT_FOR_TUNING)
+@takes(Experiment, records.TuneOptions, but=records.NOT_FOR_TUNING)
 def tune(treebank: PathLike | None = None, *, table: str | None = None, **options: Any) -> Frames:
     """Search for a better variant: a row for each step kept. `attrs["variant"]` is the result."""
     if isinstance(options.get("budget"), int | float):
         options["budget"] = f"{options['budget']:f}"
     if table not in (None, "all"):
         check_table_name(table, SUGGESTION_TABLES if options.get("suggest") else TUNING_TABLES)
-    options, given = _for_experiment({**options, "treebank": treebank})
+    options, given = for_experiment({**options, "treebank": treebank})
     return _frames(run_tuning(options, given=given), table)
 
 
-@_takes(records.SearchOptions)
+@takes(records.SearchOptions)
 def search(pattern: str, trees: Trees, **options: Any) -> pd.DataFrame:
     """A row for each match of a tgrep pattern."""
     matches = find_matches(pattern, trees, checked(records.SearchOptions, options))
     return pd.DataFrame(list(matches), columns=list(MATCH_KEYS))
 
 
-@_takes(records.StatsOptions)
+@takes(records.StatsOptions)
 def stats(
     trees: Trees, second: Trees | None = None, *, table: str | None = None, **options: Any
 ) -> Frames:
@@ -250,45 +196,45 @@ def stats(
     return _frames(result if isinstance(result, Report) else result.report(), table)
 
 
-@_takes(ReadOptions)
+@takes(ReadOptions)
 def heads(trees: Trees, **options: Any) -> str:
     """The text of a file of head rules, proposed from the trees."""
     return head_rules_text(trees, checked(ReadOptions, options))
 
 
-@_takes(records.ErrorsOptions)
+@takes(records.ErrorsOptions)
 def errors(
     gold: Trees, test: Trees | None = None, *, table: str | None = None, **options: Any
 ) -> Frames:
     """What a parser got wrong. Takes gold trees and parses, or a run folder alone."""
-    result = errors_of(gold, test, _record(records.ErrorsOptions, options))
+    result = errors_of(gold, test, record_of(records.ErrorsOptions, options))
     if isinstance(result, Report):
         return _frames(result, table)
     examples = result.records()
     return _one_frame(examples, examples[0] if examples else CASE_KEYS, table)
 
 
-@_takes(records.CompareOptions)
+@takes(records.CompareOptions)
 def compare(gold: Trees, *tests: Any, table: str | None = None, **options: Any) -> Frames:
     """Several parsers' outputs side by side, or the rows of a run folder.
 
     The outputs are further arguments, one list of them, or a dictionary of them by name.
     """
     outputs = _outputs(tests[0]) if len(tests) == 1 else tests
-    return _frames(comparison_of(gold, outputs, _record(records.CompareOptions, options)), table)
+    return _frames(comparison_of(gold, outputs, record_of(records.CompareOptions, options)), table)
 
 
-@_takes(records.AgreeOptions)
+@takes(records.AgreeOptions)
 def agree(first: Trees, second: Trees, *, table: str | None = None, **options: Any) -> Frames:
     """How far two annotators' trees agree, and where they do not."""
-    return _frames(agreement_of(first, second, _record(records.AgreeOptions, options)), table)
+    return _frames(agreement_of(first, second, record_of(records.AgreeOptions, options)), table)
 
 
 def _outputs(argument: Any) -> Sequence[Trees] | Mapping[str, Trees]:
     """A lone argument is several parsers' outputs, or else the trees or the path of one."""
     if isinstance(argument, Mapping):
         return {str(name): output for name, output in argument.items()}
-    if isinstance(argument, Tree) or not _is_several(argument):
+    if isinstance(argument, Tree) or not is_several(argument):
         return [argument]
     members = list(argument)
     are_parses = any(
@@ -297,7 +243,7 @@ def _outputs(argument: Any) -> Sequence[Trees] | Mapping[str, Trees]:
     return [members] if are_parses else members
 
 
-@_takes(records.ExplainOptions, but=records.NOT_FOR_EXPLAINING)
+@takes(records.ExplainOptions, but=records.NOT_FOR_EXPLAINING)
 def explain(
     model: PathLike | Grammar,
     gold: Trees | None = None,
@@ -309,7 +255,7 @@ def explain(
     refuse_options(options, records.NOT_FOR_EXPLAINING)
     source = model._trained if isinstance(model, Grammar) else model
     return _frames(
-        explanation_of(source, gold, _record(records.ExplainOptions, options)).report, table
+        explanation_of(source, gold, record_of(records.ExplainOptions, options)).report, table
     )
 
 
@@ -329,12 +275,12 @@ class Drawing(str):
         return str(self) if self.startswith(("<svg", "<?xml")) else None
 
 
-@_takes(records.DrawOptions)
+@takes(records.DrawOptions)
 def draw(trees: Trees, to: str = "text", **options: Any) -> str:
     """A tree as text, outline, svg or latex. Of a path, `sentence` chooses among the trees."""
     if to not in FORMS:
         raise UsageError(f"`to` takes {listed(list(FORMS))}, not '{to}'")
-    return Drawing(drawing(trees, _record(records.DrawOptions, options), to, None))
+    return Drawing(drawing(trees, record_of(records.DrawOptions, options), to, None))
 
 
 def fetch(name: str, mirror: str | None = None) -> Path:

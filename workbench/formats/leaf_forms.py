@@ -67,11 +67,22 @@ class DialectReader:
             form = self._dialect
         elif 2 * tally[ATTACHED_LEMMAS] > tally[WORDS]:
             return read, tally
-        elif tally[WORDS] < _TELLING_LENGTH or not look_like_lemmas(_halves(self._words([tree]))):
+        elif self._lacks_lemmas(tree):
             form = self._plain_form([tree])
+        elif 2 * tally[ATTACHED_LEMMAS] == tally[WORDS]:
+            return read, tally
         if tally[WORDS] >= _TELLING_LENGTH or tally[ATTACHED_LEMMAS]:
             self.exceptions.append(tree)
         return self._normalizer(form).sentence(under_root(tree))
+
+    def _lacks_lemmas(self, tree: Tree) -> bool:
+        """A treebank may leave a dash without a lemma, but not a word or a full stop."""
+        words = self._words([tree])
+        if not look_like_lemmas(_halves(words)):
+            return True
+        is_short = len(words) < _TELLING_LENGTH
+        has_bare_word = any(word.isalpha() or word in ".?!" for word in words)
+        return is_short and has_bare_word and self._may_be_a_parse(tree)
 
     def _form_of(self, trees: Sequence[Tree]) -> Dialect:
         """The trees are all under ROOT, or none is."""
