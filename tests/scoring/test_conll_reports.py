@@ -138,7 +138,7 @@ def test_a_broken_sentence_can_be_skipped(run, file):
         ("ablate sample --ud", "--ud is for CoNLL files"),
         ("eval gold gold --ud --punctuation X", "--ud counts every word"),
         ("ablate --variant mst,rerank", "rerank needs a parser of phrases"),
-        ("ablate --variant mst&eisner", "finds no phrases"),
+        ("ablate --variant mst&km03", "cannot vote together"),
         ("ablate --variant mst,beam=4", "takes no item 'beam'"),
     ],
 )
