@@ -12,7 +12,7 @@ import sys
 from collections import Counter, defaultdict
 
 from workbench.corpora.loading import read_corpus
-from workbench.corpora.variation import find_variations
+from workbench.corpora.variation import find_variations, phrases_of
 from workbench.formats.writing import one_line
 from workbench.trees.clean import clean
 from workbench.trees.traces import Placed, placed_nodes
@@ -80,7 +80,7 @@ def main(path: str, *seeds: str) -> None:
     for seed in seeds or ["0"]:
         trees = original.copy()
         planted = plant(trees, random.Random(seed))
-        variations = find_variations(trees)
+        variations = find_variations(map(phrases_of, trees))
         ranks = {}
         for rank, (odd, _, _, is_of_tag, _) in enumerate(variations, 1):
             change, target = planted.get(odd.tree, ("", None))
