@@ -59,7 +59,7 @@ def test_the_features_of_a_parse_add_up_to_its_score(variant):
     compared = 0
     for sentence, best in zip(sentences, found, strict=True):
         for second in best.runners_up:
-            weighed = trained.model.weigh(second.tree, sentence, best)
+            weighed = trained.model.explain(second.tree, sentence, best)
             gap = sum(each.weight for each in weighed.chosen) - sum(
                 each.weight for each in weighed.gold
             )

@@ -16,7 +16,6 @@ from workbench.learning.held_out import brackets_of, f1_of
 from workbench.models import trained
 from workbench.models.model_file import model_bytes
 from workbench.models.training_data import TrainingData
-from workbench.models.transition.shift_reduce.actions import oracle
 from workbench.trees.clean import clean
 from workbench.trees.heads import default_head_rules
 from workbench.trees.sentence import Sentence
@@ -115,7 +114,7 @@ def test_the_beams_score_is_the_log_probability_that_training_raises(variant):
     network = model_of(variant).model.network
     for sentence, parse in zip(dev()[:8], predict(model_of(variant), dev()[:8]), strict=False):
         if parse.derivation:  # another path, with other heads, may give the same tree
-            path = network.inventory.numbered(oracle(parse.tree, network.inventory.heads))
+            path = network.system.path(parse.tree)
             if path != [action for action in parse.derivation if action]:
                 continue
         with torch.no_grad():

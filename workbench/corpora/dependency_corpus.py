@@ -37,9 +37,14 @@ def _has_brackets(file: Path, start: str) -> bool:
 
 def conll_among(files: Sequence[Path], named: Collection[Path], encoding: str) -> list[Path]:
     """The files to read as CoNLL. There are none if some file has bracketed trees."""
-    starts = {file: peek_text(file, encoding) for file in files}
-    found = {file for file, start in starts.items() if is_conll(file.name, start)}
-    if not found or any(map(_has_brackets, starts, starts.values())):
+    found = set()
+    for file in files:
+        start = peek_text(file, encoding)
+        if _has_brackets(file, start):
+            return []
+        if is_conll(file.name, start):
+            found.add(file)
+    if not found:
         return []
     if others := [str(file) for file in files if file not in found and file not in named]:
         notice(f"passed over, as not CoNLL files: {listed(others)}")
