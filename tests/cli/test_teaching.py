@@ -89,7 +89,7 @@ def test_a_latent_grammars_best_derivation_equals_enumeration():
 
     choices = list(itertools.product(*(range(grammar.size[symbol]) for symbol in symbols)))
     assert len(choices) > 4 and len(events) == len(nodes)
-    total = sum(event.log_probability for event in events)
+    total = sum(event.weight for event in events)
     assert total == pytest.approx(max(map(weight, choices)), rel=1e-5)
 
 

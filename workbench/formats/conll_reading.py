@@ -31,6 +31,7 @@ _IDENTIFIER = re.compile(r"""#\s*(?:sent_id\s*=\s*(.*\S)|<s\s[^>]*\bid=["']([^"'
 _XML_LINE = re.compile(r"\s*<(?:[/?!]?\w|!--)[^\t]*>\s*")
 _XML_BOUNDARY = re.compile(r"\s*</?s(?:entence)?[\s>]")
 _HASH_AS_WORD = re.compile(r"#\S*\t[^\t]+\t\d+(?:\t[^\t]+)?")  # where words have no numbers
+_TREE = re.compile(r"\s*\([^\s()]* *\([^\s()]* *\(")  # one bracket, or two, may be a word and a tag
 _HEAD = re.compile(r"[0-9]{1,9}|_")
 _SAMPLE = 200  # sentences, by which the kind of tag is known
 
@@ -85,6 +86,8 @@ def _rows(block: Block) -> list[list[str]]:
 
 def looks_like_conll(text: str) -> bool:
     """The first sentence decides."""
+    if _TREE.match(text):
+        return False
     if _DECLARATION.match(text.lstrip()):
         return True
     block = next(_blocks(text), [])
