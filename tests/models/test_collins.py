@@ -40,7 +40,7 @@ def parse(model, text, **search):
 
 
 def score(model, phrase):
-    return sum(each.log_probability for each in model.model.events_of(phrase))
+    return sum(each.weight for each in model.model.events_of(phrase))
 
 
 def shown(phrase):

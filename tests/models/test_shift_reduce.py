@@ -73,7 +73,7 @@ def all_paths(actions, stack, words, chain=0):
 def test_an_unbounded_beam_equals_exhaustive_search(words, seed):
     trained = with_random_weights("beam=4096", seed)
     model = trained.model
-    (sentence,) = model._tagger.tagged([Sentence(words.split())])
+    (sentence,) = model.lexicon.tagged([Sentence(words.split())])
     paths = list(islice(all_paths(model.system.actions, [], len(sentence.words)), 4097))
     assert 1 < len(paths) <= 4096
     features = model._finder.features(model._linear, sentence, *paths)
@@ -86,7 +86,7 @@ def test_an_unbounded_beam_equals_exhaustive_search(words, seed):
 def test_a_beam_over_three_words_finds_what_enumeration_does():
     """With one label and no unary rule, so that partial phrases are met and can be listed."""
     model = train("(S (D a) (N c) (V d))\n(S (N c) (V d))", "shift-reduce,beam=4096").model
-    (sentence,) = model._tagger.tagged([Sentence(["a", "c", "d", "d"])])
+    (sentence,) = model.lexicon.tagged([Sentence(["a", "c", "d", "d"])])
     (found,) = model._finder.paths(model._linear.weights, [sentence], 4096)
     assert sorted(path for path, _ in found) == sorted(all_paths(model.system.actions, [], 4))
 
