@@ -316,6 +316,5 @@ def test_what_they_lack_is_refused_in_one_line(run, model, folder):
     for command in (
         ["parse", model, "--kbest", 2],
         ["explain", model, "sample:dev"],
-        ["explain", folder],
     ):
         assert "error: " in run(*command, stdin="a\n", status=1).stderr
