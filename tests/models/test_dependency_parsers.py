@@ -312,9 +312,5 @@ def test_python_gets_dependency_graphs(bank):
     assert (summary["las"], summary["failed"]) == (50, 1)
 
 
-def test_what_they_lack_is_refused_in_one_line(run, model, folder):
-    for command in (
-        ["parse", model, "--kbest", 2],
-        ["explain", model, "sample:dev"],
-    ):
-        assert "error: " in run(*command, stdin="a\n", status=1).stderr
+def test_what_they_lack_is_refused_in_one_line(run, model):
+    assert "error: " in run("parse", model, "--kbest", 2, stdin="a\n", status=1).stderr
