@@ -13,7 +13,7 @@ from pathlib import Path
 
 @dataclass
 class _Inputs:
-    files: set[Hashable] = field(default_factory=set)
+    files: dict[Hashable, Path | int] = field(default_factory=dict)  # by their identities
     folders: list[Path] = field(default_factory=list)
 
 
@@ -38,10 +38,56 @@ def _identity(file: Path | int) -> Hashable:
     return file if isinstance(file, int) else os.path.normcase(os.path.realpath(file))
 
 
+class Stamps(dict[Path, Hashable]):
+    """Each file that was read, as it was just before."""
+
+    def changed(self) -> list[Path]:
+        return [path for path, stamp in self.items() if stamp_of(path) != stamp]
+
+
+_stamps: ContextVar[Stamps | None] = ContextVar("stamps", default=None)
+
+
+def stamp_of(path: Path) -> Hashable:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size, status.st_ino
+
+
+@contextmanager
+def stamping() -> Iterator[Stamps]:
+    """What is read inside counts for an outer one too, even if the reading fails."""
+    stamps = Stamps()
+    token = _stamps.set(stamps)
+    try:
+        yield stamps
+    finally:
+        _stamps.reset(token)
+        note_stamps(stamps)
+
+
+@contextmanager
+def unstamped() -> Iterator[None]:
+    token = _stamps.set(None)
+    try:
+        yield
+    finally:
+        _stamps.reset(token)
+
+
+def note_stamps(stamps: Stamps) -> None:
+    if (current := _stamps.get()) is not None:
+        current.update({**stamps, **current})
+
+
 def note_file(file: Path | int) -> None:
+    if (stamps := _stamps.get()) is not None and isinstance(file, Path):
+        stamps.setdefault(file, stamp_of(file))
     if inputs := _current.get():
         with suppress(OSError):
-            inputs.files.add(_identity(file))
+            inputs.files[_identity(file)] = file
 
 
 def note_folder(folder: Path) -> None:
@@ -50,8 +96,12 @@ def note_folder(folder: Path) -> None:
 
 
 def is_input(path: Path) -> bool:
-    inputs = _current.get()
-    return inputs is not None and _identity(path) in inputs.files
+    """An editor saves a file under a new inode, and the old one may go to any other file."""
+    identity = _identity(path)
+    file = (_current.get() or _Inputs()).files.get(identity)
+    with suppress(OSError):
+        return file is not None and _identity(file) == identity
+    return False
 
 
 def input_folder_around(path: Path) -> Path | None:

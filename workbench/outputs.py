@@ -196,6 +196,11 @@ class OutputFolder:
             return checksum(self._folder / name) in self._record.checksums[name]
         return name in self._unrecorded
 
+    def is_intact(self) -> bool:
+        """Whether every file that was written is still there, unchanged."""
+        names = self.recorded
+        return bool(names) and all((self._folder / n).is_file() and self._is_ours(n) for n in names)
+
     def check(self, names: Iterable[str]) -> None:
         for name in names:
             path = self._folder / name

@@ -22,6 +22,7 @@ _EXPECTED: dict[Any, str] = {
     float: "a number",
     tuple[str, ...]: "a string or a list of strings",
     tuple[int, ...]: "a whole number or a list of them",
+    dict[str, tuple[str, ...]]: 'a table of lists, as in { plural = ["NNS", "NNPS"] }',
 }
 
 

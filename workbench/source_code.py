@@ -7,7 +7,7 @@ from pathlib import Path
 
 _INSTALL_FOLDER = Path(__file__).parent.parent
 _IMPORT = re.compile(rb"^\s*from (workbench[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-_DATA_FILES = ("*.toml", "*.heads")
+_DATA_FILES = ("*.toml", "*.heads", "page/*")
 
 
 def _read(path: Path) -> bytes:

@@ -11,6 +11,7 @@ from workbench.api.own_splits import SplitFunctions, own_options
 from workbench.api.sources import Trees, corpus_of
 from workbench.corpora.dependency_corpus import is_conll_u
 from workbench.corpora.parts import Parts
+from workbench.corpora.slices import checked_way
 from workbench.experiments.ablation import Ablation, ablate
 from workbench.experiments.cluster import Cluster
 from workbench.experiments.experiment import Experiment
@@ -18,6 +19,7 @@ from workbench.experiments.experiment_file import read_experiment
 from workbench.experiments.run_folder import RunFolder
 from workbench.experiments.running import Resources
 from workbench.experiments.setup import parts_of, self_contained, variants_of
+from workbench.inputs import unstamped
 from workbench.learning.context import Progress, unwatched
 from workbench.locks import locked
 from workbench.problems import UsageError, silenced
@@ -25,9 +27,11 @@ from workbench.records import checked_apart
 from workbench.reporting.ablations import ablation_tables
 from workbench.reporting.columns import column_names
 from workbench.reporting.exports import exports
+from workbench.reporting.templates import WRITING
 from workbench.tasks.comparison import row_names
 from workbench.tasks.registry import task_of
 from workbench.variants.idle_settings import report_unused_splits
+from workbench.variants.variant import Variant
 
 
 class Given(NamedTuple):
@@ -82,39 +86,79 @@ def parts_given(experiment: Experiment, given: Given) -> Parts:
     return Parts(corpus_of(train, "train", experiment), corpus_of(test, "test", experiment))
 
 
-def run_ablation(
-    options: Mapping[str, Any], progress: Progress = unwatched, given: Given = NOTHING_GIVEN
-) -> Ablation:
-    """With a folder, each finished job is kept there at once, and is never done again."""
-    values, running = checked_apart(options, Experiment, RunOptions)
-    if given != NOTHING_GIVEN and (running.out or running.scheduler):
-        raise UsageError("with `out` or `scheduler`, give the trees and splits as paths of files")
-    experiment = experiment_of(values, running.config, given)
-    column_names(experiment.columns)
-    variants = variants_of(experiment)
-    report_unused_splits(experiment.own, variants)
-    resources = Resources(running.jobs, progress=progress, device=running.device)
-    folder = None
-    with ExitStack() as stack:
-        if running.scheduler:
-            cluster = stack.enter_context(closing(Cluster(running.scheduler)))
-            resources = replace(resources, runner=cluster)
-        parts = parts_given(experiment, given)
+class Ablator:
+    """It runs an experiment as often as it is asked, each time as its files then stand."""
+
+    def __init__(self, options: Mapping[str, Any], given: Given = NOTHING_GIVEN) -> None:
+        self._values, self._running = checked_apart(options, Experiment, RunOptions)
+        if given != NOTHING_GIVEN and (self._running.out or self._running.scheduler):
+            raise UsageError(
+                "with `out` or `scheduler`, give the trees and splits as paths of files"
+            )
+        self._given = given
+        self._resources = Resources(self._running.jobs, device=self._running.device)
+        self._stack = ExitStack()
+        self._is_locked = False
+        self._unwritten: tuple[RunFolder, Ablation] | None = None
+
+    def close(self) -> None:
+        self._stack.close()
+
+    def run(self, progress: Progress) -> Ablation:
+        """With a folder, each finished job is kept there at once, and is never done again."""
+        experiment = experiment_of(self._values, self._running.config, self._given)
+        column_names(experiment.columns)
+        for by in experiment.by:
+            checked_way(by)
+        report_unused_splits(experiment.own, variants_of(experiment))
+        if self._running.scheduler and not isinstance(self._resources.runner, Cluster):
+            cluster = self._stack.enter_context(closing(Cluster(self._running.scheduler)))
+            self._resources = replace(self._resources, runner=cluster)
+        keeper = self._resources.keeper
+        parts = keeper.get(experiment.setting, lambda: parts_given(experiment, self._given))
         with silenced():
             variants = variants_of(experiment, task_of(parts.train.structure).usual_variants())
         names = row_names([variant.name for variant in variants], experiment.names)
         variants = [variant.named(name) for variant, name in zip(variants, names, strict=True)]
-        if experiment.ud or is_conll_u(parts.test):
+        if experiment.ud or keeper.get("CoNLL-U", lambda: is_conll_u(parts.test), parts):
             experiment = experiment.for_conll_u()
-        if running.out:
-            stack.enter_context(locked(Path(running.out)))
-            folder = RunFolder(Path(running.out), experiment, running.force, not running.no_models)
-            folder.claim(variants, parts)
+        resources = replace(self._resources, progress=progress)
+        folder = self._claimed_folder(experiment, variants, parts) if self._running.out else None
+        if folder:
             resources = replace(resources, store=folder.store)
         ablation = ablate(experiment, parts, variants, resources)
-        if folder:
-            progress("writing the report", 0.99)
-            with silenced():  # they are made again to be shown
-                tables = ablation_tables(ablation)
-            folder.write(ablation, exports(ablation.comparison, tables))
+        keeper.forget_unused()
+        self._unwritten = (folder, ablation) if folder else None
+        return ablation
+
+    def _claimed_folder(
+        self, experiment: Experiment, variants: Sequence[Variant], parts: Parts
+    ) -> RunFolder:
+        running = self._running
+        if not self._is_locked:
+            self._stack.enter_context(locked(Path(running.out)))
+            self._is_locked = True
+        with unstamped():  # the folder's own experiment file is no input
+            folder = RunFolder(Path(running.out), experiment, running.force, not running.no_models)
+            folder.claim(variants, parts)
+        return folder
+
+    def write(self, progress: Progress) -> None:
+        """The folder gets the last run that finished, unless it has that already."""
+        if self._unwritten is None:
+            return
+        folder, ablation = self._unwritten
+        progress(WRITING, 0.99)
+        with silenced():  # they are made again to be shown
+            tables = ablation_tables(ablation)
+        folder.write(ablation, lambda: exports(ablation.comparison, tables, progress))
+        self._unwritten = None
+
+
+def run_ablation(
+    options: Mapping[str, Any], progress: Progress = unwatched, given: Given = NOTHING_GIVEN
+) -> Ablation:
+    with closing(Ablator(options, given)) as ablator:
+        ablation = ablator.run(progress)
+        ablator.write(progress)
     return ablation

@@ -8,7 +8,7 @@ from workbench.api.options import ExplainOptions
 from workbench.api.sources import PathLike, Trees, corpus_of, in_dialect_of, refuse_row, run_at
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.loading import read_corpus, read_path_or_trees
-from workbench.corpora.run_files import GOLD_NAMES
+from workbench.corpora.run_sources import with_uncleaned_trees
 from workbench.experiments.explanation import Explanation, explain
 from workbench.experiments.finished_run import FinishedRun
 from workbench.learning.context import Progress, unwatched
@@ -47,8 +47,7 @@ def explanation_of(
         corpus = read_path_or_trees(gold, options)
     else:
         corpus = corpus_of(gold, "gold", options)
-    if corpus.run and (file := Path(corpus.places[0].file).resolve()).name in GOLD_NAMES:
-        corpus = FinishedRun(file.parent).with_uncleaned_trees(corpus)
+    corpus = with_uncleaned_trees(corpus)
     check_suited(trained.variant, corpus)
     task = task_of(trained.variant.kind.structure)
     scorer, trees = task.scorer_to_explain(corpus, options, _chosen(corpus, options))
@@ -64,7 +63,7 @@ def _of_run(run: FinishedRun, options: ExplainOptions, progress: Progress) -> Ex
     options = replace(
         options, gold_tags=options.gold_tags or run.gold_tags, exact=options.exact or run.exact
     )
-    corpus = run.with_uncleaned_trees(read_corpus([run.gold], options))
+    corpus = with_uncleaned_trees(read_corpus([run.gold], options))
     first = load_model(models[0])
     task = task_of(first.variant.kind.structure)
     scorer, _ = task.scorer_to_explain(corpus, options, _chosen(corpus, options))

@@ -7,6 +7,7 @@ from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.loading import named_part
 from workbench.formats.head_rules import read_head_rules
 from workbench.learning.context import Progress, unwatched
+from workbench.models.added_trees import read_added, with_added
 from workbench.models.model_file import model_bytes
 from workbench.models.trained import (
     TrainedModel,
@@ -44,10 +45,13 @@ def extract_model(
     corpus = corpus_of(trees, "trees", options)
     check_suited(variant, corpus)
     heads = head_rules_for(corpus, given_heads)
+    if added := variant.added_trees:
+        corpus = with_added(corpus, read_added(added.path, corpus, options), added.weight)
+    variant = variant.with_merges_for(corpus.trees)
     data = TrainingData(corpus, heads)
     if output:
         output.check()
-    report_idle_settings([variant], heads, corpus)
+    report_idle_settings([variant], data.nodes, corpus)
     progress(f"{variant.name}: training", 0)
     trained = train(variant, data, options.jobs, progress, options.device)
     if output:

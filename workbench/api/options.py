@@ -11,7 +11,7 @@ from workbench.experiments.experiment import (
     SPLITS_HELP,
 )
 from workbench.records import option
-from workbench.scoring.options import COLUMNS_HELP, HEADS_HELP, NAMES_HELP, ScoreOptions
+from workbench.scoring.options import BY_HELP, COLUMNS_HELP, HEADS_HELP, NAMES_HELP, ScoreOptions
 
 _FORCE_HELP = "Replace output files that are not the workbench's own."
 _JOBS_HELP = "Threads; never changes a result.  [default: all cores]"
@@ -45,7 +45,7 @@ class TuneOptions:
 NOT_FOR_TUNING = (
     *("variants", "grid", "cumulative", "leave_one_out", "features"),
     *("on", "seeds", "learning_curve", "dependencies", "ud", "no_ud", "exact", "memory"),
-    *("functions", "empty", "names", "columns"),
+    *("functions", "empty", "names", "columns", "by"),
 )
 
 
@@ -88,11 +88,15 @@ class DrawOptions(TreeOptions):
 @dataclass(frozen=True, kw_only=True)
 class SearchOptions(ReadOptions):
     clean: bool = option(False, "Remove function tags and empty elements first.")
+    by: tuple[str, ...] = option((), BY_HELP, "WHAT")
+    heads: str = option("", HEADS_HELP, "FILE")
 
 
 @dataclass(frozen=True, kw_only=True)
 class StatsOptions(ReadOptions):
     check: bool = option(False, "List likely errors of annotation.")
+    by: tuple[str, ...] = option((), BY_HELP, "WHAT")
+    heads: str = option("", HEADS_HELP, "FILE")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -169,4 +173,4 @@ class ExplainOptions(ScoreOptions):
     memory: float = option(3.0, MEMORY_HELP, "GB", least=0)
 
 
-NOT_FOR_EXPLAINING = ("dependencies", "functions", "empty", "heads", "ud", "no_ud")
+NOT_FOR_EXPLAINING = ("dependencies", "functions", "empty", "heads", "ud", "no_ud", "by")

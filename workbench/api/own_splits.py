@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from workbench.transforms.function_splits import function_option
 from workbench.transforms.options import Option
-from workbench.transforms.own_options import check_name, function_option
+from workbench.transforms.own_options import check_name
 from workbench.variants.strings import read_own_options, reserved_names
 
 SplitFunctions = Mapping[str, Callable[[Any], object]]  # of an nltk.ParentedTree node, by name

@@ -37,7 +37,6 @@ from workbench.corpora.corpus import Corpus
 from workbench.corpora.fetch import fetch as fetch_files
 from workbench.corpora.loading import read_corpus
 from workbench.corpora.read_options import ReadOptions
-from workbench.corpora.search import MATCH_KEYS
 from workbench.experiments.experiment import Experiment
 from workbench.files import cache_folder
 from workbench.formats.nltk_trees import to_nltk
@@ -52,6 +51,7 @@ from workbench.records import checked, refuse_options
 from workbench.reporting.evalb import evalb_summary
 from workbench.reporting.examples import CASE_KEYS
 from workbench.reporting.report import Report, check_table_name
+from workbench.reporting.table import Table
 from workbench.reporting.tuning import SUGGESTION_TABLES, TUNING_TABLES
 from workbench.variants.item_list import describe_items
 from workbench.variants.strings import read_own_options
@@ -159,7 +159,10 @@ def evaluate(gold: Trees, test: Trees, **options: Any) -> Evaluation:
 def ablate(
     treebank: PathLike | None = None, variants: Iterable[str] = (), **options: Any
 ) -> pd.DataFrame:
-    """Train, parse, score and compare: a row a variant. The first is the baseline."""
+    """Train, parse, score and compare: a row a variant. The first is the baseline.
+
+    With `by`, `attrs["slices"]` has a record for each slice and variant.
+    """
     options, given = for_experiment({**options, "treebank": treebank, "variants": variants})
     ablation = run_ablation(options, given=given)
     if ablation.parts.is_sample:
@@ -182,9 +185,11 @@ def tune(treebank: PathLike | None = None, *, table: str | None = None, **option
 
 @takes(records.SearchOptions)
 def search(pattern: str, trees: Trees, **options: Any) -> pd.DataFrame:
-    """A row for each match of a tgrep pattern."""
-    matches = find_matches(pattern, trees, checked(records.SearchOptions, options))
-    return pd.DataFrame(list(matches), columns=list(MATCH_KEYS))
+    """A row for each match of a tgrep or Tregex pattern; or, with `by`, for each slice."""
+    result = find_matches(pattern, trees, checked(records.SearchOptions, options))
+    if isinstance(result, Table):
+        return pd.DataFrame(result.records)
+    return pd.DataFrame(list(result.matches), columns=result.keys)
 
 
 @takes(records.StatsOptions)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import repeat
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from workbench.api.options import (
@@ -15,29 +15,34 @@ from workbench.api.options import (
     ReportOptions,
 )
 from workbench.api.sources import Trees, corpus_of, parses_of, refuse_row, run_at
-from workbench.corpora.run_files import PLOTS, gold_name, read_results
+from workbench.corpora.corpus import Corpus
+from workbench.corpora.paths import short_names
+from workbench.corpora.run_files import PLOTS, SLICES_FILE, gold_name, read_results
 from workbench.experiments.finished_run import FinishedRun, RunRow
 from workbench.locks import locked
 from workbench.outputs import OutputFile, OutputFolder
-from workbench.problems import UsageError
+from workbench.problems import UsageError, silenced
 from workbench.reporting.columns import column_names
 from workbench.reporting.comparisons import compare_report, comparison_tables
 from workbench.reporting.exports import exports
 from workbench.reporting.full_trees import detail_tables
-from workbench.reporting.report import Report
+from workbench.reporting.report import SLICES, Report
 from workbench.reporting.scores import scored_sentences, shareable
-from workbench.reporting.table import Table
+from workbench.reporting.slices import classes_by_slice, slice_tables
+from workbench.reporting.table import Table, parts_of
 from workbench.reporting.templates import REPORT_FILE
 from workbench.reporting.views import ChosenCases, view_of
-from workbench.scoring.brackets.conventions import run_behind
+from workbench.scoring.brackets.conventions import run_behind, scoring_heads
 from workbench.scoring.errors.classes import class_named
-from workbench.scoring.scorer import Score
+from workbench.scoring.options import ScoreOptions
+from workbench.scoring.scorer import Score, Scorer
 from workbench.tasks.comparison import (
     Comparison,
     System,
     row_names,
 )
 from workbench.tasks.registry import task_of
+from workbench.tasks.task import Task
 
 
 class EvalResult(NamedTuple):
@@ -57,7 +62,29 @@ def scores(gold: Trees, test: Trees, options: EvalOptions) -> EvalResult:
     details = detail_tables(score.full)
     summary = score.summary | {name: list(table.records) for name, table in details.items()}
     tables = view_of(task.structure).score_tables(score, scorer)
-    return EvalResult(summary, [*tables, *details.values()], score)
+    tables += details.values()
+    if options.by:
+        system = System(_named([test])[0][0], score)
+        comparison = _with_statistics(task, scorer, [system], [parses], options)
+        summary[SLICES] = comparison.slice_results
+        tables += parts_of(slice_tables(comparison).values())
+    return EvalResult(summary, tables, score)
+
+
+def _with_statistics(
+    task: Task,
+    scorer: Scorer,
+    systems: Sequence[System],
+    outputs: Sequence[Corpus],
+    options: ScoreOptions,
+) -> Comparison:
+    run = run_behind(scorer.corpus, outputs)
+    seed = (run.seed if run else 0) if options.seed is None else options.seed
+    if not options.by:
+        return Comparison(task, scorer, systems, seed)
+    with silenced():  # the scorer has given these notices, if they matter
+        heads = scoring_heads(scorer.corpus, run, options)
+    return Comparison(task, scorer, systems, seed, scorer.slices(options.by, heads))
 
 
 def _compared(
@@ -69,15 +96,13 @@ def _compared(
     """`details` has what else is known of each test."""
     corpus = corpus_of(gold, "gold", options)
     outputs = [parses_of(corpus, test, name, options) for name, test in tests]
-    run = run_behind(corpus, outputs)
-    seed = (run.seed if run else 0) if options.seed is None else options.seed
     task = task_of(*(each.structure for each in (corpus, *outputs)))
     scorer = task.scorer_of_files(corpus, outputs, options)
     systems = [
         System(name, scorer.score_corpus(output), {"path": _path_of(test), **known})
         for (name, test), output, known in zip(tests, outputs, details or repeat({}), strict=False)
     ]
-    return Comparison(task, scorer, systems, seed)
+    return _with_statistics(task, scorer, systems, outputs, options)
 
 
 def _path_of(trees: Trees) -> str | None:
@@ -117,14 +142,8 @@ def _compared_rows(run: FinishedRun, rows: Sequence[RunRow], options: ReportOpti
 
 
 def _named(tests: Sequence[Trees]) -> list[tuple[str, Trees]]:
-    """A path is named by as few of its last parts as tell it from the others."""
-    names = [_path_of(test) or f"system {number}" for number, test in enumerate(tests, 1)]
-    parts = [PurePath(name).parts for name in names]
-    for kept in range(1, max(map(len, parts))):
-        if len({each[-kept:] for each in parts}) == len(set(parts)):
-            names = [str(PurePath(*each[-kept:])) for each in parts]
-            break
-    return list(zip(names, tests, strict=True))
+    paths = [_path_of(test) or f"system {number}" for number, test in enumerate(tests, 1)]
+    return list(zip(short_names(paths), tests, strict=True))
 
 
 def comparison_of(
@@ -141,7 +160,7 @@ def comparison_of(
     if options.out:
         with locked(Path(options.out)):
             folder = OutputFolder(Path(options.out), "part of a comparison", options.force)
-            folder.write(exports(comparison, tables), PLOTS)
+            folder.write(exports(comparison, tables), [*PLOTS, SLICES_FILE])
     return compare_report(comparison, tables)
 
 
@@ -168,6 +187,9 @@ def _of_files(
 
 def errors_of(gold: Trees, test: Trees | None, options: ErrorsOptions) -> Report | ChosenCases:
     """The report; or the sentences, if the options choose some. Without a test, `gold` is a run."""
+    chooses = options.examples or options.error_class or options.label or options.sentence
+    if chooses and options.by:
+        raise UsageError("--by counts the errors of each slice, and shows no examples")
     if test is None:
         run = run_at(gold)
         comparison = _compared_rows(run, [run.row(options.row)], options)
@@ -190,4 +212,8 @@ def errors_of(gold: Trees, test: Trees | None, options: ErrorsOptions) -> Report
     if options.examples or error_class or label:
         worst = diagnosis.worst(error_class, label or None)
         return ChosenCases(view, worst[: options.examples or EXAMPLES])
-    return view.errors_report(diagnosis, comparison.scorer)
+    report = view.errors_report(diagnosis, comparison.scorer)
+    if not options.by:
+        return report
+    classes = classes_by_slice(diagnosis, comparison.slices, comparison.task.structure.parts)
+    return report.with_tables(slice_tables(comparison)).with_tables({"slice_classes": classes}, 3)

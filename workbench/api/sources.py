@@ -17,7 +17,7 @@ from workbench.formats.nltk_trees import (
     morphology_of,
     nltk_trees_as_text,
 )
-from workbench.formats.sources import Source, placed
+from workbench.formats.sources import Source, placed, with_documents
 from workbench.formats.text import Place
 from workbench.problems import UsageError
 from workbench.trees.tree import Tree, with_morphology
@@ -72,6 +72,7 @@ def _with_sources_of(several: Sequence[Any], corpus: Corpus) -> Corpus:
     for index, given in enumerate(several if len(several) == len(corpus) else ()):
         if isinstance(source := getattr(given, "source", None), Source):
             corpus.places[index] = placed(corpus.places[index], source)
+    corpus.places = with_documents(corpus.places)
     return corpus
 
 

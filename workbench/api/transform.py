@@ -109,8 +109,10 @@ def grammar_variant(text: str | None, own: OwnOptions) -> Variant | None:
 
 
 def fitted_transform(variant: Variant, heads: HeadRules, corpus: Corpus) -> Transform:
-    report_idle_settings([variant], heads, corpus)
-    return Transform.fit(variant, Nodes(corpus.trees, heads))
+    variant = variant.with_merges_for(corpus.trees)
+    nodes = Nodes(corpus.trees, heads)
+    report_idle_settings([variant], nodes, corpus)
+    return Transform.fit(variant, nodes)
 
 
 def _annotated(corpus: Corpus, model: TrainedModel) -> Iterator[Tree]:

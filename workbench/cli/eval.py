@@ -22,7 +22,7 @@ def run(
 
     result = scores(gold, test, checked(EvalOptions, options))
     if as_csv:
-        common.emit(formats.as_csv([_flat(result.summary)]))
+        common.emit(formats.as_csv(result.summary.get("slices") or [_flat(result.summary)]))
     elif as_json:
         common.emit(formats.as_json(result.summary))
     else:

@@ -20,19 +20,26 @@ def run(
     as_csv: common.Csv = False,
     **options: Any,
 ) -> None:
-    """Find subtrees with a tgrep pattern."""
+    """Find subtrees with a tgrep or Tregex pattern."""
     from workbench.api.look import find_matches
-    from workbench.corpora.search import MATCH_KEYS
     from workbench.reporting import formats
+    from workbench.reporting.report import SLICES, Report, View
+    from workbench.reporting.table import Table
 
-    matches = find_matches(pattern, paths, checked(SearchOptions, options))
+    result = find_matches(pattern, paths, checked(SearchOptions, options))
+    if isinstance(result, Table):
+        first_way = [row for row in result.records if row["by"] == options["by"][0]]
+        total = {"count": sum(row["count"] for row in first_way)}
+        Report({SLICES: result}, {SLICES: 0}, total).print(View((), None, as_json, as_csv))
+        return
+    keys, matches = result
     if as_json:
         found = list(matches)
         common.emit(formats.as_json({"count": len(found)} | ({} if count else {"matches": found})))
     elif as_csv and count:
         common.emit(formats.as_csv([{"count": sum(1 for _ in matches)}]))
     elif as_csv:
-        common.emit(formats.as_csv(list(matches), MATCH_KEYS))
+        common.emit(formats.as_csv(list(matches), keys))
     elif count:
         print(sum(1 for _ in matches))
     else:

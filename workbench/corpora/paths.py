@@ -3,8 +3,8 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterable
-from pathlib import Path
+from collections.abc import Iterable, Sequence
+from pathlib import Path, PurePath
 
 from workbench.corpora.catalog import files_named
 from workbench.corpora.run_files import written_entries
@@ -107,3 +107,12 @@ def missing(path: Path) -> WorkbenchError:
     readable = path.parent.is_dir() and os.access(path.parent, os.R_OK)
     neighbours = [entry.name for entry in path.parent.iterdir()] if readable else []
     return WorkbenchError(f"{path}: no such file or folder.{suggestion(path.name, neighbours)}")
+
+
+def short_names(paths: Sequence[str]) -> list[str]:
+    """A path is named by as few of its last parts as tell it from the others."""
+    parts = [PurePath(path).parts for path in paths]
+    for kept in range(1, max(map(len, parts), default=0)):
+        if len({each[-kept:] for each in parts}) == len(set(parts)):
+            return [str(PurePath(*each[-kept:])) for each in parts]
+    return list(paths)

@@ -13,6 +13,7 @@ from workbench.corpora.run_files import run_conventions
 from workbench.corpora.run_sources import with_sources
 from workbench.corpora.second_versions import excerpts, likelier_output, second_versions
 from workbench.formats.code_pages import CodePage
+from workbench.formats.sources import with_documents
 from workbench.formats.text import code_page_for, display_name, read_pieces
 from workbench.problems import WorkbenchError, listed, notice, silenced
 from workbench.trees.collector import collector_paused
@@ -79,6 +80,7 @@ def _read(
                     reader = ConllBuilder(name, options)
             reader.add(display_name(file), pieces, run, was_found=file not in named)
     corpus = reader.finish(allow_empty)
+    corpus.places = with_documents(corpus.places)
     corpus.run = run if len(files) == 1 else None
     return with_sources(corpus, corpus.run.sources) if corpus.run and corpus.run.sources else corpus
 

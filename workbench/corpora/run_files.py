@@ -20,12 +20,17 @@ RESULTS = "results.json"
 GOLD = "gold.mrg"
 GOLD_NAMES = (GOLD, "gold.conllu")
 UNCLEANED_GOLD = "models/gold.json.gz"  # with the function tags and traces that annotations see
+UNCLEANED_NAMES = (UNCLEANED_GOLD, "gold.json.gz")  # the second, in a run without models
 SOURCES = "sources.jsonl"
 EXPERIMENT = "experiment.toml"
 REPORTS = ("results.md", "results.tex", "results.csv", "report.html")
+SLICES_FILE = "slices.csv"
 PLOTS = tuple(
     f"plots/{name}.{form}"
-    for name in ("scores", "speed", "size", "errors", "grid", "folds", "seeds", "learning-curve")
+    for name in (
+        *("differences", "scores", "slices", "speed", "size", "errors"),
+        *("grid", "folds", "seeds", "learning-curve"),
+    )
     for form in ("svg", "pdf")
 )
 ROW_FILE = re.compile(r"(?:parses|counts|models)/\w[\w=.-]*")
@@ -37,6 +42,7 @@ _SIGNATURE = re.compile(r"\|punct:(.*?)(?:\|merge:(.*?))?(?:\|heads:\w+)?\|gold:
 class RunConventions:
     """How a run scored the trees of one of its files."""
 
+    file: Path
     punctuation: frozenset[str]
     numbers: list[int]  # of the sentences, among all those of the part that was scored
     part: str  # its name
@@ -122,6 +128,7 @@ def _conventions(folder: Path, results: Mapping[str, Any], name: str) -> RunConv
     else:
         stored, merges = _implied_conventions(folder, results)
     return RunConventions(
+        file=folder / name,
         punctuation=frozenset(map(str, stored["punctuation"])),
         numbers=[int(number) for number in stored["sentence_numbers"]],
         part=str(results["test"]["name"]),

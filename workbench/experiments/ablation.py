@@ -1,23 +1,21 @@
 """Training, parsing, scoring and comparing several variants."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import mean, stdev
+from itertools import chain
 from typing import Any
 
 from workbench.corpora.parts import Parts
-from workbench.experiments.design import CURVE_DIVISORS, MAIN, Condition, Design
+from workbench.experiments.design import MAIN, Design
 from workbench.experiments.experiment import Experiment
-from workbench.experiments.jobs import Job, Outcome, Training
-from workbench.experiments.running import Resources, run_jobs
+from workbench.experiments.jobs import Training
+from workbench.experiments.rows import Rows
+from workbench.experiments.running import Resources, finished_outcomes, run_jobs
 from workbench.experiments.setup import head_rules_of, scorer_of
-from workbench.models.training_data import Provenance, TrainingData
+from workbench.models.training_data import Provenance
 from workbench.problems import WorkbenchError, counted, notice
-from workbench.scoring.metrics import Metric
-from workbench.scoring.scorer import Score, Scorer
-from workbench.tasks.comparison import Comparison, System
-from workbench.tasks.task import Task
+from workbench.scoring.scorer import Scorer
+from workbench.tasks.comparison import Comparison
 from workbench.trees.collector import collector_paused
 from workbench.trees.dependencies import lacks_its_text
 from workbench.variants.idle_settings import report_idle_settings
@@ -26,8 +24,6 @@ from workbench.variants.variant import Variant
 
 _SHORT = 4  # tokens
 _A_FEW = 3
-
-RowJobs = dict[Condition, list[Job]]  # one row's jobs, by fold
 
 
 @dataclass(frozen=True)
@@ -67,13 +63,23 @@ def ablate(
 ) -> Ablation:
     """`last_by_fold` gives the last row another variant in each fold."""
     _refuse_missing_text(parts, experiment)
-    heads = head_rules_of(experiment, parts.train)
-    task, scorer = scorer_of(experiment, parts, variants, heads)
-    design = Design(parts, experiment, heads, scorer, resources.jobs, resources.device)
+    keeper = resources.keeper
+    trees = (parts.train.trees, parts.test.trees)
+    variants = [variant.with_merges_for(chain(*trees)) for variant in variants]
+    last_by_fold = [variant.with_merges_for(chain(*trees)) for variant in last_by_fold]
+    heads = keeper.get(
+        ("heads", experiment.head_rules), lambda: head_rules_of(experiment, parts.train), parts
+    )
+    task, scorer = scorer_of(experiment, parts, variants, heads, keeper)
+    slices = keeper.get(
+        ("slices", experiment.by), lambda: scorer.slices(experiment.by, heads), scorer
+    )
+    design = Design(parts, experiment, heads, scorer, resources)
     seen = design.seen_in_training()
-    _report_leak(seen, scorer)
-    if not parts.is_sample or any(variant.name not in LADDER for variant in variants):
-        report_idle_settings(variants, heads, parts.train, experiment.dependencies)
+    keeper.get("leak", lambda: _report_leak(seen, scorer), scorer)
+    for added in dict.fromkeys(variant.added_trees for variant in variants):
+        if added and (more := sorted({*design.seen_in_training(added)}.difference(seen))):
+            _report_leak(more, scorer, added.path)
     if experiment.seeds > 1 and not any(variant.is_iterative for variant in variants):
         notice("none of these models depends on a seed, so --seeds repeats nothing here")
 
@@ -83,22 +89,21 @@ def ablate(
     ]
     if last_by_fold:
         plans[-1][MAIN] = [design.job(variant, fold) for fold, variant in enumerate(last_by_fold)]
-    outcomes = run_jobs(
-        [job for plan in plans for jobs in plan.values() for job in jobs], resources
-    )
+    jobs = [job for plan in plans for of_folds in plan.values() for job in of_folds]
+    outcomes = finished_outcomes(jobs, resources)
+    waiting = [job for job in jobs if job.key not in outcomes]
+    if waiting and not (parts.is_sample and all(each.name in LADDER for each in variants)):
+        report_idle_settings(variants, design.data(0).nodes, parts.train, experiment.dependencies)
+    outcomes |= run_jobs(waiting, resources)
 
     with collector_paused():
-        systems = [
-            _system(variant, plan, outcomes, design, task, scorer)
-            for variant, plan in zip(variants, plans, strict=True)
-        ]
-    comparison = Comparison(task, scorer, systems, experiment.seed)
-    all_data = TrainingData(parts.train, heads) if parts.folds else design.data(0)
+        rows = Rows(design, task, scorer, outcomes, keeper)
+        systems = list(map(rows.system, variants, plans))
     return Ablation(
         experiment,
         parts,
-        all_data.provenance,
-        comparison,
+        design.data(None).provenance,
+        Comparison(task, scorer, systems, experiment.seed, slices),
         seen_in_training=len(seen),
         trainings=[[job.training for job in plan[MAIN]] for plan in plans],
         folds=design.positions,
@@ -114,80 +119,13 @@ def _refuse_missing_text(parts: Parts, experiment: Experiment) -> None:
             )
 
 
-def _report_leak(seen: Sequence[int], scorer: Scorer) -> None:
+def _report_leak(seen: Sequence[int], scorer: Scorer, source: str = "training") -> None:
     """Headings and other short sentences recur in any treebank, so it takes more of those."""
     long = [position for position in seen if len(scorer.trees[position].leaves()) > _SHORT]
     scored = len(scorer.chosen)
     if len(long) > max(_A_FEW, scored / 200) or len(seen) > scored / 10:
         example = scorer.corpus.places[scorer.chosen[(long or seen)[0]]]
         notice(
-            f"training has {len(seen):,} of the {counted(scored, 'scored sentence')} too, such as "
+            f"{source} has {len(seen):,} of the {counted(scored, 'scored sentence')} too, such as "
             f"{example}, which raises the scores; `workbench stats --check` lists them"
         )
-
-
-def _system(
-    variant: Variant,
-    plan: RowJobs,
-    outcomes: Mapping[str, Outcome],
-    design: Design,
-    task: Task,
-    scorer: Scorer,
-) -> System:
-    parses = {
-        condition: design.pooled([outcomes[job.key] for job in jobs])
-        for condition, jobs in plan.items()
-    }
-    scores = {
-        condition: scorer.score(each.trees, variant.merges) for condition, each in parses.items()
-    }
-    _report_notes(variant, parses[MAIN].notes, scorer)
-
-    by_fold = [outcomes[job.key] for job in plan[MAIN]]
-    details: dict[str, Any] = {"variant": variant.canonical}
-    for size in ("symbols", "rules"):
-        counts = [outcome.sizes[size] for outcome in by_fold if size in outcome.sizes]
-        details[size] = round(mean(counts)) if counts else None
-    for key in by_fold[0].sizes:
-        if key == "epochs" or key.startswith("held_out_"):
-            details[key] = mean(each.sizes[key] for each in by_fold if key in each.sizes)
-    details["training_seconds"] = mean(outcome.training_seconds for outcome in by_fold)
-    seconds = max(parses[MAIN].seconds, 1e-6)
-    details["sentences_per_second"] = len(scorer.chosen) / seconds
-    details |= task.row_details(scorer, scores[MAIN], variant, seconds)
-    metric = task.metric_of(variant)
-    if len(by_fold) > 1:
-        of_folds = [_score_of(metric, scores[MAIN], fold) for fold in design.positions if fold]
-        details["folds"] = _spread(metric, of_folds)
-    by_seed = [
-        score.summary[metric.key] for condition, score in scores.items() if condition.divisor == 1
-    ]
-    if len(by_seed) > 1:
-        details["seeds"] = _spread(metric, by_seed)
-    if Condition(CURVE_DIVISORS[0]) in scores:
-        details["learning_curve"] = [
-            {
-                "trees": round(mean(len(job.training.data.trees) for job in plan[condition])),
-                "f1": scores[condition].summary.get("f1"),
-                "score": scores[condition].summary[metric.key],
-            }
-            for condition in map(Condition, CURVE_DIVISORS)
-        ]
-    return System(variant.name, scores[MAIN], details)
-
-
-def _report_notes(variant: Variant, notes: list[str | None], scorer: Scorer) -> None:
-    for note, count in Counter(filter(None, notes)).most_common(3):
-        first = scorer.corpus.places[scorer.chosen[notes.index(note)]]
-        notice(f"{variant.name}: for {counted(count, 'sentence')}, first at {first}, {note}")
-
-
-def _score_of(metric: Metric, score: Score, positions: list[int]) -> float:
-    total = score.rows.iloc[positions].sum()
-    return float(metric.of_totals(*(total[name] for name in metric.counts)))
-
-
-def _spread(metric: Metric, scores: list[float]) -> dict[str, Any]:
-    deviation = stdev(scores) if len(scores) > 1 else 0.0
-    extremes = {"min": min(scores), "max": max(scores)}
-    return {metric.key: scores, "mean": mean(scores), "sd": deviation, **extremes}

@@ -23,6 +23,7 @@ from workbench.experiments.jobs import (
     Parsed,
     Training,
     code_digest,
+    sizes_of,
     timed_combination,
     timed_parsing,
     timed_training,
@@ -80,7 +81,7 @@ def _train(
         search = Search(jobs=1, device=device)
         trained, seconds = timed_training(Training(on_worker, data, device), search, unwatched)
     trained = replace(trained, variant=as_named).with_tokenizer(data)
-    return _Trained(SavedModel(model_bytes(trained), seconds), trained.model.describe())
+    return _Trained(SavedModel(model_bytes(trained), seconds), sizes_of(trained))
 
 
 def _unpacked(folders: Folders, scratch: Path) -> dict[str, Path]:
@@ -100,11 +101,11 @@ def _model(content: bytes) -> TrainedModel:
 def _combine(variant: str, *members: _Trained) -> _Trained:
     loaded = [(_model(each.saved.content), each.saved.training_seconds) for each in members]
     trained, seconds = timed_combination(Variant.from_json(json.loads(variant)), loaded)
-    return _Trained(SavedModel(model_bytes(trained), seconds), trained.model.describe())
+    return _Trained(SavedModel(model_bytes(trained), seconds), sizes_of(trained))
 
 
 def _already_trained(content: bytes, seconds: float) -> _Trained:
-    return _Trained(SavedModel(content, seconds), _model(content).model.describe())
+    return _Trained(SavedModel(content, seconds), sizes_of(_model(content)))
 
 
 def _parse(version: tuple[list[str], str], trained: _Trained, sentences: str, search: str) -> str:

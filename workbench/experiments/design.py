@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
+from workbench.corpora.corpus import Corpus
 from workbench.corpora.folds import shuffled
 from workbench.corpora.parts import Parts
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.jobs import Job, Outcome, Parsed, Training
+from workbench.experiments.running import Resources
+from workbench.models.added_trees import read_added, with_added
 from workbench.models.interface import Search
 from workbench.models.training_data import TrainingData
 from workbench.scoring.scorer import Scorer
-from workbench.trees.dependencies import BLANK
 from workbench.trees.heads import HeadRules
 from workbench.trees.sentence import Sentence
-from workbench.variants.variant import Variant
+from workbench.variants.variant import AddedTrees, Variant
 
 CURVE_DIVISORS = (16, 8, 4, 2, 1)
 
@@ -34,16 +37,18 @@ class Design:
         experiment: Experiment,
         heads: HeadRules,
         scorer: Scorer,
-        jobs: int | None,
-        device: str = "",
+        resources: Resources,
     ) -> None:
         self._parts = parts
         self._experiment = experiment
         self._heads = heads
         self._search = Search(
-            exact=experiment.exact, jobs=jobs, memory=experiment.memory, device=device
+            exact=experiment.exact,
+            jobs=resources.jobs,
+            memory=experiment.memory,
+            device=resources.device,
         )
-        self._data: dict[tuple[int, int], TrainingData] = {}
+        self._keeper = resources.keeper
         position_of = {index: position for position, index in enumerate(scorer.chosen)}
         # For each fold, where its sentences are among those scored.
         self.positions = [
@@ -62,34 +67,49 @@ class Design:
             conditions += [Condition(divisor) for divisor in CURVE_DIVISORS if divisor > 1]
         return conditions
 
-    def data(self, fold: int, divisor: int = 1) -> TrainingData:
+    def data(
+        self, fold: int | None, divisor: int = 1, added: AddedTrees | None = None
+    ) -> TrainingData:
+        """Without a fold, nothing is held out."""
+        more = self.added(added.path) if added else None
+
+        def prepared() -> TrainingData:
+            corpus = self._parts.train.subset(self.own_trees(fold, divisor))
+            if added and more is not None:
+                corpus = with_added(corpus, more, added.weight)
+            return TrainingData(corpus, self._heads)
+
+        key = "data", fold if self._parts.folds else None, divisor, added
+        return self._keeper.get(key, prepared, self._parts, self._heads, more)
+
+    def own_trees(self, fold: int | None, divisor: int) -> list[int]:
         """A smaller share's trees are among those of every larger one."""
-        if (fold, divisor) not in self._data:
-            train = self._parts.train
-            held_out = set(self._parts.folds[fold]) if self._parts.folds else set()
-            order = (
-                shuffled(len(train), self._experiment.seed) if divisor > 1 else range(len(train))
-            )
-            usable = [index for index in order if index not in held_out]
-            chosen = sorted(usable[: math.ceil(len(usable) / divisor)])
-            self._data[fold, divisor] = TrainingData(train.subset(chosen), self._heads)
-        return self._data[fold, divisor]
+        count = len(self._parts.train)
+        held_out = set(self._parts.folds[fold]) if self._parts.folds and fold is not None else ()
+        order = shuffled(count, self._experiment.seed) if divisor > 1 else range(count)
+        usable = [index for index in order if index not in held_out]
+        return sorted(usable[: math.ceil(len(usable) / divisor)])
+
+    def added(self, path: str) -> Corpus:
+        found = self._experiment.found_at(path)
+        read = partial(read_added, found, self._parts.train, self._experiment)
+        return self._keeper.get(("added", found), read, self._parts)
 
     def job(self, variant: Variant, fold: int, condition: Condition = MAIN) -> Job:
         if condition.seed:
             variant = variant.with_later_seed(condition.seed)
-        training = Training(variant, self.data(fold, condition.divisor), self._search.device)
+        data = self.data(fold, condition.divisor, variant.added_trees)
+        training = Training(variant, data, self._search.device)
         return Job(training, self._sentences[fold], self._search)
 
     def jobs(self, variant: Variant, condition: Condition = MAIN) -> list[Job]:
         return [self.job(variant, fold, condition) for fold in range(len(self.positions))]
 
-    def seen_in_training(self) -> list[int]:
+    def seen_in_training(self, added: AddedTrees | None = None) -> list[int]:
         """The positions of the scored sentences that their fold's training trees have too."""
         seen = []
         for fold, positions in enumerate(self.positions):
-            known = {tuple(tree.words()) for tree in self.data(fold).trees}
-            known = {words for words in known if set(words) != {BLANK}}  # whose text is missing
+            known = self.data(fold, added=added).word_sequences
             pairs = zip(positions, self._sentences[fold], strict=True)
             seen += [position for position, sentence in pairs if tuple(sentence.words) in known]
         return sorted(seen)

@@ -13,6 +13,11 @@ GOLD_TAGS_HELP = "Parse from the trees' own tags."
 EXACT_HELP = "Search without pruning."
 MEMORY_HELP = "Budget for charts; a sentence over it is not parsed."
 
+_OF_ROWS = (
+    *("variants", "grid", "cumulative", "leave_one_out", "own", "head_rules", "added_paths"),
+    *("seeds", "learning_curve", "gold_tags", "exact", "memory", "names", "columns", "by"),
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Experiment(ScoreOptions):
@@ -47,6 +52,7 @@ class Experiment(ScoreOptions):
     learning_curve: bool = option(False, "Also train on 1/16, 1/8, 1/4 and 1/2 of the trees.")
     names: tuple[str, ...] = option((), NAMES_HELP, "NAME", flag="--name")
     columns: str = option("", COLUMNS_HELP, "LIST")
+    added_paths: tuple[str, ...] = option(())  # each a PATH of add-trees, a comma, and where it is
     own: Mapping[str, Any] = field(default_factory=dict)  # the user's own options
 
     def changed(self, given: Mapping[str, Any]) -> "Experiment":
@@ -74,6 +80,17 @@ class Experiment(ScoreOptions):
             )
             changes = {"no_ud": False, "punctuation": None, "length_was_given": is_chosen} | changes
         return replace(self, **changes)
+
+    def found_at(self, added_path: str) -> str:
+        """A variant keeps its path as it was written, since that is a part of its row's name."""
+        pairs = (pair.partition(",") for pair in self.added_paths)
+        return next((found for written, _, found in pairs if written == added_path), added_path)
+
+    @property
+    def setting(self) -> str:
+        """It is the same for experiments that read, divide and score their trees alike."""
+        usual = Experiment()
+        return repr(replace(self, **{name: getattr(usual, name) for name in _OF_ROWS}))
 
     def for_conll_u(self) -> "Experiment":
         """The defaults become those of the official figures, unless others are asked for."""

@@ -17,9 +17,11 @@ from workbench.formats.text import STANDARD_INPUT, read_text
 from workbench.formats.toml_files import at_key, read_toml
 from workbench.problems import WorkbenchError, notice, silenced
 from workbench.records import checked_values, option_fields
-from workbench.transforms.options import Option
+from workbench.transforms.options import Option, OwnOptions
 from workbench.transforms.splits_file import TABLES, add_splits, as_tables
-from workbench.variants.strings import restrictions
+from workbench.variants.plans import expand_grid
+from workbench.variants.registry import ADD_TREES
+from workbench.variants.strings import member_texts, restrictions
 
 FORMAT_VERSION = 1
 HEADER = "# Repeat with: workbench ablate --config THIS_FILE\n"
@@ -36,6 +38,19 @@ def _with_paths(experiment: Experiment, move: Callable[[str], str]) -> Experimen
     return replace(experiment, **moved)
 
 
+def _with_added_paths(
+    experiment: Experiment, own: OwnOptions, move: Callable[[str], str]
+) -> Experiment:
+    texts = [*experiment.variants, experiment.cumulative, experiment.leave_one_out]
+    texts += expand_grid(experiment.grid) if experiment.grid else []
+    texts += [item for each in own.values() for item in each.items]
+    members = [member for text in texts for member in member_texts(text)]
+    paths = re.findall(rf"(?:^|,)\s*{ADD_TREES.name}\s*=([^,]*)", ",".join(members))
+    written = dict.fromkeys(map(str.strip, paths))
+    pairs = tuple(f"{path},{move(experiment.found_at(path))}" for path in written)
+    return replace(experiment, added_paths=pairs)
+
+
 def _absolute(path: str) -> str:
     return str(Path(path).absolute()) if Path(path).exists() or named_part(path) else path
 
@@ -43,6 +58,7 @@ def _absolute(path: str) -> str:
 def experiment_text(experiment: Experiment) -> str:
     """Paths are written in full, so that the file works from any folder."""
     portable = replace(_with_paths(experiment, _absolute), splits=experiment.splits)
+    portable = _with_added_paths(portable, experiment.own, _absolute)
     document: dict[str, Any] = {"version": FORMAT_VERSION}
     for name, option in option_fields(Experiment).items():
         value = getattr(portable, name)
@@ -78,8 +94,9 @@ def read_experiment(path: Path) -> Experiment:
         Experiment(**values, own=own, length_was_given="max_length" in values), beside_the_file
     )
     with at_key(str(path), text, "variants|grid|cumulative|leave.one.out"), silenced():
-        variants_of(self_contained(experiment))
-    return experiment
+        whole = self_contained(experiment)
+        variants_of(whole)
+    return _with_added_paths(experiment, whole.own, beside_the_file)
 
 
 def is_generated(path: Path) -> bool:

@@ -1,34 +1,25 @@
 """A run folder as `errors`, `compare` and `explain` take it."""
 
-import gzip
-import json
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from workbench.corpora.corpus import Corpus
 from workbench.corpora.paths import missing
 from workbench.corpora.run_files import (
     EXPERIMENT,
-    GOLD,
     RESULTS,
     ROW_FILE,
-    UNCLEANED_GOLD,
     gold_name,
     read_results,
     row_files,
     run_conventions,
 )
-from workbench.formats.json_trees import unpack_trees
-from workbench.formats.writing import one_line
 from workbench.inputs import note_file
 from workbench.outputs import was_changed
 from workbench.problems import UsageError, WorkbenchError, listed, notice
 from workbench.tasks.comparison import merit
-from workbench.trees.clean import clean
 from workbench.variants.strings import all_options, parse_variant
 
 _DETAILS = {
@@ -143,23 +134,3 @@ class FinishedRun:
             if was_changed(self.folder, path.relative_to(self.folder).as_posix()):
                 raise WorkbenchError(f"{path} is no longer the model of the row {row.name}")
         return row.models
-
-    def with_uncleaned_trees(self, gold: Corpus) -> Corpus:
-        """The gold trees as the models' annotations would see them."""
-        if self.gold.name != GOLD:  # nothing was cleaned
-            return gold
-        if not (self.folder / UNCLEANED_GOLD).is_file():
-            notice(
-                f"{self.gold} has no function tags or empty elements, so annotations that need "
-                "them will mark nothing"
-            )
-            return gold
-        with self._naming_damage():
-            packed = gzip.decompress((self.folder / UNCLEANED_GOLD).read_bytes())
-            trees = unpack_trees(json.loads(packed))
-        if [one_line(clean(tree)) for tree in trees] != [
-            one_line(clean(tree)) for tree in gold.trees
-        ]:
-            notice(f"{self.gold} has been edited, so its trees are taken as they stand there")
-            return gold
-        return replace(gold, trees=trees)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from workbench.clock import Stopwatch
 from workbench.formats.json_trees import pack_trees, unpack_trees
 from workbench.learning.context import Progress
+from workbench.models.capabilities import HasSymbols, find_capable
 from workbench.models.interface import Search
 from workbench.models.prediction import Predictor
 from workbench.models.trained import TrainedModel, train_timed
@@ -23,6 +24,8 @@ from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
 from workbench.variants.registry import modules_of
 from workbench.variants.variant import Variant
+
+SYMBOLS_MADE_BY = "symbols made by "  # a size with a split's name after this
 
 
 def code_digest(parts: Sequence[str]) -> str:
@@ -82,6 +85,22 @@ class Outcome(NamedTuple):
     sizes: Mapping[str, float]
     training_seconds: float
     parsed: Parsed
+
+
+def sizes_of(trained: TrainedModel) -> dict[str, float]:
+    """A split makes as many symbols as the grammar would lose without its marks."""
+    sizes = dict(trained.model.describe())
+    model = find_capable(trained.model, HasSymbols)
+    if model is None:
+        return sizes
+    symbols = set(model.symbols())
+    for name in trained.variant.splits:
+        unsplit = {
+            label._replace(marks=tuple(mark for mark in label.marks if mark.annotation != name))
+            for label in symbols
+        }
+        sizes[SYMBOLS_MADE_BY + name] = len(symbols) - len(unsplit)
+    return sizes
 
 
 def timed_training(

@@ -10,6 +10,7 @@ from workbench.corpora.folds import make_folds
 from workbench.corpora.parts import Parts
 from workbench.experiments.design import Design
 from workbench.experiments.experiment import Experiment
+from workbench.experiments.running import Resources
 from workbench.models.prediction import Predictor
 from workbench.models.trained import train
 from workbench.problems import WorkbenchError, silenced
@@ -55,7 +56,7 @@ class Judge:
         with silenced():  # the final report gives the notices about scoring
             self._scorer = BracketScorer(trees, experiment.max_length)
         parts = Parts(trees, trees, folds=folds)
-        self._design = Design(parts, experiment, heads, self._scorer, jobs)
+        self._design = Design(parts, experiment, heads, self._scorer, Resources(jobs))
 
     def counts(self, variant: Variant) -> F1Counts:
         with silenced():

@@ -1,9 +1,9 @@
 """The folder that `ablate --out` writes. docs/experiments.md describes it."""
 
-import gzip
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+import zlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,10 +16,11 @@ from workbench.corpora.run_files import (
     REPORTS,
     RESULTS,
     ROW_FILE,
+    SLICES_FILE,
     SOURCES,
-    UNCLEANED_GOLD,
+    UNCLEANED_NAMES,
 )
-from workbench.corpora.run_sources import source_lines
+from workbench.corpora.run_sources import source_lines, uncleaned_bytes
 from workbench.experiments.ablation import Ablation
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.experiment_file import describes, experiment_text, is_generated
@@ -27,11 +28,14 @@ from workbench.experiments.jobs import Training
 from workbench.experiments.run_trees import TreeWriter
 from workbench.experiments.work_store import WorkStore
 from workbench.files import Content, remove_partial_files
-from workbench.formats.json_trees import pack_trees
+from workbench.models.training_inputs import key_of
 from workbench.outputs import OutputFolder
 from workbench.problems import WorkbenchError, notice
+from workbench.source_code import digest_with_data
 from workbench.trees.heads import default_head_rules
 from workbench.variants.variant import Variant
+
+_WRITER = "workbench.api.ablate"  # it imports all the code that makes a run's files
 
 
 class _RowFiles(NamedTuple):
@@ -70,23 +74,25 @@ class RunFolder:
             names += PLOTS
         for row in self._row_files(variants, len(parts.folds)):
             names += [row.parses, row.counts, *row.models]
-        if self._keeps_uncleaned(parts):
-            names.append(UNCLEANED_GOLD)
+        names += self._uncleaned_name(parts)
+        names += [SLICES_FILE] if self._experiment.by else []
         self._files.claim(names)
         if not self._earlier:  # or it would stand beside the results of another experiment
             self._files.write(experiment_file)
         remove_partial_files(self._path / "work")
 
-    def write(self, ablation: Ablation, reports: Mapping[str, str | bytes]) -> None:
+    def write(self, ablation: Ablation, reports: Callable[[], Mapping[str, str | bytes]]) -> None:
+        """If the folder already has just these results, it is left as it is."""
         comparison = ablation.comparison
         scorer = comparison.scorer
         gold = _gold_name(ablation.parts)
         writer = TreeWriter(scorer, [system.score.trees for system in comparison.systems])
         files: dict[str, Content] = {gold: writer.gold_text()}
-        files[SOURCES] = source_lines(scorer.corpus, scorer.chosen)
-        if self._keeps_uncleaned(ablation.parts):
-            packed = json.dumps(pack_trees(comparison.scorer.trees))
-            files[UNCLEANED_GOLD] = gzip.compress(packed.encode(), 3, mtime=0)
+        sources = files[SOURCES] = "".join(source_lines(scorer.corpus, scorer.chosen))
+        uncleaned = {
+            name: uncleaned_bytes(scorer.trees) for name in self._uncleaned_name(ablation.parts)
+        }
+        files |= uncleaned
         rows = []
         for index, names in enumerate(self._row_files(ablation.variants, len(ablation.folds))):
             score = comparison.systems[index].score
@@ -107,17 +113,33 @@ class RunFolder:
             "results": rows,
             "conventions": _conventions(ablation) | writer.conventions,
         }
-        files |= reports
+        results = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+        key = key_of(
+            [
+                [results, sources, experiment_text(self._experiment)],
+                [zlib.crc32(content) for content in uncleaned.values()],
+                [training.key for by_fold in ablation.trainings for training in by_fold],
+                digest_with_data(_WRITER),
+            ]
+        )
+        if self.store.written_key() == key and self._files.is_intact():
+            return
+        files |= reports()
         files |= self._experiment_file()
-        files[RESULTS] = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-        outdated = {*PLOTS, *self._earlier_gold, *self._earlier_rows}
+        files[RESULTS] = results
+        outdated = {*PLOTS, SLICES_FILE, *UNCLEANED_NAMES, *self._earlier_gold, *self._earlier_rows}
         outdated.update(filter(ROW_FILE.fullmatch, self._files.recorded))
+        self.store.save_written_key("")
         self._files.write(files, outdated)
+        self.store.save_written_key(key)
         if not self.store.keeps_models and self.store.remove_models():
             notice(f"{self._path}: removed the models of the earlier run, as --no-models asks")
 
-    def _keeps_uncleaned(self, parts: Parts) -> bool:
-        return self.store.keeps_models and _gold_name(parts) == GOLD
+    def _uncleaned_name(self, parts: Parts) -> list[str]:
+        """There is none for trees that are not cleaned."""
+        with_models, without = UNCLEANED_NAMES
+        name = with_models if self.store.keeps_models else without
+        return [name] if _gold_name(parts) == GOLD else []
 
     def _kept_model(self, training: Training) -> Iterator[bytes]:
         """Read only when it is written, so that one model is in memory at a time."""

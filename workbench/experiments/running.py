@@ -8,10 +8,12 @@ from workbench.experiments.jobs import (
     Job,
     Outcome,
     Training,
+    sizes_of,
     timed_combination,
     timed_parsing,
     timed_training,
 )
+from workbench.experiments.keeper import Keeper
 from workbench.experiments.work_store import SavedModel, WorkStore
 from workbench.learning.context import Progress, unwatched
 from workbench.models.interface import Search
@@ -43,7 +45,7 @@ def run_here(
         parsing_progress = _portion(progress, name, 2 * done + 1, 2 * len(jobs))
         trained, seconds = models.get(job.training, job.search, training_progress)
         parsed = timed_parsing(trained, job.sentences, job.search, parsing_progress)
-        yield job, Outcome(trained.model.describe(), seconds, parsed)
+        yield job, Outcome(sizes_of(trained), seconds, parsed)
         del trained
         models.keep_for(jobs[done + 1 :])
 
@@ -102,28 +104,37 @@ class Resources:
     store: WorkStore = field(default_factory=WorkStore)
     progress: Progress = unwatched
     device: str = ""
+    keeper: Keeper = field(default_factory=Keeper)
+
+
+def finished_outcomes(jobs: Sequence[Job], resources: Resources) -> dict[str, Outcome]:
+    """They are those in memory and those in the store, by each job's key."""
+    store = resources.store
+    distinct = {job.key: job for job in jobs}
+    outcomes = {}
+    from_store = 0
+    for key, job in distinct.items():
+        if store.keeps_models and not store.model(job.training):
+            continue
+        if in_memory := resources.keeper.find(key):
+            outcomes[key] = in_memory
+        elif outcome := store.outcome(job):
+            outcomes[key] = resources.keeper.keep(key, outcome)
+            from_store += 1
+    if from_store:
+        notice(f"{from_store} of {counted(len(distinct), 'job')} had finished before, and are kept")
+    return outcomes
 
 
 def run_jobs(jobs: Sequence[Job], resources: Resources) -> dict[str, Outcome]:
-    """The outcomes, by each job's key."""
+    """Jobs with one key are done once."""
+    distinct: dict[str, Job] = {}
     for job in jobs:
         if reason := missing_decoder(job.training.variant):
             raise UsageError(reason)
-    store = resources.store
-    distinct: dict[str, Job] = {}
-    for job in jobs:
         distinct.setdefault(job.key, job)
     outcomes = {}
-    for key, job in distinct.items():
-        outcome = store.outcome(job)
-        if outcome and (not store.keeps_models or store.model(job.training)):
-            outcomes[key] = outcome
-    if outcomes:
-        notice(
-            f"{len(outcomes)} of {counted(len(distinct), 'job')} had finished before, and are kept"
-        )
-    waiting = [job for key, job in distinct.items() if key not in outcomes]
-    for job, outcome in resources.runner(waiting, store, resources.progress):
-        outcomes[job.key] = outcome
-        store.save_outcome(job, outcome)
+    for job, outcome in resources.runner([*distinct.values()], resources.store, resources.progress):
+        outcomes[job.key] = resources.keeper.keep(job.key, outcome)
+        resources.store.save_outcome(job, outcome)
     return outcomes

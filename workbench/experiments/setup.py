@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.loading import read_corpus
 from workbench.corpora.parts import Parts, cross_validation, treebank_parts
 from workbench.experiments.experiment import Experiment
+from workbench.experiments.keeper import Keeper
 from workbench.formats.dialects import dialect_named, names_a_file
 from workbench.formats.head_rules import read_head_rules
 from workbench.models.trained import check_suited
@@ -40,12 +42,19 @@ def head_rules_of(experiment: Experiment, train: Corpus) -> HeadRules:
 
 
 def scorer_of(
-    experiment: Experiment, parts: Parts, variants: Sequence[Variant], heads: HeadRules
+    experiment: Experiment,
+    parts: Parts,
+    variants: Sequence[Variant],
+    heads: HeadRules,
+    keeper: Keeper,
 ) -> tuple[Task, Scorer]:
     for variant in variants:
         check_suited(variant, parts.train)
     task = task_of(parts.test.structure, *(variant.kind.structure for variant in variants))
-    return task, task.scorer_of_variants(parts.test, variants, experiment, heads)
+    # What is scored depends on what the rows' models give, and not on how they find it.
+    outputs = frozenset((*variant.parts, bool(variant.merges)) for variant in variants)
+    build = partial(task.scorer_of_variants, parts.test, variants, experiment, heads)
+    return task, keeper.get(("scorer", outputs), build, parts, heads)
 
 
 def variants_of(experiment: Experiment, usual: Sequence[str] = LADDER) -> list[Variant]:

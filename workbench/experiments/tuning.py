@@ -12,15 +12,15 @@ import numpy as np
 from workbench.corpora.corpus import Corpus
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.judge import F1Counts, Judge, f1_of
-from workbench.experiments.mining import Candidate, mine
+from workbench.experiments.mining import mine
 from workbench.experiments.setup import head_rules_of
+from workbench.experiments.split_gains import Candidate
 from workbench.learning.context import Progress
 from workbench.problems import UsageError
 from workbench.transforms.grammar_options import GRAMMAR_OPTIONS
 from workbench.transforms.nodes import Nodes
 from workbench.transforms.options import Option
-from workbench.transforms.settings import grammar_settings
-from workbench.transforms.transform import Transform
+from workbench.transforms.transform import Transform, marks_some_node
 from workbench.variants.strings import extended
 from workbench.variants.variant import Variant
 
@@ -68,6 +68,9 @@ class Tuner:
             )
         if not start.makes_a_grammar:
             raise UsageError(f"the {start.kind.name} model has no annotations to tune")
+        if start.added_trees:
+            raise UsageError("tune judges on the treebank's own trees; leave out add-trees")
+        start = start.with_merges_for(trees.trees)
         self._heads = head_rules_of(experiment, trees)
         self._nodes = Nodes(trees.trees, self._heads)
         self._english = english
@@ -153,10 +156,7 @@ class Tuner:
         english = [
             option.name
             for option in GRAMMAR_OPTIONS
-            if self._english and option.is_english and self._marks_some_node(option.name)
+            if self._english and option.is_english and option.annotation
+            if marks_some_node(option.name, option.annotation, self._nodes)
         ]
         return [*GENERAL[:4], *english, *GENERAL[4:]]
-
-    def _marks_some_node(self, annotation: str) -> bool:
-        transform = Transform(grammar_settings({annotation: True}), self._heads, {})
-        return any(label.marks for label in transform.labels(self._nodes).values)

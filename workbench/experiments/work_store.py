@@ -11,6 +11,7 @@ from typing import NamedTuple
 from workbench.experiments.jobs import Job, Outcome, Parsed, Training
 from workbench.files import write_atomically
 
+_WRITTEN = "written.txt"
 _DAMAGE = (OSError, EOFError, zlib.error, ValueError, TypeError, LookupError, StopIteration)
 
 
@@ -59,6 +60,17 @@ class WorkStore:
             facts = {"sha256": checksum, "training_seconds": saved.training_seconds}
             write_atomically(self._folder / f"{training.key}.model", saved.content)
             write_atomically(self._folder / f"{training.key}.json", json.dumps(facts))
+
+    def written_key(self) -> str:
+        """It names all that the run's files were last made from."""
+        try:
+            return (self._folder / _WRITTEN).read_text("ascii") if self._folder else ""
+        except _DAMAGE:
+            return ""
+
+    def save_written_key(self, key: str) -> None:
+        if self._folder is not None:
+            write_atomically(self._folder / _WRITTEN, key)
 
     def remove_models(self) -> bool:
         """Whether there were any."""

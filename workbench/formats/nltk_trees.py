@@ -44,23 +44,6 @@ def to_nltk(tree: Tree, label_text: LabelText | None = None) -> Any:
     return top[0]
 
 
-def parented_nodes(tree: Tree) -> list[Any]:
-    """The nodes of the tree as an nltk.ParentedTree, parents first."""
-    from nltk import ParentedTree
-
-    nodes: list[Any] = []
-
-    def convert(node: Tree) -> Any:
-        index = len(nodes)
-        nodes.append(None)
-        children = [node.word] if node.word else [convert(child) for child in node.children]
-        nodes[index] = ParentedTree(node.label.text, children)
-        return nodes[index]
-
-    convert(tree)
-    return nodes
-
-
 def nltk_trees_as_text(trees: Iterable[Any], name: str, dialect: Dialect | None = None) -> str:
     """One to a line. They go through the reader, so that they mean what they would in a file."""
     return "\n".join(

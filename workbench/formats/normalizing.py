@@ -13,8 +13,9 @@ from workbench.formats.dialects import UNKNOWN_TAG, Dialect
 from workbench.formats.labels import label_of_phrase, label_of_tag, looks_like_phrase
 from workbench.formats.writing import one_line
 from workbench.problems import excerpt
+from workbench.trees.expressions import first_group
 from workbench.trees.label_patterns import fits_any
-from workbench.trees.tree import EMPTY_TAG, ID_TAG, ROOT, Tree, leaf_of, plain_label
+from workbench.trees.tree import BARE, EMPTY_TAG, ID_TAG, ROOT, Tree, leaf_of, plain_label
 
 # What a token can become. A word's lemma may also be a part of the word's own token.
 WORDS = "words"
@@ -241,9 +242,9 @@ class Normalizer:
         if not self._is_empty(label, word):
             return self._word(label, word, tokens, lemma)
         self._tally[EMPTY] += tokens
-        element = Tree(plain_label(EMPTY_TAG), (), word)
         if self._kind(label) == EMPTY:
-            return element
+            return Tree(plain_label(EMPTY_TAG), (), word)
+        element = leaf_of(plain_label(EMPTY_TAG), word, features=BARE)
         return Tree(label_of_phrase(self._dialect, label), [element])
 
     def _wordless(self, node: Tree) -> Tree:
@@ -275,10 +276,7 @@ class Normalizer:
 
 def _found(pattern: str, text: str) -> str:
     """What a dialect's pattern finds: its first group, or else all that it matches."""
-    found = re.search(pattern, text) if pattern else None
-    if found is None:
-        return ""
-    return found[1 if found.re.groups else 0] or ""
+    return first_group(re.search(pattern, text)) if pattern else ""
 
 
 def _has_wordless_child(node: Tree) -> bool:

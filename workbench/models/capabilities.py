@@ -7,7 +7,7 @@ from workbench.learning.factors import Factors
 from workbench.models.interface import Model, NoParse, Prediction, Search
 from workbench.transforms.transform import Transform
 from workbench.trees.sentence import Sentence
-from workbench.trees.tree import Tree
+from workbench.trees.tree import Label, Tree
 
 if TYPE_CHECKING:
     from workbench.learning.linear import LinearModel
@@ -47,6 +47,12 @@ class KnowsTags(ChecksTags, Protocol):
 class HasRules(Protocol):
     def rules(self, symbol: str | None = None) -> Records:
         """Records of symbol, expansion, lexical, count and probability: all, or one symbol's."""
+
+
+@runtime_checkable
+class HasSymbols(Protocol):
+    def symbols(self) -> Sequence[Label]:
+        """Those of its annotated, binarized trees."""
 
 
 @runtime_checkable

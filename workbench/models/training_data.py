@@ -1,5 +1,6 @@
 """The trees that models are trained on."""
 
+import hashlib
 from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar, cast
@@ -13,6 +14,7 @@ from workbench.formats.writing import Fingerprint, with_visible_cut
 from workbench.problems import WorkbenchError, counted, notice
 from workbench.transforms.nodes import Nodes
 from workbench.transforms.transform import report_uncovered_nodes
+from workbench.trees.dependencies import BLANK
 from workbench.trees.heads import HeadRules
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree, is_failed_parse
@@ -63,6 +65,21 @@ class TrainingData:
     @cached_property
     def token_conventions(self) -> TokenConventions:
         return learn_conventions([tree.words() for tree in self.trees])
+
+    @cached_property
+    def word_sequences(self) -> set[tuple[str, ...]]:
+        """Sentences whose text is missing are left out."""
+        sequences = {tuple(tree.words()) for tree in self.trees}
+        return {words for words in sequences if set(words) != {BLANK}}
+
+    @cached_property
+    def morphology_digest(self) -> str:
+        """The fingerprint of bracketed trees leaves out their lemmas and features."""
+        digest = hashlib.sha256()
+        for tree in self.trees:
+            fields = [f"{node.lemma}\t{node.features}\n" for node in tree.nodes() if node.word]
+            digest.update("".join(fields).encode())
+        return digest.hexdigest()
 
     def report_uncovered_nodes(self) -> None:
         if self._structure.uses_head_rules:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from workbench.files import checksum
 from workbench.models.training_data import Provenance, TrainingData
 from workbench.source_code import digest_with_data
+from workbench.transforms.annotations import MORPH
 from workbench.variants.registry import modules_of
 from workbench.variants.variant import Variant
 
@@ -26,6 +27,7 @@ class TrainingInputs(NamedTuple):
 
     variant: Mapping[str, Any]  # every option's value, and the definitions of the user's own
     trees: Provenance
+    morphology: str  # of their words, if the variant can see it
     head_rules: str
     dialect: str
     folders: Mapping[str, Mapping[str, str]]  # that the variant names: each file's checksum
@@ -39,6 +41,7 @@ class TrainingInputs(NamedTuple):
         return cls(
             variant=_without_names(variant),
             trees=data.provenance,
+            morphology=data.morphology_digest if _sees_morphology(variant) else "",
             head_rules=data.heads.text,
             dialect=data.dialect,
             folders={
@@ -53,6 +56,10 @@ class TrainingInputs(NamedTuple):
     @property
     def key(self) -> str:
         return key_of(self)
+
+
+def _sees_morphology(variant: Variant) -> bool:
+    return bool(variant.own) or any(MORPH in single.changed for single in variant.singles)
 
 
 def key_of(facts: Sequence[Any]) -> str:

@@ -1,6 +1,7 @@
 """The tables of `workbench ablate`."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from workbench.experiments.ablation import Ablation
@@ -33,6 +34,7 @@ def _main_tables(ablation: Ablation) -> dict[str, Table]:
         )
     if ablation.seen_in_training:
         notes.append(f"Scored sentences that training has too: {ablation.seen_in_training:,}.")
+    notes += _row_notes(ablation.comparison.results)
     if parts.rule:
         notes.append(f"Parts: {parts.rule}.")
     if parts.is_sample:
@@ -45,6 +47,27 @@ def _main_tables(ablation: Ablation) -> dict[str, Table]:
     return comparison_tables(
         ablation.comparison, title, "variant", notes, ablation.experiment.columns
     )
+
+
+def _row_notes(results: Sequence[Record]) -> list[str]:
+    notes = [
+        f"{row['name']} adds {counted(row['added_trees'], 'tree')}; scored sentences that its "
+        f"training has too: {row['seen_in_training']:,}."
+        for row in results
+        if "added_trees" in row
+    ]
+    made: dict[str, set[int]] = defaultdict(set)  # a split makes more beside some items than others
+    for row in results:
+        for name, count in row.get("symbols_made", {}).items():
+            made[name].add(count)
+    if made:
+        texts = (f"{name} {_range_text(counts)}" for name, counts in made.items())
+        notes.append(f"Symbols that each split made: {'; '.join(texts)}.")
+    return notes
+
+
+def _range_text(counts: Collection[int]) -> str:
+    return f"{min(counts):,}" if len(counts) == 1 else f"{min(counts):,} to {max(counts):,}"
 
 
 def ablation_tables(ablation: Ablation) -> dict[str, Table]:

@@ -51,7 +51,7 @@ def arc_errors_report(diagnosis: ArcDiagnosis, scorer: Scorer) -> Report:
                 share_bar(classes),
             ],
             classes,
-        ),
+        ).without_rows(lambda record: not record["errors"]),
         "relations": Table(
             "",
             [Column("relation", "relation"), *counts("gold", "errors", "wrong_heads"), *_SCORES],

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from workbench.problems import UsageError, suggestion
 from workbench.reporting.table import Column, Record
 
-# These three are of the main score, whichever that is.
-OF_MAIN_SCORE = ("ci", "difference", "p")
+# These are of the main score, whichever that is.
+OF_MAIN_SCORE = ("ci", "difference", "difference_ci", "p", "raw_p")
 CHOICES = {
     "symbols": Column("symbols", "symbols", ",d"),
     "rules": Column("rules", "rules", ",d"),
@@ -29,7 +29,10 @@ _HEADERS = {column.header: name for name, column in CHOICES.items()}
 
 
 def column_names(text: str) -> list[str]:
-    names = [_HEADERS.get(name, name.lower()) for name in text.replace(",", " ").split()]
+    names = [
+        _HEADERS.get(name, name.lower().replace("-", "_"))
+        for name in text.replace(",", " ").split()
+    ]
     known = [*CHOICES, *OF_MAIN_SCORE]
     for name in names:
         if name not in known:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from workbench.problems import listed, notice
-from workbench.reporting.columns import CHOICES, OF_MAIN_SCORE, SENTENCE_TEXT, column_names, counts
+from workbench.reporting.columns import CHOICES, SENTENCE_TEXT, column_names, counts
 from workbench.reporting.full_trees import (
     details_by_system,
 )
@@ -11,22 +11,29 @@ from workbench.reporting.report import Report
 from workbench.reporting.scores import (
     WORDS_A_SECOND,
     delta_header,
-    with_statistics,
+    method_note,
+    statistics_columns,
 )
+from workbench.reporting.slices import slice_tables
 from workbench.reporting.table import Column, Record, Table
 from workbench.reporting.views import view_of
 from workbench.scoring.diagnosis import Records
 from workbench.scoring.metrics import Metric
-from workbench.scoring.significance import SAMPLES
 from workbench.tasks.comparison import Comparison
 
 
 def _chosen_columns(results: Sequence[Record], main: Metric, names: Sequence[str]) -> list[Column]:
-    columns = CHOICES | dict(zip(OF_MAIN_SCORE, with_statistics(results, main), strict=False))
+    of_main = statistics_columns(main, "", results[0], len(results) > 2)
+    columns = CHOICES | (of_main if results[1:] else {"ci": of_main["ci"]})
     if "words_per_second" in results[0]:
         columns["speed"] = WORDS_A_SECOND
-    if "ci" in names and names[names.index("ci") - 1] != main.key:  # or it would seem another's
-        columns["ci"] = columns["ci"]._replace(header=f"{main.name} 95% CI")
+    for interval, of, header in (
+        ("ci", main.key, main.name),
+        ("difference_ci", "difference", delta_header(main)),
+    ):
+        is_apart = interval in names and names[names.index(interval) - 1] != of
+        if is_apart and interval in columns:  # it would seem another column's
+            columns[interval] = columns[interval]._replace(header=f"{header} 95% CI")
     known = [name for name in names if name in columns and columns[name].key in results[0]]
     if lacking := [name for name in names if name not in known]:
         notice(f"--columns: these rows have no figures for {listed(lacking)}")
@@ -43,14 +50,7 @@ def comparison_tables(
     results = comparison.results
     main = comparison.metrics[0]
     name = Column("name", first_header)
-    method = f"CI: bootstrap over sentences ({SAMPLES:,} samples, seed {comparison.seed})."
-    if len(results) > 1:
-        method += (
-            f" {delta_header(main)} and p: against the first row, by a paired randomization test"
-        )
-        method += (
-            f", Holm-adjusted for {len(results) - 1} comparisons." if len(results) > 2 else "."
-        )
+    method = method_note(comparison, len(results) - 1)
     view = view_of(comparison.task.structure)
     columns = view.columns(comparison)
     if chosen_columns:
@@ -62,7 +62,7 @@ def comparison_tables(
         [*notes, method, *_merge_notes(comparison), f"Signature: {comparison.signature}"],
         (comparison.best, main.key),
     )
-    return {"results": table} | view.side_tables(comparison, name)
+    return {"results": table} | view.side_tables(comparison, name) | slice_tables(comparison)
 
 
 def _merge_notes(comparison: Comparison) -> list[str]:

@@ -28,7 +28,7 @@ def classes_table(diagnosis: BracketDiagnosis) -> Table:
         Column("share", "%", ".1f"),
     ]
     columns += [share_bar(records), Column("f1_if_fixed", "F1 if fixed", ".1f")]
-    return Table("", columns, records)
+    return Table("", columns, records).without_rows(lambda record: not record["errors"])
 
 
 def _sentences(diagnosis: BracketDiagnosis) -> Records:

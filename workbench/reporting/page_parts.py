@@ -30,7 +30,10 @@ class PageParts(NamedTuple):
 
 
 def _bracket_costs(diagnoses: Sequence[BracketDiagnosis]) -> list[dict[str, int]]:
-    return [{row["class"]: row["brackets"] for row in each.classes()} for each in diagnoses]
+    return [
+        {row["class"]: row["brackets"] for row in each.classes() if row["brackets"]}
+        for each in diagnoses
+    ]
 
 
 def _tree_codes(tree: Tree, marks: Mapping[Tree, str], labels: Vocabulary[str]) -> Iterator[int]:

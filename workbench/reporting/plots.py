@@ -80,25 +80,56 @@ def lacking_in_pdf(text: str) -> str:
 
 def _names(results: Sequence[Record]) -> list[str]:
     """Numbered as in the table, so that a long name can be cut."""
-    names = [result["name"] for result in results]
-    return [
-        f"{n}. {name if len(name) <= 30 else '...' + name[-27:]}" for n, name in enumerate(names, 1)
-    ]
+    return [f"{number}. {_cut(result['name'])}" for number, result in enumerate(results, 1)]
+
+
+def _cut(name: str) -> str:
+    return name if len(name) <= 30 else "..." + name[-27:]
+
+
+def _interval_rows(
+    axes: Axes, names: Sequence[str], records: Sequence[Record], key: str, reference: float
+) -> None:
+    """Each record gets a row. A slice that is too small to tell is grey."""
+    rows = range(len(records))
+    middle, low, high = ([each[key + end] for each in records] for end in ("", "_low", "_high"))
+    colours = [BASELINE if record.get("too_small") else INK for record in records]
+    axes.axvline(reference, color=BASELINE, linestyle=":", linewidth=1)
+    axes.hlines(rows, low, high, color=colours, linewidth=2, alpha=0.45)
+    axes.scatter(middle, rows, color=colours)
+    axes.set_yticks(rows, names)
+    axes.set_ylim(len(records) - 0.5, -0.5)
+    axes.grid(axis="x", color="#eeeeee")
+    axes.set_axisbelow(True)
 
 
 def intervals(results: Sequence[Record], metric: Metric) -> Plot:
     with plot(5.4, max(2.6, 0.7 + 0.26 * len(results))) as figure:
-        axes = figure.axes
-        rows = range(len(results))
-        keys = metric.key, f"{metric.key}_low", f"{metric.key}_high"
-        f1, low, high = ([r[key] for r in results] for key in keys)
-        axes.axvline(f1[0], color=BASELINE, linestyle=":", linewidth=1)
-        axes.hlines(rows, low, high, color=INK, linewidth=2, alpha=0.45)
-        axes.plot(f1, rows, "o", color=INK)
-        axes.set_yticks(rows, _names(results))
-        axes.set(ylim=(len(results) - 0.5, -0.5), xlabel=metric.name)
-        axes.grid(axis="x", color="#eeeeee")
-        axes.set_axisbelow(True)
+        _interval_rows(figure.axes, _names(results), results, metric.key, results[0][metric.key])
+        figure.axes.set_xlabel(metric.name)
+    return figure
+
+
+def differences(results: Sequence[Record], label: str) -> Plot:
+    with plot(5.4, max(1.6, 0.7 + 0.26 * len(results))) as figure:
+        _interval_rows(figure.axes, _names(results)[1:], results[1:], "difference", 0)
+        figure.axes.set_xlabel(label)
+    return figure
+
+
+def slice_differences(tables: Sequence[Table], label: str) -> Plot:
+    """Each table gets a panel, and all have one scale."""
+    heights = [len(table.records) for table in tables]
+    with plot(5.4, 0.6 + 0.35 * len(tables) + 0.22 * sum(heights)) as figure:
+        figure.axes.remove()
+        panels = figure.figure.subplots(
+            len(tables), sharex=True, squeeze=False, height_ratios=heights
+        )
+        for axes, table in zip(panels[:, 0], tables, strict=True):
+            names = [_cut(record["slice"]) for record in table.records]
+            _interval_rows(axes, names, table.records, "difference", 0)
+            axes.set_title(textwrap.fill(table.title, 64), loc="right", fontsize=8)
+        axes.set_xlabel(label)
     return figure
 
 

@@ -9,6 +9,8 @@ from workbench.problems import UsageError, suggestion
 from workbench.reporting import formats, terminal
 from workbench.reporting.table import Table
 
+SLICES = "slices"  # the table of --by
+
 
 @dataclass(frozen=True)
 class View:
@@ -33,6 +35,11 @@ class Report:
     facts: Mapping[str, Any] = field(default_factory=dict)  # further keys of the JSON
     hint: str = ""  # of what else the command can show
     only_if_named: Collection[str] = ()  # tables whose names are also keys of the facts
+
+    def with_tables(self, tables: Mapping[str, Table], rows: int = 0) -> "Report":
+        """They are shown unasked, after the others."""
+        shown = {**self.first_screen, **dict.fromkeys(tables, rows)}
+        return replace(self, tables={**self.tables, **tables}, first_screen=shown)
 
     def print(self, view: View) -> None:
         names = self._chosen(view)
@@ -62,8 +69,8 @@ class Report:
         return list(view.tables)
 
     def table(self, name: str | None = None) -> Table:
-        """The default is the first table, which is what --csv prints."""
-        name = name or next(iter(self.first_screen))
+        """The default, which --csv prints, is that of the slices or else the first."""
+        name = name or (SLICES if SLICES in self.tables else next(iter(self.first_screen)))
         check_table_name(name, self.tables)
         return self.tables[name]
 

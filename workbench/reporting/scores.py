@@ -1,6 +1,6 @@
 """One system's scores, and each task's columns for a table of several."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import PurePath
 
 from workbench.corpora.treebank import PARTS
@@ -11,9 +11,11 @@ from workbench.reporting.table import Column, Record, Table
 from workbench.scoring.brackets.parseval import BracketScore, BracketScorer
 from workbench.scoring.metrics import LAS, TAGGING, UAS, Metric
 from workbench.scoring.scorer import Scorer
+from workbench.scoring.significance import SAMPLES
 from workbench.tasks.comparison import Comparison
 
 WORDS_A_SECOND = Column("words_per_second", "words/s", ",.0f")
+PAIRED = ("difference", "difference_ci", "p")
 _ATTACHMENT = {"uas": "UAS", "las": "LAS", "label_accuracy": "dependency label accuracy"}
 
 
@@ -66,23 +68,52 @@ def tag_columns(result: Record) -> list[Column]:
     return [Column(key, key.upper(), ".1f") for key in ("upos", "xpos") if result[key] is not None]
 
 
-def with_statistics(results: Sequence[Record], metric: Metric, prefix: str = "") -> list[Column]:
-    """A score's interval, and with several rows its difference and p-value."""
+def statistics_columns(
+    metric: Metric, prefix: str = "", baseline: Record | None = None, is_adjusted: bool = False
+) -> dict[str, Column]:
+    """They have the names that --columns takes. The baseline is not compared with itself."""
+
+    def compared(key: str, header: str, shown: Callable[[Record], str]) -> Column:
+        return Column(key, header, lambda record: "" if record is baseline else shown(record))
+
+    def p_column(key: str, header: str) -> Column:
+        return compared(key, header, lambda record: _p_text(record[key]))
+
     low, high = f"{metric.key}_low", f"{metric.key}_high"
+    gain = f"{prefix}difference"
+    return {
+        "ci": Column(low, "95% CI", lambda record: f"{record[low]:.1f}–{record[high]:.1f}"),
+        "difference": compared(gain, delta_header(metric), lambda record: f"{record[gain]:+.1f}"),
+        "difference_ci": compared(
+            f"{gain}_low",
+            "95% CI",
+            lambda record: f"{record[f'{gain}_low']:+.1f}, {record[f'{gain}_high']:+.1f}",
+        ),
+        "p": p_column(f"{prefix}p_holm", "Holm p" if is_adjusted else "p"),
+        "raw_p": p_column(f"{prefix}p_value", "raw p"),
+    }
 
-    def difference(record: Record) -> str:
-        return "" if record is results[0] else f"{record[f'{prefix}difference']:+.1f}"
 
-    def p_value(record: Record) -> str:
-        p = record[f"{prefix}p_holm"]
-        shown = "<.001" if p < 0.001 else "1" if p == 1 else f"{p:.3f}".lstrip("0")
-        return "" if record is results[0] else shown
+def _p_text(p: float) -> str:
+    return "<.001" if p < 0.001 else "1" if p == 1 else f"{p:.3f}".lstrip("0")
 
-    interval = Column(low, "95% CI", lambda record: f"{record[low]:.1f}–{record[high]:.1f}")
-    if len(results) == 1:
-        return [interval]
-    of_difference = Column(f"{prefix}difference", delta_header(metric), difference)
-    return [interval, of_difference, Column(f"{prefix}p_holm", "p", p_value)]
+
+def with_statistics(results: Sequence[Record], metric: Metric, prefix: str = "") -> list[Column]:
+    """Rows' own intervals overlap even when a gain is certain, so the paired one replaces them."""
+    columns = statistics_columns(metric, prefix, results[0], len(results) > 2)
+    return [columns[name] for name in (PAIRED if results[1:] else ["ci"])]
+
+
+def method_note(comparison: Comparison, tests: int) -> str:
+    resampling = f"bootstrap over sentences ({SAMPLES:,} samples, seed {comparison.seed})"
+    if not tests:
+        return f"CI: {resampling}."
+    delta = delta_header(comparison.metrics[0])
+    adjustment = f", Holm-adjusted for {tests:,} comparisons" if tests > 1 else ""
+    return (
+        f"{delta}: against the first row. CI: paired {resampling}. "
+        f"p: paired randomization test{adjustment}."
+    )
 
 
 def delta_header(metric: Metric) -> str:

@@ -6,8 +6,11 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from workbench.corpora.annotation_errors import AnnotationError
+from workbench.corpora.slices import Slice, length_range
 from workbench.corpora.statistics import Inventory, unseen
+from workbench.reporting.columns import counts
 from workbench.reporting.report import Report
+from workbench.reporting.slices import slices_table
 from workbench.reporting.table import Column, Record, Table
 from workbench.reporting.views import view_of
 from workbench.scoring.percentages import percentage
@@ -30,13 +33,10 @@ def ranked(title: str, key: str, counts: Counter[str], whole: int | None = None)
 
 
 def _lengths(inventory: Inventory) -> Table:
-    tens = Counter(min(max(length - 1, 0) // 10, 10) for length in inventory.lengths)
-    names = {ten: f"{10 * ten + 1}-{10 * ten + 10}" if ten < 10 else "over 100" for ten in tens}
-    table = ranked("Sentence lengths", "length", Counter({names[t]: n for t, n in tens.items()}))
-    order = [names[ten] for ten in sorted(tens)]
-    return Table(
-        table.title, table.columns, sorted(table.records, key=lambda r: order.index(r["length"]))
-    )
+    ranges = Counter(length_range(length, most_tens=10) for length in sorted(inventory.lengths))
+    table = ranked("Sentence lengths", "length", ranges)
+    order = list(ranges)
+    return replace(table, records=sorted(table.records, key=lambda row: order.index(row["length"])))
 
 
 def _summary_table(summaries: dict[str, dict[str, Any]], names: Sequence[str]) -> Table:
@@ -63,6 +63,37 @@ def _summary_table(summaries: dict[str, dict[str, Any]], names: Sequence[str]) -
     )
 
 
+def inventories_table(
+    slices: Sequence[Slice], inventories: Sequence[Inventory], known: Inventory | None
+) -> Table:
+    """A word is unknown if the `known` trees lack it."""
+    records = []
+    for (by, name, positions), inventory in zip(slices, inventories, strict=True):
+        record = {"by": by, "slice": name, "sentences": len(positions)}
+        record |= {"words": inventory.words.total(), **inventory.summary()}
+        records.append(record | (_news(inventory, known) if known else {}))
+    columns = [
+        *counts("sentences", "words", "distinct_words"),
+        Column("mean_length", "mean length", ".1f"),
+    ]
+    if known:
+        columns.append(Column("unknown_tokens_percent", "% unknown", ".1f"))
+    return slices_table(columns, records)
+
+
+def _news(second: Inventory, first: Inventory) -> dict[str, Any]:
+    words = unseen(second.words, first.words)
+    rules = unseen(second.rules, first.rules)
+    return {
+        "unknown_tokens": words.total(),
+        "unknown_tokens_percent": percentage(words.total(), second.words.total()),
+        "distinct_unknown_words": len(words),
+        "unseen_rule_uses": rules.total(),
+        "unseen_rule_uses_percent": percentage(rules.total(), second.rules.total()),
+        "distinct_unseen_rules": len(rules),
+    }
+
+
 def stats_report(first: Inventory, second: Inventory | None = None) -> Report:
     summaries = {first.key: first.summary()}
     listings = view_of(first.corpus.structure).structure_tables(first)
@@ -76,14 +107,7 @@ def stats_report(first: Inventory, second: Inventory | None = None) -> Report:
     if second:
         words = unseen(second.words, first.words)
         rules = unseen(second.rules, first.rules)
-        summaries["second"] = second.summary() | {
-            "unknown_tokens": words.total(),
-            "unknown_tokens_percent": percentage(words.total(), second.words.total()),
-            "distinct_unknown_words": len(words),
-            "unseen_rule_uses": rules.total(),
-            "unseen_rule_uses_percent": percentage(rules.total(), second.rules.total()),
-            "distinct_unseen_rules": len(rules),
-        }
+        summaries["second"] = second.summary() | _news(second, first)
         shown = ["unknown_words", "unseen_rules"]
         tables[shown[0]] = ranked("Words only in the second", "word", words, second.words.total())
         tables[shown[1]] = ranked("Rules only in the second", "rule", rules, second.rules.total())

@@ -1,6 +1,6 @@
 """A table of results, apart from how it is shown."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from operator import itemgetter
@@ -41,14 +41,22 @@ class Table:
     notes: Sequence[str] = ()
     highlight: tuple[int, str] | None = None  # the row and column key of the best value
     group: str | None = None  # a key whose values divide the records, each part shown by itself
+    shown_as: Sequence["Table"] = ()  # if people get other tables than CSV and JSON do
 
     def parts(self) -> list["Table"]:
+        if self.shown_as:
+            return list(self.shown_as)
         if not self.group or not self.records:
             return [self]
         return [
             replace(self, title=f"{name}: {self.title}", records=list(records), group=None)
             for name, records in groupby(self.records, key=itemgetter(self.group))
         ]
+
+    def without_rows(self, is_empty: Callable[[Record], object]) -> "Table":
+        """Only people are spared those, since a program may look for each."""
+        kept = [record for record in self.records if not is_empty(record)]
+        return replace(self, shown_as=[replace(self, records=kept)])
 
     def first(self, count: int) -> "Table":
         return replace(self, records=self.records[:count])
@@ -58,3 +66,7 @@ class Table:
 
     def is_highlighted(self, row: int, column: Column) -> bool:
         return self.highlight == (row, column.key)
+
+
+def parts_of(tables: Iterable[Table]) -> list[Table]:
+    return [part for table in tables for part in table.parts()]

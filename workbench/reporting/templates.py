@@ -6,6 +6,7 @@ from typing import Any
 from workbench.outputs import OutputKind
 
 PARTS = Path(__file__).with_name("page")
+WRITING = "writing the report"  # as a stage of progress
 REPORT_FILE = OutputKind("a report", lambda start: b"<header><p>Treebank Workbench</p>" in start)
 
 

@@ -28,6 +28,12 @@ def visible(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
 
 
+def rule(title: str) -> Text:
+    """A line across the screen starts with the title."""
+    start = f"━━ {visible(title)} "
+    return Text(start + "━" * (console().width - cell_len(start)), "blue")
+
+
 def show(*parts: Table | Text | str) -> None:
     sys.stdout.write(rendered(*parts))
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from workbench.experiments.ablation import Ablation
-from workbench.experiments.mining import Candidate
+from workbench.experiments.split_gains import Candidate
 from workbench.experiments.tuning import Tuner
 from workbench.problems import counted
 from workbench.reporting.ablations import ablation_tables

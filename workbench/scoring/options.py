@@ -8,6 +8,10 @@ from workbench.records import option
 MAX_LENGTH_HELP = "Score only sentences of up to N tokens; 0 is all."
 NAMES_HELP = "What to call a row; repeat it for the next rows."
 COLUMNS_HELP = "The main table's columns, as in f1,ci,difference,p,speed."
+BY_HELP = (
+    "Also by slice: file, file:REGEX, id:REGEX, length, pattern:PATTERN or comment:KEY; may be "
+    "repeated."
+)
 HEADS_HELP = "Head rules.  [default: Collins's, for English]"
 
 
@@ -27,6 +31,7 @@ class ScoreOptions(ReadOptions):
     )
     no_ud: bool = option(False, "Do not, where that is the default: in ablate, and for its runs.")
     heads: str = option("", HEADS_HELP, "FILE")
+    by: tuple[str, ...] = option((), BY_HELP, "WHAT")
 
     @property
     def punctuation_tags(self) -> frozenset[str] | None:

@@ -2,16 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from workbench.corpora.corpus import Corpus
+from workbench.corpora.slices import Slice, slices_of
 from workbench.problems import WorkbenchError
 from workbench.scoring.brackets.full_trees import BRACKETS_ALONE, FullScore
 from workbench.scoring.metrics import Metric
 from workbench.scoring.pairing import within_length
 from workbench.trees.compact import selected
+from workbench.trees.heads import HeadRules
 from workbench.trees.tree import Tree
 
 if TYPE_CHECKING:
@@ -40,6 +42,10 @@ class Score(ABC):
     def summary(self) -> dict[str, Any]:
         """The totals, as `eval --json` gives them."""
 
+    def of_sentences(self, positions: Sequence[int]) -> Self:
+        """Its rows and its summary are of those alone, and all else is still of the whole."""
+        return replace(self, rows=self.rows.iloc[list(positions)])
+
 
 class Scorer(ABC):
     metrics: Sequence[Metric]  # the main one first
@@ -63,6 +69,9 @@ class Scorer(ABC):
         if (index := self.corpus.index_of(number)) not in self.chosen:
             raise WorkbenchError(f"sentence {number} is longer than --max-length {self.max_length}")
         return self.chosen.index(index)
+
+    def slices(self, ways: Sequence[str], heads: HeadRules) -> list[Slice]:
+        return slices_of(self.corpus, ways, heads, self.chosen)
 
     @abstractmethod
     def signature(self, merges: Merges = NO_MERGES) -> str: ...

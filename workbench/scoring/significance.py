@@ -1,6 +1,7 @@
 """Intervals and p-values for any metric, by resampling sentences. Seeded, so they repeat."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +12,8 @@ if TYPE_CHECKING:
     import pandas as pd  # slow to import, and `parse` does without it
 
 SAMPLES = 10_000
+
+Interval = tuple[float, float]
 
 
 def _counts(metric: Metric, systems: Sequence["pd.DataFrame"]) -> Totals:
@@ -28,10 +31,10 @@ def _sample_sizes(sentences: int, samples: int) -> Iterator[int]:
     return (min(step, samples - done) for done in range(0, samples, step))
 
 
-def intervals(
-    metric: Metric, systems: Sequence["pd.DataFrame"], seed: int = 0, samples: int = SAMPLES
-) -> list[tuple[float, float]]:
-    """Each system's 95% percentile bootstrap interval (Efron 1979)."""
+def _resampled(
+    metric: Metric, systems: Sequence["pd.DataFrame"], seed: int, samples: int
+) -> Totals:
+    """[samples, systems] Every system is scored on the same draws of sentences."""
     counts = _counts(metric, systems)
     random = np.random.default_rng(seed)
     sentences = len(counts)
@@ -41,8 +44,25 @@ def intervals(
         drawn += sentences * np.arange(size)[:, None]
         times = np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape)
         resampled.append(_values(metric, np.tensordot(times.astype(np.float64), counts, 1)))
-    low, high = np.percentile(np.concatenate(resampled), [2.5, 97.5], axis=0)
+    return np.concatenate(resampled)
+
+
+def _middle(values: Totals) -> list[Interval]:
+    low, high = np.percentile(values, [2.5, 97.5], axis=0)
     return list(zip(low.tolist(), high.tolist(), strict=True))
+
+
+def intervals(
+    metric: Metric,
+    systems: Sequence["pd.DataFrame"],
+    seed: int = 0,
+    samples: int = SAMPLES,
+    pairs: Sequence[tuple["pd.DataFrame", "pd.DataFrame"]] = (),
+) -> list[Interval]:
+    """95% percentile bootstrap intervals (Efron 1979): each system's, then each pair's gain."""
+    values = _resampled(metric, [*systems, *chain.from_iterable(pairs)], seed, samples)
+    own, paired = np.hsplit(values, [len(systems)])
+    return _middle(np.hstack([own, paired[:, 1::2] - paired[:, ::2]]))
 
 
 def p_values(

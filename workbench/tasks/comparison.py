@@ -3,17 +3,23 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import zip_longest
+from itertools import chain, compress, groupby, zip_longest
+from operator import attrgetter
 from typing import Any
 
+from workbench.corpora.slices import Slice
+from workbench.formats.writing import identity
 from workbench.problems import UsageError, counted
 from workbench.scoring.brackets.parseval import combined_merges
-from workbench.scoring.diagnosis import Diagnosis
+from workbench.scoring.diagnosis import Diagnosis, Records
 from workbench.scoring.errors.changes import Changes
 from workbench.scoring.metrics import ANTECEDENT_F1, EMPTY_F1, FUNCTIONS_F1, Metric
 from workbench.scoring.scorer import Merges, Score, Scorer
 from workbench.scoring.significance import SAMPLES, holm, intervals, p_values
 from workbench.tasks.task import Task
+
+LEAST_SENTENCES = 30  # of a slice; the bootstrap gives a smaller one too narrow an interval
+_OF_ANY_SLICE = ("variant", "path", "symbols", "rules")
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,7 @@ class Comparison:
     scorer: Scorer
     systems: Sequence[System]
     seed: int = 0
+    slices: Sequence[Slice] = ()
 
     @property
     def signature(self) -> str:
@@ -59,39 +66,92 @@ class Comparison:
     def diagnoses(self) -> Sequence[Diagnosis[Any]]:
         return self.task.diagnose([system.score for system in self.systems])
 
-    def changes(self) -> list[Changes]:
-        """What each system after the baseline mends and breaks."""
+    def changes(self, only_where_they_differ: bool = False) -> list[Changes]:
+        """What each system after the baseline mends and breaks.
+
+        Sentences with equal parses matter only to the totals before and after.
+        """
         changes = []
         for system, pair in zip(self.diagnoses[1:], self.pairs[1:], strict=True):
             baseline = self.diagnoses[0]
             if system.score.merges != baseline.score.merges:
                 baseline, system = self.task.diagnose(pair)
-            changes.append(Changes(baseline.cases, system.cases))
+            is_wanted = [
+                not only_where_they_differ or identity(ours) != identity(theirs)
+                for ours, theirs in zip(baseline.score.trees, system.score.trees, strict=True)
+            ]
+            changes.append(
+                Changes(
+                    [*compress(baseline.cases, is_wanted)], [*compress(system.cases, is_wanted)]
+                )
+            )
         return changes
 
     @cached_property
-    def results(self) -> list[dict[str, Any]]:
+    def results(self) -> Records:
         """One record a system, as in the JSON output."""
-        records = [{"name": system.name, **system.score.summary} for system in self.systems]
-        for metric in self.metrics:
-            self._add_statistics(records, metric)
+        records = self._records([system.score for system in self.systems], self.pairs)
+        self._adjust([records])
         for record, system in zip(records, self.systems, strict=True):
             record.update(system.details)
         return records
 
-    def _add_statistics(self, records: list[dict[str, Any]], metric: Metric) -> None:
-        key = metric.key
-        pairs = self.pairs
-        bounds = intervals(metric, [system.score.rows for system in self.systems], self.seed)
-        p = p_values(metric, [(base.rows, score.rows) for base, score in pairs], self.seed)
-        adjusted = [1.0, *holm(p[1:])]
-        for row, record in enumerate(records):
-            baseline, score = pairs[row]
-            record[f"{key}_low"], record[f"{key}_high"] = bounds[row]
-            for prefix in self.task.prefixes(metric, metric is self.metrics[0]):
-                record[f"{prefix}difference"] = score.summary[key] - baseline.summary[key]
-                record[f"{prefix}p_value"] = p[row]
-                record[f"{prefix}p_holm"] = adjusted[row]
+    @cached_property
+    def slice_results(self) -> Records:
+        """Each way of slicing is one family of tests, with all its slices and systems."""
+        records: Records = []
+        for _, slices in groupby(self.slices, key=attrgetter("by")):
+            family = list(map(self._of_slice, slices))
+            self._adjust(family)
+            records += chain.from_iterable(family)
+        return records
+
+    def _of_slice(self, part: Slice) -> Records:
+        scores = [system.score.of_sentences(part.positions) for system in self.systems]
+        pairs = [
+            (baseline.of_sentences(part.positions), score.of_sentences(part.positions))
+            for baseline, score in self.pairs
+        ]
+        records = []
+        for record, system in zip(self._records(scores, pairs), self.systems, strict=True):
+            record.pop("oracle", None)
+            record["signature"] += f"|slice:{part.by}={part.name}"
+            record["too_small"] = len(part.positions) < LEAST_SENTENCES
+            record |= {key: system.details[key] for key in _OF_ANY_SLICE if key in system.details}
+            first = {"by": part.by, "slice": part.name, "name": system.name}
+            records.append({**first, "sentences": len(part.positions), **record})
+        return records
+
+    def _records(self, scores: Sequence[Score], pairs: Sequence[tuple[Score, Score]]) -> Records:
+        records = [
+            {"name": system.name, **score.summary}
+            for system, score in zip(self.systems, scores, strict=True)
+        ]
+        paired_rows = [(baseline.rows, score.rows) for baseline, score in pairs]
+        for metric in self.metrics:
+            key = metric.key
+            bounds = intervals(metric, [each.rows for each in scores], self.seed, pairs=paired_rows)
+            p = p_values(metric, paired_rows, self.seed)
+            for row, (record, (baseline, score)) in enumerate(zip(records, pairs, strict=True)):
+                record[f"{key}_low"], record[f"{key}_high"] = bounds[row]
+                low, high = bounds[len(records) + row]
+                for prefix in self._prefixes(metric):
+                    record[f"{prefix}difference"] = score.summary[key] - baseline.summary[key]
+                    record[f"{prefix}p_value"] = record[f"{prefix}p_holm"] = p[row]
+                    record[f"{prefix}difference_low"] = low
+                    record[f"{prefix}difference_high"] = high
+        return records
+
+    def _prefixes(self, metric: Metric) -> list[str]:
+        return self.task.prefixes(metric, metric is self.metrics[0])
+
+    def _adjust(self, family: Sequence[Records]) -> None:
+        """Each member has a record for every system. The baseline's is no test."""
+        tests = [record for records in family for record in records[1:]]
+        for prefix in chain.from_iterable(map(self._prefixes, self.metrics)):
+            adjusted = holm([record[f"{prefix}p_value"] for record in tests])
+            for record, p in zip(tests, adjusted, strict=True):
+                record[f"{prefix}p_holm"] = p
 
     @property
     def best(self) -> int:
@@ -104,6 +164,7 @@ class Comparison:
             "seed": self.seed,
             "samples": SAMPLES,
             "results": self.results,
+            **({"slices": self.slice_results} if self.slices else {}),
         }
 
 

@@ -1,11 +1,14 @@
 """Annotations that need no knowledge of the language: ancestors and heads."""
 
 from workbench.transforms.columns import Column, cases
+from workbench.transforms.mark_values import joined_values
 from workbench.transforms.nodes import Nodes, along
 from workbench.transforms.options import Values, Verdict, annotation
+from workbench.trees.tree import feature_values
 
 HEAD_WORD = "head-word"
 TAG_WORD = "tag-word"
+MORPH = "morph"
 WORD_BOUND = (HEAD_WORD, TAG_WORD)  # a tag with such a mark belongs to one word
 
 
@@ -21,7 +24,7 @@ def tag_parent(nodes: Nodes, _: bool) -> Column[Verdict]:
     return nodes.category[nodes.parent]
 
 
-@annotation("head-tag", "phrases", written="[{}]")
+@annotation("head-tag", "phrases", written="[{}]", uses_heads=True)
 def head_tag(nodes: Nodes, _: bool) -> Column[Verdict]:
     """Mark a phrase with the tag of its head word."""
     return nodes.category[nodes.head_leaf]
@@ -57,7 +60,14 @@ def frequent_head_words(nodes: Nodes, most: int | str) -> list[str]:
     return ranked[:most] if isinstance(most, int) else ranked
 
 
-@annotation(HEAD_WORD, "all", Values(1, ("all",)), written="{{{}}}", learn=frequent_head_words)
+@annotation(
+    HEAD_WORD,
+    "all",
+    Values(1, ("all",)),
+    written="{{{}}}",
+    learn=frequent_head_words,
+    uses_heads=True,
+)
 def head_word(nodes: Nodes, vocabulary: frozenset[str]) -> Column[Verdict]:
     """Mark a phrase with its head word, if that is among the N most frequent head words.
 
@@ -71,3 +81,13 @@ def head_word(nodes: Nodes, vocabulary: frozenset[str]) -> Column[Verdict]:
 def unary_internal(nodes: Nodes, _: bool) -> Column[Verdict]:
     """Mark a phrase whose only child is a phrase."""
     return cases({"unary": (nodes.child_count == 1) & ~nodes.is_tag[nodes.first_child]})
+
+
+@annotation(MORPH, "all", Values(text="Case+Number"), uses_heads=True, min_count=None)
+def morphology(nodes: Nodes, chosen: str) -> Column[Verdict]:
+    """Mark each tag, and the phrases that it heads, with these features of its word."""
+
+    def mark(features: str) -> tuple[str, ...]:
+        return joined_values([feature_values(features, name) for name in chosen.split("+")])
+
+    return nodes.features.map(mark)[nodes.head_leaf]

@@ -1,7 +1,7 @@
-"""Variable-order Markovization: a rare symbol forgets context until it is common enough."""
+"""Backing off: a rare symbol or mark forgets context until it is common enough."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 
 from workbench.transforms.binarize import FORGOTTEN
 from workbench.transforms.notation import symbol_text
@@ -67,3 +67,22 @@ class Backoff(dict[Label, Label]):
             label if shorter is None or symbol_text(label) in self._kept else self[shorter]
         )
         return self[label]
+
+
+def common_marks(counts: Counter[Mark | None], least: int) -> list[str]:
+    """A rare mark hands its count down to the one without its last value."""
+    totals = Counter({mark.values: count for mark, count in counts.items() if mark})
+    kept = []
+    for length in range(max(map(len, totals), default=0), 0, -1):
+        for values in [values for values in totals if len(values) == length]:
+            if totals[values] >= least:
+                kept.append(" ".join(values))
+            else:
+                totals[values[:-1]] += totals[values]
+    return sorted(kept)
+
+
+def backed_off(mark: Mark | None, common: Container[str]) -> Mark | None:
+    while mark and mark.values and " ".join(mark.values) not in common:
+        mark = Mark(mark.annotation, mark.values[:-1])
+    return mark if mark and mark.values else None

@@ -25,7 +25,8 @@ BINARIZE = Option(
 GRAMMAR_OPTIONS = (
     VERTICAL,
     HORIZONTAL,
-    *(option for option in ANNOTATIONS.values() if option.name != "v"),
+    *(option for option in ANNOTATIONS.values() if option.name not in ("v", annotations.MORPH)),
+    replace(ANNOTATIONS[annotations.MORPH], gives_way=True),
     BINARIZE,
     Option(
         "v-min", "Variable-order v: drop ancestors from symbols seen under N times.", Values(1), 1

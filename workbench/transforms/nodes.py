@@ -3,13 +3,22 @@
 import copy
 import math
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 import numpy as np
 
 from workbench.clock import Shared, shared_property
-from workbench.transforms.columns import Coder, Codes, Column, Mask, Rows, numbered_densely, zipped
+from workbench.transforms.columns import (
+    Coder,
+    Codes,
+    Column,
+    Mask,
+    Rows,
+    column_of,
+    numbered_densely,
+    zipped,
+)
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import EMPTY_TAG, Label, Tree
 
@@ -35,6 +44,7 @@ class Nodes:
         label, word, self.parent = _every_node(trees)
         is_kept = self.dominates((word != "") & label.test(lambda each: each.category != EMPTY_TAG))
         is_kept |= self.parent == ABSENT
+        self._is_kept = is_kept
         new_row = np.cumsum(is_kept, dtype=np.int32) - 1
         new_row[ABSENT] = ABSENT
 
@@ -79,6 +89,12 @@ class Nodes:
     @shared_property
     def lower_word(self) -> Column[str]:
         return self.word.map(str.lower)
+
+    @shared_property
+    def features(self) -> Column[str]:
+        """They are a word's, so a phrase has ""."""
+        every = (node for block in blocks_of(self.trees) for node in _level_by_level(block))
+        return column_of(chain((node.features for node in every), [""]))[self._is_kept]
 
     @shared_property
     def left_sibling(self) -> Rows:
@@ -160,8 +176,15 @@ def blocks_of(trees: Sequence[Tree]) -> Iterator[list[Tree]]:
         yield block
 
 
+def _level_by_level(trees: list[Tree]) -> list[Tree]:
+    nodes = trees.copy()
+    for node in nodes:
+        nodes += node.children
+    return nodes
+
+
 def _every_node(trees: Sequence[Tree]) -> tuple[Column[Label], Column[str], Rows]:
-    """The label, word and parent of each node and of ABSENT. Each block goes level by level."""
+    """The label, word and parent of each node and of ABSENT, a block of trees at a time."""
     labels = Coder()
     words = Coder()
     label_codes = []
@@ -169,9 +192,7 @@ def _every_node(trees: Sequence[Tree]) -> tuple[Column[Label], Column[str], Rows
     parents = []
     first_row = 0
     for block in blocks_of(trees):
-        nodes = block.copy()
-        for node in nodes:
-            nodes += node.children
+        nodes = _level_by_level(block)
         label_codes.append(labels.codes([node.label for node in nodes]))
         word_codes.append(words.codes([node.word for node in nodes]))
         rows = np.arange(first_row, first_row + len(nodes), dtype=np.int32)

@@ -33,13 +33,11 @@ class Values:
     def parse(self, text: str) -> Setting | None:
         if text in self.words:
             return math.inf if text == "inf" else text
-        if self.is_share:
-            return float(text) if _SHARE.fullmatch(text) else None
         if self.text:
             return text or None
         if self.least is not None and re.fullmatch("[0-9]{1,9}", text):
             return int(text) if self.least <= int(text) <= self.most else None
-        return None
+        return float(text) if self.is_share and _SHARE.fullmatch(text) else None
 
     def forms(self) -> list[str]:
         if self.least is not None:
@@ -49,7 +47,8 @@ class Values:
     def explain(self) -> str:
         if self.least is not None:
             limit = "up" if self.most == Values.most else f"to at most {self.most}"
-            return " or ".join([f"a whole number from {self.least} {limit}", *self.words])
+            others = ["a share such as 0.2"] if self.is_share else self.words
+            return " or ".join([f"a whole number from {self.least} {limit}", *others])
         if self.words:
             return " or ".join(self.words)
         return f"a value such as {self.text}" if self.text else "a number from 0 to 1"
@@ -65,6 +64,9 @@ class Annotation:
     # Draws words or contexts from the training trees; `mark` gets them in place of the setting.
     learn: Learner | None = None
     only: frozenset[str] | None = None  # the categories that it can mark, if not all
+    uses_heads: bool = False
+    # A value that fewer nodes have backs off to a shorter one. None goes by the number of trees.
+    min_count: int | None = 1
 
     def candidates(self, nodes: "Nodes") -> "Mask":
         """The nodes that it can mark. What `mark` says of the others is ignored."""
@@ -87,6 +89,9 @@ class Option:
     templates: tuple[str, ...] = ()  # of a group of features
     needs: str = ""  # an item without which it has no effect: a switch, or NAME=VALUE
     may_be_a_folder: bool = False  # whose files then decide the result too
+    items: tuple[str, ...] = ()  # of a bundle
+    place: str = field(default="", compare=False)  # the file and line of a user's own item
+    gives_way: bool = False  # to a user's item by its name, since stored files may have one
 
     @property
     def is_english(self) -> bool:
@@ -112,12 +117,13 @@ def annotation(
     written: str = "~{}",
     learn: Learner | None = None,
     only: str = "",
+    **more: Any,
 ) -> Callable[[Marker], Marker]:
     """Make a function a variant item. The first line of its docstring describes it to users."""
 
     def decorate(mark: Marker) -> Marker:
         description = (mark.__doc__ or "").strip().partition("\n")[0]
-        marking = Annotation(mark, on, written, learn, frozenset(only.split()) or None)
+        marking = Annotation(mark, on, written, learn, frozenset(only.split()) or None, **more)
         ANNOTATIONS[name] = Option(name, description, values, default, marking)
         return mark
 

@@ -1,68 +1,25 @@
-"""Users' own splits, merges and features, from a table or a Python function, as options."""
+"""Users' own splits, merges, features and bundles, from a table of their file, as options."""
 
 import re
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
-from workbench.formats.nltk_trees import parented_nodes
 from workbench.problems import UsageError, WorkbenchError
 from workbench.records import checked, option
-from workbench.transforms.columns import Column, Mask, cases, column_of
-from workbench.transforms.nodes import Nodes
-from workbench.transforms.options import Annotation, Marker, Option, Verdict
-from workbench.trees.accents import spellings
-from workbench.trees.clean import clean, renamed
-from workbench.trees.tgrep.pattern import Pattern
-from workbench.trees.tgrep.relations import tgrep_nodes
-from workbench.trees.tree import Tree
+from workbench.transforms.function_splits import lost_function
+from workbench.transforms.options import Option, OwnOptions
+from workbench.transforms.splits import EARLIER, Split, checked_label
+from workbench.trees.expressions import searcher
+from workbench.trees.tree import EMPTY_TAG, ROOT
 
-# What a split can ask of a node, besides a tgrep pattern. "" is "there is none".
-CONTEXTS: dict[str, Callable[[Nodes], Column[str]]] = {
-    "parent": lambda nodes: nodes.category[nodes.parent],
-    "grandparent": lambda nodes: nodes.category[nodes.parent[nodes.parent]],
-    "left_sibling": lambda nodes: nodes.category[nodes.left_sibling],
-    "right_sibling": lambda nodes: nodes.category[nodes.right_sibling],
-    "first_child": lambda nodes: nodes.category[nodes.first_child],
-    "last_child": lambda nodes: nodes.category[nodes.last_child],
-    "head_tag": lambda nodes: nodes.category[nodes.head_leaf],
-    "words": lambda nodes: nodes.lower_word[nodes.head_leaf],
-}
-# And whether it has any of some categories.
-HOLDINGS: dict[str, Callable[[Nodes, Mask], Mask]] = {
-    "child": Nodes.has_child,
-    "contains": lambda nodes, wanted: nodes.has_child(nodes.dominates(wanted)),
-}
+Definition = dict[str, Any]  # a table such as [[split]], with "kind" saying which
+
+_RENAMES = "renames"  # in a merge's definition: what its regular expressions found in the trees
+DERIVED_KEYS = (EARLIER, _RENAMES)  # which a model stores, and no user writes
+
 _NAME = re.compile(r"(?!no-)\w[\w.+-]*")
-_LABEL = re.compile(r"[^\s()]+")
-
-Definition = dict[
-    str, Any
-]  # a [[split]], [[merge]] or [[features]] table, with "kind" saying which
-
-
-@dataclass(frozen=True)
-class _Split:
-    name: str = option("")
-    description: str = option("A split of your own.")
-    mark: str | None = option(None)
-    pattern: str | None = option(None)
-    raw: bool = option(False)
-    tag: tuple[str, ...] | None = option(None)
-    label: tuple[str, ...] | None = option(None)
-    # The contexts
-    parent: tuple[str, ...] | None = option(None)
-    grandparent: tuple[str, ...] | None = option(None)
-    left_sibling: tuple[str, ...] | None = option(None)
-    right_sibling: tuple[str, ...] | None = option(None)
-    first_child: tuple[str, ...] | None = option(None)
-    last_child: tuple[str, ...] | None = option(None)
-    head_tag: tuple[str, ...] | None = option(None)
-    words: tuple[str, ...] | None = option(None)
-    child: tuple[str, ...] | None = option(None)
-    contains: tuple[str, ...] | None = option(None)
+_UNMERGED = (ROOT.category, EMPTY_TAG)
 
 
 @dataclass(frozen=True)
@@ -71,6 +28,7 @@ class _Merge:
     description: str = option("")
     sources: tuple[str, ...] = option((), key="from")
     to: str = option("")
+    renames: dict[str, str] | None = option(None)  # noqa: RUF009
 
 
 @dataclass(frozen=True)
@@ -78,6 +36,13 @@ class _Features:
     name: str = option("")
     description: str = option("Features of your own.")
     templates: tuple[str, ...] = option(())
+
+
+@dataclass(frozen=True)
+class _Bundle:
+    name: str = option("")
+    description: str = option("")
+    items: tuple[str, ...] = option(())
 
 
 def check_name(name: str, taken: Collection[str]) -> None:
@@ -90,129 +55,84 @@ def check_name(name: str, taken: Collection[str]) -> None:
         raise UsageError(f"the name '{name}' is taken")
 
 
-def _checked_label(text: str, key: str) -> str:
-    if not _LABEL.fullmatch(text):
-        raise WorkbenchError(f"'{key}' must not be empty, or have spaces or parentheses")
-    return text
-
-
 def own_option(definition: Definition) -> Option:
     table = dict(definition)
     kind = table.pop("kind")
     if not isinstance(table.get("name"), str):
         raise WorkbenchError(f"each [[{kind}]] needs 'name', a string")
     if kind == "function":
-        lost = Annotation(_lost(table["name"]), "all")
-        return Option(table["name"], "A Python function.", annotation=lost, definition=definition)
+        return lost_function(table["name"])
     if kind == "features":
-        group = checked(_Features, table, "a group of features")
-        if not group.templates:
-            raise WorkbenchError("a group of features needs 'templates', a list of strings")
-        return Option(
-            group.name, group.description, templates=group.templates, definition=definition
-        )
+        return _features_option(checked(_Features, table, "a group of features"), definition)
     if kind == "merge":
         return _merge_option(checked(_Merge, table, "a merge"), definition)
-    split = checked(_Split, {**table, "raw": bool(table.get("raw"))}, "a split")
-    return Option(
-        split.name, split.description, annotation=_annotation(split), definition=definition
-    )
+    if kind == "bundle":
+        return _bundle_option(checked(_Bundle, table, "a bundle"), definition)
+    return Split(definition).as_option(definition)
+
+
+def with_earlier_splits(definition: Definition, earlier: OwnOptions) -> Definition:
+    """A split holds those whose marks it tests, so it means the same in any variant or model."""
+    if definition["kind"] != "split":
+        return definition
+    definitions = {name: each.definition or {} for name, each in earlier.items()}
+    splits = [name for name in definitions if definitions[name].get("kind") == "split"]
+    tested = [definitions[name] for name in Split(definition).tested_names(splits)]
+    return {**definition, EARLIER: tested} if tested else definition
+
+
+def _features_option(group: _Features, definition: Definition) -> Option:
+    if not group.templates:
+        raise WorkbenchError("a group of features needs 'templates', a list of strings")
+    return Option(group.name, group.description, templates=group.templates, definition=definition)
+
+
+def _bundle_option(bundle: _Bundle, definition: Definition) -> Option:
+    items = tuple(filter(None, map(str.strip, ",".join(bundle.items).split(","))))
+    if not items:
+        raise WorkbenchError("a bundle needs 'items', a list of variant items")
+    description = bundle.description or f"Short for {', '.join(items)}."
+    return Option(bundle.name, description, items=items, definition=definition)
+
+
+def _is_expression(source: str) -> bool:
+    return len(source) > 2 and source[0] == source[-1] == "/"
 
 
 def _merge_option(merge: _Merge, definition: Definition) -> Option:
-    target = _checked_label(merge.to, "to")
-    if not merge.sources or "ROOT" in merge.sources or target in ("ROOT", "-NONE-"):
+    target = checked_label(merge.to, "to")
+    if not merge.sources or ROOT.category in merge.sources or target in _UNMERGED:
         raise WorkbenchError(
             "a merge needs 'from', a list of labels; ROOT cannot be in it, and 'to' cannot be "
             "ROOT or -NONE-"
         )
+    for source in filter(_is_expression, merge.sources):
+        searcher(source[1:-1])
     description = merge.description or f"Merge {' '.join(merge.sources)} into {target}."
-    merges = dict.fromkeys(merge.sources, target)
+    merges = {source: target for source in merge.sources if not _is_expression(source)}
+    merges = (merge.renames or {}) | merges
     return Option(merge.name, description, merges=merges, definition=definition)
 
 
-def _wanted_values(split: _Split, key: str) -> set[str]:
-    if key == "words":
-        return {spelling for word in split.words or () for spelling in spellings(word.lower())}
-    return set(getattr(split, key))
+def merge_expressions(item: Option) -> list[str]:
+    """Those of a merge's sources that are regular expressions."""
+    sources = (item.definition or {}).get("from", ())
+    return list(filter(_is_expression, [sources] if isinstance(sources, str) else sources))
 
 
-def _annotation(split: _Split) -> Annotation:
-    mark = split.name if split.mark is None else _checked_label(split.mark, "mark")
-    categories = frozenset([*(split.tag or ()), *(split.label or ())])
-    if not categories and split.pattern is None and split.contains is None:
-        raise WorkbenchError("a split needs a 'pattern', a 'tag' or a 'label', or 'contains'")
-    conditions = [
-        (context, _wanted_values(split, key))
-        for key, context in CONTEXTS.items()
-        if getattr(split, key) is not None
-    ]
-    pattern = None if split.pattern is None else Pattern(split.pattern)
-
-    def marker(nodes: Nodes, _: bool) -> Column[Verdict]:
-        fits = annotation.candidates(nodes)
-        for context, values in conditions:
-            fits &= context(nodes).among(values)
-        for key, holds in HOLDINGS.items():
-            if getattr(split, key) is not None:
-                fits &= holds(nodes, nodes.category.among(getattr(split, key)))
-        if pattern is not None:
-            fits = _matches(pattern, split.raw, nodes, fits)
-        return cases({mark: fits})
-
-    is_of_tags = split.tag is not None and split.label is None
-    annotation = Annotation(marker, "tags" if is_of_tags else "all", only=categories or None)
-    return annotation
-
-
-def _matches(pattern: Pattern, raw: bool, nodes: Nodes, candidates: Mask) -> Mask:
-    matches = np.zeros_like(candidates)
-    for tree, rows in nodes.by_tree(candidates):
-        if raw:
-            twins = [twin for twin in tgrep_nodes(tree) if twin.tree.has_words()]
-        else:
-            twins = tgrep_nodes(_cleaned(tree, nodes))
-        for row, twin in zip(rows, twins, strict=True):
-            matches[row] = candidates[row] and pattern.marks(twin)
-    return matches
-
-
-def _cleaned(tree: Tree, nodes: Nodes) -> Tree:
-    return renamed(clean(tree), nodes.merges) if nodes.merges else clean(tree)
-
-
-def function_option(name: str, function: Callable[[Any], object]) -> Option:
-    """A split from a function of an nltk.ParentedTree node that gives a mark, True, or nothing."""
-
-    def verdict_on(twin: Any) -> Verdict:
-        verdict = function(twin)
-        if verdict is True or not verdict:
-            return bool(verdict)
-        if not isinstance(verdict, str | int) or not _LABEL.fullmatch(str(verdict)):
-            raise WorkbenchError(f"the split {name} gave {verdict!r}: not a word, True or None")
-        return str(verdict)
-
-    def marker(nodes: Nodes, _: bool) -> Column[Verdict]:
-        verdicts: list[Verdict] = [None] * len(nodes.rows)
-        functions = nodes.functions.tolist()
-        for tree, rows in nodes.by_tree(nodes.is_tag):
-            twins = parented_nodes(_cleaned(tree, nodes))
-            for row, twin in zip(rows, twins, strict=True):
-                twin.functions = functions[row]
-            for row, twin in zip(rows[1:], twins[1:], strict=True):  # all but ROOT
-                verdicts[row] = verdict_on(twin)
-        return column_of(verdicts)
-
-    description = (function.__doc__ or "A Python function.").strip().partition("\n")[0]
-    definition = {"kind": "function", "name": name}
-    return Option(name, description, annotation=Annotation(marker, "all"), definition=definition)
-
-
-def _lost(name: str) -> Marker:
-    def marker(nodes: Nodes, _: bool) -> Column[Verdict]:
-        raise WorkbenchError(
-            f"the split '{name}' was a Python function, which a model file cannot hold: "
-            "the model parses, but cannot annotate gold trees"
-        )
-
-    return marker
+def with_renames(merge: Option, categories: Iterable[str]) -> Option:
+    """A merge names the categories that its expressions fit, so that scores can list them."""
+    definition = dict(merge.definition or {})
+    renames: dict[str, str] = {}
+    for source in merge_expressions(merge):
+        search = searcher(source[1:-1])
+        for category in sorted(categories):
+            if category not in _UNMERGED and (found := search(category)):
+                try:
+                    target = found.expand(definition["to"])
+                except (re.error, IndexError) as error:
+                    where = merge.place or merge.name
+                    raise WorkbenchError(f"{where}: 'to' does not fit {source}: {error}") from error
+                if target not in ("", *_UNMERGED):
+                    renames.setdefault(category, target)
+    return replace(own_option({**definition, _RENAMES: renames}), place=merge.place)

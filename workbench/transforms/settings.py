@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+from workbench.transforms.annotations import MORPH
 from workbench.transforms.grammar_options import GRAMMAR_OPTIONS
 from workbench.transforms.options import NO_OPTIONS, Option, OwnOptions, Setting
 
@@ -34,6 +35,16 @@ class Settings:
     def own(self) -> dict[str, Option]:
         """The user's own splits, merges and features that are turned on."""
         return {name: self.options[name] for name in self.changed if self.options[name].definition}
+
+    @property
+    def splits(self) -> list[str]:
+        """The annotations whose marks are the user's or the treebank's, and so of any number."""
+        options = (self.options[name] for name in self.changed)
+        return [
+            each.name
+            for each in options
+            if each.annotation and (each.definition or each.name == MORPH)
+        ]
 
     @property
     def merges(self) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """From treebank trees to the trees that a grammar is read off."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -16,6 +17,8 @@ from workbench.trees.heads import HeadRules
 from workbench.trees.tree import NO_TREE, ROOT, Label, Mark, Tree
 
 LearnedValues = Mapping[str, Sequence[str]]
+
+_TREES_FOR_A_COUNT = 500
 
 
 class GrammarTrees(NamedTuple):
@@ -41,6 +44,7 @@ class _Marker(NamedTuple):
     name: str
     annotation: Annotation
     setting: Any  # or the words that it has learned
+    common: frozenset[str] | None = None  # its marks that do not back off, if any do
 
     def marks(self, nodes: Nodes) -> Column[Mark | None]:
         return nodes.shared(self, lambda: self._marks(nodes))
@@ -48,7 +52,10 @@ class _Marker(NamedTuple):
     def _marks(self, nodes: Nodes) -> Column[Mark | None]:
         annotation = self.annotation
         verdicts = annotation.mark(nodes, self.setting).where(annotation.candidates(nodes))
-        return verdicts.map(self._mark).compacted()
+        marks = verdicts.map(self._mark)
+        if (common := self.common) is not None:
+            marks = marks.map(lambda mark: backoff.backed_off(mark, common))
+        return marks.compacted()
 
     def _mark(self, verdict: Verdict) -> Mark | None:
         if not verdict:
@@ -58,8 +65,24 @@ class _Marker(NamedTuple):
         return Mark(self.name, (verdict if isinstance(verdict, str) else self.name,))
 
 
+def _marker(name: str, annotation: Annotation, setting: Any, learned: LearnedValues) -> _Marker:
+    if annotation.learn:
+        return _Marker(name, annotation, frozenset(learned[name]))
+    return _Marker(name, annotation, setting, frozenset(learned[name]) if name in learned else None)
+
+
+def marks_some_node(name: str, switch: Annotation, nodes: Nodes) -> bool:
+    return any(_Marker(name, switch, True).marks(nodes).values)
+
+
 def needs_heads(settings: Settings) -> bool:
-    return bool(settings["binarize"] == "head" or settings["head-tag"] or settings["head-word"])
+    annotations = (settings.options[name].annotation for name in settings.changed)
+    return settings["binarize"] == "head" or any(each and each.uses_heads for each in annotations)
+
+
+def _usual_min_count(nodes: Nodes) -> int:
+    """It grows with the treebank, so that the marks of a few trees can still be looked at."""
+    return math.ceil(len(nodes.trees) / _TREES_FOR_A_COUNT)
 
 
 def report_uncovered_nodes(nodes: Nodes) -> None:
@@ -77,7 +100,7 @@ class Transform:
         self.learned = learned
         self.merges = settings.merges
         self._markers = tuple(
-            _Marker(name, annotation, frozenset(learned[name]) if annotation.learn else setting)
+            _marker(name, annotation, setting, learned)
             for name, setting in settings.changed.items()
             if (annotation := settings.options[name].annotation)
         )
@@ -98,6 +121,9 @@ class Transform:
             annotation = settings.options[name].annotation
             if annotation and annotation.learn:
                 learned[name] = annotation.learn(nodes, setting)
+            elif annotation and (least := annotation.min_count or _usual_min_count(nodes)) > 1:
+                marks = _Marker(name, annotation, setting).marks(nodes.merged(settings.merges))
+                learned[name] = backoff.common_marks(marks.counts(), least)
         if (least := settings["v-min"]) > 1:
             counts = cls(settings, nodes.heads, learned).labels(nodes)[~nodes.is_tag].counts()
             learned["v-min"] = backoff.common_symbols(

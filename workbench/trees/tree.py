@@ -120,7 +120,22 @@ def with_morphology(tree: Tree, morphology: Iterable[Sequence[str]]) -> Tree:
     return rebuilt(tree)
 
 
+def feature_names(features: str) -> list[str]:
+    return re.findall(r"([^|=]+)=", features)
+
+
+@lru_cache(maxsize=1 << 16)
+def feature_values(features: str, name: str) -> tuple[str, ...]:
+    """A word may have several values of one feature, as in Case=Acc,Nom."""
+    for feature in features.split("|"):
+        key, _, value = feature.partition("=")
+        if key == name and value:
+            return tuple(value.split(","))
+    return ()
+
+
 EMPTY_TAG = "-NONE-"
+BARE = "bare"  # the features of an empty element that its file has without a tag, as in (NP *con*)
 ID_TAG = "ID"  # of the leaf that names a sentence, in historical treebanks
 ROOT = Label("ROOT")
 ROOT_NAMES = frozenset({"", "ROOT", "TOP", "S1", "VROOT"})

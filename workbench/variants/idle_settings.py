@@ -3,27 +3,33 @@
 from collections.abc import Sequence
 
 from workbench.corpora.corpus import Corpus
+from workbench.corpora.search import report_likely_slips
 from workbench.corpora.unmatched import categories, report_absent, report_unmatched_head_rules
 from workbench.problems import listed, notice
-from workbench.transforms.nodes import Nodes, blocks_of
-from workbench.transforms.options import OwnOptions
-from workbench.transforms.settings import Settings, grammar_settings
-from workbench.transforms.transform import Transform, needs_heads
-from workbench.trees.heads import HeadRules, default_head_rules
-from workbench.trees.tree import Tree
+from workbench.transforms.annotations import MORPH
+from workbench.transforms.nodes import Nodes
+from workbench.transforms.options import Option, OwnOptions
+from workbench.transforms.own_options import merge_expressions
+from workbench.transforms.transform import marks_some_node, needs_heads
+from workbench.trees.expressions import searcher
+from workbench.trees.heads import default_head_rules
+from workbench.trees.tgrep.pattern import Pattern
+from workbench.trees.tree import Tree, feature_names
 from workbench.variants.variant import Variant
 
 
 def report_idle_settings(
-    variants: Sequence[Variant], heads: HeadRules, corpus: Corpus, scores_heads: bool = False
+    variants: Sequence[Variant], nodes: Nodes, corpus: Corpus, scores_heads: bool = False
 ) -> None:
-    """Each once, however many of the variants have it."""
-    trees = corpus.trees
+    """Each once, however many of the variants have it. The marks are kept for training."""
+    trees = nodes.trees
+    heads = nodes.heads
     variants = [single for variant in variants for single in variant.singles]
     grammars = [variant for variant in variants if variant.makes_a_grammar]
     _report_merges(grammars, trees)
     _report_function_tags(grammars, trees)
-    _report_annotations(grammars, heads, trees)
+    _report_features(grammars, nodes)
+    _report_annotations(grammars, nodes)
     if not corpus.structure.uses_head_rules:
         if heads.is_users and heads.text != default_head_rules().text:
             notice(f"{heads.name}: CoNLL files have their own heads, so training uses no rules")
@@ -35,7 +41,8 @@ def report_idle_settings(
 
 
 def report_unused_splits(own: OwnOptions, variants: Sequence[Variant]) -> None:
-    if own and not any(variant.own for variant in variants):
+    unbundled = [name for name in own if not own[name].items]
+    if unbundled and not any(variant.own for variant in variants):
         notice(
             f"no variant uses your own items; to try one, name it in --variant: {listed(list(own))}"
         )
@@ -46,14 +53,32 @@ def _may_use_heads(variant: Variant) -> bool:
         return True
     if not variant.makes_a_grammar:
         return False
-    return needs_heads(variant) or any(_markers(variant).keys() - {"tag-parent"})
+    return needs_heads(variant) or any(_markers(variant) - {"tag-parent"})
 
 
 def _report_merges(variants: Sequence[Variant], trees: Sequence[Tree]) -> None:
-    merges = {name: item for each in variants for name, item in each.own.items() if item.merges}
+    own = {name: item for each in variants for name, item in each.own.items()}
+    merges = {name: item for name, item in own.items() if item.merges or merge_expressions(item)}
     present = categories(trees) if merges else set()
     for name, item in merges.items():
-        report_absent(f"the merge '{name}'", item.merges, present, "label or tag")
+        idle = [
+            text for text in merge_expressions(item) if not any(map(searcher(text[1:-1]), present))
+        ]
+        report_absent(f"the merge '{name}'", [*item.merges, *idle], present, "label or tag")
+
+
+def _report_features(variants: Sequence[Variant], nodes: Nodes) -> None:
+    settings = {each[MORPH] for each in variants if each[MORPH] and MORPH not in each.own}
+    every = nodes.features.counts() if settings else ()
+    present = {name for features in every for name in feature_names(features)}
+    for setting in sorted(settings):
+        if present:
+            report_absent(f"{MORPH}={setting}", setting.split("+"), present, "feature")
+        else:
+            notice(
+                f"{MORPH}={setting}: the words of these trees have no features; where those are "
+                "a part of the tag, a split can take its value from that"
+            )
 
 
 def _report_function_tags(variants: Sequence[Variant], trees: Sequence[Tree]) -> None:
@@ -69,47 +94,28 @@ def _report_function_tags(variants: Sequence[Variant], trees: Sequence[Tree]) ->
             notice("functions=all: the trees have no function tags")
 
 
-def _markers(variant: Variant) -> dict[str, bool]:
+def _markers(variant: Variant) -> set[str]:
     """The annotations that are switches. Those with values mark something in any treebank."""
-    return {
-        name: True
-        for name, setting in variant.changed.items()
-        if setting is True and variant.options[name].annotation
-    }
+    changed = variant.changed
+    return {name for name in changed if changed[name] is True and variant.options[name].annotation}
 
 
-def _report_annotations(
-    variants: Sequence[Variant], heads: HeadRules, trees: Sequence[Tree]
-) -> None:
-    # A merge comes first, and may take away the label that an annotation looks for.
-    by_merges: dict[tuple[str, ...], Settings] = {}
+def _report_annotations(variants: Sequence[Variant], nodes: Nodes) -> None:
+    idle: dict[str, Option] = {}
     for variant in variants:
-        merges = _merges(variant)
-        so_far = by_merges.get(merges, grammar_settings({}))
-        markers = {**so_far.written, **_markers(variant)}
-        by_merges[merges] = grammar_settings(markers, so_far.own | variant.own)
-    idle = {name for each in by_merges.values() for name in _idle(each, heads, trees)}
-    own = {name for variant in variants for name in variant.own}
-    for name in sorted(idle & own):
-        notice(
-            f"the split '{name}' marks no node; check its spelling, and add raw = true if its "
-            "pattern looks for function tags"
-        )
-    if built_in := sorted(idle - own):
+        # A merge comes first, and may take away the label that an annotation looks for.
+        merged = nodes.merged(variant.merges)
+        for name in _markers(variant):
+            option = variant.options[name]
+            if option.annotation and not marks_some_node(name, option.annotation, merged):
+                idle[name] = option
+    for name, option in sorted(idle.items()):
+        if option.definition:
+            notice(
+                f"the split '{name}' marks no node; check its spelling, and add raw = true if its "
+                "pattern looks for function tags"
+            )
+        if pattern := (option.definition or {}).get("pattern"):
+            report_likely_slips(Pattern(pattern), nodes.trees, nodes.heads, cleaned=True)
+    if built_in := sorted(name for name in idle if not idle[name].definition):
         notice(f"these items mark no node of these trees: {listed(built_in, 20)}")
-
-
-def _idle(settings: Settings, heads: HeadRules, trees: Sequence[Tree]) -> set[str]:
-    transform = Transform(settings, heads, {})
-    idle = {name for name in settings.changed if settings.options[name].annotation}
-    for block in blocks_of(trees):
-        if not idle:
-            break
-        labels = transform.labels(Nodes(block, heads)).values
-        idle -= {mark.annotation for label in labels for mark in label.marks}
-        transform = transform.with_settings(settings.only([*idle, *_merges(settings)]))
-    return idle
-
-
-def _merges(settings: Settings) -> tuple[str, ...]:
-    return tuple(name for name, option in settings.own.items() if option.merges)

@@ -6,7 +6,7 @@ from itertools import product
 from workbench.problems import UsageError, notice
 from workbench.transforms.options import OwnOptions
 from workbench.transforms.settings import item_text
-from workbench.variants.strings import member_texts, parse_variant
+from workbench.variants.strings import bundles_in, member_texts, parse_variant
 from workbench.variants.variant import Variant, combination_of, variant_of
 
 LADDER = ("plain", "v=1,h=1", "v=2,h=1", "v=2,h=2", "v=2,h=2,tag-parent", "km03")
@@ -65,6 +65,7 @@ def cumulative(text: str, own: OwnOptions) -> list[Variant]:
         if option.default is True and variant.has(option.needs)
     }
 
+    bundle_of = bundles_in(text, own)
     rows = [row]
     for name in (*before, selector, *after):
         if name == selector and variant.kind is not row.kind:
@@ -73,7 +74,10 @@ def cumulative(text: str, own: OwnOptions) -> list[Variant]:
             # A model comes in without its features, which then get a step for each group.
             off = {group: False for group, owner in groups.items() if owner == name}
             row = row.with_values({name: variant[name], **off})
-            rows.append(row.named(f"+ {item_text(name, variant[name])}"))
+            step = row.named(f"+ {bundle_of.get(name) or item_text(name, variant[name])}")
+            if rows[-1].name == step.name:  # a bundle is one step
+                rows.pop()
+            rows.append(step)
     # The raw grammar is no baseline for a model of another task.
     return [row for row in rows if row.kind.structure == variant.kind.structure]
 
@@ -86,11 +90,14 @@ def leave_one_out(text: str, own: OwnOptions) -> list[Variant]:
             combination_of(members[:index] + members[index + 1 :]).named(f"without {member.name}")
             for index, member in enumerate(members)
         ]
-    others = [
-        _without(variant, name)
-        for name in variant.in_effect
-        if name != variant.kind.selector  # the other items need that
-    ]
+    bundle_of = bundles_in(text, own)
+    by_bundle: dict[str, Variant] = {}  # an item in none is a bundle of its own
+    for name in variant.in_effect:
+        if name != variant.kind.selector:  # the other items need that
+            bundle = bundle_of.get(name, name)
+            row = _without(by_bundle.get(bundle, variant), name)
+            by_bundle[bundle] = row if bundle == name else row.named(f"no-{bundle}")
+    others = list(by_bundle.values())
     others += [variant.with_values({name: False}).named(f"no-{name}") for name in variant.groups]
     if not others:
         notice(f"'{text}' has no item to leave out, since all its settings are defaults")

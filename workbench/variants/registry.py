@@ -39,9 +39,21 @@ COMBINATION = Kind(
     "wrappers.combination.model:Combination",
 )
 
-# Every kind has these two. It lists them itself only to give them a place among its own.
+# Every kind has these. It lists one itself only to give it a place among its own.
 MODEL = Option("model", "The kind of model.", Values(text="NAME"), DEFAULT_KIND)
 SEED = Option("seed", "The seed of all that is random in training.", Values(0), 0)
+ADD_TREES = Option(
+    "add-trees", "Train on these trees too.", Values(text="PATH"), "", gives_way=True
+)
+ADD_WEIGHT = Option(
+    "add-weight",
+    "How many times each added tree counts; a share such as 0.2 repeats the others instead.",
+    Values(1, is_share=True, most=100),
+    1,
+    needs=ADD_TREES.name,
+    gives_way=True,
+)
+OF_EVERY_KIND = (MODEL, SEED, ADD_TREES, ADD_WEIGHT)
 
 
 def kind_named(name: str) -> Kind:

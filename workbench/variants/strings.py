@@ -19,7 +19,7 @@ from workbench.variants.registry import (
     DEFAULT_KIND,
     KINDS,
     MODEL,
-    SEED,
+    OF_EVERY_KIND,
     WRAPPERS,
     all_atoms,
     all_kinds,
@@ -84,7 +84,7 @@ def all_options() -> dict[str, Option]:
     options: dict[str, Option] = {}
     of_kinds = (option for kind in all_kinds() for option in kind.options)
     of_wrappers = (option for wrapper in all_wrappers() for option in wrapper.options)
-    for option in (*of_kinds, MODEL, SEED, *of_wrappers):
+    for option in (*of_kinds, *OF_EVERY_KIND, *of_wrappers):
         options.setdefault(option.name, option)
     kinds = tuple(kind.name for kind in all_kinds() if kind.selector == MODEL.name)
     options[MODEL.name] = replace(MODEL, values=Values(words=kinds))
@@ -97,7 +97,8 @@ def reserved_names() -> set[str]:
     Other kinds' names are left free, so that a new kind never makes a stored splits file wrong.
     """
     kind = kind_named(DEFAULT_KIND)
-    return {MODEL.name, SEED.name, *(option.name for option in kind.options), *kind.presets}
+    options = (*kind.options, *OF_EVERY_KIND)
+    return {*(option.name for option in options if not option.gives_way), *kind.presets}
 
 
 def restrictions() -> Restrictions:
@@ -112,9 +113,13 @@ def _expanded(text: str, own: OwnOptions) -> Iterator[_Item]:
     name, equals, value = text.partition("=")
     presets = all_presets()
     known = {*all_options(), *own}
-    if name in presets and name not in own and not equals:
-        for item in presets[name].items.split(","):
-            yield from _expanded(item, NO_OPTIONS)
+    bundle = own.get(name) or own.get(name.removeprefix("no-"))
+    if bundle and bundle.items and not equals:
+        for item in _bundled(bundle, own):
+            yield item if name == bundle.name else _Item(item.name, None, is_taken_back=True)
+    elif name in presets and name not in own and not equals:
+        for of_preset in presets[name].items.split(","):
+            yield from _expanded(of_preset, NO_OPTIONS)
     elif name in known:
         yield _Item(name, value if equals else None)
     elif name.startswith("no-") and name[3:] in known and not equals:
@@ -125,6 +130,21 @@ def _expanded(text: str, own: OwnOptions) -> Iterator[_Item]:
         negations = [f"no-{each}" for each in known] if name.startswith("no") else []
         hint = suggestion(name, sorted([*known, *presets, *negations]))
         raise UsageError(f"unknown variant item '{name}'.{hint} `workbench variants` lists them.")
+
+
+def _bundled(bundle: Option, own: OwnOptions) -> list[_Item]:
+    others = {name: option for name, option in own.items() if name != bundle.name}
+    try:
+        texts = _item_texts(",".join(bundle.items))
+        return [item for text in texts for item in _expanded(text, others)]
+    except UsageError as error:
+        raise UsageError(f"{bundle.place or bundle.name}: {error}") from error
+
+
+def bundles_in(text: str, own: OwnOptions) -> dict[str, str]:
+    """The name of each item that a bundle brings into the variant, and that bundle's."""
+    bundles = [own[name] for name in _item_texts(text) if name in own and own[name].items]
+    return {item.name: bundle.name for bundle in bundles for item in _bundled(bundle, own)}
 
 
 def _chosen_kind(items: list[_Item], own: OwnOptions) -> Kind:

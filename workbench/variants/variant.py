@@ -1,21 +1,37 @@
 """A variant: a kind of model and the options that were written for it, or several of those."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from workbench.corpora.unmatched import categories
 from workbench.files import from_home
 from workbench.learning.atoms import Atoms
 from workbench.learning.networks.options import has_network
 from workbench.problems import UsageError
 from workbench.transforms.options import Option, OwnOptions, Setting
-from workbench.transforms.own_options import own_option
+from workbench.transforms.own_options import merge_expressions, own_option, with_renames
 from workbench.transforms.settings import Settings, item_text
 from workbench.trees.structures import TAGS
+from workbench.trees.tree import Tree
 from workbench.variants.kinds import Kind, Wrapper
-from workbench.variants.registry import COMBINATION, KINDS, MODEL, SEED, all_wrappers, kind_named
+from workbench.variants.registry import (
+    ADD_TREES,
+    ADD_WEIGHT,
+    COMBINATION,
+    KINDS,
+    OF_EVERY_KIND,
+    SEED,
+    all_wrappers,
+    kind_named,
+)
+
+
+class AddedTrees(NamedTuple):
+    path: str
+    weight: float  # of each, against a tree of the treebank
 
 
 @dataclass(frozen=True)
@@ -120,6 +136,28 @@ class Variant(Settings):
             }
         )
 
+    @property
+    def added_trees(self) -> AddedTrees | None:
+        single = self.singles[0]
+        path = single[ADD_TREES.name]
+        if not path or ADD_TREES.name in single.own:
+            return None
+        return AddedTrees(path, 1 if ADD_WEIGHT.name in single.own else single[ADD_WEIGHT.name])
+
+    def with_merges_for(self, trees: Iterable[Tree]) -> "Variant":
+        """The regular expressions of its merges give way to the categories that they fit."""
+        merges = [item for item in self.own.values() if merge_expressions(item)]
+        present = categories(trees) if merges else ()
+        return self._with_own({item.name: with_renames(item, present) for item in merges})
+
+    def _with_own(self, own: OwnOptions) -> "Variant":
+        if self.members:
+            members = [member._with_own(own) for member in self.members]
+            return combination_of(members).named(self.name)
+        return replace(
+            self, options={key: own.get(key, each) for key, each in self.options.items()}
+        )
+
     def with_later_seed(self, step: int) -> "Variant":
         if self.members:
             return combination_of(
@@ -175,9 +213,10 @@ class Variant(Settings):
 
 
 def variant_of(kind: Kind, values: Mapping[str, Setting], own: OwnOptions, name: str) -> Variant:
-    options = {option.name: option for option in (*kind.options, MODEL, SEED)}
+    options = {option.name: option for option in (*kind.options, *OF_EVERY_KIND)}
     if not Settings(options, {}).makes_a_grammar:
         own = {key: option for key, option in own.items() if option.templates}
+    options = {key: each for key, each in options.items() if not (each.gives_way and key in own)}
     if taken := sorted(own.keys() & options.keys()):
         raise UsageError(
             f"the {kind.name} model already has an item '{taken[0]}'; give yours another name"
@@ -206,6 +245,11 @@ def combination_of(members: Sequence[Variant]) -> Variant:
             raise UsageError(
                 f"'{members[0].name}' and '{member.name}' merge different labels, so they cannot "
                 "vote on the same brackets"
+            )
+        if member.added_trees != members[0].added_trees:
+            raise UsageError(
+                f"'{members[0].name}' and '{member.name}' add different trees; give every member "
+                "of a combination the same add-trees and add-weight"
             )
     name = " & ".join(member.name for member in members)
     kind = replace(COMBINATION, structure=structure)

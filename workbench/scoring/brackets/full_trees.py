@@ -153,13 +153,15 @@ class FullScore:
                 self._confusions[labels] += 1
         return self.tallies[FUNCTIONS_F1].add(of_gold, of_test)
 
-    @property
-    def summary(self) -> dict[str, float]:
-        return {
-            metric.key.replace("f1", measure): tally.scores()[measure]
-            for metric, tally in self.tallies.items()
-            for measure in ("f1", "precision", "recall")
-        }
+    def summary(self, totals: Mapping[str, int]) -> dict[str, float]:
+        """`totals` has the sums of some sentences' counts."""
+        summary = {}
+        for metric in self.tallies:
+            matched, gold, test = (totals[name] for name in metric.counts)
+            summary[metric.key] = percentage(2 * matched, gold + test)
+            summary[metric.key.replace("f1", "precision")] = percentage(matched, test)
+            summary[metric.key.replace("f1", "recall")] = percentage(matched, gold)
+        return summary
 
     def by_tag(self) -> Records:
         tally = self.tallies[FUNCTIONS_F1]

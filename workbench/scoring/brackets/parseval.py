@@ -165,7 +165,7 @@ class BracketScore(Score):
             "no_crossing": percentage((self.rows["crossing"] == 0).sum(), count),
             "tagging": percentage(total["correct_tags"], total["words"]),
             **self._attachment_scores(total),
-            **(self.full.summary if self.full else {}),
+            **(self.full.summary(dict(total)) if self.full else {}),
             "sentences": count,
             "failed": int(total["failed"]),
             "gold_brackets": int(gold),

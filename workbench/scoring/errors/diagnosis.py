@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from workbench.corpora.slices import length_range
 from workbench.corpora.statistics import rule_text
 from workbench.corpora.unmatched import report_absent
 from workbench.scoring.brackets.parseval import Analysis, BracketScore
@@ -29,6 +30,7 @@ class BracketCase(Case):
         self.missing = Counter(gold.brackets) - Counter(test.brackets)
         self.extra = Counter(test.brackets) - Counter(gold.brackets)
         self.wrong = self.missing.total() + self.extra.total()
+        self.twin: BracketCase | None = None  # another system's, with the same brackets
 
     @cached_property
     def scored_positions(self) -> list[int]:
@@ -36,6 +38,8 @@ class BracketCase(Case):
 
     @cached_property
     def errors(self) -> list["Error"]:
+        if self.twin:
+            return self.twin.errors
         tags = [self.gold.leaves[position].label.category for position in self.scored_positions]
         failed = is_failed_parse(self.test.tree)
         edits = find_edits(self.gold.brackets, self.test.brackets, tags)
@@ -98,7 +102,8 @@ def diagnose(scores: Iterable[BracketScore]) -> list["BracketDiagnosis"]:
         numbers = score.rows["sentence"].tolist()
         for number, gold, test in zip(numbers, score.gold, score.parses, strict=True):
             case = BracketCase(number, gold, test, roles)
-            case.errors = searched.setdefault((id(gold), tuple(test.brackets)), case).errors
+            first = searched.setdefault((id(gold), tuple(test.brackets)), case)
+            case.twin = None if first is case else first
             cases.append(case)
         diagnoses.append(BracketDiagnosis(score, cases, roles))
     return diagnoses
@@ -146,16 +151,13 @@ class BracketDiagnosis(Diagnosis[BracketCase]):
 
     def lengths(self) -> Records:
         rows = self.score.rows
-        tens = ((rows["length"] - 1) // 10).clip(0, 6)
+        ranges = rows["length"].map(length_range)
         return [
-            {
-                "length": f"{10 * ten + 1}-{10 * ten + 10}" if ten < 6 else "over 60",
-                "sentences": len(group),
-            }
-            | scores(*(group[name].sum() for name in ("matched", "gold", "test")))
+            {"length": name, "sentences": len(group)}
+            | scores(*(group[count].sum() for count in ("matched", "gold", "test")))
             | {"exact": percentage(group["exact"].sum(), len(group))}
-            for ten in sorted(set(tens))
-            for group in [rows[tens == ten]]
+            for name in dict.fromkeys(map(length_range, sorted(rows["length"])))
+            for group in [rows[ranges == name]]
         ]
 
     def label_confusions(self) -> Records:

@@ -1,157 +1,154 @@
 """Reading a pattern, by recursive descent. Each method reads one kind of part."""
 
+import operator
 import re
+from collections.abc import Collection
 
-from workbench.trees.accents import spellings
+from workbench.problems import UsageError
 from workbench.trees.tgrep import matchers
+from workbench.trees.tgrep.descriptions import FIELDS_START, LITERAL, NAME, DescriptionReader
 from workbench.trees.tgrep.matchers import Matcher
-from workbench.trees.tgrep.relations import TgrepNode, ancestors, relation_named
+from workbench.trees.tgrep.nodes import TgrepNode, ancestors
+from workbench.trees.tgrep.relations import PatternRelation, anywhere, relation_named
+from workbench.trees.tgrep.scanner import Scanner
 
-_SPACE = re.compile(r"(?:\s|#.*)*", re.ASCII)
-_OPERATOR = r"[$%,.<>][%,.<>0-9':-]*"
-_LITERAL = r"[^][ \r\t\n;:.,&|<>()$!@%'^=]+"
-_NAME = r"[A-Za-z0-9]+"
-_RELATION_START = r"[!\[$%,.<>]"
-
-
-class PatternError(Exception):
-    pass
+_SIGN = r"[!\[$%,.<>]|=="
+_RELATION_START = rf"{_SIGN}|\?\s*(?:{_SIGN})"
+# A label may start with +, so $+ is an operator only where some other node follows it.
+_NODE_FOLLOWS = rf"""(?=[(/"@{{]|\s*!(?!\s*(?:{_SIGN}))|\s+(?!{_SIGN})[^\s)\]&|;:#])"""
+_OPERATOR = rf"(?:<<?|>>?)#|\$\+\+?{_NODE_FOLLOWS}|==|[$%,.<>][%,.<>0-9':-]*"
 
 
 class PatternReader:
-    def __init__(self, text: str) -> None:
-        self._text = text
-        self._position = 0
-        self._macros: dict[str, Matcher] = {}
-        self._used_macros: list[str] = []
-        self._names: set[str] = set()
+    """`macros` and `names` are those that the text defines, which may be after their use."""
+
+    def __init__(
+        self, text: str, macros: Collection[str] = (), names: Collection[str] = ()
+    ) -> None:
+        self._scanner = Scanner(text)
+        self._defined_macros = macros
+        self._defined_names = names
         self._used_names: list[str] = []
+        self.descriptions = DescriptionReader(self._scanner)
+        self.macros: dict[str, Matcher] = {}
+        self.names: list[str] = []
 
     def read(self) -> Matcher:
-        """Patterns and macro definitions, with semicolons between. Any pattern may match."""
+        """Patterns and macro definitions have semicolons between. Any pattern may match."""
         patterns = []
-        while not self._take(r"\Z"):
-            if definition := self._take(rf"@\s+({_LITERAL})"):
-                self._macros[definition[1]] = self._segments()
+        while not self._scanner.take(r"\Z"):
+            if definition := self._scanner.take(rf"@\s+({LITERAL})"):
+                self.macros[definition[1]] = self._segments()
             else:
                 patterns.append(self._segments())
-            self._expect(r"(?:;\s*)+|\Z")
-        for macro in self._used_macros:
-            if macro not in self._macros:
-                raise PatternError(f"the macro @{macro} is not defined")
+            self._scanner.expect(r"(?:;\s*)+|\Z")
         for name in self._used_names:
-            if name not in self._names:
-                raise PatternError(f"no node is named ={name}")
+            if name not in self.names:
+                raise UsageError(f"no node is named ={name}")
         if not patterns:
-            raise PatternError("there is nothing to search for")
+            raise UsageError("there is nothing to search for")
         return matchers.any_of(patterns)
-
-    def _peek(self, expression: str) -> re.Match[str] | None:
-        if space := _SPACE.match(self._text, self._position):
-            self._position = space.end()
-        return re.compile(expression).match(self._text, self._position)
-
-    def _take(self, expression: str) -> re.Match[str] | None:
-        if found := self._peek(expression):
-            self._position = found.end()
-        return found
-
-    def _expect(self, expression: str) -> re.Match[str]:
-        if found := self._take(expression):
-            return found
-        raise PatternError(f"it cannot be read from column {self._position + 1} on")
 
     def _segments(self) -> Matcher:
         """As in: S < NP=subject : =subject < PRP"""
         parts = [self._node_with_relations()]
-        while self._take(":"):
-            name = self._expect(f"=({_NAME})")[1]
-            self._used_names.append(name)
-            if self._peek(_RELATION_START):
-                parts.append(matchers.at_named(name, self._alternative_relations()))
+        while self._scanner.take(":"):
+            if name := self._scanner.take(f"=({NAME})"):
+                self._used_names.append(name[1])
+                if self._scanner.peek(_RELATION_START):
+                    parts.append(matchers.at_named(name[1], self._alternative_relations()))
+            else:
+                parts.append(matchers.related(anywhere, self._node_with_relations()))
         return matchers.all_of(parts)
 
     def _node_with_relations(self) -> Matcher:
         node = self._node()
-        if self._peek(_RELATION_START):
+        if self._scanner.peek(_RELATION_START):
             return matchers.all_of([node, self._alternative_relations()])
         return node
 
     def _alternative_relations(self) -> Matcher:
         alternatives = [self._relations()]
-        while self._take(r"\|"):
+        while self._scanner.take(r"\|"):
             alternatives.append(self._relations())
         return matchers.any_of(alternatives)
 
     def _relations(self) -> Matcher:
         relations = [self._relation()]
-        while self._take("&") or self._peek(_RELATION_START):
+        while self._scanner.take("&") or self._scanner.peek(_RELATION_START):
             relations.append(self._relation())
         return matchers.all_of(relations)
 
     def _relation(self) -> Matcher:
-        if self._take("!"):
+        if self._scanner.take("!"):
             return matchers.negated(self._relation())
-        if self._take(r"\["):
+        if self._scanner.take(r"\?"):
+            return matchers.optional(self._relation())
+        if self._scanner.take(r"\["):
             group = self._alternative_relations()
-            self._expect(r"\]")
+            self._scanner.expect(r"\]")
             return group
-        operator = self._expect(_OPERATOR)[0]
-        relation = relation_named(operator)
-        if relation is None:
-            raise PatternError(f"there is no operator {operator}")
+        if chain := self._scanner.take(r"([<>.,])\+(?=\()"):
+            link = self._node()
+            return matchers.chained(_relation_of(chain[1]), link, self._node())
+        relation = _relation_of(self._scanner.expect(_OPERATOR)[0])
         return matchers.related(relation, self._node())
 
     def _node(self) -> Matcher:
-        if self._take(r"\("):
+        if self._scanner.take(r"\("):
             inner = self._node_with_relations()
-            self._expect(r"\)")
+            self._scanner.expect(r"\)")
             return inner
-        self._take("'")  # marks what TGrep2 prints
+        self._scanner.take("'")  # marks what TGrep2 prints
+        is_negated = self._scanner.take("!")
+        are_categories = False  # as in Tregex, the @ of @NP|PP is for every choice
         choices: list[Matcher] = []
         name = None
-        while not choices or self._take(rf"\|(?!\s*{_RELATION_START})"):
-            choices.append(self._description())
-            if self._text.startswith("=", self._position):
-                name = self._expect(f"=({_NAME})")[1]
+        while not choices or self._scanner.take(rf"\|(?!\s*(?:{_SIGN}))"):
+            macro = self._scanner.peek(f"@({LITERAL})")
+            if not (macro and macro[1] in self._defined_macros) and self._scanner.take("@"):
+                are_categories = True
+            choice = self._description(are_categories)
+            if self._scanner.take_adjoining(FIELDS_START):
+                choice = matchers.all_of([choice, self.descriptions.field_list()])
+            choices.append(choice)
+            if naming := self._scanner.take_adjoining(f"=({NAME})"):
+                name = naming[1]
+        node = matchers.any_of(choices)
+        if is_negated:
+            node = matchers.negated(node)
         if name is None:
-            return matchers.any_of(choices)
-        self._names.add(name)
-        return matchers.naming(name, matchers.any_of(choices))
+            return node
+        self.names.append(name)
+        return matchers.naming(name, node)
 
-    def _description(self) -> Matcher:
-        if name := self._take(f"=({_NAME})"):
+    def _description(self, is_category: bool) -> Matcher:
+        scanner = self._scanner
+        if name := scanner.take(f"=({NAME})"):
             self._used_names.append(name[1])
-            return matchers.same_as(name[1])
-        if macro := self._take(f"@({_LITERAL})"):
-            self._used_macros.append(macro[1])
-            return lambda node, names: self._macros[macro[1]](node, names)
-        if position := self._take(r"N\(([0-9, ]*)\)"):
+            return matchers.compared_with(name[1], operator.is_)
+        if (link := scanner.peek(f"~({NAME})")) and link[1] in self._defined_names:
+            scanner.position = link.end()
+            return matchers.compared_with(link[1], _have_one_label)
+        if macro := scanner.take(f"@({LITERAL})"):
+            return Matcher(lambda node, bound: self.macros[macro[1]].ways(node, bound))
+        if position := scanner.take(r"N\(([0-9, ]*)\)"):
             path = [int(index) for index in re.findall("[0-9]+", position[1])]
             return matchers.when(lambda node: _path_to(node) == path)
-        if regex := self._take(r"(i@)?/((?:[^/\\\n]|\\.)*)/"):
-            search = re.compile(regex[2], re.IGNORECASE if regex[1] else 0).search
-            return matchers.when(lambda node: search(node.text))
-        if quoted := self._take(r'(i@)?"((?:[^"\\\n]|\\.)*)"'):
-            text = re.sub(r'\\(["\\])', r"\1", quoted[2])
-            if quoted[1]:
-                in_lower_case = spellings(text.lower())
-                return matchers.when(lambda node: node.text.lower() in in_lower_case)
-        else:
-            text = self._literal()
-            if text in ("*", "__"):
-                return matchers.when(lambda _: True)
-        texts = spellings(text)
-        return matchers.when(lambda node: node.text in texts)
+        if scanner.take(FIELDS_START):
+            return self.descriptions.field_list()
+        return self.descriptions.category() if is_category else self.descriptions.label()
 
-    def _literal(self) -> str:
-        """NP=2 is a label with a gapping index, unless the pattern speaks of =2 elsewhere."""
-        text = self._expect(_LITERAL)[0]
-        index = re.compile(r"=([0-9]+)\b(?:-[\w-]+)?").match(self._text, self._position)
-        if index and not re.search(rf"(?<![\w*/\"])={index[1]}\b", self._text):
-            self._position = index.end()
-            return text + index[0]
-        return text
+
+def _relation_of(operator: str) -> PatternRelation:
+    relation = relation_named(operator)
+    if relation is None:
+        raise UsageError(f"there is no operator {operator}")
+    return relation
+
+
+def _have_one_label(node: TgrepNode, other: TgrepNode) -> bool:
+    return node.texts[0] == other.texts[0]
 
 
 def _path_to(node: TgrepNode) -> list[int]:

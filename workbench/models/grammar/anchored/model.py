@@ -30,7 +30,7 @@ from workbench.models.training_data import TrainingData
 from workbench.problems import notice
 from workbench.transforms.notation import symbol_text
 from workbench.trees.sentence import Sentence
-from workbench.trees.tree import Tree
+from workbench.trees.tree import Label, Tree
 from workbench.variants.variant import Variant
 
 _TAGGED, _PRUNED = 0.1, 0.5  # shares of the training time
@@ -153,6 +153,9 @@ class AnchoredRules:
 
     def annotate(self, trees: Sequence[Tree]) -> list[Tree]:
         return list(self._backbone.transform.apply_all(trees))
+
+    def symbols(self) -> Sequence[Label]:
+        return self._backbone.symbols
 
     def describe(self) -> Mapping[str, float]:
         sizes = {"symbols": len(self._backbone.symbols), "rules": len(self._backbone.rules)}

@@ -30,7 +30,7 @@ from workbench.transforms.nodes import Nodes
 from workbench.transforms.settings import Settings
 from workbench.transforms.transform import Transform
 from workbench.trees.sentence import Sentence
-from workbench.trees.tree import NO_TREE, Tree
+from workbench.trees.tree import NO_TREE, Label, Tree
 from workbench.variants.decoders import WITHOUT_VITERBI
 
 
@@ -77,6 +77,9 @@ class Latent:
         self, sentences: Sequence[Sentence], search: Search
     ) -> Iterable[Prediction | NoParse]:
         return parse_in_batches(self._search, sentences, search)
+
+    def symbols(self) -> Sequence[Label]:
+        return self.unsplit.counts.symbols
 
     def describe(self) -> dict[str, int]:
         """A product's sizes are the sums over its grammars."""

@@ -23,7 +23,7 @@ from workbench.models.training_data import TrainingData
 from workbench.transforms.settings import Settings
 from workbench.transforms.transform import Transform
 from workbench.trees.sentence import Sentence
-from workbench.trees.tree import NO_TREE, Tree
+from workbench.trees.tree import NO_TREE, Label, Tree
 from workbench.variants.decoders import DECODERS
 
 
@@ -56,6 +56,9 @@ class Pcfg:
         from workbench.models.batching import parse_in_batches  # training does without numba
 
         return parse_in_batches(self.grammar.search, sentences, search)
+
+    def symbols(self) -> Sequence[Label]:
+        return self.counts.symbols
 
     def describe(self) -> dict[str, int]:
         counts = self.counts
