@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -19,6 +20,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# As the command does: a treebank is a million objects, and none of them is in a cycle.
+gc.set_threshold(50_000, 20, 100)
 
 
 @pytest.fixture(autouse=True)
