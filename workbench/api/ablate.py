@@ -120,6 +120,7 @@ class Ablator:
             variants = variants_of(experiment, task_of(parts.train.structure).usual_variants())
         names = row_names([variant.name for variant in variants], experiment.names)
         variants = [variant.named(name) for variant, name in zip(variants, names, strict=True)]
+        variants = [variant.giving(parts.train.structure) for variant in variants]
         if experiment.ud or keeper.get("CoNLL-U", lambda: is_conll_u(parts.test), parts):
             experiment = experiment.for_conll_u()
         resources = replace(self._resources, progress=progress)

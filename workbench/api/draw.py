@@ -4,13 +4,12 @@ from collections.abc import Mapping, Sequence
 
 from workbench.api.options import DrawOptions
 from workbench.api.sources import Trees, as_paths, corpus_of
-from workbench.api.transform import fitted_transform, grammar_variant
+from workbench.api.transform import fitted_transform, grammar_variant, heads_of_phrases
 from workbench.corpora.corpus import Corpus
-from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.loading import read_path_or_trees
 from workbench.corpora.unmatched import report_unmatched_head_rules
-from workbench.formats.head_rules import read_head_rules
 from workbench.formats.text import STANDARD_INPUT
+from workbench.models.wrappers.arcs.phrases import as_bracketed
 from workbench.problems import UsageError, notice
 from workbench.reporting.dependencies import render_arcs
 from workbench.reporting.drawing import Figure, figure_of, figure_with_heads, render
@@ -31,6 +30,8 @@ def drawing(source: Trees, options: DrawOptions, form: str, most_columns: int | 
         corpus = read_path_or_trees(source, options)
     else:
         corpus = corpus_of(source, "trees", options)
+    if options.variant is not None and corpus.structure == DEPENDENCIES:
+        corpus = as_bracketed(corpus)
     draws_all = source == STANDARD_INPUT or not as_paths(source)
     numbers = _numbers(options.sentence or (corpus.numbers if draws_all else ()), corpus.numbers)
     trees = {number: corpus.trees[corpus.index_of(number)] for number in numbers}
@@ -53,7 +54,7 @@ def _of_brackets(
     if options.arcs + options.show_heads + (options.variant is not None) > 1:
         raise UsageError("choose one of --arcs, --show-heads and --variant")
     variant = grammar_variant(options.variant, read_own_options(options.splits))
-    heads = head_rules_for(corpus, read_head_rules(options.heads))
+    heads = heads_of_phrases(corpus, options.heads)
     if options.arcs or options.show_heads:
         report_unmatched_head_rules(heads, corpus.trees)
         report_uncovered(map(clean, trees.values()), heads)

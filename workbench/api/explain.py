@@ -49,7 +49,7 @@ def explanation_of(
         corpus = corpus_of(gold, "gold", options)
     corpus = with_uncleaned_trees(corpus)
     check_suited(trained.variant, corpus)
-    task = task_of(trained.variant.kind.structure)
+    task = task_of(trained.variant.structure)
     scorer, trees = task.scorer_to_explain(corpus, options, _chosen(corpus, options))
     explanations = explain(trained, scorer, trees, options.gold_tags, _search(options), progress)
     return _reported(explanations, trained.variant.name, scorer, options)
@@ -65,7 +65,7 @@ def _of_run(run: FinishedRun, options: ExplainOptions, progress: Progress) -> Ex
     )
     corpus = with_uncleaned_trees(read_corpus([run.gold], options))
     first = load_model(models[0])
-    task = task_of(first.variant.kind.structure)
+    task = task_of(first.variant.structure)
     scorer, _ = task.scorer_to_explain(corpus, options, _chosen(corpus, options))
     explanations = []
     for path, fold in zip(models, run.folds or [scorer.chosen], strict=False):

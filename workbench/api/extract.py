@@ -11,14 +11,16 @@ from workbench.models.added_trees import read_added, with_added
 from workbench.models.model_file import model_bytes
 from workbench.models.trained import (
     TrainedModel,
-    check_suited,
     check_trainable,
     missing_decoder,
+    suited_to,
     train,
 )
 from workbench.models.training_data import TrainingData
+from workbench.models.wrappers.arcs.phrases import grammar_nodes
 from workbench.outputs import OutputFile
 from workbench.problems import notice
+from workbench.tasks.registry import task_of
 from workbench.variants.idle_settings import report_idle_settings, report_unused_splits
 from workbench.variants.strings import parse_variant
 
@@ -31,11 +33,12 @@ def extract_model(
     progress: Progress = unwatched,
 ) -> TrainedModel:
     own = own_options([*options.splits, *options.features], functions)
-    variant = parse_variant(options.variant, own)
-    report_unused_splits(own, [variant])
-    check_trainable(variant, options.device)
-    if reason := missing_decoder(variant):
-        notice(f"{reason}, so this one will parse only with --decode")
+    named = [parse_variant(options.variant, own)] if options.variant else []
+    report_unused_splits(own, named)
+    for variant in named:
+        check_trainable(variant, options.device)
+        if reason := missing_decoder(variant):
+            notice(f"{reason}, so this one will parse only with --decode")
     if options.seed and not any(map(named_part, as_paths(trees) or ())):
         notice(
             "--seed changes nothing here, since these trees are not divided at random; to seed "
@@ -43,7 +46,8 @@ def extract_model(
         )
     given_heads = read_head_rules(options.heads)
     corpus = corpus_of(trees, "trees", options)
-    check_suited(variant, corpus)
+    variant = named[0] if named else parse_variant(task_of(corpus.structure).usual_model(corpus))
+    variant = suited_to(corpus, variant)
     heads = head_rules_for(corpus, given_heads)
     if added := variant.added_trees:
         corpus = with_added(corpus, read_added(added.path, corpus, options), added.weight)
@@ -51,7 +55,7 @@ def extract_model(
     data = TrainingData(corpus, heads)
     if output:
         output.check()
-    report_idle_settings([variant], data.nodes, corpus)
+    report_idle_settings([variant], grammar_nodes(data, [variant]), corpus)
     progress(f"{variant.name}: training", 0)
     trained = train(variant, data, options.jobs, progress, options.device)
     if output:

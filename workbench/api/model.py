@@ -12,7 +12,7 @@ from rich.text import Text
 
 from workbench.api.grammar import converted, generated
 from workbench.api.options import ParseOptions
-from workbench.api.parse import chart_of, lister_of, search_for
+from workbench.api.parse import chart_of, lister_of, search_for, segmenter_of
 from workbench.api.sources import PathLike
 from workbench.corpora.sentences import document_sentences
 from workbench.formats.conll import as_parse_of
@@ -90,7 +90,7 @@ class Grammar:
 
     def __init__(self, trained: TrainedModel) -> None:
         self._trained = trained
-        self._structure = trained.variant.kind.structure
+        self._structure = trained.variant.structure
 
     def __repr__(self) -> str:
         if trees := self._trained.provenance.trees:
@@ -142,7 +142,8 @@ class Grammar:
 
     def tokenize(self, document: str, language: str = "en") -> list[list[str]]:
         """The sentences of running text, each as tokens like those of the model's treebank."""
-        entries = document_sentences(document, "the document", self._trained.tokens, language)
+        segmenter = segmenter_of(self._trained)
+        entries = document_sentences(document, "the document", segmenter, language)
         return [list(entry.sentence.words) for entry in entries]
 
     def analyse(

@@ -45,7 +45,7 @@ class TuneOptions:
 NOT_FOR_TUNING = (
     *("variants", "grid", "cumulative", "leave_one_out", "features"),
     *("on", "seeds", "learning_curve", "dependencies", "ud", "no_ud", "exact", "memory"),
-    *("functions", "empty", "names", "columns", "by"),
+    *("functions", "empty", "names", "columns", "by", "from_text"),
 )
 
 
@@ -57,7 +57,12 @@ class TreeOptions(ReadOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class ExtractOptions(TreeOptions):
-    variant: str = option("v=2,h=2,tag-parent", "See `workbench variants`.", "V")
+    variant: str = option(
+        "",
+        "See `workbench variants`.  [default: v=2,h=2,tag-parent, or for CoNLL files "
+        "arc-standard,add-morphology]",
+        "V",
+    )
     features: tuple[str, ...] = option((), FEATURES_HELP, "FILE")
     jobs: int = option(0, _JOBS_HELP, "N", least=0)
     device: str = option("", _DEVICE_HELP, "NAME")
@@ -72,6 +77,12 @@ class TransformOptions(TreeOptions):
     keep_empty: bool = option(False, "Keep empty elements.")
     keep_all: bool = option(
         False, "Keep those, and identifiers, lemmas, metadata, comments and root wrappers too."
+    )
+    relations: str = option(
+        "",
+        "What --to conllu makes relations of: the three categories of an arc, function tags, or "
+        "the labels of --to phrases.  [default: categories, or labels for such trees]",
+        choices=("categories", "functions", "labels"),
     )
 
 
@@ -124,6 +135,9 @@ class ParseOptions(ReadOptions):
 @dataclass(frozen=True, kw_only=True)
 class EvalOptions(ScoreOptions):
     with_punctuation: bool = option(False, "In CoNLL files, score punctuation too.")
+    characters: bool = option(
+        False, "Score brackets by spans of characters, so that tokens and sentences may differ."
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,9 +16,18 @@ from workbench.formats.conll_reading import looks_like_conll
 from workbench.formats.dialects import Dialect
 from workbench.formats.labels import text_in
 from workbench.formats.sentences import from_tokens
+from workbench.formats.tokens.segmenter import RuleSegmenter, Segmenter
 from workbench.formats.writing import LabelText
 from workbench.learning.context import Progress
-from workbench.models.capabilities import CellEntry, HasChart, HasTransitions, find_capable
+from workbench.models.capabilities import (
+    CellEntry,
+    ChecksTags,
+    GivesMorphology,
+    HasChart,
+    HasTransitions,
+    find_capable,
+    find_lexicon,
+)
 from workbench.models.interface import Prediction, Search
 from workbench.models.prediction import Predictor
 from workbench.models.trained import TrainedModel, check_suited
@@ -26,6 +35,7 @@ from workbench.problems import Notices, UsageError, WorkbenchError, notice
 from workbench.reporting.parses import ParseLayout
 from workbench.tasks.registry import task_of
 from workbench.trees.sentence import Sentence
+from workbench.trees.structures import DEPENDENCIES
 
 if TYPE_CHECKING:
     from workbench.models.grammar.written.listing import AllParses
@@ -53,9 +63,23 @@ def _sentences(file: str, options: ParseOptions, trained: TrainedModel) -> Itera
     if options.language and options.input != "document":
         raise UsageError("--language is for --input document")
     options = in_dialect_of(trained, options)
+    segmenter = segmenter_of(trained) if options.input in ("text", "document") else None
     return read_sentences(
-        file, options.input, options, options.gold_tags, trained.tokens, options.language
+        file, options.input, options, options.gold_tags, segmenter, options.language
     )
+
+
+def segmenter_of(trained: TrainedModel) -> Segmenter | None:
+    """A written grammar has none, and nor have the oldest model files."""
+    if trained.segmenter:
+        return trained.segmenter
+    tags = find_lexicon(trained.model, ChecksTags)
+    if trained.variant.structure == DEPENDENCIES and tags and tags.knows_tag("NOUN"):
+        notice(
+            "this model is from an earlier version, which did not learn its treebank's words: it "
+            "finds no multiword tokens, and no words with a space in them; train it anew for those"
+        )
+    return RuleSegmenter(trained.tokens) if trained.tokens else None
 
 
 def _dialect_of(trained: TrainedModel) -> Dialect | None:
@@ -68,6 +92,11 @@ def label_text_of(trained: TrainedModel) -> LabelText | None:
     return partial(text_in, dialect) if dialect else None
 
 
+def leaf_form_of(trained: TrainedModel) -> str:
+    model = find_capable(trained.model, GivesMorphology)
+    return model.leaf_form if model else ""
+
+
 def predictions_for(
     trained: TrainedModel, file: str, options: ParseOptions, layout: ParseLayout, progress: Progress
 ) -> Iterator[tuple[Entry, Prediction]]:
@@ -75,7 +104,7 @@ def predictions_for(
     bursts = _sentences(file, options, trained)
     details = layout.as_json or layout.with_probabilities
     predictor = Predictor(trained, search_for(options, details))
-    task = task_of(trained.variant.kind.structure)
+    task = task_of(trained.variant.structure)
     told = Notices()
     dialect = _dialect_of(trained)
     for burst in map(task.to_parse, bursts):
@@ -135,4 +164,4 @@ def steps_of(trained: TrainedModel, text: str, of_any_model: bool) -> list[dict[
     prediction = _predicted(trained, from_tokens(text))
     if prediction.failure:
         raise WorkbenchError(f"no parse, so no derivation: {prediction.failure}")
-    return task_of(trained.variant.kind.structure).derivation(prediction.tree)
+    return task_of(trained.variant.structure).derivation(prediction.tree)

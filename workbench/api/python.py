@@ -152,7 +152,7 @@ class Evaluation(NamedTuple):
 def evaluate(gold: Trees, test: Trees, **options: Any) -> Evaluation:
     """Score parses against gold trees. None among the parses is a failed one."""
     result = scores(gold, test, record_of(records.EvalOptions, options))
-    return Evaluation(pd.Series(result.summary), result.score.rows)
+    return Evaluation(pd.Series(result.summary), result.rows)
 
 
 @takes(Experiment, records.RunOptions)

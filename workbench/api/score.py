@@ -27,15 +27,21 @@ from workbench.reporting.comparisons import compare_report, comparison_tables
 from workbench.reporting.exports import exports
 from workbench.reporting.full_trees import detail_tables
 from workbench.reporting.report import SLICES, Report
-from workbench.reporting.scores import scored_sentences, shareable
+from workbench.reporting.scores import figures_table, scored_sentences, shareable
 from workbench.reporting.slices import classes_by_slice, slice_tables
 from workbench.reporting.table import Table, parts_of
 from workbench.reporting.templates import REPORT_FILE
 from workbench.reporting.views import ChosenCases, view_of
+from workbench.scoring.brackets import by_characters
 from workbench.scoring.brackets.conventions import run_behind, scoring_heads
+from workbench.scoring.brackets.parseval import BracketScorer
+from workbench.scoring.dependencies import official
+from workbench.scoring.dependencies.universal import UniversalScorer
 from workbench.scoring.errors.classes import class_named
+from workbench.scoring.metrics import Metric, joint
 from workbench.scoring.options import ScoreOptions
-from workbench.scoring.scorer import Score, Scorer
+from workbench.scoring.scorer import Scorer
+from workbench.scoring.significance import intervals
 from workbench.tasks.comparison import (
     Comparison,
     System,
@@ -48,7 +54,7 @@ from workbench.tasks.task import Task
 class EvalResult(NamedTuple):
     summary: dict[str, Any]
     tables: list[Table]
-    score: Score
+    rows: Any  # a frame of counts, one for each sentence
 
 
 def scores(gold: Trees, test: Trees, options: EvalOptions) -> EvalResult:
@@ -58,17 +64,47 @@ def scores(gold: Trees, test: Trees, options: EvalOptions) -> EvalResult:
     parses = parses_of(corpus, test, "test", options)
     task = task_of(corpus.structure, parses.structure)
     scorer = task.scorer_of_files(corpus, [parses], options)
+    if options.characters:
+        return _by_characters(scorer, parses, options)
     score = scorer.score_corpus(parses, counts_only=True)
     details = detail_tables(score.full)
     summary = score.summary | {name: list(table.records) for name, table in details.items()}
     tables = view_of(task.structure).score_tables(score, scorer)
+    if isinstance(scorer, UniversalScorer):
+        metrics = [metric for metric in official.METRICS if metric in scorer.metrics]
+        title = f"CoNLL 2018 figures on {scored_sentences(scorer)}"
+        tables = [_with_intervals(summary, score.rows, metrics, title, options)]
     tables += details.values()
     if options.by:
         system = System(_named([test])[0][0], score)
         comparison = _with_statistics(task, scorer, [system], [parses], options)
         summary[SLICES] = comparison.slice_results
         tables += parts_of(slice_tables(comparison).values())
-    return EvalResult(summary, tables, score)
+    return EvalResult(summary, tables, score.rows)
+
+
+def _by_characters(scorer: Scorer, parses: Corpus, options: EvalOptions) -> EvalResult:
+    if not isinstance(scorer, BracketScorer):
+        raise UsageError(
+            "--characters is for bracketed trees; --ud aligns the words of CoNLL files"
+        )
+    if options.by or options.functions or options.empty or options.dependencies:
+        raise UsageError("--characters scores the brackets alone, and not by slice")
+    summary, rows = by_characters.score_by_characters(scorer, parses)
+    title = f"Parseval by characters on {scored_sentences(scorer)}"
+    table = _with_intervals(summary, rows, by_characters.METRICS, title, options)
+    return EvalResult(summary, [table], rows)
+
+
+def _with_intervals(
+    summary: dict[str, Any], rows: Any, metrics: Sequence[Metric], title: str, options: EvalOptions
+) -> Table:
+    """The summary gets each figure's interval."""
+    seed = options.seed or 0
+    ((lows, highs),) = intervals(joint(metrics), [rows], seed)
+    for metric, low, high in zip(metrics, lows, highs, strict=True):
+        summary |= {f"{metric.key}_low": low, f"{metric.key}_high": high}
+    return figures_table(title, metrics, summary, seed)
 
 
 def _with_statistics(

@@ -30,12 +30,14 @@ from workbench.formats.writing import LabelText
 from workbench.models.capabilities import Annotates
 from workbench.models.model_file import load_model
 from workbench.models.trained import TrainedModel
+from workbench.models.wrappers.arcs.phrases import as_bracketed, bare_tag_rules
 from workbench.problems import UsageError, listed, notice
 from workbench.transforms import notation
 from workbench.transforms.nodes import Nodes
 from workbench.transforms.options import OwnOptions
 from workbench.transforms.transform import Transform
-from workbench.trees.dependencies import implied_dependencies
+from workbench.trees.arc_phrases import ArcPhrases, as_arcs, has_arc_phrases
+from workbench.trees.dependencies import Token, implied_dependencies
 from workbench.trees.head_coverage import HeadCoverage
 from workbench.trees.heads import HeadRules
 from workbench.trees.sourced import Interlude, SourcedTree
@@ -71,8 +73,10 @@ def transformed(
         model = load_model(Path(options.model))
     options = replace(in_dialect_of(model, options), keeps_sources=options.keep_all)
     corpus = corpus_of(trees, "trees", notation.for_symbols(options) if options.undo else options)
-    if any(ways):
+    if options.undo:
         corpus.require_brackets("a grammar annotates and binarizes phrases")
+    if any(ways) and corpus.structure == DEPENDENCIES:
+        corpus = as_bracketed(corpus)
     if options.keep_all:
         passages = _as_written(corpus)
         return Transformed(corpus, (each for each in passages if isinstance(each, Tree)))
@@ -82,9 +86,7 @@ def transformed(
     if model:
         return Transformed(corpus, _annotated(corpus, model), notation.symbol_text)
     if variant:
-        transform = fitted_transform(
-            variant, head_rules_for(corpus, read_head_rules(options.heads)), corpus
-        )
+        transform = fitted_transform(variant, heads_of_phrases(corpus, options.heads), corpus)
         return Transformed(corpus, transform.apply_all(corpus.trees), notation.symbol_text)
     clean = corpus.structure.clean
     cleaned = (clean(tree, options.keep_functions, options.keep_empty) for tree in corpus.trees)
@@ -108,6 +110,13 @@ def grammar_variant(text: str | None, own: OwnOptions) -> Variant | None:
     return variant
 
 
+def heads_of_phrases(corpus: Corpus, file: str) -> HeadRules:
+    """Phrases that were made from dependencies have their own heads."""
+    if corpus.trees and isinstance(corpus.trees[0], ArcPhrases):
+        return bare_tag_rules(corpus.trees)
+    return head_rules_for(corpus, read_head_rules(file))
+
+
 def fitted_transform(variant: Variant, heads: HeadRules, corpus: Corpus) -> Transform:
     variant = variant.with_merges_for(corpus.trees)
     nodes = Nodes(corpus.trees, heads)
@@ -129,6 +138,8 @@ def transformed_text(paths: Sequence[str], options: TransformOptions, form: str)
         )
     if form == "conllu" and not options.undo:  # function tags may mark the heads
         options = replace(options, keep_functions=True)
+    if options.relations and form != "conllu":
+        raise UsageError("--relations is for --to conllu")
     result = transformed(paths, options)
     structure = result.corpus.structure
     form = form or structure.form
@@ -142,7 +153,10 @@ def _dependencies_text(
 ) -> Iterable[str]:
     corpus = result.corpus
     if form in ("trees", "indented"):
-        corpus.require_brackets(f"--to {form} writes phrases")
+        corpus.require_brackets("--to phrases makes those from dependencies")
+    if form == "phrases":
+        trees = map(writing.with_visible_morphology, as_bracketed(corpus).trees)
+        return (writing.one_line(tree) + "\n" for tree in trees)
     if options.keep_all and (texts := _whole_files(paths, corpus)):
         return texts
     write = {"conllu": conll_text, "tokens": tokens_line, "tagged": tagged_line}[form]
@@ -172,9 +186,10 @@ def _brackets_text(
     paths: Sequence[str], result: Transformed, options: TransformOptions, form: str
 ) -> Iterable[str]:
     if form == "conllu":
-        return _as_conllu(result, head_rules_for(result.corpus, read_head_rules(options.heads)))
+        return _as_conllu(result, options)
     write = {
         "trees": writing.one_line,
+        "phrases": writing.one_line,
         "indented": writing.indented,
         "tokens": writing.tokens,
         "tagged": writing.tagged,
@@ -190,20 +205,31 @@ def _brackets_text(
 _WRITERS = {PHRASES: _brackets_text, DEPENDENCIES: _dependencies_text}
 
 
-def _as_conllu(result: Transformed, heads: HeadRules) -> Iterator[str]:
+def _as_conllu(result: Transformed, options: TransformOptions) -> Iterator[str]:
     """Each sentence's number is its tree's, since the format has no place for one without words."""
-    report_unmatched_head_rules(heads, result.corpus.trees)
+    corpus = result.corpus
+    relations = options.relations or ("labels" if all(map(has_arc_phrases, corpus.trees)) else "")
+    if relations == "labels":
+        sentences: Iterator[list[Token]] = map(as_arcs, corpus.trees)
+    else:
+        heads = head_rules_for(corpus, read_head_rules(options.heads))
+        sentences = _by_head_rules(result, heads, by_functions=relations == "functions")
     empty = []
-    coverage = HeadCoverage()
-    for number, place, tree in zip(
-        result.corpus.numbers, result.corpus.places, result.trees, strict=True
-    ):
-        coverage.add(tree)
-        if tree.children:
-            tokens = implied_dependencies(tree, heads)
+    for number, place, tokens in zip(corpus.numbers, corpus.places, sentences, strict=True):
+        if tokens:
             yield new_conll_text(numbered_sentence(tokens, number, source_at(place).identifier))
         else:
             empty.append(str(number))
-    coverage.report(heads)
     if empty:
         notice(f"CoNLL-U cannot hold a sentence without words; left out number {listed(empty)}")
+
+
+def _by_head_rules(
+    result: Transformed, heads: HeadRules, by_functions: bool
+) -> Iterator[list[Token]]:
+    report_unmatched_head_rules(heads, result.corpus.trees)
+    coverage = HeadCoverage()
+    for tree in result.trees:
+        coverage.add(tree)
+        yield implied_dependencies(tree, heads, by_functions)
+    coverage.report(heads)

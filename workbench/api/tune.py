@@ -6,12 +6,14 @@ from typing import Any
 
 from workbench.api.ablate import NOTHING_GIVEN, Given, experiment_of, parts_given
 from workbench.api.options import NOT_FOR_TUNING, TuneOptions
+from workbench.corpora.dependency_corpus import is_conll_u
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.running import Resources
 from workbench.experiments.setup import variants_of
 from workbench.experiments.tune_run import TunedFolder, Tuning, parse_budget, unused_folder
 from workbench.learning.context import Progress, unwatched
 from workbench.locks import locked
+from workbench.models.trained import suited_to
 from workbench.problems import UsageError
 from workbench.records import checked_apart, refuse_options
 from workbench.reporting.report import Report
@@ -34,9 +36,10 @@ def run_tuning(
     (start,) = variants_of(experiment)
     report_unused_splits(experiment.own, [start])
     parts = parts_given(experiment, given)
-    for corpus in (parts.train, parts.test):
-        corpus.require_brackets("it searches among the annotations of a grammar")
-    english = not (tune.no_english or tune.suggest)
+    start = suited_to(parts.train, start)
+    if is_conll_u(parts.test):
+        experiment = experiment.for_conll_u()
+    english = not (tune.no_english or tune.suggest) and start.structure.uses_head_rules
     tuning = Tuning(experiment, parts, start, english, Resources(tune.jobs, progress=progress))
     if tune.suggest:
         return suggestions_report(tuning.tuner(parts.train).suggestions(tune.top))

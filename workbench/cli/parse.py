@@ -45,7 +45,7 @@ def run(
     **options: Any,
 ) -> None:
     """Parse sentences, in order: one tree a line, or CoNLL-U."""
-    from workbench.api.parse import label_text_of
+    from workbench.api.parse import label_text_of, leaf_form_of
     from workbench.models.model_file import load_model
     from workbench.reporting.parses import ParseLayout
     from workbench.tasks.registry import task_of
@@ -59,7 +59,7 @@ def run(
     _refuse_together({"--count": count and not as_json, "--ids": ids})
     _refuse_together({"--json": as_json, "--to indented": is_indented})
     trained = load_model(model)
-    task = task_of(trained.variant.kind.structure)
+    task = task_of(trained.variant.structure)
     given = {"--to indented": is_indented, "--ids": ids, "--probabilities": probabilities}
     if refused := [flag for flag in task.refused_flags if given[flag]]:
         raise UsageError(
@@ -73,6 +73,7 @@ def run(
         with_ids=ids,
         with_probabilities=probabilities,
         label_text=label_text_of(trained),
+        leaf_form=leaf_form_of(trained),
     )
     if count or every:
         lines = _all_parses(trained, file, parsing, layout, only_count=count)
@@ -124,7 +125,7 @@ def _best_parses(
     from workbench.reporting.views import parse_line, view_of
 
     perplexity = Perplexity()
-    view = view_of(trained.variant.kind.structure)
+    view = view_of(trained.variant.structure)
     lacking = 0
     with progress_bar("parsing", wanted=shows_progress) as progress:
         for entry, prediction in predictions_for(trained, file, options, layout, progress):

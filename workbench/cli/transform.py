@@ -15,6 +15,7 @@ class Form(StrEnum):
     tokens = "tokens"
     tagged = "tagged"
     conllu = "conllu"
+    phrases = "phrases"
 
 
 @with_flags(TransformOptions)

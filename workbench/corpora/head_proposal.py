@@ -165,7 +165,7 @@ def _rule(phrase: str, expansions: ExpansionCounts, guess: _Guesser) -> str:
         for each, head, count in heads
     )
     side = "right" if rightness > 0 else "left"
-    return _line(f"{_literal(phrase):10} {side:5}", order)
+    return _line(f"{literal_label(phrase):10} {side:5}", order)
 
 
 def _in_order(expansions: ExpansionCounts, choose: Callable[[ExpansionCounts], str]) -> list[str]:
@@ -194,10 +194,10 @@ def _likeliest_head(phrase: str, expansions: ExpansionCounts, guess: _Guesser) -
 
 
 def _line(start: str, labels: Iterable[str]) -> str:
-    return " ".join([start, *map(_literal, labels)]).rstrip()
+    return " ".join([start, *map(literal_label, labels)]).rstrip()
 
 
-def _literal(label: str) -> str:
+def literal_label(label: str) -> str:
     """A label that a file of rules would take for something else is written as an expression."""
     is_special = re.fullmatch(r"(?:left|right)(?:-any)?|last|[#%].*|/.+/|.*[*\s].*", label)
     escaped = "".join(

@@ -3,14 +3,15 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import count, islice
+from itertools import count, islice, repeat
 from pathlib import Path
 from typing import NamedTuple
 
 from workbench.corpora.catalog import is_name
 from workbench.corpora.loading import named_part, read_corpus
 from workbench.corpora.read_options import ReadOptions
-from workbench.formats.documents import paragraphs, sentences
+from workbench.formats.conll import Multiword
+from workbench.formats.documents import paragraphs
 from workbench.formats.languages import language_code
 from workbench.formats.sentences import from_tagged, from_text, from_tokens
 from workbench.formats.text import (
@@ -22,9 +23,10 @@ from workbench.formats.text import (
     split_tokens,
     without_marks,
 )
-from workbench.formats.tokens.conventions import TokenConventions
-from workbench.formats.tokens.tokenizer import TextToken, Tokenizer
-from workbench.problems import UsageError, WorkbenchError, notice
+from workbench.formats.tokens.segmenter import RuleSegmenter, Segmenter
+from workbench.formats.tokens.tokenizer import TextToken, with_plain_spaces
+from workbench.problems import Notices, UsageError, WorkbenchError, notice
+from workbench.trees.dependencies import leaf_spelling
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
 
@@ -38,9 +40,12 @@ class Entry(NamedTuple):
     typed: Sequence[str] = ()  # those tokens, before they were spelled as in the treebank
     paragraph: int | None = None  # counting from 1
     share_read: float = 0.0  # of the input, with this sentence; 0 if that is not known
+    multiwords: Sequence[Multiword] = ()  # each of their words has the whole token's offsets
+    starts_paragraph: bool = False
 
 
 _LONGEST_RUN = 6000  # sentences; it bounds the memory, and is enough to keep the threads busy
+_PARAGRAPHS_AT_ONCE = 300
 _LINE_READERS = {"tokens": from_tokens, "tagged": from_tagged, "text": from_text}
 _UNTOKENIZED = re.compile(r"[^\W\d_]{2}[,;?!](?:\s|$)|\s[^\W\d_]{4,}\.\s*$")
 
@@ -78,32 +83,54 @@ def _of_trees(path: str, form: str, options: ReadOptions, gold_tags: bool) -> It
 
 
 def _of_tokens(place: Place, text: str, tokens: Sequence[TextToken]) -> Entry:
-    sentence = Sentence([token.word for token in tokens])
-    offsets = [(token.start, token.end) for token in tokens]
-    typed = [text[start:end] for start, end in offsets]
-    return Entry(place, place.line, sentence, text, offsets, typed)
+    words: list[str] = []
+    typed: list[str] = []
+    offsets = []
+    multiwords = []
+    for token in tokens:
+        form = " ".join(with_plain_spaces(text[token.start : token.end]).split())
+        if token.parts:
+            multiwords.append(Multiword(len(words), len(words) + len(token.parts), form))
+        words += map(leaf_spelling, token.parts) if token.parts else [token.word]
+        typed += token.parts or [form]
+        offsets += [(token.start, token.end)] * (len(token.parts) or 1)
+    return Entry(place, place.line, Sentence(words), text, offsets, typed, multiwords=multiwords)
+
+
+def _warn_of_uncut_text(segmenter: Segmenter, entry: Entry, told: Notices) -> None:
+    if segmenter.cannot_cut(" ".join(entry.sentence.words)):
+        told.once(
+            entry.place,
+            "this text has no spaces between its words, and the model has not learned to cut such "
+            "text; train it anew on a treebank of that language, or put the spaces in",
+        )
 
 
 def document_sentences(
-    text: str, name: str, conventions: TokenConventions | None, language: str = ""
+    text: str, name: str, segmenter: Segmenter | None, language: str = ""
 ) -> Iterator[Entry]:
     language = language_code(language)
-    conventions = conventions or TokenConventions()
-    tokenizer = Tokenizer(conventions)
-    abbreviations = frozenset(conventions.abbreviations)
+    segmenter = segmenter or RuleSegmenter()
     line_starts = [0, *(found.end() for found in re.finditer("\n", text))]
     numbers = count(1)
-    for paragraph_number, paragraph in enumerate(paragraphs(text), 1):
-        for passage in sentences(paragraph, abbreviations, language):
-            tokens = tokenizer.tokens(passage.text)
-            offsets = [(passage.offsets[t.start], passage.offsets[t.end - 1] + 1) for t in tokens]
-            place = Place(name, bisect_right(line_starts, offsets[0][0]))
-            yield _of_tokens(place, passage.text, tokens)._replace(
-                number=next(numbers),
-                offsets=offsets,
-                paragraph=paragraph_number,
-                share_read=offsets[-1][1] / len(text),
-            )
+    told = Notices()
+    remaining = enumerate(paragraphs(text), 1)
+    while batch := dict(islice(remaining, _PARAGRAPHS_AT_ONCE)):
+        found = segmenter.sentences([paragraph.text for paragraph in batch.values()], language)
+        for (paragraph_number, paragraph), sentences in zip(batch.items(), found, strict=True):
+            at = paragraph.offsets
+            for tokens in sentences:
+                place = Place(name, bisect_right(line_starts, at[tokens[0].start]))
+                entry = _of_tokens(place, paragraph.text, tokens)
+                _warn_of_uncut_text(segmenter, entry, told)
+                yield entry._replace(
+                    number=next(numbers),
+                    source=paragraph.text[tokens[0].start : tokens[-1].end],
+                    offsets=[(at[start], at[end - 1] + 1) for start, end in entry.offsets or ()],
+                    paragraph=paragraph_number,
+                    share_read=(at[tokens[-1].end - 1] + 1) / len(text),
+                    starts_paragraph=tokens is sentences[0],
+                )
 
 
 def _in_runs(entries: Iterator[Entry]) -> Iterator[list[Entry]]:
@@ -111,9 +138,7 @@ def _in_runs(entries: Iterator[Entry]) -> Iterator[list[Entry]]:
         yield run
 
 
-def _of_line(place: Place, line: str, kind: str, tokenizer: Tokenizer | None) -> Entry:
-    if tokenizer and kind == "text":
-        return _of_tokens(place, line, tokenizer.tokens(line))
+def _of_line(place: Place, line: str, kind: str) -> Entry:
     line = without_marks(line)
     try:
         return Entry(place, place.line, _LINE_READERS[kind](line), line)
@@ -126,7 +151,7 @@ def read_sentences(
     kind: str,
     options: ReadOptions,
     gold_tags: bool = False,
-    conventions: TokenConventions | None = None,
+    segmenter: Segmenter | None = None,
     language: str = "",
 ) -> Iterator[list[Entry]]:
     """The sentences of a file, in runs: a run never waits for input that has not come."""
@@ -139,21 +164,25 @@ def read_sentences(
     if kind == "document":
         text = read_running_text(path, options.encoding)
         _warn_of_other_format(Place(name, 1), text.partition("\n")[0])
-        yield from _in_runs(document_sentences(text, name, conventions, language))
+        yield from _in_runs(document_sentences(text, name, segmenter, language))
         return
-    tokenizer = Tokenizer(conventions) if conventions else None
     check = _FormatCheck(kind)
     total = line_count(path)
     numbers = count(1)
+    told = Notices()
 
-    def of_line(line: str) -> Entry:
+    def of_line(line: str, tokens: Sequence[TextToken] | None) -> Entry:
         place = Place(name, next(numbers))
         check.warn_of(place, line)
-        share = min(place.line / total, 1) if total else 0.0
-        return _of_line(place, line, kind, tokenizer)._replace(share_read=share)
+        entry = _of_line(place, line, kind) if tokens is None else _of_tokens(place, line, tokens)
+        if kind == "text":
+            _warn_of_uncut_text(segmenter or RuleSegmenter(), entry, told)
+        return entry._replace(share_read=min(place.line / total, 1) if total else 0.0)
 
-    for lines in read_line_bursts(path, options.encoding):
-        yield from _in_runs(map(of_line, lines))
+    for burst in map(iter, read_line_bursts(path, options.encoding)):
+        while lines := list(islice(burst, _LONGEST_RUN)):
+            cut = segmenter.tokens(lines) if segmenter and kind == "text" else repeat(None)
+            yield list(map(of_line, lines, cut))
 
 
 class _FormatCheck:

@@ -12,7 +12,9 @@ from workbench.experiments.jobs import Training
 from workbench.experiments.rows import Rows
 from workbench.experiments.running import Resources, finished_outcomes, run_jobs
 from workbench.experiments.setup import head_rules_of, scorer_of
+from workbench.models.trained import suited_to
 from workbench.models.training_data import Provenance
+from workbench.models.wrappers.arcs.phrases import grammar_nodes
 from workbench.problems import WorkbenchError, counted, notice
 from workbench.scoring.scorer import Scorer
 from workbench.tasks.comparison import Comparison
@@ -49,6 +51,7 @@ class Ablation:
             "split_rule": self.parts.rule,
             "demonstration": self.parts.is_sample,
             "gold_tags": self.experiment.gold_tags,
+            "from_text": self.experiment.from_text,
             "exact_search": self.experiment.exact,
             **self.comparison.to_json(),
         }
@@ -64,9 +67,13 @@ def ablate(
     """`last_by_fold` gives the last row another variant in each fold."""
     _refuse_missing_text(parts, experiment)
     keeper = resources.keeper
-    trees = (parts.train.trees, parts.test.trees)
-    variants = [variant.with_merges_for(chain(*trees)) for variant in variants]
-    last_by_fold = [variant.with_merges_for(chain(*trees)) for variant in last_by_fold]
+
+    def adapted(variant: Variant) -> Variant:
+        trees = chain(parts.train.trees, parts.test.trees)
+        return suited_to(parts.train, variant).with_merges_for(trees)
+
+    variants = list(map(adapted, variants))
+    last_by_fold = list(map(adapted, last_by_fold))
     heads = keeper.get(
         ("heads", experiment.head_rules), lambda: head_rules_of(experiment, parts.train), parts
     )
@@ -93,7 +100,8 @@ def ablate(
     outcomes = finished_outcomes(jobs, resources)
     waiting = [job for job in jobs if job.key not in outcomes]
     if waiting and not (parts.is_sample and all(each.name in LADDER for each in variants)):
-        report_idle_settings(variants, design.data(0).nodes, parts.train, experiment.dependencies)
+        nodes = grammar_nodes(design.data(0), variants)
+        report_idle_settings(variants, nodes, parts.train, experiment.dependencies)
     outcomes |= run_jobs(waiting, resources)
 
     with collector_paused():

@@ -63,10 +63,11 @@ def _check_version(parts: list[str], digest: str) -> None:
 
 @lru_cache(maxsize=2)
 def _training_data(packed: bytes) -> TrainingData:
-    trees, heads, dialect = json.loads(zlib.decompress(packed))
+    trees, heads, dialect, leaf_form = json.loads(zlib.decompress(packed))
     corpus = Corpus("training trees", unpack_trees(trees), [Place("", 0)] * len(trees))
     data = TrainingData(corpus, HeadRules(heads))
     data.dialect = dialect
+    data.leaf_form = leaf_form
     return data
 
 
@@ -208,6 +209,8 @@ class Cluster:
 
     def _sent(self, data: TrainingData) -> Any:
         if data not in self._data:
-            text = json.dumps([pack_trees(data.trees), data.heads.text, data.dialect])
+            text = json.dumps(
+                [pack_trees(data.trees), data.heads.text, data.dialect, data.leaf_form]
+            )
             self._data[data] = self._client.submit(bytes, zlib.compress(text.encode(), 3))
         return self._data[data]

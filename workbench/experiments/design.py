@@ -8,8 +8,10 @@ from typing import NamedTuple
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.folds import shuffled
 from workbench.corpora.parts import Parts
+from workbench.corpora.sentences import Entry
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.jobs import Job, Outcome, Parsed, Training
+from workbench.experiments.raw_text import RawText
 from workbench.experiments.running import Resources
 from workbench.models.added_trees import read_added, with_added
 from workbench.models.interface import Search
@@ -49,6 +51,7 @@ class Design:
             device=resources.device,
         )
         self._keeper = resources.keeper
+        self.raw_text = RawText(scorer, parts, experiment) if experiment.from_text else None
         position_of = {index: position for position, index in enumerate(scorer.chosen)}
         # For each fold, where its sentences are among those scored.
         self.positions = [
@@ -100,7 +103,14 @@ class Design:
             variant = variant.with_later_seed(condition.seed)
         data = self.data(fold, condition.divisor, variant.added_trees)
         training = Training(variant, data, self._search.device)
-        return Job(training, self._sentences[fold], self._search)
+        sentences = [entry.sentence for entry in self.entries(data)] or self._sentences[fold]
+        return Job(training, sentences, self._search)
+
+    def entries(self, data: TrainingData) -> list[Entry]:
+        """They are the sentences that are found in the raw text, if that is what is parsed."""
+        if self.raw_text is None:
+            return []
+        return self._keeper.get(("entries", id(data)), partial(self.raw_text.entries, data), data)
 
     def jobs(self, variant: Variant, condition: Condition = MAIN) -> list[Job]:
         return [self.job(variant, fold, condition) for fold in range(len(self.positions))]
@@ -117,6 +127,8 @@ class Design:
     def pooled(self, outcomes: Sequence[Outcome]) -> Parsed:
         """The folds' parses, back in the order of the corpus."""
         joined = Parsed.joined([outcome.parsed for outcome in outcomes])
+        if len(outcomes) == 1:
+            return joined
         positions = [position for fold in self.positions for position in fold]
         order = sorted(range(len(positions)), key=positions.__getitem__)
         trees = [joined.trees[index] for index in order]

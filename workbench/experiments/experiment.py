@@ -41,6 +41,7 @@ class Experiment(ScoreOptions):
     max_length: int = option(40, f"{MAX_LENGTH_HELP} Under --ud, all unless given.", "N", least=0)
     length_was_given: bool = False
     gold_tags: bool = option(False, GOLD_TAGS_HELP)
+    from_text: bool = option(False, "Parse from the raw text of CoNLL-U, and not from its words.")
     exact: bool = option(False, EXACT_HELP)
     memory: float = option(3.0, MEMORY_HELP, "GB", least=0)
     seed: int = option(0, "For splitting and resampling.", "N", least=0)

@@ -167,7 +167,7 @@ def explain(
         predictions.append(prediction)
         progress("parsing", len(predictions) / len(sentences))
     score = scorer.score([prediction.tree for prediction in predictions], trained.variant.merges)
-    (diagnosis,) = task_of(trained.variant.kind.structure).diagnose([score])
+    (diagnosis,) = task_of(trained.variant.structure).diagnose([score])
     keys = OF_FEATURES if isinstance(model, HasFeatures) else OF_RULES
     explanations = []
     for case, tree, sentence, parse in zip(

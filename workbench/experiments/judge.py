@@ -11,38 +11,44 @@ from workbench.corpora.parts import Parts
 from workbench.experiments.design import Design
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.running import Resources
+from workbench.learning.context import unwatched
 from workbench.models.prediction import Predictor
-from workbench.models.trained import train
+from workbench.models.trained import train_timed
 from workbench.problems import WorkbenchError, silenced
-from workbench.scoring.brackets.parseval import BracketScorer
 from workbench.scoring.percentages import percentage
+from workbench.tasks.registry import task_of
 from workbench.trees.heads import HeadRules
 from workbench.variants.variant import Variant
 
 _HELD_OUT = 2500  # trees in a fold; with too few for that, every training tree is held out in turn
 _LARGE_FOLDS = 2  # that are used, and each scored in thirds
 _INNER_FOLDS = 5
-LEAST_GAIN = 0.03  # of F1
+LEAST_GAIN = 0.03  # of F1 or LAS
 _LEAST_ERRORS = 0.7  # standard errors by which a change must gain
 
-F1Counts = NDArray[np.int64]  # [sentences, 2] the numerator and denominator of F1
+ScoreCounts = NDArray[np.int64]  # [sentences, 2] the numerator and denominator of the score
 
 
-def f1_of(counts: F1Counts) -> float:
+def score_of(counts: ScoreCounts) -> float:
     return percentage(*counts.sum(axis=0).tolist())
 
 
-def _gain(counts: F1Counts, rival: F1Counts) -> tuple[float, float]:
-    """The gain in F1 so far comes with its standard error, by the delta method."""
+def _gain(counts: ScoreCounts, rival: ScoreCounts) -> tuple[float, float]:
+    """The gain so far comes with its standard error, by the delta method."""
     rival = rival[: len(counts)]
-    residuals = (counts - rival) @ np.array([100, -f1_of(rival)])
+    residuals = (counts - rival) @ np.array([100, -score_of(rival)])
     error = residuals.std() * len(counts) ** 0.5 / max(rival[:, 1].sum(), 1)
-    return f1_of(counts) - f1_of(rival), float(error)
+    return score_of(counts) - score_of(rival), float(error)
 
 
 class Judge:
     def __init__(
-        self, trees: Corpus, experiment: Experiment, heads: HeadRules, jobs: int | None
+        self,
+        trees: Corpus,
+        start: Variant,
+        experiment: Experiment,
+        heads: HeadRules,
+        jobs: int | None,
     ) -> None:
         if len(trees) < 2 * _INNER_FOLDS:
             raise WorkbenchError(f"{trees.name}: too few training trees to hold some out")
@@ -53,16 +59,18 @@ class Judge:
         if is_large:
             folds = folds[:_LARGE_FOLDS]
             self.rule = f"{_LARGE_FOLDS} of {self.rule}"
+        task = task_of(trees.structure, start.structure)
+        self.metric = task.metric_of(start)
         with silenced():  # the final report gives the notices about scoring
-            self._scorer = BracketScorer(trees, experiment.max_length)
+            self._scorer = task.scorer_of_variants(trees, [start], experiment, heads)
         parts = Parts(trees, trees, folds=folds)
         self._design = Design(parts, experiment, heads, self._scorer, Resources(jobs))
 
-    def counts(self, variant: Variant) -> F1Counts:
+    def counts(self, variant: Variant) -> ScoreCounts:
         with silenced():
             return np.concatenate(list(self._scored_portions(variant)))
 
-    def counts_if_better(self, variant: Variant, rival: F1Counts) -> F1Counts | None:
+    def counts_if_better(self, variant: Variant, rival: ScoreCounts) -> ScoreCounts | None:
         """Most changes gain nothing, so one is dropped as soon as it is unlikely to end ahead."""
         counts = rival[:0]
         with silenced():
@@ -74,13 +82,14 @@ class Judge:
                     return None
         return counts if gain >= _LEAST_ERRORS * error else None
 
-    def _scored_portions(self, variant: Variant) -> Iterator[F1Counts]:
+    def _scored_portions(self, variant: Variant) -> Iterator[ScoreCounts]:
         design = self._design
         step = self._portions
         for job, positions in zip(design.jobs(variant), design.positions, strict=True):
-            predictor = Predictor(train(variant, job.training.data, job.search.jobs), job.search)
+            trained, _ = train_timed(variant, job.training.data, job.search.jobs, unwatched, "")
+            predictor = Predictor(trained, job.search)
             for first in range(min(step, len(positions))):
                 trees = [found.tree for found in predictor.predict(job.sentences[first::step])]
                 yield np.array(
-                    self._scorer.f1_counts(positions[first::step], trees, variant.merges)
+                    self._scorer.right_and_scored(positions[first::step], trees, variant.merges)
                 )

@@ -9,6 +9,7 @@ from typing import Any
 from workbench.experiments.design import CURVE_DIVISORS, MAIN, Condition, Design
 from workbench.experiments.jobs import SYMBOLS_MADE_BY, Job, Outcome, Parsed
 from workbench.experiments.keeper import Keeper
+from workbench.formats.text import Place
 from workbench.problems import counted, notice
 from workbench.scoring.metrics import Metric
 from workbench.scoring.scorer import Score, Scorer
@@ -30,7 +31,9 @@ class Rows:
     def system(self, variant: Variant, plan: RowJobs) -> System:
         scores = {condition: self._score(variant, jobs) for condition, jobs in plan.items()}
         parsed = self._parsed(plan[MAIN])
-        _report_notes(variant, parsed.notes, self.scorer)
+        places = [entry.place for entry in self.design.entries(plan[MAIN][0].training.data)]
+        places = places or [self.scorer.corpus.places[index] for index in self.scorer.chosen]
+        _report_notes(variant, parsed.notes, places)
         seconds = max(parsed.seconds, 1e-6)
         details = {
             "variant": variant.canonical,
@@ -48,10 +51,13 @@ class Rows:
         return self.design.pooled([self.outcomes[job.key] for job in jobs])
 
     def _score(self, variant: Variant, jobs: Sequence[Job]) -> Score:
-        key = tuple(job.key for job in jobs)
-        return self.keeper.get(
-            key, lambda: self.scorer.score(self._parsed(jobs).trees, variant.merges), self.scorer
-        )
+        def scored() -> Score:
+            trees = self._parsed(jobs).trees
+            if raw_text := self.design.raw_text:
+                return raw_text.score(self.design.entries(jobs[0].training.data), trees)
+            return self.scorer.score(trees, variant.merges)
+
+        return self.keeper.get(tuple(job.key for job in jobs), scored, self.scorer)
 
     def _of_repetitions(self, metric: Metric, scores: Mapping[Condition, Score]) -> dict[str, Any]:
         """A row may be repeated over folds, seeds, and sizes of the training data."""
@@ -98,9 +104,9 @@ def _of_training(by_fold: Sequence[Outcome]) -> dict[str, Any]:
     return details
 
 
-def _report_notes(variant: Variant, notes: list[str | None], scorer: Scorer) -> None:
+def _report_notes(variant: Variant, notes: list[str | None], places: Sequence[Place]) -> None:
     for note, count in Counter(filter(None, notes)).most_common(3):
-        first = scorer.corpus.places[scorer.chosen[notes.index(note)]]
+        first = places[notes.index(note)]
         notice(f"{variant.name}: for {counted(count, 'sentence')}, first at {first}, {note}")
 
 

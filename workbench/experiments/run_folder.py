@@ -96,9 +96,7 @@ class RunFolder:
         rows = []
         for index, names in enumerate(self._row_files(ablation.variants, len(ablation.folds))):
             score = comparison.systems[index].score
-            files[names.parses] = writer.parses_text(
-                score.trees, ablation.variants[index].kind.structure
-            )
+            files[names.parses] = writer.parses_text(score, ablation.variants[index].structure)
             files[names.counts] = score.rows.to_csv(index=False, lineterminator="\n")
             for name, training in zip(names.models, ablation.trainings[index], strict=False):
                 files[name] = self._kept_model(training)
@@ -155,7 +153,7 @@ class RunFolder:
         rows = []
         for number, variant in enumerate(variants, 1):
             stem = f"{number:0{digits}}-{re.sub(r'[^A-Za-z0-9=.-]+', '_', variant.name)[:80]}"
-            parses = f"parses/{stem}.{variant.kind.structure.ending}"
+            parses = f"parses/{stem}.{variant.structure.ending}"
             models = [f"models/{stem}{ending}.model" for ending in endings]
             kept = models if self.store.keeps_models else []
             rows.append(_RowFiles(parses, f"counts/{stem}.csv", kept))

@@ -6,7 +6,7 @@ from typing import Any
 
 from workbench.formats.dialects import as_written
 from workbench.formats.spellings import LabelSpellings, phrase_labels
-from workbench.scoring.scorer import Scorer
+from workbench.scoring.scorer import Score, Scorer
 from workbench.tasks.registry import task_of
 from workbench.trees.clean import as_scored, clean, scored_label
 from workbench.trees.structures import Structure
@@ -37,7 +37,7 @@ class TreeWriter:
         task = task_of(self._scorer.corpus.structure)
         return (task.text(tree, self._spelled) for tree in self._scorer.trees)
 
-    def parses_text(self, trees: Sequence[Tree], structure: Structure) -> Iterator[str]:
+    def parses_text(self, score: Score, structure: Structure) -> Iterator[str]:
         task = task_of(structure)
-        stored = map(task.stored, self._scorer.trees, trees, self._scorer.numbers)
-        return (task.text(tree, self._spelled) for tree in stored)
+        stored = map(task.stored, self._scorer.trees, score.trees, self._scorer.numbers)
+        return (task.text(tree, self._spelled) for tree in score.own_sentences or stored)

@@ -12,7 +12,6 @@ from workbench.experiments.experiment import Experiment
 from workbench.experiments.keeper import Keeper
 from workbench.formats.dialects import dialect_named, names_a_file
 from workbench.formats.head_rules import read_head_rules
-from workbench.models.trained import check_suited
 from workbench.problems import UsageError
 from workbench.scoring.scorer import Scorer
 from workbench.tasks.registry import task_of
@@ -48,9 +47,7 @@ def scorer_of(
     heads: HeadRules,
     keeper: Keeper,
 ) -> tuple[Task, Scorer]:
-    for variant in variants:
-        check_suited(variant, parts.train)
-    task = task_of(parts.test.structure, *(variant.kind.structure for variant in variants))
+    task = task_of(parts.test.structure, *(variant.structure for variant in variants))
     # What is scored depends on what the rows' models give, and not on how they find it.
     outputs = frozenset((*variant.parts, bool(variant.merges)) for variant in variants)
     build = partial(task.scorer_of_variants, parts.test, variants, experiment, heads)

@@ -81,9 +81,9 @@ class TunedFolder:
         lines = [
             f"{_USAGE} --variant '{name}'",
             "#",
-            "# F1 on held-out training trees, gain, step:",
+            f"# {tuned.metric.name} on held-out training trees, gain, step:",
         ]
-        lines += [f"#   {step.f1:6.2f} {step.gain:+6.2f}  {step.change}" for step in tuned.steps]
+        lines += [f"#   {step.score:6.2f} {step.gain:+6.2f}  {step.change}" for step in tuned.steps]
         lines.append(f"version = {FORMAT_VERSION}\n")
         variants = tuned.steps[0].change, name
         repeat = replace(self._experiment, variants=variants, own={}, splits=(_SPLITS,))

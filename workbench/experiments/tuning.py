@@ -11,14 +11,16 @@ import numpy as np
 
 from workbench.corpora.corpus import Corpus
 from workbench.experiments.experiment import Experiment
-from workbench.experiments.judge import F1Counts, Judge, f1_of
+from workbench.experiments.judge import Judge, ScoreCounts, score_of
 from workbench.experiments.mining import mine
 from workbench.experiments.setup import head_rules_of
 from workbench.experiments.split_gains import Candidate
 from workbench.learning.context import Progress
-from workbench.problems import UsageError
+from workbench.models.training_data import TrainingData
+from workbench.models.wrappers.arcs.phrases import grammar_nodes
+from workbench.problems import UsageError, silenced
+from workbench.scoring.metrics import Metric
 from workbench.transforms.grammar_options import GRAMMAR_OPTIONS
-from workbench.transforms.nodes import Nodes
 from workbench.transforms.options import Option
 from workbench.transforms.transform import Transform, marks_some_node
 from workbench.variants.strings import extended
@@ -39,7 +41,7 @@ _DECODER_COST = 2  # in whole trials
 
 class Step(NamedTuple):
     change: str
-    f1: float  # on the held-out training trees
+    score: float  # on the held-out training trees
     gain: float
     evidence: str
 
@@ -53,6 +55,7 @@ class Proposal(NamedTuple):
 @dataclass
 class Tuned:
     variant: Variant
+    metric: Metric
     steps: list[Step] = field(default_factory=list)
     trials: int = 0
 
@@ -72,12 +75,13 @@ class Tuner:
             raise UsageError("tune judges on the treebank's own trees; leave out add-trees")
         start = start.with_merges_for(trees.trees)
         self._heads = head_rules_of(experiment, trees)
-        self._nodes = Nodes(trees.trees, self._heads)
+        with silenced():  # the final report gives the notices about these trees
+            self._nodes = grammar_nodes(TrainingData(trees, self._heads), [start])
         self._english = english
-        self._judge = Judge(trees, experiment, self._heads, jobs)
+        self._judge = Judge(trees, start, experiment, self._heads, jobs)
         self.held_out = self._judge.rule
-        self.tuned = Tuned(start.spelled_out())
-        self._best: F1Counts = np.zeros((0, 2), np.int64)
+        self.tuned = Tuned(start.spelled_out(), self._judge.metric)
+        self._best: ScoreCounts = np.zeros((0, 2), np.int64)
         self._trial_seconds = 0.0
         self._tried = {start.canonical}
         self._taken_names = {*start.options}
@@ -92,16 +96,15 @@ class Tuner:
         started = time.monotonic()
         self._best = self._judge.counts(tuned.variant)
         self._trial_seconds = time.monotonic() - started
-        tuned.steps.append(Step(tuned.variant.name, f1_of(self._best), 0.0, ""))
+        tuned.steps.append(Step(tuned.variant.name, score_of(self._best), 0.0, ""))
         yield tuned
 
         def time_left() -> float:
             return seconds - (time.monotonic() - started)
 
         def is_kept(proposal: Proposal) -> bool:
-            stage = (
-                f"F1 {f1_of(self._best):.2f} after {tuned.trials} trials; trying {proposal.items}"
-            )
+            best = f"{tuned.metric.name} {score_of(self._best):.2f}"
+            stage = f"{best} after {tuned.trials} trials; trying {proposal.items}"
             progress(stage, 1 - time_left() / seconds)
             return self._try(proposal)
 
@@ -131,8 +134,8 @@ class Tuner:
         if counts is None:
             return False
         self._trial_seconds = time.monotonic() - started
-        gain = f1_of(counts) - f1_of(self._best)
-        tuned.steps.append(Step(proposal.items, f1_of(counts), gain, proposal.evidence))
+        gain = score_of(counts) - score_of(self._best)
+        tuned.steps.append(Step(proposal.items, score_of(counts), gain, proposal.evidence))
         tuned.variant = variant
         self._best = counts
         return True

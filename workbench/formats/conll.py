@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from workbench.formats.sentences import as_typed
 from workbench.formats.text import split_tokens
@@ -14,6 +15,8 @@ NO_HEAD = -1  # written "_"
 MULTIWORD = re.compile(r"\d+-\d+")
 EMPTY_NODE = re.compile(r"\d+\.\d+")
 NO_SPACE_AFTER = "SpaceAfter=No"
+
+NEW_PARAGRAPH = "# newpar"
 
 _COMMENT_ON_TEXT = re.compile(r"#\s*(?:(?:sent_id|text)\s*=|(?:newdoc|newpar)\b)")
 _SPACING = ("SpaceAfter=", "SpacesAfter=", "SpacesBefore=", "SpacesInToken=")
@@ -59,13 +62,59 @@ def _token_line(number: int, token: Token) -> str:
     return "\t".join(columns)
 
 
-def numbered_sentence(tokens: Sequence[Token], number: int, identifier: str = "") -> DependencyTree:
+class Multiword(NamedTuple):
+    """One token of the text that is several words."""
+
+    first: int  # word, counted from 0
+    stop: int
+    form: str
+    misc: str = BLANK
+
+    @property
+    def line(self) -> OtherLine:
+        columns = [f"{self.first + 1}-{self.stop}", self.form, *[BLANK] * 7, self.misc]
+        return OtherLine(self.first, "\t".join(columns))
+
+
+def multiwords(tree: DependencyTree) -> list[Multiword]:
+    """A range that is not in its place, or goes beyond the sentence, is passed over."""
+    found: list[Multiword] = []
+    for line in tree.other_lines:
+        if MULTIWORD.match(line.text):
+            numbers, form, *_, misc = line.text.split("\t")
+            first, last = map(int, numbers.split("-"))
+            is_in_place = first - 1 == line.words_before >= (found[-1].stop if found else 0)
+            if is_in_place and first <= last <= len(tree.tokens):
+                found.append(Multiword(first - 1, last, form, misc))
+    return found
+
+
+def surface_tokens(tree: DependencyTree) -> list[Multiword]:
+    """They are the tokens as the text has them. Most have just one word."""
+    surface = [Multiword(n, n + 1, token.word, token.misc) for n, token in enumerate(tree.tokens)]
+    for multiword in reversed(multiwords(tree)):
+        surface[multiword.first : multiword.stop] = [multiword]
+    return surface
+
+
+def text_of(tree: DependencyTree) -> str:
+    surface = surface_tokens(tree)
+    spaced = (token.form + " " * (NO_SPACE_AFTER not in token.misc) for token in surface)
+    return "".join(spaced).rstrip(" ")
+
+
+def numbered_sentence(
+    tokens: Sequence[Token],
+    number: int | str,
+    identifier: str = "",
+    ranges: Sequence[Multiword] = (),
+) -> DependencyTree:
     """The sentence gets the two comments that CoNLL-U asks for, and any identifier that it had."""
-    text = "".join(token.word + ("" if token.misc == NO_SPACE_AFTER else " ") for token in tokens)
-    comments = [f"# sent_id = {number}", f"# text = {text.rstrip(' ')}"]
+    lines = [multiword.line for multiword in ranges]
+    comments = [f"# sent_id = {number}", f"# text = {text_of(DependencyTree(tokens, lines))}"]
     if identifier:
         comments.append(f"# source_id = {identifier}")
-    return DependencyTree(tokens, [OtherLine(0, comment) for comment in comments])
+    return DependencyTree(tokens, [*(OtherLine(0, comment) for comment in comments), *lines])
 
 
 def as_parse_of(source: Tree | str, parse: DependencyTree, number: int) -> DependencyTree:

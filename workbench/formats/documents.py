@@ -16,10 +16,13 @@ _LOOKAHEAD = 80  # characters
 _SHORT = 0.7  # of the longest line beside it
 _CLOSERS = "\"'”’»“‘«)\\]"  # German and Icelandic close with what opens in English
 _STOP = re.compile(rf"[.!?:…。][{_CLOSERS}]*$")
-# A sentence's footnote marks and closing quotes, which the library gives to the next one.
+_EMOJI = "\U0001f300-\U0001faff\u2600-\u27bf\ufe0f\u200d"
+# A sentence's footnote marks, emoji and closing quotes, which the library gives to the next one.
 _TRAILING = re.compile(
-    rf"(?:\s*\[\d+(?:[,–-] ?\d+)*\]|(?:[{_CLOSERS}]+|\s+[”’»])(?=\s|$)|[”」』])+"
+    rf"(?:\s*\[\d+(?:[,–-] ?\d+)*\]|(?:[{_CLOSERS}]+|\s+[”’»])(?=\s|$)|[”」』]|\s*[{_EMOJI}]+)+"
 )
+# The library takes it for the abbreviation of "number", even where none follows.
+_ONE_WORD_ANSWER = re.compile(r"\s*No\.(?=\s+[A-Z][a-z]*\s)")
 _QUOTES = re.compile(r"""["“”«»„]|(?<!\w)['‘’]|['‘’](?!\w)|(?<=\w{3}[.!?])\)""")
 _EXCLAIMED = re.compile(rf"[?!][{_CLOSERS}]*$")
 _WHO_SAID_IT = re.compile(r"""(?<=["'”’»])\s+\w+ \w+[.,]""")  # as in "Why?" I asked.
@@ -38,9 +41,6 @@ class TextSpan(NamedTuple):
 
     text: str
     offsets: list[int]  # of each character, in the document
-
-    def part(self, start: int, end: int) -> "TextSpan":
-        return TextSpan(self.text[start:end], self.offsets[start:end])
 
 
 def paragraphs(document: str) -> Iterator[TextSpan]:
@@ -93,19 +93,19 @@ def _joined(lines: list[_Line]) -> TextSpan:
     return TextSpan("".join(texts), offsets)
 
 
-def sentences(
-    paragraph: TextSpan, abbreviations: Collection[str], language: str
-) -> Iterator[TextSpan]:
-    """None ends after one of the abbreviations."""
-    text = paragraph.text
+def sentence_spans(
+    text: str, abbreviations: Collection[str], language: str
+) -> list[tuple[int, int]]:
+    """They cover the whole paragraph. None ends after one of the abbreviations."""
     cuts = [0]
     for cut in _proposed_cuts(text, language):
         if trailing := _TRAILING.match(text, cut):
             cut = trailing.end()
         if _ends_sentence(text, cuts[-1], cut, abbreviations):
             cuts.append(cut)
-    for start, end in pairwise([*cuts, len(text)]):
-        yield paragraph.part(start, end)
+            if answer := _ONE_WORD_ANSWER.match(text, cut):
+                cuts.append(answer.end())
+    return list(pairwise([*cuts, len(text)]))
 
 
 def _proposed_cuts(text: str, language: str) -> Iterator[int]:
@@ -122,7 +122,7 @@ def _proposed_cuts(text: str, language: str) -> Iterator[int]:
 
 
 def _ends_sentence(text: str, start: int, cut: int, abbreviations: Collection[str]) -> bool:
-    before = text[start:cut]
+    before = text[start:cut]  # it is empty if the last cut went further
     after = text[cut : cut + _LOOKAHEAD].lstrip()
     if not any(map(str.isalnum, before)) or not any(map(str.isalnum, after)):
         return False

@@ -11,7 +11,7 @@ from itertools import takewhile
 from workbench.formats.brackets import UNTAGGED, WRITTEN_EMPTY
 from workbench.formats.dialects import UNKNOWN_TAG, Dialect
 from workbench.formats.labels import label_of_phrase, label_of_tag, looks_like_phrase
-from workbench.formats.writing import one_line
+from workbench.formats.writing import ESCAPED_BAR, one_line
 from workbench.problems import excerpt
 from workbench.trees.expressions import first_group
 from workbench.trees.label_patterns import fits_any
@@ -233,7 +233,7 @@ class Normalizer:
         self._tally[WORDS] += tokens
         features = _found(self._dialect.features, label)
         if features and (among := _LEMMA_FEATURE.search(features)):
-            lemma = lemma or among[1]
+            lemma = lemma or among[1].replace(ESCAPED_BAR, "|")
             features = _LEMMA_FEATURE.sub("", features).strip("|")
         features = "" if features == "_" else features
         return leaf_of(label_of_tag(self._dialect, label), word, lemma, features)

@@ -4,11 +4,14 @@ import hashlib
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 
-from workbench.trees.dependencies import DependencyTree
+from workbench.trees.dependencies import DependencyTree, leaf_spelling
 from workbench.trees.tree import ROOT, Label, Tree, phrase_label
 
 LabelText = Callable[[Label], str]
 NO_TREE_TEXT = "(())"
+ESCAPED_BAR = "%7C"  # in a lemma that stands among features
+
+_LEMMA_SEPARATORS = {"word-lemma": "-", "word lemma": " "}
 
 
 def escape_brackets(token: str) -> str:
@@ -78,6 +81,22 @@ def indented(tree: Tree, label_text: LabelText | None = None) -> str:
         pending.append((node.children[-1], depth + 1, closes + 1))
         pending += [(child, depth + 1, 0) for child in node.children[-2::-1]]
     return "\n".join(lines) + "\n"
+
+
+def with_visible_morphology(tree: Tree, leaf_form: str = "") -> Tree:
+    """A lemma follows its word if the treebank has it so. Or else all is in the tag, as in SPMRL."""
+    if tree.children:
+        return Tree(
+            tree.label, [with_visible_morphology(each, leaf_form) for each in tree.children]
+        )
+    if not tree.lemma and not tree.features:
+        return tree
+    if leaf_form in _LEMMA_SEPARATORS:
+        lemma = tree.lemma or tree.word
+        return Tree(tree.label, (), tree.word + _LEMMA_SEPARATORS[leaf_form] + lemma)
+    lemma = tree.lemma and "lem=" + tree.lemma.replace("|", ESCAPED_BAR)
+    morphology = leaf_spelling("|".join(filter(None, (lemma, tree.features))))
+    return Tree(Label(f"{tree.label.text}##{morphology}##"), (), tree.word)
 
 
 def tokens(tree: Tree, label_text: LabelText | None = None) -> str:

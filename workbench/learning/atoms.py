@@ -24,7 +24,7 @@ WORD_ATTRIBUTES = (
     *("suffix1", "suffix2", "suffix3", "suffix4", "suffix5"),
 )
 # And in a dependency parser, what its taggers say beside the tag.
-DEPENDENCY_ATTRIBUTES = (*WORD_ATTRIBUTES, "upos", "inflection")
+DEPENDENCY_ATTRIBUTES = (*WORD_ATTRIBUTES, "upos", "inflection", "lemma", "features", "agreement")
 
 
 class Atoms(NamedTuple):
@@ -95,7 +95,7 @@ def built_in_groups(beside: str, needs: str = "") -> tuple[Option, ...]:
             table["description"],
             default=True,
             templates=tuple(table["templates"]),
-            needs=needs,
+            needs=table.get("needs", needs),
         )
         for table in tomllib.loads(text)["features"]
     )

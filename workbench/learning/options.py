@@ -36,5 +36,6 @@ def groups_for(settings: Settings, atoms: Atoms, *always: str) -> Groups:
         name: option.templates
         for name, option in settings.options.items()
         if option.templates and settings[name] and atoms.fit(option.templates)
+        if settings.has(option.needs)
     }
     return {"(always)": always, **groups} if always else groups

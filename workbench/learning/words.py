@@ -21,11 +21,22 @@ NO_WORD = 0  # the row of what lies outside the sentence, and the value of each 
 UNKNOWN = 1
 TAG = "tag"
 
+_AGREEING = ("Case=", "Gender=", "Number=", "Person=")
+
+
+@lru_cache(maxsize=1 << 14)
+def _agreement(features: str) -> str:
+    return "|".join(part for part in features.split("|") if part.startswith(_AGREEING)) or "_"
+
+
 # The attributes that are a token's, and not its word's.
 _OF_TOKENS: dict[str, Callable[[Sentence], Sequence[str] | None]] = {
     TAG: attrgetter("tags"),
     "upos": attrgetter("universal_tags"),
     "inflection": attrgetter("inflections"),
+    "lemma": attrgetter("lemmas"),
+    "features": attrgetter("features"),
+    "agreement": lambda sentence: [_agreement(each) for each in sentence.features or ()],
 }
 _SPECIAL_VALUES = ("(none)", "(rare)")
 _LEAST_USES = 2  # so that a model learns, from the values seen once, what to do with a new one
@@ -114,7 +125,9 @@ class WordTable:
         blank = cls(values, _usual_tags(sentences) if "usual-tags" in values else {})
         words = Counter(word for sentence in sentences for word in sentence.words)
         for name in values:
-            if name in _OF_TOKENS:
+            if name == "lemma":
+                values[name] = _recurring(Counter(_of_tokens(sentences, name)), str)
+            elif name in _OF_TOKENS:
                 values[name] = sorted(set(_of_tokens(sentences, name)))
             elif name == "ending":
                 values[name] = _common_endings(words)
@@ -171,7 +184,9 @@ class WordTable:
 
 
 def _of_tokens(sentences: Sequence[Sentence], attribute: str) -> list[str]:
-    return [value for each in map(_OF_TOKENS[attribute], sentences) for value in each or ()]
+    """A user's template may ask for lemmas where no tagger gives any."""
+    read = _OF_TOKENS[attribute]
+    return [value for each in sentences for value in read(each) or ["_"] * len(each.words)]
 
 
 def _recurring(words: Counter[str], read: Callable[[str], str]) -> list[str]:

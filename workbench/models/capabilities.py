@@ -145,6 +145,11 @@ class Restores(Protocol):
         """It can do so for another model's trees too."""
 
 
+@runtime_checkable
+class GivesMorphology(Protocol):
+    leaf_form: str  # how its treebank writes a word with its lemma, as in `Dialect.leaf`
+
+
 def find_capable(model: Any, capability: Callable[..., Capable]) -> Capable | None:
     """The model if it has the capability, or else the first inside it that has."""
     while model is not None and not isinstance(model, cast(type, capability)):

@@ -22,12 +22,14 @@ from workbench.formats.archive import (
 from workbench.formats.archive_checks import require, strings
 from workbench.formats.text import decode, read_bytes
 from workbench.formats.tokens.conventions import TokenConventions
+from workbench.formats.tokens.segmenter import RuleSegmenter
 from workbench.inputs import note_file
 from workbench.models.capabilities import IsContextFree, IsCounted
 from workbench.models.grammar.shared import text_form
 from workbench.models.grammar.written.model import CfgModel, as_model
 from workbench.models.grammar.written.reader import looks_like_grammar, read_grammar
 from workbench.models.grammar.written.writer import written_text
+from workbench.models.segmenting.model import LearnedSegmenter
 from workbench.models.trained import TrainedModel, load_parts, save_parts
 from workbench.models.training_data import Provenance
 from workbench.outputs import OutputFile, OutputKind
@@ -42,6 +44,7 @@ FORMAT = "treebank-workbench model"
 FORMAT_VERSION = 2
 
 _TOKENS = "token-conventions"
+_SEGMENTER = "segmenter"
 _GZIP_MAGIC = b"\x1f\x8b"
 
 
@@ -52,6 +55,8 @@ def model_bytes(trained: TrainedModel) -> bytes:
     save_parts(trained, archive)
     if trained.tokens:
         archive.member(_TOKENS).values = trained.tokens.to_json()
+    if trained.segmenter:
+        trained.segmenter.save(archive.member(_SEGMENTER))
     manifest = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -195,4 +200,7 @@ def _loaded(variant: Variant, archive: Archive, stored: Mapping[str, Any]) -> Tr
     provenance = Provenance(str(data["fingerprint"]), int(data["trees"]), int(data["tokens"]))
     of_tokens = archive.members.pop(_TOKENS, None)
     tokens = TokenConventions.from_json(of_tokens.values) if of_tokens else None
-    return TrainedModel(load_parts(variant, archive), variant, provenance, dialect, tokens)
+    of_segmenter = archive.members.pop(_SEGMENTER, None)
+    segmenter = LearnedSegmenter.load(RuleSegmenter(tokens), of_segmenter) if of_segmenter else None
+    model = load_parts(variant, archive)
+    return TrainedModel(model, variant, provenance, dialect, tokens, segmenter)

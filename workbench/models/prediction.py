@@ -26,7 +26,7 @@ def length_refusal(sentence: Sentence) -> NoParse | None:
 class Predictor:
     def __init__(self, trained: TrainedModel, search: Search) -> None:
         self._model = trained.model
-        self._structure = trained.variant.kind.structure
+        self._structure = trained.variant.structure
         self._lexicon = find_lexicon(trained.model, KnowsTags)
         self.search = search._replace(decode=decoder_for(trained, search))
         self._unknown_tags: set[str] = set()
@@ -67,7 +67,7 @@ class Predictor:
 def decoder_for(trained: TrainedModel, search: Search) -> str:
     """The decoder's name, after checking that the model can make this search."""
     trained = trained.parser
-    if search.kbest > 1 and not trained.variant.kind.structure.has_lists:
+    if search.kbest > 1 and not trained.variant.structure.has_lists:
         raise WorkbenchError(f"the {trained.variant.kind.name} model {LACKS[KBest]}")
     rankers = trained.require(KBest).ranking_decoders if search.kbest > 1 else ()
     if not isinstance(trained.model, Decodes):

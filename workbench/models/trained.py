@@ -15,13 +15,14 @@ from workbench.learning.networks.checks import check_before_training
 from workbench.learning.networks.options import check_installed, has_network
 from workbench.models.capabilities import LACKS, Restores, find_capable
 from workbench.models.interface import Model, Trainable, TrainBase
+from workbench.models.segmenting.model import LearnedSegmenter
+from workbench.models.segmenting.training import learned_segmenter
 from workbench.models.training_data import Provenance, TrainingData
 from workbench.models.training_inputs import TrainingInputs
-from workbench.problems import WorkbenchError, listed
+from workbench.problems import UsageError, WorkbenchError
 from workbench.threads import thread_count
 from workbench.trees.structures import PHRASES
 from workbench.variants.kinds import Wrapper, imported
-from workbench.variants.registry import kinds_for
 from workbench.variants.variant import Variant
 
 Capable = TypeVar("Capable")
@@ -34,9 +35,10 @@ class TrainedModel:
     provenance: Provenance
     dialect: str = ""  # as a file has it, if one was named for the training trees
     tokens: TokenConventions | None = None  # older files and written grammars have none
+    segmenter: LearnedSegmenter | None = None  # likewise
 
     def with_tokenizer(self, data: TrainingData) -> "TrainedModel":
-        return replace(self, tokens=data.token_conventions)
+        return replace(self, tokens=data.token_conventions, segmenter=learned_segmenter(data))
 
     def require(self, capability: Callable[..., Capable]) -> Capable:
         """The model, if it has the capability; otherwise a refusal in one line."""
@@ -98,11 +100,29 @@ def missing_decoder(variant: Variant) -> str | None:
 
 
 def check_suited(variant: Variant, corpus: Corpus) -> None:
-    if corpus.structure not in (PHRASES, variant.kind.structure):
+    if corpus.structure not in (PHRASES, variant.structure):
         raise WorkbenchError(
-            f"{corpus.name} has {corpus.structure.noun}, and '{variant.name}' learns from "
-            f"bracketed trees; --variant can name {listed(kinds_for(corpus.structure))}"
+            f"{corpus.name} has {corpus.structure.noun}, and '{variant.name}' is a model of "
+            f"{variant.structure.name}"
         )
+
+
+def suited_to(corpus: Corpus, variant: Variant) -> Variant:
+    """It is the variant as it is trained on that corpus."""
+    variant = variant.giving(corpus.structure)
+    first, *others = variant.singles
+    for other in others:
+        if other.structure != first.structure:
+            raise UsageError(
+                f"'{first.name}' finds {first.structure.name} and '{other.name}' finds "
+                f"{other.structure.name}, so they cannot vote together"
+            )
+    for single in variant.singles:
+        for wrapper in single.wrappers:
+            if wrapper.restores and single.structure not in wrapper.wraps:
+                raise UsageError(f"{wrapper.name} is for phrases, and not {single.structure.name}")
+    check_suited(variant, corpus)
+    return variant
 
 
 def train(
@@ -132,7 +152,7 @@ def train_timed(
 
 
 def train_model(variant: Variant, data: TrainingData, context: Context) -> Model:
-    train_whole: TrainBase = partial(model_class(variant).train, variant.of_base)
+    train_whole: TrainBase = partial(model_class(variant).train, variant.for_base)
     for wrapper in variant.wrappers:
         train_whole = partial(_train_wrapped, wrapper, variant, train_whole)
     return train_whole(data, context)

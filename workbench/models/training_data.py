@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 from workbench.clock import Shared, shared_property
 from workbench.corpora.corpus import Corpus
+from workbench.formats.conll import conll_text
 from workbench.formats.text import Place
 from workbench.formats.tokens.conventions import TokenConventions
 from workbench.formats.tokens.learning import learn_conventions
@@ -14,7 +15,7 @@ from workbench.formats.writing import Fingerprint, with_visible_cut
 from workbench.problems import WorkbenchError, counted, notice
 from workbench.transforms.nodes import Nodes
 from workbench.transforms.transform import report_uncovered_nodes
-from workbench.trees.dependencies import BLANK
+from workbench.trees.dependencies import BLANK, DependencyTree, as_dependencies
 from workbench.trees.heads import HeadRules
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree, is_failed_parse
@@ -37,6 +38,7 @@ class TrainingData:
         self.heads = heads
         self._structure = corpus.structure
         self.dialect = corpus.given_dialect.text if corpus.given_dialect else ""
+        self.leaf_form = corpus.dialect.leaf if corpus.dialect else "word"
         self.trees: list[Tree] = []
         unusable = []
         for tree, place in zip(corpus.trees, corpus.places, strict=True):
@@ -75,10 +77,18 @@ class TrainingData:
     @cached_property
     def morphology_digest(self) -> str:
         """The fingerprint of bracketed trees leaves out their lemmas and features."""
-        digest = hashlib.sha256()
+        digest = hashlib.sha256(self.leaf_form.encode())
         for tree in self.trees:
             fields = [f"{node.lemma}\t{node.features}\n" for node in tree.nodes() if node.word]
             digest.update("".join(fields).encode())
+        return digest.hexdigest()
+
+    @cached_property
+    def text_digest(self) -> str:
+        """That of dependency trees leaves out their spacing, multiword tokens and comments."""
+        digest = hashlib.sha256()
+        for tree in self.trees if isinstance(self.trees[0], DependencyTree) else ():
+            digest.update(conll_text(as_dependencies(tree)).encode())
         return digest.hexdigest()
 
     def report_uncovered_nodes(self) -> None:

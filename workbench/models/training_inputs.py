@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from workbench.files import checksum
 from workbench.models.training_data import Provenance, TrainingData
+from workbench.models.wrappers.morphology.kind import WRAPPER as MORPHOLOGY
 from workbench.source_code import digest_with_data
 from workbench.transforms.annotations import MORPH
 from workbench.variants.registry import modules_of
@@ -28,6 +29,7 @@ class TrainingInputs(NamedTuple):
     variant: Mapping[str, Any]  # every option's value, and the definitions of the user's own
     trees: Provenance
     morphology: str  # of their words, if the variant can see it
+    text: str  # behind them, from which a segmenter learns
     head_rules: str
     dialect: str
     folders: Mapping[str, Mapping[str, str]]  # that the variant names: each file's checksum
@@ -42,6 +44,7 @@ class TrainingInputs(NamedTuple):
             variant=_without_names(variant),
             trees=data.provenance,
             morphology=data.morphology_digest if _sees_morphology(variant) else "",
+            text=data.text_digest,
             head_rules=data.heads.text,
             dialect=data.dialect,
             folders={
@@ -59,7 +62,9 @@ class TrainingInputs(NamedTuple):
 
 
 def _sees_morphology(variant: Variant) -> bool:
-    return bool(variant.own) or any(MORPH in single.changed for single in variant.singles)
+    if variant.own or MORPHOLOGY.name in variant.parts:
+        return True
+    return any(MORPH in single.changed for single in variant.singles)
 
 
 def key_of(facts: Sequence[Any]) -> str:

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 from workbench.corpora.sentences import Entry
 from workbench.formats.conll import conll_text, new_conll_text
 from workbench.formats.sources import source_at
-from workbench.formats.writing import LabelText, indented, one_line
+from workbench.formats.writing import LabelText, indented, one_line, with_visible_morphology
 from workbench.models.interface import Prediction
 from workbench.scoring.brackets.spans import spans
 from workbench.trees.clean import clean
-from workbench.trees.dependencies import DependencyTree, as_dependencies, tokens_of
+from workbench.trees.dependencies import BLANK, DependencyTree, as_dependencies, tokens_of
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import under_root, with_identifier
 
@@ -30,6 +30,7 @@ def brackets_record(
     record = {
         "words": list(sentence.words),
         **_tree_record(parse, parse, label_text),
+        **_morphology([(leaf.lemma, leaf.features) for leaf in parse.tree.leaves()]),
         "failure": parse.failure,
         "sentence_log_probability": total,
         "perplexity": None if total is None else math.exp(-total / len(sentence.words)),
@@ -48,8 +49,16 @@ def arcs_record(sentence: Sentence, parse: Prediction, *_: object) -> dict[str, 
         "xpos": [token.tag for token in tokens],
         "heads": [token.head for token in tokens],
         "relations": [token.relation for token in tokens],
+        **_morphology([(token.lemma, token.features) for token in tokens]),
         "failure": parse.failure,
     }
+
+
+def _morphology(pairs: list[tuple[str, str]]) -> dict[str, list[str]]:
+    """The keys are left out where no word has a lemma or features."""
+    lemmas = [lemma or BLANK for lemma, _ in pairs]
+    features = [own or BLANK for _, own in pairs]
+    return {"lemmas": lemmas, "features": features} if {*lemmas, *features} - {BLANK} else {}
 
 
 def _tree_record(
@@ -79,6 +88,7 @@ class ParseLayout(NamedTuple):
     with_ids: bool = False
     with_probabilities: bool = False
     label_text: LabelText | None = None
+    leaf_form: str = ""  # as in a dialect, if the model gives lemmas
 
 
 def arcs_text(entry: Entry, parse: Prediction, layout: ParseLayout) -> str:
@@ -97,6 +107,8 @@ def brackets_text(entry: Entry, parse: Prediction, layout: ParseLayout) -> str:
 
 def _tree_text(entry: Entry, parse: Prediction, layout: ParseLayout) -> str:
     tree = parse.tree
+    if layout.leaf_form:
+        tree = with_visible_morphology(tree, layout.leaf_form)
     if layout.with_ids and tree.children:
         tree = with_identifier(tree, _identifier(entry))
     text = (indented if layout.is_indented else one_line)(tree, layout.label_text).rstrip("\n")

@@ -9,6 +9,7 @@ from workbench.reporting.dependencies import ATTACHMENT_COLUMNS
 from workbench.reporting.full_trees import totals_table
 from workbench.reporting.table import Column, Record, Table
 from workbench.scoring.brackets.parseval import BracketScore, BracketScorer
+from workbench.scoring.dependencies.official import METRICS
 from workbench.scoring.metrics import LAS, TAGGING, UAS, Metric
 from workbench.scoring.scorer import Scorer
 from workbench.scoring.significance import SAMPLES
@@ -104,8 +105,12 @@ def with_statistics(results: Sequence[Record], metric: Metric, prefix: str = "")
     return [columns[name] for name in (PAIRED if results[1:] else ["ci"])]
 
 
+def _resampling(seed: int) -> str:
+    return f"bootstrap over sentences ({SAMPLES:,} samples, seed {seed})"
+
+
 def method_note(comparison: Comparison, tests: int) -> str:
-    resampling = f"bootstrap over sentences ({SAMPLES:,} samples, seed {comparison.seed})"
+    resampling = _resampling(comparison.seed)
     if not tests:
         return f"CI: {resampling}."
     delta = delta_header(comparison.metrics[0])
@@ -188,5 +193,32 @@ def full_tree_tables(comparison: Comparison, name: Column) -> dict[str, Table]:
 
 
 def head_tables(comparison: Comparison, name: Column) -> dict[str, Table]:
-    columns = [name, ATTACHMENT_COLUMNS[0], *with_statistics(comparison.results, UAS, "uas_")]
-    return {"heads": Table("Heads alone", columns, comparison.results)}
+    """The official figures are shown where some row finds its own words or lemmas."""
+    results = comparison.results
+    columns = [name, ATTACHMENT_COLUMNS[0], *with_statistics(results, UAS, "uas_")]
+    tables = {"heads": Table("Heads alone", columns, results)}
+    if any(each.get("words_f1", 100) < 100 or 10 < each.get("lemmas", 0) < 100 for each in results):
+        keys = ("sentences_f1", "words_f1", "upos", "ufeats", "lemmas", "clas", "mlas", "blex")
+        figures = [Column(each.key, each.name, ".1f") for each in METRICS if each.key in keys]
+        note = "The JSON has every figure of that task, each with its interval and p."
+        tables["official"] = Table("CoNLL 2018 figures", [name, *figures], results, [note])
+    return tables
+
+
+def figures_table(title: str, metrics: Sequence[Metric], result: Record, seed: int) -> Table:
+    """It has a row for each of one system's figures."""
+    records = [
+        {
+            "figure": metric.name,
+            "f1": result[metric.key],
+            "interval": f"{result[f'{metric.key}_low']:.1f}–{result[f'{metric.key}_high']:.1f}",
+        }
+        for metric in metrics
+    ]
+    columns = [
+        Column("figure", "figure"),
+        Column("f1", "F1", ".2f"),
+        Column("interval", "95% CI", "s"),
+    ]
+    notes = [f"CI: {_resampling(seed)}.", f"Signature: {result['signature']}"]
+    return Table(title, columns, records, notes)

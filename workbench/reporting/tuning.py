@@ -24,11 +24,14 @@ def steps_table(tuner: Tuner) -> Table:
         f"Kept {len(tuned.steps) - 1} of {counted(tuned.trials, 'change')}",
         [
             Column("change", "step"),
-            Column("f1", "F1", ".2f"),
+            Column(tuned.metric.key, tuned.metric.name, ".2f"),
             Column("gain", "gain", gain),
             Column("evidence", "evidence"),
         ],
-        [step._asdict() for step in tuned.steps],
+        [
+            {"change": change, tuned.metric.key: score, "gain": step_gain, "evidence": evidence}
+            for change, score, step_gain, evidence in tuned.steps
+        ],
         [f"Judged on training trees only ({tuner.held_out}), so these gains are optimistic."],
     )
 

@@ -36,6 +36,7 @@ class Score(ABC):
     trees: Sequence[Tree]  # as the system gave them
     merges: Merges = field(default_factory=dict)
     full: FullScore | None = None  # if function tags or empty elements were asked for
+    own_sentences: Sequence[Tree] = ()  # the system's, if it divided the text by itself
 
     @cached_property
     @abstractmethod
@@ -83,6 +84,12 @@ class Scorer(ABC):
     @abstractmethod
     def score_corpus(self, test: Corpus, counts_only: bool = False) -> Score:
         """Score a parser's output file, after checking that it has the gold sentences."""
+
+    @abstractmethod
+    def right_and_scored(
+        self, positions: Sequence[int], trees: Sequence[Tree], merges: Merges
+    ) -> list[tuple[int, int]]:
+        """For each of some sentences, these are the numerator and denominator of the main score."""
 
     @property
     def conventions(self) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 SAMPLES = 10_000
 
-Interval = tuple[float, float]
+Interval = tuple[Any, Any]  # of numbers; or for a joint metric, of lists with one for each
 
 
 def _counts(metric: Metric, systems: Sequence["pd.DataFrame"]) -> Totals:
@@ -70,7 +70,7 @@ def p_values(
     pairs: Sequence[tuple["pd.DataFrame", "pd.DataFrame"]],
     seed: int = 0,
     samples: int = SAMPLES,
-) -> list[float]:
+) -> list[Any]:
     """For each pair of systems: two-sided paired approximate randomization (Noreen 1989).
 
     The observed split counts as a sample and ties count against the difference, so identical
@@ -83,7 +83,7 @@ def p_values(
     gaps = systems - baselines
     observed = np.abs(_values(metric, system_totals) - _values(metric, baseline_totals))
     random = np.random.default_rng(seed)
-    as_extreme = np.ones(len(pairs))
+    as_extreme = np.ones(observed.shape)
     for size in _sample_sizes(len(gaps), samples):
         swapped = random.integers(2, size=(size, len(gaps)), dtype=np.uint8)
         moved = np.tensordot(swapped.astype(np.float64), gaps, 1)
@@ -91,7 +91,7 @@ def p_values(
             _values(metric, system_totals - moved) - _values(metric, baseline_totals + moved)
         )
         as_extreme += (differences >= observed - 1e-9).sum(axis=0)
-    return [float(count / (samples + 1)) for count in as_extreme]
+    return list((as_extreme / (samples + 1)).tolist())
 
 
 def holm(p: Sequence[float]) -> list[float]:

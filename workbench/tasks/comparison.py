@@ -13,7 +13,7 @@ from workbench.problems import UsageError, counted
 from workbench.scoring.brackets.parseval import combined_merges
 from workbench.scoring.diagnosis import Diagnosis, Records
 from workbench.scoring.errors.changes import Changes
-from workbench.scoring.metrics import ANTECEDENT_F1, EMPTY_F1, FUNCTIONS_F1, Metric
+from workbench.scoring.metrics import ANTECEDENT_F1, EMPTY_F1, FUNCTIONS_F1, Metric, joint
 from workbench.scoring.scorer import Merges, Score, Scorer
 from workbench.scoring.significance import SAMPLES, holm, intervals, p_values
 from workbench.tasks.task import Task
@@ -128,18 +128,19 @@ class Comparison:
             for system, score in zip(self.systems, scores, strict=True)
         ]
         paired_rows = [(baseline.rows, score.rows) for baseline, score in pairs]
-        for metric in self.metrics:
-            key = metric.key
-            bounds = intervals(metric, [each.rows for each in scores], self.seed, pairs=paired_rows)
-            p = p_values(metric, paired_rows, self.seed)
-            for row, (record, (baseline, score)) in enumerate(zip(records, pairs, strict=True)):
-                record[f"{key}_low"], record[f"{key}_high"] = bounds[row]
-                low, high = bounds[len(records) + row]
+        every = joint(self.metrics)
+        bounds = intervals(every, [each.rows for each in scores], self.seed, pairs=paired_rows)
+        p = p_values(every, paired_rows, self.seed)
+        for row, (record, (baseline, score)) in enumerate(zip(records, pairs, strict=True)):
+            own, of_gain = bounds[row], bounds[len(records) + row]
+            for index, metric in enumerate(self.metrics):
+                key = metric.key
+                record[f"{key}_low"], record[f"{key}_high"] = (end[index] for end in own)
                 for prefix in self._prefixes(metric):
                     record[f"{prefix}difference"] = score.summary[key] - baseline.summary[key]
-                    record[f"{prefix}p_value"] = record[f"{prefix}p_holm"] = p[row]
-                    record[f"{prefix}difference_low"] = low
-                    record[f"{prefix}difference_high"] = high
+                    record[f"{prefix}p_value"] = record[f"{prefix}p_holm"] = p[row][index]
+                    record[f"{prefix}difference_low"] = of_gain[0][index]
+                    record[f"{prefix}difference_high"] = of_gain[1][index]
         return records
 
     def _prefixes(self, metric: Metric) -> list[str]:

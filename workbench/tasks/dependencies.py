@@ -9,6 +9,8 @@ from workbench.corpora.corpus import Corpus
 from workbench.corpora.sentences import Entry
 from workbench.corpora.statistics import ArcInventory
 from workbench.formats.conll import (
+    NEW_PARAGRAPH,
+    NO_HEAD,
     NO_SPACE_AFTER,
     as_parse_of,
     conll_text,
@@ -20,7 +22,6 @@ from workbench.formats.conll import (
 from workbench.formats.dialects import Dialect
 from workbench.formats.nltk_trees import to_dependency_graph
 from workbench.formats.sentences import as_typed
-from workbench.formats.writing import escape_brackets
 from workbench.problems import Notices, UsageError, WorkbenchError, notice, silenced
 from workbench.scoring.agreement.arcs import ArcAgreement
 from workbench.scoring.brackets.conventions import scoring_heads
@@ -34,7 +35,14 @@ from workbench.scoring.options import ScoreOptions
 from workbench.scoring.scorer import Score, Scorer
 from workbench.tasks.task import Task
 from workbench.trees.accents import composed
-from workbench.trees.dependencies import DependencyTree, as_dependencies
+from workbench.trees.dependencies import (
+    BLANK,
+    DependencyTree,
+    OtherLine,
+    Token,
+    as_dependencies,
+    leaf_spelling,
+)
 from workbench.trees.heads import HeadRules
 from workbench.trees.structures import DEPENDENCIES, PHRASES
 from workbench.trees.tree import Tree
@@ -52,6 +60,11 @@ class DependencyTask(Task):
 
     def usual_variants(self) -> Sequence[str]:
         return kinds_for(self.structure)
+
+    def usual_model(self, corpus: Corpus) -> str:
+        columns = (tree.filled_columns() for tree in corpus.dependency_trees)
+        has_morphology = any(each & {"LEMMA", "FEATS"} for each in columns)
+        return "arc-standard,add-morphology" if has_morphology else "arc-standard"
 
     def scorer_of_variants(
         self, gold: Corpus, variants: Sequence[Variant], options: ScoreOptions, heads: HeadRules
@@ -85,7 +98,7 @@ class DependencyTask(Task):
         details: dict[str, Any] = {"words_per_second": int(score.rows["length"].sum()) / seconds}
         if scorer.corpus.structure == PHRASES:
             details["f1"] = None
-        if variant.kind.structure == PHRASES:
+        if variant.structure == PHRASES:
             with silenced():  # the scorer of arcs has given the notices
                 of_brackets = BracketScorer(scorer.corpus, scorer.max_length)
                 details["f1"] = of_brackets.score(score.trees, counts_only=True).summary["f1"]
@@ -107,20 +120,26 @@ class DependencyTask(Task):
     ) -> Tree:
         source = entry.source
         if not isinstance(source, DependencyTree):
-            written = as_parse_of(source, _with_spacing(entry, parse), entry.number)
+            if entry.offsets:
+                written = _raw_sentence(entry).with_parse(parse)
+            else:
+                written = as_parse_of(source, parse, entry.number)
             if any(token.word != composed(token.word) for token in written.tokens):
                 told.once(entry.place, "accents are written composed (NFC), as CoNLL-U requires")
             return written
-        kept_tags = source.tag_columns() - parse.tag_columns()
-        for column in sorted(kept_tags):
+        predicted = parse.filled_columns()
+        if "LEMMA" in predicted:  # a whole sentence may rightly be without features
+            predicted.add("FEATS")
+        kept = source.filled_columns() - predicted
+        for column in sorted(kept & {"UPOS", "XPOS"}):
             message = f"the model predicts no {column}, so the input's is kept as it is"
             told.once(entry.place, message)
         cleared = without_old_graph(source)
         if (cleared.tokens, cleared.other_lines) != (source.tokens, source.other_lines):
             told.once(entry.place, "DEPS and empty nodes belong to the old tree, and are left out")
-        if columns := told.new(other_columns(cleared)):
+        if columns := told.new([name for name in other_columns(cleared) if name not in predicted]):
             notice(f"{entry.place}: copied from the input, and not predicted: {', '.join(columns)}")
-        return cleared.with_parse(parse, kept_tags)
+        return cleared.with_parse(parse, kept)
 
     def stored(self, gold: Tree, parse: DependencyTree, number: int) -> Tree:
         """It gets the gold file's tokens, which UD's scorer needs, and none of its annotation."""
@@ -139,13 +158,21 @@ class DependencyTask(Task):
         raise WorkbenchError("a parser that scores arcs has no chart or actions to show")
 
 
-def _with_spacing(entry: Entry, parse: DependencyTree) -> DependencyTree:
-    """For raw text, CoNLL-U says which words had no space after them."""
-    tokens = list(parse.tokens)
-    for index, (word, following) in enumerate(pairwise(entry.offsets or ())):
-        if word[1] == following[0]:
-            tokens[index] = tokens[index]._replace(misc=NO_SPACE_AFTER)
-    return DependencyTree(tokens, parse.other_lines)
+def _raw_sentence(entry: Entry) -> DependencyTree:
+    """CoNLL-U has the tokens as they were typed, and says which had no space after them."""
+    is_joined = [word[1] == following[0] for word, following in pairwise(entry.offsets or ())]
+    spacing = [NO_SPACE_AFTER if each else BLANK for each in [*is_joined, False]]
+    ranges = [each._replace(misc=spacing[each.stop - 1]) for each in entry.multiwords]
+    for each in ranges:
+        spacing[each.stop - 1] = BLANK
+    tokens = [
+        Token(word, BLANK, NO_HEAD, BLANK, misc=misc)
+        for word, misc in zip(entry.typed, spacing, strict=True)
+    ]
+    sentence = numbered_sentence(tokens, entry.number, ranges=ranges)
+    if entry.starts_paragraph:
+        return DependencyTree(tokens, [OtherLine(0, NEW_PARAGRAPH), *sentence.other_lines])
+    return sentence
 
 
 def _has_words(entry: Entry) -> bool:
@@ -159,5 +186,5 @@ def _for_arcs(entry: Entry) -> Entry:
     if not isinstance(entry.source, str):
         return entry
     typed = entry.typed or as_typed(entry.sentence.words, entry.source)
-    words = list(map(escape_brackets, typed))
+    words = list(map(leaf_spelling, typed))
     return entry._replace(sentence=entry.sentence._replace(words=words))

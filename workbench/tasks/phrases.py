@@ -41,6 +41,9 @@ class PhraseTask(Task):
     def usual_variants(self) -> Sequence[str]:
         return LADDER
 
+    def usual_model(self, corpus: Corpus) -> str:
+        return "v=2,h=2,tag-parent"
+
     def scorer_of_files(
         self, gold: Corpus, outputs: Sequence[Corpus], options: ScoreOptions
     ) -> Scorer:
@@ -99,4 +102,4 @@ class TagTask(PhraseTask):
 
     def metric_of(self, variant: Variant) -> Metric:
         """A table of taggers may have parsers in it too."""
-        return TAGGING if variant.kind.structure == self.structure else F1
+        return TAGGING if variant.structure == self.structure else F1

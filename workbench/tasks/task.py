@@ -29,6 +29,9 @@ class Task(Protocol):
     def usual_variants(self) -> Sequence[str]:
         """The rows of an experiment that names none."""
 
+    def usual_model(self, corpus: Corpus) -> str:
+        """It is the variant that `extract` trains if it is given none."""
+
     def scorer_of_files(
         self, gold: Corpus, outputs: Sequence[Corpus], options: ScoreOptions
     ) -> Scorer: ...

@@ -14,6 +14,7 @@ ANY_RELATION = "dep"
 BLANK = "_"  # in a column without a value
 
 _FAILURE = "# no_parse = "
+_PREDICTED = {"LEMMA": "lemma", "UPOS": "universal_tag", "XPOS": "tag", "FEATS": "features"}
 
 
 class Token(NamedTuple):
@@ -64,19 +65,24 @@ class DependencyTree(Tree):
         lines = self.other_lines
         return [line.text for line in lines if not line.words_before and line.text[0] == "#"]
 
-    def tag_columns(self) -> set[str]:
-        """The names of those in which it has a value."""
-        of_xpos = {"XPOS" for token in self.tokens if token.tag != BLANK}
-        return of_xpos | {"UPOS" for token in self.tokens if token.universal_tag != BLANK}
+    def filled_columns(self) -> set[str]:
+        """Of the columns that a model may predict, these have a value somewhere."""
+        return {
+            name
+            for name, field in _PREDICTED.items()
+            if any(getattr(token, field) != BLANK for token in self.tokens)
+        }
 
     def with_parse(self, parse: "DependencyTree", own: Container[str] = ()) -> "DependencyTree":
-        """With a parser's heads, relations and tags, apart from the columns named in `own`."""
+        """It gets all that a parser predicts, apart from the columns named in `own`."""
         tokens = [
             old._replace(
                 head=new.head,
                 relation=new.relation,
                 tag=old.tag if "XPOS" in own else new.tag,
                 universal_tag=old.universal_tag if "UPOS" in own else new.universal_tag,
+                lemma=old.lemma if "LEMMA" in own else _spelled_like(new.lemma, old.word),
+                features=old.features if "FEATS" in own else new.features,
             )
             for old, new in zip(self.tokens, parse.tokens, strict=True)
         ]
@@ -99,10 +105,22 @@ def main_tag(token: Token) -> str:
 
 
 @lru_cache(maxsize=1 << 16)
-def _leaf(word: str, tag: str) -> Tree:
-    """With the word spelled as bracketed trees must spell it."""
+def leaf_spelling(word: str) -> str:
+    """Bracketed trees can have no space or bracket in a word."""
     spelled = re.sub(r"[ \t\f\v]", "_", word).replace("(", "-LRB-").replace(")", "-RRB-")
-    return Tree(plain_label(tag), (), spelled or BLANK)
+    return spelled or BLANK
+
+
+def _spelled_like(lemma: str, word: str) -> str:
+    """A model spells its lemmas as leaves, and this undoes that."""
+    if "-" in lemma and "RB-" not in word:
+        lemma = lemma.replace("-LRB-", "(").replace("-RRB-", ")")
+    return lemma.replace("_", " ").strip() or BLANK if " " in word else lemma
+
+
+@lru_cache(maxsize=1 << 16)
+def _leaf(word: str, tag: str) -> Tree:
+    return Tree(plain_label(tag), (), leaf_spelling(word))
 
 
 def fallback_tree(
@@ -130,8 +148,11 @@ def tokens_of(tree: Tree, rules: HeadRules | None = None) -> Sequence[Token]:
     return as_dependencies(tree, rules).tokens
 
 
-def implied_dependencies(tree: Tree, rules: HeadRules) -> list[Token]:
-    """Of a tree without empty elements. A relation names the parent, head child and modifier."""
+def implied_dependencies(tree: Tree, rules: HeadRules, by_functions: bool = False) -> list[Token]:
+    """The tree has no empty elements. A relation names the parent, head child and modifier.
+
+    Or else it is the modifier's function tags, or its category if it has none.
+    """
     tokens: list[Token] = []
 
     def head_word(node: Tree) -> int:
@@ -144,9 +165,12 @@ def implied_dependencies(tree: Tree, rules: HeadRules) -> list[Token]:
         words = [head_word(child) for child in node.children]
         categories = tuple(child.label.category for child in node.children)
         head = rules.head_of(node)
-        for word, category in zip(words, categories, strict=True):
+        for word, category, child in zip(words, categories, node.children, strict=True):
             if word != words[head]:
-                relation = f"{node.label.category}:{categories[head]}:{category}"
+                if by_functions:
+                    relation = "-".join(child.label.functions) or category
+                else:
+                    relation = f"{node.label.category}:{categories[head]}:{category}"
                 tokens[word - 1] = tokens[word - 1]._replace(head=words[head], relation=relation)
         return words[head]
 

@@ -10,7 +10,10 @@ class Sentence(NamedTuple):
     words: Sequence[str]
     tags: Sequence[str] | None = None  # given tags, which the parse must use
     universal_tags: Sequence[str] | None = None  # likewise, for a dependency parser
-    inflections: Sequence[str] | None = None  # never given: such a parser finds its own
+    # These are never given: a parser with features finds its own.
+    inflections: Sequence[str] | None = None
+    lemmas: Sequence[str] | None = None
+    features: Sequence[str] | None = None
 
     @classmethod
     def of_tree(cls, tree: Tree, with_tags: bool = False) -> "Sentence":

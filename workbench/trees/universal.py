@@ -41,3 +41,4 @@ _VALUES = {
 UNIVERSAL_FEATURES = frozenset(
     f"{name}={value}" for name, values in _VALUES.items() for value in values.split()
 )
+UNIVERSAL_FEATURE_NAMES = frozenset(_VALUES)

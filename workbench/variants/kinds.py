@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from workbench.learning.atoms import Atoms
 from workbench.transforms.options import Option
+from workbench.transforms.settings import Settings
 from workbench.trees.structures import PHRASES, Structure
 
 
@@ -65,9 +66,15 @@ class Wrapper:
     model: str
     options: Sequence[Option]  # the first turns it on
     atoms: Sequence[Atoms] = ()
-    # If it only adds to finished trees: "functions" or "empty", as the flags that score those.
+    # If it only adds to finished trees: what it adds, such as "functions" or "empty".
     restores: str = ""
     wraps: Sequence[Structure] = (PHRASES,)
+    gives: Structure | None = None  # if not what its base gives
+    is_seen_by_base: bool = False  # whether its items are left in the settings for training that
+
+    def is_on(self, settings: Settings) -> bool:
+        """A user's split may have its name."""
+        return bool(settings[self.name]) and self.name not in settings.own
 
     @property
     def name(self) -> str:

@@ -14,7 +14,7 @@ from workbench.problems import UsageError
 from workbench.transforms.options import Option, OwnOptions, Setting
 from workbench.transforms.own_options import merge_expressions, own_option, with_renames
 from workbench.transforms.settings import Settings, item_text
-from workbench.trees.structures import TAGS
+from workbench.trees.structures import TAGS, Structure
 from workbench.trees.tree import Tree
 from workbench.variants.kinds import Kind, Wrapper
 from workbench.variants.registry import (
@@ -78,13 +78,24 @@ class Variant(Settings):
 
     @property
     def wrappers(self) -> list[Wrapper]:
-        """The innermost wrapper is first. A user's split may have the name of one."""
-        return [each for each in all_wrappers() if self[each.name] and each.name not in self.own]
+        """The innermost wrapper is first."""
+        return [each for each in all_wrappers() if each.is_on(self)]
+
+    @property
+    def structure(self) -> Structure:
+        """It is what the whole model predicts."""
+        return next((each.gives for each in self.wrappers if each.gives), self.kind.structure)
 
     @property
     def of_base(self) -> "Variant":
         """The variant without its wrappers."""
         return self.without(*(option.name for each in self.wrappers for option in each.options))
+
+    @property
+    def for_base(self) -> "Variant":
+        """The innermost model is trained with these settings."""
+        unseen = [each for each in self.wrappers if not each.is_seen_by_base]
+        return self.without(*(option.name for each in unseen for option in each.options))
 
     @property
     def features_of_wrappers(self) -> set[str]:
@@ -158,6 +169,16 @@ class Variant(Settings):
             self, options={key: own.get(key, each) for key, each in self.options.items()}
         )
 
+    def giving(self, structure: Structure) -> "Variant":
+        """It gets the wrapper that makes it predict that structure, if it needs one and has one."""
+        if self.members:
+            members = [member.giving(structure) for member in self.members]
+            return combination_of(members).named(self.name)
+        for wrapper in all_wrappers():
+            if wrapper.gives == structure and self.structure in wrapper.wraps:
+                return self.with_values({wrapper.name: True})
+        return self
+
     def with_later_seed(self, step: int) -> "Variant":
         if self.members:
             return combination_of(
@@ -230,16 +251,10 @@ def combination_of(members: Sequence[Variant]) -> Variant:
     """A lone member is its own combination."""
     if len(members) == 1:
         return members[0]
-    structure = members[0].kind.structure
     for member in members:
-        if member.kind.structure == TAGS:
+        if member.structure == TAGS:
             raise UsageError(
                 f"'{member.name}' finds only tags and no phrases, so it cannot be in a combination"
-            )
-        if member.kind.structure != structure:
-            raise UsageError(
-                f"'{members[0].name}' finds {structure.name} and '{member.name}' finds "
-                f"{member.kind.structure.name}, so they cannot vote together"
             )
         if member.merges != members[0].merges:
             raise UsageError(
@@ -252,7 +267,7 @@ def combination_of(members: Sequence[Variant]) -> Variant:
                 "of a combination the same add-trees and add-weight"
             )
     name = " & ".join(member.name for member in members)
-    kind = replace(COMBINATION, structure=structure)
+    kind = replace(COMBINATION, structure=members[0].structure)
     return replace(variant_of(kind, {}, {}, name), members=tuple(members))
 
 

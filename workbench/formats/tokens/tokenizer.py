@@ -34,6 +34,7 @@ class TextToken(NamedTuple):
     word: str  # as the treebank would spell it
     start: int  # in characters of the text
     end: int
+    parts: tuple[str, ...] = ()  # the words of a multiword token, such as à and le for au
 
 
 def with_plain_spaces(text: str) -> str:
@@ -44,16 +45,20 @@ def with_plain_spaces(text: str) -> str:
 class Tokenizer:
     def __init__(self, conventions: TokenConventions) -> None:
         self._conventions = conventions
+        self._cuts_endings = any(key.startswith("-") for key in conventions.cuts)
         symbols = sorted(filter(None, conventions.symbols), key=len, reverse=True)
         self._symbol = re.compile("|".join([_RUNS, *map(re.escape, symbols), "."]))
 
-    def tokens(self, sentence: str) -> list[TextToken]:
+    def tokens(self, sentence: str, first_offset: int = 0) -> list[TextToken]:
         sentence = with_plain_spaces(sentence)
         last_period = found.start() if (found := _END.search(sentence)) else None
         tokens = []
         for chunk in _CHUNK.finditer(sentence):
             offset = chunk.start()
             text = chunk[0]
+            if text.isalpha() and not self._cut_of(text):  # most are, and need no rule
+                tokens.append(TextToken(text, first_offset + offset, first_offset + chunk.end()))
+                continue
             first_word = next((i for i, c in enumerate(text) if is_word_character(c)), 0)
             cuts = self._cuts(text, None if last_period is None else last_period - offset)
             for start, end in pairwise(cuts):
@@ -61,7 +66,7 @@ class Tokenizer:
                 opens = end < len(text) and not follows_word
                 if text == '"':  # with a space on each side, they open and close in turn
                     opens = sentence.count('"', 0, offset) % 2 == 0
-                tokens += self._spelled(text[start:end], offset + start, opens)
+                tokens += self._spelled(text[start:end], first_offset + offset + start, opens)
         return tokens
 
     def _pieces(self, chunk: str) -> Iterator[tuple[str, bool]]:
@@ -125,6 +130,8 @@ class Tokenizer:
             return None
         word = folded(typed)
         cuts = self._conventions.cuts
+        if not self._cuts_endings:
+            return cuts.get(word)
         endings = (f"-{word[-length:]}" for length in range(min(len(word) - 1, 9), 0, -1))
         return next((cuts[key] for key in (word, *endings) if key in cuts), None)
 

@@ -79,13 +79,11 @@ class Relations:
         return Arcs(heads, [self._numbers[relation] for relation in relations])
 
     def tree(self, arcs: Arcs, tagged: Sentence) -> DependencyTree:
-        blanks = [BLANK] * len(tagged.words)
-        columns = tagged.words, tagged.tags or blanks, tagged.universal_tags or blanks
-        tokens = []
-        for word, tag, universal_tag, head, label in zip(*columns, *arcs, strict=True):
-            name, role = self.all[label]
-            tokens.append(Token(word, tag, head if role == INNER else 0, name, universal_tag))
-        return DependencyTree(tokens)
+        relations = map(self.all.__getitem__, arcs.labels)
+        pairs = zip(arcs.heads, relations, strict=True)
+        return tree_of(
+            tagged, [(head if role == INNER else 0, name) for head, (name, role) in pairs]
+        )
 
     def save(self, archive: Archive) -> None:
         archive.values["relations"] = [list(relation) for relation in self.all]
@@ -96,6 +94,14 @@ class Relations:
         require(all(name and role in ROLES for name, role in relations), "a relation is wrong")
         require(len({role == ROOT for _, role in relations}) == 2, "too few relations")
         return cls(relations)
+
+
+def tree_of(tagged: Sentence, arcs: Iterable[tuple[int, str]]) -> DependencyTree:
+    """Each word has a head and a relation."""
+    blanks = [BLANK] * len(tagged.words)
+    columns = tagged.tags, tagged.universal_tags, tagged.lemmas, tagged.features
+    rows = zip(tagged.words, arcs, *(column or blanks for column in columns), strict=True)
+    return DependencyTree([Token(word, tag, *arc, *others) for word, arc, tag, *others in rows])
 
 
 def share_right(pairs: Iterable[tuple[Sequence[object], Sequence[object]]]) -> float:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, strings
+from workbench.models.tagging.morphology.analyser import filled
 from workbench.trees.dependencies import BLANK, DependencyTree, shown_tag, tokens_of
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
@@ -33,14 +34,14 @@ class CoarseTag(NamedTuple):
 
 
 @lru_cache(maxsize=1 << 14)
-def _inflection(features: str) -> str:
+def inflection_in(features: str) -> str:
     parts = features.split("|")
     return next((part for name in _INFLECTIONS for part in parts if part.startswith(name)), BLANK)
 
 
 def coarse_tags(tree: Tree) -> list[CoarseTag]:
     return [
-        CoarseTag(token.universal_tag, _inflection(token.features)) for token in tokens_of(tree)
+        CoarseTag(token.universal_tag, inflection_in(token.features)) for token in tokens_of(tree)
     ]
 
 
@@ -58,6 +59,10 @@ class TagColumns:
     @property
     def has_tags(self) -> bool:
         return bool(self._tags)
+
+    @property
+    def has_universal_tags(self) -> bool:
+        return bool(self._universal_tags)
 
     def knows_tag(self, tag: str) -> bool:
         return tag == BLANK or tag in self._tags or tag in self._universal_tags
@@ -85,6 +90,13 @@ class TagColumns:
         fine = given.tags if self._tags else given.universal_tags
         return Sentence(given.words, fine if fine and BLANK not in fine else None)
 
+    def given_main(self, sentence: Sentence) -> Sentence:
+        """Its tags are the given UPOS, or the given XPOS if the treebank has no UPOS."""
+        if not sentence.tags:
+            return Sentence(sentence.words)
+        given = self.given(sentence)
+        return Sentence(given.words, given.universal_tags if self._universal_tags else given.tags)
+
     def completed(
         self, sentence: Sentence, fine: Sequence[str] | None, coarse: Sequence[CoarseTag]
     ) -> Sentence:
@@ -96,8 +108,8 @@ class TagColumns:
         given = self.given(sentence)
         return Sentence(
             sentence.words,
-            _filled(given.tags or (), tags),
-            _filled(given.universal_tags or (), universal_tags),
+            filled(given.tags or (), tags),
+            filled(given.universal_tags or (), universal_tags),
             inflections,
         )
 
@@ -115,7 +127,3 @@ class TagColumns:
         columns = strings(archive.values["xpos"]), strings(archive.values["upos"])
         require(all(map(all, columns)), "an empty tag")
         return cls(*columns)
-
-
-def _filled(given: Sequence[str], predicted: Sequence[str]) -> list[str]:
-    return [own if tag == BLANK else tag for tag, own in zip(given, predicted, strict=True)]

@@ -46,7 +46,7 @@ from workbench.trees.heads import HeadRules
 from workbench.trees.tree import EMPTY_TAG, Tree, is_failed_parse, under_root
 from workbench.version import __version__
 
-_SAME_LABEL = {"PRT": "ADVP"}
+SAME_LABEL = {"PRT": "ADVP"}
 
 
 def combined_merges(*merges: Merges) -> dict[str, str]:
@@ -102,7 +102,7 @@ def _analysis(
     scored = []
     for node, start, end in phrases[1:]:
         if words_before[start] < words_before[end]:
-            label = _SAME_LABEL.get(node.label.category, node.label.category)
+            label = SAME_LABEL.get(node.label.category, node.label.category)
             brackets.append(Bracket(label, words_before[start], words_before[end]))
             scored.append(node)
     return Analysis(tree, leaves, kept, brackets, scored)
@@ -261,15 +261,14 @@ class BracketScorer(Scorer):
             lists = [lists[index] for index in self.chosen]
         return oracle_scores(
             [
-                self.f1_counts([position] * len(own), selected(test.trees, own), merges)
+                self.right_and_scored([position] * len(own), selected(test.trees, own), merges)
                 for position, own in enumerate(lists)
             ]
         )
 
-    def f1_counts(
+    def right_and_scored(
         self, positions: Sequence[int], trees: Sequence[Tree], merges: Merges
     ) -> list[tuple[int, int]]:
-        """Each of these sentences adds so much to the numerator and the denominator of F1."""
         merges = combined_merges(merges)
         all_gold = self.gold(merges)
         counts = []
@@ -326,7 +325,7 @@ class BracketScorer(Scorer):
         """The totals come with each sentence's counts."""
         if not any(self.wanted):
             return None, []
-        names = _SAME_LABEL | {old: _SAME_LABEL.get(new, new) for old, new in merges.items()}
+        names = SAME_LABEL | {old: SAME_LABEL.get(new, new) for old, new in merges.items()}
         full = FullScore(self.wanted)
         pairs = zip(self.trees, trees, strict=True)
         return full, [full.add_trees(*pair, self.corpus.punctuation, names) for pair in pairs]

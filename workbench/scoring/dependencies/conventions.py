@@ -10,6 +10,7 @@ from workbench.corpora.unmatched import report_absent
 from workbench.problems import UsageError, WorkbenchError, notice
 from workbench.scoring.brackets.conventions import run_behind, scoring_heads, with_run_punctuation
 from workbench.scoring.dependencies.scorer import ArcScorer, Convention, ImpliedArcScorer
+from workbench.scoring.dependencies.universal import UniversalScorer
 from workbench.scoring.options import ScoreOptions
 from workbench.scoring.pairing import length_limit
 from workbench.trees.clean import clean
@@ -41,14 +42,17 @@ def arc_scorer(
         gold = with_punctuation(gold)
         report_uncovered(map(clean, gold.trees), heads)
         return ImpliedArcScorer(gold, limit, Convention(False, gold.punctuation), heads)
-    if run and not (options.ud or options.no_ud) and tags is None:
-        of_run = Convention(run.ud, run.punctuation if run.has_punctuation_tags else None)
+    follows_run = run and not (options.ud or options.no_ud) and tags is None
+    if options.ud or (run and follows_run and run.ud):
+        return UniversalScorer(gold, limit, heads)
+    if run and follows_run:
+        of_run = Convention(False, run.punctuation if run.has_punctuation_tags else None)
         return ArcScorer(gold, limit, of_run, heads)
     if tags:
         tokens = (token for tree in gold.dependency_trees for token in tree.tokens)
         present = {tag for token in tokens for tag in (token.tag, token.universal_tag)}
         report_absent("--punctuation", tags, present, "tag")
-    return ArcScorer(gold, limit, Convention(options.ud, tags), heads)
+    return ArcScorer(gold, limit, Convention(False, tags), heads)
 
 
 def arc_scorer_for(gold: Corpus, outputs: Sequence[Corpus], options: ScoreOptions) -> ArcScorer:
@@ -63,7 +67,7 @@ def arc_scorer_for(gold: Corpus, outputs: Sequence[Corpus], options: ScoreOption
     if not (run or options.ud or options.no_ud) and is_conll_u(gold):
         notice(
             "this is not the official figure of Universal Dependencies; --ud gives that, by "
-            "counting every word and ignoring subtypes of relations"
+            "counting every word, ignoring subtypes of relations, and aligning different tokens"
         )
     heads = scoring_heads(gold, run, options) if converted else default_head_rules()
     if options.heads and not converted:

@@ -17,7 +17,8 @@ from workbench.scoring.dependencies.attachment import (
     fingerprint_of,
     paired,
 )
-from workbench.scoring.metrics import LAS, UAS
+from workbench.scoring.dependencies.official import NO_PARTNER
+from workbench.scoring.metrics import LAS, UAS, Metric
 from workbench.scoring.pairing import aligned
 from workbench.scoring.percentages import percentage
 from workbench.scoring.scorer import NO_MERGES, Merges, Score, Scorer, frame_of
@@ -80,7 +81,10 @@ class ArcScore(Score):
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        """The totals, as `eval --json` gives them. A column that the gold trees lack has none."""
+        return self._summary()
+
+    def _summary(self) -> dict[str, Any]:
+        """A column of tags that the gold trees lack has no figure."""
         total = self.rows.sum()
         tagging = {
             key: percentage(total[f"right_{key}"], total["length"]) if is_there else None
@@ -100,7 +104,7 @@ class ArcScore(Score):
 class ArcScorer(Scorer):
     """Parses that are bracketed trees are turned into dependencies by the head rules."""
 
-    metrics = (LAS, UAS)
+    metrics: Sequence[Metric] = (LAS, UAS)
     _foreign_share = 0.05  # of the arcs, at which unknown relations suggest another scheme
 
     def __init__(
@@ -145,23 +149,38 @@ class ArcScorer(Scorer):
         }
 
     def score_corpus(self, test: Corpus, counts_only: bool = False) -> ArcScore:
-        trees = aligned(self.corpus, test, self.chosen).trees
-        _report_broken(test)
-        score = self.score(trees)
-        self._report_foreign_relations(score, test.name)
+        score = self.score(aligned(self.corpus, test, self.chosen).trees)
+        self.report_oddities(score, test)
         return score
 
     def score(self, trees: Sequence[Tree], merges: Merges = NO_MERGES) -> ArcScore:
         parses = [self.convention.compared(tokens_of(tree, self.heads)) for tree in trees]
+        return ArcScore(self, parses, rows=frame_of(self.rows_of(parses, trees)), trees=trees)
+
+    def rows_of(self, parses: Sequence[Sequence[Token]], trees: Sequence[Tree]) -> list[ArcRow]:
         failures = [tree.is_fallback for tree in trees]
-        rows = list(map(_row, self.numbers, self.gold, parses, self.kept, failures))
-        return ArcScore(self, parses, rows=frame_of(rows), trees=trees)
+        return list(map(_row, self.numbers, self.gold, parses, self.kept, failures))
+
+    def right_and_scored(
+        self, positions: Sequence[int], trees: Sequence[Tree], merges: Merges
+    ) -> list[tuple[int, int]]:
+        counts = []
+        for position, tree in zip(positions, trees, strict=True):
+            parse = self.convention.compared(tokens_of(tree, self.heads))
+            found = count_attachments(paired(self.gold[position], parse, self.kept[position]))
+            counts.append((found.right_arcs, found.arcs))
+        return counts
+
+    def report_oddities(self, score: ArcScore, test: Corpus) -> None:
+        _report_broken(test)
+        self._report_foreign_relations(score, test.name)
 
     def _report_foreign_relations(self, score: ArcScore, name: str) -> None:
         known = {token.relation for tokens in self.gold for token in tokens}
         by_letters = {relation.casefold(): relation for relation in sorted(known)}
         used = Counter(token.relation for tokens in score.parses for token in tokens)
         foreign = Counter({relation: used[relation] for relation in used.keys() - known})
+        del foreign[NO_PARTNER.relation]
         if alike := sorted(each for each in foreign if each.casefold() in by_letters):
             pairs = [f"{each} against {by_letters[each.casefold()]}" for each in alike]
             notice(

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
 
+from workbench.trees.arc_phrases import ArcPhrases, relation_in
 from workbench.trees.dependencies import BLANK, DependencyTree, Token, main_tag
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import BARE, EMPTY_TAG, Tree, feature_values
@@ -30,6 +31,8 @@ class TgrepNode:
         """There may be several values, as of function tags, or none."""
         if name in _OF_BRACKETS:
             return tuple(filter(None, _OF_BRACKETS[name](self)))
+        if self.sentence.has_relations and name == ("upos" if self.tree.word else "rel"):
+            return (self.category if self.tree.word else relation_in(self.tree.label),)
         return feature_values(self.tree.features, name)
 
     @property
@@ -136,6 +139,7 @@ class TgrepTree:
         self.heads = heads
         self.is_cleaned = is_cleaned
         self.merges = merges
+        self.has_relations = isinstance(tree, ArcPhrases)
         self.marks: dict[str, Mapping[TgrepNode, Sequence[str]]] = {}  # by the split that made them
         self.steps_left = 0  # that a pattern may take here
         self.nodes: list[TgrepNode] = []  # phrases and tags, parents first; or tokens, in order

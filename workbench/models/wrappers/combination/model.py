@@ -39,7 +39,7 @@ class Combination:
             TrainedModel(model, member, Provenance("", 0, 0))
             for model, member in zip(models, variant.members, strict=True)
         ]
-        self._vote = _VOTES[variant.kind.structure]
+        self._vote = _VOTES[variant.structure]
         self._restorers = _restorers(models)
         self._tag_sets = [tags for model in models if (tags := find_lexicon(model, ChecksTags))]
         self._lexicons = [

@@ -9,10 +9,10 @@ import numpy as np
 
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, strings
+from workbench.learning.classifier import UNREACHABLE, Classifier, Decisions, Task, Trainer
 from workbench.learning.context import Context
 from workbench.models.wrappers.empty.atoms import OF_LINKS
 from workbench.models.wrappers.empty.gaps import without_repeats
-from workbench.models.wrappers.restoring.classifier import UNREACHABLE, Classifier, Decisions, Task
 from workbench.models.wrappers.restoring.outline import Conventions, Outline, length_classes
 from workbench.transforms.columns import Column, cases, column_of
 from workbench.transforms.nodes import ABSENT, along
@@ -243,7 +243,7 @@ class Linker:
                 gold.append(next(found, UNREACHABLE))
         decisions = candidates.decisions()
         answers = np.array(gold, np.int64)
-        return cls(learned, Classifier.train(_TASK, decisions, answers, [""], settings, context))
+        return cls(learned, Trainer(_TASK, decisions, answers, [""], settings).train(context))
 
     def linked(self, trees: Sequence[Tree], conventions: Conventions) -> list[Tree]:
         if not trees:

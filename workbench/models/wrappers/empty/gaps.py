@@ -17,9 +17,9 @@ from workbench.formats.brackets import BracketError, BracketParser, PieceCache
 from workbench.formats.dialects import known_dialect
 from workbench.formats.spellings import LabelSpellings, phrase_labels
 from workbench.formats.writing import one_line
+from workbench.learning.classifier import NO_DECISION, Classifier, Decisions, Task, Trainer
 from workbench.learning.context import Context
 from workbench.models.wrappers.empty.atoms import GAP_ANSWERS, OF_GAPS
-from workbench.models.wrappers.restoring.classifier import NO_DECISION, Classifier, Decisions, Task
 from workbench.models.wrappers.restoring.outline import Conventions, Outline
 from workbench.transforms.columns import Column, Rows, zipped
 from workbench.transforms.nodes import ABSENT, Nodes, along
@@ -230,7 +230,7 @@ class GapFiller:
         gaps = gaps.likely(nodes, edges)
         decisions = _decisions(outline, gaps, learned)
         gold = answers(gaps)
-        return cls(learned, Classifier.train(_TASK, decisions, gold, choices, settings, context))
+        return cls(learned, Trainer(_TASK, decisions, gold, choices, settings).train(context))
 
     def filled(self, trees: Sequence[Tree], conventions: Conventions) -> list[Tree]:
         """A tree that gets nothing is the very same object."""

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from workbench.formats.archive import Archive
+from workbench.learning.classifier import NO_DECISION, Classifier, Decisions, Task, Trainer
 from workbench.learning.context import Context
 from workbench.models.interface import Model, TrainBase
 from workbench.models.training_data import TrainingData
 from workbench.models.wrappers.functions.atoms import ANSWERS, ATOMS
-from workbench.models.wrappers.restoring.classifier import NO_DECISION, Classifier, Decisions, Task
 from workbench.models.wrappers.restoring.model import BASE_SHARE, Restoring
 from workbench.models.wrappers.restoring.outline import Conventions, Outline, length_classes
 from workbench.problems import notice
@@ -96,7 +96,7 @@ class FunctionTagger(Restoring):
         numbers = {suffix: number for number, suffix in enumerate(choices)}
         gold = np.array([numbers[suffix] for suffix in suffixes.tolist()], np.int64)
         stage = context.stage("function tags", BASE_SHARE, 1)
-        classifier = Classifier.train(_TASK, decisions, gold, choices, settings, stage)
+        classifier = Trainer(_TASK, decisions, gold, choices, settings).train(stage)
         return cls(base, conventions, classifier)
 
     def restored(self, trees: Sequence[Tree]) -> list[Tree]:

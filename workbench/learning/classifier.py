@@ -1,10 +1,10 @@
-"""An averaged perceptron for decisions about a finished tree, which are made one after another.
+"""An averaged perceptron for decisions about a tree or a text, which are made one after another.
 
 A decision has one candidate and several choices, or several candidates and one choice. Its answer
-is the number of the best of those, and the answer 0 leaves the tree as it is.
+is the number of the best of those, and the answer 0 changes nothing.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -147,36 +147,85 @@ def _terms(task: Task, values: Mapping[str, Sequence[str]], choices: Sequence[st
     return Terms(task.atoms, {**values, **dict.fromkeys(task.answers, choices)}, choices)
 
 
-def _objective(
-    encoded: _Encoded, decisions: Decisions, gold: Ints, stop_key: int
-) -> epochs.Objective:
-    order = np.argsort(decisions.tree, kind="stable")
-    trees = np.arange(1, len(decisions.sentences))
-    of_trees = np.split(order, np.searchsorted(decisions.tree[order], trees))
-    answers = np.zeros(len(gold), np.int64)
+class Trainer:
+    """It encodes the decisions once, for any number of classifiers."""
 
-    def learn(weights: Weights, examples: Ints, time: int) -> None:
-        for step, example in enumerate(examples.tolist()):
-            _decide(encoded, weights, of_trees[example], answers, gold, time + step)
+    def __init__(
+        self,
+        task: Task,
+        decisions: Decisions,
+        gold: Ints,
+        choices: Sequence[str],
+        settings: Settings,
+    ) -> None:
+        values = {name: [_RARE, *_recurring(column)] for name, column in decisions.facts.items()}
+        groups = groups_for(settings, task.atoms, task.licence)
+        self._task = task
+        self._gold = gold
+        self._seed = settings["seed"]
+        self._space = FeatureSpace.fit(_terms(task, values, choices), groups, decisions.sentences)
+        encoder = _Encoder(task, self._space)
+        is_allowed = np.zeros((len(values[task.licence]), len(choices)), bool)
+        is_allowed[:, 0] = True
+        if len(choices) > 1:
+            is_allowed[encoder.numbered(task.licence, decisions), gold] = True
+        self._encoded = encoder.encoded(decisions, is_allowed)
+        order = np.argsort(decisions.tree, kind="stable")
+        trees = np.arange(1, len(decisions.sentences))
+        self._of_trees = np.split(order, np.searchsorted(decisions.tree[order], trees))
+        self._answers = np.zeros(len(gold), np.int64)
 
-    def judge(weights: Weights, examples: Ints) -> float:
-        """The F1 of the answers that change something."""
-        chosen = np.concatenate([of_trees[example] for example in examples])
-        _decide(encoded, weights, chosen, answers, _NO_ANSWERS, 0)
-        right = gold[chosen]
-        given = answers[chosen]
+    def train(self, context: Context) -> "Classifier":
+        """It stops when some held-out trees gain no more."""
+
+        def learn(weights: Weights, examples: Ints, time: int) -> None:
+            for step, example in enumerate(examples.tolist()):
+                decisions = self._of_trees[example]
+                _decide(self._encoded, weights, decisions, self._answers, self._gold, time + step)
+
+        objective = self._objective(len(self._of_trees), learn)._replace(judge=self._judge)
+        return self._finished(epochs.train(objective, MOST_EPOCHS, self._seed, context))
+
+    def train_without(self, left_out: range, epoch_count: int, context: Context) -> "Classifier":
+        """It learns from all the other trees, or from these if there are no others."""
+        of_trees = [*self._of_trees[: left_out.start], *self._of_trees[left_out.stop :]]
+        of_trees = of_trees or self._of_trees
+
+        def learn(weights: Weights, examples: Ints, time: int) -> None:
+            decisions = np.concatenate([of_trees[example] for example in examples.tolist()])
+            _decide(self._encoded, weights, decisions, self._answers, self._gold, time)
+
+        objective = self._objective(len(of_trees), learn)
+        return self._finished(epochs.train(objective, epoch_count, self._seed, context))
+
+    def _objective(
+        self, examples: int, learn: Callable[[Weights, Ints, int], None]
+    ) -> epochs.Objective:
+        return epochs.Objective(
+            examples=examples,
+            learn=learn,
+            judge=None,
+            averaged=True,
+            min_weight=_LEAST_WEIGHT,
+            stop_key=self._space.templates.stop_key,
+            choices=self._encoded.is_allowed.shape[1],
+        )
+
+    def _judge(self, weights: Weights, examples: Ints) -> float:
+        """The score is the F1 of the answers that change something."""
+        chosen = np.concatenate([self._of_trees[example] for example in examples])
+        _decide(self._encoded, weights, chosen, self._answers, _NO_ANSWERS, 0)
+        right = self._gold[chosen]
+        given = self._answers[chosen]
         matched = ((right == given) & (given != 0)).sum()
         return percentage(2 * matched, (right != 0).sum() + (given != 0).sum())
 
-    return epochs.Objective(
-        examples=len(of_trees),
-        learn=learn,
-        judge=judge,
-        averaged=True,
-        min_weight=_LEAST_WEIGHT,
-        stop_key=stop_key,
-        choices=encoded.is_allowed.shape[1],
-    )
+    def _finished(self, learned: epochs.Learned) -> "Classifier":
+        return Classifier(self._task, LinearModel(self._space, learned), self._encoded.is_allowed)
+
+
+def _recurring(column: Column[str]) -> list[str]:
+    return sorted(value for value, count in column.counts().items() if count >= _LEAST_USES)
 
 
 class Classifier:
@@ -185,36 +234,6 @@ class Classifier:
         self.linear = linear
         self._is_allowed = is_allowed
         self.choices = linear.space.terms.choices
-
-    @classmethod
-    def train(
-        cls,
-        task: Task,
-        decisions: Decisions,
-        gold: Ints,
-        choices: Sequence[str],
-        settings: Settings,
-        context: Context,
-    ) -> "Classifier":
-        values = {
-            name: [
-                _RARE,
-                *sorted(value for value, n in column.counts().items() if n >= _LEAST_USES),
-            ]
-            for name, column in decisions.facts.items()
-        }
-        groups = groups_for(settings, task.atoms, task.licence)
-        space = FeatureSpace.fit(_terms(task, values, choices), groups, decisions.sentences)
-        encoder = _Encoder(task, space)
-        is_allowed = np.zeros((len(values[task.licence]), len(choices)), bool)
-        is_allowed[:, 0] = True
-        if len(choices) > 1:
-            is_allowed[encoder.numbered(task.licence, decisions), gold] = True
-        objective = _objective(
-            encoder.encoded(decisions, is_allowed), decisions, gold, space.templates.stop_key
-        )
-        learned = epochs.train(objective, MOST_EPOCHS, settings["seed"], context)
-        return cls(task, LinearModel(space, learned), is_allowed)
 
     @cached_property
     def _encoder(self) -> _Encoder:

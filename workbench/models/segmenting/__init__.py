@@ -1,0 +1,1 @@
+"""Learning from a treebank where the words and sentences of raw text are."""

@@ -1,0 +1,1 @@
+"""Finding each word's tag, morphological features and lemma."""

@@ -1,0 +1,1 @@
+"""Any parser of phrases as a parser of dependencies."""

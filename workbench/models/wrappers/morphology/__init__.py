@@ -1,0 +1,1 @@
+"""Giving the words of a parse their lemmas and morphological features."""
