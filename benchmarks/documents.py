@@ -15,6 +15,7 @@ from pathlib import Path
 
 from workbench.corpora.sentences import document_sentences
 from workbench.formats.tokens.conventions import TokenConventions
+from workbench.formats.tokens.segmenter import RuleSegmenter
 from workbench.models.model_file import load_model
 
 WRITTEN = ("academic", "bio", "essay", "fiction", "letter", "news", "textbook", "voyage", "whow")
@@ -39,7 +40,7 @@ def scores(conventions: TokenConventions | None, folder: Path) -> dict[str, floa
             elif re.match(r"\d+\t", line):
                 words.append(line.split("\t")[1])
     document = "\n\n".join(textwrap.fill(" ".join(each), 72) for each in paragraphs if each)
-    entries = list(document_sentences(document, "GUM", conventions))
+    entries = list(document_sentences(document, "GUM", RuleSegmenter(conventions)))
     found = [[document[start:end] for start, end in entry.offsets or ()] for entry in entries]
     compared = {
         "tokens": (words, [token for tokens in found for token in tokens]),

@@ -31,8 +31,8 @@ USES = [
     "grammar MODEL",
     "heads TREES",
     "parse MODEL TREES --input FORM",
-    "search NP TREES",
-    "search NP TREES --by length",
+    "search NN TREES",
+    "search NN TREES --by length",
     "stats TREES",
     "stats TREES PARSES --by file",
     "stats TREES PARSES",
@@ -50,12 +50,9 @@ WITHOUT_A_TREEBANK = {"fetch", "variants"}
 # Bracketed trees are never refused.
 REFUSED_FOR_CONLLU = {
     "evalb TREES TREES": "EVALB scores brackets",
-    "extract TREES --variant km03 -o OUT": "'km03' learns from bracketed trees",
     "generate MODEL": "is not made of plain context-free rules",
     "heads TREES": "head rules choose among a phrase's children",
-    "transform TREES --to trees": "--to trees writes phrases",
-    "transform TREES --variant v=2": "a grammar annotates and binarizes phrases",
-    "tune --train TREES --test TREES --suggest": "it searches among the annotations of a grammar",
+    "transform TREES --to trees": "--to phrases makes those",
 }
 VARIANTS = {"trees": "h=1", "conllu": "arc-standard,beam=1,epochs=1"}
 

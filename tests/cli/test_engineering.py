@@ -121,9 +121,9 @@ def test_merged_labels_count_as_one_for_every_variant(run):
         ('[[split]]\nname = "a"\npattern = NP', "s.toml:3: not TOML"),
         (
             '\n[[split]]\nname = "a"\npatern = "NP"',
-            "s.toml:2: a split has no key 'patern'. Did you",
+            "s.toml:4: a split has no key 'patern'. Did you",
         ),
-        ('[[split]]\nname = "a"\npattern = "NP <"', "s.toml:1: bad tgrep pattern"),
+        ('[[split]]\nname = "a"\npattern = "NP <"', "s.toml:3: bad tgrep pattern"),
         ('[[split]]\nname = "km03"\ntag = "N"', "'km03' is taken"),
         ('[[split]]\nname = "a,b"\ntag = "N"', "may have only letters"),
         ('[[split]]\nname = "a"\ntag = "N"\nmark = "(x)"', "parentheses"),

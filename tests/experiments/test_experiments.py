@@ -17,6 +17,7 @@ from workbench.experiments import jobs
 from workbench.experiments.design import Design
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.experiment_file import read_experiment
+from workbench.experiments.running import Resources
 from workbench.experiments.setup import self_contained, variants_of
 from workbench.models import training_inputs
 from workbench.scoring.brackets.parseval import BracketScorer
@@ -174,7 +175,9 @@ def test_a_full_disk_loses_no_finished_work(run, tmp_path, monkeypatch, trained)
 
 def test_folds_keep_documents_whole_and_apart_from_training():
     split = cross_validation(str(SAMPLE), (), 3, ReadOptions(), False)
-    design = Design(split, Experiment(), default_head_rules(), BracketScorer(split.test), 1)
+    design = Design(
+        split, Experiment(), default_head_rules(), BracketScorer(split.test), Resources(1)
+    )
     assert sorted(index for fold in split.folds for index in fold) == list(range(300))
     files = [{split.test.places[index].file for index in fold} for fold in split.folds]
     assert sum(map(len, files)) == 6

@@ -12,11 +12,15 @@ from hypothesis import strategies as st
 import workbench
 from workbench.corpora.sentences import document_sentences
 from workbench.formats.tokens.learning import learn_conventions
+from workbench.formats.tokens.segmenter import RuleSegmenter
 from workbench.formats.tokens.tokenizer import Tokenizer
 
 
 def sentences(text, conventions=None):
-    return [" ".join(each.sentence.words) for each in document_sentences(text, "f", conventions)]
+    return [
+        " ".join(each.sentence.words)
+        for each in document_sentences(text, "f", RuleSegmenter(conventions))
+    ]
 
 
 def learned(*lines):
@@ -91,7 +95,7 @@ CONVENTIONS = learned("hús$ $ið l' a - b do n't `` x '' .")
 
 @given(st.lists(st.sampled_from(PIECES), max_size=40).map("".join))
 def test_every_character_is_in_exactly_one_token(text):
-    entries = list(document_sentences(text, "f", CONVENTIONS))
+    entries = list(document_sentences(text, "f", RuleSegmenter(CONVENTIONS)))
     typed = [text[start:end] for entry in entries for start, end in entry.offsets]
     assert "".join("".join(typed).split()) == "".join(text.split())
     for entry in entries:

@@ -33,7 +33,7 @@ def group(*templates):
         (["label label"], ":4: .* an atom twice"),
         (["label", " "], ":5: a template has 1 to 8 atoms"),
         (["tag before-split.word"], ":4: no decision has both tag and before-split"),
-        ([], ":1: .*needs 'templates'"),
+        ([], ":3: .*needs 'templates'"),
     ],
 )
 def test_a_wrong_template_gets_file_line_and_cause(file, templates, message):

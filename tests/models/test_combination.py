@@ -1,13 +1,14 @@
 """A & B, and `combine`."""
 
 import json
+from types import SimpleNamespace
 
 import pytest
 from helpers import STORED, tree, trees
 from hypothesis import given
 
 import workbench
-from workbench.experiments import running
+from workbench.experiments import jobs, running
 from workbench.formats.writing import one_line
 from workbench.models.interface import Prediction
 from workbench.models.wrappers.combination.voting import voted
@@ -135,9 +136,11 @@ def test_a_member_is_trained_once(run, monkeypatch, tmp_path, keeping):
     assert seconds[1] == pytest.approx(seconds[0] + seconds[3])
 
 
-def test_the_report_plots_f1_against_speed(run, tmp_path):
+@pytest.mark.parametrize("seconds", [0.5, 2.0])
+def test_the_report_plots_speeds_that_took_a_second(run, tmp_path, monkeypatch, seconds):
+    monkeypatch.setattr(jobs, "Stopwatch", lambda threads: SimpleNamespace(seconds=seconds))
     run("ablate", "--variant", "h=1", "--variant", "right-branching", "--out", tmp_path)
-    assert "F1 against speed" in (tmp_path / "report.html").read_text("utf-8")
+    assert ("F1 against speed" in (tmp_path / "report.html").read_text("utf-8")) == (seconds > 1)
 
 
 def test_combine_votes_among_files(run, file):

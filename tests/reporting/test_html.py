@@ -35,7 +35,7 @@ def visit(browser):
 def test_an_ablations_report(run, tmp_path, visit):
     run("ablate", "--grid", "v=1,2 h=0,1", "--out", tmp_path)
     page = visit(tmp_path / "report.html")
-    assert page.locator(".panels svg").count() == 5
+    assert page.locator(".panels svg").count() == 4
 
     page.click("#results th:has-text('F1') >> nth=0")
     f1 = [float(text) for text in page.locator("#results td:nth-child(7)").all_inner_texts()]

@@ -1,6 +1,6 @@
 """Training, parsing, scoring and comparing several variants."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
@@ -8,8 +8,8 @@ from typing import Any
 from workbench.corpora.parts import Parts
 from workbench.experiments.design import MAIN, Design
 from workbench.experiments.experiment import Experiment
-from workbench.experiments.jobs import Training
-from workbench.experiments.rows import Rows
+from workbench.experiments.jobs import SYMBOLS_MADE_BY, Outcome, Training
+from workbench.experiments.rows import RowJobs, Rows
 from workbench.experiments.running import Resources, finished_outcomes, run_jobs
 from workbench.experiments.setup import head_rules_of, scorer_of
 from workbench.models.trained import suited_to
@@ -99,9 +99,13 @@ def ablate(
     jobs = [job for plan in plans for of_folds in plan.values() for job in of_folds]
     outcomes = finished_outcomes(jobs, resources)
     waiting = [job for job in jobs if job.key not in outcomes]
-    if waiting and not (parts.is_sample and all(each.name in LADDER for each in variants)):
+    if not (parts.is_sample and all(each.name in LADDER for each in variants)):
         nodes = grammar_nodes(design.data(0), variants)
-        report_idle_settings(variants, nodes, parts.train, experiment.dependencies)
+        doubtful = [
+            variant.without(*_busy_splits(plan, outcomes))
+            for variant, plan in zip(variants, plans, strict=True)
+        ]
+        report_idle_settings(doubtful, nodes, parts.train, experiment.dependencies)
     outcomes |= run_jobs(waiting, resources)
 
     with collector_paused():
@@ -116,6 +120,13 @@ def ablate(
         trainings=[[job.training for job in plan[MAIN]] for plan in plans],
         folds=design.positions,
     )
+
+
+def _busy_splits(plan: RowJobs, outcomes: Mapping[str, Outcome]) -> list[str]:
+    """A user's split that has made symbols is not idle, and its pattern need not run again."""
+    job = plan[MAIN][0]
+    sizes = outcomes[job.key].sizes if job.key in outcomes else {}
+    return [name for name in job.training.variant.own if sizes.get(SYMBOLS_MADE_BY + name)]
 
 
 def _refuse_missing_text(parts: Parts, experiment: Experiment) -> None:

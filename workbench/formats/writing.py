@@ -84,7 +84,7 @@ def indented(tree: Tree, label_text: LabelText | None = None) -> str:
 
 
 def with_visible_morphology(tree: Tree, leaf_form: str = "") -> Tree:
-    """A lemma follows its word if the treebank has it so. Or else all is in the tag, as in SPMRL."""
+    """A lemma follows its word if the treebank has it so. Otherwise the tag has it, as in SPMRL."""
     if tree.children:
         return Tree(
             tree.label, [with_visible_morphology(each, leaf_form) for each in tree.children]
