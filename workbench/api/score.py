@@ -71,9 +71,8 @@ def scores(gold: Trees, test: Trees, options: EvalOptions) -> EvalResult:
     summary = score.summary | {name: list(table.records) for name, table in details.items()}
     tables = view_of(task.structure).score_tables(score, scorer)
     if isinstance(scorer, UniversalScorer):
-        metrics = [metric for metric in official.METRICS if metric in scorer.metrics]
         title = f"CoNLL 2018 figures on {scored_sentences(scorer)}"
-        tables = [_with_intervals(summary, score.rows, metrics, title, options)]
+        tables = [_with_intervals(summary, score.rows, official.METRICS, title, options)]
     tables += details.values()
     if options.by:
         system = System(_named([test])[0][0], score)

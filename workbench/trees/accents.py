@@ -1,6 +1,6 @@
 """é is one character in some files and two in others. It is the same letter."""
 
-from unicodedata import normalize
+from unicodedata import combining, normalize
 
 
 def composed(word: str) -> str:
@@ -10,3 +10,9 @@ def composed(word: str) -> str:
 def spellings(word: str) -> set[str]:
     """As it is given, composed, and decomposed."""
     return {word, composed(word), normalize("NFD", word)}
+
+
+def without_accents(word: str) -> str:
+    if word.isascii():
+        return word
+    return "".join(each for each in normalize("NFD", word) if not combining(each))

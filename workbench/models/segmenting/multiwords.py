@@ -7,7 +7,7 @@ the ways that training had, and those that the edit scripts of other multiword t
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,15 +22,18 @@ from workbench.models.segmenting.steps import FOLDS, trained
 from workbench.models.training_data import jackknife
 from workbench.transforms.columns import column_of
 from workbench.trees.accents import composed
+from workbench.trees.dependencies import DependencyTree, main_tag
 from workbench.trees.edit_scripts import EditScript, lower_case
 from workbench.trees.sentence import Sentence
 
-_FACTS = ("is-split", "script", "seen", "host", "host-ending", "host-length")
+_FACTS = ("is-split", "script", "seen", "host", "host-ending", "host-length", "stem")
 _TASK = Task(Atoms("multiwords", ("previous", "token", "following"), _FACTS), "is-split")
 _BETWEEN = "\t"  # the words of a reading
+_SHORTEST_STEM = 3
 _LEAST_TOKENS = 2  # different ones, for their script to be tried on others
 
 Counts = Counter[tuple[str, str]]  # of each token and its reading, in lower case
+Tags = Counter[tuple[str, str]]  # of each word, likewise, and its tag
 
 
 class _Candidate(NamedTuple):
@@ -50,6 +53,10 @@ def _counts(sentences: Iterable[Tokens]) -> Counts:
     return Counter((_key(token.word), _reading(token)) for tokens in sentences for token in tokens)
 
 
+def _tags(trees: Iterable[DependencyTree]) -> Tags:
+    return Counter((_key(token.word), main_tag(token)) for tree in trees for token in tree.tokens)
+
+
 class _Scripts:
     def __init__(self, counts: Counts) -> None:
         uses = Counter(EditScript.between(*pair) for pair in counts if _BETWEEN in pair[1])
@@ -65,13 +72,12 @@ class _Scripts:
 
 
 class _Readings:
-    def __init__(self, counts: Counts, scripts: _Scripts) -> None:
+    def __init__(self, counts: Counts, tags: Tags, scripts: _Scripts) -> None:
         self._scripts = scripts
         self._of_tokens: dict[str, Counter[str]] = defaultdict(Counter)
-        self._words = set()
+        self._tags = dict(sorted(tags, key=lambda pair: (tags[pair], pair)))  # the commonest
         for (token, reading), count in sorted(counts.items()):
             self._of_tokens[token][reading] = count
-            self._words.update(reading.split(_BETWEEN))
         self.candidates = lru_cache(maxsize=1 << 17)(self._candidates)
 
     def _candidates(self, word: str) -> list[_Candidate]:
@@ -88,11 +94,12 @@ class _Readings:
         return candidates
 
     def _candidate(self, reading: str, script: str, seen: str) -> _Candidate:
-        """The host is the longest of its words."""
+        """The host is the longest of its words, and its stem the longest known start of that."""
         host = max(reading.split(_BETWEEN), key=len)
-        is_known = host in self._words
-        facts = _BETWEEN in reading, script, seen, is_known, host[-3:], min(len(host), 8)
-        return _Candidate(reading, tuple(map(str, facts)))
+        starts = (host[:length] for length in range(len(host), _SHORTEST_STEM - 1, -1))
+        stem = next(filter(None, map(self._tags.get, starts)), "")
+        of_host = self._tags.get(host, ""), host[-3:], str(min(len(host), 8)), stem
+        return _Candidate(reading, (str(_BETWEEN in reading), script, seen, *of_host))
 
 
 def _decisions(sentences: Sequence[Tokens], candidates: Sequence[list[_Candidate]]) -> Decisions:
@@ -124,22 +131,23 @@ def _spelled(reading: str, typed: str) -> tuple[str, ...]:
 
 
 class Splitter:
-    def __init__(self, counts: Counts, classifier: Classifier | None) -> None:
+    def __init__(self, counts: Counts, tags: Tags, classifier: Classifier | None) -> None:
         self._counts = counts
-        self._readings = _Readings(counts, _Scripts(counts))
+        self._tags = tags
+        self._readings = _Readings(counts, tags, _Scripts(counts))
         self._classifier = classifier
 
     @classmethod
-    def train(cls, sentences: Sequence[Tokens]) -> "Splitter | None":
-        if not any(token.parts for tokens in sentences for token in tokens):
-            return None
+    def train(cls, sentences: Sequence[Tokens], trees: Sequence[DependencyTree]) -> "Splitter":
+        tags = _tags(trees)
         counts = _counts(sentences)
         scripts = _Scripts(counts)
         candidates = []
         gold = []
         for fold in jackknife(len(sentences), FOLDS):
             own = sentences[fold.start : fold.stop]
-            readings = _Readings(counts - _counts(own), scripts)
+            other_tags = tags - _tags(trees[fold.start : fold.stop])
+            readings = _Readings(counts - _counts(own), other_tags, scripts)
             for token in (token for tokens in own for token in tokens):
                 candidates.append(readings.candidates(token.word))
                 if len(candidates[-1]) > 1:
@@ -147,8 +155,8 @@ class Splitter:
                     right = _reading(token)
                     gold.append(ways.index(right) if right in ways else UNREACHABLE)
         if not gold:
-            return cls(counts, None)
-        return cls(counts, trained(_TASK, _decisions(sentences, candidates), gold, [""]))
+            return cls(counts, tags, None)
+        return cls(counts, tags, trained(_TASK, _decisions(sentences, candidates), gold, [""]))
 
     def with_parts(self, sentences: Sequence[Tokens]) -> list[Tokens]:
         """The tokens' words must be as they were typed."""
@@ -166,17 +174,21 @@ class Splitter:
         return [list(map(split, own, readings)) for own in sentences]
 
     def save(self, archive: Archive) -> None:
-        archive.values["readings"] = [
-            [*pair, count] for pair, count in sorted(self._counts.items())
-        ]
+        for name, counts in (("readings", self._counts), ("tags", self._tags)):
+            archive.values[name] = [[*pair, count] for pair, count in sorted(counts.items())]
         archive.values["has_classifier"] = self._classifier is not None
         if self._classifier:
             self._classifier.save(archive)
 
     @classmethod
     def load(cls, archive: Archive) -> "Splitter":
-        counts = Counter({(token, way): count for token, way, count in archive.values["readings"]})
-        strings([text for pair in counts for text in pair])
-        require(all(type(count) is int and count > 0 for count in counts.values()), "a bad count")
+        counts, tags = (_loaded(archive.values[name]) for name in ("readings", "tags"))
         has_classifier = archive.values["has_classifier"]
-        return cls(counts, Classifier.load(_TASK, archive) if has_classifier else None)
+        return cls(counts, tags, Classifier.load(_TASK, archive) if has_classifier else None)
+
+
+def _loaded(rows: Iterable[Any]) -> Counts:
+    counts = Counter({(first, second): count for first, second, count in rows})
+    strings([text for pair in counts for text in pair])
+    require(all(type(count) is int and count > 0 for count in counts.values()), "a count is wrong")
+    return counts

@@ -47,7 +47,8 @@ def _learned(data: TrainingData) -> LearnedSegmenter:
     if any(token.parts for sentence in sentences for token in sentence.tokens):
         from workbench.models.segmenting.multiwords import Splitter
 
-        segmenter = replace(segmenter, splitter=Splitter.train([s.tokens for s in sentences]))
+        splitter = Splitter.train([sentence.tokens for sentence in sentences], trees)
+        segmenter = replace(segmenter, splitter=splitter)
     return segmenter
 
 

@@ -14,7 +14,8 @@ from workbench.transforms.settings import Settings
 from workbench.trees.sentence import Sentence
 
 EPOCHS = 3
-FOLDS = 5
+
+_FOLDS = 5
 
 
 class Tagged(NamedTuple):
@@ -38,21 +39,16 @@ def _groups(settings: Settings) -> Groups:
 
 
 def jackknifed(
-    settings: Settings,
-    sentences: Sequence[Sentence],
-    context: Context,
-    epochs: int = EPOCHS,
-    folds: int = FOLDS,
+    settings: Settings, sentences: Sequence[Sentence], context: Context, epochs: int = EPOCHS
 ) -> Tagged:
-    """Without folds, only the model is made."""
     schedule = Schedule(WIDTH, True, epochs, settings["seed"])
 
     def trained(examples: Sequence[Sentence], number: int) -> Tagger:
-        stage = context.stage("tagging", number / (folds + 1), (number + 1) / (folds + 1))
+        stage = context.stage("tagging", number / (_FOLDS + 1), (number + 1) / (_FOLDS + 1))
         return Tagger.fit(examples, _groups(settings), schedule, stage, holds_out=False)
 
     tagged = []
-    for number, fold in enumerate(jackknife(len(sentences), folds)):
+    for number, fold in enumerate(jackknife(len(sentences), _FOLDS)):
         others = [*sentences[: fold.start], *sentences[fold.stop :]] or sentences
         tagged += trained(others, number).tagged([Sentence(sentences[i].words) for i in fold])
-    return Tagged(trained(sentences, folds), tagged)
+    return Tagged(trained(sentences, _FOLDS), tagged)

@@ -30,7 +30,6 @@ class UniversalScore(ArcScore):
         figures = {
             metric.key: float(metric.of_totals(*total[list(metric.counts)]))
             for metric in official.METRICS
-            if metric in self.scorer.metrics
         }
         words = total["length"] + total["test_words"]
         labels = {"label_accuracy": percentage(2 * total["right_relations"], words)}
@@ -41,7 +40,7 @@ class UniversalScorer(ArcScorer):
     def __init__(self, corpus: Corpus, max_length: int | None, heads: HeadRules) -> None:
         super().__init__(corpus, max_length, Convention(ud=True, punctuation=None), heads)
         self._gold = official.File(list(map(as_dependencies, self.trees)))
-        metrics = {each.key: each for each in official.METRICS if self.tag_columns.get(each.key, 1)}
+        metrics = {each.key: each for each in official.METRICS}
         self.metrics = [metrics.pop(LAS.key), metrics.pop(UAS.key), *metrics.values()]
 
     def score(self, trees: Sequence[Tree], merges: Merges = NO_MERGES) -> ArcScore:

@@ -27,7 +27,7 @@ _LEXICON_FOLDS = 10
 _WORDS_TO_SEE = 400_000  # over all the epochs
 _LEAST_EPOCHS = 4
 _MOST_EPOCHS = 10
-_ABSENT = "=_"  # after the name of a feature that a word lacks
+_ABSENT = "=(absent)"  # after the name of a feature that a word lacks
 
 
 @lru_cache(maxsize=1 << 14)

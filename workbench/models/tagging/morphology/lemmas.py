@@ -1,7 +1,7 @@
 """A known word has the lemma that it had in training. Any other borrows an edit script.
 
 The known words with its tag that end most like it vote for their scripts, and a script that gives
-a known lemma counts for more.
+a known lemma counts for more. An accent may move in inflection, so that lemma may have others.
 """
 
 from bisect import bisect_left
@@ -10,42 +10,55 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from workbench.models.tagging.morphology.lexicon import Analysis
-from workbench.trees.accents import composed
+from workbench.trees.accents import composed, without_accents
 from workbench.trees.dependencies import BLANK
 from workbench.trees.edit_scripts import EditScript, lower_case, shared_start
 
 _NEIGHBOURS = 6  # on each side, among the words sorted by their endings
-_PER_LETTER = 2.0  # a vote grows by this factor with each letter of the ending that is shared
+_PER_LETTER = 1.5  # a vote grows by this factor with each letter of the ending that is shared
 _MOST_LETTERS = 8
 _SAME_FEATURES = 4.0
 _KNOWN_LEMMA = 30.0
 _LEMMA_OF_OTHER_TAG = 4.0
-_BARE_STEM = 1.0  # the vote for a known lemma with which the word starts
+_OTHER_ACCENTS = 0.3  # the share of its vote that such a lemma gets
+_OTHER_TAG = 8.0  # the vote for the lemma that the word had with another tag
+_BARE_STEM = 1.5  # the vote for a known lemma with which the word starts
 _MOST_REMEMBERED = 1 << 17
 
-_Ending = tuple[str, str, str]  # a word backwards and in lower case, its features and its lemma
+_Ending = tuple[str, str, str, str]  # `_backwards` of a word, the word, its features and its lemma
+
+_bare = lru_cache(maxsize=_MOST_REMEMBERED)(without_accents)
+_script = lru_cache(maxsize=_MOST_REMEMBERED)(EditScript.between)
 
 
-@lru_cache(maxsize=_MOST_REMEMBERED)
-def _script(backwards: str, lemma: str) -> EditScript:
-    return EditScript.between(backwards[::-1], lower_case(lemma))
+def _backwards(word: str) -> str:
+    return _bare(word)[::-1]
+
+
+def _capitals(word: str, tag: str) -> tuple[str, bool]:
+    """Words that are alike in this keep their capitals alike."""
+    return tag, word[1:] != word[1:].lower()
 
 
 class Lemmatizer:
     def __init__(self, analyses: Counter[Analysis]) -> None:
         self._known: dict[tuple[str, ...], str] = {}
         self._lemmas: dict[str, dict[str, str]] = defaultdict(dict)  # by lower case, then by tag
-        self._keeps_capitals = Counter[str]()  # for each tag, the votes for less those against
+        self._of_words: dict[str, str] = {}  # these two give lemmas in lower case
+        self._by_letters: dict[tuple[str, str], str] = {}  # without accents, and with the tag
+        self._keeps_capitals = Counter[tuple[str, bool]]()  # the votes for, less those against
         endings: dict[str, set[_Ending]] = defaultdict(set)
         for word, tag, features, lemma in sorted(analyses, key=lambda each: (analyses[each], each)):
             if lemma == BLANK and word != BLANK:
                 continue
             lower = lower_case(word)
+            lower_lemma = lower_case(lemma)
             self._known.update(dict.fromkeys(_keys(word, lower, tag, features), lemma))
-            self._lemmas[lower_case(lemma)][tag] = lemma
-            endings[tag].add((lower[::-1], features, lemma))
+            self._lemmas[lower_lemma][tag] = lemma
+            self._of_words[lower] = self._by_letters[_bare(lower_lemma), tag] = lower_lemma
+            endings[tag].add((_backwards(lower), lower, features, lower_lemma))
             if lower != word:
-                self._keeps_capitals[tag] += -1 if lemma.islower() else 1
+                self._keeps_capitals[_capitals(word, tag)] += -1 if lemma == lower_lemma else 1
         self._endings = {tag: sorted(own) for tag, own in endings.items()}
         self.lemma = lru_cache(maxsize=_MOST_REMEMBERED)(self._lemma)
 
@@ -63,19 +76,26 @@ class Lemmatizer:
         best = max(votes, key=lambda lemma: votes[lemma] * self._support(lemma, tag), default=lower)
         if tag in self._lemmas.get(best, ()):
             return self._lemmas[best][tag]
-        return _with_capitals(best, word) if self._keeps_capitals[tag] > 0 else best
+        return (
+            _with_capitals(best, word) if self._keeps_capitals[_capitals(word, tag)] >= 0 else best
+        )
 
     def _votes(self, word: str, tag: str, features: str) -> Iterator[tuple[str, float]]:
         endings = self._endings.get(tag, [])
-        backwards = word[::-1]
+        backwards = _backwards(word)
         place = bisect_left(endings, (backwards,))
-        for other, its_features, lemma in endings[
-            max(place - _NEIGHBOURS, 0) : place + _NEIGHBOURS
-        ]:
-            script = _script(other, lemma)
-            if script.fits(word):
-                vote = _PER_LETTER ** shared_start(backwards[:_MOST_LETTERS], other)
-                yield script.apply(word), vote * (_SAME_FEATURES if its_features == features else 1)
+        neighbours = endings[max(place - _NEIGHBOURS, 0) : place + _NEIGHBOURS]
+        for its_ending, other, its_features, lemma in neighbours:
+            vote = _PER_LETTER ** shared_start(backwards[:_MOST_LETTERS], its_ending)
+            vote *= _SAME_FEATURES if its_features == features else 1
+            if (script := _script(other, lemma)).fits(word):
+                yield script.apply(word), vote
+            script = _script(_bare(other), _bare(lemma))
+            key = script.apply(_bare(word)), tag
+            if key in self._by_letters and script.fits(_bare(word)):
+                yield self._by_letters[key], vote * _OTHER_ACCENTS
+        if word in self._of_words:
+            yield self._of_words[word], _OTHER_TAG
         for length in range(len(word), 1, -1):
             if tag in self._lemmas.get(word[:length], ()):
                 yield word[:length], _BARE_STEM
