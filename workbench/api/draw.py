@@ -1,15 +1,14 @@
 """The job of `draw`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from workbench.api.options import DrawOptions
 from workbench.api.sources import Trees, as_paths, corpus_of
-from workbench.api.transform import fitted_transform, grammar_variant, heads_of_phrases
+from workbench.api.transform import fitted_transform, for_a_grammar, grammar_variant
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.loading import read_path_or_trees
 from workbench.corpora.unmatched import report_unmatched_head_rules
 from workbench.formats.text import STANDARD_INPUT
-from workbench.models.wrappers.arcs.phrases import as_bracketed
 from workbench.problems import UsageError, notice
 from workbench.reporting.dependencies import render_arcs
 from workbench.reporting.drawing import Figure, figure_of, figure_with_heads, render
@@ -30,23 +29,25 @@ def drawing(source: Trees, options: DrawOptions, form: str, most_columns: int | 
         corpus = read_path_or_trees(source, options)
     else:
         corpus = corpus_of(source, "trees", options)
-    if options.variant is not None and corpus.structure == DEPENDENCIES:
-        corpus = as_bracketed(corpus)
     draws_all = source == STANDARD_INPUT or not as_paths(source)
     numbers = _numbers(options.sentence or (corpus.numbers if draws_all else ()), corpus.numbers)
-    trees = {number: corpus.trees[corpus.index_of(number)] for number in numbers}
-    return _DRAWINGS[corpus.structure](corpus, trees, options, form, most_columns)
+    draw = _DRAWINGS[corpus.structure] if options.variant is None else _of_brackets
+    return draw(corpus, numbers, options, form, most_columns)
+
+
+def _chosen(corpus: Corpus, numbers: Sequence[int]) -> dict[int, Tree]:
+    return {number: corpus.trees[corpus.index_of(number)] for number in numbers}
 
 
 def _of_arcs(
-    corpus: Corpus, trees: Mapping[int, Tree], options: DrawOptions, form: str, _: int | None
+    corpus: Corpus, numbers: Sequence[int], options: DrawOptions, form: str, _: int | None
 ) -> str:
-    return render_arcs(list(map(tokens_of, trees.values())), form)
+    return render_arcs(list(map(tokens_of, _chosen(corpus, numbers).values())), form)
 
 
 def _of_brackets(
     corpus: Corpus,
-    trees: Mapping[int, Tree],
+    numbers: Sequence[int],
     options: DrawOptions,
     form: str,
     most_columns: int | None,
@@ -54,7 +55,8 @@ def _of_brackets(
     if options.arcs + options.show_heads + (options.variant is not None) > 1:
         raise UsageError("choose one of --arcs, --show-heads and --variant")
     variant = grammar_variant(options.variant, read_own_options(options.splits))
-    heads = heads_of_phrases(corpus, options.heads)
+    corpus, heads = for_a_grammar(corpus, options.heads)
+    trees = _chosen(corpus, numbers)
     if options.arcs or options.show_heads:
         report_unmatched_head_rules(heads, corpus.trees)
         report_uncovered(map(clean, trees.values()), heads)

@@ -35,7 +35,6 @@ from workbench.problems import Notices, UsageError, WorkbenchError, notice
 from workbench.reporting.parses import ParseLayout
 from workbench.tasks.registry import task_of
 from workbench.trees.sentence import Sentence
-from workbench.trees.structures import DEPENDENCIES
 
 if TYPE_CHECKING:
     from workbench.models.grammar.written.listing import AllParses
@@ -74,7 +73,7 @@ def segmenter_of(trained: TrainedModel) -> Segmenter | None:
     if trained.segmenter:
         return trained.segmenter
     tags = find_lexicon(trained.model, ChecksTags)
-    if trained.variant.structure == DEPENDENCIES and tags and tags.knows_tag("NOUN"):
+    if tags and tags.knows_tag("NOUN"):  # a treebank of Universal Dependencies has that
         notice(
             "this model is from an earlier version, which did not learn its treebank's words: it "
             "finds no multiword tokens, and no words with a space in them; train it anew for those"

@@ -33,8 +33,7 @@ from workbench.reporting.table import Table, parts_of
 from workbench.reporting.templates import REPORT_FILE
 from workbench.reporting.views import ChosenCases, view_of
 from workbench.scoring.brackets import by_characters
-from workbench.scoring.brackets.conventions import run_behind, scoring_heads
-from workbench.scoring.brackets.parseval import BracketScorer
+from workbench.scoring.brackets.conventions import run_behind, scorer_for, scoring_heads
 from workbench.scoring.dependencies import official
 from workbench.scoring.dependencies.universal import UniversalScorer
 from workbench.scoring.errors.classes import class_named
@@ -63,9 +62,9 @@ def scores(gold: Trees, test: Trees, options: EvalOptions) -> EvalResult:
         options = replace(options, punctuation="")
     parses = parses_of(corpus, test, "test", options)
     task = task_of(corpus.structure, parses.structure)
-    scorer = task.scorer_of_files(corpus, [parses], options)
     if options.characters:
-        return _by_characters(scorer, parses, options)
+        return _by_characters(corpus, parses, options)
+    scorer = task.scorer_of_files(corpus, [parses], options)
     score = scorer.score_corpus(parses, counts_only=True)
     details = detail_tables(score.full)
     summary = score.summary | {name: list(table.records) for name, table in details.items()}
@@ -82,11 +81,12 @@ def scores(gold: Trees, test: Trees, options: EvalOptions) -> EvalResult:
     return EvalResult(summary, tables, score.rows)
 
 
-def _by_characters(scorer: Scorer, parses: Corpus, options: EvalOptions) -> EvalResult:
-    if not isinstance(scorer, BracketScorer):
-        raise UsageError(
-            "--characters is for bracketed trees; --ud aligns the words of CoNLL files"
+def _by_characters(gold: Corpus, parses: Corpus, options: EvalOptions) -> EvalResult:
+    for corpus in (gold, parses):
+        corpus.require_brackets(
+            "--characters scores those, and --ud aligns the words of CoNLL files"
         )
+    scorer = scorer_for(gold, [parses], options)
     if options.by or options.functions or options.empty or options.dependencies:
         raise UsageError("--characters scores the brackets alone, and not by slice")
     summary, rows = by_characters.score_by_characters(scorer, parses)

@@ -30,13 +30,14 @@ from workbench.formats.writing import LabelText
 from workbench.models.capabilities import Annotates
 from workbench.models.model_file import load_model
 from workbench.models.trained import TrainedModel
-from workbench.models.wrappers.arcs.phrases import as_bracketed, bare_tag_rules
-from workbench.problems import UsageError, listed, notice
+from workbench.models.wrappers.arcs.phrases import as_bracketed
+from workbench.problems import UsageError, listed, notice, silenced
+from workbench.tasks.registry import task_of
 from workbench.transforms import notation
 from workbench.transforms.nodes import Nodes
 from workbench.transforms.options import OwnOptions
 from workbench.transforms.transform import Transform
-from workbench.trees.arc_phrases import ArcPhrases, as_arcs, has_arc_phrases
+from workbench.trees.arc_phrases import as_arcs, has_arc_phrases
 from workbench.trees.dependencies import Token, implied_dependencies
 from workbench.trees.head_coverage import HeadCoverage
 from workbench.trees.heads import HeadRules
@@ -75,8 +76,6 @@ def transformed(
     corpus = corpus_of(trees, "trees", notation.for_symbols(options) if options.undo else options)
     if options.undo:
         corpus.require_brackets("a grammar annotates and binarizes phrases")
-    if any(ways) and corpus.structure == DEPENDENCIES:
-        corpus = as_bracketed(corpus)
     if options.keep_all:
         passages = _as_written(corpus)
         return Transformed(corpus, (each for each in passages if isinstance(each, Tree)))
@@ -84,9 +83,12 @@ def transformed(
     if options.undo:
         return Transformed(corpus, map(notation.restore, corpus.trees))
     if model:
+        with silenced():  # the model has its own head rules
+            corpus, _ = for_a_grammar(corpus, "")
         return Transformed(corpus, _annotated(corpus, model), notation.symbol_text)
     if variant:
-        transform = fitted_transform(variant, heads_of_phrases(corpus, options.heads), corpus)
+        corpus, heads = for_a_grammar(corpus, options.heads)
+        transform = fitted_transform(variant, heads, corpus)
         return Transformed(corpus, transform.apply_all(corpus.trees), notation.symbol_text)
     clean = corpus.structure.clean
     cleaned = (clean(tree, options.keep_functions, options.keep_empty) for tree in corpus.trees)
@@ -110,11 +112,8 @@ def grammar_variant(text: str | None, own: OwnOptions) -> Variant | None:
     return variant
 
 
-def heads_of_phrases(corpus: Corpus, file: str) -> HeadRules:
-    """Phrases that were made from dependencies have their own heads."""
-    if corpus.trees and isinstance(corpus.trees[0], ArcPhrases):
-        return bare_tag_rules(corpus.trees)
-    return head_rules_for(corpus, read_head_rules(file))
+def for_a_grammar(corpus: Corpus, heads_file: str) -> tuple[Corpus, HeadRules]:
+    return task_of(corpus.structure).as_phrases(corpus, read_head_rules(heads_file))
 
 
 def fitted_transform(variant: Variant, heads: HeadRules, corpus: Corpus) -> Transform:

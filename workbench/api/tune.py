@@ -39,7 +39,7 @@ def run_tuning(
     start = suited_to(parts.train, start)
     if is_conll_u(parts.test):
         experiment = experiment.for_conll_u()
-    english = not (tune.no_english or tune.suggest) and start.structure.uses_head_rules
+    english = not (tune.no_english or tune.suggest)
     tuning = Tuning(experiment, parts, start, english, Resources(tune.jobs, progress=progress))
     if tune.suggest:
         return suggestions_report(tuning.tuner(parts.train).suggestions(tune.top))

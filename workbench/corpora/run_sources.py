@@ -52,13 +52,18 @@ def with_sources(gold: Corpus, path: Path) -> Corpus:
     return replace(gold, trees=trees, places=places)
 
 
+def is_cleaned(gold_name: str) -> bool:
+    """Whether a run's gold file by this name lacks something that the treebank has."""
+    return gold_name == GOLD
+
+
 def uncleaned_bytes(trees: Iterable[Tree]) -> bytes:
     return gzip.compress(json.dumps(pack_trees(trees)).encode(), 3, mtime=0)
 
 
 def with_uncleaned_trees(gold: Corpus) -> Corpus:
     """A run's gold trees get back their function tags and empty elements."""
-    if gold.run is None or gold.run.file.name != GOLD:  # nothing was cleaned
+    if gold.run is None or not is_cleaned(gold.run.file.name):
         return gold
     folder = gold.run.file.parent
     kept = [folder / name for name in UNCLEANED_NAMES if (folder / name).is_file()]

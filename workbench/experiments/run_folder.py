@@ -11,7 +11,6 @@ from workbench.corpora import run_files
 from workbench.corpora.parts import Parts
 from workbench.corpora.run_files import (
     EXPERIMENT,
-    GOLD,
     PLOTS,
     REPORTS,
     RESULTS,
@@ -20,7 +19,7 @@ from workbench.corpora.run_files import (
     SOURCES,
     UNCLEANED_NAMES,
 )
-from workbench.corpora.run_sources import source_lines, uncleaned_bytes
+from workbench.corpora.run_sources import is_cleaned, source_lines, uncleaned_bytes
 from workbench.experiments.ablation import Ablation
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.experiment_file import describes, experiment_text, is_generated
@@ -137,7 +136,7 @@ class RunFolder:
         """There is none for trees that are not cleaned."""
         with_models, without = UNCLEANED_NAMES
         name = with_models if self.store.keeps_models else without
-        return [name] if _gold_name(parts) == GOLD else []
+        return [name] if is_cleaned(_gold_name(parts)) else []
 
     def _kept_model(self, training: Training) -> Iterator[bytes]:
         """Read only when it is written, so that one model is in memory at a time."""

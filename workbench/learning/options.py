@@ -24,6 +24,14 @@ UPDATE = Option(
     Values(words=("early", "max-violation")),
     "early",
 )
+FEATURE_DROPOUT = Option(
+    "feature-dropout",
+    "The share of the templates that each step of training leaves out; auto is 0.5 under "
+    "add-morphology, and otherwise 0.",
+    Values(words=("auto",), is_share=True),
+    "auto",
+    gives_way=True,
+)
 
 
 def most_epochs(settings: Settings) -> int:

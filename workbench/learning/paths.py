@@ -13,7 +13,7 @@ from workbench.learning.epochs import Objective, train
 from workbench.learning.factors import Factor
 from workbench.learning.linear import FeatureSpace, LinearModel
 from workbench.learning.options import most_epochs
-from workbench.learning.templates import keys_in
+from workbench.learning.templates import Compiled, keys_in
 from workbench.learning.weights import Weights
 from workbench.learning.words import Tokens
 from workbench.transforms.settings import Settings
@@ -29,11 +29,17 @@ class Schedule(NamedTuple):
     is_early: bool
     epochs: int
     seed: int
+    dropout: float = 0.0  # the share of the templates that each batch leaves out
 
     @classmethod
     def of(cls, settings: Settings) -> "Schedule":
         is_early = settings["update"] == "early"
         return cls(settings["beam"], is_early, most_epochs(settings), settings["seed"])
+
+    def with_dropout(self, share: float, settings: Settings) -> "Schedule":
+        """Each epoch then teaches less, so there are more of them unless their number is given."""
+        epochs = round(self.epochs * (1 + share)) if settings["epochs"] == "auto" else self.epochs
+        return self._replace(epochs=epochs, dropout=share)
 
 
 class PathFinder:
@@ -43,10 +49,13 @@ class PathFinder:
         self._width = width
         self._templates = space.templates.compiled()
 
-    def searcher(self, weights: Weights, tokens: Tokens) -> Searcher:
-        keys = np.empty(len(self._templates.first_key), np.int64)
+    def searcher(
+        self, weights: Weights, tokens: Tokens, templates: Compiled | None = None
+    ) -> Searcher:
+        templates = templates or self._templates
+        keys = np.empty(len(templates.first_key), np.int64)
         return Searcher(
-            ByFeatures(self._templates, weights, tokens.rows, keys),
+            ByFeatures(templates, weights, tokens.rows, keys),
             tokens.first,
             self._width,
             len(self._space.terms.choices),
@@ -79,7 +88,7 @@ class PathFinder:
         first_action = np.cumsum([0, *map(len, gold)])
 
         def learn(weights: Weights, batch: Ints, time: int) -> None:
-            searcher = self.searcher(weights, tokens)
+            searcher = self.searcher(weights, tokens, self._some_templates(schedule, time))
             tables = self._system.tables
             self._system.learn(
                 tables, searcher, batch, actions, first_action, schedule.is_early, time
@@ -95,7 +104,16 @@ class PathFinder:
         objective = Objective(
             len(gold), learn, judge if score else None, True, _LEAST_WEIGHT, stop_key, choices
         )
+        if schedule.dropout:  # the held-out score is noisier then
+            objective = objective._replace(patience=2 * objective.patience)
         return LinearModel(self._space, train(objective, schedule.epochs, schedule.seed, context))
+
+    def _some_templates(self, schedule: Schedule, time: int) -> Compiled:
+        """A weight that cannot count on the others fits the training trees less closely."""
+        if not schedule.dropout:
+            return self._templates
+        random = np.random.default_rng([schedule.seed, time])
+        return self._space.templates.compiled(lambda _: random.random() >= schedule.dropout)
 
     def features(self, model: LinearModel, sentence: Sentence, *paths: Path) -> list[list[Factor]]:
         """The shorter paths are padded with idle actions, as they would be in a beam."""

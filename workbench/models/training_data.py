@@ -15,7 +15,7 @@ from workbench.formats.writing import Fingerprint, with_visible_cut
 from workbench.problems import WorkbenchError, counted, notice
 from workbench.transforms.nodes import Nodes
 from workbench.transforms.transform import report_uncovered_nodes
-from workbench.trees.dependencies import BLANK, DependencyTree, as_dependencies
+from workbench.trees.dependencies import BLANK
 from workbench.trees.heads import HeadRules
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree, is_failed_parse
@@ -53,6 +53,7 @@ class TrainingData:
                 f"left {counted(len(unusable), 'tree')} out of training, as failed parses or "
                 f"without words; the first is at {unusable[0]}"
             )
+        self.dependency_trees = corpus.dependency_trees
         self.nodes = Nodes(self.trees, heads)
         self._remembered: dict[str, tuple[Hashable, Shared[Any]]] = {}
         tokens = int(self.nodes.is_tag.sum())
@@ -87,8 +88,8 @@ class TrainingData:
     def text_digest(self) -> str:
         """That of dependency trees leaves out their spacing, multiword tokens and comments."""
         digest = hashlib.sha256()
-        for tree in self.trees if isinstance(self.trees[0], DependencyTree) else ():
-            digest.update(conll_text(as_dependencies(tree)).encode())
+        for tree in self.dependency_trees:
+            digest.update(conll_text(tree).encode())
         return digest.hexdigest()
 
     def report_uncovered_nodes(self) -> None:

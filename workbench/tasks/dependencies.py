@@ -22,6 +22,7 @@ from workbench.formats.conll import (
 from workbench.formats.dialects import Dialect
 from workbench.formats.nltk_trees import to_dependency_graph
 from workbench.formats.sentences import as_typed
+from workbench.models.wrappers.arcs.phrases import as_bracketed, bare_tag_rules
 from workbench.problems import Notices, UsageError, WorkbenchError, notice, silenced
 from workbench.scoring.agreement.arcs import ArcAgreement
 from workbench.scoring.brackets.conventions import scoring_heads
@@ -65,6 +66,10 @@ class DependencyTask(Task):
         columns = (tree.filled_columns() for tree in corpus.dependency_trees)
         has_morphology = any(each & {"LEMMA", "FEATS"} for each in columns)
         return "arc-standard,add-morphology" if has_morphology else "arc-standard"
+
+    def as_phrases(self, corpus: Corpus, heads: HeadRules | None) -> tuple[Corpus, HeadRules]:
+        phrases = as_bracketed(corpus)
+        return phrases, bare_tag_rules(phrases.trees)
 
     def scorer_of_variants(
         self, gold: Corpus, variants: Sequence[Variant], options: ScoreOptions, heads: HeadRules

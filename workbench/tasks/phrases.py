@@ -5,6 +5,7 @@ from typing import Any
 
 from workbench.corpora.annotation_errors import bracket_errors
 from workbench.corpora.corpus import Corpus
+from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.sentences import Entry
 from workbench.corpora.statistics import BracketInventory
 from workbench.formats.dialects import Dialect
@@ -43,6 +44,9 @@ class PhraseTask(Task):
 
     def usual_model(self, corpus: Corpus) -> str:
         return "v=2,h=2,tag-parent"
+
+    def as_phrases(self, corpus: Corpus, heads: HeadRules | None) -> tuple[Corpus, HeadRules]:
+        return corpus, head_rules_for(corpus, heads)
 
     def scorer_of_files(
         self, gold: Corpus, outputs: Sequence[Corpus], options: ScoreOptions

@@ -32,6 +32,9 @@ class Task(Protocol):
     def usual_model(self, corpus: Corpus) -> str:
         """It is the variant that `extract` trains if it is given none."""
 
+    def as_phrases(self, corpus: Corpus, heads: HeadRules | None) -> tuple[Corpus, HeadRules]:
+        """They are the trees that a grammar would see, and their head rules."""
+
     def scorer_of_files(
         self, gold: Corpus, outputs: Sequence[Corpus], options: ScoreOptions
     ) -> Scorer: ...

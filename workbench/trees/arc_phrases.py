@@ -18,6 +18,7 @@ from workbench.trees.dependencies import (
     Token,
     leaf_spelling,
     main_tag,
+    morphology_of,
     non_projective,
 )
 from workbench.trees.traces import index_of, index_of_word, is_empty_element
@@ -42,6 +43,7 @@ class ArcPhrases(Tree):
     """The root of a tree whose labels are relations."""
 
     __slots__ = ()
+    has_relations = True
 
 
 @lru_cache(maxsize=1 << 12)
@@ -105,10 +107,8 @@ def as_phrases(tree: DependencyTree, named_lifts: Container[Lift] = ()) -> Tree:
 
 
 def _leaf(token: Token) -> Tree:
-    lemma = "" if token.lemma == BLANK else leaf_spelling(token.lemma)
-    features = "" if token.features == BLANK else token.features
     tag = plain_label(leaf_spelling(main_tag(token)))
-    return leaf_of(tag, leaf_spelling(token.word), lemma, features)
+    return leaf_of(tag, leaf_spelling(token.word), *morphology_of(token))
 
 
 def has_arc_phrases(tree: Tree) -> bool:

@@ -1,7 +1,7 @@
 """Dependency trees: those that head rules imply, and what can be wrong with any."""
 
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -55,6 +55,16 @@ class DependencyTree(Tree):
     def universal_tags(self) -> list[str]:
         return [token.universal_tag for token in self.tokens]
 
+    def analyses(self) -> list[tuple[str, str, str]]:
+        return [(main_tag(token), *morphology_of(token)) for token in self.tokens]
+
+    def with_morphology(self, morphology: Iterable[Sequence[str]]) -> Tree:
+        tokens = [
+            token._replace(lemma=lemma or BLANK, features=features or BLANK)
+            for token, (lemma, features) in zip(self.tokens, morphology, strict=True)
+        ]
+        return DependencyTree(tokens, self.other_lines)
+
     @property
     def is_fallback(self) -> bool:
         return any(line.text.startswith(_FAILURE) for line in self.other_lines)
@@ -98,6 +108,12 @@ def lacks_its_text(tree: Tree) -> bool:
 
 def shown_tag(token: Token) -> str:
     return token.universal_tag if token.tag == BLANK else token.tag
+
+
+def morphology_of(token: Token) -> tuple[str, str]:
+    """They are its lemma and its features, as a leaf would have them."""
+    lemma = "" if token.lemma == BLANK else leaf_spelling(token.lemma)
+    return lemma, "" if token.features == BLANK else token.features
 
 
 def main_tag(token: Token) -> str:

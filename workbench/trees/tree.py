@@ -60,6 +60,8 @@ class Tree:
     lemma = ""
     features = ""  # morphological ones, as in Case=Nom|Number=Sing
 
+    has_relations = False  # whether it is the root of phrases that were made from dependencies
+
     def relabelled(self, label: Label) -> "Tree":
         return Tree(label, self.children, self.word)
 
@@ -84,6 +86,13 @@ class Tree:
 
     def universal_tags(self) -> list[str] | None:
         return None
+
+    def analyses(self) -> list[tuple[str, str, str]]:
+        """Each word has its main tag, its lemma and its features. What it lacks is empty."""
+        return [(leaf.label.category, leaf.lemma, leaf.features) for leaf in self.leaves()]
+
+    def with_morphology(self, morphology: Iterable[Sequence[str]]) -> "Tree":
+        return with_morphology(self, morphology)
 
     @property
     def is_fallback(self) -> bool:

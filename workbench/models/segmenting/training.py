@@ -17,7 +17,6 @@ from workbench.formats.tokens.treebank_text import (
 from workbench.models.segmenting.model import LearnedSegmenter
 from workbench.models.training_data import TrainingData
 from workbench.scoring.percentages import percentage
-from workbench.trees.dependencies import DependencyTree
 
 _HELD_OUT_SHARE = 5  # one paragraph in so many
 _LEAST_PARAGRAPHS = 20  # with fewer, none is held out, and the rules find the sentences
@@ -32,7 +31,7 @@ def learned_segmenter(data: TrainingData) -> LearnedSegmenter:
 
 def _learned(data: TrainingData) -> LearnedSegmenter:
     segmenter = LearnedSegmenter(RuleSegmenter(data.token_conventions))
-    trees = [tree for tree in data.trees if isinstance(tree, DependencyTree)]
+    trees = data.dependency_trees
     sentences = list(map(passage_of, trees))
     share = unspaced_share(sentences)
     if share:

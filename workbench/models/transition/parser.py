@@ -9,7 +9,7 @@ from workbench.formats.archive import Archive
 from workbench.learning.context import Context
 from workbench.learning.factors import Factors
 from workbench.learning.linear import FeatureSpace, LinearModel, Terms
-from workbench.learning.options import groups_for
+from workbench.learning.options import FEATURE_DROPOUT, groups_for
 from workbench.learning.paths import Path, PathFinder, Schedule
 from workbench.models.batching import Results, parse_in_batches
 from workbench.models.dependencies.taggers import Taggers
@@ -17,16 +17,27 @@ from workbench.models.interface import NoParse, Prediction, Search
 from workbench.models.tagging.model import Tagger
 from workbench.models.training_data import TrainingData
 from workbench.models.transition.system import System
+from workbench.models.wrappers.morphology.kind import WRAPPER as MORPHOLOGY
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
 from workbench.variants.kinds import imported
 from workbench.variants.variant import Variant
 
 _TAGGING_SHARE = 0.15  # of the training time
+_DROPOUT_WITH_MORPHOLOGY = 0.5
 
 
 def _terms(system: System) -> Terms:
     return Terms(system.atoms, system.facts, system.action_names)
+
+
+def _schedule(variant: Variant) -> Schedule:
+    schedule = Schedule.of(variant)
+    name = FEATURE_DROPOUT.name
+    if name not in variant.options or name in variant.own:
+        return schedule
+    usual = _DROPOUT_WITH_MORPHOLOGY if MORPHOLOGY.is_on(variant) else 0
+    return schedule.with_dropout(usual if variant[name] == "auto" else variant[name], variant)
 
 
 class TransitionParser:
@@ -59,7 +70,7 @@ class TransitionParser:
         space = FeatureSpace.fit(_terms(system), groups, vocabulary)
         finder = PathFinder(system.kernels, space, variant["beam"])
         stage = context.stage("", _TAGGING_SHARE, 1)
-        linear = finder.train(sentences, paths, held_out_score, Schedule.of(variant), stage)
+        linear = finder.train(sentences, paths, held_out_score, _schedule(variant), stage)
         return cls(system, tagger, linear, variant["beam"])
 
     @cached_property

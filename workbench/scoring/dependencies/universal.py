@@ -111,4 +111,4 @@ class UniversalScorer(ArcScorer):
 
 
 def _has_text_of(gold: DependencyTree, tree: Tree) -> bool:
-    return isinstance(tree, DependencyTree) and characters_of(tree) == characters_of(gold)
+    return characters_of(as_dependencies(tree)) == characters_of(gold)

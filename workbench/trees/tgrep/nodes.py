@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
 
-from workbench.trees.arc_phrases import ArcPhrases, relation_in
+from workbench.trees.arc_phrases import relation_in
 from workbench.trees.dependencies import BLANK, DependencyTree, Token, main_tag
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import BARE, EMPTY_TAG, Tree, feature_values
@@ -139,7 +139,7 @@ class TgrepTree:
         self.heads = heads
         self.is_cleaned = is_cleaned
         self.merges = merges
-        self.has_relations = isinstance(tree, ArcPhrases)
+        self.has_relations = tree.has_relations
         self.marks: dict[str, Mapping[TgrepNode, Sequence[str]]] = {}  # by the split that made them
         self.steps_left = 0  # that a pattern may take here
         self.nodes: list[TgrepNode] = []  # phrases and tags, parents first; or tokens, in order

@@ -2,31 +2,21 @@
 
 from collections.abc import Mapping
 
-from workbench.trees.dependencies import BLANK, DependencyTree, leaf_spelling, main_tag
+from workbench.trees.dependencies import BLANK, leaf_spelling
 from workbench.trees.sentence import Sentence
-from workbench.trees.tree import Tree, with_morphology
+from workbench.trees.tree import Tree
 
 
 def analysed_in(tree: Tree, merges: Mapping[str, str] = {}) -> Sentence:
-    """A lemma is spelled as a word of a bracketed tree would be."""
-    if isinstance(tree, DependencyTree):
-        tags = list(map(main_tag, tree.tokens))
-        lemmas = [token.lemma for token in tree.tokens]
-        features = [token.features for token in tree.tokens]
-    else:
-        leaves = tree.leaves()
-        tags = [merges.get(leaf.label.category, leaf.label.category) for leaf in leaves]
-        lemmas = [leaf.lemma for leaf in leaves]
-        features = [leaf.features or BLANK for leaf in leaves]
-    return Sentence(tree.words(), tags, lemmas=list(map(leaf_spelling, lemmas)), features=features)
+    analyses = tree.analyses()
+    return Sentence(
+        tree.words(),
+        [merges.get(tag, tag) for tag, _, _ in analyses],
+        lemmas=[leaf_spelling(lemma) for _, lemma, _ in analyses],
+        features=[features or BLANK for _, _, features in analyses],
+    )
 
 
 def with_analyses(tree: Tree, analysed: Sentence) -> Tree:
-    pairs = list(zip(analysed.lemmas or (), analysed.features or (), strict=True))
-    if not isinstance(tree, DependencyTree):
-        return with_morphology(tree, ([own * (own != BLANK) for own in pair] for pair in pairs))
-    tokens = [
-        token._replace(lemma=lemma, features=features)
-        for token, (lemma, features) in zip(tree.tokens, pairs, strict=True)
-    ]
-    return DependencyTree(tokens, tree.other_lines)
+    pairs = zip(analysed.lemmas or (), analysed.features or (), strict=True)
+    return tree.with_morphology(["" if own == BLANK else own for own in pair] for pair in pairs)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from workbench.learning.atoms import built_in_groups
 from workbench.learning.networks.options import BY_FEATURES
-from workbench.learning.options import BEAM, UPDATE
+from workbench.learning.options import BEAM, FEATURE_DROPOUT, UPDATE
 from workbench.models.dependencies.kind import DEPENDENCY_PARSER
 from workbench.models.tagging import atoms as tagging
 from workbench.models.transition.arc_standard.atoms import ATOMS
@@ -20,6 +20,7 @@ KIND = replace(
         *DEPENDENCY_PARSER.options,
         replace(BEAM, default=8),
         replace(UPDATE, needs=BY_FEATURES),
+        replace(FEATURE_DROPOUT, needs=BY_FEATURES),
         *built_in_groups(__file__, needs=BY_FEATURES),
     ),
     atoms=[ATOMS, tagging.ATOMS],

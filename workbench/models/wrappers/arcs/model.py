@@ -14,11 +14,13 @@ from workbench.models.wrappers.arcs.phrases import Scheme, phrase_data
 from workbench.models.wrappers.morphology.kind import WRAPPER as MORPHOLOGY
 from workbench.problems import WorkbenchError
 from workbench.trees.dependencies import (
+    DependencyTree,
     as_dependencies,
     has_sound_heads,
     leaf_spelling,
 )
 from workbench.trees.sentence import Sentence
+from workbench.trees.structures import DEPENDENCIES
 from workbench.trees.tree import Tree
 from workbench.variants.variant import Variant
 
@@ -56,15 +58,22 @@ class AsPhrases:
             for sentence, result in zip(tagged, results, strict=True):
                 if isinstance(result, NoParse) and not result.refused:  # other tags may do
                     (result,) = self.base.predict([Sentence(sentence.words)], search)
-                yield result if isinstance(result, NoParse) else self._as_arcs(result, sentence)
+                yield self._as_arcs(result, sentence)
 
     def _for_base(self, tagged: Sentence) -> Sentence:
         (sentence,) = self.lexicon.for_features([tagged])
         return Sentence(sentence.words, list(map(leaf_spelling, sentence.universal_tags or ())))
 
-    def _as_arcs(self, parse: Prediction, tagged: Sentence) -> Prediction:
+    def _as_arcs(self, parse: Prediction | NoParse, tagged: Sentence) -> Prediction:
         if not self._gives_morphology:
             tagged = tagged._replace(lemmas=None, features=None)
+        if isinstance(parse, NoParse):  # the words still get their tags
+            fallback = as_dependencies(DEPENDENCIES.fallback(tagged, tagged.words, parse.reason))
+            tokens = tree_of(
+                tagged, [(token.head, token.relation) for token in fallback.tokens]
+            ).tokens
+            tree = DependencyTree(tokens, fallback.other_lines)
+            return Prediction(tree, failure=parse.reason, refused=parse.refused)
         arcs = [(token.head, token.relation) for token in self.scheme.arcs(parse.tree)]
         return Prediction(tree_of(tagged, arcs), remark=parse.remark, derivation=parse)
 

@@ -74,15 +74,18 @@ class Combination:
             yield from results
 
     def _combined(self, results: Sequence[Prediction | NoParse]) -> Prediction | NoParse:
-        parses = [result for result in results if isinstance(result, Prediction)]
-        if not parses:
-            return results[0]
+        parses = []
         remarks = []
         for member, result in zip(self._members, results, strict=True):
-            if isinstance(result, NoParse):
-                remarks.append(f"{member.variant.name} has no vote: {result.reason}")
-            elif result.remark:
+            if isinstance(result, NoParse) or result.failure:
+                reason = result.reason if isinstance(result, NoParse) else result.failure
+                remarks.append(f"{member.variant.name} has no vote: {reason}")
+                continue
+            parses.append(result)
+            if result.remark:
                 remarks.append(f"{member.variant.name}: {result.remark}")
+        if not parses:
+            return results[0]
         return self._vote(parses)._replace(remark="; ".join(remarks) or None)
 
     def likeliest_tags(self, words: Sequence[str]) -> list[str]:
