@@ -108,6 +108,7 @@ def test_only_the_registry_names_a_kind_outside_its_folder(kind):
 FAMILIES = {
     "baselines": set(),
     "tagging": set(),
+    "segmenting": set(),
     "neural": set(),
     "grammar": {"tagging"},
     "dependencies": {"tagging", "neural"},

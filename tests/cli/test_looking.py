@@ -67,7 +67,10 @@ def test_search_output(run, file):
     assert run("search", "NP < N", path, "--clean", "--count").stdout == "4\n"
 
 
-@pytest.mark.parametrize("pattern", ["NP <", "/(/", "NP < ~nowhere", "NP < =nowhere"])
+@pytest.mark.parametrize(
+    "pattern",
+    ["NP <", "/(/", "NP <+(VP", "{tag!=%t} < {tag=%t}", "{tag=N,word=a}", "NP < =nowhere"],
+)
 def test_a_bad_pattern_is_a_usage_error(run, file, pattern):
     assert "bad tgrep pattern" in run("search", pattern, file(FIRST), status=2).stderr
 

@@ -1,5 +1,6 @@
 """`--by`, the paired interval, and rows with added trees."""
 
+import csv
 import json
 
 import numpy as np
@@ -152,3 +153,20 @@ def test_added_trees_are_checked_for_overlap_and_found_beside_their_file(run, fi
     assert "leak.mrg has 60 of the 60 scored sentences too" in result.stderr
     again = as_json(run, "ablate", "--config", tmp_path / "run/experiment.toml")["results"][1]
     assert (again["name"], again["seen_in_training"]) == ("h=1,add-trees=leak.mrg", 60)
+
+
+def test_search_and_stats_see_a_runs_trees_as_its_slices_do(run, file, tmp_path):
+    heads = file("S left NP\n", "heads.txt")
+    by = "--by", "pattern:@S <# NP-SBJ"
+    folder = tmp_path / "run"
+    ablated = run("ablate", "--variant", "h=1", "--heads", heads, *by, "--out", folder, "--json")
+    counted = run("stats", folder / "gold.mrg", *by, "--json")
+    searched = run("search", "NP-SBJ", folder / "gold.mrg", *by, "--csv")
+    sizes = [json.loads(each.stdout)["slices"][0]["sentences"] for each in (ablated, counted)]
+    match = next(csv.DictReader(searched.stdout.splitlines()))
+    assert int(match["count"]) >= int(match["sentences"]) == sizes[0] == sizes[1] > 30
+
+
+def test_a_wrong_slice_in_an_experiment_file_has_its_line(run, file):
+    path = file('version = 1\nby = ["lenght"]\n', "x.toml")
+    assert "x.toml:2" in run("ablate", "--config", path, status=1).stderr

@@ -175,3 +175,27 @@ def test_tune_suggests_a_split_by_case(file):
     found = workbench.tune(train=trees, test=trees, suggest=True, variant="plain")
     (definition,) = found["definition"][found["split"] == "NP by its head's Case"]
     assert (definition["value"], definition["down"]) == ("head.Case", True)
+
+
+def test_a_named_mark_needs_its_value(run, file):
+    split = file(
+        '[[split]]\nname = "s"\nlabel = "NP"\nvalue = "head.Case"\nmark = "case"\n', "s.toml"
+    )
+    trees = file("(S (NP (N##Case=Nom## a)) (NP (N##_## b)))\n")
+    found = run("transform", trees, "--splits", split, "--variant", "s").stdout
+    assert found.count("(NP~case") == 1 and "(NP (N b))" in found
+
+
+def test_a_merge_fits_the_labels_of_added_trees_too(run, file, tmp_path):
+    merge = file("[[merge]]\nname = 'bare'\nfrom = '/^(\\w+)-N$/'\nto = '\\1'\n", "m.toml")
+    added = file("(S (NP (ZZ-N hundur)) (VP (VBD gelti)))\n", "added.mrg")
+    variant = f"h=1,bare,add-trees={added},add-weight=50"
+    run("ablate", "--splits", merge, "--variant", variant, "--out", tmp_path / "run")
+    (model,) = (tmp_path / "run/models").glob("*.model")
+    assert "(ZZ hundur)" in run("parse", model, stdin="hundur gelti").stdout
+
+
+def test_a_weight_that_cannot_be_had_is_refused(run, tmp_path):
+    variant = "h=1,add-trees=sample:dev,add-weight=0.7"
+    result = run("extract", "sample:train", "--variant", variant, "-o", tmp_path / "m", status=2)
+    assert "one over a whole" in result.stderr

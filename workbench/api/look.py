@@ -10,11 +10,12 @@ from workbench.api.sources import Trees, corpus_of
 from workbench.corpora.corpus import Corpus, common_structure, joined
 from workbench.corpora.head_proposal import head_rules_for, proposed_rules
 from workbench.corpora.read_options import ReadOptions
+from workbench.corpora.run_sources import with_uncleaned_trees
 from workbench.corpora.search import match_keys, match_records, matches_by_tree, report_likely_slips
 from workbench.corpora.slices import slices_of
 from workbench.corpora.treebank import open_treebank
 from workbench.formats.head_rules import read_head_rules
-from workbench.problems import UsageError, WorkbenchError, listed, silenced
+from workbench.problems import UsageError, WorkbenchError, listed, notice, silenced
 from workbench.reporting.report import SLICES, Report
 from workbench.reporting.slices import match_rates
 from workbench.reporting.stats import Checked, inventories_table, stats_report
@@ -36,6 +37,8 @@ def find_matches(text: str, trees: Trees, options: SearchOptions) -> Found | Tab
     if pattern.marks:
         raise UsageError("only a split can test the mark of another; `search` sees no marks")
     corpus = corpus_of(trees, "trees", options)
+    if options.by:  # as the slices see them
+        corpus = with_uncleaned_trees(corpus)
     heads = _heads(corpus, options.heads, [text, *options.by])
     report_likely_slips(pattern, corpus.trees, heads, options.clean)
     found = matches_by_tree(pattern, corpus.trees, heads, options.clean)
@@ -49,8 +52,14 @@ def _heads(corpus: Corpus, path: str, patterns: Sequence[str]) -> HeadRules:
     """Only an operator such as <# asks for heads."""
     if not any(re.search("[<>]#", text) for text in patterns):
         return default_head_rules()
+    if corpus.dependency_trees:
+        notice("<# and its kin are for phrases; in a dependency tree, A < B says that A heads B")
+        return default_head_rules()
+    given = read_head_rules(path)
+    if not given and corpus.run and corpus.run.head_rules:
+        given = HeadRules(corpus.run.head_rules, "the run's head rules")
     with silenced():  # its notice is about scoring
-        heads = head_rules_for(corpus, read_head_rules(path))
+        heads = head_rules_for(corpus, given)
     report_uncovered(corpus.trees, heads)
     return heads
 

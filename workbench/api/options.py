@@ -58,10 +58,7 @@ class TreeOptions(ReadOptions):
 @dataclass(frozen=True, kw_only=True)
 class ExtractOptions(TreeOptions):
     variant: str = option(
-        "",
-        "See `workbench variants`.  [default: v=2,h=2,tag-parent, or for CoNLL files "
-        "arc-standard,add-morphology]",
-        "V",
+        "", "See `workbench variants`.  [default: v=2,h=2,tag-parent, or a parser for CoNLL]", "V"
     )
     features: tuple[str, ...] = option((), FEATURES_HELP, "FILE")
     jobs: int = option(0, _JOBS_HELP, "N", least=0)

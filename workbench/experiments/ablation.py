@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 from workbench.corpora.parts import Parts
-from workbench.experiments.design import MAIN, Design
+from workbench.experiments.design import MAIN, Design, added_corpus
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.jobs import SYMBOLS_MADE_BY, Outcome, Training
 from workbench.experiments.rows import RowJobs, Rows
@@ -70,6 +70,8 @@ def ablate(
 
     def adapted(variant: Variant) -> Variant:
         trees = chain(parts.train.trees, parts.test.trees)
+        if added := variant.added_trees:
+            trees = chain(trees, added_corpus(added.path, parts, experiment, keeper).trees)
         return suited_to(parts.train, variant).with_merges_for(trees)
 
     variants = list(map(adapted, variants))

@@ -11,6 +11,7 @@ from workbench.corpora.parts import Parts
 from workbench.corpora.sentences import Entry
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.jobs import Job, Outcome, Parsed, Training
+from workbench.experiments.keeper import Keeper
 from workbench.experiments.raw_text import RawText
 from workbench.experiments.running import Resources
 from workbench.models.added_trees import read_added, with_added
@@ -30,6 +31,11 @@ class Condition(NamedTuple):
 
 
 MAIN = Condition()  # the one that the main table shows
+
+
+def added_corpus(path: str, parts: Parts, experiment: Experiment, keeper: Keeper) -> Corpus:
+    found = experiment.found_at(path)
+    return keeper.get(("added", found), partial(read_added, found, parts.train, experiment), parts)
 
 
 class Design:
@@ -94,9 +100,7 @@ class Design:
         return sorted(usable[: math.ceil(len(usable) / divisor)])
 
     def added(self, path: str) -> Corpus:
-        found = self._experiment.found_at(path)
-        read = partial(read_added, found, self._parts.train, self._experiment)
-        return self._keeper.get(("added", found), read, self._parts)
+        return added_corpus(path, self._parts, self._experiment, self._keeper)
 
     def job(self, variant: Variant, fold: int, condition: Condition = MAIN) -> Job:
         if condition.seed:

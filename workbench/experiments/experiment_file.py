@@ -10,6 +10,7 @@ import tomli_w
 
 from workbench.corpora.catalog import is_name
 from workbench.corpora.loading import named_part
+from workbench.corpora.slices import checked_way
 from workbench.experiments.experiment import Experiment
 from workbench.experiments.setup import self_contained, variants_of
 from workbench.formats.dialects import names_a_file
@@ -93,6 +94,9 @@ def read_experiment(path: Path) -> Experiment:
     experiment = _with_paths(
         Experiment(**values, own=own, length_was_given="max_length" in values), beside_the_file
     )
+    with at_key(str(path), text, "by"):
+        for by in experiment.by:
+            checked_way(by)
     with at_key(str(path), text, "variants|grid|cumulative|leave.one.out"), silenced():
         whole = self_contained(experiment)
         variants_of(whole)

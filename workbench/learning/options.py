@@ -26,8 +26,8 @@ UPDATE = Option(
 )
 FEATURE_DROPOUT = Option(
     "feature-dropout",
-    "The share of the templates that each step of training leaves out; auto is 0.5 under "
-    "add-morphology, and otherwise 0.",
+    "The share of the templates that each step of training leaves out. auto is 0.5 for a parser "
+    "that predicts morphology, and otherwise 0.",
     Values(words=("auto",), is_share=True),
     "auto",
     gives_way=True,

@@ -1,5 +1,6 @@
 """The further training trees that a variant's add-trees names."""
 
+import math
 from dataclasses import replace
 
 from workbench.corpora.corpus import Corpus, joined
@@ -21,6 +22,11 @@ def with_added(train: Corpus, added: Corpus, weight: float) -> Corpus:
     if weight < _LEAST_WEIGHT:
         raise UsageError(f"add-weight must be at least {_LEAST_WEIGHT}")
     copies = (1, int(weight)) if weight >= 1 else (round(1 / weight), 1)
+    if not math.isclose(copies[1] / copies[0], weight, rel_tol=0.05):
+        raise UsageError(
+            f"add-weight={weight} would need a part of a tree; under 1 it must be one over a whole "
+            "number, such as 0.5, 0.33 or 0.1"
+        )
     parts = [
         corpus.subset(index for index in range(len(corpus)) for _ in range(times))
         for corpus, times in zip((train, added), copies, strict=True)

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from workbench.files import checksum
+from workbench.models.tagging.morphology.kind import WRAPPER as MORPHOLOGY
 from workbench.models.training_data import Provenance, TrainingData
-from workbench.models.wrappers.morphology.kind import WRAPPER as MORPHOLOGY
 from workbench.source_code import digest_with_data
 from workbench.transforms.annotations import MORPH
 from workbench.variants.registry import modules_of

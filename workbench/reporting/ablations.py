@@ -20,7 +20,10 @@ def _main_tables(ablation: Ablation) -> dict[str, Table]:
     parts = ablation.parts
     training = ablation.training
     how = "Cross-validated" if parts.folds else "Trained"
-    source = "gold tags" if ablation.experiment.gold_tags else "words"
+    experiment = ablation.experiment
+    source = (
+        "raw text" if experiment.from_text else "gold tags" if experiment.gold_tags else "words"
+    )
     scored = scored_sentences(ablation.comparison.scorer)
     title = f"{shareable(parts.test.name)}: {scored}, from {source}"
     unit = "words" if "words_per_second" in ablation.comparison.results[0] else "sentences"

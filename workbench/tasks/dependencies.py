@@ -22,6 +22,7 @@ from workbench.formats.conll import (
 from workbench.formats.dialects import Dialect
 from workbench.formats.nltk_trees import to_dependency_graph
 from workbench.formats.sentences import as_typed
+from workbench.models.tagging.morphology.kind import WRAPPER as MORPHOLOGY
 from workbench.models.wrappers.arcs.phrases import as_bracketed, bare_tag_rules
 from workbench.problems import Notices, UsageError, WorkbenchError, notice, silenced
 from workbench.scoring.agreement.arcs import ArcAgreement
@@ -65,7 +66,8 @@ class DependencyTask(Task):
     def usual_model(self, corpus: Corpus) -> str:
         columns = (tree.filled_columns() for tree in corpus.dependency_trees)
         has_morphology = any(each & {"LEMMA", "FEATS"} for each in columns)
-        return "arc-standard,add-morphology" if has_morphology else "arc-standard"
+        parser = self.usual_variants()[0]
+        return f"{parser},{MORPHOLOGY.name}" if has_morphology else parser
 
     def as_phrases(self, corpus: Corpus, heads: HeadRules | None) -> tuple[Corpus, HeadRules]:
         phrases = as_bracketed(corpus)

@@ -205,4 +205,5 @@ class Split:
         parts = [value.of(node, ways) for value in self._values]
         if groups := self._group_of:
             parts = [[groups[text] for text in part if text in groups] for part in parts]
-        return (*self._prefix, *joined_values(parts)) or None
+        values = joined_values(parts)
+        return (*self._prefix, *values) if values else None

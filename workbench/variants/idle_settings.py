@@ -64,7 +64,9 @@ def _report_merges(variants: Sequence[Variant], trees: Sequence[Tree]) -> None:
         idle = [
             text for text in merge_expressions(item) if not any(map(searcher(text[1:-1]), present))
         ]
-        report_absent(f"the merge '{name}'", [*item.merges, *idle], present, "label or tag")
+        fitting = [searcher(text[1:-1]) for text in merge_expressions(item)]
+        named = [label for label in item.merges if not any(fits(label) for fits in fitting)]
+        report_absent(f"the merge '{name}'", [*named, *idle], present, "label or tag")
 
 
 def _report_features(variants: Sequence[Variant], nodes: Nodes) -> None:
@@ -115,6 +117,8 @@ def _report_annotations(variants: Sequence[Variant], nodes: Nodes) -> None:
                 f"the split '{name}' marks no node; check its spelling, and add raw = true if its "
                 "pattern looks for function tags"
             )
+        if value := (option.definition or {}).get("value"):
+            notice(f"the split '{name}' marks only nodes that have the value {value}")
         if pattern := (option.definition or {}).get("pattern"):
             report_likely_slips(Pattern(pattern), nodes.trees, nodes.heads, cleaned=True)
     if built_in := sorted(name for name in idle if not idle[name].definition):

@@ -31,7 +31,7 @@ WRAPPERS = {
     "add-functions": "wrappers.functions.kind:WRAPPER",
     "add-empty": "wrappers.empty.kind:WRAPPER",
     "as-phrases": "wrappers.arcs.kind:WRAPPER",
-    "add-morphology": "wrappers.morphology.kind:WRAPPER",
+    "add-morphology": "tagging.morphology.kind:WRAPPER",
 }
 
 # No item chooses this kind: it is that of a variant which is written A & B.

@@ -17,8 +17,8 @@ from workbench.models.tagging.jackknifing import EPOCHS, jackknifed, tagging_key
 from workbench.models.tagging.model import Tagger
 from workbench.models.tagging.morphology.analyser import Analyser, AnalyserTrainer
 from workbench.models.tagging.morphology.examples import analysed_in
+from workbench.models.tagging.morphology.kind import WRAPPER as MORPHOLOGY
 from workbench.models.training_data import TrainingData
-from workbench.models.wrappers.morphology.kind import WRAPPER as MORPHOLOGY
 from workbench.transforms.settings import Settings
 from workbench.trees.dependencies import BLANK
 from workbench.trees.sentence import Sentence
@@ -111,7 +111,7 @@ def taggers_alone(settings: Settings, data: TrainingData, context: Context) -> T
     """They are for a parser that learns from the right tags, and always have an analyser."""
     settings = settings.with_values({MORPHOLOGY.name: True})
     train = partial(_with_analyser, settings, data, context, folds=0)
-    return data.remembered("taggers alone", _key(settings), train)[0]
+    return data.remembered("analyser alone", _key(settings), train)[0]
 
 
 def _key(settings: Settings) -> Hashable:

@@ -15,9 +15,9 @@ from workbench.models.batching import Results, parse_in_batches
 from workbench.models.dependencies.taggers import Taggers
 from workbench.models.interface import NoParse, Prediction, Search
 from workbench.models.tagging.model import Tagger
+from workbench.models.tagging.morphology.kind import WRAPPER as MORPHOLOGY
 from workbench.models.training_data import TrainingData
 from workbench.models.transition.system import System
-from workbench.models.wrappers.morphology.kind import WRAPPER as MORPHOLOGY
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
 from workbench.variants.kinds import imported

@@ -53,9 +53,12 @@ class DescriptionReader:
             written, negation = self._scanner.expect(_FIELD).groups()
             name = _OTHER_NAMES.get(written, written)
             self.fields.append(name)
+            known = set(self.variables)
             choices = [self._value(name)]
             while self._scanner.take(r"\|"):
                 choices.append(self._value(name))
+            if negation and (unknown := sorted(set(self.variables) - known)):
+                raise UsageError(f"%{unknown[0]} must get its value, with =, before != can test it")
             condition = matchers.any_of(choices)
             conditions.append(matchers.negated(condition) if negation else condition)
             self._scanner.expect(r";|(?=\})")
@@ -71,6 +74,8 @@ class DescriptionReader:
         if variable := self._scanner.take(f"%({NAME})"):
             return self._binding(texts, searcher("(?s).*"), [(0, variable[1])])
         value = self._scanner.expect(_FIELD_VALUE)[0]
+        if re.search(r"(?<=.),(?:$|\w+!?=)", value):
+            raise UsageError("put a semicolon between two fields, and not a comma")
         return matchers.when(texts) if value in ("*", "__") else _equal(texts, value)
 
     def _expression_or_quoted(self, texts: Texts) -> Matcher | None:

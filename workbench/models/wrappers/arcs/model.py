@@ -1,4 +1,4 @@
-"""Taggers, a parser of phrases that is given their tags, and the way back to dependencies."""
+"""An analyser for the tags, a parser of phrases, and the way back to dependencies."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -9,9 +9,9 @@ from workbench.models.capabilities import LACKS, Decodes, Explains, HasFeatures,
 from workbench.models.dependencies.relations import tree_of
 from workbench.models.dependencies.taggers import Taggers, taggers_alone
 from workbench.models.interface import Model, NoParse, Prediction, Search, TrainBase
+from workbench.models.tagging.morphology.kind import WRAPPER as MORPHOLOGY
 from workbench.models.training_data import TrainingData
 from workbench.models.wrappers.arcs.phrases import Scheme, phrase_data
-from workbench.models.wrappers.morphology.kind import WRAPPER as MORPHOLOGY
 from workbench.problems import WorkbenchError
 from workbench.trees.dependencies import (
     DependencyTree,
@@ -34,6 +34,8 @@ class AsPhrases:
         self.lexicon = taggers
         self.scheme = scheme
         self._gives_morphology = MORPHOLOGY.is_on(variant)
+        # A model that has learned how far to trust its own tags parses better with those.
+        self._passes_tags = not (isinstance(base, HasFeatures) or variant.has_network)
         if isinstance(base, Decodes):
             # That one leaves out doubtful brackets, and here each bracket is a word's arc.
             self.decoders = sorted(base.decoders, key=lambda name: name == "max-brackets")
@@ -53,14 +55,17 @@ class AsPhrases:
         self, sentences: Sequence[Sentence], search: Search
     ) -> Iterator[Prediction | NoParse]:
         for first in range(0, len(sentences), _AT_ONCE):
-            tagged = self.lexicon.tagged(sentences[first : first + _AT_ONCE])
-            results = list(self.base.predict(list(map(self._for_base, tagged)), search))
+            some = sentences[first : first + _AT_ONCE]
+            tagged = self.lexicon.tagged(some)
+            results = list(self.base.predict(list(map(self._for_base, some, tagged)), search))
             for sentence, result in zip(tagged, results, strict=True):
                 if isinstance(result, NoParse) and not result.refused:  # other tags may do
                     (result,) = self.base.predict([Sentence(sentence.words)], search)
                 yield self._as_arcs(result, sentence)
 
-    def _for_base(self, tagged: Sentence) -> Sentence:
+    def _for_base(self, given: Sentence, tagged: Sentence) -> Sentence:
+        if not given.tags and not self._passes_tags:
+            return given
         (sentence,) = self.lexicon.for_features([tagged])
         return Sentence(sentence.words, list(map(leaf_spelling, sentence.universal_tags or ())))
 
@@ -86,7 +91,7 @@ class AsPhrases:
             return Factors(obstacle="it has a cycle, or a word without a head")
         (tagged,) = self.lexicon.tagged([sentence])
         parse = prediction.derivation or prediction
-        return base.explain(self.scheme.phrases(tree), self._for_base(tagged), parse)
+        return base.explain(self.scheme.phrases(tree), self._for_base(sentence, tagged), parse)
 
     def describe(self) -> Mapping[str, float]:
         return self.base.describe()

@@ -14,6 +14,7 @@ from workbench.models.dependencies.taggers import Taggers
 from workbench.models.interface import Model, TrainBase
 from workbench.models.tagging.morphology.analyser import Analyser, AnalyserTrainer
 from workbench.models.tagging.morphology.examples import analysed_in, with_analyses
+from workbench.models.tagging.morphology.kind import WRAPPER
 from workbench.models.training_data import TrainingData
 from workbench.models.wrappers.restoring.model import BASE_SHARE, Restoring
 from workbench.problems import notice
@@ -38,7 +39,7 @@ class Morphology(Restoring):
         examples = [analysed_in(tree, settings.merges) for tree in data.trees]
         found = {own for each in examples for own in (*(each.lemmas or ()), *(each.features or ()))}
         if found == {BLANK}:
-            notice("add-morphology: the training trees have no lemmas or features to learn from")
+            notice(f"{WRAPPER.name}: the training trees have no lemmas or features to learn from")
         taggers = find_lexicon(base, Taggers)
         if found == {BLANK} or (taggers and taggers.analyser):
             return cls(base, None, data.leaf_form)
