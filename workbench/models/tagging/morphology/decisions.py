@@ -40,11 +40,16 @@ def _tags(readings: Readings) -> str:
     return _listed({tag for tag, _ in readings})
 
 
-@lru_cache(maxsize=1 << 17)
-def _values(case: tuple[Readings, str, str]) -> str:
-    readings, wanted_tag, name = case
-    of_tag = {features for tag, features in readings if tag == wanted_tag}
-    return _listed({",".join(feature_values(features, name)) or "_" for features in of_tag})
+@lru_cache(maxsize=1 << 16)
+def _values_of_bundles(bundles: frozenset[str], name: str) -> str:
+    return _listed({",".join(feature_values(features, name)) or "_" for features in bundles})
+
+
+@lru_cache(maxsize=1 << 16)
+def _bundles(case: tuple[Readings, str]) -> frozenset[str]:
+    """They are the features of the readings that have the tag. Many words have the same."""
+    readings, wanted_tag = case
+    return frozenset(features for tag, features in readings if tag == wanted_tag)
 
 
 class Words:
@@ -98,15 +103,20 @@ class Words:
         tag = column_of(tags)
         places = self._places(rows)
 
-        def values(readings: Column[Readings], place: str) -> Column[str]:
-            return zipped(readings[places[place]], tag[places[place]], name).map(_values)
+        seen, of_stem, of_rest = (
+            zipped(readings, tag).map(_bundles)
+            for readings in (self._seen, self._of_stem, self._of_rest)
+        )
+
+        def values(bundles: Column[frozenset[str]], place: str) -> Column[str]:
+            return zipped(bundles[places[place]], name).map(lambda pair: _values_of_bundles(*pair))
 
         facts = {
             "tag-and-feature": zipped(tag[rows], name).map(" ".join),
             **{fact: column[rows] for fact, column in self._spelling.items()},
-            **{f"{at}.seen-values": values(self._seen, at) for at in ("m0", "m+1", "m+2")},
-            "m0.stem-values": values(self._of_stem, "m0"),
-            "m0.rest-values": values(self._of_rest, "m0"),
+            **{f"{at}.seen-values": values(seen, at) for at in ("m0", "m+1", "m+2")},
+            "m0.stem-values": values(of_stem, "m0"),
+            "m0.rest-values": values(of_rest, "m0"),
         }
         numbers = np.arange(len(rows))
         decision = np.full((len(tags), len(name.values)), NO_DECISION, np.int32)

@@ -28,7 +28,12 @@ _MOST_REMEMBERED = 1 << 17
 _Ending = tuple[str, str, str, str]  # `_backwards` of a word, the word, its features and its lemma
 
 _bare = lru_cache(maxsize=_MOST_REMEMBERED)(without_accents)
-_script = lru_cache(maxsize=_MOST_REMEMBERED)(EditScript.between)
+
+
+@lru_cache(maxsize=_MOST_REMEMBERED)
+def _scripts(word: str, lemma: str) -> tuple[EditScript, EditScript]:
+    """The second is for the two without their accents."""
+    return EditScript.between(word, lemma), EditScript.between(_bare(word), _bare(lemma))
 
 
 def _backwards(word: str) -> str:
@@ -85,15 +90,18 @@ class Lemmatizer:
         backwards = _backwards(word)
         place = bisect_left(endings, (backwards,))
         neighbours = endings[max(place - _NEIGHBOURS, 0) : place + _NEIGHBOURS]
+        votes: dict[tuple[EditScript, EditScript], float] = defaultdict(float)
         for its_ending, other, its_features, lemma in neighbours:
             vote = _PER_LETTER ** shared_start(backwards[:_MOST_LETTERS], its_ending)
-            vote *= _SAME_FEATURES if its_features == features else 1
-            if (script := _script(other, lemma)).fits(word):
+            votes[_scripts(other, lemma)] += vote * (
+                _SAME_FEATURES if its_features == features else 1
+            )
+        bare = _bare(word)
+        for (script, of_bare), vote in votes.items():
+            if script.fits(word):
                 yield script.apply(word), vote
-            script = _script(_bare(other), _bare(lemma))
-            key = script.apply(_bare(word)), tag
-            if key in self._by_letters and script.fits(_bare(word)):
-                yield self._by_letters[key], vote * _OTHER_ACCENTS
+            if of_bare.fits(bare) and (known := self._by_letters.get((of_bare.apply(bare), tag))):
+                yield known, vote * _OTHER_ACCENTS
         if word in self._of_words:
             yield self._of_words[word], _OTHER_TAG
         for length in range(len(word), 1, -1):
