@@ -32,6 +32,7 @@ _NEW_FEATURES = 1 << 18  # that a batch may bring
 _HELD_OUT_SHARE = 10  # one in so many
 _MOST_HELD_OUT = 700
 _FEWEST_TO_HOLD_OUT = 200  # with fewer examples, a score on a tenth would be noise
+_PATIENCE = 2  # epochs without a gain
 _LEAST_GAIN = 0.02  # in percent
 
 
@@ -45,7 +46,6 @@ class Objective(NamedTuple):
     min_weight: float  # smaller ones are left out of the finished model
     stop_key: int  # every feature's key is below it
     choices: int = 1
-    patience: int = 2  # epochs without a gain
 
 
 class Learned(NamedTuple):
@@ -106,7 +106,7 @@ def train(objective: Objective, most_epochs: int, seed: int, context: Context) -
     restore = partial(_State.from_archive, objective=objective, most_epochs=most_epochs)
     state = context.checkpoints.load(context.name, restore) or _State.first(objective)
     last_saved = time.monotonic()
-    while state.epoch < most_epochs and state.epoch - state.last_gain < objective.patience:
+    while state.epoch < most_epochs and state.epoch - state.last_gain < _PATIENCE:
         _run_epoch(objective, examples, state, seed, most_epochs, context)
         finished = state.weights
         if objective.averaged:

@@ -104,8 +104,8 @@ class PathFinder:
         objective = Objective(
             len(gold), learn, judge if score else None, True, _LEAST_WEIGHT, stop_key, choices
         )
-        if schedule.dropout:  # the held-out score is noisier then
-            objective = objective._replace(patience=2 * objective.patience)
+        if schedule.dropout:  # later epochs then do no harm, so no tree need be held out
+            objective = objective._replace(judge=None)
         return LinearModel(self._space, train(objective, schedule.epochs, schedule.seed, context))
 
     def _some_templates(self, schedule: Schedule, time: int) -> Compiled:
