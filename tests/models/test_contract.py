@@ -242,5 +242,5 @@ def test_the_commands_agree(kind, run, tmp_path):
     for model in (tmp_path / "model", *(folder / "models").glob("*.model")):
         trees = run("parse", model, "sample:dev", "--input", "trees").stdout
         score = run("eval", "sample:dev", "-", "--max-length", 40, "--json", stdin=trees).stdout
-        key = "las" if model_of(kind).variant.kind.structure == DEPENDENCIES else "f1"
+        key = "las" if model_of(kind).variant.structure == DEPENDENCIES else "f1"
         assert json.loads(score)[key] == json.loads(table)["results"][0][key]

@@ -247,7 +247,9 @@ class Classifier:
 
     def save(self, archive: Archive) -> None:
         facts = self.linear.space.terms.facts
-        values = {name: facts[name] for name in facts if name not in self._task.answers}
+        values = {
+            name: facts[name] for name in self._task.atoms.facts if name not in self._task.answers
+        }
         archive.values.update(facts=values, choice_names=self.choices)
         archive.arrays["is_allowed"] = self._is_allowed.astype(np.int64)
         self.linear.save(archive)

@@ -106,8 +106,13 @@ def as_phrases(tree: DependencyTree, named_lifts: Container[Lift] = ()) -> Tree:
     return ArcPhrases(ROOT, list(map(phrase, families[0])))
 
 
+def leaf_tag(tag: str) -> str:
+    """No word may pass for an empty element."""
+    return tag.strip("-") if tag == EMPTY_TAG else leaf_spelling(tag)
+
+
 def _leaf(token: Token) -> Tree:
-    tag = plain_label(leaf_spelling(main_tag(token)))
+    tag = plain_label(leaf_tag(main_tag(token)))
     return leaf_of(tag, leaf_spelling(token.word), *morphology_of(token))
 
 

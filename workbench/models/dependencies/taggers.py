@@ -78,7 +78,9 @@ class Taggers(NamedTuple):
             Tagger.load(settings, archive.member(name)) if name in members else None
             for name in ("fine", "coarse")
         )
-        analyser = Analyser.load(archive.member("analyser")) if "analyser" in members else None
+        analyser = None
+        if "analyser" in members:
+            analyser = Analyser.load(archive.member("analyser"), with_tags=True)
         return cls(TagColumns.load(archive), fine, coarse, analyser)
 
 

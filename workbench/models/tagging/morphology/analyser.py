@@ -12,6 +12,7 @@ from itertools import islice
 import numpy as np
 
 from workbench.formats.archive import Archive
+from workbench.formats.archive_checks import require
 from workbench.learning.classifier import Classifier, Trainer
 from workbench.learning.context import Context
 from workbench.models.tagging.morphology.decisions import INFLECTING, TAGGING, Words
@@ -116,7 +117,8 @@ class Analyser:
                 classifier.save(archive.member(name))
 
     @classmethod
-    def load(cls, archive: Archive) -> "Analyser":
+    def load(cls, archive: Archive, with_tags: bool) -> "Analyser":
+        require(archive.values["has_tags"] is with_tags, "the tagger is missing, or one too many")
         tagger, inflector = (
             Classifier.load(task, archive.member(name)) if archive.values[f"has_{name}"] else None
             for name, task in (("tags", TAGGING), ("features", INFLECTING))

@@ -13,11 +13,11 @@ from workbench.models.tagging.morphology.kind import WRAPPER as MORPHOLOGY
 from workbench.models.training_data import TrainingData
 from workbench.models.wrappers.arcs.phrases import Scheme, phrase_data
 from workbench.problems import WorkbenchError
+from workbench.trees.arc_phrases import leaf_tag
 from workbench.trees.dependencies import (
     DependencyTree,
     as_dependencies,
     has_sound_heads,
-    leaf_spelling,
 )
 from workbench.trees.sentence import Sentence
 from workbench.trees.structures import DEPENDENCIES
@@ -67,7 +67,7 @@ class AsPhrases:
         if not given.tags and not self._passes_tags:
             return given
         (sentence,) = self.lexicon.for_features([tagged])
-        return Sentence(sentence.words, list(map(leaf_spelling, sentence.universal_tags or ())))
+        return Sentence(sentence.words, list(map(leaf_tag, sentence.universal_tags or ())))
 
     def _as_arcs(self, parse: Prediction | NoParse, tagged: Sentence) -> Prediction:
         if not self._gives_morphology:

@@ -16,13 +16,12 @@ from workbench.models.training_data import TrainingData
 from workbench.models.wrappers.arcs.kind import WRAPPER
 from workbench.problems import WorkbenchError
 from workbench.transforms.nodes import Nodes
-from workbench.trees.arc_phrases import Lift, as_arcs, as_phrases, lifts_in
+from workbench.trees.arc_phrases import Lift, as_arcs, as_phrases, leaf_tag, lifts_in
 from workbench.trees.dependencies import (
     ANY_RELATION,
     DependencyTree,
     Token,
     has_sound_heads,
-    leaf_spelling,
     main_tag,
     structure_faults,
 )
@@ -49,7 +48,7 @@ class Scheme(NamedTuple):
         of_roots = Counter[str]()
         of_tags: dict[str, Counter[str]] = defaultdict(Counter)
         for token in (token for tree in trees for token in tree.tokens):
-            counts = of_tags[leaf_spelling(main_tag(token))] if token.head else of_roots
+            counts = of_tags[leaf_tag(main_tag(token))] if token.head else of_roots
             counts[token.relation] += 1
         return cls(
             frozenset(lift for lift, count in lifts.items() if count >= _LEAST_LIFTS),

@@ -63,6 +63,7 @@ class Morphology(Restoring):
     @classmethod
     def load(cls, settings: Settings, archive: Archive, base: Model) -> "Morphology":
         (leaf_form,) = strings([archive.values["leaf_form"]])
-        has_analyser = archive.values["has_analyser"]
-        analyser = Analyser.load(archive.member("analyser")) if has_analyser else None
+        analyser = None
+        if archive.values["has_analyser"]:
+            analyser = Analyser.load(archive.member("analyser"), with_tags=False)
         return cls(base, analyser, leaf_form)
