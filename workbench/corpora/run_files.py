@@ -4,6 +4,7 @@ import csv
 import json
 import re
 import tomllib
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,6 +35,8 @@ PLOTS = tuple(
     for form in ("svg", "pdf")
 )
 ROW_FILE = re.compile(r"(?:parses|counts|models)/\w[\w=.-]*")
+
+RUN_DAMAGE = (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError, RuntimeError)
 
 _SIGNATURE = re.compile(r"\|punct:(.*?)(?:\|merge:(.*?))?(?:\|heads:\w+)?\|gold:")
 

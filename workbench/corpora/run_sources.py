@@ -2,13 +2,12 @@
 
 import gzip
 import json
-import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from workbench.corpora.corpus import Corpus
-from workbench.corpora.run_files import GOLD, UNCLEANED_NAMES
+from workbench.corpora.run_files import GOLD, RUN_DAMAGE, UNCLEANED_NAMES
 from workbench.formats.json_trees import pack_trees, unpack_trees
 from workbench.formats.sources import Source, document_at, placed, source_at
 from workbench.formats.writing import one_line
@@ -75,15 +74,7 @@ def with_uncleaned_trees(gold: Corpus) -> Corpus:
         return gold
     try:
         trees = unpack_trees(json.loads(gzip.decompress(kept[0].read_bytes())))
-    except (
-        OSError,
-        EOFError,
-        zlib.error,
-        ValueError,
-        LookupError,
-        TypeError,
-        RuntimeError,
-    ) as error:
+    except RUN_DAMAGE as error:
         raise WorkbenchError(f"{folder}: the run is damaged ({error})") from error
     if [one_line(clean(tree)) for tree in trees] != [one_line(clean(tree)) for tree in gold.trees]:
         notice(f"{gold.name} has been edited, so its trees are taken as they stand there")

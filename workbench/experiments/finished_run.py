@@ -1,6 +1,5 @@
 """A run folder as `errors`, `compare` and `explain` take it."""
 
-import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +10,7 @@ from workbench.corpora.run_files import (
     EXPERIMENT,
     RESULTS,
     ROW_FILE,
+    RUN_DAMAGE,
     gold_name,
     read_results,
     row_files,
@@ -82,15 +82,7 @@ class FinishedRun:
     def _naming_damage(self) -> Iterator[None]:
         try:
             yield
-        except (
-            OSError,
-            EOFError,
-            zlib.error,
-            ValueError,
-            LookupError,
-            TypeError,
-            RuntimeError,
-        ) as error:
+        except RUN_DAMAGE as error:
             raise WorkbenchError(f"{self.folder}: the run is damaged ({error})") from error
 
     def _row(self, number: int, record: Mapping[str, Any]) -> RunRow:
