@@ -105,7 +105,7 @@ def test_rows_are_named_and_columns_chosen(named_run):
     lines = (named_run / "results.md").read_text("utf-8").splitlines()
     assert lines[2] == "| variant | F1 | Holm p | sent/s |"
     assert [line.split(" | ")[0] for line in lines[4:7]] == [r"| Ours \& theirs", "| h=1", "| h=2"]
-    for name in ("scores", "speed", "size", "errors", "grid"):
+    for name in ("scores", "differences", "size", "errors", "grid"):
         assert (named_run / f"plots/{name}.pdf").read_bytes().startswith(b"%PDF")
         assert (named_run / f"plots/{name}.svg").read_bytes().startswith(b"<svg")
 

@@ -110,8 +110,8 @@ def test_a_release_of_ud_is_a_treebank(run, tmp_path, file):
     whole = run("stats", bank, "--json")
     assert json.loads(whole.stdout)["sentences"] == 165 and "stats.xml" in whole.stderr
     assert "no dev part" in run("stats", f"{bank}:dev", status=1).stderr
-    result = run("ablate", bank, "--variant", "km03", status=1)
-    assert "has no dev part" in result.stderr and "arc-standard, eisner, mst" in result.stderr
+    result = run("ablate", bank, "--variant", "h=1")
+    assert "has no dev part" in result.stderr and "LAS" in result.stdout
 
 
 def test_one_file_is_divided_by_rule(run, file):

@@ -15,7 +15,7 @@ from workbench.learning.context import Progress, unwatched
 from workbench.models.interface import Search
 from workbench.models.model_file import load_model
 from workbench.models.trained import TrainedModel, check_suited
-from workbench.problems import UsageError, silenced
+from workbench.problems import UsageError, notice, silenced
 from workbench.reporting.explain import corpus_report, sentence_report
 from workbench.reporting.report import Report
 from workbench.reporting.scores import scored_sentences
@@ -60,6 +60,10 @@ def _of_run(run: FinishedRun, options: ExplainOptions, progress: Progress) -> Ex
     singles = [row for row in run.rows if " & " not in row.variant]  # a vote has no factors
     row = run.row(options.row, singles)
     models = run.models_of(row)
+    if run.from_text:
+        notice(
+            "the run parsed raw text, and these are parses of the gold words, so they may differ"
+        )
     options = replace(
         options, gold_tags=options.gold_tags or run.gold_tags, exact=options.exact or run.exact
     )

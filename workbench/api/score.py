@@ -88,7 +88,9 @@ def _by_characters(gold: Corpus, parses: Corpus, options: EvalOptions) -> EvalRe
         )
     scorer = scorer_for(gold, [parses], options)
     if options.by or options.functions or options.empty or options.dependencies:
-        raise UsageError("--characters scores the brackets alone, and not by slice")
+        raise UsageError(
+            "--characters cannot be used with --by, --functions, --empty or --dependencies"
+        )
     summary, rows = by_characters.score_by_characters(scorer, parses)
     title = f"Parseval by characters on {scored_sentences(scorer)}"
     table = _with_intervals(summary, rows, by_characters.METRICS, title, options)

@@ -207,7 +207,8 @@ _WRITERS = {PHRASES: _brackets_text, DEPENDENCIES: _dependencies_text}
 def _as_conllu(result: Transformed, options: TransformOptions) -> Iterator[str]:
     """Each sentence's number is its tree's, since the format has no place for one without words."""
     corpus = result.corpus
-    relations = options.relations or ("labels" if all(map(has_arc_phrases, corpus.trees)) else "")
+    were_arcs = 2 * sum(map(has_arc_phrases, corpus.trees)) > len(corpus)  # some parses are odd
+    relations = options.relations or ("labels" if were_arcs else "")
     if relations == "labels":
         sentences: Iterator[list[Token]] = map(as_arcs, corpus.trees)
     else:

@@ -74,6 +74,7 @@ class FinishedRun:
             self.has_functions = "functions_f1" in records[0]
             self.has_empty = "empty_f1" in records[0]
             self.gold_tags = bool(results["gold_tags"])
+            self.from_text = bool(results.get("from_text"))
             self.exact = bool(results.get("exact_search"))
             folds = results.get("conventions", {}).get("folds") or []
             self.folds = [[int(position) for position in fold] for fold in folds]

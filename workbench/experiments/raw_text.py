@@ -5,10 +5,15 @@ from collections.abc import Sequence
 from workbench.corpora.parts import Parts
 from workbench.corpora.sentences import Entry, document_sentences
 from workbench.experiments.experiment import Experiment
-from workbench.formats.tokens.treebank_text import paragraph_ranges, passage_of
+from workbench.formats.tokens.treebank_text import (
+    MOSTLY_UNSPACED,
+    paragraph_ranges,
+    passage_of,
+    unspaced_share,
+)
 from workbench.models.segmenting.training import learned_segmenter
 from workbench.models.training_data import TrainingData
-from workbench.problems import Notices, UsageError, silenced
+from workbench.problems import Notices, UsageError, notice, silenced
 from workbench.scoring.dependencies.universal import UniversalScorer
 from workbench.scoring.scorer import Score, Scorer
 from workbench.tasks.registry import task_of
@@ -25,8 +30,13 @@ class RawText:
         self._scorer = scorer
         self._task = task_of(scorer.corpus.structure)
         trees = list(map(as_dependencies, scorer.trees))
+        passages = list(map(passage_of, trees))
+        share = unspaced_share(passages)
+        if not share:
+            notice("--from-text: this text has a space between all its tokens, so those are easy")
+        space = "" if share > MOSTLY_UNSPACED else " "
         self._document = "\n\n".join(
-            " ".join(passage_of(trees[index]).text for index in paragraph)
+            space.join(passages[index].text for index in paragraph)
             for paragraph in paragraph_ranges(trees)
         )
 

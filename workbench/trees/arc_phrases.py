@@ -172,8 +172,10 @@ def _is_trace(node: Tree) -> bool:
 def _token(leaf: Tree, relation: str) -> Token:
     tag = leaf.label.text
     tags = (BLANK, tag) if tag in UNIVERSAL_TAGS else (tag, BLANK)
-    morphology = leaf.lemma or BLANK, leaf.features or BLANK
-    return Token(leaf.word, tags[0], 0, relation, tags[1], *morphology)
+    word, lemma = (
+        text.replace("-LRB-", "(").replace("-RRB-", ")") for text in (leaf.word, leaf.lemma)
+    )
+    return Token(word, tags[0], 0, relation, tags[1], lemma or BLANK, leaf.features or BLANK)
 
 
 def _dominates(tokens: Sequence[Token], word: int, other: int) -> bool:

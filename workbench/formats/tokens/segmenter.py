@@ -58,4 +58,8 @@ class RuleSegmenter:
         ]
 
     def cannot_cut(self, text: str) -> bool:
-        return not text.isascii() and bool(_unspaced(_LONGEST_WORD + 1).search(text))
+        return is_unspaced(text)
+
+
+def is_unspaced(text: str) -> bool:
+    return not text.isascii() and bool(_unspaced(_LONGEST_WORD + 1).search(text))

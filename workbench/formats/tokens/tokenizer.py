@@ -28,6 +28,9 @@ _UNCUT = re.compile(
 _RUNS = r"\.{2,}|-{2,}|[!?]{2,}|\*{2,}|_{2,}|={2,}|``|''"
 _END = re.compile(r"""\.(?=[\s"'”’“»«)\]}]*(?:\[[\d,–\- ]+\]\s*)*$)""")  # footnotes may follow
 _LEAST_SHARE = 0.1  # of its kind, for a mark to be left as it was typed
+_ZERO_WIDTH = re.compile("[\u200b\ufeff]")
+_GAP = re.compile("[\\s\u200b\ufeff]+")
+_LONGEST_GAP = 80
 
 
 class TextToken(NamedTuple):
@@ -40,6 +43,14 @@ class TextToken(NamedTuple):
 def with_plain_spaces(text: str) -> str:
     """A space without width, or a stray byte-order mark, parts words and is none itself."""
     return text.replace("\u200b", " ").replace("\ufeff", " ")
+
+
+def zero_width_after(text: str, offsets: Sequence[tuple[int, int]]) -> list[str]:
+    """These are what `with_plain_spaces` takes from the gap after each token, or else none."""
+    if not offsets or not _ZERO_WIDTH.search(text, offsets[0][0], offsets[-1][1] + _LONGEST_GAP):
+        return []
+    gaps = (_GAP.match(text, end) for _, end in offsets)
+    return ["".join(gap[0].split()) if gap else "" for gap in gaps]
 
 
 class Tokenizer:

@@ -18,6 +18,8 @@ _LONGEST_PARAGRAPH = 50  # sentences
 _USUAL_PARAGRAPH = 10  # where the treebank marks none
 _LEAST_SHARE = 0.005  # of the words, for a way of writing to be the treebank's own
 
+MOSTLY_UNSPACED = 0.5  # of the gaps between tokens
+
 
 class Passage(NamedTuple):
     text: str

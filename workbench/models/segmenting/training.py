@@ -7,6 +7,7 @@ from itertools import cycle
 from workbench.formats.languages import DEFAULT_LANGUAGE
 from workbench.formats.tokens.segmenter import RuleSegmenter, Tokens
 from workbench.formats.tokens.treebank_text import (
+    MOSTLY_UNSPACED,
     Passage,
     guessed_passages,
     joined,
@@ -36,7 +37,7 @@ def _learned(data: TrainingData) -> LearnedSegmenter:
     share = unspaced_share(sentences)
     if share:
         # Text without spaces between its words may have one between its sentences, or not.
-        spaces = cycle(["", " "] if share > 0.5 else [" "])
+        spaces = cycle(["", " "] if share > MOSTLY_UNSPACED else [" "])
         gold = [joined(sentences[r.start : r.stop], spaces) for r in paragraph_ranges(trees)]
     else:
         gold = guessed_passages(data.trees)
@@ -61,25 +62,25 @@ def _with_better_steps(
     by_rules = list(map(Passage, texts, rules.sentences(texts, DEFAULT_LANGUAGE)))
     if len(gold) < _LEAST_PARAGRAPHS:
         return replace(rules, cutter=Cutter.train(gold, by_rules, knows_spaces))
-    kept = [
+    gold_to_learn, rules_to_learn = (
         [passage for number, passage in enumerate(passages) if number % _HELD_OUT_SHARE]
         for passages in (gold, by_rules)
-    ]
+    )
 
     def score(segmenter: LearnedSegmenter, spans: Spans) -> float:
         found = segmenter.improved(by_rules[::_HELD_OUT_SHARE])
         return _f1([passage.sentences for passage in gold[::_HELD_OUT_SHARE]], found, spans)
 
-    tried = best = rules
-    with_cutter = replace(rules, cutter=Cutter.train(kept[0], kept[1], knows_spaces))
+    on_trial = final = rules  # the first never sees the held-out text, and the other sees all
+    with_cutter = replace(rules, cutter=Cutter.train(gold_to_learn, rules_to_learn, knows_spaces))
     if score(with_cutter, _token_spans) > score(rules, _token_spans):
-        tried = with_cutter
-        best = replace(best, cutter=Cutter.train(gold, by_rules, knows_spaces))
+        on_trial = with_cutter
+        final = replace(final, cutter=Cutter.train(gold, by_rules, knows_spaces))
     if knows_spaces:
-        with_ender = replace(tried, ender=Ender.train(*kept))
-        if score(with_ender, _sentence_spans) > score(tried, _sentence_spans):
-            best = replace(best, ender=Ender.train(gold, by_rules))
-    return best
+        with_ender = replace(on_trial, ender=Ender.train(gold_to_learn, rules_to_learn))
+        if score(with_ender, _sentence_spans) > score(on_trial, _sentence_spans):
+            final = replace(final, ender=Ender.train(gold, by_rules))
+    return final
 
 
 def _token_spans(sentences: list[Tokens]) -> Iterable[tuple[int, int]]:

@@ -94,11 +94,11 @@ def score_by_characters(scorer: BracketScorer, test: Corpus) -> tuple[dict[str, 
         raise WorkbenchError(f"the characters differ: {sides[0]} where {sides[1]}")
     counts = [Counter[str]() for _ in scorer.corpus.trees]
     for unit, metric in zip(gold.spans, METRICS, strict=True):
-        ours, theirs = (
+        of_gold, of_test = (
             Counter(_trimmed(own, gold.is_scored) if unit == "brackets" else own)
             for own in (gold.spans[unit], parses.spans[unit])
         )
-        for column, found in zip(metric.counts, (ours & theirs, ours, theirs), strict=True):
+        for column, found in zip(metric.counts, (of_gold & of_test, of_gold, of_test), strict=True):
             for start, _, _ in found.elements():
                 counts[gold.sentence_at(start)][column] += 1
     columns = [column for metric in METRICS for column in metric.counts]

@@ -48,8 +48,16 @@ class UniversalScorer(ArcScorer):
         return self._scored(official.File(parses), trees)
 
     def score_text(self, sentences: Sequence[DependencyTree]) -> ArcScore:
-        """They have the characters of the chosen gold sentences, however those are divided."""
-        return replace(self._scored(official.File(sentences)), own_sentences=sentences)
+        """The sentences must have the chosen gold ones' characters, however those are divided."""
+        file = official.File(sentences)
+        if file.text.characters != self._gold.text.characters:
+            position = shared_start(self._gold.text.characters, file.text.characters)
+            place = self.corpus.places[self.chosen[self._gold.text.sentence_at(position)]]
+            raise WorkbenchError(
+                f"{place}: the words that were found in the text lack some of its characters, "
+                f"at {self._gold.text.characters[position : position + _SHOWN]!r}"
+            )
+        return replace(self._scored(file), own_sentences=sentences)
 
     def score_corpus(self, test: Corpus, counts_only: bool = False) -> ArcScore:
         try:
@@ -81,7 +89,7 @@ class UniversalScorer(ArcScorer):
         position = shared_start(whole.text.characters, file.text.characters)
         sides = [
             f"{corpus.places[text.sentence_at(position)]} has "
-            f"'{text.characters[position : position + _SHOWN]}'"
+            f"{text.characters[position : position + _SHOWN]!r}"
             for corpus, text in ((self.corpus, whole.text), (test, file.text))
         ]
         raise WorkbenchError(

@@ -1,6 +1,5 @@
 """A dependency treebank as a treebank of phrases, and the way back for its parses."""
 
-import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -30,7 +29,7 @@ from workbench.trees.structures import PHRASES
 from workbench.trees.tree import Tree
 from workbench.variants.variant import Variant
 
-_LEAST_LIFTS = int(os.environ.get("LIFTS", 20))  # a rarer kind of lift is not worth its symbols
+_LEAST_LIFTS = 20  # a rarer kind of lift is not worth its symbols
 
 
 class Scheme(NamedTuple):
