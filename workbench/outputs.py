@@ -13,6 +13,7 @@ import stat
 import sys
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -269,3 +270,32 @@ class OutputFolder:
         except (WorkbenchError, OSError):
             return False
         return True
+
+
+def replace_with_backups(files: Mapping[Path, tuple[bytes, bytes]]) -> list[Path]:
+    """Each file has its old content and its new. All are replaced, or none; it gives the backups.
+
+    Nothing is replaced until every new file and every backup is on the disk.
+    """
+    backups = [_unused_backup(path) for path in files]
+    with ExitStack() as stack:
+        drafts: list[Draft] = []
+        for (path, (old, new)), backup in zip(files.items(), backups, strict=True):
+            with naming_failures(path):
+                _refuse_protected(path, may_be_input=True)
+                if path.read_bytes() != old:
+                    raise WorkbenchError(f"{path} has changed meanwhile; nothing was written")
+            drafts.insert(0, stack.enter_context(drafted(backup, old)))
+            drafts.append(stack.enter_context(drafted(path, new)))
+        for draft in drafts:
+            stack.enter_context(undone_on_failure(draft.target))
+        for draft in drafts:
+            with naming_failures(draft.target):
+                draft.put_in_place()
+    return backups
+
+
+def _unused_backup(path: Path) -> Path:
+    """Its name ends in ~, so that it is not read as a part of the folder."""
+    names = (path.with_name(f"{path.name}.~{number}~") for number in count(1))
+    return next(name for name in names if not name.exists())

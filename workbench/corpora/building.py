@@ -40,7 +40,7 @@ from workbench.formats.text import Place, lines_of
 from workbench.formats.writing import one_line
 from workbench.problems import WorkbenchError, counted, excerpt, listed, notice
 from workbench.trees.compact import CompactTrees
-from workbench.trees.sourced import Interlude, SourcedTree
+from workbench.trees.sourced import Interlude, Origins, SourcedTree
 from workbench.trees.tree import ID_TAG, Tree, phrase_label, under_root
 
 MOST_PLAIN_TREES = 25_000  # a larger corpus is held compactly, at some cost in time
@@ -251,8 +251,9 @@ class CorpusBuilder:
     ) -> None:
         is_failed_parse = not tree.children
         removed = Counter[str]()
+        origins: Origins | None = {} if self._options.keeps_sources else None
         if reader and tree.children:
-            tree, tally = reader.sentence(as_written)
+            tree, tally = reader.sentence(as_written, origins)
             if as_written in reader.exceptions[-1:]:
                 self._lemma_exceptions.append(str(place))
             tree = under_root(tree)
@@ -263,8 +264,8 @@ class CorpusBuilder:
             removed[METADATA] += token_count(tree)
             self._add_interlude(as_written)
         else:
-            if self._options.keeps_sources:
-                tree = SourcedTree(tree, as_written, self._interludes)
+            if origins is not None:
+                tree = SourcedTree(tree, as_written, self._interludes, origins)
             self._trees.append(tree)
             identifier = _identifier(as_written) if removed[METADATA] else ""
             self._corpus.places.append(described(place, identifier, self._comments))

@@ -34,16 +34,16 @@ class CodePage:
 
     def decode(self, data: bytes, name: str) -> str:
         try:
-            return data.decode(self._encoding)
+            return data.decode(self.encoding)
         except UnicodeDecodeError as error:
             line = data.count(b"\n", 0, error.start) + 1
             raise WorkbenchError(
                 f"{name}:{line}: byte 0x{data[error.start]:02X} is neither UTF-8 nor "
-                f"{self._encoding}, which fits {self._name} otherwise; pass --encoding"
+                f"{self.encoding}, which fits {self._name} otherwise; pass --encoding"
             ) from error
 
     @cached_property
-    def _encoding(self) -> str:
+    def encoding(self) -> str:
         lines = [line for data in self._contents() for line in _text_lines(data)]
         evidence = b"\n".join(lines[:: sum(map(len, lines)) // _MOST_EVIDENCE + 1])
         for encoding in _guesses(evidence) if b"\0" not in evidence else ():

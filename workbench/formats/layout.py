@@ -34,6 +34,7 @@ class Found(NamedTuple):
     line: int
     last_line: int
     tree: Tree
+    span: tuple[int, int] = (0, 0)  # in the text; a failed parse has none
 
 
 class Broken(NamedTuple):
@@ -120,7 +121,9 @@ class Layout:
                 items.append(self._broken(position, end, str(error)))
             else:
                 for start, end, tree in spans:
-                    items.append(Found(self._line_at(start), self._line_at(end), tree))
+                    items.append(
+                        Found(self._line_at(start), self._line_at(end), tree, (start, end))
+                    )
             position = self._skip_space(end)
         return position
 

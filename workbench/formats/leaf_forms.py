@@ -23,6 +23,7 @@ from workbench.formats.normalizing import (
     tagged_words,
 )
 from workbench.trees.label_patterns import fits_any
+from workbench.trees.sourced import Origins
 from workbench.trees.tree import ROOT, Tree, under_root
 
 _SAMPLE = 200  # trees
@@ -51,12 +52,12 @@ class DialectReader:
     def has_plain_leaves(self) -> bool:
         return any(form is not self._dialect for form in self._forms.values())
 
-    def sentence(self, tree: Tree) -> tuple[Tree, Counter[str]]:
+    def sentence(self, tree: Tree, origins: Origins | None = None) -> tuple[Tree, Counter[str]]:
         """The tree under ROOT, and what became of its tokens."""
         form = self._forms[_is_rooted(tree)]
         if form is self._plain:  # an annotator may have put traces into some of the other trees
             form = self._plain_form([tree])
-        read, tally = self._normalizer(form).sentence(under_root(tree))
+        read, tally = self._normalizer(form).sentence(under_root(tree), origins)
         if self._dialect.leaf != "word-lemma":
             return read, tally
         if form is not self._dialect:
@@ -73,7 +74,7 @@ class DialectReader:
             return read, tally
         if tally[WORDS] >= _TELLING_LENGTH or tally[ATTACHED_LEMMAS]:
             self.exceptions.append(tree)
-        return self._normalizer(form).sentence(under_root(tree))
+        return self._normalizer(form).sentence(under_root(tree), origins)
 
     def _lacks_lemmas(self, tree: Tree) -> bool:
         """A treebank may leave a dash without a lemma, but not a word or a full stop."""

@@ -15,6 +15,7 @@ from workbench.formats.writing import ESCAPED_BAR, one_line
 from workbench.problems import excerpt
 from workbench.trees.expressions import first_group
 from workbench.trees.label_patterns import fits_any
+from workbench.trees.sourced import Origins
 from workbench.trees.tree import BARE, EMPTY_TAG, ID_TAG, ROOT, Tree, leaf_of, plain_label
 
 # What a token can become. A word's lemma may also be a part of the word's own token.
@@ -88,9 +89,11 @@ class Normalizer:
         self._kinds: dict[str, str] = {}
         self._leaves: dict[Tree, tuple[Tree, Counter[str]]] = {}  # most recur, and are shared
         self._tally: Counter[str] = Counter()
+        self._origins: Origins | None = None
 
-    def sentence(self, tree: Tree) -> tuple[Tree, Counter[str]]:
-        """A tree under ROOT, and what became of its tokens."""
+    def sentence(self, tree: Tree, origins: Origins | None = None) -> tuple[Tree, Counter[str]]:
+        """A tree under ROOT, and what became of its tokens. Any `origins` are filled in."""
+        self._origins = origins
         self._tally = Counter()
         others = tree.children[:-1]
         if others and is_our_identifier(tree.children[-1]):  # in any dialect
@@ -121,6 +124,10 @@ class Normalizer:
                 children.append(self._bare_word(" ".join(_all_tokens(child)), parent))
             elif rewritten := self._node(child):
                 children.append(rewritten)
+            else:
+                continue
+            if self._origins is not None:
+                self._origins[children[-1]] = child
         return children
 
     def _node(self, node: Tree) -> Tree | None:
@@ -143,6 +150,8 @@ class Normalizer:
         return Tree(label_of_phrase(self._dialect, label), children) if children else None
 
     def _shared_leaf(self, node: Tree) -> Tree:
+        if self._origins is not None:  # each needs a node of its own
+            return self._leaf(node.label.text, [node.word])
         if node not in self._leaves:
             of_tree = self._tally
             self._tally = Counter()

@@ -64,8 +64,11 @@ def read_bytes(path: str | Path) -> bytes:
 
 
 def read_uncompressed(path: str | Path) -> bytes:
-    data = read_bytes(path)
-    return _gunzip(data, display_name(path)) if data.startswith(b"\x1f\x8b") else data
+    return uncompressed(read_bytes(path), display_name(path))
+
+
+def uncompressed(data: bytes, name: str) -> bytes:
+    return _gunzip(data, name) if data.startswith(_GZIP_MAGIC) else data
 
 
 def read_text(
@@ -224,6 +227,18 @@ def decode(
             f"{name}: not a text file (it has NUL bytes); if it is text, pass --encoding"
         )
     return _normalized(text) if keeps_marks else without_marks(_normalized(text))
+
+
+def exact_encoding(data: bytes, name: str, encoding: str | None, code_page: CodePage) -> str:
+    """In it the data decode as `decode` has them, but with any byte-order mark as a character."""
+    decode(data, name, encoding, code_page=code_page)  # for its errors
+    chosen = _codec(encoding) if encoding else _unicode_encoding(data)
+    if chosen in ("utf-16", "utf-32"):
+        is_big_endian = data.startswith((codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE))
+        return f"{chosen}-{'be' if is_big_endian else 'le'}"
+    if chosen == "utf-8" and not encoding and not _is_plain_utf8(data):
+        return code_page.encoding
+    return chosen.removesuffix("-sig")
 
 
 def _normalized(text: str) -> str:

@@ -85,8 +85,12 @@ class TokenNode(TgrepNode):
     __slots__ = ("token",)
 
     def __init__(self, sentence: "TgrepTree", leaf: Tree, token: Token, position: int) -> None:
+        super().__init__(sentence, leaf, (), position)
+        self.set_token(token)
+
+    def set_token(self, token: Token) -> None:
         tags = [tag for tag in (token.universal_tag, token.tag) if tag != BLANK]
-        super().__init__(sentence, leaf, (*tags, token.word), position)
+        self.texts = (*tags, token.word)
         self.token = token
 
     def field(self, name: str) -> tuple[str, ...]:

@@ -50,6 +50,9 @@ class Pattern:
             return found
         return None
 
+    def every_way(self, node: TgrepNode) -> Iterable[Bindings]:
+        return chain(self._matcher.ways(node, {}), self._ways_of_word(node))
+
     def ways_to_mark(self, node: TgrepNode) -> Iterable[Bindings]:
         """To a split, the first S of "S !< VP" is a label, though it is a word too."""
         ways = self._matcher.ways(node, {})
