@@ -15,9 +15,12 @@ USES = [
     "ablate --train TREES --test TREES --variant VARIANT",
     "ablate --train TREES --test TREES --variant 'VARIANT & VARIANT,seed=1'",
     "agree TREES PARSES",
+    "agree TREES PARSES TREES --merge OUT --majority",
     "chart MODEL 'She left .'",
     "combine PARSES TREES TREES",
     "compare TREES PARSES TREES",
+    "doubts TREES --html OUT",
+    "doubts TREES --model MODEL --input FORM",
     "draw TREES",
     "errors TREES PARSES",
     "errors TREES PARSES --by length",
@@ -31,6 +34,9 @@ USES = [
     "grammar MODEL",
     "heads TREES",
     "parse MODEL TREES --input FORM",
+    "parse MODEL TREES --input FORM --keep",
+    "parse MODEL TREES --input FORM --to treebank --id-name new",
+    "rewrite SCRIPT TREES",
     "search NN TREES",
     "search NN TREES --by length",
     "stats TREES",
@@ -65,7 +71,9 @@ def names(request, run, tmp_path_factory):
     run("transform", SAMPLE / "dev", "--to", form, "-o", trees)
     run("extract", trees, "--variant", VARIANTS[form], "-o", model)
     run("parse", model, trees, "--input", form, "-o", parses)
+    (folder / "script").write_text("NN=noun\nset noun word thing\n")
     return {
+        "SCRIPT": str(folder / "script"),
         "TREES": trees,
         "MODEL": model,
         "PARSES": parses,

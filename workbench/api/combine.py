@@ -1,5 +1,6 @@
 """The job of `combine`."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -77,6 +78,16 @@ def _combined(trees: Sequence[Tree], place: Place, structure: Structure) -> Tree
         )
         return parses[0]
     return _VOTES[structure](parses)
+
+
+def majority_tree(trees: Sequence[Tree], structure: Structure) -> Tree:
+    """Lemmas and features are voted on too."""
+    voted = _VOTES[structure](trees)
+    by_word = zip(*(tree.analyses() for tree in trees), strict=True)
+    columns = (
+        [Counter(own).most_common(1)[0][0] for own in zip(*each, strict=True)] for each in by_word
+    )
+    return voted.with_morphology(morphology for _, *morphology in columns)
 
 
 def _of_brackets(parses: Sequence[Tree]) -> Tree:

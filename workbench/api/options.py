@@ -111,10 +111,12 @@ class StatsOptions(ReadOptions):
 class ParseOptions(ReadOptions):
     input: str = option(
         "tokens",
-        "A sentence a line, as tokens, word/TAG pairs or raw text; a document of running text; "
-        "or the words of trees or of CoNLL.",
-        choices=("tokens", "tagged", "text", "document", "trees", "conllu"),
+        "A sentence a line, as tokens, word/TAG pairs, tokens with some tags and brackets, or raw "
+        "text; a document of running text; or the words of trees or of CoNLL.",
+        choices=("tokens", "tagged", "partial", "text", "document", "trees", "conllu"),
     )
+    keep: bool = option(False, "Keep the annotation that trees or CoNLL have, and parse the rest.")
+    markup: bool = option(False, "Pass markup such as <P_12> through, and not as words.")
     language: str = option("", "Of a document, for its abbreviations.  [default: en]", "CODE")
     gold_tags: bool = option(False, GOLD_TAGS_HELP)
     decode: str = option(
@@ -145,6 +147,8 @@ class ReportOptions(ScoreOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class AgreeOptions(ReadOptions):
+    merge: str = option("", "Write one version, with a comment at each disagreement.", "FILE")
+    majority: bool = option(False, "In that file, settle what over half of the versions agree on.")
     html: str = option("", "Write an HTML report too.", "FILE")
     force: bool = option(False, _FORCE_HELP)
 
@@ -185,3 +189,35 @@ class ExplainOptions(ScoreOptions):
 
 
 NOT_FOR_EXPLAINING = ("dependencies", "functions", "empty", "heads", "ud", "no_ud", "by")
+
+
+@dataclass(frozen=True, kw_only=True)
+class RewriteOptions(ReadOptions):
+    in_place: bool = option(False, "Replace the files, all or none, and keep a backup of each.")
+    change_words: bool = option(False, "Let the rules add, drop or reorder words.")
+    heads: str = option("", HEADS_HELP, "FILE")
+    force: bool = option(False, _FORCE_HELP)
+
+
+NOT_FOR_REWRITING = ("split_by", "seed")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DoubtsOptions(ReadOptions):
+    top: int | None = option(None, "Keep only this many doubts; 0 is all.", "N", least=0)
+    html: str = option("", "Write a page too, which draws each place and its repair.", "FILE")
+    rules: tuple[str, ...] = option(
+        (), "Patterns that must not match. The exit status is 1 if any does.", "FILE"
+    )
+    only_rules: bool = option(False, "Check those rules, and rank nothing.")
+    model: str = option("", "Rank a text's sentences by how unsure this model is.", "MODEL")
+    input: str = option(
+        "",
+        "How that text is written, as for parse.  [default: tokens]",
+        choices=("tokens", "tagged", "text", "document", "trees", "conllu"),
+    )
+    markup: bool = option(False, "Leave markup such as <P_12> out of that text.")
+    sentences: str = option("", "Write the ranked sentences too, one to a line.", "FILE")
+    heads: str = option("", HEADS_HELP, "FILE")
+    jobs: int = option(0, _JOBS_HELP, "N", least=0)
+    force: bool = option(False, _FORCE_HELP)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any
@@ -11,9 +12,10 @@ from workbench.api.sources import in_dialect_of
 from workbench.corpora.building import given_dialect
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.reader import read_string
-from workbench.corpora.sentences import Entry, read_sentences
+from workbench.corpora.sentences import Entry, InputForm, read_sentences
 from workbench.formats.conll_reading import looks_like_conll
 from workbench.formats.dialects import Dialect
+from workbench.formats.house_style import HouseStyle
 from workbench.formats.labels import text_in
 from workbench.formats.sentences import from_tokens
 from workbench.formats.tokens.segmenter import RuleSegmenter, Segmenter
@@ -30,6 +32,7 @@ from workbench.models.capabilities import (
 )
 from workbench.models.interface import Prediction, Search
 from workbench.models.prediction import Predictor
+from workbench.models.tagging.morphology.kind import WRAPPER as MORPHOLOGY
 from workbench.models.trained import TrainedModel, check_suited
 from workbench.problems import Notices, UsageError, WorkbenchError, notice
 from workbench.reporting.parses import ParseLayout
@@ -61,11 +64,22 @@ def _sentences(file: str, options: ParseOptions, trained: TrainedModel) -> Itera
         raise UsageError("--gold-tags needs --input trees or --input conllu")
     if options.language and options.input != "document":
         raise UsageError("--language is for --input document")
-    options = in_dialect_of(trained, options)
-    segmenter = segmenter_of(trained) if options.input in ("text", "document") else None
-    return read_sentences(
-        file, options.input, options, options.gold_tags, segmenter, options.language
+    has_trees = options.input in ("trees", "conllu")
+    if options.keep and not has_trees:
+        raise UsageError("--keep needs --input trees or --input conllu")
+    if options.markup and has_trees:
+        raise UsageError("--markup is for text; the dialect says what is metadata in a tree")
+    tags = find_lexicon(trained.model, ChecksTags)
+    form = InputForm(
+        options.input,
+        gold_tags=options.gold_tags,
+        keeps=options.keep,
+        has_markup=options.markup,
+        language=options.language,
+        segmenter=segmenter_of(trained) if options.input in ("text", "document") else None,
+        is_tag=tags.knows_tag if tags else lambda _: False,
     )
+    return read_sentences(file, form, in_dialect_of(trained, options))
 
 
 def segmenter_of(trained: TrainedModel) -> Segmenter | None:
@@ -91,6 +105,17 @@ def label_text_of(trained: TrainedModel) -> LabelText | None:
     return partial(text_in, dialect) if dialect else None
 
 
+def house_style_of(trained: TrainedModel) -> HouseStyle:
+    if trained.style is None:
+        raise UsageError(
+            "this model does not know how its treebank is written; `workbench extract` makes one "
+            "that does"
+        )
+    if "lemma" in trained.style.dialect.leaf and not leaf_form_of(trained):
+        notice(f"the treebank has lemmas, which only a variant with {MORPHOLOGY.name} predicts")
+    return trained.style
+
+
 def leaf_form_of(trained: TrainedModel) -> str:
     model = find_capable(trained.model, GivesMorphology)
     return model.leaf_form if model else ""
@@ -100,7 +125,8 @@ def predictions_for(
     trained: TrainedModel, file: str, options: ParseOptions, layout: ParseLayout, progress: Progress
 ) -> Iterator[tuple[Entry, Prediction]]:
     """A line from standard input is parsed as soon as it has come."""
-    bursts = _sentences(file, options, trained)
+    keeps_sources = options.input == "trees" and (options.keep or layout.style is not None)
+    bursts = _sentences(file, replace(options, keeps_sources=keeps_sources), trained)
     details = layout.as_json or layout.with_probabilities
     predictor = Predictor(trained, search_for(options, details))
     task = task_of(trained.variant.structure)
@@ -114,8 +140,11 @@ def predictions_for(
                 notice(f"{entry.place}: no parse, so {fallback}: {prediction.failure}")
             if prediction.remark:
                 notice(f"{entry.place}: {prediction.remark}")
-            tree = task.written(entry, prediction.tree, dialect, layout.with_ids, told)
-            yield entry, prediction._replace(tree=tree)
+            best, *others = (
+                each._replace(tree=task.written(entry, each.tree, dialect, layout.with_ids, told))
+                for each in (prediction, *prediction.runners_up)
+            )
+            yield entry, best._replace(runners_up=others)
             progress("parsing", entry.share_read)
 
 

@@ -15,6 +15,7 @@ from workbench.api import options as records
 from workbench.api.ablate import run_ablation
 from workbench.api.agree import agreement_of
 from workbench.api.combine import combined_trees
+from workbench.api.doubts import doubts_of
 from workbench.api.draw import FORMS, drawing
 from workbench.api.evalb import EvalbRun
 from workbench.api.explain import explanation_of
@@ -28,6 +29,7 @@ from workbench.api.keywords import (
 )
 from workbench.api.look import find_matches, head_rules_text, statistics
 from workbench.api.model import Grammar, for_nltk
+from workbench.api.rewrite import rewrite_files
 from workbench.api.score import comparison_of, errors_of, scores
 from workbench.api.sources import PathLike, Trees, as_paths
 from workbench.api.transform import transformed
@@ -192,6 +194,19 @@ def search(pattern: str, trees: Trees, **options: Any) -> pd.DataFrame:
     return pd.DataFrame(list(result.matches), columns=result.keys)
 
 
+@takes(records.RewriteOptions, but=records.NOT_FOR_REWRITING)
+def rewrite(
+    script: PathLike, *paths: PathLike, output: PathLike | None = None, **options: Any
+) -> pd.DataFrame:
+    """Change files by a script's rules: a row a rule. `attrs` has the "diff" and the "files"."""
+    chosen = checked(records.RewriteOptions, options)
+    given = [os.fspath(path) for path in paths]
+    result = rewrite_files(os.fspath(script), given, Path(output) if output else None, chosen)
+    counts = pd.DataFrame(result.counts.records)
+    counts.attrs = {"diff": "".join(result.diff()), "files": result.changed_files}
+    return counts
+
+
 @takes(records.StatsOptions)
 def stats(
     trees: Trees, second: Trees | None = None, *, table: str | None = None, **options: Any
@@ -230,9 +245,18 @@ def compare(gold: Trees, *tests: Any, table: str | None = None, **options: Any) 
 
 
 @takes(records.AgreeOptions)
-def agree(first: Trees, second: Trees, *, table: str | None = None, **options: Any) -> Frames:
-    """How far two annotators' trees agree, and where they do not."""
-    return _frames(agreement_of(first, second, record_of(records.AgreeOptions, options)), table)
+def agree(
+    first: Trees, second: Trees, *others: Trees, table: str | None = None, **options: Any
+) -> Frames:
+    """How far some annotators' trees agree, and where they do not."""
+    chosen = record_of(records.AgreeOptions, options)
+    return _frames(agreement_of([first, second, *others], chosen), table)
+
+
+@takes(records.DoubtsOptions)
+def doubts(trees: Trees, *, table: str | None = None, **options: Any) -> Frames:
+    """The places that are likeliest to be wrong. `table="rules"` gives those that break a rule."""
+    return _frames(doubts_of(trees, record_of(records.DoubtsOptions, options)), table)
 
 
 def _outputs(argument: Any) -> Sequence[Trees] | Mapping[str, Trees]:

@@ -19,6 +19,7 @@ from workbench.cli import (
     chart,
     combine,
     compare,
+    doubts,
     draw,
     errors,
     eval,
@@ -30,6 +31,7 @@ from workbench.cli import (
     grammar,
     heads,
     parse,
+    rewrite,
     search,
     stats,
     transform,
@@ -46,7 +48,8 @@ COMMANDS = {
     "Train a model, and parse": (extract, parse, combine),
     "Score parses, and find what is wrong": (eval, evalb, compare, errors, explain),
     "Look inside a grammar": (grammar, chart, generate),
-    "Work with a treebank": (fetch, stats, search, draw, transform, heads, agree),
+    "Work with a treebank": (fetch, stats, search, draw, transform, heads),
+    "Correct a treebank": (agree, doubts, rewrite),
 }
 
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 class Form(StrEnum):
     trees = "trees"
     indented = "indented"
+    treebank = "treebank"
 
 
 @with_flags(ParseOptions)
@@ -38,29 +39,43 @@ def run(
     probabilities: Annotated[
         bool, Option("--probabilities", help="Put each tree's probability after it, as a comment.")
     ] = False,
-    to: Annotated[Form, Option(help="One tree to a line, or indented.")] = Form.trees,
+    to: Annotated[
+        Form, Option(help="One tree to a line, indented, or as the model's treebank has it.")
+    ] = Form.trees,
     ids: Annotated[bool, Option("--ids", help="Give each tree an identifier.")] = False,
+    id_name: Annotated[
+        str, Option(metavar="NAME", help="Give identifiers with this name, and not the file's.")
+    ] = "",
+    first_id: Annotated[
+        int | None, Option(metavar="N", min=0, help="Give identifiers, numbered from this one.")
+    ] = None,
     output: common.Output = None,
     force: common.Force = False,
     **options: Any,
 ) -> None:
     """Parse sentences, in order: one tree a line, or CoNLL-U."""
-    from workbench.api.parse import label_text_of, leaf_form_of
+    from workbench.api.parse import house_style_of, label_text_of, leaf_form_of
     from workbench.models.model_file import load_model
     from workbench.reporting.parses import ParseLayout
     from workbench.tasks.registry import task_of
 
     parsing = checked(ParseOptions, options)
     is_indented = to == Form.indented
+    names_ids = bool(id_name) or first_id is not None
+    with_ids = ids or names_ids
     _refuse_together({"--count": count, "--all": every, "--kbest": parsing.kbest})
     _refuse_together({"--count": count, "--all": every, "--decode": parsing.decode})
-    _refuse_together({"--count": count, "--to indented": is_indented})
+    _refuse_together({"--count": count, f"--to {to}": to != Form.trees})
     _refuse_together({"--count": count, "--probabilities": probabilities})
-    _refuse_together({"--count": count and not as_json, "--ids": ids})
-    _refuse_together({"--json": as_json, "--to indented": is_indented})
+    _refuse_together({"--count": count and not as_json, "--ids": with_ids})
+    _refuse_together({"--json": as_json, f"--to {to}": to != Form.trees})
     trained = load_model(model)
     task = task_of(trained.variant.structure)
-    given = {"--to indented": is_indented, "--ids": ids, "--probabilities": probabilities}
+    given = {
+        "--to indented": is_indented,
+        "--ids": ids and not names_ids,
+        "--probabilities": probabilities,
+    }
     if refused := [flag for flag in task.refused_flags if given[flag]]:
         raise UsageError(
             f"a parser of {task.structure.name} writes .{task.structure.ending} files, so it "
@@ -70,10 +85,13 @@ def run(
         as_json=as_json,
         as_list=bool(parsing.kbest),
         is_indented=is_indented,
-        with_ids=ids,
+        with_ids=with_ids,
         with_probabilities=probabilities,
         label_text=label_text_of(trained),
         leaf_form=leaf_form_of(trained),
+        style=house_style_of(trained) if to == Form.treebank else None,
+        id_name=id_name,
+        first_id=first_id,
     )
     if count or every:
         lines = _all_parses(trained, file, parsing, layout, only_count=count)

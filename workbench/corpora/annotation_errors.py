@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.variation import Analysed, find_variations, phrases_of
+from workbench.formats.sources import source_at
 from workbench.formats.text import Place
 from workbench.formats.writing import one_line
 from workbench.problems import counted, excerpt, suggestion
 from workbench.trees.clean import clean
 from workbench.trees.traces import empty_elements
-from workbench.trees.tree import Tree
+from workbench.trees.tree import BARE, Tree
+
+_SUBJECT = "SBJ"
 
 
 class AnnotationError(NamedTuple):
@@ -49,16 +52,44 @@ def bracket_errors(parts: Sequence[Corpus]) -> list[AnnotationError]:
     for corpus in parts:
         for tree, place in zip(corpus.trees, corpus.places, strict=True):
             nodes = list(tree.nodes())[1:]
-            labels.add([node.label.category for node in nodes if node.children], place)
-            tags.add([node.label.category for node in nodes if node.word], place)
+            phrases = [node for node in nodes if node.children and not _is_bare_element(node)]
+            labels.add([node.label.category for node in phrases], place)
+            tags.add([node.label.category for node in tree.leaves()], place)
             functions.add([f for n in nodes if n.label.suffix for f in n.label.functions], place)
     return [
         *(slip for uses in (labels, tags, functions) for slip in _one_offs(uses)),
         *_tags_that_are_phrases(labels, tags),
+        *(slip for corpus in parts for slip in _two_subjects(corpus)),
+        *repeated_identifiers(parts),
         *repeated_sentences(parts, lambda tree: one_line(clean(tree))),
         *(slip for corpus in parts for slip in _lone_traces(corpus)),
         *variations(parts, phrases_of, "bracketed in two ways", "no phrase"),
     ]
+
+
+def _is_bare_element(node: Tree) -> bool:
+    """The label of (C 0) or (NP *con*) may be a tag or a phrase's."""
+    return node.children[0].features == BARE
+
+
+def _two_subjects(corpus: Corpus) -> Iterator[AnnotationError]:
+    for tree, place in zip(corpus.trees, corpus.places, strict=True):
+        for node in tree.nodes():
+            subjects = [each for each in node.children if _SUBJECT in each.label.suffix.split("-")]
+            if len(subjects) > 1:
+                shown = " and ".join(excerpt(one_line(each), 40) for each in subjects)
+                yield AnnotationError("two subjects", place, f"{node.label.text} has {shown}")
+
+
+def repeated_identifiers(parts: Sequence[Corpus]) -> Iterator[AnnotationError]:
+    """Plain numbers may start again in each file."""
+    first: dict[tuple[str, str], Place] = {}
+    for place in (place for corpus in parts for place in corpus.places):
+        if identifier := source_at(place).identifier:
+            key = place.file if identifier.isdecimal() else "", identifier
+            if first.setdefault(key, place) is not place:
+                detail = f"'{identifier}' is also at {first[key]}"
+                yield AnnotationError("repeated identifier", place, detail)
 
 
 def repeated_sentences(

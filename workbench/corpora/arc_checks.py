@@ -8,6 +8,7 @@ from typing import NamedTuple
 from workbench.corpora.annotation_errors import (
     AnnotationError,
     Uses,
+    repeated_identifiers,
     repeated_sentences,
     variations,
 )
@@ -21,6 +22,7 @@ from workbench.trees.universal import UNIVERSAL_FEATURES, UNIVERSAL_RELATIONS, U
 
 _FEATURE = re.compile(r"[A-Z][A-Za-z0-9]*(\[[a-z0-9]+\])?=[A-Z0-9][A-Za-z0-9]*")
 _SUBTYPE = re.compile(r"[a-z]+(:[a-z]+)?")
+_SUBJECT = re.compile(r"[nc]subj\b(?!:outer)")
 _MOST_ONE_OFFS = 0.25  # of a column's values; with more, as in a rich tagset, being rare is usual
 _NEARLY = 0.93  # the likeness of two long names that differ by one letter
 _RARE = 0.001  # of a column's uses; a name that is commoner may be what a rare one was meant to be
@@ -60,6 +62,8 @@ def arc_errors(parts: Sequence[Corpus]) -> list[AnnotationError]:
     return [
         *(slip for corpus in parts for slip in _broken_trees(corpus)),
         *(slip for column in _COLUMNS for slip in _odd_names(parts, column, is_universal)),
+        *(slip for corpus in parts for slip in _two_subjects(corpus)),
+        *repeated_identifiers(parts),
         *repeated_sentences(parts, _analysis),
         *variations(parts, arcs_of, "attached in two ways", "without an arc between its ends"),
     ]
@@ -75,6 +79,15 @@ def _broken_trees(corpus: Corpus) -> Iterator[AnnotationError]:
     for tree, place in zip(corpus.trees, corpus.places, strict=True):
         if faults := structure_faults(tokens_of(tree)):
             yield AnnotationError("not a tree", place, "; ".join(faults))
+
+
+def _two_subjects(corpus: Corpus) -> Iterator[AnnotationError]:
+    for tree, place in zip(corpus.trees, corpus.places, strict=True):
+        first: dict[int, Token] = {}
+        for token in tokens_of(tree):
+            if _SUBJECT.match(token.relation) and first.setdefault(token.head, token) is not token:
+                detail = f"word {token.head} has '{first[token.head].word}' and '{token.word}'"
+                yield AnnotationError("two subjects", place, detail)
 
 
 def _is_misspelt(name: str, column: _Column) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from workbench.corpora.run_files import RunConventions
 from workbench.formats.dialects import PENN_PUNCTUATION, Dialect
+from workbench.formats.house_style import HouseStyle
 from workbench.formats.text import Place
 from workbench.problems import WorkbenchError, counted, listed, notice
 from workbench.trees.compact import selected
@@ -60,6 +61,9 @@ class Corpus:
         if self.run and len(self.run.numbers) == len(self):
             return self.run.numbers
         return range(1, len(self) + 1)
+
+    def house_style(self) -> HouseStyle:
+        return HouseStyle.of_file(self.places[0].file if self.places else "", self.dialect)
 
     def require_brackets(self, reason: str) -> None:
         if self.structure != PHRASES:

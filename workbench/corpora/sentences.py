@@ -1,18 +1,23 @@
 """The sentences of a file, to be parsed."""
 
 import re
-from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import count, islice, repeat
 from pathlib import Path
 from typing import NamedTuple
 
 from workbench.corpora.catalog import is_name
+from workbench.corpora.given import as_constrained
 from workbench.corpora.loading import named_part, read_corpus
 from workbench.corpora.read_options import ReadOptions
 from workbench.formats.conll import Multiword
 from workbench.formats.documents import paragraphs
+from workbench.formats.house_style import HouseStyle
 from workbench.formats.languages import language_code
+from workbench.formats.markup import Markup, without_markup
+from workbench.formats.partial import from_partial
 from workbench.formats.sentences import from_tagged, from_text, from_tokens
 from workbench.formats.text import (
     Place,
@@ -23,8 +28,8 @@ from workbench.formats.text import (
     split_tokens,
     without_marks,
 )
-from workbench.formats.tokens.segmenter import RuleSegmenter, Segmenter
-from workbench.formats.tokens.tokenizer import TextToken, with_plain_spaces
+from workbench.formats.tokens.segmenter import RuleSegmenter, Segmenter, is_unspaced
+from workbench.formats.tokens.tokenizer import TextToken, with_plain_spaces, zero_width_after
 from workbench.problems import Notices, UsageError, WorkbenchError, notice
 from workbench.trees.dependencies import leaf_spelling
 from workbench.trees.sentence import Sentence
@@ -42,6 +47,22 @@ class Entry(NamedTuple):
     share_read: float = 0.0  # of the input, with this sentence; 0 if that is not known
     multiwords: Sequence[Multiword] = ()  # each of their words has the whole token's offsets
     starts_paragraph: bool = False
+    zero_width: Sequence[str] = ()  # the spaces without width after each word, if there are any
+    given: Tree | None = None  # its labels and other annotation, if the parse is to keep those
+    markup: Sequence[Markup] = ()  # each with the number of words before it
+    style: HouseStyle | None = None  # of the file of trees that it is from, if it remembers that
+
+
+class InputForm(NamedTuple):
+    """It says how the sentences are written, and what of that is to be kept."""
+
+    kind: str
+    gold_tags: bool = False
+    keeps: bool = False  # the annotation of trees
+    has_markup: bool = False
+    language: str = ""
+    segmenter: Segmenter | None = None
+    is_tag: Callable[[str], bool] = lambda _: False
 
 
 _LONGEST_RUN = 6000  # sentences; it bounds the memory, and is enough to keep the threads busy
@@ -69,17 +90,30 @@ def _warn_of_unicode_spaces(place: Place, line: str) -> None:
         notice(f"{place}: one token, as its spaces are not ASCII ones; --input text splits on them")
 
 
-def _of_trees(path: str, form: str, options: ReadOptions, gold_tags: bool) -> Iterator[Entry]:
+def _of_trees(path: str, form: InputForm, options: ReadOptions) -> Iterator[Entry]:
     corpus = read_corpus([path], options, allow_empty=True)
     structure = corpus.structure
-    if corpus.trees and structure.form != form:
+    if corpus.trees and structure.form != form.kind:
         raise WorkbenchError(
             f"{corpus.name}: these are {structure.noun}; parse them with --input {structure.form}"
         )
+    style = corpus.house_style() if options.keeps_sources else None
     rows = zip(corpus.places, corpus.numbers, corpus.trees, strict=True)
     for done, (place, number, tree) in enumerate(rows, 1):
-        sentence = Sentence.of_tree(tree, gold_tags)
-        yield Entry(place, number, sentence, tree, share_read=done / len(corpus))
+        sentence = Sentence.of_tree(tree, form.gold_tags)
+        if form.keeps:
+            with _naming(place):
+                sentence = as_constrained(tree, structure)
+        entry = Entry(place, number, sentence, tree, share_read=done / len(corpus), style=style)
+        yield entry._replace(given=tree) if form.keeps else entry
+
+
+@contextmanager
+def _naming(place: Place) -> Iterator[None]:
+    try:
+        yield
+    except WorkbenchError as error:
+        raise WorkbenchError(f"{place}: {error}") from error
 
 
 def _of_tokens(place: Place, text: str, tokens: Sequence[TextToken]) -> Entry:
@@ -94,7 +128,8 @@ def _of_tokens(place: Place, text: str, tokens: Sequence[TextToken]) -> Entry:
         words += map(leaf_spelling, token.parts) if token.parts else [token.word]
         typed += token.parts or [form]
         offsets += [(token.start, token.end)] * (len(token.parts) or 1)
-    return Entry(place, place.line, Sentence(words), text, offsets, typed, multiwords=multiwords)
+    entry = Entry(place, place.line, Sentence(words), text, offsets, typed, multiwords=multiwords)
+    return entry._replace(zero_width=zero_width_after(text, offsets))
 
 
 def _warn_of_uncut_text(segmenter: Segmenter, entry: Entry, told: Notices) -> None:
@@ -123,10 +158,12 @@ def document_sentences(
                 place = Place(name, bisect_right(line_starts, at[tokens[0].start]))
                 entry = _of_tokens(place, paragraph.text, tokens)
                 _warn_of_uncut_text(segmenter, entry, told)
+                offsets = [(at[start], at[end - 1] + 1) for start, end in entry.offsets or ()]
                 yield entry._replace(
                     number=next(numbers),
                     source=paragraph.text[tokens[0].start : tokens[-1].end],
-                    offsets=[(at[start], at[end - 1] + 1) for start, end in entry.offsets or ()],
+                    offsets=offsets,
+                    zero_width=zero_width_after(text, offsets),
                     paragraph=paragraph_number,
                     share_read=(at[tokens[-1].end - 1] + 1) / len(text),
                     starts_paragraph=tokens is sentences[0],
@@ -138,51 +175,79 @@ def _in_runs(entries: Iterator[Entry]) -> Iterator[list[Entry]]:
         yield run
 
 
-def _of_line(place: Place, line: str, kind: str) -> Entry:
-    line = without_marks(line)
-    try:
-        return Entry(place, place.line, _LINE_READERS[kind](line), line)
-    except WorkbenchError as error:
-        raise WorkbenchError(f"{place}: {error}") from error
-
-
-def read_sentences(
-    path: str,
-    kind: str,
-    options: ReadOptions,
-    gold_tags: bool = False,
-    segmenter: Segmenter | None = None,
-    language: str = "",
-) -> Iterator[list[Entry]]:
-    """The sentences of a file, in runs: a run never waits for input that has not come."""
-    if kind in ("trees", "conllu"):
-        yield from _in_runs(_of_trees(path, kind, options, gold_tags))
+def _of_document(text: str, name: str, form: InputForm) -> Iterator[Entry]:
+    """Markup goes with the next sentence, and after the last one with that."""
+    if not form.has_markup:
+        yield from document_sentences(text, name, form.segmenter, form.language)
         return
+    plain, markup = without_markup(text)
+    entries = list(document_sentences(plain, name, form.segmenter, form.language))
+    if markup and not entries:
+        raise WorkbenchError(f"{name}: it has markup, but no sentence for that to go with")
+    positions = [each.position for each in markup]
+    line_starts = [0, *(found.end() for found in re.finditer("\n", text))]
+    first = 0
+    for entry in entries:
+        starts, ends = zip(*entry.offsets or (), strict=True)
+        stop = len(markup) if entry is entries[-1] else bisect_left(positions, ends[-1])
+        own = [Markup(each, bisect_left(starts, at)) for each, at in markup[first:stop]]
+        yield entry._replace(place=Place(name, bisect_right(line_starts, starts[0])), markup=own)
+        first = stop
+
+
+def _of_line(place: Place, line: str, form: InputForm) -> Entry:
+    line = without_marks(line)
+    with _naming(place):
+        if form.kind != "partial":
+            return Entry(place, place.line, _LINE_READERS[form.kind](line), line)
+        given = from_partial(line, form.is_tag)
+    sentence = as_constrained(given)
+    return Entry(place, place.line, sentence, " ".join(sentence.words), given=given)
+
+
+def _words_before(entry: Entry, start_of_line: str, kind: str) -> int:
+    if entry.offsets is not None:
+        return sum(start < len(start_of_line) for start, _ in entry.offsets)
+    if kind == "partial":
+        return len(split_tokens(re.sub(r"\([^\s()]*|\)", " ", start_of_line)))
+    return len(_LINE_READERS[kind](start_of_line).words)
+
+
+def read_sentences(path: str, form: InputForm, options: ReadOptions) -> Iterator[list[Entry]]:
+    """The sentences of a file, in runs: a run never waits for input that has not come."""
+    if form.kind in ("trees", "conllu"):
+        return _in_runs(_of_trees(path, form, options))
     if (is_name(path) and not Path(path).exists()) or named_part(path):
         raise UsageError(f"{path} names trees; add --input trees, or --input conllu")
+    if form.kind != "document":
+        return _of_lines(path, form, options)
+    text = read_running_text(path, options.encoding)
+    _warn_of_other_format(Place(display_name(path), 1), text.partition("\n")[0])
+    return _in_runs(_of_document(text, display_name(path), form))
+
+
+def _of_lines(path: str, form: InputForm, options: ReadOptions) -> Iterator[list[Entry]]:
     name = display_name(path)
-    if kind == "document":
-        text = read_running_text(path, options.encoding)
-        _warn_of_other_format(Place(name, 1), text.partition("\n")[0])
-        yield from _in_runs(document_sentences(text, name, segmenter, language))
-        return
-    check = _FormatCheck(kind)
+    check = _FormatCheck(form.kind)
     total = line_count(path)
     numbers = count(1)
     told = Notices()
 
-    def of_line(line: str, tokens: Sequence[TextToken] | None) -> Entry:
+    def of_line(line: str, markup: list[Markup], tokens: Sequence[TextToken] | None) -> Entry:
         place = Place(name, next(numbers))
         check.warn_of(place, line)
-        entry = _of_line(place, line, kind) if tokens is None else _of_tokens(place, line, tokens)
-        if kind == "text":
-            _warn_of_uncut_text(segmenter or RuleSegmenter(), entry, told)
-        return entry._replace(share_read=min(place.line / total, 1) if total else 0.0)
+        entry = _of_line(place, line, form) if tokens is None else _of_tokens(place, line, tokens)
+        if form.kind == "text":
+            _warn_of_uncut_text(form.segmenter or RuleSegmenter(), entry, told)
+        own = [Markup(text, _words_before(entry, line[:at], form.kind)) for text, at in markup]
+        return entry._replace(share_read=min(place.line / total, 1) if total else 0.0, markup=own)
 
     for burst in map(iter, read_line_bursts(path, options.encoding)):
-        while lines := list(islice(burst, _LONGEST_RUN)):
-            cut = segmenter.tokens(lines) if segmenter and kind == "text" else repeat(None)
-            yield list(map(of_line, lines, cut))
+        while written := list(islice(burst, _LONGEST_RUN)):
+            pairs = [without_markup(line) if form.has_markup else (line, []) for line in written]
+            lines, markup = zip(*pairs, strict=True)
+            cut = form.segmenter.tokens(lines) if form.segmenter else repeat(None)
+            yield list(map(of_line, lines, markup, cut))
 
 
 class _FormatCheck:
@@ -195,9 +260,9 @@ class _FormatCheck:
     def warn_of(self, place: Place, line: str) -> None:
         if self._kind != "text" and " " not in line.strip() and len(line.split()) > 2:
             _warn_of_unicode_spaces(place, line)
-        if place.line == 1 and _warn_of_other_format(place, line):
+        if place.line == 1 and self._kind != "partial" and _warn_of_other_format(place, line):
             self._may_be_raw = False
-        if self._may_be_raw and _UNTOKENIZED.search(line):
+        if self._may_be_raw and (_UNTOKENIZED.search(line) or is_unspaced(line)):
             self._may_be_raw = False
             notice(
                 f"{place}: split at spaces only, though it looks like raw text; "

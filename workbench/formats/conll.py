@@ -8,9 +8,10 @@ from workbench.formats.sentences import as_typed
 from workbench.formats.text import split_tokens
 from workbench.trees.accents import composed
 from workbench.trees.dependencies import BLANK, DependencyTree, OtherLine, Token, shown_tag
+from workbench.trees.sentence import ANY_HEAD
 from workbench.trees.tree import Tree
 
-NO_HEAD = -1  # written "_"
+NO_HEAD = ANY_HEAD  # written "_"
 
 MULTIWORD = re.compile(r"\d+-\d+")
 EMPTY_NODE = re.compile(r"\d+\.\d+")
@@ -115,6 +116,12 @@ def numbered_sentence(
     if identifier:
         comments.append(f"# source_id = {identifier}")
     return DependencyTree(tokens, [*(OtherLine(0, comment) for comment in comments), *lines])
+
+
+def with_sent_id(tree: DependencyTree, identifier: str) -> DependencyTree:
+    new = OtherLine(0, f"# sent_id = {identifier}")
+    lines = [new if re.match(r"#\s*sent_id\b", line.text) else line for line in tree.other_lines]
+    return DependencyTree(tree.tokens, lines if new in lines else [new, *lines])
 
 
 def as_parse_of(source: Tree | str, parse: DependencyTree, number: int) -> DependencyTree:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from workbench.chart.compile import helper, kernel
 from workbench.chart.lanes import LANES
-from workbench.chart.rules import Ints
+from workbench.chart.rules import Floats, Ints
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, strings
 from workbench.learning import epochs
@@ -62,6 +62,8 @@ class _Encoded(NamedTuple):
     earlier: Ints  # [decisions, answers]
     licence: Ints  # [candidates]
     is_allowed: Mask  # [values of that, choices]
+    is_banned: Mask = np.zeros((0, 0), bool)  # [decisions, choices], or no rows
+    regrets: Floats = np.zeros(0)  # [decisions] what a ban has cost, if there are bans
 
 
 @helper
@@ -80,7 +82,7 @@ def _decide(
     for decision in decisions:
         first = encoded.first_candidate[decision]
         right = gold[decision] if len(gold) else UNREACHABLE
-        best_score = rival_score = -np.inf
+        best_score = rival_score = banned_score = -np.inf
         rival = 0  # the best answer, once the right one has paid the margin
         for candidate in range(first, encoded.first_candidate[decision + 1]):
             for index in range(encoded.earlier.shape[1]):
@@ -92,14 +94,20 @@ def _decide(
                 scores[choice] = 0
             add_scores(weights, keys, len(keys), scores)
             for choice in range(weights.choices):
-                if encoded.is_allowed[encoded.licence[candidate], choice]:
-                    answer = (candidate - first) * weights.choices + choice
-                    if scores[choice] > best_score:
-                        best_score = scores[choice]
-                        answers[decision] = answer
-                    if scores[choice] - _MARGIN * (answer == right) > rival_score:
-                        rival_score = scores[choice] - _MARGIN * (answer == right)
-                        rival = answer
+                if not encoded.is_allowed[encoded.licence[candidate], choice]:
+                    continue
+                if len(encoded.is_banned) and encoded.is_banned[decision, choice]:
+                    banned_score = max(banned_score, scores[choice])
+                    continue
+                answer = (candidate - first) * weights.choices + choice
+                if scores[choice] > best_score:
+                    best_score = scores[choice]
+                    answers[decision] = answer
+                if scores[choice] - _MARGIN * (answer == right) > rival_score:
+                    rival_score = scores[choice] - _MARGIN * (answer == right)
+                    rival = answer
+        if len(encoded.regrets):
+            encoded.regrets[decision] = max(banned_score - best_score, 0)
         if right != UNREACHABLE and rival != right:
             for answer, change in ((right, 1.0), (rival, -1.0)):
                 _keys_of(encoded, first + answer // weights.choices, keys)
@@ -244,6 +252,19 @@ class Classifier:
         answers = np.zeros(len(decisions.tree), np.int64)
         _decide(encoded, self.linear.weights, np.arange(len(answers)), answers, _NO_ANSWERS, 0)
         return answers
+
+    def with_bans(self, decisions: Decisions) -> Callable[[Mask], tuple[Ints, Floats]]:
+        """Given [decisions, choices] bans, the function gives the answers and their regrets."""
+        encoded = self._encoder.encoded(decisions, self._is_allowed)
+        count = len(decisions.tree)
+
+        def decide(is_banned: Mask) -> tuple[Ints, Floats]:
+            answers = np.zeros(count, np.int64)
+            banning = encoded._replace(is_banned=is_banned, regrets=np.zeros(count))
+            _decide(banning, self.linear.weights, np.arange(count), answers, _NO_ANSWERS, 0)
+            return answers, banning.regrets
+
+        return decide
 
     def save(self, archive: Archive) -> None:
         facts = self.linear.space.terms.facts

@@ -1,7 +1,7 @@
 """The Python side of beam search, for any transition system."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -65,13 +65,16 @@ class PathFinder:
         )
 
     def paths(
-        self, weights: Weights, sentences: Sequence[Sentence], most: int = 1
+        self, weights: Weights, sentences: Sequence[Sentence], most: int = 1, tables: Any = None
     ) -> list[list[tuple[Path, float]]]:
-        """Each sentence gets its best few paths, with their scores."""
+        """Each sentence gets its best few paths, with their scores.
+
+        `tables` take the place of the system's own. If they have constraints, no path may be left.
+        """
         if not sentences:
             return []
         searcher = self.searcher(weights, self._space.words.encode(sentences))
-        found = self._system.decode(self._system.tables, searcher, most)
+        found = self._system.decode(tables or self._system.tables, searcher, most)
         return list(map(found.of_sentence, range(len(sentences))))
 
     def train(

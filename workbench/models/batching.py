@@ -17,6 +17,8 @@ _BATCHES_AHEAD = 16  # for each thread
 
 Results = list[Prediction | NoParse]
 
+DEAD_END = NoParse("its beam has no tree with all that was given")
+
 
 class ChartParser(Protocol):
     def chart_bytes(self, length: int, search: Search) -> int:
@@ -99,4 +101,5 @@ def forest_refusal(sentence: Sentence, search: Search) -> NoParse:
 
 
 def no_tree(sentence: Sentence) -> NoParse:
-    return NoParse(f"the grammar has no tree for these {'tags' if sentence.tags else 'words'}")
+    given = "brackets" if sentence.brackets else "tags" if sentence.tags else "words"
+    return NoParse(f"the grammar has no tree for these {given}")

@@ -44,6 +44,13 @@ class KnowsTags(ChecksTags, Protocol):
 
 
 @runtime_checkable
+class Judges(Protocol):
+    """To find no tree is its verdict on a sentence, so nothing is to be tried in its place."""
+
+    judges_grammaticality: bool
+
+
+@runtime_checkable
 class HasRules(Protocol):
     def rules(self, symbol: str | None = None) -> Records:
         """Records of symbol, expansion, lexical, count and probability: all, or one symbol's."""

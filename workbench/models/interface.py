@@ -34,7 +34,9 @@ class Prediction(NamedTuple):
     derivation: Any = None  # the model's own record of the tree, for `Explains`
     runners_up: Sequence["Prediction"] = ()
     sentence_log_probability: float | None = None
-    confidences: Mapping[tuple[str, int, int], float] | None = None  # by label, start and end
+    confidences: Mapping[tuple[str, int, int], float] | None = (
+        None  # by bracket; or relation and arc
+    )
     score: float | None = None  # by which it was ranked, if that is not its log probability
 
 

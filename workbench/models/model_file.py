@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
 from typing import IO, Any
 
@@ -20,6 +21,7 @@ from workbench.formats.archive import (
     zipped,
 )
 from workbench.formats.archive_checks import require, strings
+from workbench.formats.house_style import HouseStyle
 from workbench.formats.text import decode, read_bytes
 from workbench.formats.tokens.conventions import TokenConventions
 from workbench.formats.tokens.segmenter import RuleSegmenter
@@ -34,6 +36,7 @@ from workbench.models.trained import TrainedModel, load_parts, save_parts
 from workbench.models.training_data import Provenance
 from workbench.outputs import OutputFile, OutputKind
 from workbench.problems import WorkbenchError
+from workbench.records import checked
 from workbench.transforms.own_options import own_option
 from workbench.variants.kinds import imported
 from workbench.variants.strings import parse_variant
@@ -64,6 +67,7 @@ def model_bytes(trained: TrainedModel) -> bytes:
         **trained.variant.to_json(),
         "data": trained.provenance._asdict(),
         "dialect": trained.dialect,
+        "style": trained.style and asdict(trained.style),
     }
     return zipped(archive, manifest)
 
@@ -203,4 +207,5 @@ def _loaded(variant: Variant, archive: Archive, stored: Mapping[str, Any]) -> Tr
     of_segmenter = archive.members.pop(_SEGMENTER, None)
     segmenter = LearnedSegmenter.load(RuleSegmenter(tokens), of_segmenter) if of_segmenter else None
     model = load_parts(variant, archive)
-    return TrainedModel(model, variant, provenance, dialect, tokens, segmenter)
+    style = checked(HouseStyle, stored["style"]) if stored.get("style") else None
+    return TrainedModel(model, variant, provenance, dialect, tokens, segmenter, style)

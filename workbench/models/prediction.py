@@ -4,11 +4,13 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from workbench.formats.dialects import UNKNOWN_TAG
+from workbench.models.backing_off import predict_as_given
 from workbench.models.batching import MAX_TOKENS
 from workbench.models.capabilities import LACKS, ChecksTags, Decodes, KBest, KnowsTags, find_lexicon
 from workbench.models.interface import NoParse, Prediction, Search
 from workbench.models.trained import TrainedModel
 from workbench.problems import UsageError, WorkbenchError, listed, notice
+from workbench.trees.constraints import with_constraints
 from workbench.trees.sentence import Sentence
 
 _MOST_TAGGED = 20_000  # distinct words of a fallback tree: a line with more is no sentence
@@ -35,7 +37,7 @@ class Predictor:
         """Predictions come in order, each as soon as it is there."""
         self._report_unknown_tags(sentences)
         accepted = [sentence for sentence in sentences if not length_refusal(sentence)]
-        found = iter(self._model.predict(accepted, self.search))
+        found = predict_as_given(self._model, accepted, self.search)
         for sentence in sentences:
             result = length_refusal(sentence) or next(found)
             yield self._fallback(sentence, result) if isinstance(result, NoParse) else result
@@ -44,7 +46,7 @@ class Predictor:
         model = find_lexicon(self._model, ChecksTags)
         if model is None:
             return
-        given = dict.fromkeys(tag for sentence in sentences for tag in sentence.tags or ())
+        given = dict.fromkeys(tag for sentence in sentences for tag in sentence.tags or () if tag)
         new = [tag for tag in given if tag not in self._unknown_tags and not model.knows_tag(tag)]
         self._unknown_tags.update(new)
         if new:
@@ -52,8 +54,10 @@ class Predictor:
             notice(f"the model has no tag {tags}; {self._structure.on_unknown_tags}")
 
     def _fallback(self, sentence: Sentence, no_parse: NoParse) -> Prediction:
-        tags = sentence.tags or self._likeliest_tags(sentence.words)
-        tree = self._structure.fallback(sentence, tags, no_parse.reason)
+        if not sentence.has_all_tags:
+            sentence = sentence.with_open_tags(self._likeliest_tags(sentence.words))
+        flat = self._structure.fallback(sentence, sentence.tags or (), no_parse.reason)
+        tree = with_constraints(flat, sentence)
         return Prediction(tree, failure=no_parse.reason, refused=no_parse.refused)
 
     def _likeliest_tags(self, words: Sequence[str]) -> list[str]:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 from workbench.clock import Stopwatch
 from workbench.corpora.corpus import Corpus
 from workbench.formats.archive import Archive
+from workbench.formats.house_style import HouseStyle
 from workbench.formats.tokens.conventions import TokenConventions
 from workbench.learning.checkpoints import Checkpoints
 from workbench.learning.context import Context, Progress, unwatched
@@ -36,9 +37,12 @@ class TrainedModel:
     dialect: str = ""  # as a file has it, if one was named for the training trees
     tokens: TokenConventions | None = None  # older files and written grammars have none
     segmenter: LearnedSegmenter | None = None  # likewise
+    style: HouseStyle | None = None  # likewise
 
     def with_tokenizer(self, data: TrainingData) -> "TrainedModel":
-        return replace(self, tokens=data.token_conventions, segmenter=learned_segmenter(data))
+        segmenter = learned_segmenter(data)
+        style = data.house_style()
+        return replace(self, tokens=data.token_conventions, segmenter=segmenter, style=style)
 
     def require(self, capability: Callable[..., Capable]) -> Capable:
         """The model, if it has the capability; otherwise a refusal in one line."""

@@ -39,6 +39,7 @@ class TrainingData:
         self._structure = corpus.structure
         self.dialect = corpus.given_dialect.text if corpus.given_dialect else ""
         self.leaf_form = corpus.dialect.leaf if corpus.dialect else "word"
+        self.house_style = corpus.subset(range(min(len(corpus), 1))).house_style
         self.trees: list[Tree] = []
         unusable = []
         for tree, place in zip(corpus.trees, corpus.places, strict=True):

@@ -11,13 +11,12 @@ from workbench.reporting.report import Report
 from workbench.reporting.scores import shareable
 from workbench.reporting.table import Column, Record, Table
 from workbench.reporting.templates import filled
-from workbench.scoring.agreement.agreement import Agreement, Difference
+from workbench.scoring.agreement.agreement import Agreement
 
 _CONTEXT = 3  # words on each side of an empty element
 
 
-def _words_at(words: Sequence[str], difference: Difference) -> str:
-    _, start, end, _, _ = difference
+def words_at(words: Sequence[str], start: int, end: int) -> str:
     if start < end:
         return " ".join(words[start:end])
     return " ".join([*words[max(start - _CONTEXT, 0) : start], "_", *words[end : end + _CONTEXT]])
@@ -49,7 +48,7 @@ def _disagreements(agreement: Agreement, pair: tuple[int, int]) -> list[Record]:
     places = _place(agreement.first, pair[:1], "a") | _place(agreement.second, pair[1:], "b")
     return [
         {"kind": each.kind, **places, "start": each.start, "end": each.end}
-        | {"words": _words_at(words, each), "a": each.first, "b": each.second}
+        | {"words": words_at(words, each.start, each.end), "a": each.first, "b": each.second}
         for each in agreement.differences[pair]
     ]
 

@@ -4,12 +4,16 @@ import json
 import math
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from workbench.corpora.sentences import Entry
-from workbench.formats.conll import conll_text, new_conll_text
+from workbench.formats.conll import conll_text, new_conll_text, with_sent_id
+from workbench.formats.house_style import HouseStyle, Verbatim
+from workbench.formats.markup import Markup, markup_comment
+from workbench.formats.reparsing import Aside, reparsed, with_asides
 from workbench.formats.sources import source_at
 from workbench.formats.writing import LabelText, indented, one_line, with_visible_morphology
 from workbench.models.interface import Prediction
@@ -17,7 +21,10 @@ from workbench.scoring.brackets.spans import spans
 from workbench.trees.clean import clean
 from workbench.trees.dependencies import BLANK, DependencyTree, as_dependencies, tokens_of
 from workbench.trees.sentence import Sentence
-from workbench.trees.tree import under_root, with_identifier
+from workbench.trees.sourced import SourcedTree
+from workbench.trees.tree import Label, Tree, under_root, with_identifier
+
+_MARKUP_LABEL = Label("CODE")
 
 
 def brackets_record(
@@ -89,32 +96,66 @@ class ParseLayout(NamedTuple):
     with_probabilities: bool = False
     label_text: LabelText | None = None
     leaf_form: str = ""  # as in a dialect, if the model gives lemmas
+    style: HouseStyle | None = None  # if trees are to be as the model's treebank has them
+    id_name: str = ""
+    first_id: int | None = None
 
 
 def arcs_text(entry: Entry, parse: Prediction, layout: ParseLayout) -> str:
     write = conll_text if isinstance(entry.source, DependencyTree) else new_conll_text
-    return write(as_dependencies(parse.tree)).removesuffix("\n")
+    tree = as_dependencies(parse.tree)
+    if layout.with_ids:
+        tree = with_sent_id(tree, f"{_id_name(entry, layout)}-{_id_number(entry, layout)}")
+    return write(tree).removesuffix("\n")
 
 
 def brackets_text(entry: Entry, parse: Prediction, layout: ParseLayout) -> str:
     """One line; or a k-best list or an indented tree, and then a blank one."""
     if not entry.sentence.words and isinstance(entry.source, str):
-        return ""
+        return "\n".join(map(markup_comment, entry.markup))
     parses = [parse, *(parse.runners_up if layout.as_list else ())]
-    text = "\n".join(_tree_text(entry, each, layout) for each in parses)
-    return text + "\n" if layout.as_list else text
+    passages: list[str] = [_tree_text(entry, each, layout) for each in parses]
+    if isinstance(source := entry.source, SourcedTree) and entry.style:
+        before, after = (
+            map(entry.style.of_interlude, own) for own in (source.before, source.after)
+        )
+        passages = [*before, *passages, *after]
+    return "\n".join(passages) + "\n" * layout.as_list
 
 
 def _tree_text(entry: Entry, parse: Prediction, layout: ParseLayout) -> str:
-    tree = parse.tree
+    style = entry.style or layout.style
+    has_code = style is not None and _MARKUP_LABEL.category in style.dialect.metadata
+    if style and parse.tree.children:
+        text = _in_style(entry, parse.tree, layout, style, entry.markup if has_code else ())
+    else:
+        text = _in_own_style(entry, parse.tree, layout)
+    comments = [] if has_code else list(map(markup_comment, entry.markup))
+    if layout.with_probabilities and parse.log_probability is not None:
+        comments.insert(0, f"# {probability_text(parse.log_probability)}")
+    return "  ".join([text.rstrip("\n"), *comments]) + "\n" * text.endswith("\n")
+
+
+def _in_own_style(entry: Entry, tree: Tree, layout: ParseLayout) -> str:
     if layout.leaf_form:
         tree = with_visible_morphology(tree, layout.leaf_form)
     if layout.with_ids and tree.children:
-        tree = with_identifier(tree, _identifier(entry))
-    text = (indented if layout.is_indented else one_line)(tree, layout.label_text).rstrip("\n")
-    if layout.with_probabilities and parse.log_probability is not None:
-        text += f"  # {probability_text(parse.log_probability)}"
-    return text + "\n" if layout.is_indented else text
+        tree = with_identifier(tree, _identifier(entry, layout))
+    return (indented if layout.is_indented else one_line)(tree, layout.label_text)
+
+
+def _in_style(
+    entry: Entry, tree: Tree, layout: ParseLayout, style: HouseStyle, markup: Sequence[Markup]
+) -> str:
+    if isinstance(entry.source, SourcedTree):
+        tree = reparsed(tree, entry.source, keeps_annotation=entry.given is not None)
+    if markup:
+        asides = [Aside(Verbatim(_MARKUP_LABEL, (), text), gap) for text, gap in markup]
+        tree = with_asides(tree, asides, {})
+    if layout.is_indented:
+        style = replace(style, layout="indented", has_blank_lines=True)
+    wants_id = layout.with_ids or (layout.style is not None and style.has_ids)
+    return style.text(tree, _identifier(entry, layout) if wants_id else "")
 
 
 def probability_text(log_probability: float) -> str:
@@ -151,7 +192,9 @@ def count_line(entry: Entry, count: int | float, layout: ParseLayout) -> str:
 
 
 def origin_record(entry: Entry, layout: ParseLayout) -> dict[str, Any]:
-    origin: dict[str, Any] = {"id": _identifier(entry)} if layout.with_ids else {}
+    origin: dict[str, Any] = {"id": _identifier(entry, layout)} if layout.with_ids else {}
+    if entry.markup:
+        origin["markup"] = [each._asdict() for each in entry.markup]
     if entry.offsets is not None:
         origin["offsets"] = entry.offsets
     if entry.paragraph is not None:
@@ -159,12 +202,20 @@ def origin_record(entry: Entry, layout: ParseLayout) -> dict[str, Any]:
     return origin
 
 
-def _identifier(entry: Entry) -> str:
-    """The tree's own, or else one as the Penn historical corpora have them."""
-    if identifier := source_at(entry.place).identifier:
+def _identifier(entry: Entry, layout: ParseLayout) -> str:
+    """The tree's own, unless others are asked for; or one as the Penn historical corpora have."""
+    identifier = source_at(entry.place).identifier
+    if identifier and not layout.id_name and layout.first_id is None:
         return re.sub(r"[\s()]+", "_", identifier)
-    name = re.sub(r"[\s()]+", "_", PurePath(entry.place.file).stem)
-    return f"{name},.{entry.number}"
+    return f"{_id_name(entry, layout)},.{_id_number(entry, layout)}"
+
+
+def _id_name(entry: Entry, layout: ParseLayout) -> str:
+    return re.sub(r"[\s()]+", "_", layout.id_name or PurePath(entry.place.file).stem)
+
+
+def _id_number(entry: Entry, layout: ParseLayout) -> int:
+    return entry.number if layout.first_id is None else layout.first_id + entry.number - 1
 
 
 class Perplexity:

@@ -9,15 +9,27 @@ from rich.text import Text
 
 from workbench.corpora.sentences import Entry
 from workbench.models.interface import Prediction
-from workbench.reporting import arc_errors, errors, examples, formats, page_parts, parses, scores
+from workbench.reporting import (
+    arc_errors,
+    errors,
+    examples,
+    formats,
+    page_parts,
+    parses,
+    repairs,
+    scores,
+)
 from workbench.reporting.dependencies import attachment_tables, structure_tables
 from workbench.reporting.parses import ParseLayout
 from workbench.reporting.report import Report, View
 from workbench.reporting.table import Column, Table
 from workbench.reporting.terminal import show
 from workbench.scoring.diagnosis import Case, Records
+from workbench.scoring.doubts.questions import Repair
 from workbench.tasks.comparison import Comparison
+from workbench.trees.dependencies import tokens_of
 from workbench.trees.structures import DEPENDENCIES, PHRASES, TAGS, Structure
+from workbench.trees.tree import Tree
 
 
 class TaskView(NamedTuple):
@@ -35,6 +47,8 @@ class TaskView(NamedTuple):
     example: Callable[[Any, bool, bool], list[Text | Table]]
     legend: str
     page: page_parts.PageParts
+    words: Callable[[Tree], list[str]]  # as its file has them
+    repair_pictures: Callable[[Tree, Repair], list[str]]
     structure_tables: Callable[[Any], dict[str, Table]] = lambda inventory: {}
 
 
@@ -51,6 +65,8 @@ _OF_BRACKETS = TaskView(
     example=examples.example,
     legend=examples.LEGEND,
     page=page_parts.OF_BRACKETS,
+    words=Tree.words,
+    repair_pictures=repairs.bracket_pictures,
 )
 _OF_ARCS = TaskView(
     parse_record=parses.arcs_record,
@@ -65,6 +81,8 @@ _OF_ARCS = TaskView(
     example=arc_errors.arc_example,
     legend=arc_errors.ARC_LEGEND,
     page=page_parts.OF_ARCS,
+    words=lambda tree: [token.word for token in tokens_of(tree)],
+    repair_pictures=repairs.arc_pictures,
     structure_tables=structure_tables,
 )
 _VIEWS = {PHRASES: _OF_BRACKETS, TAGS: _OF_BRACKETS, DEPENDENCIES: _OF_ARCS}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 from workbench.corpora.arc_checks import arc_errors
 from workbench.corpora.corpus import Corpus
@@ -20,6 +20,8 @@ from workbench.formats.conll import (
     without_old_graph,
 )
 from workbench.formats.dialects import Dialect
+from workbench.formats.house_style import HouseStyle
+from workbench.formats.markup import markup_comment
 from workbench.formats.nltk_trees import to_dependency_graph
 from workbench.formats.sentences import as_typed
 from workbench.models.tagging.morphology.kind import WRAPPER as MORPHOLOGY
@@ -32,6 +34,7 @@ from workbench.scoring.dependencies.conventions import arc_scorer, arc_scorer_fo
 from workbench.scoring.dependencies.diagnosis import ArcDiagnosis
 from workbench.scoring.dependencies.scorer import ArcScore, ArcScorer, Convention
 from workbench.scoring.diagnosis import Records
+from workbench.scoring.doubts.arcs import arc_questions
 from workbench.scoring.metrics import LAS, Metric
 from workbench.scoring.options import ScoreOptions
 from workbench.scoring.scorer import Score, Scorer
@@ -58,6 +61,7 @@ class DependencyTask(Task):
     agreement = ArcAgreement
     inventory = ArcInventory
     annotation_errors = staticmethod(arc_errors)
+    questions = staticmethod(arc_questions)
     scorer_of_files = staticmethod(arc_scorer_for)
 
     def usual_variants(self) -> Sequence[str]:
@@ -103,6 +107,9 @@ class DependencyTask(Task):
         self, scorer: Scorer, score: Score, variant: Variant, seconds: float
     ) -> dict[str, Any]:
         details: dict[str, Any] = {"words_per_second": int(score.rows["length"].sum()) / seconds}
+        # UD's scorer gives 100 for a column that both files lack, which would mislead in a table.
+        columns = cast(ArcScorer, scorer).tag_columns
+        details |= {name: None for name, is_filled in columns.items() if not is_filled}
         if scorer.corpus.structure == PHRASES:
             details["f1"] = None
         if variant.structure == PHRASES:
@@ -115,6 +122,11 @@ class DependencyTask(Task):
         return list(map(ArcDiagnosis, scores))
 
     def to_parse(self, entries: list[Entry]) -> list[Entry]:
+        if entry := next((each for each in entries if each.sentence.brackets), None):
+            raise WorkbenchError(
+                f"{entry.place}: a parser of dependencies cannot keep given brackets; it keeps "
+                "the heads of --input conllu --keep"
+            )
         return [_for_arcs(entry) for entry in entries if _has_words(entry)]
 
     def written(
@@ -133,7 +145,9 @@ class DependencyTask(Task):
                 written = as_parse_of(source, parse, entry.number)
             if any(token.word != composed(token.word) for token in written.tokens):
                 told.once(entry.place, "accents are written composed (NFC), as CoNLL-U requires")
-            return written
+            return _with_markup(written, entry)
+        if entry.given:
+            return _completed(source, parse)
         predicted = parse.filled_columns()
         if "LEMMA" in predicted:  # a whole sentence may rightly be without features
             predicted.add("FEATS")
@@ -158,6 +172,17 @@ class DependencyTask(Task):
     def text(self, tree: Tree, spelled: Callable[[Tree], Tree]) -> str:
         return conll_text(as_dependencies(tree))
 
+    def merged_text(
+        self,
+        tree: DependencyTree,
+        first: DependencyTree,
+        comments: Sequence[str],
+        style: HouseStyle,
+    ) -> str:
+        own = tree.other_lines[len(tree.comments) :]
+        lines = [OtherLine(0, comment) for comment in (*first.comments, *comments)]
+        return conll_text(DependencyTree(tree.tokens, [*lines, *own]))
+
     def to_nltk(self, tree: DependencyTree, typed: str = "") -> Any:
         return to_dependency_graph(as_parse_of(typed, tree, 1) if typed else tree)
 
@@ -167,14 +192,21 @@ class DependencyTask(Task):
 
 def _raw_sentence(entry: Entry) -> DependencyTree:
     """CoNLL-U has the tokens as they were typed, and says which had no space after them."""
-    is_joined = [word[1] == following[0] for word, following in pairwise(entry.offsets or ())]
+    # To UD's scorer, a space without width is a character of the token before it.
+    unseen = list(entry.zero_width or [""] * len(entry.typed))
+    gaps = [following[0] - word[1] for word, following in pairwise(entry.offsets or ())]
+    is_joined = [gap == len(own) for gap, own in zip(gaps, unseen, strict=False)]
     spacing = [NO_SPACE_AFTER if each else BLANK for each in [*is_joined, False]]
-    ranges = [each._replace(misc=spacing[each.stop - 1]) for each in entry.multiwords]
+    ranges = [
+        each._replace(form=each.form + unseen[each.first], misc=spacing[each.stop - 1])
+        for each in entry.multiwords
+    ]
     for each in ranges:
         spacing[each.stop - 1] = BLANK
+        unseen[each.first : each.stop] = [""] * (each.stop - each.first)
     tokens = [
-        Token(word, BLANK, NO_HEAD, BLANK, misc=misc)
-        for word, misc in zip(entry.typed, spacing, strict=True)
+        Token(word + own, BLANK, NO_HEAD, BLANK, misc=misc)
+        for word, own, misc in zip(entry.typed, unseen, spacing, strict=True)
     ]
     sentence = numbered_sentence(tokens, entry.number, ranges=ranges)
     if entry.starts_paragraph:
@@ -182,8 +214,25 @@ def _raw_sentence(entry: Entry) -> DependencyTree:
     return sentence
 
 
+def _completed(source: DependencyTree, parse: DependencyTree) -> DependencyTree:
+    """Only its blanks are filled in. The parse has its heads and relations already."""
+    whole = source.with_parse(parse, own={"FEATS"} & source.filled_columns())  # _ may mean none
+    tokens = []
+    for old, new in zip(source.tokens, whole.tokens, strict=True):
+        given = {name: getattr(old, name) for name in ("tag", "universal_tag", "lemma", "features")}
+        tokens.append(new._replace(**{name: own for name, own in given.items() if own != BLANK}))
+    return DependencyTree(tokens, whole.other_lines)
+
+
+def _with_markup(tree: DependencyTree, entry: Entry) -> DependencyTree:
+    comments = [OtherLine(0, markup_comment(each)) for each in entry.markup]
+    count = len(tree.comments)
+    lines = [*tree.other_lines[:count], *comments, *tree.other_lines[count:]]
+    return DependencyTree(tree.tokens, lines) if comments else tree
+
+
 def _has_words(entry: Entry) -> bool:
-    if not entry.sentence.words and not isinstance(entry.source, str):
+    if not entry.sentence.words and (entry.markup or not isinstance(entry.source, str)):
         notice(f"{entry.place}: left out, since CoNLL-U cannot hold a sentence without words")
     return bool(entry.sentence.words)
 

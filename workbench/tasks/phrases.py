@@ -9,15 +9,18 @@ from workbench.corpora.head_proposal import head_rules_for
 from workbench.corpora.sentences import Entry
 from workbench.corpora.statistics import BracketInventory
 from workbench.formats.dialects import Dialect
+from workbench.formats.house_style import HouseStyle
 from workbench.formats.leaf_forms import lost_words
 from workbench.formats.nltk_trees import to_nltk
+from workbench.formats.reparsing import with_given_labels, with_metadata_of
 from workbench.formats.writing import one_line
-from workbench.problems import Notices, listed, notice
+from workbench.problems import Notices, WorkbenchError, listed, notice
 from workbench.scoring.agreement.brackets import BracketAgreement
 from workbench.scoring.brackets.conventions import scorer_for
 from workbench.scoring.brackets.full_trees import Wanted
 from workbench.scoring.brackets.parseval import BracketScore, BracketScorer
 from workbench.scoring.dependencies.conventions import refuse_ud
+from workbench.scoring.doubts.brackets import bracket_questions
 from workbench.scoring.errors.diagnosis import diagnose
 from workbench.scoring.metrics import F1, TAGGING, Metric
 from workbench.scoring.options import ScoreOptions
@@ -25,6 +28,7 @@ from workbench.scoring.scorer import Scorer
 from workbench.tasks.task import Task
 from workbench.trees.heads import HeadRules
 from workbench.trees.shift_reduce import shift_reduce
+from workbench.trees.sourced import SourcedTree
 from workbench.trees.structures import PHRASES, TAGS
 from workbench.trees.tree import Tree, with_identifier
 from workbench.variants.plans import LADDER
@@ -37,6 +41,7 @@ class PhraseTask(Task):
     inventory = BracketInventory
     annotation_errors = staticmethod(bracket_errors)
     diagnose = staticmethod(diagnose)
+    questions = staticmethod(bracket_questions)
     derivation = staticmethod(shift_reduce)
 
     def usual_variants(self) -> Sequence[str]:
@@ -82,6 +87,11 @@ class PhraseTask(Task):
             return [TAGGING, *scorer.metrics]
         return [*scorer.metrics, TAGGING] if any(are_taggers) else scorer.metrics
 
+    def to_parse(self, entries: list[Entry]) -> list[Entry]:
+        if entry := next((each for each in entries if each.sentence.arcs), None):
+            raise WorkbenchError(f"{entry.place}: a parser of phrases cannot keep given heads")
+        return entries
+
     def written(
         self, entry: Entry, parse: Tree, dialect: Dialect | None, with_ids: bool, told: Notices
     ) -> Tree:
@@ -92,10 +102,20 @@ class PhraseTask(Task):
                 f"{entry.place}: the model's dialect takes {listed(words)} for an empty element; "
                 f"to keep it as a word, read this parse with --dialect {plain}"
             )
-        return parse
+        return with_given_labels(parse, entry.given) if entry.given else parse
 
     def text(self, tree: Tree, spelled: Callable[[Tree], Tree]) -> str:
         return one_line(spelled(tree)) + "\n"
+
+    def merged_text(
+        self, tree: Tree, first: SourcedTree, comments: Sequence[str], style: HouseStyle
+    ) -> str:
+        if isinstance(tree, SourcedTree):
+            text = style.as_written(tree.as_written)
+        else:
+            text = style.text(with_metadata_of(first, tree))
+        before, after = (map(style.of_interlude, each) for each in (first.before, first.after))
+        return "\n".join([*before, *comments, text, *after]) + "\n"
 
     def to_nltk(self, tree: Tree, typed: str = "") -> Any:
         return to_nltk(tree)

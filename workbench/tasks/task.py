@@ -1,6 +1,6 @@
 """What the commands ask of a task, so that none of them has to test which task it is in."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol
 
 from workbench.corpora.annotation_errors import AnnotationError
@@ -8,9 +8,11 @@ from workbench.corpora.corpus import Corpus
 from workbench.corpora.sentences import Entry
 from workbench.corpora.statistics import Inventory
 from workbench.formats.dialects import Dialect
+from workbench.formats.house_style import HouseStyle
 from workbench.problems import Notices
 from workbench.scoring.agreement.agreement import Agreement
 from workbench.scoring.diagnosis import Diagnosis, Records
+from workbench.scoring.doubts.questions import Questions
 from workbench.scoring.metrics import Metric
 from workbench.scoring.options import ScoreOptions
 from workbench.scoring.scorer import Score, Scorer
@@ -70,6 +72,9 @@ class Task(Protocol):
     def annotation_errors(self, parts: Sequence[Corpus]) -> list[AnnotationError]:
         """`parts` are one treebank's, with the training part first; or just the treebank."""
 
+    def questions(self, trees: Sequence[Tree], heads: HeadRules) -> Iterator[Questions]:
+        """They are the annotator's decisions, which `doubts` asks again."""
+
     def to_parse(self, entries: list[Entry]) -> list[Entry]:
         return entries
 
@@ -84,6 +89,9 @@ class Task(Protocol):
 
     def text(self, tree: Any, spelled: Callable[[Tree], Tree]) -> str:
         """A tree in a file. `spelled` gives phrases the labels that will read back as theirs."""
+
+    def merged_text(self, tree: Any, first: Any, comments: Sequence[str], style: HouseStyle) -> str:
+        """The tree gets the comments, and whatever the first version's file has around its own."""
 
     def to_nltk(self, tree: Any, typed: str = "") -> Any:
         """`typed` is the line of text that the tree is a parse of."""

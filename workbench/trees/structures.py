@@ -4,10 +4,13 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
 
+from workbench.trees.chains import chains_of
 from workbench.trees.clean import clean
-from workbench.trees.dependencies import fallback_tree
+from workbench.trees.dependencies import fallback_tree, tokens_of
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import NO_PARSE, NO_TREE, ROOT, Tree, plain_label
+
+Part = tuple[str, int, int]  # a category, a start and an end; or a relation, a word and its head
 
 
 class Structure(NamedTuple):
@@ -24,6 +27,15 @@ class Structure(NamedTuple):
     fallback: Callable[[Sentence, Sequence[str], str], Tree]  # from the tags and the reason
     fallback_text: str
     on_unknown_tags: str
+    parts_of: Callable[[Tree], set[Part]]  # a parse's, as `Prediction.confidences` names them
+
+
+def _brackets(tree: Tree) -> set[Part]:
+    return {(category, *span) for span, chain in chains_of(tree).items() for category in chain}
+
+
+def _arcs(tree: Tree) -> set[Part]:
+    return {(token.relation, word, token.head) for word, token in enumerate(tokens_of(tree), 1)}
 
 
 def _flat_tree(sentence: Sentence, tags: Sequence[str], reason: str) -> Tree:
@@ -51,6 +63,7 @@ PHRASES = Structure(
     fallback=_flat_tree,
     fallback_text="a flat NOPARSE tree",
     on_unknown_tags="such words are parsed as if untagged",
+    parts_of=_brackets,
 )
 TAGS = PHRASES._replace(name="tags")
 DEPENDENCIES = Structure(
@@ -67,4 +80,5 @@ DEPENDENCIES = Structure(
     fallback=_under_first_word,
     fallback_text="all words depend on the first",
     on_unknown_tags="the parse keeps it, but it is no help",
+    parts_of=_arcs,
 )

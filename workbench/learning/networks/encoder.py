@@ -157,8 +157,8 @@ class Encoder(nn.Module):
         """Tags that were given stay."""
         best = self.tagger(encoded.words).argmax(-1).tolist()
         return [
-            Sentence(words, tags or [self.tags[number] for number in row[1 : 1 + len(words)]])
-            for (words, tags, *_), row in zip(sentences, best, strict=True)
+            each.with_open_tags([self.tags[number] for number in row[1 : 1 + len(each.words)]])
+            for each, row in zip(sentences, best, strict=True)
         ]
 
     def width(self, sentence: Sentence) -> int:

@@ -11,7 +11,12 @@ from workbench.formats.archive import Archive
 from workbench.learning.context import Context
 from workbench.learning.networks.dropout import Dropout
 from workbench.learning.networks.encoder import Encoded, Encoder
-from workbench.models.arc_factored.model import BYTES_AN_ARC, ArcDecoder
+from workbench.models.arc_factored.model import (
+    BYTES_AN_ARC,
+    ArcDecoder,
+    favouring,
+    with_confidences,
+)
 from workbench.models.batching import Results
 from workbench.models.dependencies.relations import Arcs, Relations
 from workbench.models.dependencies.supervision import EPOCHS, ArcSupervision
@@ -88,19 +93,23 @@ class Biaffine(TreeNetwork):
 
     def decode(self, encoded: Encoded, tagged: Sequence[Sentence], search: Search) -> Results:
         scores, dependents, heads = self._scored(encoded)
-        found = [
-            self._decoder(own[: length + 1, : length + 1].astype(np.float64)).tolist()
-            for own, length in zip(scores.cpu().numpy(), encoded.lengths, strict=True)
-        ]
+        found = []
+        of_sentences = []
+        for padded, sentence in zip(scores.cpu().numpy(), tagged, strict=True):
+            size = len(sentence.words) + 1
+            own = padded[:size, :size].astype(np.float64)
+            found.append(self._decoder(favouring(sentence.arcs, own)).tolist())
+            of_sentences.append(own)
         arcs = self._as_tensor(found)
         label_scores = self._label_scores(dependents, heads, arcs).cpu().numpy()
         is_root = arcs[2].cpu().numpy()[:, None] == 0
         label_scores[self.relations.is_of_root != is_root] = -np.inf
         labels = np.split(label_scores.argmax(-1), np.cumsum(encoded.lengths)[:-1])
-        return [
+        parses = [
             Prediction(self.relations.tree(Arcs(own, each.tolist()), sentence))
             for own, each, sentence in zip(found, labels, tagged, strict=True)
         ]
+        return [*map(with_confidences, parses, of_sentences)] if search.details else [*parses]
 
     def bytes_needed(self, length: int, search: Search) -> int:
         of_word = 8 * len(self.relations) + 16 * sum(self._sizes)

@@ -1,6 +1,6 @@
 """An arc-factored parser with one linear model for arcs, and another for their relations."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -32,7 +32,8 @@ from workbench.models.dependencies.relations import Arcs, Relations, share_right
 from workbench.models.dependencies.taggers import Taggers, trained_taggers
 from workbench.models.interface import NoParse, Prediction, Search
 from workbench.models.training_data import TrainingData
-from workbench.trees.sentence import Sentence
+from workbench.trees.dependencies import tokens_of
+from workbench.trees.sentence import ANY_HEAD, GivenArc, Sentence
 from workbench.trees.tree import Tree
 from workbench.variants.kinds import imported
 from workbench.variants.variant import Variant
@@ -45,6 +46,27 @@ _ARC_TERMS = Terms(ARC_ATOMS, ARC_FACTS)
 _NEGLIGIBLE = 0.01  # of a gradient
 _LEAST_ARC_WEIGHT = 0.005
 _LEAST_LABEL_WEIGHT = 0.05  # of a perceptron whose updates are 1
+
+
+def favouring(arcs: Sequence[GivenArc], scores: ArcScores) -> ArcScores:
+    """It changes the scores, so that a given arc outweighs all the others of any tree."""
+    bonus = 1 + 2 * len(scores) * np.abs(scores).max() if arcs else 0
+    for word, head, _ in arcs:
+        if head != ANY_HEAD:
+            scores[word, head] += bonus
+    return scores
+
+
+def with_confidences(parse: Prediction, scores: ArcScores) -> Prediction:
+    """An arc's is its share of the softmax over its word's heads, as in training."""
+    np.fill_diagonal(scores, -np.inf)
+    odds = np.exp(scores - scores.max(axis=1, keepdims=True))
+    shares = odds / odds.sum(axis=1, keepdims=True)
+    confidences = {
+        (token.relation, word, token.head): shares.item(word, token.head)
+        for word, token in enumerate(tokens_of(parse.tree), 1)
+    }
+    return parse._replace(confidences=confidences)
 
 
 def _label_terms(relations: Relations) -> Terms:
@@ -150,21 +172,23 @@ class ArcFactoredParser:
         tagged = self.lexicon.tagged(sentences)
         longest = max((len(sentence.words) for sentence in sentences), default=0)
         with memory.reserve(self.chart_bytes(longest, search)):
-            found = self._arcs(self.lexicon.for_features(tagged))
-        return [
-            Prediction(self.relations.tree(arcs, sentence), derivation=arcs)
-            for arcs, sentence in zip(found, tagged, strict=True)
-        ]
+            found = self._arcs(self.lexicon.for_features(tagged), sentences)
+            results: Results = []
+            for (arcs, scores), sentence in zip(found, tagged, strict=True):
+                parse = Prediction(self.relations.tree(arcs, sentence), derivation=arcs)
+                results.append(with_confidences(parse, scores) if search.details else parse)
+        return results
 
-    def _arcs(self, sentences: Sequence[Sentence]) -> list[Arcs]:
+    def _arcs(
+        self, sentences: Sequence[Sentence], given: Sequence[Sentence]
+    ) -> Iterator[tuple[Arcs, ArcScores]]:
         features = self._templates.of(sentences)
         labeller = _labeller(self._of_labels.space, self.relations, sentences)
-        found = []
         for index in range(len(sentences)):
-            heads = self._decoder(arc_scores(features, self._of_arcs.weights, index))
+            scores = arc_scores(features, self._of_arcs.weights, index)
+            heads = self._decoder(favouring(given[index].arcs, scores))
             labels = labelled(labeller, self._of_labels.weights, index, heads, NO_LABELS, 0)
-            found.append(Arcs(heads.tolist(), labels.tolist()))
-        return found
+            yield Arcs(heads.tolist(), labels.tolist()), scores
 
     def explain(self, gold: Tree, sentence: Sentence, prediction: Prediction) -> Factors:
         """Heads are chosen before relations, so relations are explained only where heads agree."""

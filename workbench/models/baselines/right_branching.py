@@ -36,7 +36,7 @@ class RightBranching:
         return [Prediction(self._tree(sentence)) for sentence in sentences]
 
     def _tree(self, sentence: Sentence) -> Tree:
-        tags = sentence.tags or [self.tag] * len(sentence.words)
+        tags = sentence.with_open_tags([self.tag] * len(sentence.words)).tags or ()
         pairs = zip(tags, sentence.words, strict=True)
         leaves = [Tree(plain_label(tag), (), word) for tag, word in pairs]
         children = leaves[-2:]

@@ -66,7 +66,8 @@ class ArcSupervision(Supervision):
         tagged = []
         for given, of_fine, row in zip(sentences, fine, rows, strict=True):
             coarse = [self._tags[number] for number in row[1 : 1 + len(given.words)]]
-            tagged.append(self._columns.completed(given, of_fine.tags, coarse))
+            completed = self._columns.completed(given, of_fine.tags, coarse)
+            tagged.append(completed._replace(arcs=given.arcs))
         return tagged
 
     def lexicon(self, encoder: Encoder) -> ChecksTags:

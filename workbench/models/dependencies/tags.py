@@ -74,7 +74,7 @@ class TagColumns:
     def given(self, sentence: Sentence) -> Sentence:
         """Each given tag goes into its own column, and the rest are blank."""
         blanks = [BLANK] * len(sentence.words)
-        tags = list(sentence.tags or blanks)
+        tags = [tag or BLANK for tag in sentence.tags or blanks]
         universal_tags = list(sentence.universal_tags or blanks)
         for position, tag in enumerate(sentence.tags or ()):
             is_universal = tag in self._universal_tags or tag == universal_tags[position]

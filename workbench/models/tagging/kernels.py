@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from workbench.chart.compile import helper, kernel
 from workbench.chart.rules import Ints
 from workbench.learning.beam import (
@@ -28,6 +30,7 @@ _PLACES = 2 * _REACH + 1
 
 class TagTables(NamedTuple):
     reach: int
+    given: Ints  # [rows of tokens] the action that a word must have, or 0; may have no rows
 
 
 @helper
@@ -41,7 +44,7 @@ def _describe(tables: TagTables, states: States, state: int, context: AtomValues
 
 @helper
 def _is_legal(tables: TagTables, states: States, state: int, action: int) -> bool:
-    return True
+    return not len(tables.given) or tables.given[states[state, NEXT]] in (0, action)
 
 
 @helper
@@ -76,4 +79,6 @@ def contexts(tables: TagTables, searcher: Searcher, path: Actions) -> Rows:
     return _contexts(tables, searcher, path)
 
 
-SYSTEM = BeamKernels(TagTables(_REACH), decode, learn, contexts, OWN_COLUMNS, steps_a_word=1)
+SYSTEM = BeamKernels(
+    TagTables(_REACH, np.zeros(0, np.int64)), decode, learn, contexts, OWN_COLUMNS, steps_a_word=1
+)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
+import numpy as np
+
 from workbench.chart.rules import Ints
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, strings
@@ -14,7 +16,7 @@ from workbench.learning.options import groups_for
 from workbench.learning.paths import Path, PathFinder, Schedule
 from workbench.models.interface import Prediction, Search
 from workbench.models.tagging.atoms import ATOMS
-from workbench.models.tagging.kernels import SYSTEM
+from workbench.models.tagging.kernels import SYSTEM, TagTables
 from workbench.models.training_data import TrainingData
 from workbench.scoring.percentages import percentage
 from workbench.transforms.settings import Settings
@@ -70,12 +72,20 @@ class Tagger:
 
     def tagged(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         """Given tags are kept."""
-        bare = [sentence for sentence in sentences if not sentence.tags]
-        paths = (best for ((best, _),) in self._finder.paths(self._linear.weights, bare))
+        bare = [sentence for sentence in sentences if not sentence.has_all_tags]
+        found = self._finder.paths(self._linear.weights, bare, tables=self._tables_for(bare))
+        tags = ([self._tags[action - 1] for action in best] for ((best, _),) in found)
         return [
-            each if each.tags else Sentence(each.words, [self._tags[a - 1] for a in next(paths)])
-            for each in sentences
+            each if each.has_all_tags else each.with_open_tags(next(tags)) for each in sentences
         ]
+
+    def _tables_for(self, sentences: Sequence[Sentence]) -> TagTables | None:
+        if not any(sentence.tags for sentence in sentences):
+            return None
+        actions = {tag: number for number, tag in enumerate(self._tags, 1)}
+        tags = [tag for each in sentences for tag in each.tags or [""] * len(each.words)]
+        given = np.array([0, *(actions.get(tag, 0) for tag in tags)])
+        return TagTables(SYSTEM.tables.reach, given)
 
     def for_features(self, tagged: Sequence[Sentence]) -> Sequence[Sentence]:
         """A parser's features see the tags as they are."""

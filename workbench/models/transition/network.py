@@ -41,7 +41,8 @@ class ActionNetwork(TreeNetwork):
         searchers = self.scorer.searchers(kernels, encoded, self._width)
         results: Results = []
         for searcher, sentence in zip(searchers, tagged, strict=True):
-            paths = kernels.decode_by_network(kernels.tables, searcher, most).of_sentence(0)
+            tables = self.system.tables_for(sentence) if sentence.has_structure else kernels.tables
+            paths = kernels.decode_by_network(tables, searcher, most).of_sentence(0)
             results.append(self.system.prediction(paths, sentence, search.kbest))
         return results
 

@@ -1,7 +1,7 @@
 """A transition parser with features: a weight for each feature and action, and a beam."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 from workbench.chart.memory import ChartMemory
 from workbench.chart.rules import Ints
@@ -91,10 +91,16 @@ class TransitionParser:
         tagged = self.lexicon.tagged(sentences)
         longest = max((len(sentence.words) for sentence in sentences), default=0)
         most = self._width if search.kbest > 1 else 1
+        described = list(zip(sentences, self.lexicon.for_features(tagged), strict=True))
+        paths = partial(self._finder.paths, self._linear.weights, most=most)
         with memory.reserve(self.chart_bytes(longest, search)):
-            found = self._finder.paths(
-                self._linear.weights, self.lexicon.for_features(tagged), most
-            )
+            free = iter(paths([own for given, own in described if not given.has_structure]))
+            found = [
+                paths([own], tables=self.system.tables_for(given))[0]
+                if given.has_structure
+                else next(free)
+                for given, own in described
+            ]
         pairs = zip(found, tagged, strict=True)
         return [self.system.prediction(paths, each, search.kbest) for paths, each in pairs]
 

@@ -1,7 +1,7 @@
 """A transition system: the actions that a parser has, whatever scores them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import NamedTuple, Protocol, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 from workbench.formats.archive import Archive
 from workbench.formats.writing import identity
@@ -9,9 +9,10 @@ from workbench.learning.atoms import Atoms
 from workbench.learning.beam import BeamKernels
 from workbench.learning.context import Context
 from workbench.learning.paths import Path
+from workbench.models.batching import DEAD_END
 from workbench.models.capabilities import Records
 from workbench.models.dependencies.taggers import Taggers
-from workbench.models.interface import Prediction
+from workbench.models.interface import NoParse, Prediction
 from workbench.models.tagging.model import Tagger
 from workbench.models.training_data import TrainingData
 from workbench.transforms.settings import Settings
@@ -65,6 +66,9 @@ class System(Protocol):
 
     def tree(self, path: Path, tagged: Sentence) -> Tree: ...
 
+    def tables_for(self, sentence: Sentence) -> Any:
+        """With these, the kernels keep to what is given of a sentence that is searched alone."""
+
     def steps(self, parse: Prediction) -> Records: ...
 
     def oracle_steps(self, gold: Tree) -> Records:
@@ -77,12 +81,14 @@ class System(Protocol):
 
     def prediction(
         self, paths: list[tuple[Path, float]], tagged: Sentence, count: int
-    ) -> Prediction:
+    ) -> Prediction | NoParse:
         """Several paths may build one tree, which then has the best of their scores."""
         distinct: dict[str, Prediction] = {}
         for path, score in paths:
             tree = self.tree(path, tagged)
             text = identity(tree) if count > 1 else ""
             distinct.setdefault(text, Prediction(tree, derivation=path, score=score))
+        if not distinct:
+            return DEAD_END
         best, *others = distinct.values()
         return best._replace(runners_up=others[: count - 1])

@@ -60,6 +60,16 @@ class Agreement(ABC):
             if found := self._compared(*trees, list(self._of_words(*trees))):
                 self.differences[pair] = sorted(found, key=lambda each: (each.start, -each.end))
 
+    def differences_of(self, first: Tree, second: Tree) -> list[Difference]:
+        """Any two trees of the same words can be compared, and that changes no figure."""
+        scratch = type(self)(Corpus(""), Corpus(""))
+        scratch._values = {
+            column: Counter()
+            for column in self.columns
+            if any(column.values(first)) and any(column.values(second))
+        }
+        return scratch._compared(first, second, list(scratch._of_words(first, second)))
+
     def _shared_columns(self) -> Iterator[WordColumn]:
         for column in self.columns:
             corpora = self.first, self.second

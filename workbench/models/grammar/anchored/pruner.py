@@ -101,7 +101,10 @@ class _Grammar:
 
     def pruned(self, sentence: Sentence, unlikely_too: bool, allowance: Allowance) -> Pruned | None:
         words = pack_words(self.pcfg.word_tags([sentence], unlikely_too))
-        found = self.viterbi.near_best(words, BEAM, allowance)
+        if sentence.brackets:
+            found = self.pcfg.constrained.near_best(sentence, words, BEAM, allowance)
+        else:
+            found = self.viterbi.near_best(words, BEAM, allowance)
         if found is None:
             return None
         allowance.take(len(found.posteriors) * _BYTES_AN_EDGE)

@@ -17,8 +17,11 @@ from workbench.models.grammar.collins.plan import COMPLETE, LISTS, Plan
 from workbench.models.grammar.shared.derivations import build_tree
 from workbench.models.grammar.shared.posteriors import Posteriors
 from workbench.models.interface import Prediction, Search
+from workbench.trees.constraints import in_terms_of, missing_brackets
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Label
+
+_MOST_TRIED = 5000  # trees
 
 
 class FilledChart:
@@ -50,22 +53,34 @@ class FilledChart:
         )
         self._forest = Forest(self._shown.astype(np.int32)[:, None], self._edges, self._top)
 
-    def parse(self, sentence: Sentence, search: Search, categories: list[Label]) -> Prediction:
+    def parse(
+        self, sentence: Sentence, search: Search, categories: list[Label]
+    ) -> Prediction | None:
         if search.decode == "max-brackets":
             return self._posteriors(categories).by_brackets(sentence, search)
-        if search.kbest == 1:
+        if search.kbest == 1 and not sentence.brackets:
             best = self._best_parse(sentence, search.derivations)
+        elif parses := list(islice(self._ranked(sentence, categories), search.kbest)):
+            best = parses[0]._replace(runners_up=parses[1:])
         else:
-            ranked = rank_forest(
-                self._edges,
-                self._weights,
-                np.append(self._scores, 0),
-                lambda item: self._labels[self._shown[item]],
-                self._top,
-            )
-            best, *others = (self._parse(each, sentence) for each in islice(ranked, search.kbest))
-            best = best._replace(runners_up=others)
+            return None
         return self._posteriors(categories).add_details(best, search) if search.details else best
+
+    def _ranked(self, sentence: Sentence, categories: list[Label]) -> Iterator[Prediction]:
+        """The plan has no step that crosses a given bracket, but some may lack its label."""
+        ranked = rank_forest(
+            self._edges,
+            self._weights,
+            np.append(self._scores, 0),
+            lambda item: self._labels[self._shown[item]],
+            self._top,
+        )
+        parses = (self._parse(each, sentence) for each in ranked)
+        if not sentence.brackets:
+            return parses
+        given = in_terms_of({label.category for label in categories}, sentence.brackets)
+        tried = islice(parses, _MOST_TRIED)
+        return (parse for parse in tried if not missing_brackets(parse.tree, given))
 
     def _best_parse(self, sentence: Sentence, with_derivation: bool) -> Prediction:
         if with_derivation:

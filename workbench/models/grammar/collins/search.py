@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.chart.forests.forest import NONE, full_forest
+from workbench.chart.forests.forest import NONE, RULE, START, full_forest
 from workbench.chart.memory import Allowance, ChartMemory, OverBudget
 from workbench.chart.rules import NO_CHILD, Ints
 from workbench.models.batching import Results
@@ -21,6 +21,7 @@ from workbench.models.grammar.collins.smoothing import linear_form
 from workbench.models.grammar.shared.posteriors import Posteriors, Rescorer
 from workbench.models.grammar.shared.treebank_grammar import TreebankGrammar
 from workbench.models.interface import NoParse, Prediction, Search
+from workbench.trees.constraints import by_span, cross
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Label, plain_label
 
@@ -113,7 +114,8 @@ class HeadSearch:
                 sentence, False, memory, pruned, pruning.pcfg_beam
             ):
                 return found
-        if self.chart_bytes(len(sentence.words), Search(exact=True)) > memory.budget:
+        is_large = self.chart_bytes(len(sentence.words), Search(exact=True)) > memory.budget
+        if is_large or sentence.brackets:
             return None
         try:
             return memory.within_budget(0, unpruned)
@@ -157,6 +159,12 @@ class HeadSearch:
         forest = full_forest(
             self._all_steps, len(symbols), places * np.array([1, 2], np.int64), len(sentence.words)
         )
+        if sentence.brackets:
+            given = by_span(sentence.brackets)
+            spans = forest.items[:, START:].tolist()
+            is_crossing = np.array([any(cross(span, each) for each in given) for span in spans])
+            crossing = np.append(is_crossing, False)[forest.edges[:, :RULE]]
+            forest = forest.keeping(crossing.sum(axis=1) == 0)
         return plan_of(forest, symbols // 2, symbols % 2 == 1, places)[0]
 
     def _decode(

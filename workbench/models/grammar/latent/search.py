@@ -24,6 +24,7 @@ from workbench.models.batching import Results, no_tree
 from workbench.models.grammar.latent.grammar import LatentGrammar
 from workbench.models.grammar.latent.words import Spellings, SubsymbolLexicon
 from workbench.models.grammar.shared.coarse import UNPRUNED, CoarseGrammar, ForestCost
+from workbench.models.grammar.shared.constrained import EXACT_BEAM
 from workbench.models.grammar.shared.counts import START
 from workbench.models.grammar.shared.derivations import output_labels
 from workbench.models.grammar.shared.lexicon import Lexicon
@@ -173,16 +174,29 @@ class LatentSearch:
         self, sentence: Sentence, search: Search, unlikely_too: bool, allowance: Allowance
     ) -> Prediction | None:
         unsplit = pack_words(self._unsplit.lexicon.tags([sentence], unlikely_too))
-        if search.exact:
-            forest = self._summing.forest(unsplit, self._forest_cost, allowance)
-        elif found := self._viterbi.near_best(unsplit, BEAM, allowance):
-            forest = found.forest.keeping(found.posteriors > LEAST_UNSPLIT_EDGE)
-            forest.edges[:, RULE] = self._common_rules[forest.edges[:, RULE]]
-            allowance.take(self._forest_cost.of(forest))
-        else:
+        forest = self._forest(sentence, unsplit, search.exact, allowance)
+        if forest is None:
             return None
         words = [pack_words(member.tags([sentence], unlikely_too)) for member in self._members]
         return self._decode(forest, words, sentence, search)
+
+    def _forest(
+        self, sentence: Sentence, unsplit: Words, exact: bool, allowance: Allowance
+    ) -> Forest | None:
+        if sentence.brackets:
+            beam = EXACT_BEAM if exact else BEAM
+            found = self._unsplit.constrained.near_best(sentence, unsplit, beam, allowance)
+        elif exact:
+            return self._summing.forest(unsplit, self._forest_cost, allowance)
+        elif found := self._viterbi.near_best(unsplit, BEAM, allowance):
+            found.forest.edges[:, RULE] = self._common_rules[found.forest.edges[:, RULE]]
+        if found is None:
+            return None
+        forest = found.forest.keeping(
+            found.posteriors > (UNPRUNED if exact else LEAST_UNSPLIT_EDGE)
+        )
+        allowance.take(self._forest_cost.of(forest))
+        return forest
 
     def _decode(
         self, forest: Forest, words: list[Words], sentence: Sentence, search: Search

@@ -31,7 +31,7 @@ def build_tree(
         label = labels[symbol]
         if label is not None and not child_count:
             position = next_position()
-            if sentence.tags and sentence.tags[position] != label.category:
+            if sentence.tags and sentence.tags[position] not in ("", label.category):
                 label = plain_label(sentence.tags[position])  # one that the grammar lacks
             siblings.append(Tree(label, (), sentence.words[position]))
             continue

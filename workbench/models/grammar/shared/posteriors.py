@@ -196,7 +196,19 @@ class Posteriors:
         for span in best_spans(gains, len(sentence.words)):
             upward = sorted(phrases[span], key=itemgetter(0))
             chains[span] = [category for _, category in reversed(upward)]
-        return tree_of(chains, Sentence(sentence.words, sentence.tags or self._likeliest_tags()))
+        for _, start, end in sentence.brackets:
+            if (start, end) not in chains:  # any label will do, and no one is likely enough
+                chains[start, end] = [self._likeliest_category((start, end))]
+        if not sentence.has_all_tags:
+            sentence = sentence.with_open_tags(self._likeliest_tags())
+        return tree_of(chains, sentence)
+
+    def _likeliest_category(self, span: Span) -> str:
+        items = self._forest.items
+        here = np.flatnonzero((items[:, START:] == span).all(axis=1))
+        ranked = items[here[np.argsort(-self._as_phrase[here], kind="stable")], SYMBOL]
+        labels = (self._labels[symbol] for symbol in ranked)
+        return next((label for label in labels if label and label != ROOT), ROOT).category
 
     def _likeliest_tags(self) -> list[str]:
         of_words = np.flatnonzero(self._forest.edges[:, RIGHT] == NONE)

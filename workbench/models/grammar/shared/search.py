@@ -15,6 +15,7 @@ from workbench.chart.rules import Ints, Rules
 from workbench.chart.viterbi.decoder import Derivation, ViterbiDecoder, WordTags, pack_words
 from workbench.models.batching import Results, no_tree
 from workbench.models.grammar.shared.coarse import CoarseGrammar, ForestCost
+from workbench.models.grammar.shared.constrained import EXACT_BEAM, ConstrainedSearch
 from workbench.models.grammar.shared.counts import START
 from workbench.models.grammar.shared.derivations import build_tree, output_labels
 from workbench.models.grammar.shared.posteriors import Posteriors, Rescorer
@@ -48,6 +49,7 @@ class GrammarSearch:
         self._prunes_viterbi = prunes_viterbi
         self._decoder = partial(ViterbiDecoder, rules, START, contexts, self.coarse.projection)
         self._viterbi = self._decoder()
+        self._constrained = ConstrainedSearch(rules, self._labels)
 
     @cached_property
     def _for_lists(self) -> ViterbiDecoder:
@@ -107,6 +109,17 @@ class GrammarSearch:
     def _best(
         self, sentences: Sequence[Sentence], exact: bool, memory: ChartMemory
     ) -> list[Derivation | None]:
+        free = iter(self._best_free([s for s in sentences if not s.brackets], exact, memory))
+        return [
+            next(iter(self._derivations(sentence, 1, memory)), None)
+            if sentence.brackets
+            else next(free)
+            for sentence in sentences
+        ]
+
+    def _best_free(
+        self, sentences: Sequence[Sentence], exact: bool, memory: ChartMemory
+    ) -> list[Derivation | None]:
         """A sentence that fails is tried again: unpruned, and then with unlikely tags too."""
         found: list[Derivation | None] = [None] * len(sentences)
         if self._prunes_viterbi and not exact:
@@ -123,12 +136,22 @@ class GrammarSearch:
         return found
 
     def _ranked(self, sentence: Sentence, count: int, memory: ChartMemory) -> Prediction | None:
+        parses = [
+            self._parse(each, sentence) for each in self._derivations(sentence, count, memory)
+        ]
+        return parses[0]._replace(runners_up=parses[1:]) if parses else None
+
+    def _derivations(self, sentence: Sentence, count: int, memory: ChartMemory) -> list[Derivation]:
         for unlikely_too in (False, True):
             (words,) = self._word_tags([sentence], unlikely_too)
-            if found := self._for_lists.ranked(words, count, self._labels, memory):
-                best, *others = (self._parse(derivation, sentence) for derivation in found)
-                return best._replace(runners_up=others)
-        return None
+            if sentence.brackets:
+                ranked = partial(self._constrained.ranked, sentence, pack_words([words]), count)
+                found = memory.within_budget(0, ranked)
+            else:
+                found = self._for_lists.ranked(words, count, self._labels, memory)
+            if found:
+                return found
+        return []
 
     def _by_posteriors(
         self, sentence: Sentence, search: Search, memory: ChartMemory
@@ -165,10 +188,11 @@ class GrammarSearch:
         known = self.chart_bytes(len(sentence.words), Search(exact=exact))
         for unlikely_too in (False, True):
             (words,) = self._word_tags([sentence], unlikely_too)
-            if exact:
+            if exact and not sentence.brackets:
                 attempt = partial(self._exact_attempt, words, decode)
             else:
-                attempt = partial(self._near_best_attempt, words, beam, decode)
+                width = EXACT_BEAM if exact else beam
+                attempt = partial(self._near_best_attempt, sentence, words, width, decode)
             try:
                 has_tree, parse = memory.within_budget(known, attempt)
             except OverBudget:
@@ -180,10 +204,18 @@ class GrammarSearch:
         return None
 
     def _near_best_attempt(
-        self, words: Sequence[WordTags], beam: float, decode: Decode, allowance: Allowance
+        self,
+        sentence: Sentence,
+        words: Sequence[WordTags],
+        beam: float,
+        decode: Decode,
+        allowance: Allowance,
     ) -> tuple[bool, Prediction | None]:
         coarse = self.coarse
-        found = self._viterbi.near_best(pack_words([words]), beam, allowance)
+        if sentence.brackets:
+            found = self._constrained.near_best(sentence, pack_words([words]), beam, allowance)
+        else:
+            found = self._viterbi.near_best(pack_words([words]), beam, allowance)
         if found is None:
             return False, None
         allowance.take(len(found.posteriors) * _DECODING_BYTES_AN_EDGE)

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING
 
 from workbench.models.capabilities import CellEntry
 from workbench.models.grammar.shared.counts import Counts
+from workbench.models.grammar.shared.derivations import output_labels
 from workbench.models.grammar.shared.lexicon import Lexicon
 from workbench.models.grammar.shared.word_cache import Tags
 from workbench.models.interface import Search
 from workbench.trees.sentence import Sentence
 
 if TYPE_CHECKING:
+    from workbench.models.grammar.shared.constrained import ConstrainedSearch
     from workbench.models.grammar.shared.search import GrammarSearch
 
 
@@ -45,6 +47,13 @@ class TreebankGrammar:
             self._prunes_viterbi,
         )
 
+    @cached_property
+    def constrained(self) -> "ConstrainedSearch":
+        from workbench.models.grammar.shared.constrained import ConstrainedSearch
+
+        counts = self.counts
+        return ConstrainedSearch(counts.relative_frequencies(), output_labels(counts.symbols))
+
     def knows_tag(self, tag: str) -> bool:
         return self.lexicon.knows_tag(self._merges.get(tag, tag))
 
@@ -71,7 +80,7 @@ class TreebankGrammar:
 def _merged(sentence: Sentence, merges: Mapping[str, str]) -> Sentence:
     if not sentence.tags:
         return sentence
-    return Sentence(sentence.words, [merges.get(tag, tag) for tag in sentence.tags])
+    return sentence._replace(tags=[merges.get(tag, tag) for tag in sentence.tags])
 
 
 def _word_tags(

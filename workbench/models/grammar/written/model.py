@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 class CfgModel:
     decoders = ("viterbi", "max-rule")  # max-brackets would leave the author's rules
     ranking_decoders = decoders
+    judges_grammaticality = True
 
     def __init__(self, grammar: Cfg) -> None:
         self.grammar = grammar
@@ -135,7 +136,7 @@ class CfgModel:
         wants_only_the_best = (
             search.decode == "viterbi" and search.kbest == 1 and not search.details
         )
-        if compiled.empty_edges or not wants_only_the_best:
+        if compiled.empty_edges or sentence.brackets or not wants_only_the_best:
             return compiled.with_parses(sentence, memory, lambda parses: self._best(parses, search))
         (best,) = compiled.decoder.decode([compiled.word_tags(sentence)], memory)
         if best is None:
@@ -165,10 +166,11 @@ class CfgModel:
         unknown = list(
             dict.fromkeys(f"'{excerpt(word, 30)}'" for word, tags in entries if not tags)
         )
+        given = " with those brackets" if sentence.brackets else ""
         reason = (
             f"the grammar lacks the word{'s' * (len(unknown) > 1)} {listed(unknown, 10)}"
             if unknown
-            else f"no {self.grammar.start} spans it"
+            else f"no {self.grammar.start} spans it{given}"
         )
         longest = list(compiled.longest_constituents(sentence, memory))
         if not any(symbols for _, _, symbols in longest):

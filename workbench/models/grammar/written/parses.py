@@ -64,7 +64,7 @@ class Parses:
         self._weights = weights[order]
         self._first_edge = np.searchsorted(self._edges[:, PARENT], np.arange(len(self.items) + 1))
         derives_nothing = not sentence.words and grammar.grammar.start in grammar.grammar.nullable
-        self._root = 0 if derives_nothing else NONE if forest.root == NONE else offset
+        self._root = 0 if derives_nothing else NONE if forest.root == NONE else offset + forest.root
         self._order = np.zeros(0, np.int64)
         self.is_infinite = False
         if self._root != NONE:

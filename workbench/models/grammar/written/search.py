@@ -16,9 +16,10 @@ import numpy as np
 from workbench.chart.forests.forest import TOO_LARGE, padded
 from workbench.chart.memory import Allowance, ChartMemory
 from workbench.chart.rules import NO_CHILD, Rules
-from workbench.chart.viterbi.decoder import ViterbiDecoder, WordTags
+from workbench.chart.viterbi.decoder import ViterbiDecoder, WordTags, pack_words
 from workbench.formats.brackets import UNTAGGED
 from workbench.models.grammar.shared.cfg import Cfg, Word
+from workbench.models.grammar.shared.constrained import ConstrainedSearch
 from workbench.models.grammar.written.cnf import binary, words_alone
 from workbench.models.grammar.written.parses import NO_FOREST, Origin, Parses
 from workbench.models.grammar.written.writer import part_text
@@ -74,7 +75,9 @@ class CompiledGrammar:
             )
             for rule in grammar.empty_rules
         ]
-        self.decoder = ViterbiDecoder(self._kernel_rules(), 0, self._contexts(), whole_chart=True)
+        rules = self._kernel_rules()
+        self.decoder = ViterbiDecoder(rules, 0, self._contexts(), whole_chart=True)
+        self._constrained = ConstrainedSearch(rules, self.labels)
 
     def _kernel_rules(self) -> Rules:
         best_empty = (
@@ -140,7 +143,11 @@ class CompiledGrammar:
 
         def work(allowance: Allowance) -> Result:
             forest = NO_FOREST
-            if entries and all(entries):
+            if all(entries) and sentence.brackets:
+                words = pack_words([self.word_tags(sentence)])
+                if constrained := self._constrained.chart(sentence, words, allowance):
+                    forest = constrained.forest(math.inf) or NO_FOREST
+            elif entries and all(entries):
                 with self.decoder.opened(self.word_tags(sentence), allowance) as chart:
                     forest = chart.forest(allowance.left // _BYTES_AN_EDGE)
                 if forest.root == TOO_LARGE:

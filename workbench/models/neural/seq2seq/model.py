@@ -10,7 +10,7 @@ from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, strings
 from workbench.learning.context import Context
 from workbench.learning.networks.encoder import Encoded, Encoder
-from workbench.models.batching import Results
+from workbench.models.batching import DEAD_END, Results
 from workbench.models.interface import Prediction, Search
 from workbench.models.neural.model import NetworkModel, TreeNetwork
 from workbench.models.neural.seq2seq import symbols
@@ -69,15 +69,15 @@ class WritingNetwork(TreeNetwork):
     def decode(self, encoded: Encoded, tagged: Sequence[Sentence], search: Search) -> Results:
         memory = self.decoder.memory(encoded)
         found = best_sequences(
-            self.decoder, memory, encoded.lengths, self._width, self.most_openings
+            self.decoder, memory, tagged, self.categories, self._width, self.most_openings
         )
         results: Results = []
         for sequences, sentence in zip(found, tagged, strict=True):
-            best, *others = (
+            parses = [
                 Prediction(symbols.written_tree(sequence, self.categories, sentence), score=score)
                 for sequence, score in sequences[: search.kbest]
-            )
-            results.append(best._replace(runners_up=others))
+            ]
+            results.append(parses[0]._replace(runners_up=parses[1:]) if parses else DEAD_END)
         return results
 
     def bytes_needed(self, length: int, search: Search) -> int:

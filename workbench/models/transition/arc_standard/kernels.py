@@ -33,6 +33,7 @@ from workbench.models.transition.arc_standard.actions import (
     ArcAction,
 )
 from workbench.models.transition.arc_standard.atoms import ATOMS, COUNTS
+from workbench.trees.sentence import ANY_HEAD
 
 # BELOW is a state; 0, the start, stands for none. WAITING is the state just before the last swap
 # whose word is still in the queue. So that word is the second of its stack.
@@ -42,7 +43,12 @@ BELOW, WAITING, SWAPS, WORD = range(beam.OWN_COLUMNS, beam.OWN_COLUMNS + 4)
 OUTER, INNER, OUTER_RELATION, INNER_RELATION, COUNT, _SIDE_COLUMNS = range(6)
 LEFT = WORD + 1
 RIGHT = LEFT + _SIDE_COLUMNS
-COLUMNS = RIGHT + _SIDE_COLUMNS
+TAKEN = RIGHT + _SIDE_COLUMNS  # the number of its given dependents that it has
+COLUMNS = TAKEN + 1
+
+# The columns of `ArcTables.given`: a word's head, or ANY_HEAD; the action that attaches it, or
+# IDLE; the number of its dependents; and the first word that its arcs and its ancestors' reach.
+GIVEN_HEAD, GIVEN_ACTION, DEPENDENTS, REACH = range(4)
 
 _QUEUE = ATOMS.places.index("q0")
 _DEPENDENTS = ATOMS.places.index("s0l")
@@ -57,6 +63,7 @@ class ArcTables(NamedTuple):
     move: NDArray[np.int32]  # [actions]
     relation: NDArray[np.int32]  # [actions] from 1
     swaps_a_word: int  # at most
+    given: Ints = np.zeros((0, 4), np.int64)  # [1 + words, 4] if the sentence has given arcs
 
 
 @helper
@@ -94,6 +101,45 @@ def _describe(tables: ArcTables, states: States, state: int, context: AtomValues
 
 @helper
 def _is_legal(tables: ArcTables, states: States, state: int, action: int) -> bool:
+    if not _is_possible(tables, states, state, action):
+        return False
+    return not len(tables.given) or _keeps_arcs(tables, states, state, action)
+
+
+@helper
+def _keeps_arcs(tables: ArcTables, states: States, state: int, action: int) -> bool:
+    """The sentence is searched alone, so a word's row is its number."""
+    given = tables.given
+    move = tables.move[action]
+    if move == SWAP:
+        return True
+    if move == SHIFT:
+        return bool(states[state, WAITING] or not _would_bury(given, states, state))
+    top = np.int32(state)
+    below = states[state, BELOW]
+    head, dependent = (top, below) if move == LEFT_ARC else (below, top)
+    word = states[dependent, WORD]
+    return bool(
+        given[word, GIVEN_HEAD] in (ANY_HEAD, np.int64(states[head, WORD]))
+        and given[word, GIVEN_ACTION] in (beam.IDLE, action)
+        and given[word, DEPENDENTS] == states[dependent, TAKEN]
+    )
+
+
+@helper
+def _would_bury(given: Ints, states: States, state: int) -> bool:
+    """Whether the next word would come below one that waits for a head, and reach past that."""
+    reach = given[states[state, NEXT], REACH]
+    node = np.int32(state)
+    while node and states[node, WORD] > reach:
+        if 0 < given[states[node, WORD], GIVEN_HEAD] < states[node, WORD]:
+            return True
+        node = states[node, BELOW]
+    return False
+
+
+@helper
+def _is_possible(tables: ArcTables, states: States, state: int, action: int) -> bool:
     move = tables.move[action]
     has_queue = states[state, WAITING] != 0 or states[state, NEXT] < states[state, END]
     below = states[state, BELOW]
@@ -143,6 +189,8 @@ def _advance(tables: ArcTables, states: States, state: int, action: int) -> None
         new[side + OUTER] = states[second if move == LEFT_ARC else top, WORD]
         new[side + OUTER_RELATION] = tables.relation[action]
         new[side + COUNT] = min(new[side + COUNT] + 1, _MOST_COUNTED)
+        if len(tables.given):
+            new[TAKEN] += tables.given[new[side + OUTER], GIVEN_HEAD] != ANY_HEAD
 
 
 _decode, _learn, _contexts = beam.beam_search(_describe, _is_legal, _advance)

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Self
 
+import numpy as np
+
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, strings
 from workbench.learning.atoms import LENGTHS
@@ -30,13 +32,20 @@ from workbench.models.transition.arc_standard.actions import (
     shown_steps,
 )
 from workbench.models.transition.arc_standard.atoms import ATOMS, COUNTS, ORDERS, VALENCIES
-from workbench.models.transition.arc_standard.kernels import beam_kernels
+from workbench.models.transition.arc_standard.kernels import (
+    DEPENDENTS,
+    GIVEN_ACTION,
+    GIVEN_HEAD,
+    REACH,
+    ArcTables,
+    beam_kernels,
+)
 from workbench.models.transition.system import NetworkInputs, System, TaggedTrees
 from workbench.problems import WorkbenchError
 from workbench.transforms.settings import Settings
 from workbench.trees.dependencies import as_dependencies, has_sound_heads
 from workbench.trees.heads import HeadRules
-from workbench.trees.sentence import Sentence
+from workbench.trees.sentence import ANY_HEAD, Sentence
 from workbench.trees.tree import Tree
 
 _UNLABELLED = [ArcAction(IDLE), ArcAction(SHIFT), ArcAction(SWAP)]
@@ -104,6 +113,30 @@ class ArcStandard(System):
     def tree(self, path: Path, tagged: Sentence) -> Tree:
         arcs = built_arcs(map(self.actions.__getitem__, path), len(tagged.words))
         return self._relations.tree(arcs, tagged)
+
+    def tables_for(self, sentence: Sentence) -> ArcTables:
+        given = np.zeros((len(sentence.words) + 1, 4), np.int64)
+        given[:, GIVEN_HEAD] = ANY_HEAD
+        given[:, REACH] = range(len(given))
+        for word, head, relation in sentence.arcs:
+            if head != ANY_HEAD:
+                given[word, GIVEN_HEAD] = head
+                given[word, GIVEN_ACTION] = self._action_for(word, head, relation)
+                given[head, DEPENDENTS] += 1
+                later = max(word, head)
+                given[later, REACH] = min(given[later, REACH], word, head)
+        for word in range(len(sentence.words), 0, -1):
+            if (head := given[word, GIVEN_HEAD]) > word:
+                given[word, REACH] = min(given[word, REACH], given[head, REACH])
+        tables: ArcTables = self.kernels.tables
+        return tables._replace(given=given)
+
+    def _action_for(self, word: int, head: int, relation: str) -> int:
+        """It is IDLE, which leaves the choice open, if training had no such action."""
+        move = ROOT_ARC if head == 0 else LEFT_ARC if word < head else RIGHT_ARC
+        names = self._relations.names
+        label = names.index(relation) if relation in names else NO_LABEL
+        return self._numbers.get(ArcAction(move, label), IDLE)
 
     def steps(self, parse: Prediction) -> Records:
         actions = map(self.actions.__getitem__, parse.derivation)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.chart.cells import NO_CELL, NO_CELLS, Cells, cell_above
 from workbench.chart.compile import helper, kernel
 from workbench.chart.rules import Ints
 from workbench.learning import beam
@@ -35,8 +36,8 @@ from workbench.models.transition.shift_reduce.actions import (
 from workbench.models.transition.shift_reduce.atoms import ATOMS, EDGES, NODES, QUEUE
 
 # BELOW, LEFT, RIGHT and ONLY are states; 0, the start, stands for none.
-BELOW, LEFT, RIGHT, ONLY, LABEL, HEAD, START, CHAIN, PARTIAL, COLUMNS = range(
-    beam.OWN_COLUMNS, beam.OWN_COLUMNS + 10
+BELOW, LEFT, RIGHT, ONLY, LABEL, HEAD, START, CHAIN, PARTIAL, CELL, COLUMNS = range(
+    beam.OWN_COLUMNS, beam.OWN_COLUMNS + 11
 )
 COMPLETE = 0  # in the column PARTIAL, which otherwise has the phrase's category
 NO_LABEL, WORD_LABEL = range(2)
@@ -56,6 +57,9 @@ class PhraseTables(NamedTuple):
     category: NDArray[np.int32]  # from 1
     partial: NDArray[np.int32]  # its category, or COMPLETE
     longest_chain: int
+    # These have rows only for a sentence with given brackets. An action is a symbol of the cells.
+    cells: Cells = NO_CELLS
+    outermost: Ints = NO_CELLS.wanted  # [ends] the first start of a given bracket that ends there
 
 
 def label_names(actions: Sequence[PhraseAction]) -> list[str]:
@@ -93,6 +97,37 @@ def _describe(tables: PhraseTables, states: States, state: int, context: AtomVal
 
 @helper
 def _is_legal(tables: PhraseTables, states: States, state: int, action: int) -> bool:
+    if not _is_possible(tables, states, state, action):
+        return False
+    return state == 0 or not len(tables.outermost) or _keeps_brackets(tables, states, state, action)
+
+
+@helper
+def _keeps_brackets(tables: PhraseTables, states: States, state: int, action: int) -> bool:
+    cells = tables.cells
+    move = tables.move[action]
+    start = states[state, START] - states[state, FIRST]
+    end = states[state, NEXT] - states[state, FIRST]
+    if move == UNARY:
+        lacking = cells.top[start, end] - cell_above(cells, states[state, CELL], action)
+        return bool(states[state, CHAIN] + 1 + lacking <= tables.longest_chain)
+    if states[state, CELL] != cells.top[start, end]:
+        return False
+    if move in (SHIFT, FINISH):
+        return bool(start <= tables.outermost[end])
+    below = states[state, BELOW]
+    start = states[below, START] - states[state, FIRST]
+    if cells.top[start, end] == NO_CELL:
+        return False
+    if tables.partial[action] == COMPLETE:
+        return True
+    is_given = cells.top[start, end] > cells.bottom[start, end]
+    can_grow = start < tables.outermost[end] or states[states[below, BELOW], PARTIAL] == COMPLETE
+    return bool(can_grow and not is_given)
+
+
+@helper
+def _is_possible(tables: PhraseTables, states: States, state: int, action: int) -> bool:
     """No legal action leads to a state that cannot be finished."""
     move = tables.move[action]
     has_words = states[state, NEXT] < states[state, END]
@@ -138,6 +173,9 @@ def _advance(tables: PhraseTables, states: States, state: int, action: int) -> N
         new[BELOW] = states[left, BELOW]
         new[START] = states[left, START]
         new[HEAD] = states[left if move == HEAD_LEFT else top, HEAD]
+    if len(tables.outermost):
+        bottom = tables.cells.bottom[new[START] - new[FIRST], new[NEXT] - new[FIRST]]
+        new[CELL] = cell_above(tables.cells, new[CELL] if move == UNARY else bottom, action)
 
 
 _decode, _learn, _contexts = beam.beam_search(_describe, _is_legal, _advance)

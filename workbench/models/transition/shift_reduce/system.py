@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from typing import Self
 
+import numpy as np
+
+from workbench.chart.cells import Categories
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, strings
 from workbench.learning.atoms import LENGTHS
@@ -17,12 +20,12 @@ from workbench.models.training_data import TrainingData
 from workbench.models.transition.shift_reduce import actions as moves
 from workbench.models.transition.shift_reduce.actions import PhraseAction, built_tree, oracle
 from workbench.models.transition.shift_reduce.atoms import ATOMS
-from workbench.models.transition.shift_reduce.kernels import beam_kernels, label_names
+from workbench.models.transition.shift_reduce.kernels import PhraseTables, beam_kernels, label_names
 from workbench.models.transition.system import NetworkInputs, System, TaggedTrees
 from workbench.transforms.settings import Settings
 from workbench.trees.heads import HeadRules
 from workbench.trees.sentence import Sentence
-from workbench.trees.tree import MAX_DEPTH, Tree
+from workbench.trees.tree import MAX_DEPTH, Tree, plain_label
 
 _LABELLED = ("s0", "s1", "s2", "s0l", "s0r", "s0u", "s1l", "s1r")
 
@@ -72,6 +75,16 @@ class ShiftReduce(System):
 
     def tree(self, path: Path, tagged: Sentence) -> Tree:
         return built_tree(map(self.actions.__getitem__, path), tagged)
+
+    def tables_for(self, sentence: Sentence) -> PhraseTables:
+        length = len(sentence.words)
+        labels = [None if each.is_partial else plain_label(each.category) for each in self.actions]
+        outermost = np.arange(length + 1)
+        for _, start, end in sentence.brackets:
+            outermost[end] = min(outermost[end], start)
+        tables: PhraseTables = self.kernels.tables
+        cells = Categories(labels).cells(sentence.brackets, length)
+        return tables._replace(cells=cells, outermost=outermost)
 
     def steps(self, parse: Prediction) -> Records:
         actions = map(self.actions.__getitem__, parse.derivation)

@@ -1,11 +1,12 @@
 """An analyser for the tags, a parser of phrases, and the way back to dependencies."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import cast
 
 from workbench.formats.archive import Archive
 from workbench.learning.context import Context
 from workbench.learning.factors import Factors
-from workbench.models.capabilities import LACKS, Decodes, Explains, HasFeatures, find_capable
+from workbench.models.capabilities import LACKS, Decodes, Explains, HasFeatures, KBest, find_capable
 from workbench.models.dependencies.relations import tree_of
 from workbench.models.dependencies.taggers import Taggers, taggers_alone
 from workbench.models.interface import Model, NoParse, Prediction, Search, TrainBase
@@ -14,6 +15,7 @@ from workbench.models.training_data import TrainingData
 from workbench.models.wrappers.arcs.phrases import Scheme, phrase_data
 from workbench.problems import WorkbenchError
 from workbench.trees.arc_phrases import leaf_tag
+from workbench.trees.constraints import missing_arcs
 from workbench.trees.dependencies import (
     DependencyTree,
     as_dependencies,
@@ -26,6 +28,7 @@ from workbench.variants.variant import Variant
 
 _TAGGING_SHARE = 0.2  # of the training time
 _AT_ONCE = 2000  # sentences
+_LIST_LENGTH = 50
 
 
 class AsPhrases:
@@ -37,7 +40,7 @@ class AsPhrases:
         # A model that has learned how far to trust its own tags parses better with those.
         self._passes_tags = not (isinstance(base, HasFeatures) or variant.has_network)
         if isinstance(base, Decodes):
-            # That one leaves out doubtful brackets, and here each bracket is a word's arc.
+            # max-brackets leaves out doubtful brackets, and here each bracket is a word's arc.
             self.decoders = sorted(base.decoders, key=lambda name: name == "max-brackets")
         if isinstance(base, HasFeatures):
             self.linear_models = base.linear_models
@@ -58,14 +61,27 @@ class AsPhrases:
             some = sentences[first : first + _AT_ONCE]
             tagged = self.lexicon.tagged(some)
             results = list(self.base.predict(list(map(self._for_base, some, tagged)), search))
-            for sentence, result in zip(tagged, results, strict=True):
+            for given, sentence, result in zip(some, tagged, results, strict=True):
                 if isinstance(result, NoParse) and not result.refused:  # other tags may do
                     (result,) = self.base.predict([Sentence(sentence.words)], search)
-                yield self._as_arcs(result, sentence)
+                parse = self._as_arcs(result, sentence)
+                if missing_arcs(parse.tree, given.arcs) and isinstance(self.base, KBest):
+                    parse = self._nearest_to(given, sentence, search) or parse
+                yield parse
+
+    def _nearest_to(self, given: Sentence, tagged: Sentence, search: Search) -> Prediction | None:
+        """Heads say little of spans, so the search is among the base's best trees."""
+        decode = next(iter(cast(KBest, self.base).ranking_decoders), "")
+        listing = search._replace(decode=decode, kbest=_LIST_LENGTH, jobs=1, details=False)
+        (best,) = self.base.predict([self._for_base(given, tagged)], listing)
+        if isinstance(best, NoParse):
+            return None
+        parses = (self._as_arcs(each, tagged) for each in (best, *best.runners_up))
+        return min(parses, key=lambda parse: len(missing_arcs(parse.tree, given.arcs)))
 
     def _for_base(self, given: Sentence, tagged: Sentence) -> Sentence:
         if not given.tags and not self._passes_tags:
-            return given
+            return Sentence(given.words)
         (sentence,) = self.lexicon.for_features([tagged])
         return Sentence(sentence.words, list(map(leaf_tag, sentence.universal_tags or ())))
 

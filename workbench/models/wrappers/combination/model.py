@@ -7,6 +7,7 @@ from workbench.formats.archive import Archive
 from workbench.formats.dialects import UNKNOWN_TAG
 from workbench.learning.context import Context
 from workbench.models import trained
+from workbench.models.backing_off import as_given, predict_as_given
 from workbench.models.capabilities import ChecksTags, KnowsTags, Restores, find_lexicon
 from workbench.models.interface import Model, NoParse, Prediction, Search
 from workbench.models.prediction import decoder_for
@@ -64,16 +65,18 @@ class Combination:
         for first in range(0, len(sentences), _AT_ONCE):
             some = sentences[first : first + _AT_ONCE]
             of_members = [
-                list(member.parser.model.predict(some, own))
+                list(predict_as_given(member.parser.model, some, own))
                 for member, own in zip(self._members, searches, strict=True)
             ]
             results: Iterator[Prediction | NoParse]
-            results = map(self._combined, zip(*of_members, strict=True))
+            results = map(self._combined, some, zip(*of_members, strict=True))
             for restorer in self._restorers:
                 results = restorer.finished(results)
             yield from results
 
-    def _combined(self, results: Sequence[Prediction | NoParse]) -> Prediction | NoParse:
+    def _combined(
+        self, sentence: Sentence, results: Sequence[Prediction | NoParse]
+    ) -> Prediction | NoParse:
         parses = []
         remarks = []
         for member, result in zip(self._members, results, strict=True):
@@ -86,7 +89,7 @@ class Combination:
                 remarks.append(f"{member.variant.name}: {result.remark}")
         if not parses:
             return results[0]
-        return self._vote(parses)._replace(remark="; ".join(remarks) or None)
+        return as_given(self._vote(parses), sentence)._replace(remark="; ".join(remarks) or None)
 
     def likeliest_tags(self, words: Sequence[str]) -> list[str]:
         if not self._lexicons:

@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from workbench.formats.archive import Archive
+from workbench.formats.archive_checks import strings
 from workbench.learning.classifier import NO_DECISION, Classifier, Decisions, Task, Trainer
 from workbench.learning.context import Context
 from workbench.models.interface import Model, TrainBase
 from workbench.models.training_data import TrainingData
 from workbench.models.wrappers.functions.atoms import ANSWERS, ATOMS
+from workbench.models.wrappers.functions.siblings import joint_answers, unique_functions
 from workbench.models.wrappers.restoring.model import BASE_SHARE, Restoring
 from workbench.models.wrappers.restoring.outline import Conventions, Outline, length_classes
 from workbench.problems import notice
@@ -76,8 +78,11 @@ def _decisions(outline: Outline) -> tuple[Rows, Decisions]:
 class FunctionTagger(Restoring):
     restores = "functions"
 
-    def __init__(self, base: Model, conventions: Conventions, classifier: Classifier) -> None:
+    def __init__(
+        self, base: Model, conventions: Conventions, classifier: Classifier, unique: Sequence[str]
+    ) -> None:
         self.base = base
+        self._unique = unique
         self._conventions = conventions
         self._classifier = classifier
 
@@ -97,13 +102,19 @@ class FunctionTagger(Restoring):
         gold = np.array([numbers[suffix] for suffix in suffixes.tolist()], np.int64)
         stage = context.stage("function tags", BASE_SHARE, 1)
         classifier = Trainer(_TASK, decisions, gold, choices, settings).train(stage)
-        return cls(base, conventions, classifier)
+        unique = unique_functions(choices, gold, outline.nodes.parent[phrases])
+        return cls(base, conventions, classifier, unique)
 
     def restored(self, trees: Sequence[Tree]) -> list[Tree]:
         outline = Outline(trees, self._conventions)
         phrases, decisions = _decisions(outline)
         answers = np.zeros(len(outline.nodes.rows), np.int64)
-        answers[phrases] = self._classifier.answers(decisions)
+        answers[phrases] = joint_answers(
+            self._classifier.with_bans(decisions),
+            self._classifier.choices,
+            self._unique,
+            outline.nodes.parent[phrases],
+        )
         suffixes = Column(answers, self._classifier.choices).tolist()
         changes = outline.nodes.dominates(answers != 0).tolist()
         first_child = outline.nodes.first_child.tolist()
@@ -124,9 +135,10 @@ class FunctionTagger(Restoring):
     def save(self, archive: Archive) -> None:
         self._conventions.save(archive)
         self._classifier.save(archive)
+        archive.values["unique_functions"] = self._unique
 
     @classmethod
     def load(cls, settings: Settings, archive: Archive, base: Model) -> "FunctionTagger":
-        return cls(
-            base, Conventions.load(archive, settings.merges), Classifier.load(_TASK, archive)
-        )
+        conventions = Conventions.load(archive, settings.merges)
+        unique = strings(archive.values.get("unique_functions", []))  # older files have none
+        return cls(base, conventions, Classifier.load(_TASK, archive), unique)

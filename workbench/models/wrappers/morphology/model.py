@@ -25,6 +25,7 @@ from workbench.trees.tree import Tree
 
 class Morphology(Restoring):
     restores = "morphology"
+    takes_empty_elements = True
 
     def __init__(self, base: Model, analyser: Analyser | None, leaf_form: str) -> None:
         self.base = base

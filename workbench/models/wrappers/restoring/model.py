@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import TypeGuard
 
+from workbench.models.backing_off import predict_as_given
 from workbench.models.interface import Model, NoParse, Prediction, Search
 from workbench.trees.collector import collector_paused
 from workbench.trees.sentence import Sentence
@@ -21,18 +22,19 @@ Result = Prediction | NoParse
 class Restoring(ABC):
     base: Model
     restores: str  # as in `Wrapper`
+    takes_empty_elements = False
 
     @abstractmethod
     def restored(self, trees: Sequence[Tree]) -> list[Tree]:
-        """The trees have words, and no empty elements."""
+        """The trees have words, and no empty elements unless it takes those."""
 
     def predict(self, sentences: Sequence[Sentence], search: Search) -> Iterator[Result]:
-        return self.finished(self.base.predict(sentences, search))
+        return self.finished(predict_as_given(self.base, sentences, search))
 
     def finished(self, results: Iterable[Result]) -> Iterator[Result]:
         remaining = iter(results)
         while batch := list(islice(remaining, _AT_ONCE)):
-            lists = [[first, *first.runners_up] if _is_open(first) else [] for first in batch]
+            lists = [[first, *first.runners_up] if self._takes(first) else [] for first in batch]
             trees = [parse.tree for parses in lists for parse in parses]
             with collector_paused():
                 restored = iter(self.restored(trees) if trees else ())
@@ -40,7 +42,8 @@ class Restoring(ABC):
                 done = [parse._replace(tree=next(restored)) for parse in parses]
                 yield done[0]._replace(runners_up=done[1:]) if done else result
 
-
-def _is_open(result: Result) -> TypeGuard[Prediction]:
-    """A user may have given a word the tag of an empty element, and that tree is left alone."""
-    return isinstance(result, Prediction) and not any(map(is_empty_element, result.tree.nodes()))
+    def _takes(self, result: Result) -> TypeGuard[Prediction]:
+        """A user may have given a word the tag of an empty element, and that tree is left alone."""
+        if not isinstance(result, Prediction):
+            return False
+        return self.takes_empty_elements or not any(map(is_empty_element, result.tree.nodes()))
