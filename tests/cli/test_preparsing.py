@@ -71,6 +71,22 @@ def test_a_flat_part_of_a_kept_tree_is_parsed(run, file, icelandic):
     assert run("parse", icelandic, path, "--input", "trees", "--keep").stdout == TREES
 
 
+def test_keep_all_parses_only_inside_an_open_phrase(run, file, icelandic):
+    corrected = TREES.replace("(NP-OB1 (N-A hest-hestur))", "(N-A hest-hestur)")
+    corrected = corrected.replace("(NP-SBJ *con*)\n\t  ", "")
+    flags = "--input", "trees", "--keep-all"
+    assert run("parse", icelandic, file(corrected, "a.psd"), *flags).stdout == corrected
+    opened = corrected.replace("(IP-MAT (NP-SBJ", "(IP-MAT? (NP-SBJ")
+    parses = run("parse", icelandic, file(opened, "b.psd"), *flags).stdout
+    assert parses == TREES.replace("(NP-SBJ *con*)\n\t  ", "")
+
+
+def test_a_model_without_lemmas_writes_words_that_read_back_among_lemmas(run, file, tmp_path):
+    run("extract", file(TREES, "a.psd"), "--variant", "h=1", "-o", tmp_path / "model")
+    draft = run("parse", tmp_path / "model", "--to", "treebank", stdin="Hún sá 1907-1908 .").stdout
+    assert "1907-1908" in workbench.read_trees(file(TREES + draft, "b.psd"))[-1].leaves()
+
+
 def test_given_function_tags_outrank_predicted_ones(run, icelandic):
     parse = run("parse", icelandic, "--input", "partial", stdin="Hún sá (NP-PRD hest) .").stdout
     assert "(NP-SBJ (PRO-N Hún-hún))" in parse

@@ -211,3 +211,10 @@ def test_a_rewrite_and_its_inverse_give_a_real_treebank_back(
     assert (
         contents(tmp_path / "again") == contents(data / treebank) != contents(tmp_path / "changed")
     )
+
+
+def test_a_rule_cannot_hide_words_as_metadata_or_lose_an_index_unseen(run, file):
+    trees = file("( (CP (WNP-1 (W a-a)) (IP (NP *T*-1) (V b-b))) (ID A,.1))", "a.psd")
+    error = run("rewrite", file("@WNP=a\nrelabel a CODE", "s"), trees, status=1).stderr
+    assert "--change-words" in error
+    assert "lost its partner" in run("rewrite", file("@WNP=a\nrelabel a X", "s"), trees).stderr

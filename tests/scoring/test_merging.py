@@ -73,3 +73,33 @@ def test_three_versions_have_figures_by_pair_and_a_row_for_each_place(run, file,
     (row,) = result["disagreements"]
     assert (row["words"], row["a"], row["b"], row["c"]) == ("mann", "N-A", "N-A", "N-D")
     assert "<h4>C</h4>" in (tmp_path / "a.html").read_text("utf-8")
+
+
+def test_the_first_versions_notes_stay_and_the_others_become_comments(run, file, tmp_path):
+    first = file(ICELANDIC.format(**RIGHT | {"tag": "N-D"}), "a.psd")
+    other = ICELANDIC.format(**RIGHT).replace("COM:odd", "COM:mine").replace("A,.1", "B,.1")
+    merged = tmp_path / "merged.psd"
+    run("agree", first, file(other, "b.psd"), file(other, "c.psd"), "--merge", merged, "--majority")
+    comments = "# from B = (CODE {COM:mine})\n# from B = (ID B,.1)\n"
+    assert comments in merged.read_text("utf-8")
+    assert merged.read_text("utf-8").replace(comments, "") == ICELANDIC.format(**RIGHT)
+
+
+def test_misc_stays_the_first_versions(run, file, tmp_path):
+    first = file(CONLLU.format(**ARCS | {"head": 1}), "a.conllu")
+    other = CONLLU.format(**ARCS).replace("house", "home")
+    merged = tmp_path / "merged.conllu"
+    others = file(other, "b.conllu"), file(other, "c.conllu")
+    run("agree", first, *others, "--merge", merged, "--majority")
+    comment = "# from B = word 3 has Gloss=home\n"
+    assert merged.read_text("utf-8") == CONLLU.format(**ARCS).replace("1-2", comment + "1-2")
+
+
+def test_a_version_without_a_bracket_has_no_function_for_it(run, file, tmp_path):
+    objects = "(NP-OB2 (N b) (D c))", "(NP-OB1 (N b) (D c))", "(N b) (D c)"
+    files = [file(f"(S (V a) {each})", f"{n}.mrg") for n, each in enumerate(objects)]
+    run("agree", *files, "--merge", tmp_path / "merged.mrg", "--majority")
+    assert (tmp_path / "merged.mrg").read_text() == (
+        "# disagreement = function tag of 'b c': A has NP-OB2; B has NP-OB1; C has -\n"
+        "(S (V a) (NP-OB2 (N b) (D c)))\n"
+    )

@@ -1,7 +1,9 @@
 """One file from several annotators' versions, for `agree --merge`."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+import operator
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 
 from workbench.api.combine import majority_tree
 from workbench.formats.sources import source_at
@@ -10,9 +12,12 @@ from workbench.reporting.agreement import words_at
 from workbench.scoring.agreement.matching import ONLY_IN_B
 from workbench.scoring.agreement.versions import NAMES, Versions
 from workbench.tasks.registry import task_of
-from workbench.trees.tree import Tree
+from workbench.trees.traces import placed_nodes
+from workbench.trees.tree import Label, Tree, with_functions
 
 MARK = "# disagreement = "
+
+_OWN_COMMENT = re.compile(rf"{MARK}|# from [A-Z] = ")  # from an earlier merge
 
 
 class Merger:
@@ -34,11 +39,10 @@ class Merger:
 
     def text(self) -> str:
         text = "".join(map(self._sentence_text, self._versions.sentences))
-        settled = f"; {self._tally['settled']:,} are settled by majority" * self._settles
-        notice(
-            f"the merged file has marks at {counted(self._tally['marked'], 'sentence')}{settled}; "
-            f"each mark starts with '{MARK.strip()}'"
-        )
+        marked = counted(self._tally["marked"], "sentence")
+        notice(f"the merged file has marks at {marked}; each starts with '{MARK.strip()}'")
+        if self._settles:
+            notice(f"the majority has settled {counted(self._tally['settled'], 'other sentence')}")
         return text
 
     def _sentence_text(self, sentence: dict[int, int]) -> str:
@@ -53,16 +57,26 @@ class Merger:
             if not (self._settles and each.has_majority)
         ]
         if len(sentence) < len(self._versions.corpora):
-            having = ", ".join(NAMES[version] for version in sentence)
-            is_rival = any(each in self._rivals for each in sentence.items())
-            other_form = ", and A has its text with other words or sentence breaks" * is_rival
-            marks.insert(0, f"this sentence is only in {having}{other_form}")
+            mark = f"this sentence is only in {', '.join(NAMES[version] for version in sentence)}"
+            if not self._rivals.isdisjoint(sentence.items()):
+                mark += ", and A has its text with other words or sentence breaks"
+            marks.insert(0, mark)
         self._tally["marked" if marks else "settled" if disputes else "same"] += 1
-        comments = [*self._further_comments(sentence), *(MARK + mark for mark in marks)]
+        own, *others = (self._notes(*each) for each in sentence.items())
+        comments = []
+        for version, notes in zip(list(sentence)[1:], others, strict=True):
+            new = [note for note in notes if note not in own and not _OWN_COMMENT.match(note)]
+            comments += [
+                f"# from {NAMES[version]} = {' '.join(each.lstrip('# ').split())}" for each in new
+            ]
+            own += new
+        comments = [
+            each for each in (*comments, *(MARK + mark for mark in marks)) if each not in own
+        ]
         return self._task.merged_text(tree, first, comments, self._style)
 
     def _chosen(self, trees: Sequence[Tree]) -> Tree:
-        """A version's own tree is taken wherever it is the majority's, since that has all of it."""
+        """Where most versions have the very same analysis, there is no need for a vote."""
 
         def is_like(one: Tree, other: Tree) -> bool:
             return one is other or not self._versions.differences(one, other)
@@ -72,18 +86,32 @@ class Merger:
                 return tree
         if len(trees) == 2:
             return trees[0]
-        voted = majority_tree(trees, self._task.structure)
+        voted = _with_a_function_of(trees, majority_tree(trees, self._task.structure))
         return next((tree for tree in trees if is_like(tree, voted)), voted)
 
-    def _further_comments(self, sentence: dict[int, int]) -> Iterator[str]:
-        """They are those that the first version with the sentence lacks."""
-        seen: set[str] = set()
-        for rank, (version, index) in enumerate(sentence.items()):
-            comments = source_at(self._versions.corpora[version].places[index]).comments
-            if rank:
-                new = (each for each in comments if each not in seen)
-                yield from (
-                    f"# from {NAMES[version]} = {' '.join(each.lstrip('# ').split())}"
-                    for each in new
-                )
-            seen.update(comments)
+    def _notes(self, version: int, index: int) -> list[str]:
+        corpus = self._versions.corpora[version]
+        return [
+            *source_at(corpus.places[index]).comments,
+            *self._task.notes_in(corpus.trees[index]),
+        ]
+
+
+def _with_a_function_of(versions: Sequence[Tree], voted: Tree) -> Tree:
+    """A phrase to which each version gives another function gets the first of those."""
+    suffixes: dict[tuple[str, int, int], list[tuple[str, ...]]] = defaultdict(list)
+    for node, start, end, *_ in (each for tree in versions for each in placed_nodes(tree)):
+        suffixes[node.label.category, start, end].append(node.label.functions)
+    remaining = iter(placed_nodes(voted))
+
+    def next_node() -> Tree:
+        node, start, end, *_ = next(remaining)
+        children = [next_node() for _ in node.children]
+        label = node.label
+        given = suffixes[label.category, start, end]
+        if children and given and all(given) and not label.functions:
+            label = Label(label.category, with_functions("", given[0]) + label.suffix)
+        is_same = label is node.label and all(map(operator.is_, children, node.children))
+        return node if is_same else Tree(label, children)
+
+    return next_node()

@@ -116,6 +116,7 @@ class ParseOptions(ReadOptions):
         choices=("tokens", "tagged", "partial", "text", "document", "trees", "conllu"),
     )
     keep: bool = option(False, "Keep the annotation that trees or CoNLL have, and parse the rest.")
+    keep_all: bool = option(False, "The same, but add brackets only in phrases such as (VP? ...).")
     markup: bool = option(False, "Pass markup such as <P_12> through, and not as words.")
     language: str = option("", "Of a document, for its abbreviations.  [default: en]", "CODE")
     gold_tags: bool = option(False, GOLD_TAGS_HELP)

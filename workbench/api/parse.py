@@ -65,15 +65,17 @@ def _sentences(file: str, options: ParseOptions, trained: TrainedModel) -> Itera
     if options.language and options.input != "document":
         raise UsageError("--language is for --input document")
     has_trees = options.input in ("trees", "conllu")
-    if options.keep and not has_trees:
-        raise UsageError("--keep needs --input trees or --input conllu")
+    keeps = options.keep or options.keep_all
+    if keeps and not has_trees:
+        raise UsageError("--keep and --keep-all need --input trees or --input conllu")
     if options.markup and has_trees:
         raise UsageError("--markup is for text; the dialect says what is metadata in a tree")
     tags = find_lexicon(trained.model, ChecksTags)
     form = InputForm(
         options.input,
         gold_tags=options.gold_tags,
-        keeps=options.keep,
+        keeps=keeps,
+        keeps_all=options.keep_all,
         has_markup=options.markup,
         language=options.language,
         segmenter=segmenter_of(trained) if options.input in ("text", "document") else None,
@@ -111,8 +113,8 @@ def house_style_of(trained: TrainedModel) -> HouseStyle:
             "this model does not know how its treebank is written; `workbench extract` makes one "
             "that does"
         )
-    if "lemma" in trained.style.dialect.leaf and not leaf_form_of(trained):
-        notice(f"the treebank has lemmas, which only a variant with {MORPHOLOGY.name} predicts")
+    if trained.style.has_lemmas and not leaf_form_of(trained):
+        notice(f"each word is written as its own lemma, since the model lacks {MORPHOLOGY.name}")
     return trained.style
 
 
@@ -125,7 +127,8 @@ def predictions_for(
     trained: TrainedModel, file: str, options: ParseOptions, layout: ParseLayout, progress: Progress
 ) -> Iterator[tuple[Entry, Prediction]]:
     """A line from standard input is parsed as soon as it has come."""
-    keeps_sources = options.input == "trees" and (options.keep or layout.style is not None)
+    is_kept = options.keep or options.keep_all or layout.style is not None
+    keeps_sources = options.input == "trees" and is_kept
     bursts = _sentences(file, replace(options, keeps_sources=keeps_sources), trained)
     details = layout.as_json or layout.with_probabilities
     predictor = Predictor(trained, search_for(options, details))
@@ -138,7 +141,7 @@ def predictions_for(
             if prediction.failure and entry.sentence.words:
                 fallback = task.structure.fallback_text
                 notice(f"{entry.place}: no parse, so {fallback}: {prediction.failure}")
-            if prediction.remark:
+            if prediction.remark and not entry.is_closed:
                 notice(f"{entry.place}: {prediction.remark}")
             best, *others = (
                 each._replace(tree=task.written(entry, each.tree, dialect, layout.with_ids, told))

@@ -10,7 +10,14 @@ from workbench.trees.dependencies import (
     has_sound_heads,
     structure_faults,
 )
-from workbench.trees.sentence import ANY_HEAD, ANY_LABEL, GivenArc, GivenBracket, Sentence
+from workbench.trees.sentence import (
+    ANY_HEAD,
+    ANY_LABEL,
+    GivenArc,
+    GivenBracket,
+    Sentence,
+    given_category,
+)
 from workbench.trees.structures import DEPENDENCIES, PHRASES, Structure
 from workbench.trees.traces import placed_nodes
 from workbench.trees.tree import NO_PARSE, Tree
@@ -29,7 +36,7 @@ def _with_brackets(tree: Tree) -> Sentence:
     sentence = Sentence.of_tree(tree, with_tags=True)
     tags = ["" if tag in (ANY_LABEL, UNKNOWN_TAG) else tag for tag in sentence.tags or ()]
     brackets = [
-        GivenBracket(node.label.category, start, end)
+        GivenBracket(given_category(node.label.category), start, end)
         for node, start, end, *_ in placed_nodes(tree)[1:]
         if node.children and start < end and node.label.category != NO_PARSE.category
     ]

@@ -49,6 +49,7 @@ class Entry(NamedTuple):
     starts_paragraph: bool = False
     zero_width: Sequence[str] = ()  # the spaces without width after each word, if there are any
     given: Tree | None = None  # its labels and other annotation, if the parse is to keep those
+    is_closed: bool = False  # whether that is all there may be, but for its open phrases
     markup: Sequence[Markup] = ()  # each with the number of words before it
     style: HouseStyle | None = None  # of the file of trees that it is from, if it remembers that
 
@@ -59,6 +60,7 @@ class InputForm(NamedTuple):
     kind: str
     gold_tags: bool = False
     keeps: bool = False  # the annotation of trees
+    keeps_all: bool = False  # so that a phrase gets no new brackets, unless it is marked as open
     has_markup: bool = False
     language: str = ""
     segmenter: Segmenter | None = None
@@ -105,7 +107,7 @@ def _of_trees(path: str, form: InputForm, options: ReadOptions) -> Iterator[Entr
             with _naming(place):
                 sentence = as_constrained(tree, structure)
         entry = Entry(place, number, sentence, tree, share_read=done / len(corpus), style=style)
-        yield entry._replace(given=tree) if form.keeps else entry
+        yield entry._replace(given=tree, is_closed=form.keeps_all) if form.keeps else entry
 
 
 @contextmanager
@@ -232,6 +234,7 @@ def _of_lines(path: str, form: InputForm, options: ReadOptions) -> Iterator[list
     total = line_count(path)
     numbers = count(1)
     told = Notices()
+    waiting: list[Markup] = []  # for a line with words
 
     def of_line(line: str, markup: list[Markup], tokens: Sequence[TextToken] | None) -> Entry:
         place = Place(name, next(numbers))
@@ -239,8 +242,13 @@ def _of_lines(path: str, form: InputForm, options: ReadOptions) -> Iterator[list
         entry = _of_line(place, line, form) if tokens is None else _of_tokens(place, line, tokens)
         if form.kind == "text":
             _warn_of_uncut_text(form.segmenter or RuleSegmenter(), entry, told)
-        own = [Markup(text, _words_before(entry, line[:at], form.kind)) for text, at in markup]
-        return entry._replace(share_read=min(place.line / total, 1) if total else 0.0, markup=own)
+        waiting.extend(
+            Markup(text, _words_before(entry, line[:at], form.kind)) for text, at in markup
+        )
+        if entry.sentence.words:
+            entry = entry._replace(markup=waiting.copy())
+            waiting.clear()
+        return entry._replace(share_read=min(place.line / total, 1) if total else 0.0)
 
     for burst in map(iter, read_line_bursts(path, options.encoding)):
         while written := list(islice(burst, _LONGEST_RUN)):
@@ -248,6 +256,9 @@ def _of_lines(path: str, form: InputForm, options: ReadOptions) -> Iterator[list
             lines, markup = zip(*pairs, strict=True)
             cut = form.segmenter.tokens(lines) if form.segmenter else repeat(None)
             yield list(map(of_line, lines, markup, cut))
+    if waiting:
+        place = Place(name, next(numbers) - 1)
+        yield [Entry(place, place.line, Sentence([]), "", markup=waiting)]
 
 
 class _FormatCheck:

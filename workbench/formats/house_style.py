@@ -18,7 +18,16 @@ from workbench.formats.writing import indented, one_line, with_visible_morpholog
 from workbench.records import option
 from workbench.trees.sourced import Interlude
 from workbench.trees.traces import is_empty_element
-from workbench.trees.tree import ID_TAG, ROOT, ROOT_NAMES, Label, Tree, plain_label, under_root
+from workbench.trees.tree import (
+    ID_TAG,
+    ROOT,
+    ROOT_NAMES,
+    Label,
+    Tree,
+    leaf_of,
+    plain_label,
+    under_root,
+)
 
 Value = TypeVar("Value")
 
@@ -72,6 +81,10 @@ class HouseStyle:
             return known_dialect("penn")
         return dialect_from_text(self.dialect_text, "the model's dialect")
 
+    @property
+    def has_lemmas(self) -> bool:
+        return "lemma" in self.dialect.leaf
+
     def text(self, root: Tree, identifier: str = "") -> str:
         """It has no line end, but for that of a blank line after it."""
         children = [self._spelled(child) for child in root.children]
@@ -99,7 +112,11 @@ class HouseStyle:
             return node
         label = Label(text_in(self.dialect, node.label, is_tag=bool(node.word)))
         if node.word:
-            return with_visible_morphology(node.relabelled(label), self.dialect.leaf)
+            # Among words that have lemmas, 1907-1908 would be read as a word and its lemma.
+            needs_lemma = self.has_lemmas and not is_empty_element(node)
+            lemma = node.lemma or (node.word if needs_lemma else "")
+            leaf = leaf_of(label, node.word, lemma, node.features)
+            return with_visible_morphology(leaf, self.dialect.leaf)
         only, *others = node.children
         if not others and is_empty_element(only) and self.dialect.is_empty(label.text, only.word):
             return Tree(label, (), only.word)

@@ -130,10 +130,10 @@ def _tree_text(entry: Entry, parse: Prediction, layout: ParseLayout) -> str:
         text = _in_style(entry, parse.tree, layout, style, entry.markup if has_code else ())
     else:
         text = _in_own_style(entry, parse.tree, layout)
-    comments = [] if has_code else list(map(markup_comment, entry.markup))
     if layout.with_probabilities and parse.log_probability is not None:
-        comments.insert(0, f"# {probability_text(parse.log_probability)}")
-    return "  ".join([text.rstrip("\n"), *comments]) + "\n" * text.endswith("\n")
+        tree_text = text.rstrip("\n")
+        text = f"{tree_text}  # {probability_text(parse.log_probability)}{text[len(tree_text) :]}"
+    return text if has_code else "\n".join([*map(markup_comment, entry.markup), text])
 
 
 def _in_own_style(entry: Entry, tree: Tree, layout: ParseLayout) -> str:

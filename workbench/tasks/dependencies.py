@@ -26,7 +26,7 @@ from workbench.formats.nltk_trees import to_dependency_graph
 from workbench.formats.sentences import as_typed
 from workbench.models.tagging.morphology.kind import WRAPPER as MORPHOLOGY
 from workbench.models.wrappers.arcs.phrases import as_bracketed, bare_tag_rules
-from workbench.problems import Notices, UsageError, WorkbenchError, notice, silenced
+from workbench.problems import Notices, UsageError, WorkbenchError, listed, notice, silenced
 from workbench.scoring.agreement.arcs import ArcAgreement
 from workbench.scoring.brackets.conventions import scoring_heads
 from workbench.scoring.brackets.parseval import BracketScorer
@@ -172,6 +172,10 @@ class DependencyTask(Task):
     def text(self, tree: Tree, spelled: Callable[[Tree], Tree]) -> str:
         return conll_text(as_dependencies(tree))
 
+    def notes_in(self, tree: DependencyTree) -> list[str]:
+        misc = enumerate((token.misc for token in tree.tokens), 1)
+        return [f"word {number} has {own}" for number, own in misc if own != BLANK]
+
     def merged_text(
         self,
         tree: DependencyTree,
@@ -181,7 +185,9 @@ class DependencyTask(Task):
     ) -> str:
         own = tree.other_lines[len(tree.comments) :]
         lines = [OtherLine(0, comment) for comment in (*first.comments, *comments)]
-        return conll_text(DependencyTree(tree.tokens, [*lines, *own]))
+        pairs = zip(tree.tokens, first.tokens, strict=True)
+        tokens = [token._replace(word=old.word, misc=old.misc) for token, old in pairs]
+        return conll_text(DependencyTree(tokens, [*lines, *own]))
 
     def to_nltk(self, tree: DependencyTree, typed: str = "") -> Any:
         return to_dependency_graph(as_parse_of(typed, tree, 1) if typed else tree)
@@ -232,7 +238,10 @@ def _with_markup(tree: DependencyTree, entry: Entry) -> DependencyTree:
 
 
 def _has_words(entry: Entry) -> bool:
-    if not entry.sentence.words and (entry.markup or not isinstance(entry.source, str)):
+    if not entry.sentence.words and entry.markup:
+        texts = listed([each.text for each in entry.markup])
+        notice(f"{entry.place}: left out {texts}, since CoNLL-U has no comment without a sentence")
+    elif not entry.sentence.words and not isinstance(entry.source, str):
         notice(f"{entry.place}: left out, since CoNLL-U cannot hold a sentence without words")
     return bool(entry.sentence.words)
 

@@ -12,7 +12,12 @@ from workbench.formats.dialects import Dialect
 from workbench.formats.house_style import HouseStyle
 from workbench.formats.leaf_forms import lost_words
 from workbench.formats.nltk_trees import to_nltk
-from workbench.formats.reparsing import with_given_labels, with_metadata_of
+from workbench.formats.reparsing import (
+    asides_of,
+    with_given_labels,
+    with_metadata_of,
+    within_open_phrases,
+)
 from workbench.formats.writing import one_line
 from workbench.problems import Notices, WorkbenchError, listed, notice
 from workbench.scoring.agreement.brackets import BracketAgreement
@@ -26,6 +31,7 @@ from workbench.scoring.metrics import F1, TAGGING, Metric
 from workbench.scoring.options import ScoreOptions
 from workbench.scoring.scorer import Scorer
 from workbench.tasks.task import Task
+from workbench.trees.clean import clean
 from workbench.trees.heads import HeadRules
 from workbench.trees.shift_reduce import shift_reduce
 from workbench.trees.sourced import SourcedTree
@@ -33,6 +39,10 @@ from workbench.trees.structures import PHRASES, TAGS
 from workbench.trees.tree import Tree, with_identifier
 from workbench.variants.plans import LADDER
 from workbench.variants.variant import Variant
+
+
+def _phrase_count(tree: Tree) -> int:
+    return sum(not node.word for node in clean(tree).nodes())
 
 
 class PhraseTask(Task):
@@ -102,16 +112,30 @@ class PhraseTask(Task):
                 f"{entry.place}: the model's dialect takes {listed(words)} for an empty element; "
                 f"to keep it as a word, read this parse with --dialect {plain}"
             )
-        return with_given_labels(parse, entry.given) if entry.given else parse
+        if entry.given is None:
+            return parse
+        if entry.is_closed:
+            parse = within_open_phrases(parse, entry.given)
+        elif not isinstance(entry.source, str) and _phrase_count(parse) > _phrase_count(
+            entry.given
+        ):
+            message = (
+                "the parse has new brackets; --keep-all adds them only where a label ends in ?"
+            )
+            told.once(entry.place, message)
+        return with_given_labels(parse, entry.given)
 
     def text(self, tree: Tree, spelled: Callable[[Tree], Tree]) -> str:
         return one_line(spelled(tree)) + "\n"
 
+    def notes_in(self, tree: SourcedTree) -> list[str]:
+        return [one_line(aside.node) for aside in asides_of(tree, with_empty=False)]
+
     def merged_text(
         self, tree: Tree, first: SourcedTree, comments: Sequence[str], style: HouseStyle
     ) -> str:
-        if isinstance(tree, SourcedTree):
-            text = style.as_written(tree.as_written)
+        if tree is first:
+            text = style.as_written(first.as_written)
         else:
             text = style.text(with_metadata_of(first, tree))
         before, after = (map(style.of_interlude, each) for each in (first.before, first.after))

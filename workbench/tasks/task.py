@@ -90,6 +90,9 @@ class Task(Protocol):
     def text(self, tree: Any, spelled: Callable[[Tree], Tree]) -> str:
         """A tree in a file. `spelled` gives phrases the labels that will read back as theirs."""
 
+    def notes_in(self, tree: Any) -> list[str]:
+        """They are what an annotator has put into a sentence beside its analysis."""
+
     def merged_text(self, tree: Any, first: Any, comments: Sequence[str], style: HouseStyle) -> str:
         """The tree gets the comments, and whatever the first version's file has around its own."""
 

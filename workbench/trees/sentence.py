@@ -18,6 +18,11 @@ class GivenBracket(NamedTuple):
         return self.category in (category, ANY_LABEL)
 
 
+def given_category(written: str) -> str:
+    """VP? is a VP, whose inside is open."""
+    return written.removesuffix(ANY_LABEL) or ANY_LABEL
+
+
 class GivenArc(NamedTuple):
     word: int  # counted from 1
     head: int  # 0 is the root; ANY_HEAD if only the relation is given

@@ -8,7 +8,7 @@ from typing import Any, cast
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.rewriting.script import Operation
 from workbench.corpora.rewriting.sentences import BadEdit, Editable, new_text
-from workbench.formats.conll import text_of
+from workbench.formats.conll import multiwords, text_of
 from workbench.formats.conll_reading import conll_sentences, has_conllu_columns
 from workbench.formats.text import BYTE_ORDER_MARK, Place
 from workbench.problems import WorkbenchError, notice
@@ -104,7 +104,7 @@ class _Sentence(Editable):
             value = 0 if operation.text in ("root", "0") else named(operation.text).start + 1
         elif field in _COLUMNS:
             value = new_text(operation.text, getattr(node.token, _COLUMNS[field][1]), text_of_named)
-        elif field[0].isupper():
+        elif field[0].isupper() and field.lower() not in _COLUMNS:
             old = ",".join(feature_values(node.token.features, field))
             new = new_text(operation.text, old, text_of_named)
             field, value = "features", _with_feature(node.token.features, field, new)
@@ -154,6 +154,9 @@ class _Sentence(Editable):
             for old, new in pairs
         ):
             return "DEPS is left as it was, though a head or a relation has changed"
+        inside = (n for each in multiwords(self._first) for n in range(each.first, each.stop))
+        if any(self._first.tokens[n].word != self._tokens[n].word for n in inside):
+            return "a word has changed, and the multiword token that it is in is left as it was"
         return ""
 
 

@@ -1,6 +1,7 @@
 """A bracketed sentence. Patterns see it as `search` does, and operations as its file has it."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 
@@ -21,12 +22,14 @@ from workbench.formats.spaced_brackets import Bracket, read_brackets
 from workbench.formats.text import Place
 from workbench.problems import WorkbenchError, excerpt, notice
 from workbench.trees.heads import HeadRules
+from workbench.trees.label_patterns import fits_any
 from workbench.trees.sourced import Origins
 from workbench.trees.tgrep.matchers import Bindings
 from workbench.trees.tgrep.nodes import TgrepNode, TgrepTree, WordNode
 from workbench.trees.tree import EMPTY_TAG, ID_TAG, ROOT_NAMES, Tree, under_root
 
 _FIELDS = ("word", "lemma", "tag", "category")
+_INDEX = re.compile(r"[-=](\d+)(?=[\s)=-])")
 _ONE_TOKEN = re.compile(r"[^ \t\n\r\f\v()]+")
 
 
@@ -69,6 +72,7 @@ class _Sentence(Editable):
     def __init__(
         self, text: str, file: BracketFile, heads: HeadRules, may_change_words: bool
     ) -> None:
+        self._first_text = text
         self._top = read_brackets(text)
         self._file = file
         self._heads = heads
@@ -78,6 +82,15 @@ class _Sentence(Editable):
 
     def text(self) -> str:
         return self._top.children[0].text()
+
+    @property
+    def warning(self) -> str:
+        old, new = (Counter(_INDEX.findall(text)) for text in (self._first_text, self.text()))
+        if any(count > 1 and new[index] == 1 for index, count in old.items()):
+            return (
+                "an index has lost its partner; relabel NAME /^OLD/NEW/ keeps the rest of a label"
+            )
+        return ""
 
     def _read(self) -> None:
         (written,) = self._top.children
@@ -143,6 +156,8 @@ class _Sentence(Editable):
         self._set(operation, bound, surgeon)
         if node.tree is not written:
             node.tree.label = label_of_phrase(self._file.dialect, written.label.text)
+        if fits_any(self._file.dialect.metadata, written.label.text) and not self._may_change_words:
+            raise BadEdit(f"makes words into {written.label.text}; --change-words allows that")
         node.texts = (node.tree.label.text,)
         return written.label.text != old
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from workbench.corpora.corpus import Corpus
 from workbench.scoring.agreement.agreement import Agreement, Difference
-from workbench.trees.tree import Tree
+from workbench.trees.tree import Tree, phrase_label
 
 NAMES = ascii_uppercase
 
@@ -74,6 +74,8 @@ class Versions:
                 values = found.setdefault((start, -end, family, own), {})
                 values[version] = f"{values[version]} {theirs}" if version in values else theirs
         for (start, end, kind, own), values in sorted(found.items()):
-            yield Dispute(
-                kind, start, -end, own, {each: values.get(each, own) for each in versions}
-            )
+            if kind == "function tag":  # a version may lack the very bracket
+                category = phrase_label(own).category
+                values = found.get((start, end, "bracket", category), {}) | values
+            every = {version: values.get(version, own) for version in versions}
+            yield Dispute(kind, start, -end, own, every)

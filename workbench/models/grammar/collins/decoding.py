@@ -21,7 +21,8 @@ from workbench.trees.constraints import in_terms_of, missing_brackets
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Label
 
-_MOST_TRIED = 5000  # trees
+_MOST_TRIED = 5000  # trees, in an exact search
+_SPARE = 5  # trees for each that is wanted, where the PCFG has pruned for the labels too
 
 
 class FilledChart:
@@ -60,13 +61,15 @@ class FilledChart:
             return self._posteriors(categories).by_brackets(sentence, search)
         if search.kbest == 1 and not sentence.brackets:
             best = self._best_parse(sentence, search.derivations)
-        elif parses := list(islice(self._ranked(sentence, categories), search.kbest)):
+        elif parses := list(islice(self._ranked(sentence, categories, search), search.kbest)):
             best = parses[0]._replace(runners_up=parses[1:])
         else:
             return None
         return self._posteriors(categories).add_details(best, search) if search.details else best
 
-    def _ranked(self, sentence: Sentence, categories: list[Label]) -> Iterator[Prediction]:
+    def _ranked(
+        self, sentence: Sentence, categories: list[Label], search: Search
+    ) -> Iterator[Prediction]:
         """The plan has no step that crosses a given bracket, but some may lack its label."""
         ranked = rank_forest(
             self._edges,
@@ -79,7 +82,7 @@ class FilledChart:
         if not sentence.brackets:
             return parses
         given = in_terms_of({label.category for label in categories}, sentence.brackets)
-        tried = islice(parses, _MOST_TRIED)
+        tried = islice(parses, _MOST_TRIED if search.exact else _SPARE * search.kbest)
         return (parse for parse in tried if not missing_brackets(parse.tree, given))
 
     def _best_parse(self, sentence: Sentence, with_derivation: bool) -> Prediction:
