@@ -108,19 +108,10 @@ def test_models_runs_and_experiments_keep_their_dialect(run, file, tmp_path):
     assert "NP*SB" not in run("explain", model, trees, "--sentence", 1).stdout
 
 
-@pytest.mark.parametrize(
-    ("text", "name"),
-    [
-        ((FAULTS / "indexed-leaves.discbracket").read_text("utf-8"), "discontinuous trees"),
-        ('<corpus><s><graph root="1"><terminals/></graph></s></corpus>', "TIGER XML"),
-        ('<alpino_ds version="1.3"><node cat="top"/></alpino_ds>', "Alpino XML"),
-        ("#BOS 1\nglim NN -- SB 500\n#500 S -- -- 0\n#EOS 1\n", "Negra export"),
-        ("(<T S 0 2> (<L NP NN NN glim NP>) (<L S\\NP VB VB florps S\\NP>) )", "CCG"),
-    ],
-)
-def test_a_known_format_is_named_in_the_refusal(file, text, name):
-    with pytest.raises(WorkbenchError, match=name):
-        workbench.read_trees(file(text))
+def test_a_known_format_is_named_in_the_refusal(file):
+    derivation = "(<T S 0 2> (<L NP NN NN glim NP>) (<L S\\NP VB VB florps S\\NP>) )"
+    with pytest.raises(WorkbenchError, match="CCG"):
+        workbench.read_trees(file(derivation))
 
 
 def test_a_conll_file_in_a_folder_of_trees_is_passed_over(run):

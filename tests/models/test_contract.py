@@ -27,6 +27,7 @@ QUICK = {
     **{kind: f"{kind},epochs=2" for kind in ("arc-standard", "eisner", "mst")},
     "add-functions": "h=1,add-functions",
     "add-empty": "h=1,add-functions,add-empty",
+    "raise-gaps": "h=1,raise-gaps",
     "as-phrases": "h=1,as-phrases",
     "add-morphology": "arc-standard,beam=1,epochs=2,add-morphology",
     "combination": "h=1 & v=2,h=1,decode=max-rule & right-branching",

@@ -6,6 +6,7 @@ from helpers import trees
 from hypothesis import given
 from hypothesis import strategies as st
 
+from workbench.corpora.corpus import Corpus
 from workbench.corpora.search import matches_by_tree
 from workbench.trees.dependencies import DependencyTree, Token
 from workbench.trees.heads import HeadRules
@@ -186,7 +187,7 @@ def by_brute_force(tree, descriptions, links, last):
 
 
 def by_the_matcher(tree, pattern):
-    (matches,) = matches_by_tree(Pattern(written(*pattern)), [tree], HEADS)
+    (matches,) = matches_by_tree(Pattern(written(*pattern)), Corpus("trees", [tree]), HEADS)
     return [match.node.sentence.nodes.index(match.node) for match in matches]
 
 

@@ -11,7 +11,7 @@ from workbench.corpora.unmatched import report_unmatched_head_rules
 from workbench.formats.text import STANDARD_INPUT
 from workbench.problems import UsageError, notice
 from workbench.reporting.dependencies import render_arcs
-from workbench.reporting.drawing import Figure, figure_of, figure_with_heads, render
+from workbench.reporting.drawing import Figure, figure_of, figure_with_heads, joined_figure, render
 from workbench.transforms.notation import symbol_text
 from workbench.transforms.steps import steps
 from workbench.trees.clean import clean
@@ -76,7 +76,7 @@ def _of_brackets(
         if options.show_heads:
             figures.append((caption, figure_with_heads(clean(tree, keep_functions=True), heads)))
         else:
-            figures.append((caption, figure_of(tree, lambda node: node.label.text)))
+            figures.append((caption, joined_figure(tree)))
         for step, result in steps(transform, tree) if transform else ():
             figures.append((step, figure_of(result, lambda node: symbol_text(node.label))))
     return render(figures, form, most_columns)

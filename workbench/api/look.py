@@ -41,7 +41,7 @@ def find_matches(text: str, trees: Trees, options: SearchOptions) -> Found | Tab
         corpus = with_uncleaned_trees(corpus)
     heads = _heads(corpus, options.heads, [text, *options.by])
     report_likely_slips(pattern, corpus.trees, heads, options.clean)
-    found = matches_by_tree(pattern, corpus.trees, heads, options.clean)
+    found = matches_by_tree(pattern, corpus, heads, options.clean)
     if not options.by:
         return Found(match_keys(pattern), match_records(pattern, corpus, found))
     slices = slices_of(corpus, options.by, heads)

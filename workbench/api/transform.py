@@ -1,7 +1,7 @@
 """The job of `transform`."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -22,6 +22,7 @@ from workbench.formats.conll import (
     tokens_line,
 )
 from workbench.formats.conll_reading import has_conllu_columns
+from workbench.formats.discontinuous import export
 from workbench.formats.head_rules import read_head_rules
 from workbench.formats.labels import spelled_in
 from workbench.formats.sources import source_at
@@ -39,6 +40,7 @@ from workbench.transforms.options import OwnOptions
 from workbench.transforms.transform import Transform
 from workbench.trees.arc_phrases import as_arcs, has_arc_phrases
 from workbench.trees.dependencies import Token, implied_dependencies
+from workbench.trees.gaps import numbered
 from workbench.trees.head_coverage import HeadCoverage
 from workbench.trees.heads import HeadRules
 from workbench.trees.sourced import Interlude, SourcedTree
@@ -135,14 +137,18 @@ def transformed_text(paths: Sequence[str], options: TransformOptions, form: str)
         raise UsageError(
             "dependencies come from the cleaned trees: drop --variant and --keep-empty"
         )
-    if form == "conllu" and not options.undo:  # function tags may mark the heads
+    is_plain = not (options.undo or options.model or options.variant is not None)
+    if form in ("discbracket", "export") and not is_plain and not options.undo:
+        raise UsageError(f"a grammar's symbols cannot be written as {form}")
+    if form in ("conllu", "export") and is_plain:  # function tags mark heads, and label edges
         options = replace(options, keep_functions=True)
     if options.relations and form != "conllu":
         raise UsageError("--relations is for --to conllu")
     result = transformed(paths, options)
     structure = result.corpus.structure
-    form = form or structure.form
-    if options.keep_all and form not in (structure.form, "indented"):
+    own_form = "discbracket" if result.corpus.is_discontinuous else structure.form
+    form = form or (structure.form if result.label_text else own_form)
+    if options.keep_all and form not in (own_form, structure.form, "indented"):
         raise UsageError(f"--keep-all cannot be used with --to {form}, which would lose something")
     return _WRITERS[structure](paths, result, options, form)
 
@@ -151,7 +157,7 @@ def _dependencies_text(
     paths: Sequence[str], result: Transformed, options: TransformOptions, form: str
 ) -> Iterable[str]:
     corpus = result.corpus
-    if form in ("trees", "indented"):
+    if form in ("trees", "indented", "discbracket", "export"):
         corpus.require_brackets("--to phrases makes those from dependencies")
     if form == "phrases":
         trees = map(writing.with_visible_morphology, as_bracketed(corpus).trees)
@@ -186,7 +192,13 @@ def _brackets_text(
 ) -> Iterable[str]:
     if form == "conllu":
         return _as_conllu(result, options)
-    write = {
+    if form == "export":
+        return _as_export(result)
+    if form == "discbracket" and options.keep_all:
+        style = result.corpus.house_style()
+        return (style.of_interlude(each) + "\n" for each in _as_written(result.corpus))
+    write: Callable[[Tree, LabelText | None], str] = {
+        "discbracket": lambda tree, label_text: writing.one_line(numbered(tree), label_text),
         "trees": writing.one_line,
         "phrases": writing.one_line,
         "indented": writing.indented,
@@ -202,6 +214,13 @@ def _brackets_text(
 
 
 _WRITERS = {PHRASES: _brackets_text, DEPENDENCIES: _dependencies_text}
+
+
+def _as_export(result: Transformed) -> Iterator[str]:
+    yield export.HEADER
+    corpus = result.corpus
+    for tree, number, place in zip(result.trees, corpus.numbers, corpus.places, strict=True):
+        yield export.export_text(tree, number, source_at(place).identifier)
 
 
 def _as_conllu(result: Transformed, options: TransformOptions) -> Iterator[str]:

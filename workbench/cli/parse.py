@@ -20,6 +20,8 @@ class Form(StrEnum):
     trees = "trees"
     indented = "indented"
     treebank = "treebank"
+    discbracket = "discbracket"
+    export = "export"
 
 
 @with_flags(ParseOptions)
@@ -40,8 +42,12 @@ def run(
         bool, Option("--probabilities", help="Put each tree's probability after it, as a comment.")
     ] = False,
     to: Annotated[
-        Form, Option(help="One tree to a line, indented, or as the model's treebank has it.")
-    ] = Form.trees,
+        Form | None,
+        Option(
+            help="One tree to a line, indented, as the model's treebank has it, or a format for "
+            "phrases with gaps.  [default: trees, or discbracket if the treebank has gaps]"
+        ),
+    ] = None,
     ids: Annotated[bool, Option("--ids", help="Give each tree an identifier.")] = False,
     id_name: Annotated[
         str, Option(metavar="NAME", help="Give identifiers with this name, and not the file's.")
@@ -65,14 +71,16 @@ def run(
     with_ids = ids or names_ids
     _refuse_together({"--count": count, "--all": every, "--kbest": parsing.kbest})
     _refuse_together({"--count": count, "--all": every, "--decode": parsing.decode})
-    _refuse_together({"--count": count, f"--to {to}": to != Form.trees})
+    _refuse_together({"--count": count, f"--to {to}": to not in (None, Form.trees)})
     _refuse_together({"--count": count, "--probabilities": probabilities})
     _refuse_together({"--count": count and not as_json, "--ids": with_ids})
-    _refuse_together({"--json": as_json, f"--to {to}": to != Form.trees})
+    _refuse_together({"--json": as_json, f"--to {to}": to not in (None, Form.trees)})
     trained = load_model(model)
     task = task_of(trained.variant.structure)
     given = {
         "--to indented": is_indented,
+        "--to discbracket": to == Form.discbracket,
+        "--to export": to == Form.export,
         "--ids": ids and not names_ids,
         "--probabilities": probabilities,
     }
@@ -81,7 +89,10 @@ def run(
             f"a parser of {task.structure.name} writes .{task.structure.ending} files, so it "
             f"cannot take {refused[0]}"
         )
+    has_gaps = trained.style is not None and trained.style.has_gaps
     layout = ParseLayout(
+        is_joined=to == Form.discbracket or (has_gaps and to != Form.trees),
+        as_export=to == Form.export,
         as_json=as_json,
         as_list=bool(parsing.kbest),
         is_indented=is_indented,

@@ -16,13 +16,16 @@ class Form(StrEnum):
     tagged = "tagged"
     conllu = "conllu"
     phrases = "phrases"
+    discbracket = "discbracket"
+    export = "export"
 
 
 @with_flags(TransformOptions)
 def run(
     paths: common.Paths,
     to: Annotated[
-        Form | None, Option(help="What to write.  [default: trees, or conllu for CoNLL files]")
+        Form | None,
+        Option(help="What to write.  [default: trees, conllu or discbracket, by the input]"),
     ] = None,
     output: common.Output = None,
     force: common.Force = False,

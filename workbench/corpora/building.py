@@ -40,8 +40,9 @@ from workbench.formats.text import Place, lines_of
 from workbench.formats.writing import one_line
 from workbench.problems import WorkbenchError, counted, excerpt, listed, notice
 from workbench.trees.compact import CompactTrees
+from workbench.trees.gaps import is_part
 from workbench.trees.sourced import Interlude, Origins, SourcedTree
-from workbench.trees.tree import ID_TAG, Tree, phrase_label, under_root
+from workbench.trees.tree import ID_TAG, Label, Tree, phrase_label, under_root
 
 MOST_PLAIN_TREES = 25_000  # a larger corpus is held compactly, at some cost in time
 
@@ -60,7 +61,7 @@ def given_dialect(options: ReadOptions) -> Dialect | None:
 
 
 def _refusal(file: str, name: str) -> WorkbenchError:
-    if name == other_formats.CONLL:
+    if name in other_formats.READ_ALONE:
         return WorkbenchError(f"{file}: this is {name}, and the other files have bracketed trees")
     return WorkbenchError(
         f"{file}: the workbench does not read {name}, which this file holds; "
@@ -236,6 +237,7 @@ class CorpusBuilder:
         texts = {node.label.text for node in distinct if not node.word}
         categories = {label_of_phrase(dialect, text).category for text in texts}
         self._corpus.whole_labels |= {each for each in categories if phrase_label(each).suffix}
+        self._corpus.is_discontinuous |= any(is_part(Label(each)) for each in categories)
 
     def _detect(
         self, file: str, found: list[Found], distinct: list[Tree], irregular: bool

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from workbench.corpora.run_files import RunConventions
-from workbench.formats.dialects import PENN_PUNCTUATION, Dialect
+from workbench.formats.dialects import PENN_PUNCTUATION, Dialect, known_dialect
 from workbench.formats.house_style import HouseStyle
 from workbench.formats.text import Place
 from workbench.problems import WorkbenchError, counted, listed, notice
@@ -34,6 +34,7 @@ class Corpus:
     detected_dialect: Dialect | None = None  # if none was given, and all the files have one
     whole_labels: frozenset[str] = frozenset()  # categories that Penn's rule would cut
     head_functions: frozenset[str] = frozenset()  # the function tags that mark a head child
+    is_discontinuous: bool = False  # whether its phrases may have gaps, and so be cut into parts
     # What reading took out of the trees that start at a place: lemmas and metadata.
     removed: dict[Place, Counter[str]] = field(default_factory=dict)
 
@@ -63,6 +64,8 @@ class Corpus:
         return range(1, len(self) + 1)
 
     def house_style(self) -> HouseStyle:
+        if self.is_discontinuous:
+            return HouseStyle(known_dialect("discontinuous").text, has_gaps=True)
         return HouseStyle.of_file(self.places[0].file if self.places else "", self.dialect)
 
     def require_brackets(self, reason: str) -> None:
@@ -143,5 +146,6 @@ def joined(name: str, corpora: Sequence[Corpus]) -> Corpus:
         detected_dialect=corpora[0].detected_dialect,
         whole_labels=frozenset().union(*(corpus.whole_labels for corpus in corpora)),
         head_functions=frozenset().union(*(corpus.head_functions for corpus in corpora)),
+        is_discontinuous=any(corpus.is_discontinuous for corpus in corpora),
         removed={place: tally for corpus in corpora for place, tally in corpus.removed.items()},
     )

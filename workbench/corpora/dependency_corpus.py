@@ -8,7 +8,7 @@ from workbench.corpora.corpus import Corpus
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.run_files import RunConventions
 from workbench.formats.conll_reading import conll_sentences
-from workbench.formats.other_formats import CONLL, is_converted, unread_format
+from workbench.formats.other_formats import ALPINO, CONLL, TIGER, is_converted, unread_format
 from workbench.formats.text import Place, peek_text
 from workbench.problems import WorkbenchError, counted, listed, notice
 from workbench.trees.dependencies import lacks_its_text
@@ -37,10 +37,10 @@ def _has_brackets(file: Path, start: str) -> bool:
 
 def conll_among(files: Sequence[Path], named: Collection[Path], encoding: str) -> list[Path]:
     """The files to read as CoNLL. There are none if some file has bracketed trees."""
-    found = set()
+    found: set[Path] = set()
     for file in files:
         start = peek_text(file, encoding)
-        if _has_brackets(file, start):
+        if _has_brackets(file, start) or (not found and unread_format(start) in (TIGER, ALPINO)):
             return []
         if is_conll(file.name, start):
             found.add(file)

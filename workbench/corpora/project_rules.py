@@ -51,6 +51,6 @@ def breaches(
 ) -> Iterator[dict[str, Any]]:
     for place, pattern, message in rules:
         report_likely_slips(pattern, corpus.trees, heads)
-        for match in match_records(pattern, corpus, matches_by_tree(pattern, corpus.trees, heads)):
+        for match in match_records(pattern, corpus, matches_by_tree(pattern, corpus, heads)):
             kept = {key: match[key] for key in ("sentence", "file", "line", "identifier", "words")}
             yield kept | {"message": message, "rule": str(place)}

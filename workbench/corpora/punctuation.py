@@ -27,6 +27,8 @@ def with_punctuation(corpus: Corpus) -> Corpus:
     """With the tags that account for its punctuation, if the dialect's do not."""
     if (corpus.run or corpus.punctuation_is_settled) and not corpus.punctuation_was_given:
         return corpus
+    if corpus.is_discontinuous and not corpus.punctuation_was_given:
+        return replace(corpus, punctuation=_all_punctuation(corpus))
     words: dict[str, Counter[str]] = defaultdict(Counter)
     for tree in corpus.trees:
         _add_words(tree, words)
@@ -54,6 +56,13 @@ def with_punctuation(corpus: Corpus) -> Corpus:
         f"{' '.join(sorted(tags))}, and scoring leaves those out; --punctuation names others"
     )
     return replace(corpus, punctuation=frozenset(tags))
+
+
+def _all_punctuation(corpus: Corpus) -> frozenset[str]:
+    """Work on discontinuous treebanks leaves out marks of every kind."""
+    tags = {leaf.label.category for tree in corpus.trees for leaf in tree.leaves()}
+    known = tags.intersection(known_dialect("discontinuous").punctuation)
+    return frozenset(known or punctuation_among(corpus.trees))
 
 
 def punctuation_among(trees: Iterable[Tree]) -> set[str]:

@@ -7,6 +7,11 @@ from pathlib import Path
 from workbench.corpora.building import CorpusBuilder
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.dependency_corpus import ConllBuilder, conll_among, is_conll
+from workbench.corpora.discontinuous_corpus import (
+    DiscontinuousBuilder,
+    declared_encoding,
+    discontinuous_format,
+)
 from workbench.corpora.paths import tree_files
 from workbench.corpora.read_options import DETECT_ALL, ReadOptions
 from workbench.corpora.run_files import run_conventions
@@ -17,6 +22,8 @@ from workbench.formats.sources import with_documents
 from workbench.formats.text import code_page_for, display_name, read_pieces
 from workbench.problems import WorkbenchError, listed, notice, silenced
 from workbench.trees.collector import collector_paused
+
+Builder = CorpusBuilder | ConllBuilder | DiscontinuousBuilder
 
 
 def read_files(
@@ -66,23 +73,32 @@ def _read(
     code_page: CodePage,
     may_be_conll: bool,
 ) -> Corpus:
-    reader: CorpusBuilder | ConllBuilder = CorpusBuilder(name, options)
+    reader: Builder = CorpusBuilder(name, options)
     run = None
     with collector_paused():
         for number, file in enumerate(files):
             run = run_conventions(file)
-            encoding = None if run and run.is_as_written else options.encoding
+            encoding = options.encoding or declared_encoding(file)
+            encoding = "" if run and run.is_as_written else encoding
             pieces = read_pieces(file, encoding, code_page if file.is_file() else None)
-            if may_be_conll and not number:
+            if not number:
                 start = next(pieces, "")
                 pieces = chain([start], pieces)
-                if is_conll(file.name, start):
-                    reader = ConllBuilder(name, options)
+                reader = _builder(name, file.name, start, options, may_be_conll)
             reader.add(display_name(file), pieces, run, was_found=file not in named)
     corpus = reader.finish(allow_empty)
     corpus.places = with_documents(corpus.places)
     corpus.run = run if len(files) == 1 else None
     return with_sources(corpus, corpus.run.sources) if corpus.run and corpus.run.sources else corpus
+
+
+def _builder(name: str, file: str, start: str, options: ReadOptions, may_be_conll: bool) -> Builder:
+    """The first file decides."""
+    if discontinuous_format(start):
+        return DiscontinuousBuilder(name, options)
+    if may_be_conll and is_conll(file, start):
+        return ConllBuilder(name, options)
+    return CorpusBuilder(name, options)
 
 
 def _parser_outputs(corpus: Corpus, named: set[Path], is_gold: bool) -> set[Path]:
@@ -105,6 +121,6 @@ def _parser_outputs(corpus: Corpus, named: set[Path], is_gold: bool) -> set[Path
 
 
 def read_string(text: str, name: str = "text", options: ReadOptions = DETECT_ALL) -> Corpus:
-    reader = ConllBuilder(name, options) if is_conll(name, text) else CorpusBuilder(name, options)
+    reader = _builder(name, name, text, options, may_be_conll=True)
     reader.add(name, [text])
     return reader.finish(allow_empty=True)

@@ -25,11 +25,11 @@ class Match(NamedTuple):
 
 
 def matches_by_tree(
-    pattern: Pattern, trees: Sequence[Tree], heads: HeadRules, cleaned: bool = False
+    pattern: Pattern, corpus: Corpus, heads: HeadRules, cleaned: bool = False
 ) -> Iterator[list[Match]]:
-    allowance = Allowance(pattern, len(trees))
-    for tree in trees:
-        searched = TgrepTree(tree, heads, cleaned)
+    allowance = Allowance(pattern, len(corpus))
+    for tree in corpus.trees:
+        searched = TgrepTree(tree, heads, cleaned, joins_parts=corpus.is_discontinuous)
         with allowance.spent_on(searched):
             matches = [
                 Match(node, bindings)
@@ -72,7 +72,7 @@ def _sentence_text(sentence: TgrepTree) -> str:
     first = sentence.nodes[0]
     if isinstance(first, TokenNode):
         return " ".join(node.texts[-1] for node in sentence.nodes)
-    return " ".join(first.tree.words())
+    return _phrase_words(first)
 
 
 def _with_dependents(node: TgrepNode) -> list[TgrepNode]:
@@ -85,6 +85,8 @@ def _with_dependents(node: TgrepNode) -> list[TgrepNode]:
 def _phrase_words(node: TgrepNode) -> str:
     if isinstance(node, TokenNode):
         return " ".join(each.texts[-1] for each in _with_dependents(node))
+    if node.sentence.gaps and not node.tree.word:
+        return " ".join(each.texts[0] for each in _with_dependents(node) if not each.children)
     return " ".join(node.tree.words())
 
 
@@ -102,6 +104,8 @@ def _words_and_label(node: TgrepNode) -> tuple[str, str]:
     if isinstance(node, TokenNode):
         return node.token.word, node.token.relation
     labelled = node.head_word() if isinstance(node, WordNode) else node
+    if node.sentence.gaps:
+        return _phrase_words(node), labelled.texts[0]
     words = node.tree.words() or [each.word for each in node.tree.nodes() if each.word]
     return " ".join(words), labelled.texts[0]
 

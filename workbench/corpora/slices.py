@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -105,9 +106,10 @@ def length_range(length: int, most_tens: int = _MOST_TENS) -> str:
 
 def _by_pattern(sentences: _Sentences, text: str) -> list[str]:
     pattern = Pattern(text)
-    trees = selected(with_uncleaned_trees(sentences.corpus).trees, sentences.chosen)
-    report_likely_slips(pattern, trees, sentences.heads)
-    found = matches_by_tree(pattern, trees, sentences.heads)
+    corpus = with_uncleaned_trees(sentences.corpus)
+    corpus = replace(corpus, trees=selected(corpus.trees, sentences.chosen))
+    report_likely_slips(pattern, corpus.trees, sentences.heads)
+    found = matches_by_tree(pattern, corpus, sentences.heads)
     return ["match" if matches else "no match" for matches in found]
 
 

@@ -11,6 +11,7 @@ from workbench.formats.conll import empty_nodes, multiword_tokens
 from workbench.formats.normalizing import LEMMAS, METADATA
 from workbench.trees.clean import clean
 from workbench.trees.dependencies import BLANK, Token, main_tag, non_projective, structure_faults
+from workbench.trees.gaps import Node, gap_count, joined
 from workbench.trees.traces import kind_of
 from workbench.trees.tree import EMPTY_TAG, Tree
 
@@ -65,9 +66,19 @@ class BracketInventory(Inventory):
         self.function_tags: Counter[str] = Counter()
         self.empty_elements: Counter[str] = Counter()
         self.features: Counter[str] = Counter()
+        self.with_gaps: Counter[str] = Counter()  # by label
+        self.gaps: list[list[int]] = []  # for each tree, how many each such phrase has
         for tree in corpus.trees:
+            if corpus.is_discontinuous:
+                tree = self._add_gaps(joined(tree))
             self._add_removed(tree)
             self._add_cleaned(clean(tree))
+
+    def _add_gaps(self, root: Node) -> Tree:
+        phrases = [node for node in root.every() if gap_count(node.positions)]
+        self.with_gaps.update(node.label.category for node in phrases)
+        self.gaps.append([gap_count(node.positions) for node in phrases])
+        return root.as_tree()
 
     def _add_removed(self, tree: Tree) -> None:
         for node in tree.nodes():
@@ -89,8 +100,10 @@ class BracketInventory(Inventory):
         self.rules.update([rule_text(node) for node in nodes if node.children])
 
     def rankings(self) -> dict[str, Ranking]:
+        of_gaps = {"with_gaps": Ranking("Phrases with a gap", "label", self.with_gaps)}
         return {
             "labels": Ranking("Phrase labels", "label", self.labels),
+            **(of_gaps if self.corpus.is_discontinuous else {}),
             "tags": Ranking("Tags", "tag", self.tags),
             "function_tags": Ranking("Function tags", "function_tag", self.function_tags),
             "empty_kinds": Ranking("Empty elements", "element", self.empty_elements),
@@ -102,7 +115,14 @@ class BracketInventory(Inventory):
         removed = Counter[str]()
         for tally in self.corpus.removed.values():
             removed.update(tally)
+        of_gaps = {
+            "trees_with_gaps": sum(map(bool, self.gaps)),
+            "phrases_with_gaps": self.with_gaps.total(),
+            "gaps": sum(map(sum, self.gaps)),
+            "most_gaps_in_a_phrase": max((max(own, default=0) for own in self.gaps), default=0),
+        }
         return {
+            **(of_gaps if self.corpus.is_discontinuous else {}),
             "distinct_labels": len(self.labels),
             "distinct_tags": len(self.tags),
             "distinct_function_tags": len(self.function_tags),

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +16,7 @@ from workbench.formats.spaced_brackets import Bracket, read_brackets
 from workbench.formats.text import peek_text
 from workbench.formats.writing import indented, one_line, with_visible_morphology
 from workbench.records import option
+from workbench.trees.gaps import numbered
 from workbench.trees.sourced import Interlude
 from workbench.trees.traces import is_empty_element
 from workbench.trees.tree import (
@@ -51,6 +52,7 @@ class HouseStyle:
     id_has_own_line: bool = option(False)
     ends_with_space: bool = option(False)  # before the last bracket
     has_blank_lines: bool = option(False)
+    has_gaps: bool = option(False)  # and then its trees are written joined, as discbracket
 
     @classmethod
     def of_file(cls, file: str, dialect: Dialect | None) -> "HouseStyle":
@@ -87,9 +89,11 @@ class HouseStyle:
 
     def text(self, root: Tree, identifier: str = "") -> str:
         """It has no line end, but for that of a blank line after it."""
-        children = [self._spelled(child) for child in root.children]
-        own_ids = [child for child in children if child.label.text == ID_TAG]
-        others = [child for child in children if child not in own_ids]
+        own_ids = [child for child in root.children if child.label.text == ID_TAG]
+        others: Sequence[Tree] = [child for child in root.children if child not in own_ids]
+        if self.has_gaps:
+            others = numbered(Tree(ROOT, others)).children
+        others = list(map(self._spelled, others))
         ids = [Tree(plain_label(ID_TAG), (), identifier)] if identifier else own_ids
         if self.root == _NO_ROOT and len(others) == 1 and not ids:
             return self._laid_out(others[0]) + "\n" * self.has_blank_lines

@@ -12,32 +12,47 @@ from workbench.formats.conll_reading import looks_like_conll
 from workbench.formats.text import split_tokens
 from workbench.formats.writing import NO_TREE_TEXT, escape_brackets
 from workbench.problems import WorkbenchError, excerpt
+from workbench.trees.tree import ID_TAG
 
 CONLL = "a CoNLL file of dependencies"
 
 _XML = r"(?s)\A\s*(?=<)(?:(?!\n\s*\().)*?"  # from the start, with no line that opens a tree
-_NOT_READ = {
-    "TIGER XML": _XML + r"<(?:graph|nonterminals|terminals)[\s>]",
-    "Alpino XML": _XML + r"<alpino_ds[\s>]",
-    "the Negra export format": r"(?m)^#(?:BOS \d|BOT [A-Z]|FORMAT \d)",
+TIGER = "TIGER XML"
+ALPINO = "Alpino XML"
+EXPORT = "the Negra export format"
+DISCBRACKET = "discbracket"
+READ_ALONE = (CONLL, TIGER, ALPINO, EXPORT, DISCBRACKET)  # and not beside plain brackets
+
+_NOT_BRACKETS = {
+    TIGER: _XML + r"<(?:graph|nonterminals|terminals|annotation>\s*<feature)[\s>]",
+    ALPINO: _XML + r"<alpino_ds[\s>]",
+    EXPORT: r"(?m)^#(?:BOS \d|BOT [A-Z]|FORMAT \d)",
     "CCG derivations": r"\(<[TL] [^>]*> ?[()]",
-    "discontinuous trees with numbered words": (
-        r"(?m)\A\s*\((?:[^\s()]*\s*\()+[^\s()]+ \d+=[^\s()]+\)"
-        r"(?:[\s)]*(?:\([^\s()]+\s*)+ \d+=[^\s()]+\))+"
-        r"|\A\s*(?:(?:\([^\s()]+\s*)+ \d+\)[ )]*)+\t[^\s(]"
-    ),
+    "trees whose words are numbers": r"\A\s*(?:(?:\([^\s()]+\s*)+ \d+\)[ )]*)+\t[^\s(]",
 }
 _JSON_START = re.compile(r'''\s*(?:\[\s*)+"[^"\n]*"\s*,\s*[\["]|\s*(?:\[\s*)?\{\s*"''')
+_LEAF = re.compile(r"\(([^\s()]+) ([^\s()]+)\)")
+_NUMBERED = re.compile(r"\d+=.")
 _NOT_SPACE = re.compile(r"\S")
 _LABEL_KEYS = ("label", "tag", "cat", "type")
 _WORD_KEYS = ("word", "text", "token", "form")
 
 
 def unread_format(start: str) -> str | None:
-    """The name of a known format that is not read as trees, from the start of a file."""
+    """The name of a known format that does not have plain brackets, from the start of a file."""
     if looks_like_conll(start) and not has_columns(start):
         return CONLL
-    return next((name for name, sign in _NOT_READ.items() if re.search(sign, start)), None)
+    if _is_discbracket(start):
+        return DISCBRACKET
+    return next((name for name, sign in _NOT_BRACKETS.items() if re.search(sign, start)), None)
+
+
+def _is_discbracket(start: str) -> bool:
+    """Most of its first words are numbered, and one of those with 0."""
+    if " 0=" not in start:
+        return False
+    words = [word for tag, word in _LEAF.findall(start)[:50] if tag != ID_TAG]
+    return 2 * sum(bool(_NUMBERED.match(word)) for word in words) > len(words)
 
 
 def is_converted(start: str) -> bool:

@@ -6,8 +6,10 @@ from html import escape
 
 from rich.cells import cell_len
 
+from workbench.reporting.crossing import COLUMN, LEVEL, MARGIN, Picture
 from workbench.reporting.latex_text import latex_text, with_font_warning, within_the_page
 from workbench.reporting.terminal import visible
+from workbench.trees.gaps import has_parts, joined, numbered
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import Tree
 
@@ -21,6 +23,7 @@ class Figure:
     text: str
     children: list["Figure"] = field(default_factory=list)
     offset: int = 0  # of its middle from its parent's
+    crossing: Picture | None = None  # which is drawn in its place, wherever there is room
 
     def placed(self, middle: int) -> Iterator[tuple["Figure", int, int]]:
         """Each figure with its depth and its middle column, parents first."""
@@ -42,6 +45,15 @@ def figure_of(tree: Tree, text_of: Callable[[Tree], str]) -> Figure:
             figure.children.append(Figure(""))
             pending.append((child, figure.children[-1]))
     return root
+
+
+def joined_figure(tree: Tree) -> Figure:
+    """A tree with gaps has crossing branches, and in an outline numbered words."""
+    if not has_parts(tree):
+        return figure_of(tree, lambda node: node.label.text)
+    figure = figure_of(numbered(tree), lambda node: node.label.text)
+    figure.crossing = Picture(joined(tree))
+    return figure
 
 
 def _extent(text: str) -> tuple[int, int]:
@@ -85,8 +97,11 @@ def _branches(figure: Figure) -> str:
 def as_text(root: Figure, most_columns: int | None = None) -> str:
     """The tree top-down; or sideways, if it would be wider than `most_columns`."""
     middle, width = _lay_out(root)
+    width = root.crossing.width if root.crossing else width
     if most_columns is not None and width > most_columns:
         return as_outline(root)
+    if root.crossing:
+        return root.crossing.as_text()
     rows: dict[int, str] = {}
 
     def put(row: int, column: int, text: str) -> None:
@@ -116,29 +131,29 @@ def as_outline(root: Figure) -> str:
     return "\n".join(lines)
 
 
-_COLUMN, _LEVEL, _MARGIN = 8.6, 42, 16  # pixels, for a 14-pixel monospace font
-
-
 def as_svg(captioned: Sequence[tuple[str, Figure]]) -> str:
     """One picture, with the trees one below the other."""
     parts = []
-    top = float(_MARGIN)
+    top = float(MARGIN)
     widest = 0
     for caption, root in captioned:
         if caption:
             parts.append(
-                _svg_text(caption, _MARGIN, top + 14, 'font-weight="bold" text-anchor="start"')
+                _svg_text(caption, MARGIN, top + 14, 'font-weight="bold" text-anchor="start"')
             )
             top += 30
+        if picture := root.crossing:
+            parts += picture.svg_parts(top)
+            top += (picture.top + 1) * LEVEL
+            widest = max(widest, picture.width + 1, cell_len(caption))
+            continue
         middle, width = _lay_out(root)
         placed = list(root.placed(middle))
         for figure, depth, column in placed:
-            parts += _svg_figure(
-                figure, _MARGIN + (column + 0.5) * _COLUMN, top + 14 + depth * _LEVEL
-            )
-        top += (max(depth for _, depth, _ in placed) + 1) * _LEVEL
+            parts += _svg_figure(figure, MARGIN + (column + 0.5) * COLUMN, top + 14 + depth * LEVEL)
+        top += (max(depth for _, depth, _ in placed) + 1) * LEVEL
         widest = max(widest, width + 1, cell_len(caption))
-    size = f'width="{widest * _COLUMN + 2 * _MARGIN:.0f}" height="{top:.0f}"'
+    size = f'width="{widest * COLUMN + 2 * MARGIN:.0f}" height="{top:.0f}"'
     font = 'font-family="monospace" font-size="14" text-anchor="middle"'
     head = f'<svg xmlns="http://www.w3.org/2000/svg" {size} {font}>'
     return "\n".join([head, f'<rect {size} fill="white"/>', *parts, "</svg>"]) + "\n"
@@ -147,7 +162,7 @@ def as_svg(captioned: Sequence[tuple[str, Figure]]) -> str:
 def _svg_figure(figure: Figure, x: float, y: float) -> Iterator[str]:
     yield _svg_text(figure.text, x, y, 'fill="#1d4f91"' if figure.children else 'fill="black"')
     for child in figure.children:
-        end = f'x2="{x + child.offset * _COLUMN:.1f}" y2="{y + _LEVEL - 14:.1f}"'
+        end = f'x2="{x + child.offset * COLUMN:.1f}" y2="{y + LEVEL - 14:.1f}"'
         yield f'<line x1="{x:.1f}" y1="{y + 5:.1f}" {end} stroke="#777"/>'
 
 
@@ -181,7 +196,7 @@ def render(
         if form == "latex":
             shown = f"\\noindent {latex_text(caption)}\\par\\nopagebreak\n"
             heading = shown if len(captioned) > 1 else f"% {caption}\n"
-            body = as_forest(root)
+            body = root.crossing.as_tikz() if root.crossing else as_forest(root)
         else:
             heading = f"{caption}\n\n"
             body = as_text(root, 0 if form == "outline" else most_columns)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from workbench.corpora.sentences import Entry
 from workbench.formats.conll import conll_text, new_conll_text, with_sent_id
+from workbench.formats.discontinuous.export import export_text
 from workbench.formats.house_style import HouseStyle, Verbatim
 from workbench.formats.markup import Markup, markup_comment
 from workbench.formats.reparsing import Aside, reparsed, with_asides
@@ -20,6 +21,7 @@ from workbench.models.interface import Prediction
 from workbench.scoring.brackets.spans import spans
 from workbench.trees.clean import clean
 from workbench.trees.dependencies import BLANK, DependencyTree, as_dependencies, tokens_of
+from workbench.trees.gaps import numbered
 from workbench.trees.sentence import Sentence
 from workbench.trees.sourced import SourcedTree
 from workbench.trees.tree import Label, Tree, under_root, with_identifier
@@ -97,6 +99,8 @@ class ParseLayout(NamedTuple):
     label_text: LabelText | None = None
     leaf_form: str = ""  # as in a dialect, if the model gives lemmas
     style: HouseStyle | None = None  # if trees are to be as the model's treebank has them
+    is_joined: bool = False  # as discbracket, and not with the parts of phrases that have gaps
+    as_export: bool = False
     id_name: str = ""
     first_id: int | None = None
 
@@ -124,6 +128,11 @@ def brackets_text(entry: Entry, parse: Prediction, layout: ParseLayout) -> str:
 
 
 def _tree_text(entry: Entry, parse: Prediction, layout: ParseLayout) -> str:
+    if layout.as_export:
+        is_named = layout.with_ids or source_at(entry.place).identifier
+        identifier = _identifier(entry, layout) if is_named else ""
+        comments = [f"%% {markup_comment(each)}\n" for each in entry.markup]
+        return "".join([*comments, export_text(parse.tree, entry.number, identifier)]).rstrip("\n")
     style = entry.style or layout.style
     has_code = style is not None and _MARKUP_LABEL.category in style.dialect.metadata
     if style and parse.tree.children:
@@ -137,6 +146,8 @@ def _tree_text(entry: Entry, parse: Prediction, layout: ParseLayout) -> str:
 
 
 def _in_own_style(entry: Entry, tree: Tree, layout: ParseLayout) -> str:
+    if layout.is_joined:
+        tree = numbered(tree)
     if layout.leaf_form:
         tree = with_visible_morphology(tree, layout.leaf_form)
     if layout.with_ids and tree.children:

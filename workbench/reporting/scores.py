@@ -10,7 +10,7 @@ from workbench.reporting.full_trees import totals_table
 from workbench.reporting.table import Column, Record, Table
 from workbench.scoring.brackets.parseval import BracketScore, BracketScorer
 from workbench.scoring.dependencies.official import METRICS
-from workbench.scoring.metrics import LAS, TAGGING, UAS, Metric
+from workbench.scoring.metrics import DISCONTINUOUS_F1, LAS, TAGGING, UAS, Metric
 from workbench.scoring.scorer import Scorer
 from workbench.scoring.significance import SAMPLES
 from workbench.tasks.comparison import Comparison
@@ -32,12 +32,14 @@ def scored_sentences(scorer: Scorer) -> str:
 def score_tables(score: BracketScore, scorer: BracketScorer) -> list[Table]:
     summary = score.summary
     measures = {"precision": "precision", "recall": "recall", "f1": "F1"}
+    prefixes = {"labelled": "", "unlabelled": "unlabelled_", "with a gap": "discontinuous_"}
     brackets = Table(
         f"Parseval on {scored_sentences(scorer)}",
         [Column("name", "brackets"), *(Column(key, name, ".2f") for key, name in measures.items())],
         [
             {"name": name, **{key: summary[prefix + key] for key in measures}}
-            for name, prefix in (("labelled", ""), ("unlabelled", "unlabelled_"))
+            for name, prefix in prefixes.items()
+            if f"{prefix}f1" in summary
         ],
         highlight=(0, "f1"),
     )
@@ -188,7 +190,8 @@ def _beside_f1(results: Sequence[Record], metric: Metric, name: Column) -> Table
 
 
 def full_tree_tables(comparison: Comparison, name: Column) -> dict[str, Table]:
-    metrics = comparison.scorer.wanted.metrics
+    of_gaps = [each for each in comparison.metrics if each is DISCONTINUOUS_F1]
+    metrics = [*of_gaps, *comparison.scorer.wanted.metrics]
     return {each.key: _beside_f1(comparison.results, each, name) for each in metrics}
 
 

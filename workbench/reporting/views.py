@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from rich.text import Text
 
 from workbench.corpora.sentences import Entry
+from workbench.formats.writing import one_line
 from workbench.models.interface import Prediction
 from workbench.reporting import (
     arc_errors,
@@ -28,6 +29,7 @@ from workbench.scoring.diagnosis import Case, Records
 from workbench.scoring.doubts.questions import Repair
 from workbench.tasks.comparison import Comparison
 from workbench.trees.dependencies import tokens_of
+from workbench.trees.gaps import numbered
 from workbench.trees.structures import DEPENDENCIES, PHRASES, TAGS, Structure
 from workbench.trees.tree import Tree
 
@@ -96,6 +98,12 @@ def parse_line(view: TaskView, entry: Entry, parse: Prediction, layout: ParseLay
     if not layout.as_json:
         return view.parse_text(entry, parse, layout)
     record = view.parse_record(entry.sentence, parse, layout.as_list, layout.label_text)
+    if layout.is_joined and "tree" in record:
+        pairs = zip(
+            [record, *record.get("kbest", ())], [parse, parse, *parse.runners_up], strict=False
+        )
+        for own, each in pairs:
+            own["joined"] = one_line(numbered(each.tree), layout.label_text)
     return json.dumps(record | parses.origin_record(entry, layout), ensure_ascii=False)
 
 

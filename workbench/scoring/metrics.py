@@ -54,3 +54,4 @@ def _f1_of(things: str, title: str) -> Metric:
 FUNCTIONS_F1 = _f1_of("functions", "function tags")
 EMPTY_F1 = _f1_of("empty", "empty elements")
 ANTECEDENT_F1 = _f1_of("antecedent", "empty elements with antecedents")
+DISCONTINUOUS_F1 = _f1_of("discontinuous", "brackets with a gap")

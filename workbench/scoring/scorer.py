@@ -24,6 +24,17 @@ Merges = Mapping[str, str]  # categories, and those that they are scored as
 NO_MERGES: Merges = {}
 
 
+def combined_merges(*merges: Merges) -> dict[str, str]:
+    """Labels that any of these makes one are one."""
+    merged: dict[str, str] = {}
+    for old, new in (pair for each in merges for pair in each.items()):
+        old = merged.get(old, old)
+        new = merged.get(new, new)
+        merged = {label: new if target == old else target for label, target in merged.items()}
+        merged[old] = new
+    return {old: new for old, new in merged.items() if old != new}
+
+
 def frame_of(rows: Sequence[Any]) -> "pd.DataFrame":
     import pandas as pd  # slow to import, and a task's other jobs do without it
 

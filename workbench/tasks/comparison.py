@@ -10,11 +10,10 @@ from typing import Any
 from workbench.corpora.slices import Slice
 from workbench.formats.writing import identity
 from workbench.problems import UsageError, counted
-from workbench.scoring.brackets.parseval import combined_merges
 from workbench.scoring.diagnosis import Diagnosis, Records
 from workbench.scoring.errors.changes import Changes
 from workbench.scoring.metrics import ANTECEDENT_F1, EMPTY_F1, FUNCTIONS_F1, Metric, joint
-from workbench.scoring.scorer import Merges, Score, Scorer
+from workbench.scoring.scorer import Merges, Score, Scorer, combined_merges
 from workbench.scoring.significance import SAMPLES, holm, intervals, p_values
 from workbench.tasks.task import Task
 

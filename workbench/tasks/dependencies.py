@@ -57,7 +57,7 @@ from workbench.variants.variant import Variant
 
 class DependencyTask(Task):
     structure = DEPENDENCIES
-    refused_flags = ("--to indented", "--ids", "--probabilities")
+    refused_flags = ("--to indented", "--to discbracket", "--to export", "--ids", "--probabilities")
     agreement = ArcAgreement
     inventory = ArcInventory
     annotation_errors = staticmethod(arc_errors)

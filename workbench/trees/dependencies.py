@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from workbench.trees.clean import clean
+from workbench.trees.gaps import Node, has_parts, joined
 from workbench.trees.heads import HeadRules, default_head_rules
 from workbench.trees.tree import ROOT, Tree, plain_label, under_root
 
@@ -169,6 +170,8 @@ def implied_dependencies(tree: Tree, rules: HeadRules, by_functions: bool = Fals
 
     Or else it is the modifier's function tags, or its category if it has none.
     """
+    if has_parts(tree):
+        return _of_joined(joined(tree), rules, by_functions)
     tokens: list[Token] = []
 
     def head_word(node: Tree) -> int:
@@ -193,6 +196,14 @@ def implied_dependencies(tree: Tree, rules: HeadRules, by_functions: bool = Fals
     if tree.children:
         head_word(tree)
     return tokens
+
+
+def _of_joined(root: Node, rules: HeadRules, by_functions: bool) -> list[Token]:
+    """A phrase with a gap gives crossing arcs."""
+    numbers = [0, *(node.positions[0] + 1 for node in root.every() if node.leaf)]
+    tokens = implied_dependencies(root.as_tree(), rules, by_functions)
+    placed = dict(zip(numbers[1:], tokens, strict=True))
+    return [placed[each]._replace(head=numbers[placed[each].head]) for each in sorted(placed)]
 
 
 def structure_faults(tokens: Sequence[Token]) -> list[str]:

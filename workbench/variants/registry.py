@@ -30,6 +30,7 @@ WRAPPERS = {
     "rerank": "wrappers.rerank.kind:WRAPPER",
     "add-functions": "wrappers.functions.kind:WRAPPER",
     "add-empty": "wrappers.empty.kind:WRAPPER",
+    "raise-gaps": "wrappers.raising.kind:WRAPPER",
     "as-phrases": "wrappers.arcs.kind:WRAPPER",
     "add-morphology": "tagging.morphology.kind:WRAPPER",
 }

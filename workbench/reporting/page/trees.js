@@ -2,6 +2,7 @@
 const UNIT = "bracket";
 const KINDS = ["tag", "right", "missing", "extra", "crossing"];
 const LEVEL = 32;
+const PART = /^(\.{3,}(?=[^.]))?(.*?)((?<=[^.])\.{3})?$/s;
 const WIDEST = 1080; // pixels: what a laptop shows without scrolling
 
 // Nodes, parents first. `missing` numbers the phrases to mark as that.
@@ -41,7 +42,7 @@ function agreeing(gold, parse) {
   const found = new Map();
   let end = 0;
   for (const node of gold.slice(1)) {
-    const isFoldable = node.agrees && node.end - node.start > 1 && shapes.has(node.shape);
+    const isFoldable = node.agrees && !node.label.includes("...") && node.end - node.start > 1 && shapes.has(node.shape);
     if (node.start < end || !isFoldable) continue;
     found.set(node.start, node);
     end = node.end;
@@ -63,6 +64,26 @@ function columnsOf(words, folds) {
   return [columns, x + 10];
 }
 
+// The parts of a phrase with a gap become one node, so that its branches cross (see trees/gaps.py).
+function joinParts(node) {
+  const begun = new Map(), whole = new Map(), children = [];
+  for (const child of node.children) {
+    const [, before, category, after] = child.kind === "tag" ? [] : child.label.match(PART);
+    const earlier = begun.get(category) ?? [];
+    const host = before && (earlier.at(Math.max(2 - before.length, -earlier.length)) ?? whole.get(category));
+    if (host) {
+      host.children = [...host.children, ...child.children];
+      if (SIGNS[child.kind] && !SIGNS[host.kind]) host.kind = child.kind;
+      continue;
+    }
+    if (before || after) Object.assign(child, { label: category, firstPart: child.children.length });
+    if (after) begun.set(category, [...earlier, child]);
+    else whole.set(category, child);
+    children.push(child);
+  }
+  node.children = children;
+}
+
 // Words stand on one line at the same places in both trees, so that spans can be compared.
 function draw(holder, allNodes, folds, columns, width) {
   holder.replaceChildren();
@@ -72,6 +93,7 @@ function draw(holder, allNodes, folds, columns, width) {
     nodes.push(node);
     node.isFolded = node.depth > 0 && folds.get(node.start)?.shape === node.shape;
     if (node.isFolded) node.children = [];
+    joinParts(node);
     pending.push(...[...node.children].reverse());
   }
   const leaves = nodes.filter((node) => node.isFolded || node.kind === "tag");
@@ -91,7 +113,8 @@ function draw(holder, allNodes, folds, columns, width) {
   }
   for (const node of [...nodes].reverse()) {
     if (node.children.length) {
-      node.x = (node.children[0].x + node.children.at(-1).x) / 2;
+      const own = node.children.slice(0, node.firstPart);
+      node.x = (own[0].x + own.at(-1).x) / 2;
       node.y = node.depth * LEVEL + 14;
     }
     for (const child of node.children) {

@@ -12,6 +12,7 @@ from workbench.corpora.punctuation import with_punctuation
 from workbench.formats.dialects import PENN_PUNCTUATION
 from workbench.formats.writing import Fingerprint
 from workbench.problems import WorkbenchError, notice
+from workbench.scoring.brackets import discontinuous
 from workbench.scoring.brackets.full_trees import (
     BRACKETS_ALONE,
     FullScore,
@@ -34,10 +35,10 @@ from workbench.scoring.dependencies.attachment import (
     fingerprint_of,
     paired,
 )
-from workbench.scoring.metrics import F1, LAS, UAS
+from workbench.scoring.metrics import DISCONTINUOUS_F1, F1, LAS, UAS
 from workbench.scoring.pairing import aligned
 from workbench.scoring.percentages import percentage
-from workbench.scoring.scorer import NO_MERGES, Merges, Score, Scorer, frame_of
+from workbench.scoring.scorer import NO_MERGES, Merges, Score, Scorer, combined_merges, frame_of
 from workbench.trees.clean import as_scored, clean, renamed
 from workbench.trees.compact import selected
 from workbench.trees.dependencies import implied_dependencies
@@ -47,17 +48,6 @@ from workbench.trees.tree import EMPTY_TAG, Tree, is_failed_parse, under_root
 from workbench.version import __version__
 
 SAME_LABEL = {"PRT": "ADVP"}
-
-
-def combined_merges(*merges: Merges) -> dict[str, str]:
-    """Labels that any of these makes one are one."""
-    merged: dict[str, str] = {}
-    for old, new in (pair for each in merges for pair in each.items()):
-        old = merged.get(old, old)
-        new = merged.get(new, new)
-        merged = {label: new if target == old else target for label, target in merged.items()}
-        merged[old] = new
-    return {old: new for old, new in merged.items() if old != new}
 
 
 class Analysis(NamedTuple):
@@ -164,6 +154,7 @@ class BracketScore(Score):
             "average_crossing": float(total["crossing"] / count),
             "no_crossing": percentage((self.rows["crossing"] == 0).sum(), count),
             "tagging": percentage(total["correct_tags"], total["words"]),
+            **(discontinuous.summary(dict(total)) if "gold_discontinuous" in total else {}),
             **self._attachment_scores(total),
             **(self.full.summary(dict(total)) if self.full else {}),
             "sentences": count,
@@ -204,6 +195,8 @@ class BracketScorer(Scorer):
         self.heads = heads
         self.wanted = wanted
         self.metrics = [F1, *([UAS, LAS] if heads else []), *wanted.metrics]
+        if corpus.is_discontinuous:
+            self.metrics.append(DISCONTINUOUS_F1)
         self._gold: dict[frozenset[tuple[str, str]], list[Analysis]] = {}
         if heads:
             report_uncovered(map(clean, self.trees), heads)
@@ -237,6 +230,8 @@ class BracketScorer(Scorer):
         settings += f"|gold:{self._fingerprint}"
         if any(self.wanted):
             settings += f"|full:{self._full_fingerprint}"
+        if self.corpus.is_discontinuous:
+            settings += "|brackets:discontinuous"
         return f"parseval|{settings}|version:{__version__}"
 
     def score_corpus(self, test: Corpus, counts_only: bool = False) -> BracketScore:
@@ -275,9 +270,24 @@ class BracketScorer(Scorer):
         for position, tree in zip(positions, trees, strict=True):
             gold = all_gold[position]
             test = _analysis(tree, gold.kept, frozenset(), merges)
-            matched = count_matches(gold.brackets, test.brackets)
-            counts.append((2 * matched, len(gold.brackets) + len(test.brackets)))
+            ours, theirs = (self._scored_brackets(each, merges) for each in (gold, test))
+            counts.append((2 * count_matches(ours, theirs), len(ours) + len(theirs)))
         return counts
+
+    def _scored_brackets(self, analysis: Analysis, merges: Merges) -> Sequence[Any]:
+        if not self.corpus.is_discontinuous:
+            return analysis.brackets
+        return discontinuous.yields_of(analysis.tree, analysis.kept, merges)
+
+    def _row(self, number: int, gold: Analysis, test: Analysis, merges: Merges) -> Any:
+        row = _row(number, gold, test)
+        if not self.corpus.is_discontinuous:
+            return row
+        counts = discontinuous.counts_of(
+            *(self._scored_brackets(each, merges) for each in (gold, test))
+        )
+        is_exact = counts["matched"] == counts["gold"] == counts["test"] and not row.failed
+        return row._asdict() | counts | {"exact": int(is_exact)}
 
     def score(
         self, trees: Sequence[Tree], merges: Merges = NO_MERGES, counts_only: bool = False
@@ -294,7 +304,7 @@ class BracketScorer(Scorer):
         test_labels: Counter[str] = Counter()
         for number, gold, tree in zip(self.numbers, all_gold, trees, strict=True):
             test = _analysis(tree, gold.kept, frozenset(), merges)
-            rows.append(_row(number, gold, test))
+            rows.append(self._row(number, gold, test, merges))
             gold_labels.update([bracket.label for bracket in gold.brackets])
             test_labels.update([bracket.label for bracket in test.brackets])
             pairs = self._attachments(gold, test)

@@ -5,7 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
 
 from workbench.trees.arc_phrases import relation_in
+from workbench.trees.clean import clean
 from workbench.trees.dependencies import BLANK, DependencyTree, Token, main_tag
+from workbench.trees.gaps import Node, gap_count, joined
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import BARE, EMPTY_TAG, Tree, feature_values
 
@@ -115,6 +117,7 @@ _OF_BRACKETS: dict[str, Callable[[TgrepNode], Sequence[str]]] = {
     "category": lambda node: [node.category],
     "function": lambda node: node.tree.label.functions if node.tree.label.suffix else [],
     "features": lambda node: [] if node.is_bare_element else [node.tree.features],
+    "gaps": lambda node: [str(node.sentence.gaps.get(node, 0))],
     "marked": lambda node: [
         each for marks in node.sentence.marks.values() for each in marks.get(node, ())
     ],
@@ -138,6 +141,7 @@ class TgrepTree:
         heads: HeadRules,
         is_cleaned: bool = False,
         merges: Mapping[str, str] = {},
+        joins_parts: bool = False,
     ) -> None:
         """A cleaned tree has no empty elements, and function tags only among its fields."""
         self.heads = heads
@@ -145,12 +149,24 @@ class TgrepTree:
         self.merges = merges
         self.has_relations = tree.has_relations
         self.marks: dict[str, Mapping[TgrepNode, Sequence[str]]] = {}  # by the split that made them
+        self.gaps: dict[TgrepNode, int] = {}  # if it has joined the parts of phrases
         self.steps_left = 0  # that a pattern may take here
         self.nodes: list[TgrepNode] = []  # phrases and tags, parents first; or tokens, in order
         if isinstance(tree, DependencyTree):
             self._add_tokens(tree)
+        elif joins_parts:
+            self._add_joined(joined(clean(tree, keep_functions=True) if is_cleaned else tree))
         else:
             self._add_phrase(tree, 0)
+
+    def _add_joined(self, root: Node) -> None:
+        """A phrase starts at its first word and ends after its last, whatever is between."""
+        self._add_phrase(root.as_tree(), 0)
+        for node, own in zip(self.nodes, root.every(), strict=True):
+            for each in (node, *node.children[: bool(own.leaf)]) if own.positions else ():
+                each.start = own.positions[0]
+                each.end = own.positions[-1] + 1
+            self.gaps[node] = gap_count(own.positions)
 
     def _add_phrase(self, tree: Tree, start: int) -> TgrepNode | None:
         """None if cleaning leaves nothing of it."""

@@ -1,0 +1,1 @@
+"""The formats of treebanks whose phrases may have gaps."""

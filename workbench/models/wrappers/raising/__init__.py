@@ -1,0 +1,1 @@
+"""Learning a discontinuous treebank without its gaps."""
