@@ -140,7 +140,7 @@ def test_stats_and_search_see_whole_phrases(run):
     summary = json.loads(run("stats", GERMAN, "--json").stdout)
     assert [summary[key] for key in ("trees_with_gaps", "phrases_with_gaps")] == [3, 3]
     found = run("search", "@VP{gaps=1} < @NP", GERMAN, "--json").stdout
-    assert [each["words"] for each in map(json.loads, found.splitlines())] == ["Das Buch lesen"]
+    assert [each["words"] for each in json.loads(found)["matches"]] == ["Das Buch lesen"]
 
 
 def test_a_gap_gives_a_crossing_arc(run, file):
@@ -165,7 +165,7 @@ def test_a_models_parses_are_scored_from_any_form(run, file, tmp_path, flags):
 
 
 def test_a_run_compares_parts_with_raising_and_its_folder_scores_alike(run, tmp_path):
-    data = ["--train", GERMAN, "--test", GERMAN, "--allow-overlap", "--out", tmp_path, "--json"]
+    data = ["--train", GERMAN, "--test", GERMAN, "--out", tmp_path, "--json"]
     table = run("ablate", *data, "--variant", "v=2", "--variant", "v=2,raise-gaps").stdout
     results = json.loads(table)["results"]
     assert [row["discontinuous_f1"] for row in results] == [100, 0]

@@ -70,6 +70,15 @@ def test_users_text_stays_text(run, file, tmp_path, visit, command):
     assert " ".join(WORDS) in run("errors", gold, test, "--sentence", 1, columns=120).stdout
 
 
+def test_a_phrase_with_a_gap_is_drawn_as_one_node(run, file, tmp_path, visit):
+    gold = file("(S (VP (P 0=Darüber) (V 3=reden)) (M 1=muss) (N 2=man))", "gold")
+    parse = file("(S (P 0=Darüber) (M 1=muss) (N 2=man) (VP (V 3=reden)))", "parse")
+    run("errors", gold, parse, "--html", tmp_path / "r.html")
+    page = visit(tmp_path / "r.html")
+    assert page.locator("#gold .word").all_text_contents() == ["Darüber", "muss", "man", "reden"]
+    assert page.text_content("#gold").count("VP") == 1 and "..." not in page.text_content("#gold")
+
+
 def test_both_dependency_trees_are_drawn(run, file, tmp_path, visit):
     def conll(heads, relation):
         rows = enumerate(zip(WORDS, heads, strict=True), 1)

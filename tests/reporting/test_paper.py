@@ -43,6 +43,7 @@ def test_tables_and_trees_fit_an_article(run, tmp_path, model_file):
     chart = run("chart", FAULTS / "ambiguous.cfg", "wug " * 8, "--to", "latex").stdout
     tall = run("chart", model_file, "She saw him .", "--top", 0, "--to", "latex").stdout
     deep = run("draw", "(S " * 40 + "(N a)" + ")" * 40, "--to", "latex").stdout
+    trees.append(run("draw", "(S (VP ($, 0=%) (V 2=b_c)) (N 1=&))", "--to", "latex").stdout)
     steps = run("draw", "(S (N a) (V b) (N c))", "--variant", "v=2,h=1", "--to", "latex").stdout
     parts = [tables, *trees, chart, tall, deep, steps]
     for number, part in enumerate(parts):

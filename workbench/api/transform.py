@@ -197,8 +197,10 @@ def _brackets_text(
     if form == "discbracket" and options.keep_all:
         style = result.corpus.house_style()
         return (style.of_interlude(each) + "\n" for each in _as_written(result.corpus))
+    if form == "discbracket":
+        result = result._replace(trees=map(numbered, result.trees))
     write: Callable[[Tree, LabelText | None], str] = {
-        "discbracket": lambda tree, label_text: writing.one_line(numbered(tree), label_text),
+        "discbracket": writing.one_line,
         "trees": writing.one_line,
         "phrases": writing.one_line,
         "indented": writing.indented,

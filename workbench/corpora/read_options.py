@@ -11,8 +11,8 @@ class ReadOptions:
     dialect: str = option(
         "",
         "Read trees as penn, chinese, spmrl, negra, sentiment, historical, icepahc, cess, "
-        "identified, floresta, sejong, classroom, spaced, bracketed, lemma-nodes or "
-        "discontinuous; or as a TOML file of your own says.  [default: detected]",
+        "identified, spmrl-identified, floresta, sejong, classroom, spaced, bracketed, lemma-nodes "
+        "or discontinuous; or as a TOML file of your own says.  [default: detected]",
         "NAME",
     )
     dialect_text: str = option("")  # of such a file

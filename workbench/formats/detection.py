@@ -13,6 +13,7 @@ from workbench.formats.brackets import UNTAGGED
 from workbench.formats.dialects import known_dialect
 from workbench.formats.labels import looks_like_phrase
 from workbench.formats.normalizing import is_innermost, own_tokens, tagged_words
+from workbench.trees.gaps import is_part
 from workbench.trees.tree import EMPTY_TAG, ID_TAG, ROOT_NAMES, Tree
 
 _NEARLY_ALL = 0.9
@@ -31,8 +32,10 @@ def detect(trees: Sequence[Tree], distinct: Sequence[Tree], irregular: bool) -> 
     tags = {node.label.category for node in distinct if node.word}
     phrases = {node.label.text for node in distinct if not node.word} - ROOT_NAMES
     labels = tags | phrases
+    if any(is_part(node.label) for node in distinct if not node.word):
+        return "discontinuous"
     if any(re.search(known_dialect("spmrl").label_noise, label) for label in labels):
-        return "spmrl"
+        return "spmrl-identified" if any(map(_ends_with_id, trees)) else "spmrl"
     if irregular and _has_bracketed_words(trees):
         return "bracketed"
     if "ORTHO" in tags or (irregular and _has_lemma_nodes(trees)):

@@ -7,7 +7,7 @@ from itertools import count
 from workbench.formats.blocks import tree_blocks
 from workbench.formats.brackets import BracketParser, PieceCache
 from workbench.formats.dialects import known_dialect
-from workbench.formats.discontinuous.graphs import Graph, Word
+from workbench.formats.discontinuous.graphs import ROOT_KEY, Graph, Word
 from workbench.formats.labels import label_of_phrase, label_of_tag
 from workbench.formats.layout import Broken, Found, Layout
 from workbench.formats.writing import ESCAPED_BAR
@@ -56,18 +56,17 @@ def _graph(root: Tree, line: int) -> Graph:
             lemma, features = found.groups("") if found else ("", "")
             lemma = lemma.replace(ESCAPED_BAR, "|")
             words[int(numbered[1])] = Word(key, numbered[2], label.category, lemma, features)
-        elif label.category == ID_TAG and not parent:
+        elif label.category == ID_TAG and parent == ROOT_KEY:
             graph.identifier = node.word
             return
         else:
             graph.fail(f"the word '{excerpt(node.word, 30)}' has no number of its own")
-        if parent:
-            graph.edges.append((parent, key, label.suffix[1:]))
+        graph.edges.append((parent, key, label.suffix[1:]))
         for child in node.children:
             add(child, key)
 
     for top in root.children:
-        add(top, "")
+        add(top, ROOT_KEY)
     if missing := [number for number in range(len(words)) if number not in words]:
         graph.fail(f"no word has the number {missing[0]}; they are counted from 0")
     graph.words = [words[number] for number in sorted(words)]

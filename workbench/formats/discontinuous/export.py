@@ -6,6 +6,7 @@ from itertools import count
 
 from workbench.formats.discontinuous.graphs import (
     NO_VALUE,
+    ROOT_KEY,
     SECONDARY_EDGES,
     Graph,
     Word,
@@ -74,8 +75,7 @@ def _add_line(graph: Graph, columns: list[str], line: int) -> None:
     else:
         key = f"word {len(graph.words) + 1}"
         graph.words.append(Word(key, form, tag, lemma, features_of(morphology)))
-    if parent != _ROOT:
-        graph.edges.append((f"#{parent}", key, function))
+    graph.edges.append((ROOT_KEY if parent == _ROOT else f"#{parent}", key, function))
     graph.left_out[SECONDARY_EDGES] += len(secondary) // 2
 
 

@@ -10,6 +10,7 @@ from workbench.trees.gaps import Node
 from workbench.trees.tree import MAX_DEPTH, ROOT, ROOT_NAMES, Label, Tree, leaf_of
 
 NO_VALUE = "--"
+ROOT_KEY = "the root"  # the parent, in an edge that only gives a function
 SECONDARY_EDGES = "secondary edge"
 INDEX_NODES = "index node"
 
@@ -65,7 +66,7 @@ class Graph:
             return Node.of_phrase(label, [node(child, depth + 1) for child in children[key]])
 
         reached: set[str] = set()
-        tops = [node(key, 1) for key in keys if key not in functions]
+        tops = [node(key, 1) for key in keys if key not in functions or key in children[ROOT_KEY]]
         if lost := [key for key in keys if key not in reached]:
             raise BrokenGraph(f"{lost[-1]} is in a cycle, or below one")
         return Node.of_phrase(ROOT, [each for top in tops for each in _without_root(top)])
@@ -77,7 +78,7 @@ class Graph:
             raise BrokenGraph("the sentence has no words")
         if repeated := [key for key, count in uses.items() if count > 1]:
             raise BrokenGraph(f"two nodes are called {repeated[0]}")
-        phrases = dict(self.phrases)
+        phrases = {ROOT_KEY, *dict(self.phrases)}
         children = defaultdict(list)
         functions: dict[str, str] = {}
         for parent, child, function in self.edges:
