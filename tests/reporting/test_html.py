@@ -73,7 +73,7 @@ def test_users_text_stays_text(run, file, tmp_path, visit, command):
 def test_a_phrase_with_a_gap_is_drawn_as_one_node(run, file, tmp_path, visit):
     gold = file("(S (VP (P 0=Darüber) (V 3=reden)) (M 1=muss) (N 2=man))", "gold")
     parse = file("(S (P 0=Darüber) (M 1=muss) (N 2=man) (VP (V 3=reden)))", "parse")
-    run("errors", gold, parse, "--html", tmp_path / "r.html")
+    assert "separator" not in run("errors", gold, parse, "--html", tmp_path / "r.html").stderr
     page = visit(tmp_path / "r.html")
     assert page.locator("#gold .word").all_text_contents() == ["Darüber", "muss", "man", "reden"]
     assert page.text_content("#gold").count("VP") == 1 and "..." not in page.text_content("#gold")

@@ -97,6 +97,7 @@ function draw(holder, allNodes, folds, columns, width) {
     pending.push(...[...node.children].reverse());
   }
   const leaves = nodes.filter((node) => node.isFolded || node.kind === "tag");
+  leaves.sort((one, other) => one.start - other.start);
   if (!leaves.length) { element(holder, "p", { class: "note" }, "No tree."); return; }
   const bottom = Math.max(...leaves.map((leaf) => leaf.depth)) * LEVEL + 14;
   const svg = element(holder, "svg", { viewBox: `0 0 ${width} ${bottom + 34}` });

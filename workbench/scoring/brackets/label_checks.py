@@ -4,6 +4,7 @@ import re
 from collections import Counter
 
 from workbench.problems import listed, notice
+from workbench.trees.gaps import whole_category
 from workbench.trees.tree import NO_PARSE
 
 _WITH_SEPARATOR = re.compile(r"(.+?)([^\w]|_).+")
@@ -12,6 +13,7 @@ _LEAST_SHARE = 0.02  # of a file's brackets
 
 def report_other_labels(gold: Counter[str], test: Counter[str], name: str) -> None:
     """The counts are of each side's brackets, by their labels."""
+    gold, test = _of_whole_phrases(gold), _of_whole_phrases(test)
     for own, other, whose in ((gold, test, "the gold trees"), (test, gold, "these trees")):
         if found := _seeming_separator(own, other):
             separator, example = found
@@ -29,6 +31,13 @@ def report_other_labels(gold: Counter[str], test: Counter[str], name: str) -> No
             f"{name}: {foreign.total():,} brackets have labels that no gold tree has ({labels}); "
             "if a merge or an annotation made those, the score is too low"
         )
+
+
+def _of_whole_phrases(labels: Counter[str]) -> Counter[str]:
+    whole = Counter[str]()
+    for label, count in labels.items():
+        whole[whole_category(label)] += count
+    return whole
 
 
 def _seeming_separator(own: Counter[str], other: Counter[str]) -> tuple[str, str] | None:
