@@ -28,7 +28,6 @@ if TYPE_CHECKING:
         extract,
         fetch,
         heads,
-        load,
         read_trees,
         rewrite,
         search,
@@ -38,6 +37,7 @@ if TYPE_CHECKING:
         undo,
         variants,
     )
+    from workbench.api.python_grammars import load, reestimate, surprisal
     from workbench.problems import WorkbenchError
 
 __all__ = [
@@ -60,9 +60,11 @@ __all__ = [
     "heads",
     "load",
     "read_trees",
+    "reestimate",
     "rewrite",
     "search",
     "stats",
+    "surprisal",
     "transform",
     "tune",
     "undo",
@@ -77,9 +79,9 @@ def __getattr__(name: str) -> object:
         from workbench import problems
 
         return problems.WorkbenchError
-    from workbench.api import python
+    from workbench.api import python, python_grammars
 
-    return getattr(python, name)
+    return getattr(python if hasattr(python, name) else python_grammars, name)
 
 
 def __dir__() -> list[str]:

@@ -25,6 +25,10 @@ WRITERS = {
     "heads": ("heads bank/a.mrg -o", "--dialect nouns.toml", None),
     "grammar": ("grammar g.cfg -o", "--cnf", None),
     "chart": ("chart g.cfg a -o", "--shift-reduce", None),
+    "surprisal": ("surprisal g.cfg text -o", "--json", None),
+    "reestimate": ("reestimate g.cfg text -o", "--rounds 0", None),
+    "doubts": ("doubts bank/a.mrg --html", "--top 1", None),
+    "rewrite": ("rewrite script bank/a.mrg -o", "--dialect nouns.toml", None),
     "errors": ("errors bank/a.mrg bank/a.mrg --html", "--max-length 9", None),
     "compare": ("compare bank/a.mrg bank/a.mrg --html", "--max-length 9", None),
     "ablate": ("ablate bank --variant plain --out", "--variant h=0", "results.tex"),
@@ -39,6 +43,8 @@ def here(tmp_path, monkeypatch, file):
     file((SAMPLE / "train/news.mrg").read_bytes(), "bank/a.mrg")
     file("S -> 'a' | S S S", "g.cfg")
     file('metadata = ["NP"]', "nouns.toml")
+    file("a a a", "text")
+    file("NP=n\n\nrelabel n DP\n", "script")
     monkeypatch.chdir(tmp_path)
 
 

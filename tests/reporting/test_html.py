@@ -79,6 +79,18 @@ def test_a_phrase_with_a_gap_is_drawn_as_one_node(run, file, tmp_path, visit):
     assert page.text_content("#gold").count("VP") == 1 and "..." not in page.text_content("#gold")
 
 
+def test_the_search_is_stepped_through(run, file, tmp_path, visit):
+    grammar = file("S -> B '<b>'\nA -> 'b'\nB -> 'b'")
+    run("chart", grammar, "b <b>", "--shift-reduce", "-o", tmp_path / "steps.html")
+    page = visit(tmp_path / "steps.html")
+    page.click("#start")
+    for _ in range(4):
+        page.keyboard.press("ArrowRight")
+    assert page.inner_text("#status") == "Step 5 of 8: reduce B → 'b'"
+    assert page.locator(".undone td:first-child").all_text_contents() == ["2", "3", "4"]
+    assert page.locator(".later").count() == 3 and page.locator("b").count() == 0
+
+
 def test_both_dependency_trees_are_drawn(run, file, tmp_path, visit):
     def conll(heads, relation):
         rows = enumerate(zip(WORDS, heads, strict=True), 1)

@@ -22,7 +22,7 @@ def plain_rules(trained: TrainedModel) -> Cfg:
     return replace(trained.require(IsContextFree).as_cfg(), name=trained.variant.name)
 
 
-def _grammar_alone(trained: TrainedModel) -> TrainedModel:
+def grammar_alone(trained: TrainedModel) -> TrainedModel:
     base = trained.without_wrappers
     if base is not trained and isinstance(base.model, HasRules):
         names = " and ".join(wrapper.name for wrapper in trained.variant.wrappers)
@@ -34,7 +34,7 @@ def converted(trained: TrainedModel, normalize: bool, to_cnf: bool) -> tuple[Tra
     """The model after those changes, and the steps to normal form as comments."""
     if not normalize and not to_cnf:
         return trained, ""
-    trained = _grammar_alone(trained)
+    trained = grammar_alone(trained)
     grammar = plain_rules(trained)
     if not isinstance(trained.model, CfgModel):
         grammar = with_plain_names(grammar)
@@ -55,7 +55,7 @@ def converted(trained: TrainedModel, normalize: bool, to_cnf: bool) -> tuple[Tra
 
 
 def exported(trained: TrainedModel, form: str, symbol: str | None) -> str:
-    trained = _grammar_alone(trained)
+    trained = grammar_alone(trained)
     if form == "csv":
         return as_csv(trained.require(HasRules).rules(symbol))
     return nltk_text(plain_rules(trained)) if form == "nltk" else model_text(trained)

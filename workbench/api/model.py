@@ -10,14 +10,15 @@ import pandas as pd
 from nltk import ProbabilisticTree, Tree
 from rich.text import Text
 
+from workbench.api.chart import chart_of
 from workbench.api.grammar import converted, generated
 from workbench.api.options import ParseOptions
-from workbench.api.parse import chart_of, lister_of, search_for, segmenter_of
+from workbench.api.parse import lister_of, search_for
+from workbench.api.sentences import SentenceLike, given_sentence, segmenter_of
 from workbench.api.sources import PathLike
 from workbench.corpora.sentences import document_sentences
 from workbench.formats.conll import as_parse_of
 from workbench.formats.nltk_trees import is_dependency_graph, to_nltk
-from workbench.formats.sentences import from_tokens, sentence_of
 from workbench.formats.text import Place
 from workbench.models.capabilities import CellEntry, HasRules
 from workbench.models.model_file import save_model
@@ -29,26 +30,12 @@ from workbench.reporting.chart import chart_html, chart_record, chart_text
 from workbench.reporting.dependencies import render_arcs
 from workbench.reporting.views import view_of
 from workbench.tasks.registry import task_of
-from workbench.trees.sentence import Sentence
 from workbench.trees.structures import Structure
 
 if TYPE_CHECKING:
     from workbench.models.grammar.written.listing import AllParses
 
 _GIVEN = Place("the sentence", 1)
-
-SentenceLike = str | Sequence[str] | Sequence[tuple[str, str]]
-
-
-def _sentence(tokens: SentenceLike) -> Sentence:
-    if isinstance(tokens, str):
-        return from_tokens(tokens)
-    given: list[Any] = list(tokens)
-    if all(isinstance(token, str) for token in given):
-        return sentence_of(given)
-    if all(isinstance(token, tuple | list) and len(token) == 2 for token in given):
-        return sentence_of([word for word, _ in given], [tag for _, tag in given])
-    raise UsageError("a sentence is a string, a list of words, or a list of (word, tag) pairs")
 
 
 def for_nltk(structure: Structure, tree: Any, typed: str = "") -> Any:
@@ -82,7 +69,8 @@ class Chart:
     def to_frame(self) -> pd.DataFrame:
         """A row for each entry of `workbench chart --json`."""
         entries = chart_record(self._words, self._entries)["entries"]
-        return pd.DataFrame(entries, columns=[*CellEntry._fields, "children", "split"])
+        keys = [key for key in CellEntry._fields if key != "sums"]
+        return pd.DataFrame(entries, columns=None if entries else [*keys, "children", "split"])
 
 
 class Grammar:
@@ -132,7 +120,7 @@ class Grammar:
         given: list[Any] = [
             tokens if isinstance(tokens, str) else list(tokens) for tokens in sentences
         ]
-        predictions = predictor.predict(list(map(_sentence, given)))
+        predictions = predictor.predict(list(map(given_sentence, given)))
         trees = []
         for number, (tokens, prediction) in enumerate(zip(given, predictions, strict=True), 1):
             if prediction.failure:
@@ -155,7 +143,7 @@ class Grammar:
         exact: bool = False,
     ) -> dict[str, Any]:
         """What `workbench parse --json --kbest K` prints, with an nltk.Tree for each "tree"."""
-        words = _sentence(sentence)
+        words = given_sentence(sentence)
         options = {"decode": decode, "exact": exact, "kbest": max(kbest, 1), "jobs": 1}
         search = search_for(checked(ParseOptions, options), details=True)
         (best,) = Predictor(self._trained, search).predict([words])
@@ -173,23 +161,25 @@ class Grammar:
 
     def count(self, sentence: SentenceLike) -> int | float:
         """The number of parses, which a cycle of rules can make `math.inf`."""
-        return self._lister.count(_GIVEN, _sentence(sentence))
+        return self._lister.count(_GIVEN, given_sentence(sentence))
 
     def parse_all(self, sentence: SentenceLike) -> Iterator[Tree]:
         """Every parse, the best first. Under probabilities, each is an nltk.ProbabilisticTree."""
-        for parse in self._lister.all(_GIVEN, _sentence(sentence)):
+        for parse in self._lister.all(_GIVEN, given_sentence(sentence)):
             tree = to_nltk(parse.tree)
             if parse.log_probability is not None:
                 bits = parse.log_probability / math.log(2)
                 tree = ProbabilisticTree(tree.label(), list(tree), logprob=bits)
             yield tree
 
-    def chart(self, sentence: SentenceLike, top: int | None = None) -> Chart:
+    def chart(
+        self, sentence: SentenceLike, top: int | None = None, *, inside_outside: bool = False
+    ) -> Chart:
         """The CKY table. `top` limits the symbols in a cell; 0 is all."""
         if top is not None and top < 0:
             raise UsageError("top must be 0 or more")
-        given = _sentence(sentence)
-        return Chart(given.words, chart_of(self._trained, given, top))
+        given = given_sentence(sentence)
+        return Chart(given.words, chart_of(self._trained, given, top, inside_outside))
 
     def to_cnf(self) -> "Grammar":
         """The grammar in Chomsky normal form."""

@@ -133,6 +133,43 @@ class ParseOptions(ReadOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
+class TextOptions(ReadOptions):
+    input: str = "tokens"
+    language: str = option("", "Of a document, for its abbreviations.  [default: en]", "CODE")
+    jobs: int = option(0, _JOBS_HELP, "N", least=0)
+    memory: float = option(3.0, MEMORY_HELP, "GB", least=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurprisalOptions(TextOptions):
+    input: str = option(
+        "tokens",
+        "A sentence a line, as tokens or raw text; a document of running text; or the words of "
+        "trees or of CoNLL.",
+        choices=("tokens", "text", "document", "trees", "conllu"),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReestimateOptions(TextOptions):
+    input: str = option(
+        "tokens",
+        "As for `parse`. With partial or trees, only parses that cross no given bracket count.",
+        choices=("tokens", "tagged", "partial", "text", "document", "trees", "conllu"),
+    )
+    rounds: int = option(50, "The most rounds.", "N", least=0)
+    tolerance: float = option(
+        1e-5, "Stop once a round gains fewer bits a word than this.", "BITS", least=0
+    )
+    start: str = option(
+        "",
+        "The weights to start from.  [default: a PCFG's own, and even ones for a CFG]",
+        choices=("even", "random"),
+    )
+    seed: int | None = option(None, "Start from the random weights of this seed.", "N", least=0)
+
+
+@dataclass(frozen=True, kw_only=True)
 class EvalOptions(ScoreOptions):
     with_punctuation: bool = option(False, "In CoNLL files, score punctuation too.")
     characters: bool = option(

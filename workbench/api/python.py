@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
-from nltk import CFG, DependencyGraph, Tree
+from nltk import DependencyGraph, Tree
 
 from workbench.api import options as records
 from workbench.api.ablate import run_ablation
@@ -44,10 +44,6 @@ from workbench.files import cache_folder
 from workbench.formats.nltk_trees import to_nltk
 from workbench.formats.sources import source_at
 from workbench.learning.context import unwatched
-from workbench.models.grammar.written.from_nltk import from_nltk
-from workbench.models.grammar.written.model import as_model
-from workbench.models.grammar.written.reader import looks_like_grammar
-from workbench.models.model_file import load_model, model_from_bytes
 from workbench.problems import UsageError, listed, notice
 from workbench.records import checked, refuse_options
 from workbench.reporting.evalb import evalb_summary
@@ -123,17 +119,6 @@ def extract(trees: Trees, variant: str = records.ExtractOptions.variant, **optio
     functions = take_split_functions(options)
     record = record_of(records.ExtractOptions, {**options, "variant": variant})
     return Grammar(extract_model(trees, record, functions))
-
-
-def load(path: PathLike | CFG) -> Grammar:
-    """Open a model file. Or take the text of a grammar, an nltk.CFG or an nltk.PCFG."""
-    if isinstance(path, CFG):
-        return Grammar(as_model(from_nltk(path)))
-    if not isinstance(path, str | os.PathLike):
-        raise UsageError(f"expected a path, rules or an nltk.CFG, found {type(path).__name__}")
-    if isinstance(path, str) and looks_like_grammar(path) and not os.path.exists(path):  # noqa: PTH110
-        return Grammar(model_from_bytes(path.encode(), "the grammar", "utf-8"))
-    return Grammar(load_model(Path(path)))
 
 
 @takes(ReadOptions)

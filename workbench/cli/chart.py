@@ -16,11 +16,20 @@ def run(
     model: common.ModelPath,
     sentence: Annotated[
         str,
-        Argument(metavar="SENTENCE", help="Tokens, with spaces between; or a tree, for an oracle."),
+        Argument(metavar="SENTENCE", help="Tokens, with spaces between; or a tree."),
     ],
-    shift_reduce: Annotated[
-        bool, Option("--shift-reduce", help="Print the best parse's steps instead.")
+    inside_outside: Annotated[
+        bool, Option("--inside-outside", help="Add inside and outside values, and posteriors.")
     ] = False,
+    shift_reduce: Annotated[
+        bool,
+        Option(
+            "--shift-reduce",
+            help="Print steps instead: a written grammar's search, or those of a tree or the best "
+            "parse.",
+        ),
+    ] = False,
+    max_steps: Annotated[int, Option(min=1, metavar="N", help="Stop that search here.")] = 1000,
     top: Annotated[
         int | None,
         Option(
@@ -36,19 +45,22 @@ def run(
     as_json: common.Json = False,
 ) -> None:
     """Show a sentence's CKY table or shift-reduce steps."""
-    from workbench.api.parse import chart_of, steps_of
-    from workbench.formats.sentences import from_tokens
+    from workbench.api.chart import chart_of, has_actions, sentence_in, steps_of
     from workbench.models.model_file import load_model
+    from workbench.problems import UsageError
     from workbench.reporting import chart, formats
 
     ending = output.suffix if output else ""
     form = to or {".html": Form.html, ".tex": Form.latex}.get(ending, Form.text)
-    tokens = from_tokens(sentence)
     trained = load_model(model)
-    if steps := steps_of(trained, sentence, shift_reduce):
-        text = formats.as_json({"steps": steps}) if as_json else chart.steps_text(steps, form)
+    if shift_reduce or has_actions(trained):
+        if inside_outside:
+            raise UsageError("--inside-outside is for a CKY table, and not for shift-reduce steps")
+        steps = steps_of(trained, sentence, max_steps)
+        text = formats.as_json(steps.record()) if as_json else steps.text(form)
     else:
-        entries = chart_of(trained, tokens, top)
+        tokens = sentence_in(trained, sentence)
+        entries = chart_of(trained, tokens, top, inside_outside)
         draw = {"text": chart.chart_text, "html": chart.chart_html, "latex": chart.chart_latex}[
             form
         ]

@@ -77,6 +77,8 @@ def emit_lines(output: Path | None, lines: Iterator[str], kind: str, force: bool
 
 def for_output(text: str, output: Path | None) -> str:
     """The terminal's colours are left out of a file."""
-    if output is None:
-        return text
+    return text if output is None else without_colours(text)
+
+
+def without_colours(text: str) -> str:
     return re.sub(r"\x1b\[[0-9;]*m", "", text)

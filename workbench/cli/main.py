@@ -31,9 +31,11 @@ from workbench.cli import (
     grammar,
     heads,
     parse,
+    reestimate,
     rewrite,
     search,
     stats,
+    surprisal,
     transform,
     tune,
     variants,
@@ -47,7 +49,7 @@ COMMANDS = {
     "Compare grammars and parsers": (ablate, tune, variants),
     "Train a model, and parse": (extract, parse, combine),
     "Score parses, and find what is wrong": (eval, evalb, compare, errors, explain),
-    "Look inside a grammar": (grammar, chart, generate),
+    "Look inside a grammar": (grammar, chart, generate, surprisal, reestimate),
     "Work with a treebank": (fetch, stats, search, draw, transform, heads),
     "Correct a treebank": (agree, doubts, rewrite),
 }
@@ -62,7 +64,7 @@ class _ByTask(TyperGroup):
         for task, modules in COMMANDS.items():
             with formatter.section(task):
                 rows = [(_name_of(each), each.run.__doc__.partition("\n")[0]) for each in modules]
-                formatter.write_dl([(name.ljust(9), summary) for name, summary in rows])
+                formatter.write_dl([(name.ljust(10), summary) for name, summary in rows])
 
 
 app = typer.Typer(

@@ -197,7 +197,7 @@ def _of_document(text: str, name: str, form: InputForm) -> Iterator[Entry]:
         first = stop
 
 
-def _of_line(place: Place, line: str, form: InputForm) -> Entry:
+def entry_of_line(place: Place, line: str, form: InputForm) -> Entry:
     line = without_marks(line)
     with _naming(place):
         if form.kind != "partial":
@@ -239,7 +239,9 @@ def _of_lines(path: str, form: InputForm, options: ReadOptions) -> Iterator[list
     def of_line(line: str, markup: list[Markup], tokens: Sequence[TextToken] | None) -> Entry:
         place = Place(name, next(numbers))
         check.warn_of(place, line)
-        entry = _of_line(place, line, form) if tokens is None else _of_tokens(place, line, tokens)
+        entry = (
+            entry_of_line(place, line, form) if tokens is None else _of_tokens(place, line, tokens)
+        )
         if form.kind == "text":
             _warn_of_uncut_text(form.segmenter or RuleSegmenter(), entry, told)
         waiting.extend(

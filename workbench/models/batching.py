@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from workbench.chart.memory import ChartMemory, OverBudget
 from workbench.models.interface import NoParse, Prediction, Search
@@ -16,17 +16,19 @@ _BATCH_COST = 24_000  # in squared tokens: some 40 ordinary sentences, or one of
 _BATCHES_AHEAD = 16  # for each thread
 
 Results = list[Prediction | NoParse]
+Result = TypeVar("Result")
+Result_co = TypeVar("Result_co", covariant=True)
 
 DEAD_END = NoParse("its beam has no tree with all that was given")
 
 
-class ChartParser(Protocol):
+class ChartParser(Protocol[Result_co]):
     def chart_bytes(self, length: int, search: Search) -> int:
         """The memory that a sentence of this length is known to need."""
 
     def parse_batch(
         self, sentences: Sequence[Sentence], search: Search, memory: ChartMemory
-    ) -> Results:
+    ) -> Sequence[Result_co]:
         """Called from many threads. Raises OverBudget if some sentence's forest does not fit."""
 
 
@@ -35,12 +37,12 @@ def chart_memory(search: Search) -> ChartMemory:
 
 
 def parse_in_batches(
-    parser: ChartParser, sentences: Sequence[Sentence], search: Search
-) -> Iterator[Prediction | NoParse]:
+    parser: ChartParser[Result], sentences: Sequence[Sentence], search: Search
+) -> Iterator[Result | NoParse]:
     threads = thread_count(search.jobs)
     memory = chart_memory(search)
     pool = thread_pool(threads)
-    running: deque[Future[Results]] = deque()
+    running: deque[Future[list[Result | NoParse]]] = deque()
     try:
         for batch in _batches(sentences):
             running.append(pool.submit(_parse_batch, parser, batch, search, memory))
@@ -67,8 +69,8 @@ def _batches(sentences: Sequence[Sentence]) -> Iterator[list[Sentence]]:
 
 
 def _parse_batch(
-    parser: ChartParser, batch: Sequence[Sentence], search: Search, memory: ChartMemory
-) -> Results:
+    parser: ChartParser[Result], batch: Sequence[Sentence], search: Search, memory: ChartMemory
+) -> list[Result | NoParse]:
     refusals = [chart_refusal(parser, sentence, search) for sentence in batch]
     accepted = [sentence for sentence, refusal in zip(batch, refusals, strict=True) if not refusal]
     try:
@@ -80,7 +82,9 @@ def _parse_batch(
     return [refusal or next(found) for refusal in refusals]
 
 
-def chart_refusal(parser: ChartParser, sentence: Sentence, search: Search) -> NoParse | None:
+def chart_refusal(
+    parser: ChartParser[object], sentence: Sentence, search: Search
+) -> NoParse | None:
     length = len(sentence.words)
     needed = parser.chart_bytes(length, search)
     if needed <= int(search.memory * 1e9):

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from workbench.learning.linear import LinearModel
     from workbench.models.grammar.shared.cfg import Cfg
     from workbench.models.grammar.shared.counts import Counts
+    from workbench.models.grammar.shared.language_model import LanguageModel
 
 Capable = TypeVar("Capable")
 Records = list[dict[str, Any]]
@@ -75,6 +76,12 @@ class IsContextFree(Protocol):
 
 
 @runtime_checkable
+class IsLanguageModel(Protocol):
+    def language_model(self) -> "LanguageModel":
+        """The model as one of strings, with exact probabilities for their prefixes."""
+
+
+@runtime_checkable
 class Generates(Protocol):
     def rules_to_draw(self) -> "Cfg":
         """Plain rules that come near enough to the model for drawing sentences, and for no more."""
@@ -100,6 +107,14 @@ class Way(NamedTuple):
     log_probability: float | None
 
 
+class NodeSums(NamedTuple):
+    """A logarithm is None where the probability is 0."""
+
+    log_inside: float | None
+    log_outside: float | None
+    posterior: float  # the expected number of such nodes in a parse
+
+
 class CellEntry(NamedTuple):
     start: int
     end: int
@@ -108,6 +123,7 @@ class CellEntry(NamedTuple):
     ways: list[Way]  # the winner first
     more_ways: int  # that are not listed
     in_best_parse: bool
+    sums: NodeSums | None = None  # if the search is for details
 
 
 @runtime_checkable
@@ -175,6 +191,7 @@ LACKS: dict[Any, str] = {
     KBest: "gives one tree only, and no k-best list",
     HasRules: "has no rules to show",
     IsContextFree: "is not made of plain context-free rules",
+    IsLanguageModel: "gives no prefix probabilities; written, pcfg and latent grammars do",
     Annotates: "has no symbols of its own to label trees with",
     HasChart: "has no chart to show",
     Explains: "cannot be explained: its scores are neither products of rules nor sums of features",

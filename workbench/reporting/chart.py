@@ -1,7 +1,7 @@
 """The triangular CKY table, for the terminal, HTML and LaTeX. Rows are starts, columns ends."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from rich import box
@@ -9,17 +9,19 @@ from rich.cells import cell_len
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from workbench.models.capabilities import CellEntry
-from workbench.reporting.latex_tables import as_latex
+from workbench.models.capabilities import CellEntry, NodeSums
 from workbench.reporting.latex_text import latex_text, with_font_warning, within_the_page
 from workbench.reporting.parses import probability_text
-from workbench.reporting.table import Column, Record, Table
 from workbench.reporting.templates import filled
-from workbench.reporting.terminal import console, rendered, visible
+from workbench.reporting.terminal import console, visible
 
 LEGEND = (
     "* is in the best parse. ← B C @k is one way to build it: from B and C, which meet at k. "
     "Where there are several ways, ⇐ marks the winner."
+)
+SUMS_LEGEND = (
+    " The first number is that of the best way (Viterbi). in is the inside probability, out the "
+    "outside probability, and post the posterior: in times out, over the sentence's probability."
 )
 _ALWAYS_TOGETHER = 5  # words; their columns wrap before they are parted
 _RULE_AND_MARGINS = 3
@@ -49,9 +51,19 @@ def _head(entry: CellEntry) -> str:
     return f"{star}{entry.symbol} {_probability(entry.log_probability)}".rstrip()
 
 
+def _sum_lines(sums: NodeSums) -> Iterator[_Line]:
+    for name, logarithm in (("in", sums.log_inside), ("out", sums.log_outside)):
+        yield _Line(f"{name} {_probability(logarithm) or 0}")
+    yield _Line(f"post {sums.posterior:.3g}")
+
+
+def _legend(entries: Sequence[CellEntry]) -> str:
+    return LEGEND + SUMS_LEGEND * any(entry.sums for entry in entries)
+
+
 def _lines(entry: CellEntry) -> list[_Line]:
     has_choice = len(entry.ways) + entry.more_ways > 1
-    lines = []
+    lines = list(_sum_lines(entry.sums)) if entry.sums else []
     for rank, (children, split, log_probability) in enumerate(entry.ways):
         if children or has_choice:
             arrow = "⇐" if has_choice and not rank else "←"
@@ -62,15 +74,14 @@ def _lines(entry: CellEntry) -> list[_Line]:
 
 def chart_record(words: Sequence[str], entries: Sequence[CellEntry]) -> dict[str, Any]:
     """An entry's `children` and `split` are its winner's."""
-    return {
-        "words": words,
-        "entries": [
-            entry._asdict()
-            | {"children": entry.ways[0].children, "split": entry.ways[0].split}
-            | {"ways": [way._asdict() for way in entry.ways]}
-            for entry in entries
-        ],
-    }
+    return {"words": words, "entries": list(map(_entry_record, entries))}
+
+
+def _entry_record(entry: CellEntry) -> dict[str, Any]:
+    record = entry._asdict() | {"ways": [way._asdict() for way in entry.ways]}
+    del record["sums"]
+    winner = {"children": entry.ways[0].children, "split": entry.ways[0].split}
+    return record | winner | (entry.sums._asdict() if entry.sums else {})
 
 
 def _cell_text(entries: Sequence[CellEntry]) -> Text:
@@ -84,12 +95,12 @@ def _cell_text(entries: Sequence[CellEntry]) -> Text:
     return Text("\n").join(lines)
 
 
-def _bands(widths: Sequence[int], available: int) -> list[dict[int, int]]:
+def _bands(widths: Sequence[int], available: int, together: int) -> list[dict[int, int]]:
     """The ends of the spans that are shown side by side, each with its column's width."""
     bands: list[dict[int, int]] = [{}]
     for end, width in enumerate(widths, 1):
         band = bands[-1]
-        if len(band) >= _ALWAYS_TOGETHER and sum(band.values()) + width > available:
+        if len(band) >= together and sum(band.values()) + width > available:
             bands.append(band := {})
         band[end] = width
     for band in bands:
@@ -106,10 +117,11 @@ def chart_text(words: Sequence[str], entries: Sequence[CellEntry]) -> str:
     for (_, end), text in texts.items():
         longest = max(map(cell_len, text.plain.split("\n")))
         widths[end - 1] = max(widths[end - 1], longest + _RULE_AND_MARGINS)
+    together = 1 if any(entry.sums for entry in entries) else _ALWAYS_TOGETHER
     screen = console()
     first_column = len(str(len(words) - 1)) + _RULE_AND_MARGINS + 1
     with screen.capture() as captured:
-        for band in _bands(widths, screen.width - first_column):
+        for band in _bands(widths, screen.width - first_column, together):
             table = RichTable("", box=box.SQUARE, show_lines=True)
             for end, width in band.items():
                 header = Text(headers[end - 1])
@@ -121,7 +133,7 @@ def chart_text(words: Sequence[str], entries: Sequence[CellEntry]) -> str:
                 ]
                 table.add_row(str(start), *row)
             screen.print(table)
-        screen.print(Text(LEGEND, "dim"))
+        screen.print(Text(_legend(entries), "dim"))
     return captured.get()
 
 
@@ -131,7 +143,10 @@ def chart_html(words: Sequence[str], entries: Sequence[CellEntry], is_page: bool
         span: [(entry.in_best_parse, _head(entry), _lines(entry)) for entry in own]
         for span, own in _cells(entries).items()
     }
-    return filled("chart.html", words=words, cells=cells, legend=LEGEND, is_page=is_page) + "\n"
+    return (
+        filled("chart.html", words=words, cells=cells, legend=_legend(entries), is_page=is_page)
+        + "\n"
+    )
 
 
 def chart_latex(words: Sequence[str], entries: Sequence[CellEntry]) -> str:
@@ -162,14 +177,3 @@ def chart_latex(words: Sequence[str], entries: Sequence[CellEntry]) -> str:
     # For a document without graphicx.
     unscaled = r"\ifdefined\resizebox\else\def\resizebox#1#{\unscaled}\def\unscaled#1#2#3{#3}\fi"
     return with_font_warning(f"{{{unscaled}{table}}}%\n")
-
-
-def steps_text(steps: Sequence[Record], form: str) -> str:
-    columns = [
-        Column("step", "step", "d"),
-        *(Column(key, key) for key in ("stack", "buffer", "action")),
-    ]
-    table = Table("", columns, steps)
-    if form != "html":
-        return as_latex(table) if form == "latex" else rendered(table)
-    return filled("steps.html", table=table) + "\n"

@@ -63,8 +63,9 @@ def share_bar(records: Sequence[Record]) -> Column:
     """The shares as bars, the longest 14 columns."""
     greatest = max((record["share"] for record in records), default=0) or 1
 
-    def bar(record: Record) -> str:
-        eighths: int = round(14 * 8 * record["share"] / greatest)
-        return ("█" * (eighths // 8) + " ▏▎▍▌▋▊▉"[eighths % 8]).rstrip()
+    return Column("bar", "", lambda record: bar_text(14 * record["share"] / greatest), is_left=True)
 
-    return Column("bar", "", bar, is_left=True)
+
+def bar_text(columns: float) -> str:
+    eighths = round(8 * columns)
+    return ("█" * (eighths // 8) + " ▏▎▍▌▋▊▉"[eighths % 8]).rstrip()

@@ -1,13 +1,11 @@
-"use strict";
+
 // Stepping through the cells in the order of CKY: the shortest spans first, from left to right.
 const spanOf = (cell) => [Number(cell.dataset.start), Number(cell.dataset.end)];
 const lengthOf = (cell) => cell.dataset.end - cell.dataset.start;
 const cells = [...document.querySelectorAll(".cell")].sort((a, b) => lengthOf(a) - lengthOf(b));
 const words = [...document.querySelectorAll(".word")].map((word) => word.textContent);
-let step = cells.length;
 
-function go(wanted) {
-  step = Math.max(0, Math.min(wanted, cells.length));
+stepThrough(cells.length, (step) => {
   const current = cells[step], sources = new Set();
   let status = "The whole chart. Start steps through it; so do the arrow keys.";
   if (current) {
@@ -22,17 +20,5 @@ function go(wanted) {
     cell.classList.toggle("current", index === step);
     cell.classList.toggle("source", sources.has(spanOf(cell).join()));
   });
-  document.querySelector(".cky").classList.toggle("stepping", Boolean(current));
-  document.getElementById("status").textContent = status;
-}
-
-const next = () => go(step === cells.length ? 0 : step + 1);
-document.getElementById("start").onclick = () => go(0);
-document.getElementById("back").onclick = () => go(step - 1);
-document.getElementById("next").onclick = next;
-document.getElementById("end").onclick = () => go(cells.length);
-document.onkeydown = ({ key }) => {
-  if (key === "ArrowRight") next();
-  if (key === "ArrowLeft") go(step - 1);
-};
-go(step);
+  return status;
+});

@@ -10,7 +10,7 @@ from workbench.chart.forests.fine_rules import Refinement
 from workbench.chart.forests.forest import NONE
 from workbench.chart.forests.small_rules import squares_of
 from workbench.chart.lanes import LANES, SIDE, aligned_vectors
-from workbench.chart.rules import NO_CHILD, Floats, Ints, Scores
+from workbench.chart.rules import NO_CHILD, Floats, Ints, Rules, Scores
 from workbench.models.grammar.latent.em import Tensors
 from workbench.models.grammar.shared.counts import START, Counts
 
@@ -153,6 +153,18 @@ class LatentGrammar:
         return LatentGrammar(
             paths, pack(self.tensors.rules, size, arrays), totals, word_counts, self.entry_tags
         )
+
+    def flat_rules(self) -> Rules:
+        """They are the rules of the PCFG whose symbols are the subsymbols."""
+        first = self.first_subsymbol
+        parts = []
+        for symbols, tensor in zip(self.tensors.rules, unpack(self.tensors), strict=True):
+            subsymbols = tensor.nonzero()
+            parent, left, right = first[symbols, None] + subsymbols
+            if symbols[1] == NONE:
+                left, right = right, np.full_like(right, NO_CHILD)
+            parts.append((parent, left, right, np.log(tensor[subsymbols].astype(float))))
+        return Rules(*map(np.concatenate, zip(*parts, strict=True)))
 
     @cached_property
     def first_subsymbol(self) -> Ints:

@@ -3,6 +3,9 @@
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+import numpy as np
+
+from workbench.chart.exact.tables import exact_tables
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require
 from workbench.learning.context import Context
@@ -19,6 +22,7 @@ from workbench.models.grammar.latent.training import Trainer
 from workbench.models.grammar.shared.cfg import Cfg
 from workbench.models.grammar.shared.counts import Counts, count_trees
 from workbench.models.grammar.shared.derivations import build_tree
+from workbench.models.grammar.shared.language_model import AS_IF_SEEN_ONCE, LanguageModel, Member
 from workbench.models.grammar.shared.listing import cfg_of_records
 from workbench.models.grammar.shared.saving import load_transform, save_transform
 from workbench.models.grammar.shared.treebank_grammar import TreebankGrammar
@@ -77,6 +81,13 @@ class Latent:
         self, sentences: Sequence[Sentence], search: Search
     ) -> Iterable[Prediction | NoParse]:
         return parse_in_batches(self._search, sentences, search)
+
+    def language_model(self) -> LanguageModel:
+        members = [
+            Member(exact_tables(grammar.flat_rules(), np.ones(grammar.size.sum())), word_tags)
+            for grammar, word_tags in zip(self.grammars, self._search.word_scorers, strict=True)
+        ]
+        return LanguageModel(members, self.unsplit.lexicon.words.__contains__, AS_IF_SEEN_ONCE)
 
     def symbols(self) -> Sequence[Label]:
         return self.unsplit.counts.symbols

@@ -142,6 +142,10 @@ class LatentSearch:
         rules = counts.relative_frequencies()
         return CoarseGrammar(counts.symbols, rules, counts.totals.astype(float), as_it_is=True)
 
+    @property
+    def word_scorers(self) -> list[WordCache]:
+        return [member.tags for member in self._members]
+
     def word_tags(self, sentence: Sentence) -> list[Tags]:
         """The first grammar's subsymbols for each word, the unlikely ones too."""
         return self._members[0].tags([self._unsplit.merged(sentence)], True)[0]

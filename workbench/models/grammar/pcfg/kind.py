@@ -1,11 +1,18 @@
 """The PCFG's options and presets. The evidence for each item is in reports/."""
 
 from workbench.transforms.grammar_options import GRAMMAR_OPTIONS
-from workbench.transforms.options import Option
+from workbench.transforms.options import Option, Values
 from workbench.variants.decoders import DECODE
 from workbench.variants.kinds import Kind, Preset
 
 PRUNE = Option("prune", "Prune Viterbi search too, as the other decoders are. Seldom quicker.")
+SMOOTHING = Option(
+    "smoothing",
+    "With none, words get their relative frequencies too, so an unknown word has no parse.",
+    Values(words=("words", "none")),
+    "words",
+    gives_way=True,
+)
 
 PRESETS = {
     "plain": Preset("v=1,h=inf", "The raw treebank grammar."),
@@ -27,7 +34,7 @@ KIND = Kind(
     "pcfg",
     "A grammar read off the annotated trees.",
     "grammar.pcfg.model:Pcfg",
-    options=(*GRAMMAR_OPTIONS, DECODE, PRUNE),
+    options=(*GRAMMAR_OPTIONS, DECODE, PRUNE, SMOOTHING),
     presets=PRESETS,
     upgrade="grammar.shared.counts:upgrade_counts",
 )

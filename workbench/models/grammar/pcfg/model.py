@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,11 +21,15 @@ from workbench.models.grammar.shared.saving import load_transform, save_transfor
 from workbench.models.grammar.shared.treebank_grammar import TreebankGrammar
 from workbench.models.interface import NoParse, Prediction, Search
 from workbench.models.training_data import TrainingData
+from workbench.problems import excerpt, listed
 from workbench.transforms.settings import Settings
 from workbench.transforms.transform import Transform
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import NO_TREE, Label, Tree
 from workbench.variants.decoders import DECODERS
+
+if TYPE_CHECKING:
+    from workbench.models.grammar.shared.language_model import LanguageModel
 
 
 class Pcfg:
@@ -34,7 +39,9 @@ class Pcfg:
     def __init__(self, counts: Counts, transform: Transform) -> None:
         self.counts = counts
         self.transform = transform
-        self.grammar = TreebankGrammar(counts, transform.merges, transform.settings["prune"])
+        settings = transform.settings
+        is_smoothed = settings["smoothing"] != "none"
+        self.grammar = TreebankGrammar(counts, transform.merges, settings["prune"], is_smoothed)
         self.lexicon = self.grammar
 
     @classmethod
@@ -55,7 +62,18 @@ class Pcfg:
     ) -> Iterable[Prediction | NoParse]:
         from workbench.models.batching import parse_in_batches  # training does without numba
 
-        return parse_in_batches(self.grammar.search, sentences, search)
+        results = parse_in_batches(self.grammar.search, sentences, search)
+        return results if self.grammar.is_smoothed else map(self._explained, sentences, results)
+
+    def _explained(self, sentence: Sentence, result: Prediction | NoParse) -> Prediction | NoParse:
+        known = self.grammar.lexicon.words
+        unknown = [f"'{excerpt(word, 30)}'" for word in sentence.words if word not in known]
+        if isinstance(result, NoParse) and unknown and not result.refused:
+            return NoParse(f"no training tree has {listed(unknown)}, and words are not smoothed")
+        return result
+
+    def language_model(self) -> "LanguageModel":
+        return self.grammar.language_model()
 
     def symbols(self) -> Sequence[Label]:
         return self.counts.symbols

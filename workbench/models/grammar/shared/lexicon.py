@@ -49,6 +49,9 @@ class KnownWords:
     def _number(self, word: str) -> int:
         return self._numbers.get(word if word in self._numbers else composed(word), UNSEEN)
 
+    def __contains__(self, word: str) -> bool:
+        return self._number(word) != UNSEEN
+
     def look_up(self, words: Sequence[str]) -> tuple[Ints, Ints, Ints]:
         """Each word's number, that of its form in any case, and its classes of spelling."""
         numbers = np.array(list(map(self._number, words)), np.int64)
@@ -178,6 +181,22 @@ class Lexicon:
         counts = np.zeros((len(numbers), len(self._symbols)))
         np.add.at(counts, (word, self._entry_tag[entry]), self._entry_count[entry])
         return counts
+
+
+class UnsmoothedLexicon(Lexicon):
+    """A word has only the tags that it was seen with, at their relative frequencies."""
+
+    def __init__(self, counts: Counts) -> None:
+        super().__init__(counts)
+        self._totals = counts.totals[self._symbols].astype(float)
+
+    def _tags_of(self, tokens: Sequence[WordAndTag], unlikely_too: bool) -> list[Tags]:
+        numbers, _, _ = self.words.look_up([word for word, _ in tokens])
+        given = np.array([[self._base_number.get(tag, _NOT_GIVEN)] for _, tag in tokens])
+        counts = self._tag_counts(numbers) * ((given == _NOT_GIVEN) | (given == self._base))
+        word, tag = counts.nonzero()
+        weights = np.log(counts[word, tag] / self._totals[tag]).astype(np.float32)
+        return by_word(word, self._symbols[tag], weights, len(tokens))
 
 
 def _smoothed(counts: Floats, prior: Floats, weight: float) -> Floats:

@@ -10,27 +10,33 @@ from typing import TYPE_CHECKING
 from workbench.models.capabilities import CellEntry
 from workbench.models.grammar.shared.counts import Counts
 from workbench.models.grammar.shared.derivations import output_labels
-from workbench.models.grammar.shared.lexicon import Lexicon
+from workbench.models.grammar.shared.lexicon import Lexicon, UnsmoothedLexicon
 from workbench.models.grammar.shared.word_cache import Tags
 from workbench.models.interface import Search
 from workbench.trees.sentence import Sentence
 
 if TYPE_CHECKING:
     from workbench.models.grammar.shared.constrained import ConstrainedSearch
+    from workbench.models.grammar.shared.language_model import LanguageModel
     from workbench.models.grammar.shared.search import GrammarSearch
 
 
 class TreebankGrammar:
     def __init__(
-        self, counts: Counts, merges: Mapping[str, str], prunes_viterbi: bool = False
+        self,
+        counts: Counts,
+        merges: Mapping[str, str],
+        prunes_viterbi: bool = False,
+        is_smoothed: bool = True,
     ) -> None:
         self.counts = counts
         self._merges = merges
         self._prunes_viterbi = prunes_viterbi
+        self.is_smoothed = is_smoothed
 
     @cached_property
     def lexicon(self) -> Lexicon:
-        return Lexicon(self.counts)
+        return Lexicon(self.counts) if self.is_smoothed else UnsmoothedLexicon(self.counts)
 
     @cached_property
     def search(self) -> "GrammarSearch":
@@ -68,6 +74,14 @@ class TreebankGrammar:
         self, sentences: Sequence[Sentence], unlikely_too: bool = False
     ) -> list[list[Tags]]:
         return _word_tags(self.lexicon, self._merges, sentences, unlikely_too)
+
+    def language_model(self) -> "LanguageModel":
+        from workbench.models.grammar.shared import language_model as strings
+        from workbench.models.grammar.shared.cky_table import treebank_tables
+
+        member = strings.Member(treebank_tables(self.counts), self.word_tags)
+        pricing = strings.AS_IF_SEEN_ONCE if self.is_smoothed else strings.AS_IMPOSSIBLE
+        return strings.LanguageModel([member], self.lexicon.words.__contains__, pricing)
 
     def chart(self, sentence: Sentence, top: int | None, search: Search) -> list[CellEntry]:
         from workbench.models.grammar.shared.cky_table import treebank_table

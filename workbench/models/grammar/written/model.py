@@ -28,8 +28,12 @@ from workbench.variants.variant import variant_of
 
 if TYPE_CHECKING:
     from workbench.chart.memory import ChartMemory
+    from workbench.models.grammar.shared.language_model import LanguageModel
     from workbench.models.grammar.written.parses import Parses
     from workbench.models.grammar.written.search import CompiledGrammar
+    from workbench.models.grammar.written.sums import WrittenSums
+
+_MASS_TOLERANCE = 1e-4  # a grammar on the edge of losing mass has its sum only this exactly
 
 
 class CfgModel:
@@ -55,7 +59,7 @@ class CfgModel:
     ) -> Iterable[Prediction | NoParse]:
         from workbench.models.batching import parse_in_batches
 
-        _ = self.compiled  # before several threads ask for it
+        _ = self.compiled.decoder  # before several threads ask for it
         return parse_in_batches(self, sentences, search)
 
     def chart(self, sentence: Sentence, top: int | None, search: Search) -> list[CellEntry]:
@@ -64,8 +68,10 @@ class CfgModel:
         compiled = self.compiled
         words = compiled.word_tags(sentence)
         helpers = {n for n, label in enumerate(compiled.labels) if not (label and label.category)}
-        entries = cky_table(compiled.decoder, words, compiled.name, top or 0, search, helpers)
-        if self.grammar.is_probabilistic:
+        tables = self._sums().tables if search.details else None
+        name_of = compiled.name
+        entries = cky_table(compiled.decoder, words, name_of, top or 0, search, helpers, tables)
+        if self.grammar.is_probabilistic or search.details:
             return entries
         return [
             entry._replace(
@@ -74,6 +80,31 @@ class CfgModel:
             )
             for entry in entries
         ]
+
+    def _sums(self) -> "WrittenSums":
+        from workbench.models.grammar.written.sums import WrittenSums
+
+        if not self.grammar.is_probabilistic:
+            notice(f"{self.grammar.name} has no probabilities, so a symbol's rules get equal ones")
+        return WrittenSums(self.compiled)
+
+    def language_model(self) -> "LanguageModel":
+        from workbench.models.grammar.shared import language_model as strings
+
+        sums = self._sums()
+        sums.require_finite_mass()
+        if sums.finite_mass < 1 - _MASS_TOLERANCE:
+            notice(
+                f"{self.grammar.name}: its sentences have only {sums.finite_mass:.4g} of the "
+                "probability. The rest is lost to infinite trees, or to rules that are missing, "
+                "and the first word's surprisal includes that loss"
+            )
+        return strings.LanguageModel(
+            members=[strings.Member(sums.tables, sums.word_tags)],
+            knows_word=lambda word: bool(self.compiled.entries_of(word)),
+            pricing=strings.AS_IMPOSSIBLE,
+            of_no_words=sums.of_no_words,
+        )
 
     def describe(self) -> dict[str, int]:
         grammar = self.grammar
@@ -209,6 +240,9 @@ class CfgModel:
         if gold.label.category != start:
             of_gold.insert(0, Factor(f"a start from {gold.label.category}", 0, -math.inf))
         return Factors(of_gold, [] if prediction.failure else self._events(prediction.tree))
+
+    def rules_lacking(self, tree: Tree) -> list[str]:
+        return list(dict.fromkeys(event.text for event in self._events(tree) if not event.seen))
 
     def _events(self, tree: Tree) -> list[Factor]:
         def is_bare(node: Tree) -> bool:

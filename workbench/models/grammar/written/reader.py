@@ -7,6 +7,7 @@ from typing import NamedTuple
 from workbench.formats.text import lines_of, split_tokens
 from workbench.formats.writing import escape_brackets
 from workbench.models.grammar.shared.cfg import Cfg, Part, Rule, Word
+from workbench.models.grammar.written.optional_parts import OPTIONAL, OptionalPart, forms_of
 from workbench.models.grammar.written.weighted_forms import read_weighted, weighted_form
 from workbench.problems import WorkbenchError, counted, excerpt, listed, notice, suggestion
 
@@ -17,7 +18,7 @@ _NUMBER = r"(?:\d+\.?\d*|\.\d+|0,\d+)(?:[eE][-+]?\d+)?(?:/\d+|%)?"
 _TOKEN = re.compile(
     r"""(?P<quoted>"[^"]+"|'[^'\s][^']*'(?!\w)|[“„][^“”]+[”“]|[‘’][^‘’\s][^‘’]*’(?!\w))"""
     rf"|[\[(]\s*(?P<probability>[-+]?{_NUMBER})\s*[\])]|(?P<bar>\|)|(?P<comment>(?:#[\s\w]|//\s).*)"
-    r"|(?P<bare>[^\s|\[]+|\[[^\s|]*)"
+    rf"|(?P<optional>{OPTIONAL})|(?P<bare>[^\s|\[]+|\[[^\s|]*)"
 )
 _OTHER_FORMALISMS = {
     "a feature grammar": r"""[^"'#]*\w\[\s*(?:[-+][A-Za-z]|[\w*]+\s*=)""",
@@ -31,6 +32,8 @@ class _Alternative(NamedTuple):
     tokens: list[Part]  # a string may yet turn out to be a word, or the probability
     probability: str | None
     line: int
+    optional: tuple[OptionalPart, ...] = ()
+    share: float = 1.0  # of the probability, if it is one form of a rule with optional parts
 
 
 def looks_like_grammar(text: str) -> bool:
@@ -60,7 +63,7 @@ def read_grammar(text: str, name: str) -> Cfg:
             alternatives += _rule_line(line, number, place)
     if not alternatives:
         raise WorkbenchError(f"{name}: no rules found")
-    alternatives = _with_probabilities(alternatives, name)
+    alternatives = _written_out(_with_probabilities(alternatives, name), name)
     defined = dict.fromkeys(each.symbol for each in alternatives)
     if start and start[0] not in defined:
         raise WorkbenchError(
@@ -81,7 +84,7 @@ def read_grammar(text: str, name: str) -> Cfg:
         Rule(
             each.symbol,
             tuple(_parts(each, words, defined)),
-            _number(each.probability or "1", f"{name}:{each.line}"),
+            _number(each.probability or "1", f"{name}:{each.line}") * each.share,
             each.line,
         )
         for each in alternatives
@@ -152,6 +155,10 @@ def _alternatives(symbol: str, text: str, number: int, place: str) -> list[_Alte
             )
         elif kind == "probability":
             found[-1] = found[-1]._replace(probability=token[kind])
+        elif kind == "optional":
+            choices = [each.tokens for each in _alternatives(symbol, token[0][1:-1], number, place)]
+            group = OptionalPart(len(found[-1].tokens), choices)
+            found[-1] = found[-1]._replace(optional=(*found[-1].optional, group))
         elif kind == "quoted":
             found[-1].tokens.extend(
                 Word(escape_brackets(word)) for word in split_tokens(token[0][1:-1])
@@ -175,7 +182,8 @@ def _check_bare(token: str, place: str) -> None:
         raise WorkbenchError(f"{place}: '{excerpt(token)}' is not a probability such as [0.3]")
     if re.match(r"\(\w|\w.*\)$", token):
         raise WorkbenchError(
-            f"{place}: optional parts such as {excerpt(token)} must be written out as two rules"
+            f"{place}: the bracket of {excerpt(token)} has no partner; an optional part, such as "
+            "(Det), cannot have another inside it"
         )
     if re.match(r"""["“‘]\w|'(?!(?:s|d|m|re|ve|ll|em)$)\w|\w.*["”]$""", token):
         raise WorkbenchError(f"{place}: the quotation mark of {excerpt(token)} has no partner")
@@ -188,7 +196,9 @@ def _with_probabilities(alternatives: list[_Alternative], name: str) -> list[_Al
         last = each.tokens[-1] if each.tokens and each.probability is None else ""
         return last if isinstance(last, str) and re.fullmatch(_NUMBER, last) else ""
 
-    numbers = [last_number(each) if len(each.tokens) > 1 else "" for each in alternatives]
+    numbers = [
+        last_number(each) if len(each.tokens) > 1 or each.optional else "" for each in alternatives
+    ]
     fractions = sum(not number.isdigit() for number in numbers if number)
     if fractions:
         are_weights = 2 * sum(map(bool, numbers)) >= len(numbers)
@@ -208,6 +218,22 @@ def _with_probabilities(alternatives: list[_Alternative], name: str) -> list[_Al
             "though others have"
         )
     return alternatives
+
+
+def _written_out(alternatives: list[_Alternative], name: str) -> list[_Alternative]:
+    """A rule with optional parts becomes all of its forms, which share its probability equally."""
+    found = []
+    for each in alternatives:
+        forms = [each.tokens]
+        if each.optional:
+            forms = forms_of(each.symbol, each.tokens, each.optional, f"{name}:{each.line}")
+        share = 1 / len(forms) if each.probability else 1
+        found += [each._replace(tokens=form, share=share) for form in forms]
+    if first := next((each for each in found if each.share < 1), None):
+        notice(
+            f"{name}:{first.line}: the forms of a rule with optional parts share its probability"
+        )
+    return found
 
 
 def _are_counts(alternatives: list[_Alternative], name: str) -> bool:

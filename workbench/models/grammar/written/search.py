@@ -75,10 +75,16 @@ class CompiledGrammar:
             )
             for rule in grammar.empty_rules
         ]
-        rules = self._kernel_rules()
-        self.decoder = ViterbiDecoder(rules, 0, self._contexts(), whole_chart=True)
-        self._constrained = ConstrainedSearch(rules, self.labels)
 
+    @cached_property
+    def decoder(self) -> ViterbiDecoder:
+        return ViterbiDecoder(self._kernel_rules, 0, self._contexts(), whole_chart=True)
+
+    @cached_property
+    def _constrained(self) -> ConstrainedSearch:
+        return ConstrainedSearch(self._kernel_rules, self.labels)
+
+    @cached_property
     def _kernel_rules(self) -> Rules:
         best_empty = (
             Parses(self, NO_FOREST, Sentence([]), []).best_empty_scores()
@@ -115,10 +121,12 @@ class CompiledGrammar:
     def _as_written(self) -> dict[str, str]:
         return {composed(word): word for word in self.entries}
 
+    def spelling_of(self, word: str) -> str:
+        """The grammar may write the word's accents in another way."""
+        return word if word in self.entries else self._as_written.get(composed(word), word)
+
     def entries_of(self, word: str) -> dict[int, float]:
-        return self.entries.get(word) or self.entries.get(
-            self._as_written.get(composed(word), ""), {}
-        )
+        return self.entries.get(self.spelling_of(word), {})
 
     def word_entries(self, sentence: Sentence) -> list[dict[int, float]]:
         """A given tag is the word's only one, whether or not the grammar has the word."""

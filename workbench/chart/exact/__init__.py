@@ -1,0 +1,1 @@
+"""Unpruned sums in double precision: prefix probabilities, and expected counts of rules."""
