@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import pytest
 from helpers import FAULTS, REPOSITORY
 
+import workbench
 from workbench.corpora.loading import read_corpus
 from workbench.trees.gaps import joined
 
@@ -103,6 +104,7 @@ def test_lemmas_morphology_and_identifiers_survive(run, file, content, by_way_of
         (ALPINO.replace("</sentence>", ""), ":12: not XML: mismatched tag"),
         (TIGER.replace('idref="2"', 'idref="1"'), ":3: 1 has two parents"),
         (JOINED.replace("3=", "4="), ":1: no word has the number 3"),
+        (JOINED.replace("0=", "4="), ":1: no word has the number 0"),
         (JOINED.replace("3=", "1="), ":1: the word '1=muss' has no number of its own"),
     ],
 )
@@ -218,3 +220,68 @@ def test_real_treebanks_keep_their_phrases_through_each_writer(run, data, file, 
                 leaf.label.category in corpus.punctuation or not leaf.word.isalnum()
                 for leaf in leaves
             )
+
+
+@pytest.mark.parametrize("category", ["R-SIMPX", "OWN-LABEL"])
+def test_a_category_with_a_hyphen_is_scored_whole(run, file, category):
+    gold = file(EXPORT.replace("VP", category), "gold")
+    written = file(run("transform", gold).stdout)
+    assert json.loads(run("eval", gold, written, "--json").stdout)["f1"] == 100
+
+
+def test_a_run_without_a_gap_in_its_gold_trees_is_still_discontinuous(run, file, tmp_path):
+    test = file("(S (PROAV 0=Darüber) (VMFIN 1=muss) (PIS 2=man) (VP (VVINF 3=reden)) ($. 4=.))")
+    folder = tmp_path / "run"
+    table = run("ablate", "--train", GERMAN, "--test", test, "--variant", "v=2", "--out", folder)
+    assert "brackets:discontinuous" in table.stdout.replace("\n", "")
+    gold = folder / "gold.mrg"
+    assert "brackets:discontinuous" in run("eval", gold, gold, "--json").stdout
+
+
+def test_errors_are_the_same_from_parts_and_from_joined_trees(run, file):
+    parts = file("(S (VP... (P Darüber)) (M muss) ($[ -LRB-) (NP... (V reden)))", "parts")
+    whole = file(run("transform", parts).stdout, "whole")
+    reports = [run("errors", file(EXPORT), each, "--json").stdout for each in (parts, whole)]
+    assert reports[0] == reports[1]
+    classes = json.loads(reports[0])["classes"]
+    assert sum(row["share"] for row in classes) == pytest.approx(100)
+    assert max(row["f1_if_fixed"] for row in classes) <= 100
+
+
+def test_a_merge_renames_the_parts_of_a_phrase(run, file):
+    splits = file('[[merge]]\nname = "verbal"\nfrom = ["VP"]\nto = "V"', "splits.toml")
+    trees = run("transform", GERMAN, "--splits", splits, "--variant", "verbal").stdout
+    assert "VP" not in trees and "(...V" in trees
+
+
+def test_another_attribute_does_not_displace_the_morphology(run, file):
+    text = TIGER.replace('morph="3.Sg"', 'morph="3.Sg" tense="Pres"').encode("latin-1")
+    assert "morph=3.Sg|tense=Pres" in run("transform", file(text, "t.xml"), "--to", "export").stdout
+
+
+def test_comments_and_words_like_syntax_go_through_an_export_file(run, file):
+    text = "(ROOT (S (A 0=#500) (B 1=%%) (C 2=#EOS) (D 3=\\%%)))"
+    written = run("transform", file(f"{text}\tchecked\n"), "--to", "export").stdout
+    assert "%% checked\n" in written
+    assert run("transform", file(written), "--to", "export").stdout == written
+    assert run("transform", file(written)).stdout == f"{text}\n"
+
+
+def test_a_blank_or_truncated_file_does_not_stop_a_folder(run, file):
+    for name, text in enumerate(["", ALPINO[:150], ALPINO]):
+        folder = file(text, f"bank/{name}.xml").parent
+    assert "1.xml:5: not XML" in said(run("stats", folder, status=1, columns=300))
+    assert json.loads(run("stats", folder, "--skip-bad", "--json").stdout)["trees"] == 1
+
+
+def test_a_words_function_is_not_its_tag(run, file):
+    other = file(EXPORT.replace("MO", "OA"), "other")
+    found = json.loads(run("agree", file(EXPORT), other, "--json").stdout)
+    assert [each["kind"] for each in found["disagreements"]] == ["function tag"]
+
+
+def test_combine_and_python_give_joined_trees(run, file):
+    assert "(VP-OC (P-MO 0=Darüber) (V-HD 3=reden))" in run("combine", *[file(EXPORT)] * 2).stdout
+    trees = workbench.transform(workbench.read_trees(GERMAN), joined=True)
+    assert trees[0].leaves()[:2] == ["0=Darüber", "3=reden"]
+    assert workbench.evaluate(GERMAN, trees).summary["discontinuous_f1"] == 100

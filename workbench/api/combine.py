@@ -20,6 +20,7 @@ from workbench.problems import UsageError, counted, notice
 from workbench.scoring.pairing import side_by_side
 from workbench.tasks.registry import task_of
 from workbench.trees.clean import clean
+from workbench.trees.gaps import numbered
 from workbench.trees.structures import DEPENDENCIES, PHRASES, Structure
 from workbench.trees.traces import is_empty_element
 from workbench.trees.tree import NO_TREE, Tree
@@ -34,7 +35,8 @@ class Combined(NamedTuple):
     def text(self) -> Iterator[str]:
         task = task_of(self.first.structure)
         spelled = partial(spelled_in, self.first.dialect)
-        return (task.text(tree, spelled) for tree in self.trees)
+        trees = map(numbered, self.trees) if self.first.is_discontinuous else self.trees
+        return (task.text(tree, spelled) for tree in trees)
 
 
 def combined_trees(outputs: Sequence[Trees], options: ReadOptions) -> Combined:

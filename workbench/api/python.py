@@ -51,6 +51,7 @@ from workbench.reporting.examples import CASE_KEYS
 from workbench.reporting.report import Report, check_table_name
 from workbench.reporting.table import Table
 from workbench.reporting.tuning import SUGGESTION_TABLES, TUNING_TABLES
+from workbench.trees.gaps import numbered
 from workbench.variants.item_list import describe_items
 from workbench.variants.strings import read_own_options
 
@@ -95,12 +96,20 @@ def _with_sources(trees: list[Tree], corpus: Corpus) -> list[Tree]:
 
 
 @takes(records.TransformOptions)
-def transform(trees: Trees, variant: str | None = None, **options: Any) -> list[Tree]:
-    """The trees cleaned; with a variant, annotated and binarized as its grammar sees them."""
+def transform(
+    trees: Trees, variant: str | None = None, *, joined: bool = False, **options: Any
+) -> list[Tree]:
+    """The trees cleaned; with a variant, annotated and binarized as its grammar sees them.
+
+    `joined` puts the parts of phrases with gaps together, and numbers the words, as in discbracket.
+    """
     functions = take_split_functions(options)
     model = options.pop("model")._trained if isinstance(options.get("model"), Grammar) else None
     record = record_of(records.TransformOptions, {**options, "variant": variant})
     result = transformed(trees, record, functions, model)
+    if joined:
+        result.corpus.require_brackets("only phrases have parts to join")
+        result = result._replace(trees=map(numbered, result.trees))
     if result.label_text:
         converted = [to_nltk(tree, result.label_text) for tree in result.trees]
     else:

@@ -222,7 +222,8 @@ def _as_export(result: Transformed) -> Iterator[str]:
     yield export.HEADER
     corpus = result.corpus
     for tree, number, place in zip(result.trees, corpus.numbers, corpus.places, strict=True):
-        yield export.export_text(tree, number, source_at(place).identifier)
+        source = source_at(place)
+        yield export.export_text(tree, number, source.identifier, source.comments)
 
 
 def _as_conllu(result: Transformed, options: TransformOptions) -> Iterator[str]:

@@ -103,6 +103,7 @@ class CorpusBuilder:
         given = self._forced
         if run and run.is_as_written:
             given = as_written(run.whole_labels, run.spellings.labels)
+        self._corpus.is_discontinuous |= bool(run and run.is_discontinuous)
         whole_labels = self._options.whole_labels.union(run.whole_labels if run else ())
         blocks = (
             tree_blocks(pieces)

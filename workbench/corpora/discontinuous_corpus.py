@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
 
@@ -22,19 +24,19 @@ from workbench.formats.text import Place, peek_text
 from workbench.formats.writing import with_visible_morphology
 from workbench.problems import WorkbenchError, counted, listed, notice
 from workbench.trees.compact import CompactTrees
-from workbench.trees.gaps import cut, with_marks_lowered
+from workbench.trees.gaps import cut, whole_category, with_marks_lowered
 from workbench.trees.sourced import SourcedTree
 from workbench.trees.tree import NO_TREE, Tree, phrase_label, with_identifier
 
-_READERS = {
+_READERS: dict[str, Callable[..., Iterator[Graph]]] = {
     other_formats.TIGER: tiger_graphs,
     other_formats.ALPINO: alpino_graphs,
     other_formats.EXPORT: export_graphs,
     other_formats.DISCBRACKET: discbracket_graphs,
 }
+_WITH_HYPHEN = ("R-SIMPX", "P-SIMPX", "EN-ADD")  # categories of TüBa-D/Z
 _START = 1 << 16  # characters
 _DECLARED = re.compile(r"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w.-]+)""", re.IGNORECASE)
-_MARK = re.compile(r"[\W_]+|-[LR]RB-")
 
 
 def discontinuous_format(start: str) -> str | None:
@@ -62,6 +64,11 @@ class DiscontinuousBuilder:
             head_functions=frozenset(dialect.head_functions + (given or dialect).head_functions),
             is_discontinuous=True,
         )
+        whole_labels = {
+            *_WITH_HYPHEN,
+            *map(whole_category, options.whole_labels),
+        }
+        self._dialect = replace(given or dialect, whole_labels=frozenset(whole_labels))
         self._left_out = Counter[str]()
         self._passed_over: list[str] = []
 
@@ -80,7 +87,10 @@ class DiscontinuousBuilder:
         if name is None:
             self._passed_over.append(file)
             return
-        for graph in _READERS[name](chain([start], pieces), file):
+        read = _READERS[name]
+        if read is discbracket_graphs:
+            read = partial(discbracket_graphs, dialect=self._dialect)
+        for graph in read(chain([start], pieces), file):
             try:
                 self._add(graph, Place(file, graph.line))
             except BrokenGraph as fault:
@@ -89,7 +99,7 @@ class DiscontinuousBuilder:
     def _add(self, graph: Graph, place: Place) -> None:
         tree = NO_TREE
         if not graph.is_failed_parse:
-            tree = cut(with_marks_lowered(graph.root(), self._is_punctuation))
+            tree = cut(with_marks_lowered(graph.root(), self._corpus.punctuation))
         if lemmas := sum(bool(leaf.lemma) for leaf in tree.leaves()):
             self._corpus.removed[place] = Counter({LEMMAS: lemmas})
         if self._options.keeps_sources:
@@ -99,9 +109,6 @@ class DiscontinuousBuilder:
         self._trees.append(tree)
         self._corpus.places.append(described(place, graph.identifier, graph.comments))
         self._left_out += graph.left_out
-
-    def _is_punctuation(self, leaf: Tree) -> bool:
-        return leaf.label.category in self._corpus.punctuation or bool(_MARK.fullmatch(leaf.word))
 
     def _reject(self, place: Place, fault: BrokenGraph) -> None:
         if not self._options.skip_bad:

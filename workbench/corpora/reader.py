@@ -75,13 +75,14 @@ def _read(
 ) -> Corpus:
     reader: Builder = CorpusBuilder(name, options)
     run = None
+    start = ""
     with collector_paused():
-        for number, file in enumerate(files):
+        for file in files:
             run = run_conventions(file)
             encoding = options.encoding or declared_encoding(file)
             encoding = "" if run and run.is_as_written else encoding
             pieces = read_pieces(file, encoding, code_page if file.is_file() else None)
-            if not number:
+            if not start.strip():
                 start = next(pieces, "")
                 pieces = chain([start], pieces)
                 reader = _builder(name, file.name, start, options, may_be_conll)
@@ -93,7 +94,7 @@ def _read(
 
 
 def _builder(name: str, file: str, start: str, options: ReadOptions, may_be_conll: bool) -> Builder:
-    """The first file decides."""
+    """The first file that is not blank decides."""
     if discontinuous_format(start):
         return DiscontinuousBuilder(name, options)
     if may_be_conll and is_conll(file, start):

@@ -35,6 +35,7 @@ PLOTS = tuple(
     for form in ("svg", "pdf")
 )
 ROW_FILE = re.compile(r"(?:parses|counts|models)/\w[\w=.-]*")
+DISCONTINUOUS_SIGN = "|brackets:discontinuous"  # in a signature
 
 RUN_DAMAGE = (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError, RuntimeError)
 
@@ -61,6 +62,7 @@ class RunConventions:
     sources: Path | None  # the file about its sentences, if these are its unedited gold trees
     ud: bool  # whether dependencies were scored under --ud
     has_punctuation_tags: bool  # or else punctuation was known by UPOS and by its characters
+    is_discontinuous: bool
 
 
 def read_results(folder: Path) -> dict[str, Any] | None:
@@ -149,6 +151,7 @@ def _conventions(folder: Path, results: Mapping[str, Any], name: str) -> RunConv
         sources=_sources(folder, name),
         ud=bool(stored.get("ud")),
         has_punctuation_tags=bool(stored.get("has_punctuation_tags", True)),
+        is_discontinuous=DISCONTINUOUS_SIGN in str(results.get("signature")),
     )
 
 

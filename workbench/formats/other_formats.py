@@ -48,8 +48,8 @@ def unread_format(start: str) -> str | None:
 
 
 def _is_discbracket(start: str) -> bool:
-    """Most of its first words are numbered, and one of those with 0."""
-    if " 0=" not in start:
+    """Most of its first words are numbered, from 0 or, which is an error, from 1."""
+    if " 0=" not in start and " 1=" not in start:
         return False
     words = [word for tag, word in _LEAF.findall(start)[:50] if tag != ID_TAG]
     return 2 * sum(bool(_NUMBERED.match(word)) for word in words) > len(words)

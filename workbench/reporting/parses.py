@@ -131,8 +131,10 @@ def _tree_text(entry: Entry, parse: Prediction, layout: ParseLayout) -> str:
     if layout.as_export:
         is_named = layout.with_ids or source_at(entry.place).identifier
         identifier = _identifier(entry, layout) if is_named else ""
-        comments = [f"%% {markup_comment(each)}\n" for each in entry.markup]
-        return "".join([*comments, export_text(parse.tree, entry.number, identifier)]).rstrip("\n")
+        comments = list(map(markup_comment, entry.markup))
+        if layout.with_probabilities and parse.log_probability is not None:
+            comments.append(probability_text(parse.log_probability))
+        return export_text(parse.tree, entry.number, identifier, comments).rstrip("\n")
     style = entry.style or layout.style
     has_code = style is not None and _MARKUP_LABEL.category in style.dialect.metadata
     if style and parse.tree.children:

@@ -19,6 +19,7 @@ from workbench.transforms.columns import (
     numbered_densely,
     zipped,
 )
+from workbench.trees.gaps import merged_category
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import EMPTY_TAG, Label, Tree
 
@@ -76,7 +77,7 @@ class Nodes:
         def renamed() -> Nodes:
             nodes = copy.copy(self)
             nodes.merges = merges
-            nodes.category = self.category.map(lambda category: merges.get(category, category))
+            nodes.category = self.category.map(lambda category: merged_category(category, merges))
             nodes._shared = {}
             return nodes
 

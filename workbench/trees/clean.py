@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from workbench.trees.gaps import merged_category
 from workbench.trees.tree import EMPTY_TAG, NO_TREE, Label, Tree, plain_label
 
 
@@ -24,7 +25,7 @@ def clean(tree: Tree, keep_functions: bool = False, keep_empty: bool = False) ->
 
 def renamed(tree: Tree, names: Mapping[str, str]) -> Tree:
     """A cleaned tree with other names for some categories."""
-    label = plain_label(names.get(tree.label.category, tree.label.category))
+    label = plain_label(merged_category(tree.label.category, names))
     return Tree(label, [renamed(child, names) for child in tree.children], tree.word)
 
 

@@ -4,9 +4,10 @@ The first part of an NP is an NP... and each later one a ...NP. A later part con
 with its category that began last. Each further dot passes over one such sister, so nothing is lost.
 """
 
+import re
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import count, pairwise
 from typing import NamedTuple
@@ -14,6 +15,8 @@ from typing import NamedTuple
 from workbench.trees.tree import Label, Tree, leaf_of
 
 MARK = "..."
+
+_PUNCTUATION = re.compile(r"[\W_]+|-[LR]RB-")
 
 
 class Node(NamedTuple):
@@ -74,6 +77,12 @@ def _mark_of(category: str) -> _Mark:
 
 def whole_category(category: str) -> str:
     return _mark_of(category).category
+
+
+def merged_category(category: str, merges: Mapping[str, str]) -> str:
+    """A part is renamed with its phrase."""
+    whole = whole_category(category)
+    return merges.get(category) or category.replace(whole, merges.get(whole, whole))
 
 
 def is_part(label: Label) -> bool:
@@ -173,8 +182,17 @@ def numbered(tree: Tree) -> Tree:
     return joined(tree).as_tree(leaf_for)
 
 
-def with_marks_lowered(root: Node, is_mark: Callable[[Tree], bool]) -> Node:
+def recut(tree: Tree, punctuation: Container[str]) -> Tree:
+    """A parser's parts become those that its joined tree would be read as."""
+    return cut(with_marks_lowered(joined(tree), punctuation)) if tree.children else tree
+
+
+def with_marks_lowered(root: Node, punctuation: Container[str]) -> Node:
     """Punctuation that hangs from the root goes to the least phrase around its two neighbours."""
+
+    def is_mark(leaf: Tree) -> bool:
+        return leaf.label.category in punctuation or bool(_PUNCTUATION.fullmatch(leaf.word))
+
     marks = [child for child in root.children if child.leaf and is_mark(child.leaf)]
     others = [child for child in root.children if not (child.leaf and is_mark(child.leaf))]
     words = sorted(position for child in others for position in child.positions)

@@ -6,7 +6,7 @@ from itertools import count
 
 from workbench.formats.blocks import tree_blocks
 from workbench.formats.brackets import BracketParser, PieceCache
-from workbench.formats.dialects import known_dialect
+from workbench.formats.dialects import Dialect
 from workbench.formats.discontinuous.graphs import ROOT_KEY, Graph, Word
 from workbench.formats.labels import label_of_phrase, label_of_tag
 from workbench.formats.layout import Broken, Found, Layout
@@ -15,32 +15,33 @@ from workbench.problems import excerpt
 from workbench.trees.tree import ID_TAG, Tree, under_root
 
 _LEAF = re.compile(r"([0-9]{1,9})=(.+)")
+_AFTER_TAB = re.compile(r"\)\t(?=[^\s()#])")  # where a comment may stand without a mark
 _MORPHOLOGY = re.compile(r"(?<=.)##(?:lem=([^|]*?)(?:\||(?=##)))?(.*)##")
 
 
-def discbracket_graphs(pieces: Iterable[str], file: str) -> Iterator[Graph]:
-    """A failed parse is a graph without words. A comment goes with the next tree."""
+def discbracket_graphs(pieces: Iterable[str], file: str, dialect: Dialect) -> Iterator[Graph]:
+    """A failed parse is a graph without words. A line of comment goes with the next tree."""
     cache = PieceCache()
     first_line = 1
     comments: list[str] = []
-    latest = None
     for text in tree_blocks(pieces):
-        for item in Layout(text, BracketParser(cache), first_line).items():
+        graphs: list[Graph] = []
+        for item in Layout(_AFTER_TAB.sub(")  # ", text), BracketParser(cache), first_line).items():
             if isinstance(item, Broken):
-                broken = Graph(item.line)
-                broken.fail(f"{item.cause}: {item.excerpt}")
-                yield broken
+                graphs.append(Graph(item.line))
+                graphs[-1].fail(f"{item.cause}: {item.excerpt}")
             elif isinstance(item, Found):
-                latest = _graph(under_root(item.tree), item.line)
-                latest.comments, comments = comments, []
-                yield latest
-            elif latest is None or item.line > latest.line:
+                graphs.append(_graph(under_root(item.tree), item.line, dialect))
+                graphs[-1].comments, comments = comments, []
+            elif graphs and item.line == graphs[-1].line:
+                graphs[-1].comments.append(item.text.strip())
+            else:
                 comments.append(item.text.strip())
+        yield from graphs
         first_line += text.count("\n")
 
 
-def _graph(root: Tree, line: int) -> Graph:
-    dialect = known_dialect("discontinuous")
+def _graph(root: Tree, line: int, dialect: Dialect) -> Graph:
     graph = Graph(line, is_failed_parse=not root.children)
     keys = map(str, count())
     words: dict[int, Word] = {}

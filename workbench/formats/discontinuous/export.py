@@ -22,6 +22,8 @@ HEADER = "#FORMAT 4\n"
 _ROOT = "0"
 _FIRST_PHRASE = 500
 _PHRASE = re.compile(r"#([5-9]\d\d|\d{4,})")
+_LIKE_SYNTAX = r"\\*(?:#\d{3,}$|#[BE]OS$|%%)"  # such a word gets a backslash before it
+_ESCAPED = re.compile(rf"^\\(?={_LIKE_SYNTAX})")
 _COMMENT = "%%"
 _IDENTIFIER = "id = "
 
@@ -30,6 +32,7 @@ def export_graphs(pieces: Iterable[str], file: str) -> Iterator[Graph]:
     """The tables before the first sentence are passed over."""
     graph = None
     is_in_table = False
+    comments: list[str] = []  # for the next sentence
     lines = (line for piece in pieces for line in lines_of(piece))
     for number, line in enumerate(lines, 1):
         columns = split_tokens(line)
@@ -38,7 +41,8 @@ def export_graphs(pieces: Iterable[str], file: str) -> Iterator[Graph]:
             if graph:
                 graph.fail("the sentence has no #EOS")
                 yield graph
-            graph = Graph(number, "".join(columns[1:2]))
+            graph = Graph(number, "".join(columns[1:2]), comments)
+            comments = []
             comment = line.partition(_COMMENT)[2].strip()
             if comment.startswith(_IDENTIFIER):
                 graph.identifier = comment.removeprefix(_IDENTIFIER)
@@ -52,6 +56,8 @@ def export_graphs(pieces: Iterable[str], file: str) -> Iterator[Graph]:
             _add_line(graph, columns, number)
         elif first in ("#BOT", "#EOT"):
             is_in_table = first == "#BOT"
+        elif first.startswith(_COMMENT) and not (graph or is_in_table):
+            comments += [f"# {text}"] if (text := line.strip().lstrip("% ")) else []
         elif not (is_in_table or first == "#FORMAT" or first.startswith(_COMMENT)):
             raise WorkbenchError(f"{file}:{number}: this is in no sentence: {excerpt(line)}")
     if graph:
@@ -74,12 +80,12 @@ def _add_line(graph: Graph, columns: list[str], line: int) -> None:
         graph.phrases.append((key, tag))
     else:
         key = f"word {len(graph.words) + 1}"
-        graph.words.append(Word(key, form, tag, lemma, features_of(morphology)))
+        graph.words.append(Word(key, _ESCAPED.sub("", form), tag, lemma, features_of(morphology)))
     graph.edges.append((ROOT_KEY if parent == _ROOT else f"#{parent}", key, function))
     graph.left_out[SECONDARY_EDGES] += len(secondary) // 2
 
 
-def export_text(tree: Tree, number: int, identifier: str = "") -> str:
+def export_text(tree: Tree, number: int, identifier: str = "", comments: Iterable[str] = ()) -> str:
     """The format numbers its sentences, so an identifier that is no number becomes a comment."""
     numbers = count(_FIRST_PHRASE)
     words: dict[int, list[str]] = {}
@@ -103,7 +109,8 @@ def export_text(tree: Tree, number: int, identifier: str = "") -> str:
     key = identifier if identifier.isdecimal() else str(number)
     comment = f" {_COMMENT} {_IDENTIFIER}{identifier}" if identifier not in ("", key) else ""
     lines = map("\t".join, [*(words[position] for position in sorted(words)), *phrases])
-    return "\n".join([f"#BOS {key}{comment}", *lines, f"#EOS {key}"]) + "\n"
+    before = [f"{_COMMENT} {line.lstrip('# ')}" for each in comments for line in each.splitlines()]
+    return "\n".join([*before, f"#BOS {key}{comment}", *lines, f"#EOS {key}"]) + "\n"
 
 
 def _word_columns(leaf: Tree) -> list[str]:
@@ -113,4 +120,5 @@ def _word_columns(leaf: Tree) -> list[str]:
     tag = leaf.label.category.replace("[", "(").replace("]", ")")
     is_one = leaf.features.count("=") == 1
     morphology = leaf.features.removeprefix("morph=") if is_one else leaf.features
+    form = "\\" * bool(re.match(_LIKE_SYNTAX, form)) + form
     return [form, lemma or NO_VALUE, tag, morphology or NO_VALUE]

@@ -67,8 +67,9 @@ class _Reader(ABC):
                 self.finished.clear()
             self.parser.Parse("", True)
         except expat.ExpatError as error:
-            cause = expat.ErrorString(error.code)
-            raise WorkbenchError(f"{self.file}:{error.lineno}: not XML: {cause}") from error
+            broken = Graph(error.lineno)
+            broken.fail(f"not XML: {expat.ErrorString(error.code)}; nothing after it can be read")
+            self.finished.append(broken)
         yield from self.finished
 
 
@@ -89,7 +90,7 @@ class _Tiger(_Reader):
         elif name == "t":
             features = _features(attributes, ("id", "xml:id", "word", "lemma", "pos", "morph"))
             word, tag, lemma = (attributes.get(each, "") for each in ("word", "pos", "lemma"))
-            features = features or features_of(attributes.get("morph", ""))
+            features = "|".join(filter(None, [features_of(attributes.get("morph", "")), features]))
             self.graph.words.append(Word(key, word, tag, lemma, features))
         elif name == "nt":
             self._parent = key

@@ -31,7 +31,15 @@ from workbench.trees.tree import Label, Tree, with_functions
 
 class BracketAgreement(Agreement):
     columns = (
-        WordColumn("tags", "tagging", "tag", lambda tree: [w.label.text for w in tree.leaves()]),
+        WordColumn(
+            "tags", "tagging", "tag", lambda tree: [w.label.category for w in tree.leaves()]
+        ),
+        WordColumn(
+            "function tags of words",
+            "word_functions",
+            "function tag",
+            lambda tree: [word.label.suffix[1:] for word in tree.leaves()],
+        ),
         WordColumn("lemmas", "lemmas", "lemma", lambda tree: [w.lemma for w in tree.leaves()]),
         WordColumn(
             "features",

@@ -18,6 +18,8 @@ from workbench.trees.heads import HeadRules
 def scorer_for(gold: Corpus, outputs: Sequence[Corpus], options: ScoreOptions) -> BracketScorer:
     limit = length_limit(options.max_length, gold, outputs)
     run = run_behind(gold, outputs)
+    if any(output.is_discontinuous for output in outputs):
+        gold = replace(gold, is_discontinuous=True)
     # Naming head rules to a command that only scores can only mean that they are to be used.
     heads = scoring_heads(gold, run, options) if options.heads or options.dependencies else None
     wanted = Wanted(options.functions, options.empty)

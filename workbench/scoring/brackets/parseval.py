@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from workbench.corpora.corpus import Corpus
 from workbench.corpora.punctuation import with_punctuation
+from workbench.corpora.run_files import DISCONTINUOUS_SIGN
 from workbench.formats.dialects import PENN_PUNCTUATION
 from workbench.formats.writing import Fingerprint
 from workbench.problems import WorkbenchError, notice
@@ -42,6 +43,7 @@ from workbench.scoring.scorer import NO_MERGES, Merges, Score, Scorer, combined_
 from workbench.trees.clean import as_scored, clean, renamed
 from workbench.trees.compact import selected
 from workbench.trees.dependencies import implied_dependencies
+from workbench.trees.gaps import recut
 from workbench.trees.head_coverage import report_uncovered
 from workbench.trees.heads import HeadRules
 from workbench.trees.tree import EMPTY_TAG, Tree, is_failed_parse, under_root
@@ -231,7 +233,7 @@ class BracketScorer(Scorer):
         if any(self.wanted):
             settings += f"|full:{self._full_fingerprint}"
         if self.corpus.is_discontinuous:
-            settings += "|brackets:discontinuous"
+            settings += DISCONTINUOUS_SIGN
         return f"parseval|{settings}|version:{__version__}"
 
     def score_corpus(self, test: Corpus, counts_only: bool = False) -> BracketScore:
@@ -294,6 +296,8 @@ class BracketScorer(Scorer):
     ) -> BracketScore:
         """With `counts_only` no tree is kept for error reports, so any number fit in memory."""
         merges = combined_merges(merges)
+        if self.corpus.is_discontinuous:
+            trees = [recut(under_root(tree), self.corpus.punctuation) for tree in trees]
         kept_gold = [] if counts_only else self.gold(merges)
         all_gold = kept_gold or (self._gold_analysis(tree, merges) for tree in self.trees)
         rows = []

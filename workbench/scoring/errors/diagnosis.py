@@ -125,13 +125,18 @@ class BracketDiagnosis(Diagnosis[BracketCase]):
         for case in self.cases:
             for kind, edit in case.errors:
                 edits.setdefault(kind, []).append(edit)
+        # A phrase with a gap is one bracket to the score, but an edit counts each of its parts.
+        all_missing = sum(case.missing.total() for case in self.cases)
+        all_extra = sum(case.extra.total() for case in self.cases)
         records: Records = []
         for name, found in edits.items():
             missing = sum(len(e.missing) for e in found)
             extra = sum(len(e.extra) for e in found)
-            fixed = scores(matched + missing, gold, test + missing - extra)["f1"]
+            supplied = missing and missing * (gold - matched) / all_missing
+            dropped = extra and extra * (test - matched) / all_extra
+            fixed = scores(matched + supplied, gold, test + supplied - dropped)["f1"]
             record = {"class": name, "errors": len(found), "brackets": missing + extra}
-            share = percentage(missing + extra, gold + test - 2 * matched)
+            share = percentage(missing + extra, all_missing + all_extra)
             record |= {"missing": missing, "extra": extra, "share": share, "f1_if_fixed": fixed}
             records.append(record | {"gain": fixed - summary["f1"]})
         return sorted(records, key=lambda record: -record["brackets"])
