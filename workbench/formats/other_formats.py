@@ -31,7 +31,7 @@ _NOT_BRACKETS = {
     "trees whose words are numbers": r"\A\s*(?:(?:\([^\s()]+\s*)+ \d+\)[ )]*)+\t[^\s(]",
 }
 _JSON_START = re.compile(r'''\s*(?:\[\s*)+"[^"\n]*"\s*,\s*[\["]|\s*(?:\[\s*)?\{\s*"''')
-_LEAF = re.compile(r"\(([^\s()]+) ([^\s()]+)\)")
+_LEAF = re.compile(r"\(([^\s()]+) ([^\s()]+) ?\)")
 _NUMBERED = re.compile(r"\d+=.")
 _NOT_SPACE = re.compile(r"\S")
 _LABEL_KEYS = ("label", "tag", "cat", "type")
