@@ -161,8 +161,8 @@ def test_a_finished_job_depends_on_its_model_and_on_no_command_or_report(kind):
 
 
 TEST_OF_TASK = re.compile(
-    r"isinstance\(.*\b(Arc|Bracket|Dependency)[A-Z]|(==|!=| is| is not| in) \(?(PHRASES|TAGS|"
-    r"DEPENDENCIES|GOLD)\b|\.(uses_head_rules|has_lists)"
+    r"isinstance\(.*\b(Arc|Bracket|Dependency|Graph)[A-Z]|(==|!=| is| is not| in) \(?(PHRASES|TAGS|"
+    r"DEPENDENCIES|GRAPHS|GOLD)\b|\.(uses_head_rules|has_lists)"
 )
 
 

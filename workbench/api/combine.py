@@ -49,6 +49,7 @@ def combined_trees(outputs: Sequence[Trees], options: ReadOptions) -> Combined:
         ]
     )
     structure = common_structure(corpora)
+    corpora[0].require_trees("`combine`")
     for corpus in corpora:
         pairs = zip(corpus.trees, corpus.places, strict=True)
         if places := [place for tree, place in pairs if structure.clean(tree).is_fallback]:

@@ -52,6 +52,7 @@ def doubts_of(trees: Trees, options: DoubtsOptions, progress: Progress = unwatch
     rules = [rule for path in options.rules for rule in read_rules(path)]
     page = OutputFile(Path(options.html), REPORT_FILE, options.force) if options.html else None
     corpus = corpus_of(trees, "trees", options)
+    corpus.require_trees("`doubts`")
     if page:
         page.check()
     heads = head_rules_for(corpus, read_head_rules(options.heads))

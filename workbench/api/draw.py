@@ -12,12 +12,14 @@ from workbench.formats.text import STANDARD_INPUT
 from workbench.problems import UsageError, notice
 from workbench.reporting.dependencies import render_arcs
 from workbench.reporting.drawing import Figure, figure_of, figure_with_heads, joined_figure, render
+from workbench.reporting.graphs import graph_figure
 from workbench.transforms.notation import symbol_text
 from workbench.transforms.steps import steps
 from workbench.trees.clean import clean
 from workbench.trees.dependencies import implied_dependencies, tokens_of
+from workbench.trees.graphs import as_graph
 from workbench.trees.head_coverage import report_uncovered
-from workbench.trees.structures import DEPENDENCIES, PHRASES
+from workbench.trees.structures import DEPENDENCIES, GRAPHS, PHRASES
 from workbench.trees.tree import Tree
 from workbench.variants.strings import read_own_options
 
@@ -82,7 +84,20 @@ def _of_brackets(
     return render(figures, form, most_columns)
 
 
-_DRAWINGS = {PHRASES: _of_brackets, DEPENDENCIES: _of_arcs}
+def _of_graphs(
+    corpus: Corpus,
+    numbers: Sequence[int],
+    options: DrawOptions,
+    form: str,
+    most_columns: int | None,
+) -> str:
+    if options.arcs or options.show_heads:
+        corpus.require_trees("--arcs" if options.arcs else "--show-heads")
+    graphs = map(as_graph, _chosen(corpus, numbers).values())
+    return render([(each.sentence, graph_figure(each)) for each in graphs], form, most_columns)
+
+
+_DRAWINGS = {PHRASES: _of_brackets, DEPENDENCIES: _of_arcs, GRAPHS: _of_graphs}
 
 
 def _numbers(wanted: Sequence[int], available: Sequence[int]) -> Sequence[int]:

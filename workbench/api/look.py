@@ -37,6 +37,7 @@ def find_matches(text: str, trees: Trees, options: SearchOptions) -> Found | Tab
     if pattern.marks:
         raise UsageError("only a split can test the mark of another; `search` sees no marks")
     corpus = corpus_of(trees, "trees", options)
+    corpus.require_trees("`search`")
     if options.by:  # as the slices see them
         corpus = with_uncleaned_trees(corpus)
     heads = _heads(corpus, options.heads, [text, *options.by])

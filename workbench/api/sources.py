@@ -11,6 +11,7 @@ from workbench.corpora.corpus import Corpus
 from workbench.corpora.loading import read_corpus
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.reader import read_string
+from workbench.formats.graphs import text_of_library_graph
 from workbench.formats.nltk_trees import (
     graphs_as_text,
     is_dependency_graph,
@@ -41,13 +42,15 @@ def as_paths(trees: Trees) -> list[str] | None:
 def corpus_of(trees: Trees, name: str, options: ReadOptions, allow_empty: bool = False) -> Corpus:
     if paths := as_paths(trees):
         return read_corpus(paths, options, allow_empty)
-    if is_dependency_graph(trees):
+    if is_dependency_graph(trees) or _is_penman_graph(trees):
         trees = [trees]
     if not isinstance(trees, Iterable):
         raise UsageError(
             f"{name}: expected a path or nltk.Tree objects, found {type(trees).__name__}"
         )
     several = [trees] if hasattr(trees, "label") else list(trees)
+    if any(map(_is_penman_graph, several)):
+        return read_string("\n\n".join(map(text_of_library_graph, several)), name, options)
     if any(map(is_dependency_graph, several)):
         corpus = read_string(graphs_as_text(several, name), name, options)
         failed = [index for index, graph in enumerate(several) if graph is None]
@@ -59,6 +62,10 @@ def corpus_of(trees: Trees, name: str, options: ReadOptions, allow_empty: bool =
     if len(corpus) == len(several):
         corpus.trees = list(map(_with_morphology_of, several, corpus.trees))
     return _with_sources_of(several, corpus)
+
+
+def _is_penman_graph(given: object) -> bool:
+    return hasattr(given, "epidata")
 
 
 def _with_morphology_of(given: Any, tree: Tree) -> Tree:

@@ -23,6 +23,7 @@ from workbench.formats.conll import (
 )
 from workbench.formats.conll_reading import has_conllu_columns
 from workbench.formats.discontinuous import export
+from workbench.formats.graphs import graph_text
 from workbench.formats.head_rules import read_head_rules
 from workbench.formats.labels import spelled_in
 from workbench.formats.sources import source_at
@@ -41,10 +42,11 @@ from workbench.transforms.transform import Transform
 from workbench.trees.arc_phrases import as_arcs, has_arc_phrases
 from workbench.trees.dependencies import Token, implied_dependencies
 from workbench.trees.gaps import numbered
+from workbench.trees.graphs import as_graph
 from workbench.trees.head_coverage import HeadCoverage
 from workbench.trees.heads import HeadRules
 from workbench.trees.sourced import Interlude, SourcedTree
-from workbench.trees.structures import DEPENDENCIES, PHRASES
+from workbench.trees.structures import DEPENDENCIES, GRAPHS, PHRASES
 from workbench.trees.tree import Tree
 from workbench.variants.idle_settings import report_idle_settings
 from workbench.variants.strings import parse_variant
@@ -215,7 +217,16 @@ def _brackets_text(
     return (write(spelled_in(result.corpus.dialect, tree), None) + "\n" for tree in result.trees)
 
 
-_WRITERS = {PHRASES: _brackets_text, DEPENDENCIES: _dependencies_text}
+def _graphs_text(
+    paths: Sequence[str], result: Transformed, options: TransformOptions, form: str
+) -> Iterable[str]:
+    if form not in ("trees", "indented", "tokens"):
+        result.corpus.require_trees(f"--to {form}")
+    graphs = map(as_graph, result.corpus.trees)
+    return (graph.sentence + "\n" if form == "tokens" else graph_text(graph) for graph in graphs)
+
+
+_WRITERS = {PHRASES: _brackets_text, DEPENDENCIES: _dependencies_text, GRAPHS: _graphs_text}
 
 
 def _as_export(result: Transformed) -> Iterator[str]:

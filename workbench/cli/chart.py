@@ -55,7 +55,7 @@ def run(
     trained = load_model(model)
     if shift_reduce or has_actions(trained):
         if inside_outside:
-            raise UsageError("--inside-outside is for a CKY table, and not for shift-reduce steps")
+            raise UsageError("--inside-outside is for a CKY table, and not for steps on a stack")
         steps = steps_of(trained, sentence, max_steps)
         text = formats.as_json(steps.record()) if as_json else steps.text(form)
     else:

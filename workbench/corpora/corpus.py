@@ -68,11 +68,18 @@ class Corpus:
             return HouseStyle(known_dialect("discontinuous").text, has_gaps=True)
         return HouseStyle.of_file(self.places[0].file if self.places else "", self.dialect)
 
-    def require_brackets(self, reason: str) -> None:
-        if self.structure != PHRASES:
+    def require(self, structure: Structure, reason: str) -> None:
+        if self.structure != structure:
             raise WorkbenchError(
-                f"{self.name} has {self.structure.noun}, and bracketed trees are needed: {reason}"
+                f"{self.name} has {self.structure.noun}, and {structure.noun} are needed: {reason}"
             )
+
+    def require_brackets(self, reason: str) -> None:
+        self.require(PHRASES, reason)
+
+    def require_trees(self, job: str) -> None:
+        if not self.structure.is_tree:
+            raise WorkbenchError(f"{self.name} has {self.structure.noun}, and {job} is for trees")
 
     def index_of(self, number: int) -> int:
         if number in self.numbers:
@@ -127,9 +134,11 @@ def common_structure(corpora: Sequence[Corpus]) -> Structure:
     first, *others = [corpus for corpus in corpora if corpus.trees] or corpora
     for other in others:
         if other.structure != first.structure:
+            are_trees = first.structure.is_tree and other.structure.is_tree
             raise WorkbenchError(
                 f"{first.name} has {first.structure.noun}, and {other.name} has "
-                f"{other.structure.noun}; `workbench transform --to conllu` converts brackets"
+                + other.structure.noun
+                + "; `workbench transform --to conllu` converts brackets" * are_trees
             )
     return first.structure
 

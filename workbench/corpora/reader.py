@@ -12,18 +12,20 @@ from workbench.corpora.discontinuous_corpus import (
     declared_encoding,
     discontinuous_format,
 )
+from workbench.corpora.graph_corpus import GraphBuilder
 from workbench.corpora.paths import tree_files
 from workbench.corpora.read_options import DETECT_ALL, ReadOptions
 from workbench.corpora.run_files import run_conventions
 from workbench.corpora.run_sources import with_sources
 from workbench.corpora.second_versions import excerpts, likelier_output, second_versions
 from workbench.formats.code_pages import CodePage
+from workbench.formats.graphs import looks_like_penman
 from workbench.formats.sources import with_documents
 from workbench.formats.text import code_page_for, display_name, read_pieces
 from workbench.problems import WorkbenchError, listed, notice, silenced
 from workbench.trees.collector import collector_paused
 
-Builder = CorpusBuilder | ConllBuilder | DiscontinuousBuilder
+Builder = CorpusBuilder | ConllBuilder | DiscontinuousBuilder | GraphBuilder
 
 
 def read_files(
@@ -95,6 +97,8 @@ def _read(
 
 def _builder(name: str, file: str, start: str, options: ReadOptions, may_be_conll: bool) -> Builder:
     """The first file that is not blank decides."""
+    if looks_like_penman(start):
+        return GraphBuilder(name, options)
     if discontinuous_format(start):
         return DiscontinuousBuilder(name, options)
     if may_be_conll and is_conll(file, start):

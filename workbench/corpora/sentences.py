@@ -76,6 +76,8 @@ _UNTOKENIZED = re.compile(r"[^\W\d_]{2}[,;?!](?:\s|$)|\s[^\W\d_]{4,}\.\s*$")
 def _other_format(line: str) -> str | None:
     if re.match(r"\s*\((?:\s*\(\w|\w+\s*(?:\(|$))", line):
         return "a tree; --input trees parses the words of trees"
+    if re.match(r"# (?:::\w|AMR )", line):
+        return "a file of graphs; --input trees parses their sentences"
     if re.match(r"# (?:sent_id|newdoc|text|global)\b|1(?:-\d+)?(?:\t\S+){7}", line):
         return "CoNLL; --input conllu reads that"
     return None
@@ -99,6 +101,8 @@ def _of_trees(path: str, form: InputForm, options: ReadOptions) -> Iterator[Entr
         raise WorkbenchError(
             f"{corpus.name}: these are {structure.noun}; parse them with --input {structure.form}"
         )
+    if form.keeps:
+        corpus.require_trees("--keep")
     style = corpus.house_style() if options.keeps_sources else None
     rows = zip(corpus.places, corpus.numbers, corpus.trees, strict=True)
     for done, (place, number, tree) in enumerate(rows, 1):

@@ -6,6 +6,7 @@ from itertools import starmap
 from typing import Any
 
 from workbench.trees.dependencies import DependencyTree, OtherLine, Token
+from workbench.trees.graphs import GraphTree
 from workbench.trees.tree import Label, Tree, leaf_of
 
 _label = lru_cache(maxsize=1 << 16)(Label)
@@ -17,8 +18,8 @@ def pack_trees(trees: Iterable[Tree]) -> list[Any]:
 
 def _packed(tree: Tree) -> Any:
     """Parents first: each node's category, suffix, and word or number of children."""
-    if isinstance(tree, DependencyTree):
-        return {"tokens": tree.tokens, "other_lines": tree.other_lines}
+    if record := tree.own_record():
+        return record
     return [field for node in tree.nodes() for field in (*node.label[:2], _content(node))]
 
 
@@ -38,7 +39,11 @@ def unpack_trees(packed: Iterable[Any]) -> list[Tree]:
             return leaf_of(label, *content)
         return Tree(label, [node(fields) for _ in range(content)])
 
-    return [_with_arcs(**each) if isinstance(each, dict) else node(iter(each)) for each in packed]
+    return [_of_record(each) if isinstance(each, dict) else node(iter(each)) for each in packed]
+
+
+def _of_record(record: dict[str, Any]) -> Tree:
+    return _with_arcs(**record) if "tokens" in record else GraphTree.from_record(**record)
 
 
 def _with_arcs(tokens: Sequence[Any], other_lines: Sequence[Any]) -> DependencyTree:

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 
-from workbench.trees.dependencies import DependencyTree, leaf_spelling
+from workbench.trees.dependencies import leaf_spelling
 from workbench.trees.tree import ROOT, Label, Tree, phrase_label
 
 LabelText = Callable[[Label], str]
@@ -49,9 +49,7 @@ def with_visible_cut(label: Label) -> str:
 
 def identity(tree: Tree, label_text: LabelText | None = None) -> str:
     """Equal for trees with the same annotation."""
-    if isinstance(tree, DependencyTree):
-        return repr([(*token[:5], token.lemma, token.features) for token in tree.tokens])
-    return one_line(tree, label_text)
+    return tree.own_annotation() or one_line(tree, label_text)
 
 
 class Fingerprint:

@@ -191,7 +191,7 @@ LACKS: dict[Any, str] = {
     KBest: "gives one tree only, and no k-best list",
     HasRules: "has no rules to show",
     IsContextFree: "is not made of plain context-free rules",
-    IsLanguageModel: "gives no prefix probabilities; written, pcfg and latent grammars do",
+    IsLanguageModel: "gives no prefix probabilities: those need a context-free grammar",
     Annotates: "has no symbols of its own to label trees with",
     HasChart: "has no chart to show",
     Explains: "cannot be explained: its scores are neither products of rules nor sums of features",

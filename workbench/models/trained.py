@@ -104,7 +104,8 @@ def missing_decoder(variant: Variant) -> str | None:
 
 
 def check_suited(variant: Variant, corpus: Corpus) -> None:
-    if corpus.structure not in (PHRASES, variant.structure):
+    is_implied = corpus.structure == PHRASES and variant.structure.is_tree
+    if corpus.structure != variant.structure and not is_implied:
         raise WorkbenchError(
             f"{corpus.name} has {corpus.structure.noun}, and '{variant.name}' is a model of "
             f"{variant.structure.name}"
@@ -116,6 +117,8 @@ def suited_to(corpus: Corpus, variant: Variant) -> Variant:
     variant = variant.giving(corpus.structure)
     first, *others = variant.singles
     for other in others:
+        if not other.structure.is_tree:
+            raise UsageError(f"parsers of {other.structure.name} cannot vote")
         if other.structure != first.structure:
             raise UsageError(
                 f"'{first.name}' finds {first.structure.name} and '{other.name}' finds "

@@ -17,6 +17,7 @@ CHOICES = {
     "tagging": Column("tagging", "tags", ".2f"),
     "uas": Column("uas", "UAS", ".1f"),
     "las": Column("las", "LAS", ".1f"),
+    "smatch": Column("smatch", "Smatch", ".1f"),
     "upos": Column("upos", "UPOS", ".1f"),
     "words": Column("words_f1", "words", ".1f"),
     "sentences": Column("sentences_f1", "sentences", ".1f"),

@@ -109,7 +109,7 @@ def arcs_text(entry: Entry, parse: Prediction, layout: ParseLayout) -> str:
     write = conll_text if isinstance(entry.source, DependencyTree) else new_conll_text
     tree = as_dependencies(parse.tree)
     if layout.with_ids:
-        tree = with_sent_id(tree, f"{_id_name(entry, layout)}-{_id_number(entry, layout)}")
+        tree = with_sent_id(tree, identifier_of(entry, layout))
     return write(tree).removesuffix("\n")
 
 
@@ -221,6 +221,10 @@ def _identifier(entry: Entry, layout: ParseLayout) -> str:
     if identifier and not layout.id_name and layout.first_id is None:
         return re.sub(r"[\s()]+", "_", identifier)
     return f"{_id_name(entry, layout)},.{_id_number(entry, layout)}"
+
+
+def identifier_of(entry: Entry, layout: ParseLayout) -> str:
+    return f"{_id_name(entry, layout)}-{_id_number(entry, layout)}"
 
 
 def _id_name(entry: Entry, layout: ParseLayout) -> str:

@@ -15,6 +15,7 @@ from workbench.reporting import (
     errors,
     examples,
     formats,
+    graphs,
     page_parts,
     parses,
     repairs,
@@ -30,7 +31,7 @@ from workbench.scoring.doubts.questions import Repair
 from workbench.tasks.comparison import Comparison
 from workbench.trees.dependencies import tokens_of
 from workbench.trees.gaps import numbered
-from workbench.trees.structures import DEPENDENCIES, PHRASES, TAGS, Structure
+from workbench.trees.structures import DEPENDENCIES, GRAPHS, PHRASES, TAGS, Structure
 from workbench.trees.tree import Tree
 
 
@@ -87,7 +88,23 @@ _OF_ARCS = TaskView(
     repair_pictures=repairs.arc_pictures,
     structure_tables=structure_tables,
 )
-_VIEWS = {PHRASES: _OF_BRACKETS, TAGS: _OF_BRACKETS, DEPENDENCIES: _OF_ARCS}
+_OF_GRAPHS = TaskView(
+    parse_record=graphs.graph_record,
+    parse_text=graphs.parse_text,
+    score_tables=graphs.score_tables,
+    columns=graphs.columns,
+    side_tables=lambda *_: {},
+    errors_report=graphs.errors_report,
+    error_records=graphs.error_records,
+    error_keys=("class", "side", "triple", "edit"),
+    case_record=graphs.case_record,
+    example=graphs.example,
+    legend=graphs.LEGEND,
+    page=graphs.PAGE,
+    words=Tree.words,
+    repair_pictures=lambda *_: [],
+)
+_VIEWS = {PHRASES: _OF_BRACKETS, TAGS: _OF_BRACKETS, DEPENDENCIES: _OF_ARCS, GRAPHS: _OF_GRAPHS}
 
 
 def view_of(structure: Structure) -> TaskView:

@@ -41,6 +41,7 @@ def _accuracy(right: Totals, scored: Totals) -> Totals:
 
 
 F1 = Metric("f1", ("matched", "gold", "test"), f1_of_counts)
+SMATCH = Metric("smatch", F1.counts, f1_of_counts)
 TAGGING = Metric("tagging", ("correct_tags", "words"), _accuracy)
 UAS = Metric("uas", ("right_heads", "arcs"), _accuracy)
 LAS = Metric("las", ("right_arcs", "arcs"), _accuracy)

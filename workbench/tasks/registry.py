@@ -1,12 +1,13 @@
 """The tasks. A new one is added here, with its `Structure` and its `TaskView`."""
 
 from workbench.tasks.dependencies import DependencyTask
+from workbench.tasks.graphs import GraphTask
 from workbench.tasks.phrases import PhraseTask, TagTask
 from workbench.tasks.task import Task
 from workbench.trees.structures import Structure
 
-# The trees of each can be scored as those of the later ones.
-_TASKS = (PhraseTask(), TagTask(), DependencyTask())
+# The trees of each can be scored as those of the later ones. Graphs stand alone.
+_TASKS = (PhraseTask(), TagTask(), DependencyTask(), GraphTask())
 
 
 def task_of(*structures: Structure) -> Task:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Container, Iterable, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from workbench.trees.clean import clean
 from workbench.trees.gaps import Node, has_parts, joined
@@ -65,6 +65,12 @@ class DependencyTree(Tree):
             for token, (lemma, features) in zip(self.tokens, morphology, strict=True)
         ]
         return DependencyTree(tokens, self.other_lines)
+
+    def own_annotation(self) -> str:
+        return repr([(*token[:5], token.lemma, token.features) for token in self.tokens])
+
+    def own_record(self) -> dict[str, Any]:
+        return {"tokens": self.tokens, "other_lines": self.other_lines}
 
     @property
     def is_fallback(self) -> bool:

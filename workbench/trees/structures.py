@@ -7,6 +7,7 @@ from typing import NamedTuple
 from workbench.trees.chains import chains_of
 from workbench.trees.clean import clean
 from workbench.trees.dependencies import fallback_tree, tokens_of
+from workbench.trees.graphs import GraphTree
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import NO_PARSE, NO_TREE, ROOT, Tree, plain_label
 
@@ -28,6 +29,7 @@ class Structure(NamedTuple):
     fallback_text: str
     on_unknown_tags: str
     parts_of: Callable[[Tree], set[Part]]  # a parse's, as `Prediction.confidences` names them
+    is_tree: bool = True  # only then can it be searched, voted on, or learned from brackets
 
 
 def _brackets(tree: Tree) -> set[Part]:
@@ -81,4 +83,21 @@ DEPENDENCIES = Structure(
     fallback_text="all words depend on the first",
     on_unknown_tags="the parse keeps it, but it is no help",
     parts_of=_arcs,
+)
+GRAPHS = Structure(
+    name="graphs",
+    noun="graphs",
+    unit="graph",
+    parts="triples",
+    label="role",
+    ending="amr",
+    form="trees",
+    has_lists=False,
+    uses_head_rules=False,
+    clean=lambda tree, *_: tree,
+    fallback=lambda sentence, _, reason: GraphTree.of_words(None, sentence.words, reason),
+    fallback_text="an empty graph",
+    on_unknown_tags="it has no use for tags",
+    parts_of=lambda _: set(),
+    is_tree=False,
 )

@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 MAX_DEPTH = 1000
 
@@ -93,6 +93,14 @@ class Tree:
 
     def with_morphology(self, morphology: Iterable[Sequence[str]]) -> "Tree":
         return with_morphology(self, morphology)
+
+    def own_annotation(self) -> str | None:
+        """It is the text of what the sentence has in place of brackets, if it has anything."""
+        return None
+
+    def own_record(self) -> dict[str, Any] | None:
+        """Likewise, as JSON values."""
+        return None
 
     @property
     def is_fallback(self) -> bool:

@@ -20,8 +20,10 @@ KINDS = {
     "arc-standard": "transition.arc_standard.kind:KIND",
     "eisner": "arc_factored.kind:EISNER",
     "mst": "arc_factored.kind:MST",
+    "amr": "transition.amr.kind:KIND",
     "tagger": "tagging.kind:KIND",
     "right-branching": "baselines.right_branching:KIND",
+    "nearest-graph": "baselines.nearest:KIND",
 }
 DEFAULT_KIND = next(iter(KINDS))
 

@@ -12,12 +12,10 @@ from workbench.learning.linear import FeatureSpace, LinearModel, Terms
 from workbench.learning.options import FEATURE_DROPOUT, groups_for
 from workbench.learning.paths import Path, PathFinder, Schedule
 from workbench.models.batching import Results, parse_in_batches
-from workbench.models.dependencies.taggers import Taggers
 from workbench.models.interface import NoParse, Prediction, Search
-from workbench.models.tagging.model import Tagger
 from workbench.models.tagging.morphology.kind import WRAPPER as MORPHOLOGY
 from workbench.models.training_data import TrainingData
-from workbench.models.transition.system import System
+from workbench.models.transition.system import System, Tagging
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
 from workbench.variants.kinds import imported
@@ -43,9 +41,7 @@ def _schedule(variant: Variant) -> Schedule:
 class TransitionParser:
     ranking_decoders = ()
 
-    def __init__(
-        self, system: System, tagger: Tagger | Taggers, linear: LinearModel, width: int
-    ) -> None:
+    def __init__(self, system: System, tagger: Tagging, linear: LinearModel, width: int) -> None:
         self.system = system
         self.lexicon = tagger
         self.linear_models = [linear]
@@ -89,7 +85,7 @@ class TransitionParser:
         self, sentences: Sequence[Sentence], search: Search, memory: ChartMemory
     ) -> Results:
         tagged = self.lexicon.tagged(sentences)
-        longest = max((len(sentence.words) for sentence in sentences), default=0)
+        longest = max((len(sentence.words) for sentence in tagged), default=0)
         most = self._width if search.kbest > 1 else 1
         described = list(zip(sentences, self.lexicon.for_features(tagged), strict=True))
         paths = partial(self._finder.paths, self._linear.weights, most=most)

@@ -11,9 +11,7 @@ from workbench.learning.context import Context
 from workbench.learning.paths import Path
 from workbench.models.batching import DEAD_END
 from workbench.models.capabilities import Records
-from workbench.models.dependencies.taggers import Taggers
 from workbench.models.interface import NoParse, Prediction
-from workbench.models.tagging.model import Tagger
 from workbench.models.training_data import TrainingData
 from workbench.transforms.settings import Settings
 from workbench.trees.heads import HeadRules
@@ -21,11 +19,24 @@ from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
 
 
+class Tagging(Protocol):
+    """It says of each word what a parser's features can ask for beside the spelling."""
+
+    def tagged(self, sentences: Sequence[Sentence]) -> list[Sentence]: ...
+
+    def for_features(self, tagged: Sequence[Sentence]) -> Sequence[Sentence]: ...
+
+    def save(self, archive: Archive) -> None: ...
+
+    @classmethod
+    def load(cls, settings: Any, archive: Archive) -> "Tagging": ...
+
+
 class TaggedTrees(NamedTuple):
     """What a parser with features learns from."""
 
     trees: Sequence[Tree]
-    tagger: Tagger | Taggers
+    tagger: Tagging
     sentences: Sequence[Sentence]  # each tagged by a model that never saw it
     vocabulary: Sequence[Sentence]  # those from which the features take their words and tags
 
@@ -43,7 +54,7 @@ class System(Protocol):
     atoms: Atoms
     least_template: str  # which a parser has even without any group of features
     network: NetworkInputs
-    tagger_class: type[Tagger | Taggers]
+    tagger_class: type[Tagging]
     score_name: str
     score_of: Callable[[Iterable[tuple[Tree, Tree]]], float]  # of gold trees and their parses
 

@@ -1,0 +1,1 @@
+"""A transition system that builds meaning graphs."""

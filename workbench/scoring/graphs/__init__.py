@@ -1,0 +1,1 @@
+"""Smatch, and where the triples of two graphs differ."""
