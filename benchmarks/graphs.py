@@ -16,7 +16,7 @@ from workbench.models.interface import Search
 from workbench.models.prediction import Predictor
 from workbench.models.trained import train
 from workbench.models.training_data import TrainingData
-from workbench.scoring.graphs.smatch import smatch_of
+from workbench.scoring.graphs.smatch import match, smatch_of
 from workbench.trees.heads import default_head_rules
 from workbench.trees.sentence import Sentence
 from workbench.variants.strings import parse_variant
@@ -46,6 +46,10 @@ def main(train_path, dev_path):
     print(f"parser: {ours:.2f} in {our_seconds:.2f} CPU seconds")
     print(f"by the smatch package: {theirs:.2f} in {their_seconds:.2f} CPU seconds")
     print(f"ours is {their_seconds / our_seconds:.0f} times as quick")
+    pairs = zip(gold, parses, strict=True)
+    best = [match(one.triples(), other.triples(), most_thorough=1000) for one, other in pairs]
+    total = sum(each.gold + each.test for each in best)
+    print(f"with a thorough search: {200 * sum(each.matched for each in best) / total:.2f}")
 
 
 if __name__ == "__main__":

@@ -2,16 +2,21 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
+from workbench.chart.rules import Ints
 from workbench.scoring.percentages import percentage
 from workbench.trees.graphs import Triple, Triples, as_graph
 from workbench.trees.tree import Tree
 
 TOP = "TOP"
 INSTANCE = "instance"
+SMALL = 9  # variables
+
+Fact = tuple[str, str | None]  # a role and a constant, or None for an edge to the variable itself
 
 
 class Scored(NamedTuple):
@@ -63,40 +68,46 @@ class Match(NamedTuple):
         return self.gold - len(self.missing)
 
 
-def match(gold: Triples, test: Triples, seed: int = 0) -> Match:
+def match(gold: Triples, test: Triples, seed: int = 0, most_thorough: int = SMALL) -> Match:
+    """The search is thorough if either graph has at most `most_thorough` variables."""
     ours, theirs = Scored.of(gold), Scored.of(test)
-    pairs = _best_pairs(ours, theirs, seed)
+    pairs = _best_pairs(ours, theirs, seed, most_thorough)
     names = {other: own for own, other in pairs.items()}
     missing = list(ours.lacking_in(theirs, pairs))
     return Match(ours.size, theirs.size, missing, list(theirs.lacking_in(ours, names)), names)
 
 
-def _best_pairs(ours: Scored, theirs: Scored, seed: int) -> dict[str, str]:
-    from workbench.scoring.graphs.mapping import UNMAPPED, Neighbours, best_mapping  # loads numba
+def _best_pairs(ours: Scored, theirs: Scored, seed: int, most_thorough: int) -> dict[str, str]:
+    from workbench.scoring.graphs.mapping import UNMAPPED, best_mapping  # it loads numba
 
     roles: dict[str, int] = {}
-    having: list[dict[tuple[str, str | None], list[int]]] = []
-    neighbours = []
-    for graph in (ours, theirs):
-        number = {variable: index for index, variable in enumerate(graph.variables)}
-        having.append(defaultdict(list))
-        for source, role, value in graph.own:
-            having[-1][role, value].append(number[source])
-        edges = []
-        for source, role, target in graph.edges:
-            if source == target:
-                having[-1][role, None].append(number[source])
-            else:
-                edges.append((number[source], roles.setdefault(role, len(roles)), number[target]))
-        neighbours.append(Neighbours.of(np.array(edges, np.int64).reshape(-1, 3), len(number)))
-    own = np.zeros((len(ours.variables), len(theirs.variables)), np.int32)
-    for key in having[0].keys() & having[1].keys():
-        for row in having[0][key]:
-            own[row, having[1][key]] += 1
+    our_facts, our_edges = _numbered(ours, roles)
+    their_facts, their_edges = _numbered(theirs, roles)
+    own, alike = np.zeros((2, len(theirs.variables), len(ours.variables)), np.int32)
+    for fact in our_facts.keys() & their_facts.keys():
+        for row, column in product(their_facts[fact], our_facts[fact]):
+            own[row, column] += 1
+            alike[row, column] += fact[0] == INSTANCE
     most = (_kinds(ours) & _kinds(theirs)).total()
-    mapped = best_mapping(own, neighbours[0], neighbours[1], most, seed).tolist()
-    pairs = zip(ours.variables, mapped, strict=True)
-    return {variable: theirs.variables[index] for variable, index in pairs if index != UNMAPPED}
+    shakes = min(own.shape) <= most_thorough
+    mapped = best_mapping(own, alike, their_edges, our_edges, most, seed, shakes).tolist()
+    pairs = zip(mapped, theirs.variables, strict=True)
+    return {ours.variables[index]: variable for index, variable in pairs if index != UNMAPPED}
+
+
+def _numbered(graph: Scored, roles: dict[str, int]) -> tuple[dict[Fact, list[int]], Ints]:
+    """They are the variables that have each fact, and the edges between two variables."""
+    number = {variable: index for index, variable in enumerate(graph.variables)}
+    facts: dict[Fact, list[int]] = defaultdict(list)
+    for source, role, value in graph.own:
+        facts[role, value].append(number[source])
+    edges = []
+    for source, role, target in graph.edges:
+        if source == target:
+            facts[role, None].append(number[source])
+        else:
+            edges += number[source], roles.setdefault(role, len(roles)), number[target]
+    return facts, np.array(edges, np.int64).reshape(-1, 3)
 
 
 def _kinds(graph: Scored) -> Counter[tuple[str, ...]]:
