@@ -1,4 +1,4 @@
-"""Every command, on bracketed trees and on CoNLL-U."""
+"""Every command, on bracketed trees, on CoNLL-U and on graphs."""
 
 import json
 import shlex
@@ -36,6 +36,7 @@ USES = [
     "parse MODEL TREES --input FORM",
     "parse MODEL TREES --input FORM --keep",
     "parse MODEL TREES --input FORM --to treebank --id-name new",
+    "reestimate MODEL TREES --input FORM --rounds 1",
     "rewrite SCRIPT TREES",
     "search NN TREES",
     "search NN TREES --by length",
@@ -43,6 +44,7 @@ USES = [
     "stats TREES PARSES --by file",
     "stats TREES PARSES",
     "stats TREES --check",
+    "surprisal MODEL TREES --input FORM",
     "transform TREES",
     "transform TREES --keep-all",
     "transform TREES --to conllu",
@@ -58,6 +60,8 @@ REFUSED_FOR_CONLLU = {
     "evalb TREES TREES": "EVALB scores brackets",
     "generate MODEL": "is not made of plain context-free rules",
     "heads TREES": "head rules choose among a phrase's children",
+    "reestimate MODEL TREES --input FORM --rounds 1": "is not made of plain context-free rules",
+    "surprisal MODEL TREES --input FORM": "gives no prefix probabilities",
     "transform TREES --to trees": "--to phrases makes those",
 }
 VARIANTS = {"trees": "h=1", "conllu": "arc-standard,beam=1,epochs=1"}

@@ -78,8 +78,11 @@ def test_a_merge_does_not_win_by_making_the_task_easier(run, file):
 def test_explain_scores_with_the_models_merges(run, file, tmp_path, flags):
     variant = "--splits", file(MERGES, "m.toml"), "--variant", "v=2,tags,phrases"
     run("extract", SAMPLE / "train", *variant, "-o", tmp_path / "model")
-    found = json.loads(run("explain", tmp_path / "model", SAMPLE / "dev", "--json", *flags).stdout)
-    (row,) = json.loads(run("ablate", *variant, "--json", *flags).stdout)["results"]
+    # With gold tags a dev sentence has no derivation, and only `ablate` backs off from those.
+    gold = SAMPLE / ("train" if flags else "dev")
+    found = json.loads(run("explain", tmp_path / "model", gold, "--json", *flags).stdout)
+    parts = "--train", SAMPLE / "train", "--test", gold
+    (row,) = json.loads(run("ablate", *parts, *variant, "--json", *flags).stdout)["results"]
     wrong = row["gold_brackets"] + row["test_brackets"] - 2 * row["matched_brackets"]
     assert sum(cause["brackets"] for cause in found["causes"]) == wrong
 

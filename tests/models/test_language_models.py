@@ -153,7 +153,7 @@ def test_reestimate_counts_failures_and_writes_a_grammar_for_other_commands(run,
     assert "VP -> VP PP [0.0]" in learned.read_text()
     assert "(NP (NP" in run("parse", learned, stdin="we saw the owl with a torch").stdout
     printed = run("reestimate", ATTACHMENT, text, "--input", "partial").stdout
-    assert printed.endswith(learned.read_text())
+    assert printed.startswith(learned.read_text())
     assert run("grammar", file(printed), "--export", "text").stdout == learned.read_text()
 
 
@@ -216,8 +216,11 @@ def test_the_impossible_word_is_named_and_every_word_has_a_row(run):
     assert ":1: impossible from word 3, 'owl'" in said
     assert (blank["words"], last["unknown"]) == ([], [False, True])
     rows = list(csv.reader(run("surprisal", ATTACHMENT, "--csv", stdin=text).stdout.splitlines()))
-    assert rows[0] == ["sentence", "position", "word", "surprisal", "unknown"]
-    assert rows[-2:] == [["3", "2", "'=gnu", "inf", "True"], ["3", "3", "</s>", "", "False"]]
+    assert rows[0] == ["sentence", "position", "word", "surprisal", "unknown", "item"]
+    assert rows[-2:] == [
+        ["3", "2", "'=gnu", "inf", "True", "2"],
+        ["3", "3", "</s>", "", "False", "3"],
+    ]
     assert len(workbench.surprisal(ATTACHMENT, text.splitlines())) == len(rows) - 1
 
 
@@ -272,3 +275,40 @@ def test_without_smoothing_a_parse_has_the_product_of_the_listed_frequencies(run
     assert "NOPARSE" in unknown["tree"] and "no training tree has 'gnu'" in result.stderr
     (found,), _ = surprisals(run, model, "the saw cut")
     assert 2 ** -sum(found["surprisals"]) == pytest.approx(by_hand)
+
+
+def test_a_blank_line_is_a_sentence_to_a_grammar_that_has_the_empty_one():
+    grammar, _ = workbench.reestimate("S -> 'a' S | ε", ["", "", "", "a"])
+    assert grammar.rules().probability.tolist() == pytest.approx([0.2, 0.8])
+
+
+@pytest.mark.parametrize("to_a_file", [True, False])
+def test_a_treebank_grammar_stays_one_and_its_helpers_may_cross(run, file, tmp_path, to_a_file):
+    tree = "(ROOT (S (A a) (B b) (C c) (. .)))\n"
+    model, learned = tmp_path / "model", tmp_path / "learned"
+    run("extract", file(tree + "(S (A x))"), "--variant", "v=2,h=1", "-o", model)
+    text = file("(? a b) c .\na (? b c) .\na b (? c .)\n", "text")
+    command = ["reestimate", model, text, "--input", "partial"]
+    result = run(*command, *["-o", learned] * to_a_file)
+    if not to_a_file:
+        learned.write_text(result.stdout)
+    assert "no parse" not in result.stderr
+    assert run("parse", learned, "--input", "text", stdin="a b c.").stdout == tree
+    (found,), _ = surprisals(run, learned, "a b c .")
+    assert sum(found["surprisals"]) == pytest.approx(0, abs=1e-5)
+
+
+def test_items_are_what_stands_between_spaces(model_file):
+    found = workbench.surprisal(model_file, ["She didn't go."], input="text")
+    assert found["item"].tolist() == [1, 2, 2, 3, 3, 4]
+    trees = workbench.read_trees(SAMPLE / "dev")[:2]
+    assert workbench.surprisal(model_file, trees).word.tolist()[:3] == trees[0].leaves()[:3]
+
+
+def test_no_value_depends_on_later_words_when_unlikely_tags_are_needed(run, file, tmp_path):
+    trees = "(S (A a) (B b))\n" * 3000 + "(S (A a) (C c) (D d))\n(S (C e) (B f))"
+    run("extract", file(trees), "--variant", "plain", "-o", tmp_path / "model")
+    (usual, odd), _ = surprisals(run, tmp_path / "model", "a b\na b d\n")
+    assert odd["surprisals"][:2] == usual["surprisals"][:2] and odd["failure"] is None
+    chart = json.loads(run("chart", tmp_path / "model", "a b d", "--json").stdout)
+    assert any(entry["in_best_parse"] for entry in chart["entries"])

@@ -57,6 +57,10 @@ def test_a_rejected_sentence_and_the_limit(run):
     assert found["cky_steps"] == 4
 
 
+def test_brackets_with_spaces_are_words(run, file):
+    assert "accepted" in run("chart", file("S -> ( S ) | a"), "( ( a ) )", "--shift-reduce").stdout
+
+
 def test_a_tree_gets_its_own_actions(run, file, model_file):
     grammar = file("S -> NP-pl 'hunt'\nNP-pl -> 'owls'")
     result = run("chart", grammar, "(S (NP-pl bats) hunt)", "--shift-reduce", "--json")
@@ -78,6 +82,7 @@ def test_a_tree_gets_its_own_actions(run, file, model_file):
         ("S -> (A)(A B) B # why", ["A A B B", "A B", "A B B", "B"]),
         ("S -> (A | 'the') B | A", ["A B", "'the' B", "B", "A"]),
         ("S -> S (A) | B", ["S A", "B"]),
+        ("S -> S (A S) | B", ["S A S", "B"]),
         ("S -> B (')')", ["B '-RRB-'", "B"]),
         ("S -> ( S ) | A", ["'-LRB-' S '-RRB-'", "A"]),
     ],
@@ -95,9 +100,10 @@ def test_the_forms_share_the_probability(rule):
 @pytest.mark.parametrize(
     ("rule", "error"),
     [
-        ("S -> (S) | a", "if they are words"),
-        ("S -> (S) S | a", "if they are words"),
-        ("S -> (a (b)) c", "no partner"),
+        ("S -> (S) | a", "are words"),
+        ("F -> (E) | a\nE -> F", "are words"),
+        ("S -> (S) S | a", "are words"),
+        ("S -> (a (b)) c", "no optional part"),
         ("S -> " + "(a) " * 20, "too many"),
     ],
 )

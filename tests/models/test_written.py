@@ -74,7 +74,7 @@ def test_what_is_a_word():
         ("A -> 'x' [-1]", "not a probability"),
         ("A -> 'x' [.5] 'y' [.5]", "is a | missing"),
         ("A -> 'dog [1]", "no partner"),
-        ("A -> (Det N [1]", "has no partner"),
+        ("A -> (Det N [1]", "no optional part"),
         ("A -> B -> C [1]", "second arrow"),
         ("A -> dog, cat [1]", "put \\| between"),
         ("A -> dog / cat [1]", "put \\| between"),

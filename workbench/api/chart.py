@@ -23,7 +23,7 @@ from workbench.trees.tree import Tree, plain_label
 
 LONGEST_CHART = 60  # words; the table has a column for each
 
-_TREE = re.compile(r"\s*\((?:\S|\s*\()")  # a sentence has a space after its bracket
+_TREE = re.compile(r"\s*(?:\(\s*)*\([^\s(]")  # a sentence has a space after its bracket
 
 
 def _predicted(trained: TrainedModel, sentence: Sentence) -> Prediction:

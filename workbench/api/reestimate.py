@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
-from workbench.api.grammar import converted, plain_rules
+from workbench.api.grammar import grammar_alone, plain_rules
 from workbench.api.options import ReestimateOptions
 from workbench.corpora.sentences import Entry
 from workbench.learning.context import Progress, unwatched
+from workbench.models.capabilities import IsContextFree, TakesWeights, find_capable
 from workbench.models.grammar.shared.cfg import Cfg
 from workbench.models.grammar.written.model import as_model
 from workbench.models.interface import Search
@@ -41,14 +43,21 @@ def reestimated(
 ) -> Reestimated:
     from workbench.models.grammar.written.reestimation import rounds  # it loads numba
 
+    trained.require(IsContextFree)
+    trained = grammar_alone(trained)
+    learned = find_capable(trained.model, TakesWeights)
+    helpers = learned.intermediate_symbols() if learned else set()
     grammar = _starting_grammar(trained, options)
-    entries = [entry for entry in chain.from_iterable(bursts) if entry.sentence.words]
+    has_empty = grammar.start in grammar.nullable  # only then is a blank line a sentence
+    entries = [entry for entry in chain.from_iterable(bursts) if entry.sentence.words or has_empty]
     if not entries:
         raise WorkbenchError("there is no sentence to learn from")
     search = Search(jobs=options.jobs, memory=options.memory)
     records: list[Record] = []
     gain = math.inf
-    for number, expected in enumerate(rounds(grammar, [e.sentence for e in entries], search)):
+    for number, expected in enumerate(
+        rounds(grammar, [e.sentence for e in entries], search, helpers)
+    ):
         records.append(_record(number, expected, entries))
         if number:
             gain = records[-2]["bits_per_word"] - records[-1]["bits_per_word"]
@@ -63,7 +72,16 @@ def reestimated(
     ]
     if number and options.tolerance and gain >= options.tolerance:
         notes.append("It was still rising; --rounds allows more rounds.")
-    return Reestimated(as_model(expected.grammar), Table("", _COLUMNS, records, notes))
+    return Reestimated(_as_model(trained, expected), Table("", _COLUMNS, records, notes))
+
+
+def _as_model(trained: TrainedModel, expected: "Expected") -> TrainedModel:
+    """A treebank grammar stays one, with its annotations and its tokenizer."""
+    learned = find_capable(trained.model, TakesWeights)
+    if learned is None:
+        return as_model(expected.grammar)
+    model, variant = learned.with_weights(expected.grammar, expected.uses())
+    return replace(trained, model=model, variant=variant)
 
 
 def _starting_grammar(trained: TrainedModel, options: ReestimateOptions) -> Cfg:
@@ -71,7 +89,7 @@ def _starting_grammar(trained: TrainedModel, options: ReestimateOptions) -> Cfg:
 
     if options.seed is not None and options.start not in ("", "random"):
         raise UsageError("--seed is for --start random")
-    grammar = plain_rules(converted(trained, normalize=True, to_cnf=False)[0])
+    grammar = plain_rules(trained).normalized()
     if options.start == "random" or options.seed is not None:
         return with_random_weights(grammar, options.seed or 0)
     return with_even_weights(grammar) if options.start == "even" else grammar

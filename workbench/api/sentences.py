@@ -5,8 +5,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from workbench.api.options import TextOptions
-from workbench.api.sources import in_dialect_of
-from workbench.corpora.sentences import Entry, InputForm, entry_of_line, read_sentences
+from workbench.api.sources import corpus_of, in_dialect_of
+from workbench.corpora.sentences import (
+    Entry,
+    InputForm,
+    entries_of_corpus,
+    entry_of_line,
+    read_sentences,
+)
+from workbench.formats.nltk_trees import is_dependency_graph
 from workbench.formats.sentences import from_tokens, sentence_of
 from workbench.formats.text import Place
 from workbench.formats.tokens.segmenter import RuleSegmenter, Segmenter
@@ -35,7 +42,8 @@ def segmenter_of(trained: TrainedModel) -> Segmenter | None:
     if trained.segmenter:
         return trained.segmenter
     tags = find_lexicon(trained.model, ChecksTags)
-    if tags and tags.knows_tag("NOUN"):  # a treebank of Universal Dependencies has that
+    is_learned = trained.provenance.trees > 0
+    if is_learned and tags and tags.knows_tag("NOUN"):  # as Universal Dependencies have
         notice(
             "this model is from an earlier version, which did not learn its treebank's words: it "
             "finds no multiword tokens, and no words with a space in them; train it anew for those"
@@ -64,10 +72,16 @@ def sentences_in(
         form = form._replace(keeps=with_brackets and options.input == "trees")
         yield from read_sentences(os.fspath(text), form, in_dialect_of(trained, options))
         return
-    if options.input not in ("tokens", "tagged", "partial"):
+    given = list(text)
+    if any(hasattr(each, "label") or is_dependency_graph(each) for each in given):
+        corpus = corpus_of(given, "the trees", in_dialect_of(trained, options))
+        form = form._replace(kind=corpus.structure.form, keeps=with_brackets)
+        yield list(entries_of_corpus(corpus, form, options))
+        return
+    if options.input in ("document", "trees", "conllu"):
         raise UsageError(f"input='{options.input}' needs the path of a file")
     entries = []
-    for number, each in enumerate(text, 1):
+    for number, each in enumerate(given, 1):
         place = Place("the sentences", number)
         if isinstance(each, str):
             entries.append(entry_of_line(place, each, form))

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from itertools import accumulate, pairwise
 
-from workbench.api.grammar import grammar_alone
 from workbench.api.options import SurprisalOptions
 from workbench.corpora.sentences import Entry
+from workbench.formats.sentences import as_typed
 from workbench.models.capabilities import IsLanguageModel
 from workbench.models.interface import NoParse, Search
 from workbench.models.trained import TrainedModel
@@ -17,8 +18,7 @@ def surprisals_of(
     trained: TrainedModel, bursts: Iterable[list[Entry]], options: SurprisalOptions
 ) -> Iterator[Surprisals]:
     """Each sentence's come as soon as they are there."""
-    trained.require(IsLanguageModel)
-    model = grammar_alone(trained.parser).require(IsLanguageModel).language_model()
+    model = trained.require(IsLanguageModel).language_model()
     search = Search(jobs=options.jobs, memory=options.memory)
     unknown_words = 0
     for burst in bursts:
@@ -35,10 +35,26 @@ def surprisals_of(
                 failure = _impossibility(words, unknown, bits)
             if failure and words:
                 notice(f"{entry.place}: {failure}")
-            shown = list(entry.typed) or words
-            yield Surprisals(entry.number, shown, unknown, bits, failure, entry.share_read)
+            columns = _as_typed(entry), unknown, _items(entry), bits
+            yield Surprisals(entry.number, *columns, failure, entry.share_read)
     if unknown_words:
         notice(f"{counted(unknown_words, 'unknown word')}; such a word is {model.pricing}")
+
+
+def _as_typed(entry: Entry) -> list[str]:
+    if entry.typed:
+        return list(entry.typed)
+    if isinstance(entry.source, str):
+        return as_typed(entry.sentence.words, entry.source)
+    return [word.replace("-LRB-", "(").replace("-RRB-", ")") for word in entry.sentence.words]
+
+
+def _items(entry: Entry) -> list[int]:
+    """Readers see "house." as one item, and a grammar as two words."""
+    if not entry.offsets:
+        return list(range(1, len(entry.sentence.words) + 1))
+    spaces = (start > end for (_, end), (start, _) in pairwise(entry.offsets))
+    return list(accumulate(spaces, initial=1))
 
 
 def _impossibility(words: list[str], unknown: list[bool], bits: list[float]) -> str:

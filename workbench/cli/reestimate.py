@@ -25,26 +25,28 @@ def run(
     """Learn a grammar's weights from sentences, by inside-outside EM."""
     from workbench.api.reestimate import reestimated
     from workbench.api.sentences import sentences_in
-    from workbench.models.model_file import load_model, model_text
-    from workbench.outputs import OutputFile, OutputKind, is_standard_output
+    from workbench.models.model_file import MODEL_FILE, load_model, model_bytes, model_text
+    from workbench.outputs import OutputFile, is_standard_output
     from workbench.reporting import formats
     from workbench.reporting.terminal import progress_bar, rendered
 
     chosen = checked(ReestimateOptions, options)
     trained = load_model(model)
     bursts = list(sentences_in(file, trained, chosen, with_brackets=True))
-    has_file = output is not None and not is_standard_output(output)
-    if output and has_file:
-        OutputFile(output, OutputKind("a grammar"), force).check()
+    target = (
+        OutputFile(output, MODEL_FILE, force) if output and not is_standard_output(output) else None
+    )
+    if target:
+        target.check()
     with progress_bar("counting") as progress:
         result = reestimated(trained, bursts, chosen, progress)
     rules = model_text(result.trained)
-    if has_file:
-        common.emit_to(output, rules, "a grammar", force)
+    if target:
+        target.write(model_bytes(result.trained))
     if as_json:
         common.emit(formats.as_json({"rounds": result.rounds.records, "grammar": rules}))
-    elif has_file:
+    elif target:
         common.emit(rendered(result.rounds))
     else:  # the table is in comments, so that all of the output is a grammar
         table = common.without_colours(rendered(result.rounds)).splitlines()
-        common.emit("".join(f"# {line}".rstrip(" ") + "\n" for line in table if line) + rules)
+        common.emit(rules + "".join(f"# {line}".rstrip(" ") + "\n" for line in table if line))

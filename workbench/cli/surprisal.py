@@ -37,7 +37,8 @@ def run(
     chosen = checked(SurprisalOptions, options)
     trained = load_model(model)
     ending = output.suffix if output else ""
-    form = "json" if as_json else "csv" if as_csv or ending == ".csv" else "text"
+    by_ending = {".csv": "csv", ".json": "json", ".jsonl": "json"}.get(ending, "text")
+    form = "json" if as_json else "csv" if as_csv else by_ending
     shows_progress = file != "-" and (output is not None or not sys.stdout.isatty())
     with progress_bar("summing", wanted=shows_progress) as progress:
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from workbench.corpora.catalog import is_name
+from workbench.corpora.corpus import Corpus
 from workbench.corpora.given import as_constrained
 from workbench.corpora.loading import named_part, read_corpus
 from workbench.corpora.read_options import ReadOptions
@@ -94,8 +95,7 @@ def _warn_of_unicode_spaces(place: Place, line: str) -> None:
         notice(f"{place}: one token, as its spaces are not ASCII ones; --input text splits on them")
 
 
-def _of_trees(path: str, form: InputForm, options: ReadOptions) -> Iterator[Entry]:
-    corpus = read_corpus([path], options, allow_empty=True)
+def entries_of_corpus(corpus: Corpus, form: InputForm, options: ReadOptions) -> Iterator[Entry]:
     structure = corpus.structure
     if corpus.trees and structure.form != form.kind:
         raise WorkbenchError(
@@ -202,6 +202,8 @@ def _of_document(text: str, name: str, form: InputForm) -> Iterator[Entry]:
 
 
 def entry_of_line(place: Place, line: str, form: InputForm) -> Entry:
+    if form.segmenter:
+        return _of_tokens(place, line, form.segmenter.tokens([line])[0])
     line = without_marks(line)
     with _naming(place):
         if form.kind != "partial":
@@ -222,7 +224,8 @@ def _words_before(entry: Entry, start_of_line: str, kind: str) -> int:
 def read_sentences(path: str, form: InputForm, options: ReadOptions) -> Iterator[list[Entry]]:
     """The sentences of a file, in runs: a run never waits for input that has not come."""
     if form.kind in ("trees", "conllu"):
-        return _in_runs(_of_trees(path, form, options))
+        corpus = read_corpus([path], options, allow_empty=True)
+        return _in_runs(entries_of_corpus(corpus, form, options))
     if (is_name(path) and not Path(path).exists()) or named_part(path):
         raise UsageError(f"{path} names trees; add --input trees, or --input conllu")
     if form.kind != "document":

@@ -1,6 +1,6 @@
 """What a model may be able to do besides predicting. A command asks, and refuses without it."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar, cast, runtime_checkable
 
 from workbench.learning.factors import Factors
@@ -8,6 +8,7 @@ from workbench.models.interface import Model, NoParse, Prediction, Search
 from workbench.transforms.transform import Transform
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Label, Tree
+from workbench.variants.variant import Variant
 
 if TYPE_CHECKING:
     from workbench.learning.linear import LinearModel
@@ -91,6 +92,16 @@ class Generates(Protocol):
 class IsCounted(Protocol):
     def counted(self) -> tuple["Counts", Transform]:
         """The counts that are all there is to the model, and how trees were made into them."""
+
+
+@runtime_checkable
+class TakesWeights(Protocol):
+    """Its plain rules are binarized, and it can take other probabilities for them."""
+
+    def intermediate_symbols(self) -> set[str]: ...
+
+    def with_weights(self, grammar: "Cfg", uses: Mapping[str, float]) -> tuple[Model, Variant]:
+        """`uses` has how often each symbol is expected to occur."""
 
 
 @runtime_checkable

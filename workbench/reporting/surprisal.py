@@ -9,7 +9,7 @@ from workbench.reporting.columns import bar_text
 from workbench.reporting.table import Column, Record, Table
 
 END = "</s>"
-KEYS = ("sentence", "position", "word", "surprisal", "unknown")
+KEYS = ("sentence", "position", "word", "surprisal", "unknown", "item")
 
 _LONGEST_BAR = 40  # columns; each is a bit, so that all sentences have one scale
 
@@ -18,17 +18,21 @@ class Surprisals(NamedTuple):
     sentence: int  # its number
     words: list[str]
     unknown: list[bool]
+    items: list[int]  # which of the stretches between spaces each word is in, from 1
     bits: list[float]  # and one for the end; infinite at an impossible word, and NaN if not known
     failure: str
     share_read: float  # of the input
 
     def rows(self) -> list[dict[str, Any]]:
-        columns = zip([*self.words, END], self.bits, [*self.unknown, False], strict=True)
-        rows = (
-            (self.sentence, position, word, None if math.isnan(bits) else bits, is_unknown)
-            for position, (word, bits, is_unknown) in enumerate(columns, 1)
+        columns = (
+            [self.sentence] * len(self.bits),
+            range(1, len(self.bits) + 1),
+            [*self.words, END],
+            [None if math.isnan(bits) else bits for bits in self.bits],
+            [*self.unknown, False],
+            [*self.items, max(self.items, default=0) + 1],
         )
-        return [dict(zip(KEYS, row, strict=True)) for row in rows]
+        return [dict(zip(KEYS, row, strict=True)) for row in zip(*columns, strict=True)]
 
     def json_line(self) -> str:
         record = {
@@ -36,6 +40,7 @@ class Surprisals(NamedTuple):
             "words": self.words,
             "unknown": self.unknown,
             "surprisals": [bits if math.isfinite(bits) else None for bits in self.bits],
+            "items": self.items,
             "failure": self.failure or None,
         }
         return json.dumps(record, ensure_ascii=False)

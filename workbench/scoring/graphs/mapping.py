@@ -47,7 +47,13 @@ _SHARED, _STEPS, _RANDOM = range(3)
 
 @kernel
 def best_mapping(
-    own: Counts, alike: Counts, our_edges: Ints, their_edges: Ints, most: int, seed: int, shakes: bool
+    own: Counts,
+    alike: Counts,
+    our_edges: Ints,
+    their_edges: Ints,
+    most: int,
+    seed: int,
+    shakes: bool,
 ) -> Ints:
     """`own` counts the triples that each pair shares by itself, and `alike` only its concept.
 
@@ -85,7 +91,9 @@ def _neighbours(edges: Ints, variables: int) -> _Neighbours:
         first[edges[end // 2, 2 * (end % 2)] + 2] += 1
     for variable in range(variables):
         first[variable + 2] += first[variable + 1]
-    found = _Neighbours(first[:-1], np.zeros(2 * len(edges), np.int64), np.zeros(2 * len(edges), np.int64))
+    found = _Neighbours(
+        first[:-1], np.zeros(2 * len(edges), np.int64), np.zeros(2 * len(edges), np.int64)
+    )
     for end in range(2 * len(edges)):
         edge, side = edges[end // 2], end % 2
         place = first[edge[2 * side] + 1]

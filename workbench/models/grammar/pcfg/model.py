@@ -1,9 +1,9 @@
 """A treebank grammar as a model in its own right."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from workbench.learning.factors import Factors
 from workbench.models.capabilities import CellEntry, Records
 from workbench.models.grammar.pcfg.factors import TreeFactors
 from workbench.models.grammar.shared.cfg import Cfg
-from workbench.models.grammar.shared.counts import Counts, count_trees
+from workbench.models.grammar.shared.counts import Counts, count_listed, count_trees
 from workbench.models.grammar.shared.derivations import build_tree
 from workbench.models.grammar.shared.listing import cfg_of_records, list_rules
 from workbench.models.grammar.shared.saving import load_transform, save_transform
@@ -22,11 +22,13 @@ from workbench.models.grammar.shared.treebank_grammar import TreebankGrammar
 from workbench.models.interface import NoParse, Prediction, Search
 from workbench.models.training_data import TrainingData
 from workbench.problems import excerpt, listed
+from workbench.transforms.notation import read_symbol, symbol_text
 from workbench.transforms.settings import Settings
 from workbench.transforms.transform import Transform
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import NO_TREE, Label, Tree
 from workbench.variants.decoders import DECODERS
+from workbench.variants.variant import Variant
 
 if TYPE_CHECKING:
     from workbench.models.grammar.shared.language_model import LanguageModel
@@ -101,6 +103,24 @@ class Pcfg:
     def as_cfg(self) -> Cfg:
         """The words get plain relative frequencies too, so no unknown word is accepted."""
         return cfg_of_records(self.rules())
+
+    def intermediate_symbols(self) -> set[str]:
+        return {symbol_text(label) for label in self.counts.symbols if label.partial}
+
+    def with_weights(self, grammar: Cfg, uses: Mapping[str, float]) -> tuple["Pcfg", Variant]:
+        """Counts are whole numbers, so expected ones are scaled up, and cannot be smoothed."""
+        scale = min(1e6, 1e11 / max(1, *uses.values()))
+        rules: dict[tuple[Label, ...], int] = {}
+        entries = {}
+        for rule in (rule for rule in grammar.rules if rule.probability):
+            count = max(1, round(rule.probability * max(uses[rule.symbol], 1) * scale))
+            if rule.is_lexical:
+                entries[read_symbol(rule.symbol), rule.parts[0][0]] = count
+            else:
+                rules[tuple(map(read_symbol, [rule.symbol, *rule.children]))] = count
+        variant = cast(Variant, self.transform.settings).with_values({"smoothing": "none"})
+        transform = Transform(variant, self.transform.heads, self.transform.learned)
+        return Pcfg(count_listed(rules, entries), transform), variant
 
     def annotate(self, trees: Sequence[Tree]) -> list[Tree]:
         return list(self.transform.apply_all(trees))

@@ -51,18 +51,23 @@ class LanguageModel(NamedTuple):
         return found
 
     def _log_prefixes(self, sentence: Sentence) -> Floats:
-        """As in parsing, words get their unlikely tags only if the sentence needs them."""
+        """As in parsing, words get their unlikely tags only if the sentence needs them.
+
+        That holds from the word at which it does, so no value depends on later words.
+        """
         if not sentence.words:
             return np.array([math.log(self.of_no_words) if self.of_no_words else -math.inf])
-        for unlikely_too in (False, True):
-            of_members = [
-                inside_chart(tables, word_tags([sentence], unlikely_too)[0]).log_prefixes()
-                for tables, word_tags in self.members
-            ]
-            mixed: Floats = np.logaddexp.reduce(of_members) - math.log(len(self.members))
-            if mixed[-1] > -math.inf:
-                break
-        return mixed
+        usual = self._mixed(sentence, unlikely_too=False)
+        if usual[-1] > -math.inf:
+            return usual
+        return np.where(usual > -math.inf, usual, self._mixed(sentence, unlikely_too=True))
+
+    def _mixed(self, sentence: Sentence, unlikely_too: bool) -> Floats:
+        of_members = [
+            inside_chart(tables, word_tags([sentence], unlikely_too)[0]).log_prefixes()
+            for tables, word_tags in self.members
+        ]
+        return np.logaddexp.reduce(of_members) - math.log(len(self.members))
 
 
 def _surprisals(log_prefixes: Floats) -> Floats:

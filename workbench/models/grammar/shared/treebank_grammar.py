@@ -87,8 +87,13 @@ class TreebankGrammar:
         from workbench.models.grammar.shared.cky_table import treebank_table
 
         contexts = self.lexicon.contexts()
-        (words,) = self.word_tags([sentence])
-        return treebank_table(self.counts, contexts, words, top, search)
+        tables = []
+        for unlikely_too in (False, True):  # as in parsing
+            (words,) = self.word_tags([sentence], unlikely_too)
+            tables.append(treebank_table(self.counts, contexts, words, top, search))
+            if any(entry.in_best_parse for entry in tables[-1]):
+                return tables[-1]
+        return tables[0]
 
 
 def _merged(sentence: Sentence, merges: Mapping[str, str]) -> Sentence:

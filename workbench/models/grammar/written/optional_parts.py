@@ -21,11 +21,11 @@ def forms_of(
     symbol: str, required: list[Part], optional: Sequence[OptionalPart], place: str
 ) -> list[list[Part]]:
     """NP -> NP (PP) does not get the idle form NP -> NP."""
-    is_nested = any(symbol in choice for part in optional for choice in part.choices)
-    if is_nested and required in ([], [symbol]):
+    (_, first), *others = optional
+    if not others and (not required or (required == [symbol] and [symbol] in first)):
         raise WorkbenchError(
-            f"{place}: these round brackets would make an optional part; if they are words, put "
-            "spaces or quotes round them"
+            f"{place}: if these round brackets are words, put spaces or quotes round them; if the "
+            "part is optional, write the rule's two forms, with ε for nothing"
         )
     forms = [required]
     for position, choices in reversed(optional):

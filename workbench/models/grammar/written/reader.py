@@ -182,8 +182,8 @@ def _check_bare(token: str, place: str) -> None:
         raise WorkbenchError(f"{place}: '{excerpt(token)}' is not a probability such as [0.3]")
     if re.match(r"\(\w|\w.*\)$", token):
         raise WorkbenchError(
-            f"{place}: the bracket of {excerpt(token)} has no partner; an optional part, such as "
-            "(Det), cannot have another inside it"
+            f"{place}: {excerpt(token)} is no optional part such as (Det), which has spaces around "
+            "it, no other inside it, and no * or + after it"
         )
     if re.match(r"""["“‘]\w|'(?!(?:s|d|m|re|ve|ll|em)$)\w|\w.*["”]$""", token):
         raise WorkbenchError(f"{place}: the quotation mark of {excerpt(token)} has no partner")

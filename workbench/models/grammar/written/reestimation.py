@@ -6,7 +6,7 @@ It is Baker's (1979). With given brackets, only the trees that cross none of the
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from random import Random
 from typing import NamedTuple
@@ -26,6 +26,7 @@ from workbench.trees.sentence import Sentence
 
 # Rounding must not take a sentence's last parse away, or the likelihood would seem to rise.
 _LEAST_PROBABILITY = 1e-30
+_EMPTY = NoParse("the grammar has no empty sentence")
 
 
 class Expected(NamedTuple):
@@ -36,6 +37,13 @@ class Expected(NamedTuple):
     log_likelihood: float  # of the sentences that have a parse
     failures: dict[int, NoParse]  # by the sentence's index
 
+    def uses(self) -> dict[str, float]:
+        """They are each symbol's expected count."""
+        totals = dict.fromkeys(self.grammar.rules_of, 0.0)
+        for rule, count in zip(self.grammar.rules, self.counts.tolist(), strict=True):
+            totals[rule.symbol] += count
+        return totals
+
 
 class _OfSentence(NamedTuple):
     log_probability: float
@@ -44,9 +52,9 @@ class _OfSentence(NamedTuple):
 
 
 class _RuleCounter:
-    def __init__(self, grammar: Cfg) -> None:
+    def __init__(self, grammar: Cfg, helpers: Container[str]) -> None:
         self.compiled = CompiledGrammar(grammar)
-        self.sums = WrittenSums(self.compiled)
+        self.sums = WrittenSums(self.compiled, helpers)
 
     def chart_bytes(self, length: int, search: Search) -> int:
         return 2 * chart_bytes(self.sums.tables, length)
@@ -59,6 +67,10 @@ class _RuleCounter:
             return list(map(self._count, sentences))
 
     def _count(self, sentence: Sentence) -> _OfSentence | NoParse:
+        if not sentence.words:
+            probability = self.sums.of_no_words
+            no_rules = np.zeros(len(self.sums.tables.order))
+            return _OfSentence(math.log(probability), no_rules, {}) if probability else _EMPTY
         (tags,) = self.sums.word_tags([sentence])
         spans = [(bracket.start, bracket.end) for bracket in sentence.brackets]
         chart = inside_chart(self.sums.tables, tags, spans)
@@ -81,9 +93,11 @@ def _why_no_parse(sentence: Sentence, log_prefixes: list[float]) -> str:
     return f"the grammar cannot go on with word {position + 1}, '{sentence.words[position]}'{given}"
 
 
-def expected_counts(grammar: Cfg, sentences: Sequence[Sentence], search: Search) -> Expected:
-    """Each sentence must have a word. Sums are in their order, so threads change nothing."""
-    counter = _RuleCounter(grammar)
+def expected_counts(
+    grammar: Cfg, sentences: Sequence[Sentence], search: Search, helpers: Container[str] = ()
+) -> Expected:
+    """Sums are in the sentences' order, so threads change nothing."""
+    counter = _RuleCounter(grammar, helpers)
     of_rules = np.zeros(len(counter.sums.tables.order))
     of_words: Counter[tuple[str, int]] = Counter()
     log_likelihood = 0.0
@@ -95,7 +109,8 @@ def expected_counts(grammar: Cfg, sentences: Sequence[Sentence], search: Search)
         log_likelihood += found.log_probability
         of_rules += found.rules
         of_words.update(found.words)
-    counts = counter.sums.rule_counts(of_rules)
+    empty = sum(not each.words and index not in failures for index, each in enumerate(sentences))
+    counts = counter.sums.rule_counts(of_rules, empty)
     # Binarizing keeps each usable rule in its place, and puts the new ones after them.
     by_rule = {}
     for rule, count in zip(grammar.productive_only().rules, counts, strict=False):
@@ -109,9 +124,7 @@ def expected_counts(grammar: Cfg, sentences: Sequence[Sentence], search: Search)
 def maximized(expected: Expected) -> Cfg:
     """Rules get their relative frequencies. A symbol that no parse has keeps its weights."""
     pairs = list(zip(expected.grammar.rules, expected.counts.tolist(), strict=True))
-    totals: dict[str, float] = {}
-    for rule, count in pairs:
-        totals[rule.symbol] = totals.get(rule.symbol, 0) + count
+    totals = expected.uses()
 
     def estimated(rule: Rule, count: float) -> Rule:
         if not totals[rule.symbol]:
@@ -134,9 +147,11 @@ def with_random_weights(grammar: Cfg, seed: int) -> Cfg:
     return replace(grammar, rules=rules).normalized()
 
 
-def rounds(grammar: Cfg, sentences: Sequence[Sentence], search: Search) -> Iterator[Expected]:
+def rounds(
+    grammar: Cfg, sentences: Sequence[Sentence], search: Search, helpers: Container[str] = ()
+) -> Iterator[Expected]:
     """They go on for ever. The first is that of the grammar as it is given."""
     while True:
-        expected = expected_counts(grammar, sentences, search)
+        expected = expected_counts(grammar, sentences, search, helpers)
         yield expected
         grammar = maximized(expected)

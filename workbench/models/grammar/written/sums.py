@@ -4,7 +4,7 @@ The kernels know no empty span. A binary rule whose one child can be empty is al
 as a unary rule, with the probability that this child derives nothing.
 """
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +28,8 @@ class _KernelRule(NamedTuple):
 
 
 class WrittenSums:
-    def __init__(self, compiled: CompiledGrammar) -> None:
+    def __init__(self, compiled: CompiledGrammar, helpers: Container[str] = ()) -> None:
+        """`helpers` are symbols that only serve to binarize, and so may cross a given bracket."""
         self._compiled = compiled
         self._grammar = grammar = compiled.grammar
         self._empty = grammar.empty_probabilities()
@@ -43,7 +44,9 @@ class WrittenSums:
         masses = finite_masses(rules, of_words)
         self.of_no_words = self._empty.get(grammar.start, 0.0)
         self.finite_mass = float(masses[0]) + self.of_no_words
-        is_tail = np.array([label is None for label in compiled.labels])
+        is_tail = np.array(
+            [label is None or label.category in helpers for label in compiled.labels]
+        )
         self.tables = exact_tables(rules, np.nan_to_num(masses, posinf=0), may_cross=is_tail)
 
     def _forms(self, index: int) -> list[_KernelRule]:
@@ -81,17 +84,17 @@ class WrittenSums:
             for word, own in zip(sentence.words, allowed, strict=True)
         ]
 
-    def rule_counts(self, of_kernel_rules: Floats) -> Floats:
+    def rule_counts(self, of_kernel_rules: Floats, empty_sentences: int) -> Floats:
         """They are for the binarized grammar's rules, and 0 for those of words."""
         counts = np.zeros(len(self._grammar.rules))
         np.add.at(counts, self._origin, of_kernel_rules)
+        if not self._empty:
+            return counts
+        tops = np.zeros(self.tables.symbols)
+        tops[0] = empty_sentences
         has_empty = self._empty_child != NO_CHILD
-        if has_empty.any():
-            tops = np.bincount(
-                self._empty_child[has_empty], of_kernel_rules[has_empty], self.tables.symbols
-            )
-            return counts + self._counts_below_empty(tops.astype(float))
-        return counts
+        np.add.at(tops, self._empty_child[has_empty], of_kernel_rules[has_empty])
+        return counts + self._counts_below_empty(tops)
 
     def _counts_below_empty(self, tops: Floats) -> Floats:
         """`tops` counts each symbol as the highest node of a subtree without words."""
