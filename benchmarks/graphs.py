@@ -1,7 +1,6 @@
 """Usage: python benchmarks/graphs.py TRAIN DEV
 
-Prints the Smatch of the oracle and of the parser on DEV, and times our Smatch beside the `smatch`
-package's, on the parser's graphs.
+Times our Smatch beside the `smatch` package's, on the parser's graphs for DEV.
 """
 
 import io
@@ -37,8 +36,6 @@ def main(train_path, dev_path):
     data = TrainingData(read_corpus([train_path]), default_head_rules())
     gold = read_corpus([dev_path]).trees
     trained = train(parse_variant("amr"), data, jobs=1)
-    built = list(map(trained.model.system.oracle_graph, gold))
-    print(f"oracle: {smatch_of(zip(gold, built, strict=True)):.1f}")
     found = Predictor(trained, Search(jobs=1)).predict(list(map(Sentence.of_tree, gold)))
     parses = [each.tree for each in found]
     ours, our_seconds = timed(lambda: smatch_of(zip(gold, parses, strict=True)))

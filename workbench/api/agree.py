@@ -27,7 +27,6 @@ def agreement_of(trees: Sequence[Trees], options: AgreeOptions) -> Report:
         raise UsageError("--majority is for the file that --merge writes")
     reading = replace(options, keeps_sources=bool(options.merge))
     corpora = [corpus_of(each, name, reading) for each, name in zip(trees, NAMES, strict=False)]
-    corpora[0].require_trees("`agree`")
     versions = Versions(corpora, task_of(common_structure(corpora)).agreement)
     for corpus in corpora:
         pairs = zip(corpus.trees, corpus.places, strict=True)

@@ -7,6 +7,7 @@ from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.reader import read_string
 from workbench.formats.brackets import BracketParser, PieceCache
 from workbench.formats.conll_reading import looks_like_conll
+from workbench.formats.graphs import looks_like_penman
 from workbench.formats.layout import Broken, Found, Layout
 from workbench.formats.sentences import from_tokens
 from workbench.models.capabilities import CellEntry, HasChart, HasTransitions, find_capable
@@ -32,7 +33,7 @@ def _predicted(trained: TrainedModel, sentence: Sentence) -> Prediction:
 
 def _given_tree(trained: TrainedModel, text: str) -> Tree | None:
     """It is None if the text is a sentence."""
-    if not _TREE.match(text) and not looks_like_conll(text):
+    if not (_TREE.match(text) or looks_like_conll(text) or looks_like_penman(text)):
         return None
     if isinstance(trained.model, CfgModel):
         return _tree_as_written(text)

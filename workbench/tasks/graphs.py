@@ -41,6 +41,10 @@ class GraphTask(Task):
     refused_flags = ("--to discbracket", "--to export", "--probabilities")
     inventory = GraphInventory
 
+    @property
+    def agreement(self) -> NoReturn:
+        _refuse("`agree`")
+
     def usual_variants(self) -> Sequence[str]:
         """The baseline is the last in the registry."""
         return kinds_for(self.structure)[::-1]

@@ -24,9 +24,11 @@ from workbench.variants.variant import Variant
 
 class Task(Protocol):
     structure: Structure
-    agreement: type[Agreement]
     inventory: type[Inventory]
     refused_flags: Sequence[str] = ()  # of `parse`, since its files have no place for those
+
+    @property
+    def agreement(self) -> type[Agreement]: ...
 
     def usual_variants(self) -> Sequence[str]:
         """The rows of an experiment that names none."""

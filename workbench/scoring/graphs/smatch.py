@@ -101,7 +101,7 @@ def _numbered(graph: Scored, roles: dict[str, int]) -> tuple[dict[Fact, list[int
     facts: dict[Fact, list[int]] = defaultdict(list)
     for source, role, value in graph.own:
         facts[role, value].append(number[source])
-    edges = []
+    edges: list[int] = []
     for source, role, target in graph.edges:
         if source == target:
             facts[role, None].append(number[source])

@@ -31,11 +31,14 @@ class Action(NamedTuple):
 
     @property
     def text(self) -> str:
-        source = {0: "", INNER: " from the inner node"}.get(
-            self.piece, f" from node {self.piece + 1}"
-        )
-        detail = self.shape.text() if self.shape else f":{self.role}{source}" * (self.move > SHIFT)
-        return f"{MOVES[self.move]} {detail}".strip()
+        name = MOVES[self.move]
+        if self.shape:
+            return f"{name} {self.shape.text()}"
+        if self.move <= SHIFT:
+            return name
+        if self.piece == INNER:
+            return f"{name} :{self.role} from the inner node"
+        return f"{name} :{self.role}" + (f" from node {self.piece + 1}" if self.piece else "")
 
 
 def role_class(role: str) -> int:
@@ -92,7 +95,7 @@ def oracle(analysis: Analysis, length: int) -> list[Action]:
         liftable = [above[word] for word in stack if word in above and above[word].head in above]
         if liftable:
             heads = Counter(link.head for link in above.values())
-            link = min(liftable, key=lambda each: (heads[each.dependent], -abs(each[0] - each[1])))
+            link = min(liftable, key=lambda each: (heads[each.dependent], -each.length))
             above[link.dependent] = link._replace(head=above[link.head].head, piece=0)
         else:  # the stack is full of the root's dependents
             word = next(word for word in stack if word in above)
@@ -114,12 +117,13 @@ def _actions(
         pair = (stack[-1], machine.subject.get(stack[-2])) if stack[1:] else None
         if pair in shared and stack[-1] not in has_shared:
             has_shared.add(stack[-1])
-            action = Action(SHARE, *shared[pair][2:])  # type: ignore[index]
+            action = Action(SHARE, *shared[pair][2:])
         elif arc := next(_ready_arcs(stack, above, waiting), None):
             action, head = arc
             waiting[head] -= 1
         elif machine.read == length:
-            yield from [Action(FINISH)] * (len(stack) == 1)
+            if len(stack) == 1:
+                yield Action(FINISH)
             return
         elif machine.read not in fragments:
             yield Action(SKIP)
@@ -145,7 +149,7 @@ def _ready_arcs(
 
 
 def shown_steps(actions: Iterable[Action], words: Sequence[str]) -> Iterator[dict[str, Any]]:
-    """DROP only gives every word two steps, which keeps a beam's paths level, so it is not shown."""
+    """DROP is not shown. It only gives every word two steps, which keeps a beam's paths level."""
     machine = Machine()
     for step, action in enumerate((each for each in actions if each.move not in (IDLE, DROP)), 1):
         stack = " ".join(words[word] for word in machine.stack)

@@ -1,7 +1,7 @@
 """Which word each concept and constant of a graph comes from.
 
 Words that are spelled like a concept are taken first. For the rest, IBM Model 1 (Brown and others
-1993) learns by EM how likely each word is to give each concept, as Pourdamghani and others (2014) do.
+1993) learns by EM how likely each word is to give each concept (Pourdamghani and others 2014).
 """
 
 from collections import defaultdict
@@ -82,7 +82,7 @@ class Alignment:
         self._take(spelled * (spelled >= LEAST_LIKENESS))
 
     def _take(self, scores: Floats) -> None:
-        """The surest pair comes first. Of equal words, a piece takes the one near its neighbours'."""
+        """The surest pair is first. Of equal words, a piece takes the one near its neighbours'."""
         scores[[*self._wordless, *self.word_of]] = 0
         scores[:, list(self.word_of.values())] = 0
         while (is_open := scores > 0).any():
@@ -125,7 +125,7 @@ class Alignment:
 
 
 def learned_table(alignments: Sequence[Alignment]) -> Table:
-    """A word's probabilities are over all its uses, so a word that seldom gives anything has low ones."""
+    """A word's probabilities are over all its uses, so they are low if it seldom gives anything."""
     choices = [
         (each.graph.pieces[index].label, [NO_WORD, *(each.words[word] for word in words)])
         for each in alignments

@@ -43,20 +43,19 @@ def _homes(alignment: Alignment, table: Table) -> list[int]:
     """A piece without a word joins the fragment of one of its children, or else of its parent."""
     pieces = alignment.graph.pieces
     home = dict(alignment.word_of)
+
+    def claim(child: int) -> tuple[bool, float]:
+        """An entity goes with its name, and a name with its first word."""
+        label = pieces[pieces[child].parent].label
+        if label == "name":
+            return True, 0
+        word = alignment.words[home[child]]
+        return pieces[child].role == "name", table.get(word, {}).get(label, 0)
+
     for index in reversed(range(len(pieces))):
-        children = [c for c in home if pieces[c].parent == index]
+        children = sorted(child for child in home if pieces[child].parent == index)
         if index not in home and children:
-            label = pieces[index].label
-            home[index] = home[
-                max(
-                    sorted(children),
-                    key=lambda child: (
-                        pieces[child].role == "name" or label == "name",
-                        label != "name"
-                        and table.get(alignment.words[home[child]], {}).get(label, 0),
-                    ),
-                )
-            ]
+            home[index] = home[max(children, key=claim)]
     for index, piece in enumerate(pieces):
         if index not in home:
             home[index] = home[piece.parent]
@@ -64,7 +63,7 @@ def _homes(alignment: Alignment, table: Table) -> list[int]:
 
 
 def _with_mentions(analysis: Analysis, alignment: Alignment, table: Table) -> Analysis:
-    """A node with several parents hangs from the nearest. Others may have a word of their own for it.
+    """A node with several parents hangs from the nearest. Others may have a word for it.
 
     In "I lost my pen", the pen's :poss goes to "my", and the two nodes are made one afterwards.
     """
@@ -73,7 +72,7 @@ def _with_mentions(analysis: Analysis, alignment: Alignment, table: Table) -> An
     further = list(analysis.reentrancies)
     for index, link in enumerate(further):
         old = above.get(link.dependent)
-        if old and _length(link) < _length(old) and not _is_below(link.head, link.dependent, above):
+        if old and link.length < old.length and not _is_below(link.head, link.dependent, above):
             above[link.dependent], further[index] = link, old
     free = alignment.free_words()
     left = []
@@ -88,16 +87,12 @@ def _with_mentions(analysis: Analysis, alignment: Alignment, table: Table) -> An
         if not mentions:
             left.append(link)
             continue
-        nearest = min(mentions, key=_length)
+        nearest = min(mentions, key=lambda mention: mention.length)
         free.remove(nearest.dependent)
         fragments[nearest.dependent] = fragments[link.dependent]
         above[nearest.dependent] = nearest
     repeats = frozenset(fragments.keys() - analysis.fragments.keys())
     return Analysis(fragments, list(above.values()), left, repeats)
-
-
-def _length(link: Link) -> int:
-    return abs(link.head - link.dependent)
 
 
 def _is_below(word: int, ancestor: int, above: dict[int, Link]) -> bool:

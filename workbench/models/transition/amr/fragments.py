@@ -100,6 +100,10 @@ class Link(NamedTuple):
     role: str  # :op1 and :op2 are both op, since the order of the words numbers them
     piece: int = 0
 
+    @property
+    def length(self) -> int:
+        return abs(self.head - self.dependent)
+
 
 class Analysis(NamedTuple):
     """A graph as a tree of fragments over some of the words, and its further edges."""

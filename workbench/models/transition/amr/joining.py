@@ -28,9 +28,9 @@ def graph_of(analysis: Analysis, is_one_node: Callable[[Fragment], bool]) -> Nod
         for index, piece in enumerate(fragments[word].pieces[1:], 1):
             branches[word, piece.parent].append((word, piece.role, (word, index)))
     nodes = [link for link in analysis.reentrancies if not _is_constant(fragments[link.dependent])]
-    for head, dependent, role, piece in (*links, *nodes):
+    for head, dependent, role, index in (*links, *nodes):
         if same[head] != same[dependent]:
-            source = same[head], _node_at(fragments[head], piece)
+            source = same[head], _node_at(fragments[head], index)
             branches[source].append((dependent, role, (same[dependent], 0)))
     return _Layout(fragments, branches).root((same[root], 0))
 

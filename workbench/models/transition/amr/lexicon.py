@@ -28,6 +28,16 @@ _LEAST_FOR_SHAPE = 4  # uses; a rarer one has no action, and only the words that
 Uses = Counter[tuple[str, Fragment | None]]  # of each word, in lower case, with each fragment
 
 
+class Guess(NamedTuple):
+    """What features know of a word, in the order of a Sentence's columns."""
+
+    shape: str  # its usual one
+    kind: str
+    sureness: str
+    concept: str
+    second_shape: str
+
+
 class Aligner(NamedTuple):
     whole: frozenset[str]  # the compounds that are not cut
     table: Table
@@ -111,7 +121,7 @@ class Lexicon:
         self._shapes = frozenset(shapes)
         self._uses = uses
         self._repeated = frozenset(repeated)
-        self._guesses: dict[str, tuple[str, ...]] = {}
+        self._guesses: dict[str, Guess] = {}
 
     def with_uses(self, uses: Uses) -> "Lexicon":
         return Lexicon(self.aligner, self.shapes, uses, sorted(self._repeated))
@@ -134,7 +144,7 @@ class Lexicon:
         return Speller((word, fragment.anchored) for word, fragment in self._uses if fragment)
 
     def fragment_of(self, word: str, shape: Fragment) -> Fragment:
-        """It is the one that the word had most often with this shape, or else one spelled from it."""
+        """It is the word's commonest with this shape, or else one that is spelled from the word."""
         seen = self._by_word.get(word.casefold(), {}).get(shape)
         if seen and (commonest := seen.most_common(1)[0][0]):
             return commonest
@@ -145,31 +155,20 @@ class Lexicon:
         opened = fragment.with_anchor(fragment.anchored.open_label)
         return fragment in self._repeated or opened in self._repeated
 
-    def _guess(self, word: str) -> tuple[str, ...]:
-        """They are the word's usual shape, its kind, how sure that is, its concept and its next shape."""
+    def _guess(self, word: str) -> Guess:
         counts = Counter({shape: own.total() for shape, own in self._by_word.get(word, {}).items()})
         if not counts:
-            for kind in (PREDICATE, CONCEPT):
-                if concept := self._speller.known_concept(word, kind):
-                    return kind, kind, "by its stem", concept, NOTHING
-            return "(new)", "(new)", "new", word, NOTHING
-        (usual, count), *others = counts.most_common(2)
-        share = count / counts.total()
-        sureness = (
-            "once"
-            if counts.total() == 1
-            else "always"
-            if share == 1
-            else "often"
-            if share < 0.8
-            else "mostly"
-        )
-        some = usual or (others[0][0] if others else None)
-        concept = (
-            self.fragment_of(word, some).anchored.label if (some and share < 1) or usual else word
-        )
-        second = others[0][0].text() if others and others[0][0] else NOTHING
-        return usual.text() if usual else NOTHING, kind_of(usual), sureness, concept, second
+            return self._guess_by_spelling(word)
+        usual, second, *_ = [*(shape for shape, _ in counts.most_common(2)), None]
+        shape = usual or second
+        concept = self.fragment_of(word, shape).anchored.label if shape else word
+        return Guess(_text_of(usual), kind_of(usual), _sureness(counts), concept, _text_of(second))
+
+    def _guess_by_spelling(self, word: str) -> Guess:
+        for kind in (PREDICATE, CONCEPT):
+            if concept := self._speller.known_concept(word, kind):
+                return Guess(kind, kind, "by its stem", concept, NOTHING)
+        return Guess("(new)", "(new)", "new", word, NOTHING)
 
     def tagged(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         """They have the parser's own tokens, and its guesses in the place of tags."""
@@ -177,13 +176,11 @@ class Lexicon:
         for sentence in sentences:
             tokens = tokens_of(sentence.words, self.aligner.whole)
             words = [token.casefold() for token in tokens]
-            self._guesses |= {
-                word: self._guess(word) for word in words if word not in self._guesses
-            }
-            shapes, kinds, sureness, concepts, seconds = zip(
-                *map(self._guesses.get, words), strict=True
-            )
-            found.append(Sentence(tokens, shapes, kinds, sureness, concepts, seconds))
+            for word in words:
+                if word not in self._guesses:
+                    self._guesses[word] = self._guess(word)
+            columns = zip(*(self._guesses[word] for word in words), strict=True)
+            found.append(Sentence(tokens, *columns))
         return found
 
     def for_features(self, tagged: Sequence[Sentence]) -> Sequence[Sentence]:
@@ -214,6 +211,18 @@ class Lexicon:
         )
         require(shapes, "no shapes")
         return cls(Aligner(frozenset(strings(values["whole"])), table), shapes, uses, repeated)
+
+
+def _text_of(shape: Fragment | None) -> str:
+    return shape.text() if shape else NOTHING
+
+
+def _sureness(counts: Counter[Fragment | None]) -> str:
+    if counts.total() == 1:
+        return "once"
+    if len(counts) == 1:
+        return "always"
+    return "mostly" if max(counts.values()) >= 0.8 * counts.total() else "often"
 
 
 def kind_of(shape: Fragment | None) -> str:

@@ -1,10 +1,10 @@
 """How alike a word and a concept are spelled, and how a new word's concept is spelled."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
-from os.path import commonprefix
+
+import regex
 
 from workbench.models.transition.amr.fragments import CONCEPT, NUMBER, PREDICATE, STRING, Piece
 from workbench.trees.graphs import without_sense
@@ -12,7 +12,7 @@ from workbench.trees.graphs import without_sense
 LEAST_LIKENESS = 0.5
 
 _LONGEST_ENDING = 6
-_NUMERAL = re.compile(r"\d[\d,]*(?:\.\d+)?")
+_NUMERAL = regex.compile(r"\d[\d,]*(?:\.\d+)?")
 
 Change = tuple[str, str]  # an ending of a word, and what takes its place
 
@@ -34,10 +34,15 @@ def likeness(label: str, is_constant: bool, word: str) -> float:
     return max(whole, 0.9 * _of_stems(stem.partition("-")[0], word))
 
 
+def _shared_start(stem: str, word: str) -> int:
+    differing = (at for at, (a, b) in enumerate(zip(stem, word, strict=False)) if a != b)
+    return next(differing, min(len(stem), len(word)))
+
+
 def _of_stems(stem: str, word: str) -> float:
     if stem == word:
         return 1.0
-    shared = len(commonprefix([stem, word]))
+    shared = _shared_start(stem, word)
     is_inflected = shared >= max(3, len(stem) - 1) and len(word) <= shared + 3
     if (is_inflected and (shared > 3 or stem[shared:] in "ey")) or shared >= max(4, len(stem) - 4):
         return 0.6 + 0.35 * shared / max(len(stem), len(word))
@@ -54,12 +59,11 @@ class Speller:
             kind = piece.open_label
             stem = without_sense(piece.label)
             self._labels[kind, stem][piece.label] += 1
-            shared = len(commonprefix([stem, word]))
+            shared = _shared_start(stem, word)
             if shared >= 3 and "-" not in stem[shared:]:
+                change = word[shared:], stem[shared:]
                 for length in range(len(word) - shared, min(_LONGEST_ENDING, len(word)) + 1):
-                    self._changes[kind, word[len(word) - length :]][
-                        word[shared:], stem[shared:]
-                    ] += 1
+                    self._changes[kind, word[len(word) - length :]][change] += 1
 
     def _stems(self, word: str, kind: str) -> list[str]:
         """The likeliest come first: those by the longest ending that other words have."""
@@ -83,6 +87,8 @@ class Speller:
         if kind == NUMBER and _NUMERAL.fullmatch(word):
             return word.replace(",", "")
         if kind in (STRING, NUMBER):
-            return '"' + re.sub(r'["\\]', r"\\\g<0>", word) + '"'
-        stem = re.sub(r"[\W_]+", "-", self._stems(word.casefold(), kind)[0]).strip("-") or "thing"
+            return '"' + regex.sub(r'["\\]', r"\\\g<0>", word) + '"'
+        stem = (
+            regex.sub(r"[\W_]+", "-", self._stems(word.casefold(), kind)[0]).strip("-") or "thing"
+        )
         return self.known_concept(word, kind) or stem + {PREDICATE: "-01", CONCEPT: ""}[kind]

@@ -1,16 +1,20 @@
 """The parser's own tokens, which are finer than the words between a sentence's spaces."""
 
-import re
 from collections.abc import Container, Iterator, Sequence
+from typing import Any
 
-_TAG = re.compile(r"""<(/?)([A-Za-z][\w:-]*)(?:\s+[\w-]+=["']([\w-]+)[^<>]*|\s[^<>]*=[^<>]*)?>""")
-_TOKEN = re.compile(
+import regex  # its \w, unlike that of re, takes in accents and the vowel signs of Indic scripts
+
+_TAG = regex.compile(
+    r"""<(/?)([A-Za-z][\w:-]*)(?:\s+[\w-]+=["']([\w-]+)[^<>]*|\s[^<>]*=[^<>]*)?>"""
+)
+_TOKEN = regex.compile(
     r"<[\w:-]+>|n't\b|'[a-z]{1,2}\b|\w+?(?=n't\b)|\w+(?:(?:[-/]|[.,](?=\d))\w+)*|\S"
 )
-_JOINT = re.compile(r"(?<=\w\w)(-(?=[a-z]{4})|/(?=[^\W\d]{2}))|(?<=\d)(-(?=\d))")
+_JOINT = regex.compile(r"(?<=\w\w)(-(?=[a-z]{4})|/(?=[^\W\d]{2}))|(?<=\d)(-(?=\d))")
 
 
-def _of_tag(found: re.Match[str]) -> str:
+def _of_tag(found: Any) -> str:
     """<xref ref-type="fig"> says what follows it, and is the token <xref:fig>."""
     is_closing, name, value = found.groups()
     return " " if is_closing else f" <{name}{':' + value if value else ''}> "
