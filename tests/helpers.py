@@ -19,6 +19,7 @@ from workbench.variants.strings import parse_variant
 
 REPOSITORY = Path(__file__).parent.parent
 SAMPLE = REPOSITORY / "treebanks/sample"
+MEANINGS = REPOSITORY / "docs/treebanks/meanings"
 STORED = Path(__file__).parent / "stored"
 FAULTS = Path(__file__).parent / "faults"
 

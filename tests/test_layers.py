@@ -49,6 +49,8 @@ NOT_THE_MODEL = {
     ("workbench.models.neural.span.losses", "crf"),
     # Here it is the steps of any tree.
     ("workbench.cli.chart", "--shift-reduce"),
+    # Here it is a conflict between two actions.
+    ("workbench.models.grammar.written.recognizer", "shift-reduce"),
 }
 
 

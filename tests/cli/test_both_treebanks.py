@@ -1,6 +1,7 @@
 """Every command, on bracketed trees, on CoNLL-U and on graphs."""
 
 import json
+import re
 import shlex
 
 import pytest
@@ -64,6 +65,27 @@ REFUSED_FOR_CONLLU = {
     "surprisal MODEL TREES --input FORM": "gives no prefix probabilities",
     "transform TREES --to trees": "--to phrases makes those",
 }
+WORKING_ON_GRAPHS = {
+    "ablate --train TREES --test TREES --variant VARIANT",
+    "chart MODEL 'She left .'",
+    "compare TREES PARSES TREES",
+    "draw TREES",
+    "errors TREES PARSES",
+    "errors TREES PARSES --by length",
+    "eval TREES PARSES",
+    "extract TREES --variant VARIANT -o OUT",
+    "eval TREES PARSES --by pattern:NN",
+    "grammar MODEL",
+    "parse MODEL TREES --input FORM",
+    "parse MODEL TREES --input FORM --to treebank --id-name new",
+    "stats TREES",
+    "stats TREES PARSES --by file",
+    "stats TREES PARSES",
+    "transform TREES",
+    "transform TREES --keep-all",
+    "transform TREES --to tokens",
+    "transform TREES --to trees",
+}
 VARIANTS = {"trees": "h=1", "conllu": "arc-standard,beam=1,epochs=1"}
 
 
@@ -91,17 +113,44 @@ def test_the_walk_has_every_command():
     assert walked | WITHOUT_A_TREEBANK == typer.main.get_command(app).commands.keys()
 
 
+def filled(use, names, folder):
+    arguments = shlex.split(use)
+    for name, value in {**names, "OUT": str(folder / "out")}.items():
+        arguments = [argument.replace(name, value) for argument in arguments]
+    return arguments
+
+
 @pytest.mark.parametrize("use", USES)
 def test_a_command_works_or_says_why_it_cannot(run, names, use, tmp_path):
-    arguments = shlex.split(use)
-    for name, value in {**names, "OUT": str(tmp_path / "out")}.items():
-        arguments = [argument.replace(name, value) for argument in arguments]
+    arguments = filled(use, names, tmp_path)
     reason = REFUSED_FOR_CONLLU.get(use) if names["FORM"] == "conllu" else None
     result = run(*arguments, status=1 if reason else 0)
     if reason:
         assert reason in " ".join(result.stderr.split())
     else:
         assert result.stdout or (tmp_path / "out").stat().st_size
+
+
+@pytest.fixture(scope="module")
+def graph_names(run, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("graphs")
+    graphs, model, parses = map(str, (MEANINGS / "dev.amr", folder / "model", folder / "parses"))
+    run("extract", graphs, "-o", model)
+    run("parse", model, graphs, "--input", "trees", "-o", parses)
+    (folder / "script").write_text("NN=noun\nset noun word thing\n")
+    files = {"SCRIPT": str(folder / "script"), "TREES": graphs, "MODEL": model, "PARSES": parses}
+    return files | {"VARIANT": "amr", "FORM": "trees"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("use", USES)
+def test_on_graphs_a_command_works_or_refuses_in_a_line(run, graph_names, use, tmp_path):
+    arguments = filled(use, graph_names, tmp_path)
+    if use in WORKING_ON_GRAPHS:
+        assert run(*arguments).stdout or (tmp_path / "out").stat().st_size
+    else:
+        (line,) = run(*arguments, status=2 if "&" in use else 1, columns=500).stderr.splitlines()
+        assert re.match(r"error: .*(graphs|the amr model|only brackets and CoNLL-U)", line)
 
 
 def test_python_gives_and_takes_the_same_treebank(run, names):

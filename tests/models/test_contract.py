@@ -8,16 +8,18 @@ from unicodedata import normalize
 
 import numpy as np
 import pytest
-from helpers import SAMPLE, STORED, needs_torch, predict, train, train_on
+from helpers import MEANINGS, SAMPLE, STORED, needs_torch, predict, train, train_on
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from workbench.corpora.loading import read_corpus
+from workbench.formats.graphs import penman_text
 from workbench.formats.writing import identity, one_line
 from workbench.models.model_file import load_model, model_bytes, model_from_bytes
 from workbench.problems import WorkbenchError
+from workbench.trees.graphs import GraphTree
 from workbench.trees.sentence import Sentence
-from workbench.trees.structures import DEPENDENCIES
+from workbench.trees.structures import DEPENDENCIES, GRAPHS
 from workbench.variants.registry import KINDS, WRAPPERS
 
 QUICK = {
@@ -25,6 +27,7 @@ QUICK = {
     "rerank": "h=1,rerank,rerank-folds=2,rerank-lists=8,rerank-epochs=2",
     **{kind: f"{kind},epochs=2" for kind in ("crf", "perceptron", "shift-reduce", "tagger")},
     **{kind: f"{kind},epochs=2" for kind in ("arc-standard", "eisner", "mst")},
+    "amr": "amr,epochs=2",
     "add-functions": "h=1,add-functions",
     "add-empty": "h=1,add-functions,add-empty",
     "raise-gaps": "h=1,raise-gaps",
@@ -37,15 +40,19 @@ WITH_NETWORKS = {
     "seq2seq": "seq2seq,size=16,epochs=2,encoder=transformer",
     "shift-reduce-neural": "shift-reduce,scorer=neural,size=16,epochs=2,encoder=window",
     "arc-standard-neural": "arc-standard,scorer=neural,size=16,epochs=1,encoder=window,beam=2",
+    "amr-neural": "amr,scorer=neural,size=16,epochs=2,encoder=window,beam=2",
     "mst-neural": "mst,scorer=neural,size=16,epochs=1",
 }
 QUICK |= WITH_NETWORKS
 DOG = Sentence(["the", "old", "dog", "barked"])
 
-# Compiling the kernels of the other kinds takes a minute.
-pytestmark = pytest.mark.parametrize(
-    "kind",
-    [
+EVERY_KIND = [*{**KINDS, **WRAPPERS, **QUICK}]
+OF_GRAPHS = ["amr", "amr-neural", "nearest-graph"]
+
+
+def marked(kinds):
+    """Compiling the kernels of the slow ones takes a minute."""
+    return [
         pytest.param(
             kind,
             marks=[
@@ -53,18 +60,25 @@ pytestmark = pytest.mark.parametrize(
                 *([needs_torch] if kind in WITH_NETWORKS else []),
             ],
         )
-        for kind in {**KINDS, **WRAPPERS, **QUICK}
-    ],
-)
+        for kind in kinds
+    ]
+
+
+every_kind = pytest.mark.parametrize("kind", marked(EVERY_KIND))
+with_tags = pytest.mark.parametrize("kind", marked(k for k in EVERY_KIND if k not in OF_GRAPHS))
 
 
 def variant_of(kind):
     return QUICK.get(kind, f"model={kind}")
 
 
+def part(kind, name):
+    return MEANINGS / f"{name}.amr" if kind in OF_GRAPHS else SAMPLE / name
+
+
 @cache
 def model_of(kind):
-    return train_on(read_corpus([SAMPLE / "train"]), variant_of(kind))
+    return train_on(read_corpus([part(kind, "train")]), variant_of(kind))
 
 
 @cache
@@ -72,14 +86,20 @@ def dev():
     return [Sentence.of_tree(tree) for tree in read_corpus([SAMPLE / "dev"]).trees]
 
 
+def whole(tree):
+    return penman_text(tree.root, indent=None) if isinstance(tree, GraphTree) else identity(tree)
+
+
 def parses(model, sentences, **search):
-    return [identity(each.tree) for each in predict(model, sentences, **search)]
+    return [whole(each.tree) for each in predict(model, sentences, **search)]
 
 
+@every_kind
 def test_the_registry_and_the_kind_agree_on_its_name(kind):
     assert model_of(kind).variant.parts[-1] == kind.removesuffix("-neural")
 
 
+@every_kind
 def test_a_saved_model_is_the_same_model(kind):
     model = model_of(kind)
     loaded = model_from_bytes(model_bytes(model), "model")
@@ -88,13 +108,15 @@ def test_a_saved_model_is_the_same_model(kind):
     assert model_bytes(loaded) == model_bytes(model)
 
 
+@every_kind
 def test_threads_change_neither_the_model_nor_its_parses(kind):
-    model = train_on(read_corpus([SAMPLE / "train"]), variant_of(kind), jobs=3)
-    alone = train_on(read_corpus([SAMPLE / "train"]), variant_of(kind), jobs=1)
+    model = train_on(read_corpus([part(kind, "train")]), variant_of(kind), jobs=3)
+    alone = train_on(read_corpus([part(kind, "train")]), variant_of(kind), jobs=1)
     assert model_bytes(model) == model_bytes(alone)
     assert parses(model, dev() * 6, jobs=3) == parses(alone, dev(), jobs=1) * 6
 
 
+@every_kind
 def test_each_input_gets_one_tree_with_its_words(kind):
     sentences = [
         DOG,
@@ -105,10 +127,14 @@ def test_each_input_gets_one_tree_with_its_words(kind):
         DOG,
     ]
     found = predict(model_of(kind), sentences)
-    assert [each.tree.words() for each in found] == [each.words for each in sentences]
-    assert [leaf.label.text for leaf in found[4].tree.leaves()] == ["DT", "NO-SUCH-TAG"]
+    if kind in OF_GRAPHS:  # a graph has its sentence as text
+        assert [each.tree.sentence for each in found] == [" ".join(s.words) for s in sentences]
+    else:
+        assert [each.tree.words() for each in found] == [each.words for each in sentences]
+        assert [leaf.label.text for leaf in found[4].tree.leaves()] == ["DT", "NO-SUCH-TAG"]
 
 
+@with_tags
 def test_a_word_may_be_given_the_tag_of_an_empty_element(kind):
     for tags in (["DT", "-NONE-", "VBD"], ["-NONE-"] * 3):
         (found,) = predict(model_of(kind), [Sentence(["the", "dog", "left"], tags)], details=True)
@@ -116,42 +142,51 @@ def test_a_word_may_be_given_the_tag_of_an_empty_element(kind):
 
 
 @pytest.mark.parametrize("form", ["NFC", "NFD"])
+@every_kind
 def test_an_accent_is_the_same_composed_or_not(kind, form):
     def accented(text, form):
         return normalize(form, text.replace("e", "é"))
 
-    trees = read_corpus([SAMPLE / "train"]).trees[::3]
-    model = train(accented("\n".join(map(one_line, trees)), form), variant_of(kind))
+    if kind in OF_GRAPHS:
+        text = part(kind, "train").read_text("utf-8")
+    else:
+        text = "\n".join(map(one_line, read_corpus([SAMPLE / "train"]).trees[::3]))
+    model = train(accented(text, form), variant_of(kind))
     composed, decomposed = (
         predict(model, [Sentence([accented(word, given) for word in each.words]) for each in dev()])
         for given in ("NFC", "NFD")
     )
     for one, other in zip(composed, decomposed, strict=True):
-        assert normalize("NFC", identity(one.tree)) == normalize("NFC", identity(other.tree))
+        assert normalize("NFC", whole(one.tree)) == normalize("NFC", whole(other.tree))
         assert one.score == other.score
 
 
+@every_kind
 def test_a_sentence_over_the_length_limit_gets_a_flagged_tree(kind):
     long, short = predict(model_of(kind), [Sentence(["dog"] * 501), DOG])
     assert long.refused and "over the limit" in long.failure and len(long.tree.words()) == 501
     assert not short.refused
 
 
+@every_kind
 def test_a_small_memory_budget_refuses_or_changes_nothing(kind):
     sentences = dev()[:5]
     squeezed = predict(model_of(kind), sentences, memory=1e-7)
     for found, expected in zip(squeezed, parses(model_of(kind), sentences), strict=True):
-        assert "budget" in (found.failure or found.remark or "") or identity(found.tree) == expected
+        assert "budget" in (found.failure or found.remark or "") or whole(found.tree) == expected
 
 
+@every_kind
 def test_the_stored_file_of_format_2_opens(kind):
     (found,) = predict(load_model(STORED / f"{kind}-2.model"), [DOG])
     expected = json.loads((STORED / "parses-2.json").read_text("utf-8"))[kind]
     tokens = getattr(found.tree, "tokens", None)
     columns = tokens and repr([(*token[:5], token.features) for token in tokens])
-    assert (columns or one_line(found.tree)) == expected
+    text = whole(found.tree) if kind in OF_GRAPHS else one_line(found.tree)
+    assert (columns or text) == expected
 
 
+@every_kind
 def test_a_file_that_is_cut_short_is_refused(kind):
     content = model_bytes(model_of(kind))
     for length in (4, 60, len(content) // 2, len(content) - 1):
@@ -172,6 +207,7 @@ def zipped(contents):
     return stream.getvalue()
 
 
+@every_kind
 def test_a_newer_format_is_refused(kind):
     contents = members(kind)
     manifest = json.loads(contents["manifest.json"]) | {"format_version": 3}
@@ -214,6 +250,7 @@ def edited_tensors(content, draw):
     return content[:place] + draw(st.sampled_from([b"", b"9", b"\xff"])) + content[place + 1 :]
 
 
+@every_kind
 @settings(max_examples=max(60, settings.default.max_examples // 2))
 @given(choices=st.data())
 def test_an_edited_file_is_refused_or_parses(kind, choices):
@@ -231,17 +268,22 @@ def test_an_edited_file_is_refused_or_parses(kind, choices):
         assert predict(model, [DOG])[0].tree.words() == DOG.words
 
 
+@every_kind
 def test_one_tree_is_enough_to_train_on(kind):
-    model = train("(S (N a) (V b))", variant_of(kind))
+    text = "# ::snt a b\n(b / b :ARG0 (a / a))" if kind in OF_GRAPHS else "(S (N a) (V b))"
+    model = train(text, variant_of(kind))
     assert predict(model, [Sentence(["a", "b"])])[0].tree.words() == ["a", "b"]
 
 
+@every_kind
 def test_the_commands_agree(kind, run, tmp_path):
     folder = tmp_path / "run"
-    table = run("ablate", "--variant", variant_of(kind), "--out", folder, "--json").stdout
-    run("extract", "sample:train", "--variant", variant_of(kind), "-o", tmp_path / "model")
+    trees, gold = part(kind, "train"), part(kind, "dev")
+    variant = ("--variant", variant_of(kind))
+    table = run("ablate", "--train", trees, "--test", gold, *variant, "--out", folder, "--json")
+    run("extract", trees, *variant, "-o", tmp_path / "model")
+    key = {DEPENDENCIES: "las", GRAPHS: "smatch"}.get(model_of(kind).variant.structure, "f1")
     for model in (tmp_path / "model", *(folder / "models").glob("*.model")):
-        trees = run("parse", model, "sample:dev", "--input", "trees").stdout
-        score = run("eval", "sample:dev", "-", "--max-length", 40, "--json", stdin=trees).stdout
-        key = "las" if model_of(kind).variant.structure == DEPENDENCIES else "f1"
-        assert json.loads(score)[key] == json.loads(table)["results"][0][key]
+        parsed = run("parse", model, gold, "--input", "trees").stdout
+        score = run("eval", gold, "-", "--max-length", 40, "--json", stdin=parsed).stdout
+        assert json.loads(score)[key] == json.loads(table.stdout)["results"][0][key]

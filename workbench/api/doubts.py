@@ -80,6 +80,8 @@ def _worth_annotating(text: Trees, options: DoubtsOptions) -> Report:
     if options.rules or options.html or len(paths) != 1:
         raise UsageError("--model takes one file of text, and neither --rules nor --html")
     trained = load_model(Path(options.model))
+    if not trained.variant.structure.is_tree:
+        raise WorkbenchError(f"`doubts` is for trees, and {options.model} is a parser of graphs")
     parsing = ParseOptions(
         input=options.input or "tokens",
         markup=options.markup,

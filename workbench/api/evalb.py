@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from workbench.formats.conll_reading import looks_like_conll
+from workbench.formats.graphs import looks_like_penman
 from workbench.formats.text import lines_of, read_for_comparing
 from workbench.problems import WorkbenchError, notice
 from workbench.scoring.brackets.evalb import Message, Result, Status, evaluate
 from workbench.scoring.brackets.evalb_parameters import parse_arguments
 
 _START = 1 << 14  # characters
+_NOT_BRACKETS = {"dependencies": looks_like_conll, "graphs": looks_like_penman}
 
 
 class EvalbRun:
@@ -16,10 +18,11 @@ class EvalbRun:
         self._parameters, *paths = parse_arguments(arguments)
         texts = read_for_comparing(paths)
         for path, text in zip(paths, texts, strict=True):
-            if looks_like_conll(text[:_START]):
-                raise WorkbenchError(
-                    f"{path} has dependencies, and EVALB scores brackets; use `workbench eval`"
-                )
+            for noun, is_such in _NOT_BRACKETS.items():
+                if is_such(text[:_START]):
+                    raise WorkbenchError(
+                        f"{path} has {noun}, and EVALB scores brackets; use `workbench eval`"
+                    )
         self._gold, self._test = map(lines_of, texts)
         self.cutoff = self._parameters.cutoff_len
         if self._parameters.debug:

@@ -102,7 +102,7 @@ def entries_of_corpus(corpus: Corpus, form: InputForm, options: ReadOptions) -> 
             f"{corpus.name}: these are {structure.noun}; parse them with --input {structure.form}"
         )
     if form.keeps:
-        corpus.require_trees("--keep")
+        corpus.require_trees("keeping their brackets")
     style = corpus.house_style() if options.keeps_sources else None
     rows = zip(corpus.places, corpus.numbers, corpus.trees, strict=True)
     for done, (place, number, tree) in enumerate(rows, 1):

@@ -1,9 +1,10 @@
 """A baseline for graphs: the graph of the training sentence that is most like the new one."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+
+import regex
 
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, strings
@@ -12,6 +13,7 @@ from workbench.learning.context import Context
 from workbench.models.interface import Prediction, Search
 from workbench.models.training_data import TrainingData
 from workbench.transforms.settings import Settings
+from workbench.trees.accents import composed
 from workbench.trees.graphs import GraphTree, as_graph
 from workbench.trees.sentence import Sentence
 from workbench.trees.structures import GRAPHS
@@ -26,7 +28,7 @@ KIND = Kind(
 
 
 def _terms(words: Sequence[str]) -> list[str]:
-    return list(dict.fromkeys(re.findall(r"\w+", " ".join(words).casefold())))
+    return list(dict.fromkeys(regex.findall(r"\w+", composed(" ".join(words)).casefold())))
 
 
 class NearestGraph:

@@ -7,6 +7,7 @@ from functools import lru_cache
 import regex
 
 from workbench.models.transition.amr.fragments import CONCEPT, NUMBER, PREDICATE, STRING, Piece
+from workbench.trees.accents import composed
 from workbench.trees.graphs import without_sense
 
 LEAST_LIKENESS = 0.5
@@ -20,6 +21,7 @@ Change = tuple[str, str]  # an ending of a word, and what takes its place
 @lru_cache(maxsize=1 << 18)
 def likeness(label: str, is_constant: bool, word: str) -> float:
     """It is 1 for the same spelling, and 0 for what is not alike."""
+    label = composed(label)
     word = word.casefold()
     if is_constant:
         value = label.strip('"').casefold()
@@ -57,7 +59,7 @@ class Speller:
         self._changes: dict[tuple[str, str], Counter[Change]] = defaultdict(Counter)  # and ending
         for word, piece in pairs:
             kind = piece.open_label
-            stem = without_sense(piece.label)
+            stem = without_sense(composed(piece.label))
             self._labels[kind, stem][piece.label] += 1
             shared = _shared_start(stem, word)
             if shared >= 3 and "-" not in stem[shared:]:

@@ -5,6 +5,8 @@ from typing import Any
 
 import regex  # its \w, unlike that of re, takes in accents and the vowel signs of Indic scripts
 
+from workbench.trees.accents import composed
+
 _TAG = regex.compile(
     r"""<(/?)([A-Za-z][\w:-]*)(?:\s+[\w-]+=["']([\w-]+)[^<>]*|\s[^<>]*=[^<>]*)?>"""
 )
@@ -22,7 +24,7 @@ def _of_tag(found: Any) -> str:
 
 def compounds(words: Sequence[str]) -> list[str]:
     """Nothing is cut at a hyphen or a slash yet."""
-    text = " ".join(words).replace("-LRB-", "(").replace("-RRB-", ")")
+    text = composed(" ".join(words)).replace("-LRB-", "(").replace("-RRB-", ")")
     return _TOKEN.findall(_TAG.sub(_of_tag, text)) or list(words)
 
 
