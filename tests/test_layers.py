@@ -49,6 +49,9 @@ NOT_THE_MODEL = {
     ("workbench.models.neural.span.losses", "crf"),
     # Here it is the steps of any tree.
     ("workbench.cli.chart", "--shift-reduce"),
+    # Here it is the ending of a file of graphs.
+    ("workbench.trees.structures", "amr"),
+    ("workbench.formats.graphs", "amr-empty"),
     # Here it is a conflict between two actions.
     ("workbench.models.grammar.written.recognizer", "shift-reduce"),
 }

@@ -6,7 +6,7 @@ import shlex
 
 import pytest
 import typer
-from helpers import SAMPLE
+from helpers import MEANINGS, SAMPLE
 
 import workbench
 from workbench.cli.main import app

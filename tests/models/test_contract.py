@@ -128,7 +128,9 @@ def test_each_input_gets_one_tree_with_its_words(kind):
     ]
     found = predict(model_of(kind), sentences)
     if kind in OF_GRAPHS:  # a graph has its sentence as text
-        assert [each.tree.sentence for each in found] == [" ".join(s.words) for s in sentences]
+        assert [each.tree.words() for each in found] == [
+            " ".join(s.words).split() for s in sentences
+        ]
     else:
         assert [each.tree.words() for each in found] == [each.words for each in sentences]
         assert [leaf.label.text for leaf in found[4].tree.leaves()] == ["DT", "NO-SUCH-TAG"]

@@ -18,7 +18,7 @@ from workbench.models.interface import Search
 from workbench.models.model_file import load_model
 from workbench.models.uncertainty import Uncertainty
 from workbench.outputs import OutputFile, OutputKind
-from workbench.problems import UsageError, notice
+from workbench.problems import UsageError, WorkbenchError, notice
 from workbench.reporting.doubts import doubts_page, doubts_report, unsure_report
 from workbench.reporting.report import Report
 from workbench.reporting.templates import REPORT_FILE
