@@ -22,8 +22,13 @@ from workbench.variants.strings import parse_variant
 
 
 def timed(work):
-    start = time.process_time()
-    return work(), time.process_time() - start
+    """The time is the median of three rounds."""
+    seconds = []
+    for _ in range(3):
+        start = time.process_time()
+        result = work()
+        seconds.append(time.process_time() - start)
+    return result, sorted(seconds)[1]
 
 
 def by_the_package(gold, parses):

@@ -51,6 +51,8 @@ NOT_THE_MODEL = {
     ("workbench.cli.chart", "--shift-reduce"),
     # Here it is the ending of a file of graphs.
     ("workbench.trees.structures", "amr"),
+    ("workbench.corpora.run_files", "gold.amr"),
+    # Here it is the usual concept of a graph that says nothing.
     ("workbench.formats.graphs", "amr-empty"),
     # Here it is a conflict between two actions.
     ("workbench.models.grammar.written.recognizer", "shift-reduce"),
