@@ -74,7 +74,6 @@ WORKING_ON_GRAPHS = {
     "errors TREES PARSES --by length",
     "eval TREES PARSES",
     "extract TREES --variant VARIANT -o OUT",
-    "eval TREES PARSES --by pattern:NN",
     "grammar MODEL",
     "parse MODEL TREES --input FORM",
     "parse MODEL TREES --input FORM --to treebank --id-name new",

@@ -104,8 +104,9 @@ def test_a_failed_parse_earns_nothing(run, file):
     assert (score["smatch"], score["failed"]) == (0, 1)
 
 
-def test_errors_scores_each_aspect(run, file):
-    files = file(GOLD, "gold"), file(PARSE, "test")
+@pytest.mark.parametrize("core", ["ARG", "arg"])
+def test_errors_scores_each_aspect(run, file, core):
+    files = file(GOLD.replace("ARG", core), "gold"), file(PARSE.replace("ARG", core), "test")
     rows = json.loads(run("errors", *files, "--json").stdout)["aspects"]
     assert {row["aspect"]: row["f1"] for row in rows} == pytest.approx(
         {

@@ -36,6 +36,7 @@ def run_tuning(
     (start,) = variants_of(experiment)
     report_unused_splits(experiment.own, [start])
     parts = parts_given(experiment, given)
+    parts.train.require_trees("`tune`")
     start = suited_to(parts.train, start)
     if is_conll_u(parts.test):
         experiment = experiment.for_conll_u()

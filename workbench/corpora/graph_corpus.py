@@ -7,10 +7,10 @@ from workbench.corpora.corpus import Corpus
 from workbench.corpora.read_options import ReadOptions
 from workbench.corpora.run_files import RunConventions
 from workbench.corpora.statistics import Inventory, Ranking
-from workbench.formats.graphs import BrokenGraph, looks_like_penman, read_graphs
+from workbench.formats.graphs import BrokenGraph, looks_like_penman, looks_like_phrases, read_graphs
 from workbench.formats.sources import described
 from workbench.formats.text import Place
-from workbench.problems import WorkbenchError, counted, notice
+from workbench.problems import Notices, WorkbenchError, counted, notice
 from workbench.trees.graphs import as_graph
 from workbench.trees.structures import GRAPHS
 from workbench.trees.tree import Tree
@@ -19,6 +19,7 @@ from workbench.trees.tree import Tree
 class GraphBuilder:
     def __init__(self, name: str, options: ReadOptions) -> None:
         self._options = options
+        self._told = Notices()
         self._trees: list[Tree] = []
         self._corpus = Corpus(name, self._trees, structure=GRAPHS, punctuation=frozenset())
 
@@ -33,15 +34,24 @@ class GraphBuilder:
         if was_found and not looks_like_penman(text):
             notice(f"{file}: passed over, as it has no graphs")
             return
+        if looks_like_phrases(text):
+            raise WorkbenchError(f"{file} has bracketed trees, and cannot be read beside graphs")
         for found in read_graphs(text):
             if isinstance(found, BrokenGraph):
                 self._reject(Place(file, found.line), found.cause)
                 continue
             line, graph = found
+            if loose := graph.loose_variables():
+                self._told.once(
+                    Place(file, line),
+                    f"no node has the variable {loose[0]}, so it is read as a constant",
+                )
             self._trees.append(graph)
             self._corpus.places.append(
                 described(Place(file, line), graph.identifier, graph.comments)
             )
+        if text.rstrip().rpartition("\n")[2].lstrip().startswith("#"):
+            notice(f"{file}: the comments at its end belong to no graph, and are left out")
 
     def _reject(self, place: Place, cause: str) -> None:
         if not self._options.skip_bad:

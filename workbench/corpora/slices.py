@@ -105,6 +105,7 @@ def length_range(length: int, most_tens: int = _MOST_TENS) -> str:
 
 
 def _by_pattern(sentences: _Sentences, text: str) -> list[str]:
+    sentences.corpus.require_trees("--by pattern")
     pattern = Pattern(text)
     corpus = with_uncleaned_trees(sentences.corpus)
     corpus = replace(corpus, trees=selected(corpus.trees, sentences.chosen))
@@ -116,9 +117,11 @@ def _by_pattern(sentences: _Sentences, text: str) -> list[str]:
 def _by_comment(sentences: _Sentences, key: str) -> list[str]:
     """A key that only documents' first sentences have, such as a genre, holds for the rest too."""
     setting = re.compile(rf"\W*(?:\w+::)?{re.escape(key)}\s*(?:=|:(?!:))\s*(.*?)\s*")
+    as_in_penman = re.compile(rf"(?:^|[#\s])::{re.escape(key)}\s+(.*?)\s*(?:\s::\w|$)")
 
     def value_in(comments: Sequence[str]) -> str:
-        return first_group(next(filter(None, map(setting.fullmatch, comments)), None))
+        found = (setting.fullmatch(line) or as_in_penman.search(line) for line in comments)
+        return first_group(next(filter(None, found), None))
 
     comments = [source.comments for source in sentences.sources()]
     documents = [document_at(sentences.corpus.places[index]) for index in sentences.chosen]

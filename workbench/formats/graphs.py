@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from workbench.formats.text import lines_of
-from workbench.problems import excerpt
+from workbench.problems import WorkbenchError, excerpt
 from workbench.trees.graphs import FAILURE, GraphTree, Node
 from workbench.trees.tree import MAX_DEPTH
 
-_START = re.compile(
-    r"(?:\s*#.*\n)*\s*\(\s*[a-z]\w*\s*/\s*[^\s()/]+\s*[:)]|(?:\s*#.*\n)*?\s*#\s*::(?:snt|id)\s"
-)
+_COMMENTS = re.compile(r"(?:\s*#.*\n?)*")
+_METADATA = re.compile(r"#\s*::(?:snt|id)\s")
+_NODE = re.compile(r"\s*\(\s*(?![A-Z]+\s*/\s*[^\s()/]+\s*\))\w+\s*/\s*[^\s()/]+\s*[:)#]")
+_PHRASE = re.compile(r"\s*\(\s*(?:[^\s()/]+\s*)?\(")
 _NEW_GRAPH = re.compile(r"\(|\s*#")
 _BRACKET_OR_STRING = re.compile(r'"(?:[^"\\\n]|\\.)*"|[()]')
 _NO_GRAPH = Node("a", "amr-empty")
@@ -24,11 +25,19 @@ class BrokenGraph(NamedTuple):
 
 
 class _Fault(Exception):
-    pass
+    """It has a cause, and a regular expression whose last match is the place."""
 
 
 def looks_like_penman(start: str) -> bool:
-    return bool(_START.match(start))
+    """A broken first graph is still known by its metadata."""
+    comments = _COMMENTS.match(start)
+    end = comments.end() if comments else 0
+    has_metadata = _METADATA.search(start, 0, end)
+    return bool(_NODE.match(start, end) or (has_metadata and not _PHRASE.match(start, end)))
+
+
+def looks_like_phrases(start: str) -> bool:
+    return bool(_PHRASE.match(start))
 
 
 def read_graphs(text: str) -> Iterator[tuple[int, GraphTree] | BrokenGraph]:
@@ -38,6 +47,10 @@ def read_graphs(text: str) -> Iterator[tuple[int, GraphTree] | BrokenGraph]:
     first = 0
     for number, line in enumerate([*lines_of(text), "#"], 1):
         is_comment = line.lstrip().startswith("#")
+        if is_comment and _is_inside(lines, line):
+            comments.append(line.strip())
+            lines.append("")
+            continue
         follows_role = bool(lines) and re.search(r"(?:^|\s):\S+\s*$", lines[-1])
         if lines and _NEW_GRAPH.match(line) and (is_comment or not follows_role):
             yield _graph("\n".join(lines), first, comments)
@@ -57,7 +70,13 @@ def read_graphs(text: str) -> Iterator[tuple[int, GraphTree] | BrokenGraph]:
 def _lacks_its_graph(comments: list[str], line: str) -> bool:
     """It does if the comments have a sentence, and this line starts those of another."""
     earlier, later = GraphTree(None, comments), GraphTree(None, [line.strip()])
-    return bool(earlier.sentence and (later.sentence or (later.identifier and earlier.identifier)))
+    return bool((earlier.sentence and later.sentence) or (earlier.identifier and later.identifier))
+
+
+def _is_inside(lines: list[str], comment: str) -> bool:
+    """A comment is inside a graph if it is indented, and the graph is not yet closed."""
+    marks = _BRACKET_OR_STRING.findall("\n".join(lines)) if comment[0].isspace() else []
+    return marks.count("(") > marks.count(")") and not _METADATA.search(comment)
 
 
 def _graph(text: str, line: int, comments: list[str]) -> tuple[int, GraphTree] | BrokenGraph:
@@ -73,7 +92,8 @@ def _graph(text: str, line: int, comments: list[str]) -> tuple[int, GraphTree] |
         return BrokenGraph(line + (error.lineno or 1) - 1, cause)
     except _Fault as fault:
         cause, sign = fault.args
-        return BrokenGraph(line + text.count("\n", 0, max(text.rfind(sign), 0)), cause)
+        place = max((found.start() for found in re.finditer(sign, text)), default=0)
+        return BrokenGraph(line + text.count("\n", 0, place), cause)
 
 
 def _check_brackets(text: str) -> None:
@@ -82,25 +102,26 @@ def _check_brackets(text: str) -> None:
     for found in _BRACKET_OR_STRING.finditer(text):
         depth += {"(": 1, ")": -1}.get(found[0], 0)
         if depth > MAX_DEPTH:
-            raise _Fault(f"the graph is nested over {MAX_DEPTH:,} deep", text)
+            raise _Fault(f"the graph is nested over {MAX_DEPTH:,} deep", "^")
         if depth == 0 and found[0] == ")" and (rest := text[found.end() :].strip()):
-            raise _Fault(f"the graph has ended before '{excerpt(rest, 30)}'", rest)
+            raise _Fault(f"the graph has ended before '{excerpt(rest, 30)}'", re.escape(rest))
     if depth > 0:
-        raise _Fault("the graph lacks a closing bracket", text)
+        raise _Fault("the graph lacks a closing bracket", "^")
 
 
 def _node(written: Any, variables: set[str]) -> Node:
     variable, branches = written
     concept = next((target for role, target in branches if role == "/"), None)
+    opening = r"\(\s*" + re.escape(variable or "") + r"\s*"
     if not variable or not concept:
-        raise _Fault(f"the node ({variable or ''}) has no concept", f"({variable or ''}")
+        raise _Fault(f"the node ({variable or ''}) has no concept", opening + r"/?\s*[):]")
     if variable in variables:
-        raise _Fault(f"two nodes have the variable {variable}", f"({variable} ")
+        raise _Fault(f"two nodes have the variable {variable}", opening + "/")
     variables.add(variable)
     inner: list[tuple[str, Node | str]] = []
     for role, target in branches[1:]:
         if target is None:
-            raise _Fault(f"nothing follows the role {role}", role)
+            raise _Fault(f"nothing follows the role {role}", re.escape(role) + r"\s*[):]")
         inner.append((role[1:], target if isinstance(target, str) else _node(target, variables)))
     return Node(variable, concept, inner)
 
@@ -137,4 +158,7 @@ def text_of_library_graph(graph: Any) -> str:
 
     if graph is None:
         return graph_text(GraphTree(None, [f"{FAILURE}none was given"]))
-    return str(penman.encode(graph, model=model))
+    try:
+        return str(penman.encode(graph, model=model))
+    except penman.exceptions.LayoutError as error:
+        raise WorkbenchError(f"a graph cannot be written: {error}") from error

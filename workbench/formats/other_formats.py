@@ -9,6 +9,7 @@ from typing import Any
 
 from workbench.formats.column_trees import from_columns, has_columns
 from workbench.formats.conll_reading import looks_like_conll
+from workbench.formats.graphs import looks_like_penman
 from workbench.formats.text import split_tokens
 from workbench.formats.writing import NO_TREE_TEXT, escape_brackets
 from workbench.problems import WorkbenchError, excerpt
@@ -21,7 +22,8 @@ TIGER = "TIGER XML"
 ALPINO = "Alpino XML"
 EXPORT = "the Negra export format"
 DISCBRACKET = "discbracket"
-READ_ALONE = (CONLL, TIGER, ALPINO, EXPORT, DISCBRACKET)  # and not beside plain brackets
+PENMAN = "PENMAN notation"
+READ_ALONE = (CONLL, TIGER, ALPINO, EXPORT, DISCBRACKET, PENMAN)  # and not beside plain brackets
 
 _NOT_BRACKETS = {
     TIGER: _XML + r"<(?:graph|nonterminals|terminals|annotation>\s*<feature)[\s>]",
@@ -44,6 +46,8 @@ def unread_format(start: str) -> str | None:
         return CONLL
     if _is_discbracket(start):
         return DISCBRACKET
+    if looks_like_penman(start):
+        return PENMAN
     return next((name for name, sign in _NOT_BRACKETS.items() if re.search(sign, start)), None)
 
 

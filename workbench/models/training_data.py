@@ -18,7 +18,7 @@ from workbench.transforms.transform import report_uncovered_nodes
 from workbench.trees.dependencies import BLANK
 from workbench.trees.heads import HeadRules
 from workbench.trees.sentence import Sentence
-from workbench.trees.tree import Tree, is_failed_parse
+from workbench.trees.tree import Tree
 
 Result = TypeVar("Result")
 
@@ -43,7 +43,7 @@ class TrainingData:
         self.trees: list[Tree] = []
         unusable = []
         for tree, place in zip(corpus.trees, corpus.places, strict=True):
-            if tree.has_words() and not is_failed_parse(tree):
+            if tree.has_words() and not tree.is_fallback:
                 self.trees.append(tree)
             else:
                 unusable.append(place)

@@ -11,6 +11,7 @@ from workbench.formats.dialects import Dialect
 from workbench.formats.graphs import graph_text, library_graph
 from workbench.formats.house_style import HouseStyle
 from workbench.formats.sentences import from_tokens
+from workbench.models.trained import check_suited
 from workbench.problems import Notices, UsageError, WorkbenchError
 from workbench.scoring.brackets.conventions import run_behind
 from workbench.scoring.diagnosis import Records
@@ -29,7 +30,7 @@ from workbench.trees.tree import Tree
 from workbench.variants.registry import kinds_for
 from workbench.variants.variant import Variant
 
-_FOR_TREES = ("functions", "empty", "dependencies", "ud", "gold_tags", "from_text")
+_FOR_TREES = ("functions", "empty", "dependencies", "ud", "punctuation", "gold_tags", "from_text")
 
 
 def _refuse(what: str) -> NoReturn:
@@ -67,6 +68,8 @@ class GraphTask(Task):
         self, gold: Corpus, variants: Sequence[Variant], options: ScoreOptions, heads: HeadRules
     ) -> Scorer:
         gold.require(self.structure, "a parser of graphs is scored against graphs")
+        for variant in variants:
+            check_suited(variant, gold)
         return _scorer(gold, options.max_length, options.seed or 0, options)
 
     def scorer_to_explain(

@@ -14,6 +14,7 @@ _SENTENCE = re.compile(r"#\s*::snt(?:\s+|$)(.*)|#.*?\s::snt\s+(.*?)(?:\s+::\w.*)
 _IDENTIFIER = re.compile(r"#.*?::id\s+(\S+)")
 _ALIGNMENT = re.compile(r"~(?:[a-z]\.?)?\d+(?:,\d+)*$")  # as in want-01~e.2
 _SENSE = re.compile(r"(?<=.)-\d\d$")
+_VARIABLE = re.compile(r"[a-z]\d*")
 _NOT_INVERSES = ("consist-of", "prep-on-behalf-of", "prep-out-of")
 
 
@@ -58,6 +59,10 @@ def plain(text: str) -> str:
 
 def without_sense(concept: str) -> str:
     return _SENSE.sub("", concept)
+
+
+def is_core(role: str) -> bool:
+    return role.upper().startswith("ARG")
 
 
 def triples_of(root: Node | None) -> Triples:
@@ -112,6 +117,12 @@ class GraphTree(Tree):
     def triples(self) -> Triples:
         """A failed parse has none, whatever stands in its place."""
         return triples_of(None if self.is_fallback else self.root)
+
+    def loose_variables(self) -> list[str]:
+        """They are constants that look like variables, and stand where a node is usual."""
+        attributes = triples_of(self.root).attributes
+        arguments = (value for _, role, value in attributes if is_core(role))
+        return list(filter(_VARIABLE.fullmatch, arguments))
 
     def own_annotation(self) -> str:
         return repr((self.sentence, self.triples()))

@@ -15,7 +15,6 @@ from workbench.corpora.rewriting.brackets import BracketFile
 from workbench.corpora.rewriting.script import Rule
 from workbench.corpora.rewriting.sentences import BadEdit, apply_rule
 from workbench.formats.code_pages import CodePage
-from workbench.formats.graphs import looks_like_penman
 from workbench.formats.other_formats import is_converted, unread_format
 from workbench.formats.text import display_name, exact_encoding, read_bytes, uncompressed
 from workbench.problems import Notices, WorkbenchError
@@ -122,7 +121,6 @@ class Rewriter:
         text = source.plain_text()
         if is_conll(source.path.name, re.sub("(?m)^ +| +$", "", text[:_START])):
             return ConllFile(text, source.name, self.options)
-        start = text[:_START]
-        if is_converted(start) or unread_format(start) or looks_like_penman(start):
+        if is_converted(text[:_START]) or unread_format(text[:_START]):
             raise WorkbenchError(f"{source.name}: only brackets and CoNLL-U can be rewritten")
         return BracketFile(text, source.name, self.options)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from workbench.scoring.diagnosis import Records
 from workbench.scoring.graphs.smatch import match
 from workbench.scoring.percentages import percentage
-from workbench.trees.graphs import Triple, Triples, without_sense
+from workbench.trees.graphs import Triple, Triples, is_core, without_sense
 
 
 def reentrant_edges(graph: Triples) -> list[Triple]:
@@ -30,7 +30,7 @@ def _with_only(edges: list[Triple], graph: Triples) -> Triples:
 
 
 def _core_roles(graph: Triples) -> Triples:
-    return _with_only([edge for edge in graph.edges if edge.role.startswith("ARG")], graph)
+    return _with_only([edge for edge in graph.edges if is_core(edge.role)], graph)
 
 
 def _concepts_with(role: str, graph: Triples) -> list[str]:

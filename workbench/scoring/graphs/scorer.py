@@ -50,6 +50,8 @@ class GraphScorer(Scorer):
         super().__init__(corpus, max_length, only)
         self.seed = seed
         self.gold = [as_graph(tree).triples() for tree in self.trees]
+        if failed := sum(tree.is_fallback for tree in self.trees):
+            notice(f"{corpus.name}: no triples in {counted(failed, 'gold graph')} marked as failed")
 
     @cached_property
     def _fingerprint(self) -> Fingerprint:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from workbench.models.transition.amr.fragments import INNER, Analysis, Fragment, Link
+from workbench.trees.graphs import is_core
 
 IDLE, SKIP, DROP, FINISH, SHIFT, LEFT, RIGHT, FAR_LEFT, FAR_RIGHT, SHARE = range(10)
 MOVES = (
@@ -42,8 +43,9 @@ class Action(NamedTuple):
 
 
 def role_class(role: str) -> int:
-    is_core = role.startswith("ARG") and not role.endswith("-of")
-    return CORE_ROLE if is_core else MEMBER_ROLE if role == "op" else OTHER_ROLE
+    if is_core(role) and not role.endswith("-of"):
+        return CORE_ROLE
+    return MEMBER_ROLE if role == "op" else OTHER_ROLE
 
 
 class Machine:
@@ -72,8 +74,8 @@ class Machine:
             self.links.append(Link(head, dependent, role, piece))
             self.stack.remove(dependent)
             if move in (LEFT, FAR_LEFT) and role_class(role) != OTHER_ROLE:
-                is_core = role_class(role) == CORE_ROLE
-                self.subject[head] = dependent if is_core else self.subject.get(dependent)
+                is_subject = role_class(role) == CORE_ROLE
+                self.subject[head] = dependent if is_subject else self.subject.get(dependent)
 
 
 def run(actions: Iterable[Action]) -> Machine:

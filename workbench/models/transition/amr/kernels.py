@@ -220,7 +220,7 @@ def beam_kernels(
     sorts = [
         kind if a.shape else role_class(a.role) for a, kind in zip(actions, kinds, strict=True)
     ]
-    bits = [{"ARG0": 1, "ARG1": 2, "ARG2": 4}.get(action.role, 0) for action in actions]
+    bits = [{"ARG0": 1, "ARG1": 2, "ARG2": 4}.get(action.role.upper(), 0) for action in actions]
     columns = [action.move for action in actions], labels, sorts, bits
     tables = GraphTables(*(np.array(column, np.int32) for column in columns))
     return BeamKernels(tables, decode, learn, contexts, COLUMNS, _STEPS_A_WORD, decode_by_network)

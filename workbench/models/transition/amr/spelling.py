@@ -90,7 +90,6 @@ class Speller:
             return word.replace(",", "")
         if kind in (STRING, NUMBER):
             return '"' + regex.sub(r'["\\]', r"\\\g<0>", word) + '"'
-        stem = (
-            regex.sub(r"[\W_]+", "-", self._stems(word.casefold(), kind)[0]).strip("-") or "thing"
-        )
+        stem = self._stems(word.casefold(), kind)[0].replace("i\u0307", "i")  # from the Turkish İ
+        stem = regex.sub(r"[\W_]+", "-", stem).strip("-") or "thing"
         return self.known_concept(word, kind) or stem + {PREDICATE: "-01", CONCEPT: ""}[kind]
