@@ -3,7 +3,7 @@ import os
 from pathlib import Path
 
 import pytest
-from helpers import SAMPLE
+from helpers import REPOSITORY, SAMPLE
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
@@ -20,6 +20,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Each test has a cache of its own, but all share the compiled kernels.
+os.environ.setdefault("NUMBA_CACHE_DIR", str(REPOSITORY / "build"))
 # As the command does: a treebank is a million objects, and none of them is in a cycle.
 gc.set_threshold(50_000, 20, 100)
 

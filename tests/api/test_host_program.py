@@ -85,59 +85,81 @@ HELPER = """
 from typing import NamedTuple
 from workbench.chart.compile import helper
 
+ADDED = {added}
+UNUSED = {unused}
+
 class {name}(NamedTuple):
-    value: int
+    {fields[0]}: int
+    {fields[1]}: int
 
 @helper
 def step(record):
-    return record.value + {added}
+    return record.value {sign} ADDED
 
-RECORD = {name}(1)
+RECORD = {name}(1, 10)
 """
 KERNEL = """
+from workbench.chart import probe_helper
 from workbench.chart.compile import kernel
-from workbench.chart.probe_helper import RECORD, step
 
 @kernel
 def probe(record):
-    return step(record)
+    return probe_helper.step(record)
 
 def main():
-    print(probe(RECORD))
+    print(probe(probe_helper.RECORD))
 """
+USUAL = {"name": "Record", "added": 1, "unused": 0, "sign": "+", "fields": ("value", "other")}
 
 
 @pytest.fixture
 def install(tmp_path):
     """Gives a function that puts in a version of a helper, and runs a kernel that uses it."""
-    package = tmp_path / "workbench"
-    ignored = shutil.ignore_patterns("__pycache__")
-    shutil.copytree(Path(workbench.__file__).parent, package, ignore=ignored)
-    (package / "chart/probe.py").write_text(KERNEL)
-    environment = {**os.environ, "PYTHONPATH": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "1"}
     environment.pop("NUMBA_CACHE_DIR", None)
 
-    def run(name, added):
-        (package / "chart/probe_helper.py").write_text(HELPER.format(name=name, added=added))
+    def run(site="site", **changes):
+        package = tmp_path / site / "workbench"
+        if not package.exists():
+            ignored = shutil.ignore_patterns("__pycache__")
+            shutil.copytree(Path(workbench.__file__).parent, package, ignore=ignored)
+            (package / "chart/probe.py").write_text(KERNEL)
+        (package / "chart/probe_helper.py").write_text(HELPER.format(**USUAL | changes))
         command = [sys.executable, "-c", "from workbench.chart.probe import main; main()"]
-        result = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True)
+        result = subprocess.run(command, cwd=package.parent, env=environment, capture_output=True)
         assert result.returncode == 0, result.stderr
-        return int(result.stdout), b"compiling" in result.stderr
+        run.notices = result.stderr.decode()
+        return int(result.stdout), "compiling" in run.notices
 
     return run
 
 
-def test_an_upgrade_in_place_runs_the_new_code(install, tmp_path):
-    assert install("Record", 1) == (2, True)
-    assert install("Record", 1) == (2, False)
-    assert install("Record", 5) == (6, True)
-    assert install("Renamed", 5) == (6, True)
-    assert len(list(tmp_path.rglob("*.nbc"))) == 1
+def test_an_upgrade_compiles_what_has_changed_and_no_more(install):
+    assert install() == (2, True)
+    assert install(site="another", unused=1) == (2, False)
+    assert install(added=5) == (6, True)
+    assert install(sign="-") == (0, True)
+    assert install(name="Renamed") == (2, True)
+    assert install(fields=("other", "value")) == (11, True)
+    assert install() == (2, False)
 
 
-def test_a_damaged_cache_is_compiled_again(install, tmp_path):
-    install("Record", 1)
+def test_a_kernel_that_is_long_unused_is_removed(install, cache_folder):
+    install()
+    (old,) = cache_folder.rglob("*.nbc")
+    os.utime(old, (0, 0))
+    install(added=5)
+    assert len(list(cache_folder.rglob("*.nbc"))) == 1 and not old.exists()
+
+
+def test_a_damaged_cache_is_compiled_again(install, cache_folder):
+    install()
     for damage in (lambda data: data[:50], lambda data: data[:900] + bytes(64) + data[964:]):
-        for path in tmp_path.rglob("*.nb[ci]"):
-            path.write_bytes(damage(path.read_bytes()))
-        assert install("Record", 1) == (2, True)
+        (path,) = cache_folder.rglob("*.nbc")
+        path.write_bytes(damage(path.read_bytes()))
+        assert install() == (2, True)
+
+
+def test_a_cache_that_cannot_be_written_is_reported(install, cache_folder):
+    (cache_folder / "kernels").write_text("")
+    assert install() == (2, True) and "cannot be kept" in install.notices

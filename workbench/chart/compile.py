@@ -1,8 +1,7 @@
-"""Compiling kernels with numba, on first use, with a cache wherever one can be written."""
+"""Compiling kernels with numba, on first use, and keeping them in the cache."""
 
 import logging
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -17,8 +16,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(function: Function) -> Function:
     """An entry point, which releases the GIL."""
     dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
-    with suppress(RuntimeError):  # no folder for the cache is writable
-        dispatcher._cache = KernelCache(function)
+    dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
 
 

@@ -1,76 +1,91 @@
-"""Compiled kernels on disk, in place of numba's own cache files.
+"""Compiled kernels in the user's cache, which all environments and versions share.
 
-numba watches only the file in which a kernel is defined, and unpickles its index before it checks
-even that. Here a file's name has a digest of every source that the kernel can depend on, so one
-left by another version is never opened, and its content has a checksum.
+numba's own cache lies beside the source, watches only the file in which a kernel is defined, and
+unpickles its index before it checks even that. Here a file's name has a digest of all that went
+into the kernel, so one of other code is never opened, and its content has a checksum.
 """
 
 import hashlib
+import os
 import pickle
 import sys
+import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
+import numpy as np
 from numba.core import caching, serialize
+from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
-from workbench.files import write_atomically
-from workbench.problems import WorkbenchError
-from workbench.source_code import source_digest
+from workbench.chart.kernel_digest import kernel_digest
+from workbench.files import cache_folder, write_atomically
+from workbench.problems import WorkbenchError, notice
 
 _CHECKSUM_BYTES = 32
+_KEPT_UNUSED = 60 * 24 * 3600  # seconds
+_TOOLS = (sys.version_info[:2], numba.__version__, llvmlite.__version__, np.__version__)
 
 
-class _KernelFiles:
-    """One kernel's files: one for each signature and processor, so processes share no index."""
-
-    def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
-        module = function.__module__
-        self._folder = folder
-        self._kernel = f"{module.rpartition('.')[2]}.{function.__name__}"
-        self._digest = source_digest(module)
-
-    def _path(self, key: Any) -> Path:
-        build = repr((key, sys.version, numba.__version__))
-        build_digest = hashlib.sha256(build.encode()).hexdigest()[:16]
-        return self._folder / f"{self._kernel}-{self._digest}-{build_digest}.nbc"
-
-    def load(self, key: Any) -> Any:
-        """None if the kernel has to be compiled."""
-        try:
-            content = self._path(key).read_bytes()
-        except OSError:
-            return None
-        checksum = content[:_CHECKSUM_BYTES]
-        pickled = content[_CHECKSUM_BYTES:]
-        if hashlib.sha256(pickled).digest() != checksum:
-            return None
-        stored_key, compiled = pickle.loads(pickled)
-        return compiled if stored_key == key else None
-
-    def save(self, key: Any, compiled: Any) -> None:
-        pickled = serialize.dumps((key, compiled))
-        write_atomically(self._path(key), hashlib.sha256(pickled).digest() + pickled)
-        for path in self._folder.glob(f"{self._kernel}-*.nb[ci]"):
-            if self._digest not in path.name:
-                path.unlink(missing_ok=True)
+def kernel_folder() -> Path:
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or cache_folder()) / "kernels"
 
 
-class KernelCache(caching.FunctionCache):  # type: ignore[misc]
-    """numba still chooses the folder, and turns compiled code into data and back."""
+def _is_trusted(path: Path) -> bool:
+    """A kernel is code that will be run, and a class may share one cache for its treebanks."""
+    return not hasattr(os, "getuid") or path.stat().st_uid in (0, os.getuid())
+
+
+class KernelCache(caching.NullCache):  # type: ignore[misc]
+    """A kernel has a file for each signature and processor, so processes share no index."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file = _KernelFiles(Path(self.cache_path), function)
+        self._function = function
+        self._name = f"{function.__module__.removeprefix('workbench.')}.{function.__name__}"
+
+    def _path(self, signature: Any, codegen: Any) -> Path:
+        settings = (numba.config.OPT, numba.config.BOUNDSCHECK, codegen.magic_tuple())
+        build = repr((kernel_digest(self._function, signature), _TOOLS, settings))
+        digest = hashlib.sha256(build.encode()).hexdigest()[:32]
+        return kernel_folder() / f"{self._name}-{digest}.nbc"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        """numba's own first imports all that compiling needs, which is a third of a start."""
+        """It is None if the kernel has to be compiled."""
+        # numba's own method imports all that compiling needs here, which is a third of a start.
         rtsys.initialize(context)
-        return self._load_overload(signature, context)
+        path = self._path(signature, context.codegen())
+        try:
+            content = path.read_bytes() if _is_trusted(path) else b""
+        except OSError:
+            return None
+        pickled = content[_CHECKSUM_BYTES:]
+        if hashlib.sha256(pickled).digest() != content[:_CHECKSUM_BYTES]:
+            return None
+        with suppress(OSError):
+            path.touch()
+        return CompileResult._rebuild(context, *pickle.loads(pickled))
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError, WorkbenchError):  # a full disk only means compiling again next time
-            super().save_overload(signature, compiled)
+        if compiled.library.has_dynamic_globals:  # it holds addresses of this process
+            return
+        path = self._path(signature, compiled.codegen)
+        pickled = serialize.dumps(compiled._reduce())
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(path, hashlib.sha256(pickled).digest() + pickled)
+        except (OSError, WorkbenchError):
+            _report_unwritable(path.parent)
+        with suppress(OSError):  # another process may be removing them too
+            for other in path.parent.glob(f"{self._name}-*.nbc"):
+                if time.time() - other.stat().st_mtime > _KEPT_UNUSED:
+                    other.unlink()
+
+
+@cache
+def _report_unwritable(folder: Path) -> None:
+    notice(f"kernels cannot be kept in {folder}; WORKBENCH_CACHE can name another folder")
