@@ -345,6 +345,4 @@ class CorpusBuilder:
             notice(f"passed over {lines} of text between trees: {listed(self._prose, 2)}")
         if self._code_trees:
             notice(f"{name}: removed {counted(self._code_trees, 'CODE tree')} (no sentence)")
-        if skipped := len(self._corpus.skipped):
-            kept = len(self._corpus)
-            notice(f"{name}: skipped {counted(skipped, 'broken tree')}, read {kept:,}")
+        self._corpus.report_skipped("tree")

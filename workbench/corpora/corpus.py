@@ -81,6 +81,11 @@ class Corpus:
         if not self.structure.is_tree:
             raise WorkbenchError(f"{self.name} has {self.structure.noun}, and {job} is for trees")
 
+    def report_skipped(self, noun: str) -> None:
+        if self.skipped:
+            skipped = counted(len(self.skipped), f"broken {noun}")
+            notice(f"{self.name}: skipped {skipped}, read {len(self):,}")
+
     def index_of(self, number: int) -> int:
         if number in self.numbers:
             return self.numbers.index(number)

@@ -10,7 +10,7 @@ from workbench.corpora.run_files import RunConventions
 from workbench.formats.conll_reading import conll_sentences
 from workbench.formats.other_formats import ALPINO, CONLL, TIGER, is_converted, unread_format
 from workbench.formats.text import Place, peek_text
-from workbench.problems import WorkbenchError, counted, listed, notice
+from workbench.problems import WorkbenchError, listed, notice
 from workbench.trees.dependencies import lacks_its_text
 from workbench.trees.structures import DEPENDENCIES
 from workbench.trees.tree import Tree
@@ -77,9 +77,7 @@ class ConllBuilder:
         corpus = self._corpus
         if not corpus.trees and not allow_empty:
             raise WorkbenchError(f"{corpus.name}: no sentences found")
-        if corpus.skipped:
-            skipped = counted(len(corpus.skipped), "broken sentence")
-            notice(f"{corpus.name}: skipped {skipped}, read {len(corpus):,}")
+        corpus.report_skipped("sentence")
         if corpus.trees and all(map(lacks_its_text, corpus.trees)):
             notice(
                 f"{corpus.name}: every word is _; some treebanks come without their text, and "

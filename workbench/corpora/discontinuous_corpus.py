@@ -125,9 +125,7 @@ class DiscontinuousBuilder:
             notice(f"{corpus.name}: passed over, as in another format: {listed(self._passed_over)}")
         if left_out := [counted(count, name) for name, count in self._left_out.items()]:
             notice(f"{corpus.name}: left out {' and '.join(left_out)}, which no tree can hold")
-        if corpus.skipped:
-            skipped = counted(len(corpus.skipped), "broken tree")
-            notice(f"{corpus.name}: skipped {skipped}, read {len(corpus):,}")
+        corpus.report_skipped("tree")
         categories = {n.label.category for tree in corpus.trees for n in tree.nodes() if n.children}
         corpus.whole_labels = frozenset(each for each in categories if phrase_label(each).suffix)
         if self._options.punctuation_tags is not None:

@@ -10,7 +10,7 @@ from workbench.corpora.statistics import Inventory, Ranking
 from workbench.formats.graphs import BrokenGraph, looks_like_penman, looks_like_phrases, read_graphs
 from workbench.formats.sources import described
 from workbench.formats.text import Place
-from workbench.problems import Notices, WorkbenchError, counted, notice
+from workbench.problems import Notices, WorkbenchError, notice
 from workbench.trees.graphs import as_graph
 from workbench.trees.structures import GRAPHS
 from workbench.trees.tree import Tree
@@ -63,9 +63,7 @@ class GraphBuilder:
         corpus = self._corpus
         if not corpus.trees and not allow_empty:
             raise WorkbenchError(f"{corpus.name}: no graphs found")
-        if corpus.skipped:
-            skipped = counted(len(corpus.skipped), "broken graph")
-            notice(f"{corpus.name}: skipped {skipped}, read {len(corpus):,}")
+        corpus.report_skipped("graph")
         return corpus
 
 
