@@ -8,7 +8,7 @@ import pytest
 from helpers import SAMPLE, needs_torch, predict, train_on, tree
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from test_contract import QUICK, WITH_NETWORKS, model_of
+from test_contract import OF_GRAPHS, QUICK, WITH_NETWORKS, model_of
 
 from workbench.corpora.given import as_constrained
 from workbench.corpora.loading import read_corpus
@@ -36,6 +36,7 @@ from workbench.variants.registry import KINDS
 EVERY_KIND = [
     pytest.param(kind, marks=[pytest.mark.slow, *([needs_torch] if kind in WITH_NETWORKS else [])])
     for kind in {**KINDS, **QUICK}
+    if kind not in OF_GRAPHS
 ]
 NO_SEARCH = ("right-branching", "tagger", "as-phrases")
 

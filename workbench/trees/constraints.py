@@ -74,8 +74,14 @@ def with_constraints(tree: Tree, sentence: Sentence) -> Tree:
 
 def with_tags(tree: Tree, tags: Sequence[str]) -> Tree:
     """The tree must be cleaned. A word keeps its own tag where it is given none."""
-    parsed = Sentence.of_tree(tree, with_tags=True)
+    parsed = _tagged_words(tree)
     return tree_of(chains_of(tree), parsed._replace(tags=tags).with_open_tags(parsed.tags or ()))
+
+
+def _tagged_words(tree: Tree) -> Sentence:
+    """A word counts even if it was given the tag of an empty element."""
+    leaves = [node for node in tree.nodes() if node.word]
+    return Sentence([leaf.word for leaf in leaves], [leaf.label.category for leaf in leaves])
 
 
 def _with_brackets(tree: Tree, sentence: Sentence) -> Tree:
@@ -92,8 +98,7 @@ def _with_brackets(tree: Tree, sentence: Sentence) -> Tree:
             likeliest = _category_near(span, own)
             names = (each.category for each in brackets)
             chains[span] = (*mark, *(likeliest if name == ANY_LABEL else name for name in names))
-    tags = [node.label.category for node in tree.nodes() if node.word]
-    return tree_of(chains, Sentence(sentence.words, tags))
+    return tree_of(chains, _tagged_words(tree)._replace(words=sentence.words))
 
 
 def _category_near(span: Span, chains: dict[Span, Chain]) -> str:
