@@ -7,7 +7,6 @@ scheduler can repeat whatever a lost worker held.
 import json
 import logging
 import warnings
-import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import replace
@@ -16,7 +15,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
-from workbench.corpora.corpus import Corpus
 from workbench.experiments.jobs import (
     Job,
     Outcome,
@@ -28,10 +26,10 @@ from workbench.experiments.jobs import (
     timed_parsing,
     timed_training,
 )
+from workbench.experiments.shipping import packed_data, unpacked_data
 from workbench.experiments.work_store import SavedModel, WorkStore
 from workbench.files import write_atomically
-from workbench.formats.json_trees import pack_trees, unpack_trees
-from workbench.formats.text import Place, read_bytes
+from workbench.formats.text import read_bytes
 from workbench.learning.context import Progress, unwatched
 from workbench.models.interface import Search
 from workbench.models.model_file import model_bytes, model_from_bytes
@@ -39,7 +37,6 @@ from workbench.models.trained import TrainedModel
 from workbench.models.training_data import TrainingData
 from workbench.models.training_inputs import encoder_files
 from workbench.problems import WorkbenchError, notice
-from workbench.trees.heads import HeadRules
 from workbench.trees.sentence import Sentence
 from workbench.variants.variant import Variant
 
@@ -61,22 +58,12 @@ def _check_version(parts: list[str], digest: str) -> None:
         )
 
 
-@lru_cache(maxsize=2)
-def _training_data(packed: bytes) -> TrainingData:
-    trees, heads, dialect, leaf_form = json.loads(zlib.decompress(packed))
-    corpus = Corpus("training trees", unpack_trees(trees), [Place("", 0)] * len(trees))
-    data = TrainingData(corpus, HeadRules(heads))
-    data.dialect = dialect
-    data.leaf_form = leaf_form
-    return data
-
-
 def _train(
     version: tuple[list[str], str], packed: bytes, variant: str, device: str, folders: Folders
 ) -> _Trained:
     _check_version(*version)
     as_named = Variant.from_json(json.loads(variant))
-    data = _training_data(packed)
+    data = unpacked_data(packed)
     with TemporaryDirectory() as scratch:
         on_worker = as_named.with_folders(_unpacked(folders, Path(scratch)))
         search = Search(jobs=1, device=device)
@@ -209,8 +196,5 @@ class Cluster:
 
     def _sent(self, data: TrainingData) -> Any:
         if data not in self._data:
-            text = json.dumps(
-                [pack_trees(data.trees), data.heads.text, data.dialect, data.leaf_form]
-            )
-            self._data[data] = self._client.submit(bytes, zlib.compress(text.encode(), 3))
+            self._data[data] = self._client.submit(bytes, packed_data(data))
         return self._data[data]

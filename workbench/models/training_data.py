@@ -36,7 +36,7 @@ class TrainingData:
 
     def __init__(self, corpus: Corpus, heads: HeadRules) -> None:
         self.heads = heads
-        self._structure = corpus.structure
+        self.structure = corpus.structure
         self.dialect = corpus.given_dialect.text if corpus.given_dialect else ""
         self.leaf_form = corpus.dialect.leaf if corpus.dialect else "word"
         self.house_style = corpus.subset(range(min(len(corpus), 1))).house_style
@@ -94,7 +94,7 @@ class TrainingData:
         return digest.hexdigest()
 
     def report_uncovered_nodes(self) -> None:
-        if self._structure.uses_head_rules:
+        if self.structure.uses_head_rules:
             report_uncovered_nodes(self.nodes)
 
     def remembered(self, purpose: str, key: Hashable, compute: Callable[[], Result]) -> Result:
