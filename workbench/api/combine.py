@@ -11,8 +11,7 @@ from workbench.corpora.corpus import Corpus, common_structure
 from workbench.corpora.read_options import ReadOptions
 from workbench.formats.labels import spelled_in
 from workbench.formats.text import Place
-from workbench.models.batching import MAX_TOKENS
-from workbench.models.interface import Prediction
+from workbench.models.interface import MAX_TOKENS, Prediction
 from workbench.models.wrappers.combination.arcs import voted_arcs
 from workbench.models.wrappers.combination.full_trees import with_agreed_annotation
 from workbench.models.wrappers.combination.voting import voted

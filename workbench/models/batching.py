@@ -10,8 +10,6 @@ from workbench.models.interface import NoParse, Prediction, Search
 from workbench.threads import thread_count, thread_pool
 from workbench.trees.sentence import Sentence
 
-MAX_TOKENS = 500
-
 _BATCH_COST = 24_000  # in squared tokens: some 40 ordinary sentences, or one of 150 words
 _BATCHES_AHEAD = 16  # for each thread
 

@@ -10,6 +10,8 @@ from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
 from workbench.variants.variant import Variant
 
+MAX_TOKENS = 500  # in a sentence that is parsed
+
 
 class Search(NamedTuple):
     """What to look for, and what may be spent on it."""

@@ -5,9 +5,8 @@ from itertools import islice
 
 from workbench.formats.dialects import UNKNOWN_TAG
 from workbench.models.backing_off import predict_as_given
-from workbench.models.batching import MAX_TOKENS
 from workbench.models.capabilities import LACKS, ChecksTags, Decodes, KBest, KnowsTags, find_lexicon
-from workbench.models.interface import NoParse, Prediction, Search
+from workbench.models.interface import MAX_TOKENS, NoParse, Prediction, Search
 from workbench.models.trained import TrainedModel
 from workbench.problems import UsageError, WorkbenchError, listed, notice
 from workbench.trees.constraints import with_constraints

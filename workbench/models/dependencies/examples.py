@@ -1,6 +1,6 @@
 """The dependency trees that a parser learns from."""
 
-from workbench.models.batching import MAX_TOKENS
+from workbench.models.interface import MAX_TOKENS
 from workbench.models.training_data import TrainingData
 from workbench.problems import WorkbenchError, counted, excerpt, notice
 from workbench.trees.dependencies import DependencyTree, as_dependencies, has_sound_heads

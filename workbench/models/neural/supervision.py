@@ -11,8 +11,8 @@ from workbench.learning.held_out import bracket_f1
 from workbench.learning.networks.encoder import Encoded, Encoder
 from workbench.learning.networks.machine import one_thread
 from workbench.learning.networks.recipes import FOR_PHRASES
-from workbench.models.batching import MAX_TOKENS
 from workbench.models.capabilities import ChecksTags
+from workbench.models.interface import MAX_TOKENS
 from workbench.models.training_data import TrainingData
 from workbench.problems import WorkbenchError, counted, notice
 from workbench.trees.sentence import Sentence

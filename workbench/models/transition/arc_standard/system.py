@@ -11,12 +11,11 @@ from workbench.formats.archive_checks import require, strings
 from workbench.learning.atoms import LENGTHS
 from workbench.learning.context import Context
 from workbench.learning.paths import Path
-from workbench.models.batching import MAX_TOKENS
 from workbench.models.capabilities import Records
 from workbench.models.dependencies.examples import training_trees
 from workbench.models.dependencies.relations import Relations, labelled_attachment
 from workbench.models.dependencies.taggers import Taggers, trained_taggers
-from workbench.models.interface import Prediction
+from workbench.models.interface import MAX_TOKENS, Prediction
 from workbench.models.training_data import TrainingData
 from workbench.models.transition.arc_standard.actions import (
     IDLE,
