@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numba.core import types
 from numba.core.dispatcher import Dispatcher
+from numba.core.types.containers import BaseNamedTuple, BaseTuple
 
 from workbench.source_code import source_digest
 
@@ -25,10 +26,10 @@ def kernel_digest(function: Callable[..., Any], signature: tuple[types.Type, ...
 
 def _type_text(numba_type: types.Type) -> str:
     """numba's name for a record's type does not have the names of its fields."""
-    if isinstance(numba_type, types.BaseNamedTuple):
+    if isinstance(numba_type, BaseNamedTuple):
         fields = ", ".join(map(_type_text, numba_type))
         return f"{_record_text(numba_type.instance_class)}({fields})"
-    if isinstance(numba_type, types.BaseTuple):
+    if isinstance(numba_type, BaseTuple):
         return f"({', '.join(map(_type_text, numba_type))})"
     return repr(numba_type)
 
