@@ -1,1 +1,0 @@
-"""Compiling the kernels that a job will need side by side, before they are called."""
