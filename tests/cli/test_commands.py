@@ -18,21 +18,25 @@ def words_of(output):
     return [tree.words() for tree in read_string(output).trees]
 
 
-def modules_loaded_by(*arguments):
+def modules_loaded_by(*arguments, printing):
     command = [sys.executable, "-X", "importtime", "-m", "workbench", *arguments]
     result = subprocess.run(command, capture_output=True, text=True, check=True)
     loaded = {line.split("|")[-1].strip() for line in result.stderr.splitlines()}
-    assert result.stdout and "typer" in loaded
+    assert printing in result.stdout and "typer" in loaded
     return loaded
 
 
 def test_help_loads_nothing_heavy():
-    assert not modules_loaded_by("--help") & {"numba", "nltk", "pandas", "numpy"}
+    loaded = modules_loaded_by("--help", printing="ablate")
+    assert not loaded & {"numba", "nltk", "pandas", "numpy"}
 
 
-@pytest.mark.parametrize("command", [["stats"], ["transform"], ["eval", SAMPLE / "dev"]])
-def test_reading_and_scoring_do_not_load_the_compiler(command):
-    assert "numba" not in modules_loaded_by(*command, SAMPLE / "dev")
+@pytest.mark.parametrize(
+    ("command", "printed"),
+    [(["stats"], "tokens"), (["transform"], "(ROOT"), (["eval", SAMPLE / "dev"], "labelled")],
+)
+def test_reading_and_scoring_do_not_load_the_compiler(command, printed):
+    assert "numba" not in modules_loaded_by(*command, SAMPLE / "dev", printing=printed)
 
 
 def test_parse_gives_a_line_for_each_line(run, model_file):
