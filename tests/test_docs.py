@@ -176,7 +176,7 @@ def test_links_lead_somewhere(page):
 @pytest.mark.slow
 @pytest.mark.skipif(not os.environ.get("CI"), reason="building needs the package index; set CI=1")
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_install_outside_the_checkout_runs(tmp_path, source):
+def test_an_install_outside_the_checkout_runs(run, tmp_path, source):
     """The dependencies are this environment's, and the package itself is the installed copy."""
     pip, site = [sys.executable, "-m", "pip", "--quiet"], tmp_path / "site"
     requirement = f"git+{REPOSITORY.as_uri()}"
@@ -192,7 +192,10 @@ def test_an_install_outside_the_checkout_runs(tmp_path, source):
     assert "240" in subprocess.check_output(
         [site / "bin/workbench", "stats", "sample:train"], **place
     )
-    if source == "git":  # compiling the kernels once is enough
+    if source == "git":  # the rest would be the same
         return
-    output = subprocess.check_output([site / "bin/workbench", "ablate", "--out", "run"], **place)
-    assert "demonstration" in output and (tmp_path / "run/report.html").exists()
+    run("ablate")
+    command = [site / "bin/workbench", "ablate", "--out", "run"]
+    result = subprocess.run(command, capture_output=True, check=True, **place)
+    assert "demonstration" in result.stdout and (tmp_path / "run/report.html").exists()
+    assert "compiling" not in result.stderr

@@ -1,6 +1,7 @@
 """The package as a guest in another program, and as an install that is upgraded."""
 
 import gc
+import json
 import os
 import shutil
 import subprocess
@@ -163,3 +164,31 @@ def test_a_damaged_cache_is_compiled_again(install, cache_folder):
 def test_a_cache_that_cannot_be_written_is_reported(install, cache_folder):
     (cache_folder / "kernels").write_text("")
     assert install() == (2, True) and "cannot be kept" in install.notices
+
+
+PLANNED = """
+from workbench.chart.ahead.forecast import FORECAST
+from workbench.chart.probe import probe, probe_helper
+
+FORECAST.expect(["probing"], threads=2)
+print(probe(probe_helper.RECORD), sum(probe.stats.cache_misses.values()))
+"""
+PLANS = {
+    "plans": {"probing": ["probe"]},
+    "kernels": {"probe": ["chart.probe:probe", ["Record"], []]},
+    "records": {"Record": ["chart.probe_helper:Record", "int64", "int64"]},
+}
+
+
+@pytest.mark.parametrize(("compiler_works", "compiled_here"), [(True, 0), (False, 1)])
+def test_workers_compile_a_planned_kernel(install, tmp_path, compiler_works, compiled_here):
+    install()
+    package = tmp_path / "site/workbench"
+    (package / "chart/probe_helper.py").write_text(HELPER.format(**USUAL | {"added": 5}))
+    (package / "chart/ahead/plans.json").write_text(json.dumps(PLANS))
+    if not compiler_works:
+        (package / "chart/ahead/compiler.py").write_text("raise ImportError")
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "empty")}
+    command = [sys.executable, "-B", "-c", PLANNED]
+    output = subprocess.check_output(command, cwd=package.parent, env=environment, text=True)
+    assert output.split() == ["6", str(compiled_here)]

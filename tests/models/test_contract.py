@@ -12,10 +12,12 @@ from helpers import MEANINGS, SAMPLE, STORED, needs_torch, predict, train, train
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from workbench.chart.ahead.plans import kernels_of, planned
 from workbench.corpora.loading import read_corpus
 from workbench.formats.graphs import penman_text
 from workbench.formats.writing import identity, one_line
 from workbench.models.model_file import load_model, model_bytes, model_from_bytes
+from workbench.models.trained import kernel_plans
 from workbench.problems import WorkbenchError
 from workbench.trees.graphs import GraphTree
 from workbench.trees.sentence import Sentence
@@ -97,6 +99,18 @@ def parses(model, sentences, **search):
 @every_kind
 def test_the_registry_and_the_kind_agree_on_its_name(kind):
     assert model_of(kind).variant.parts[-1] == kind.removesuffix("-neural")
+
+
+@every_kind
+def test_the_kernels_that_are_compiled_ahead_are_called(kind):
+    """If this fails, run `python tests/plans.py`."""
+    parses(model_of(kind), dev())
+    variant = model_of(kind).variant
+    plans = [kernel_plans(variant, stage)[-1] for stage in ("train", "parse")]
+    kernels = {name: planned(name) for plan in plans for name in kernels_of(plan)}
+    inner = {name for each in kernels.values() for name in each.calls}
+    for name, each in kernels.items():
+        assert name in inner or each.signature() in each.dispatcher().signatures, name
 
 
 @every_kind

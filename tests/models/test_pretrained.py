@@ -79,6 +79,30 @@ def test_other_architectures(tmp_path, model_type, settings):
     assert found.score == predict(model, [sentence])[0].score and not found.failure
 
 
+def test_eight_bits_are_near_to_32_and_exact_search_keeps_32(bert):
+    from workbench.learning.networks.eight_bits import has_eight_bits
+
+    model = fine_tuned(bert, epochs=3)
+    sentences = [Sentence(["the", "dog", "barked"]), Sentence(["dog"] * 30)]
+    pretrained = model.model.network.encoder.pretrained
+    with torch.no_grad():
+        difference = (pretrained(sentences, may_round=True) - pretrained(sentences)).abs().max()
+    assert difference < 0.01
+    assert (difference > 1e-5) == has_eight_bits(torch.device("cpu"))
+    vars(pretrained)["_eight_bit_encoder"] = None
+    assert not any(each.failure for each in predict(model, sentences, exact=True))
+
+
+def test_in_eight_bits_a_vector_does_not_depend_on_the_batch(bert):
+    pretrained = fine_tuned(bert).model.network.encoder.pretrained
+    sentences = [Sentence(list(text)) for text in ("abc", "defghij", "klm", "n" * 40)]
+    with torch.no_grad():
+        together = pretrained(sentences, may_round=True)
+        for sentence, vectors in zip(sentences, together, strict=True):
+            (alone,) = pretrained([sentence], may_round=True)
+            assert torch.allclose(alone, vectors[: len(alone)], atol=1e-6)
+
+
 @pytest.mark.parametrize("size", [1, 2, 7, 20])
 def test_each_piece_belongs_to_one_window(size):
     from workbench.learning.networks.pretrained import windows

@@ -22,6 +22,7 @@ from workbench.experiments.setup import parts_of, self_contained, variants_of
 from workbench.inputs import unstamped
 from workbench.learning.context import Progress, unwatched
 from workbench.locks import locked
+from workbench.models.trained import expect_kernels
 from workbench.problems import UsageError, silenced
 from workbench.records import checked_apart
 from workbench.reporting.ablations import ablation_tables
@@ -30,6 +31,7 @@ from workbench.reporting.exports import exports
 from workbench.reporting.templates import WRITING
 from workbench.tasks.comparison import row_names
 from workbench.tasks.registry import task_of
+from workbench.threads import thread_count
 from workbench.variants.idle_settings import report_unused_splits
 from workbench.variants.variant import Variant
 
@@ -114,6 +116,8 @@ class Ablator:
         if self._running.scheduler and not isinstance(self._resources.runner, Cluster):
             cluster = self._stack.enter_context(closing(Cluster(self._running.scheduler)))
             self._resources = replace(self._resources, runner=cluster)
+        if not self._running.scheduler:
+            self._expect_kernels(experiment)
         keeper = self._resources.keeper
         parts = keeper.get(experiment.setting, lambda: parts_given(experiment, self._given))
         with silenced():
@@ -131,6 +135,15 @@ class Ablator:
         keeper.forget_unused()
         self._unwritten = (folder, ablation) if folder else None
         return ablation
+
+    def _expect_kernels(self, experiment: Experiment) -> None:
+        """They are compiled while the trees are read. The usual rows depend on those trees."""
+        names_trees = experiment.treebank or experiment.train or self._given != NOTHING_GIVEN
+        with silenced():
+            variants = variants_of(experiment, ()) if names_trees else variants_of(experiment)
+        for stage in ("train", "parse"):
+            for variant in variants:
+                expect_kernels(variant, stage, thread_count(self._running.jobs))
 
     def _claimed_folder(
         self, experiment: Experiment, variants: Sequence[Variant], parts: Parts

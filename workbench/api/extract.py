@@ -12,6 +12,7 @@ from workbench.models.model_file import model_bytes
 from workbench.models.trained import (
     TrainedModel,
     check_trainable,
+    expect_kernels,
     missing_decoder,
     suited_to,
     train,
@@ -21,6 +22,7 @@ from workbench.models.wrappers.arcs.phrases import grammar_nodes
 from workbench.outputs import OutputFile
 from workbench.problems import notice
 from workbench.tasks.registry import task_of
+from workbench.threads import thread_count
 from workbench.variants.idle_settings import report_idle_settings, report_unused_splits
 from workbench.variants.strings import parse_variant
 
@@ -45,6 +47,8 @@ def extract_model(
             "the training, put seed=N in the variant"
         )
     given_heads = read_head_rules(options.heads)
+    for variant in named:
+        expect_kernels(variant, "train", thread_count(options.jobs))
     corpus = corpus_of(trees, "trees", options)
     variant = named[0] if named else parse_variant(task_of(corpus.structure).usual_model(corpus))
     variant = suited_to(corpus, variant)

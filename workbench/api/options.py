@@ -14,7 +14,7 @@ from workbench.records import option
 from workbench.scoring.options import BY_HELP, COLUMNS_HELP, HEADS_HELP, NAMES_HELP, ScoreOptions
 
 _FORCE_HELP = "Replace output files that are not the workbench's own."
-_JOBS_HELP = "Threads; never changes a result.  [default: all cores]"
+_JOBS_HELP = "Cores to use; never changes a result.  [default: all cores]"
 _DEVICE_HELP = "For networks: cpu, cuda, cuda:N or mps.  [default: cuda if there is one]"
 _ROW_HELP = "Of a run: a row's name or number.  [default: the best]"
 

@@ -1,13 +1,12 @@
 """Compiling kernels with numba, on first use, and keeping them in the cache."""
 
-import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 
-from workbench.chart.kernel_cache import KernelCache
+from workbench.chart.kernel_cache import KernelCache, announce_compiling
 from workbench.clock import pause_cpu_clock, resume_cpu_clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -15,7 +14,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """An entry point, which releases the GIL."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
     dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
 
@@ -26,7 +25,18 @@ def subroutine(function: Function, inline: bool = False) -> Function:
     It must not hand an array back to a kernel, which would free what it was never given.
     """
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, numba.njit(error_model="numpy", forceinline=inline, **options)(function))
+    dispatcher = numba.njit(error_model="numpy", forceinline=inline, **options)(function)
+    template_for = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda given, named: template_for(_not_constant(given), named)
+    return cast(Function, dispatcher)
+
+
+def _not_constant(argument_types: Sequence[Any]) -> tuple[Any, ...]:
+    """numba would compile a subroutine anew for each whole number that is written in a call."""
+    return tuple(
+        each.literal_type if isinstance(each, numba.types.IntegerLiteral) else each
+        for each in argument_types
+    )
 
 
 def helper(function: Function) -> Function:
@@ -35,14 +45,11 @@ def helper(function: Function) -> Function:
 
 
 class _FirstCompileNotice(event.Listener):  # type: ignore[misc]
-    announced = False
-
     def on_start(self, started: Any) -> None:
         # The host program's functions come here too, and one made by exec has no module.
         module = getattr(started.data["dispatcher"].py_func, "__module__", None) or ""
-        if not self.announced and module.startswith("workbench."):
-            self.announced = True
-            logging.getLogger(__name__).warning("compiling kernels; each is compiled only once")
+        if module.startswith("workbench."):
+            announce_compiling()
 
     def on_end(self, ended: Any) -> None:
         pass

@@ -23,17 +23,15 @@ from numba.core import caching, serialize
 from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
+from workbench.chart.ahead.forecast import FORECAST
+from workbench.chart.ahead.plans import kernel_folder, planned
 from workbench.chart.kernel_digest import kernel_digest
-from workbench.files import cache_folder, write_atomically
+from workbench.files import write_atomically
 from workbench.problems import WorkbenchError, notice
 
 _CHECKSUM_BYTES = 32
 _KEPT_UNUSED = 60 * 24 * 3600  # seconds
 _TOOLS = (sys.version_info[:2], numba.__version__, llvmlite.__version__, np.__version__)
-
-
-def kernel_folder() -> Path:
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or cache_folder()) / "kernels"
 
 
 def _is_trusted(path: Path) -> bool:
@@ -54,11 +52,20 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         digest = hashlib.sha256(build.encode()).hexdigest()[:32]
         return kernel_folder() / f"{self._name}-{digest}.nbc"
 
+    def await_file(self, signature: Any, codegen: Any) -> Path:
+        """If the file is missing and the kernel is expected, workers are set to compile it."""
+        path = self._path(signature, codegen)
+        with suppress(OSError):
+            if not path.exists() and (name := FORECAST.name_of(self._function, signature)):
+                announce_compiling()
+                FORECAST.wait_for(name)
+        return path
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         """It is None if the kernel has to be compiled."""
         # numba's own method imports all that compiling needs here, which is a third of a start.
         rtsys.initialize(context)
-        path = self._path(signature, context.codegen())
+        path = self.await_file(signature, context.codegen())
         try:
             content = path.read_bytes() if _is_trusted(path) else b""
         except OSError:
@@ -84,6 +91,19 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
             for other in path.parent.glob(f"{self._name}-*.nbc"):
                 if time.time() - other.stat().st_mtime > _KEPT_UNUSED:
                     other.unlink()
+
+
+def compile_expected() -> None:
+    """The expected kernels are compiled now, if workers can do it."""
+    for name in FORECAST.kernels():
+        with suppress(ImportError, AttributeError):  # the plans are older than the code
+            dispatcher = planned(name).dispatcher()
+            dispatcher._cache.await_file(planned(name).signature(), dispatcher.targetctx.codegen())
+
+
+@cache
+def announce_compiling() -> None:
+    notice("compiling kernels; each is compiled only once")
 
 
 @cache

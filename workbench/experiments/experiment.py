@@ -10,7 +10,7 @@ from workbench.scoring.options import COLUMNS_HELP, MAX_LENGTH_HELP, NAMES_HELP,
 SPLITS_HELP = "Your own splits and merges, as variant items."
 FEATURES_HELP = "Your own groups of feature templates, as variant items."
 GOLD_TAGS_HELP = "Parse from the trees' own tags."
-EXACT_HELP = "Search without pruning."
+EXACT_HELP = "Search without pruning, or rounding an encoder."
 MEMORY_HELP = "Budget for charts; a sentence over it is not parsed."
 
 _OF_ROWS = (

@@ -1,6 +1,7 @@
 """Running jobs, and doing none again that is finished."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -14,12 +15,16 @@ from workbench.experiments.jobs import (
     timed_training,
 )
 from workbench.experiments.keeper import Keeper
+from workbench.experiments.side_by_side import SideBySide
 from workbench.experiments.work_store import SavedModel, WorkStore
 from workbench.learning.context import Progress, unwatched
 from workbench.models.interface import Search
 from workbench.models.model_file import model_bytes, model_from_bytes
-from workbench.models.trained import TrainedModel, check_trainable, missing_decoder
+from workbench.models.trained import TrainedModel, check_trainable, expect_kernels, missing_decoder
 from workbench.problems import UsageError, counted, notice
+from workbench.threads import thread_count
+
+_SHARE_OF_WORKERS = 0.9  # of the progress, if there are any
 
 
 class Runner(Protocol):
@@ -39,15 +44,60 @@ def run_here(
         if not store.model(job.training):
             check_trainable(job.training.variant, job.search.device)
     models = _Models(store)
-    for done, job in enumerate(jobs):
-        name = job.training.variant.name
-        training_progress = _portion(progress, name, 2 * done, 2 * len(jobs))
-        parsing_progress = _portion(progress, name, 2 * done + 1, 2 * len(jobs))
-        trained, seconds = models.get(job.training, job.search, training_progress)
-        parsed = timed_parsing(trained, job.sentences, job.search, parsing_progress)
-        yield job, Outcome(sizes_of(trained), seconds, parsed)
-        del trained
-        models.keep_for(jobs[done + 1 :])
+    left = {job.key: job for job in jobs}
+    with closing(_in_turn(left, models, progress)) as turns:
+        for job, own in turns:
+            name = job.training.variant.name
+            trained, seconds = models.get(job.training, job.search, _portion(own, name, 0, 2))
+            parsed = timed_parsing(trained, job.sentences, job.search, _portion(own, name, 1, 2))
+            yield job, Outcome(sizes_of(trained), seconds, parsed)
+            del trained, left[job.key]
+            models.keep_for([*left.values()])
+
+
+def _in_turn(
+    left: Mapping[str, Job], models: "_Models", progress: Progress
+) -> Generator[tuple[Job, Progress], None, None]:
+    """Long trainings run side by side, and each job comes as soon as it has theirs."""
+    side_by_side = _prepared([*left.values()], models)
+    awaited = {training.key for training in side_by_side.trainings}
+    first_part = _SHARE_OF_WORKERS if awaited else 0.0
+    with closing(side_by_side.models(_part(progress, 0, first_part))) as arriving:
+        for training, saved in arriving:
+            models.add(training, saved)
+            awaited.remove(training.key)
+            for job in [*left.values()]:
+                needed = {each.key for each in _singles(job)}
+                if training.key in needed and not needed & awaited:
+                    yield job, unwatched
+    others = [*left.values()]
+    for done, job in enumerate(others):
+        size = (1 - first_part) / len(others)
+        yield job, _part(progress, first_part + done * size, size)
+
+
+def _singles(job: Job) -> Sequence[Training]:
+    return job.training.members or [job.training]
+
+
+def _prepared(jobs: Sequence[Job], models: "_Models") -> SideBySide:
+    threads = min((thread_count(job.search.jobs) for job in jobs), default=1)
+    singles = {training.key: training for job in jobs for training in _singles(job)}
+    untrained = list(filter(models.lacks, singles.values()))
+    for training in untrained:
+        expect_kernels(training.variant, "train", threads)
+    for job in jobs:
+        expect_kernels(job.training.variant, "parse", threads)
+    side_by_side = SideBySide(untrained, threads)
+    if side_by_side.trainings:
+        from workbench.chart.kernel_cache import compile_expected  # it loads numba
+
+        compile_expected()  # or each worker would
+    return side_by_side
+
+
+def _part(progress: Progress, start: float, size: float) -> Progress:
+    return lambda stage, share: progress(stage, start + size * share)
 
 
 def _portion(progress: Progress, name: str, index: int, count: int) -> Progress:
@@ -60,6 +110,17 @@ class _Models:
     def __init__(self, store: WorkStore) -> None:
         self._store = store
         self._held: dict[str, tuple[TrainedModel, float]] = {}
+        self._added: dict[str, SavedModel] = {}  # if the store keeps none
+
+    def lacks(self, training: Training) -> bool:
+        return not self._store.model(training)
+
+    def add(self, training: Training, saved: SavedModel) -> None:
+        """It was trained in another process."""
+        if self._store.keeps_models:
+            self._keep(training, model_from_bytes(saved.content, "a model"), saved.training_seconds)
+        else:
+            self._added[training.key] = saved
 
     def get(
         self, training: Training, search: Search, progress: Progress
@@ -78,7 +139,7 @@ class _Models:
     def _made(
         self, training: Training, search: Search, progress: Progress
     ) -> tuple[TrainedModel, float]:
-        if saved := self._store.model(training):
+        if saved := self._added.pop(training.key, None) or self._store.model(training):
             return model_from_bytes(saved.content, "a kept model"), saved.training_seconds
         progress("training", 0)
         if count := len(training.members):
@@ -90,9 +151,12 @@ class _Models:
         else:
             trained, seconds = timed_training(training, search, progress)
         if self._store.keeps_models:
-            content = model_bytes(trained.with_tokenizer(training.data))
-            self._store.save_model(training, SavedModel(content, seconds))
+            self._keep(training, trained, seconds)
         return trained, seconds
+
+    def _keep(self, training: Training, trained: TrainedModel, seconds: float) -> None:
+        content = model_bytes(trained.with_tokenizer(training.data))
+        self._store.save_model(training, SavedModel(content, seconds))
 
 
 @dataclass(frozen=True)

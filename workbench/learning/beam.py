@@ -5,7 +5,7 @@ State 0 is the start, and its zeros also serve a system for whatever is not ther
 state goes on with the action IDLE until the others finish too (Zhu and others 2013).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, cast
 
 import numba
@@ -106,6 +106,14 @@ def _buffers(searcher: Searcher, longest: int) -> _Buffers:
 
 
 @helper
+def _longest(searcher: Searcher, sentences: Iterable[int]) -> int:
+    longest = 0
+    for sentence in sentences:
+        longest = max(longest, searcher.first[sentence + 1] - searcher.first[sentence])
+    return longest
+
+
+@helper
 def _start(searcher: Searcher, buffers: _Buffers, sentence: int) -> None:
     for column in range(searcher.columns):
         buffers.states[0, column] = 0
@@ -200,7 +208,7 @@ def beam_search(
 
     @_allocating
     def decode(system: Any, searcher: Searcher, most_paths: int) -> Paths:
-        buffers = _buffers(searcher, (searcher.first[1:] - searcher.first[:-1]).max())
+        buffers = _buffers(searcher, _longest(searcher, range(len(searcher.first) - 1)))
         states = buffers.states
         first_path = [0]
         first_action = [0]
@@ -290,8 +298,7 @@ def beam_search(
         early: bool,
         time: int,
     ) -> None:
-        lengths = searcher.first[sentences + 1] - searcher.first[sentences]
-        buffers = _buffers(searcher, lengths.max())
+        buffers = _buffers(searcher, _longest(searcher, sentences))
         for done, sentence in enumerate(sentences):
             _start(searcher, buffers, sentence)
             path = actions[first_action[sentence] : first_action[sentence + 1]]

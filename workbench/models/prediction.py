@@ -7,8 +7,9 @@ from workbench.formats.dialects import UNKNOWN_TAG
 from workbench.models.backing_off import predict_as_given
 from workbench.models.capabilities import LACKS, ChecksTags, Decodes, KBest, KnowsTags, find_lexicon
 from workbench.models.interface import MAX_TOKENS, NoParse, Prediction, Search
-from workbench.models.trained import TrainedModel
+from workbench.models.trained import TrainedModel, expect_kernels
 from workbench.problems import UsageError, WorkbenchError, listed, notice
+from workbench.threads import thread_count
 from workbench.trees.constraints import with_constraints
 from workbench.trees.sentence import Sentence
 
@@ -31,6 +32,7 @@ class Predictor:
         self._lexicon = find_lexicon(trained.model, KnowsTags)
         self.search = search._replace(decode=decoder_for(trained, search))
         self._unknown_tags: set[str] = set()
+        expect_kernels(trained.variant, "parse", thread_count(search.jobs))
 
     def predict(self, sentences: Sequence[Sentence]) -> Iterator[Prediction]:
         """Predictions come in order, each as soon as it is there."""

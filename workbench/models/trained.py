@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar, cast
 
+from workbench.chart.ahead.forecast import FORECAST
 from workbench.clock import Stopwatch
 from workbench.corpora.corpus import Corpus
 from workbench.formats.archive import Archive
@@ -93,6 +94,19 @@ def check_trainable(variant: Variant, device: str) -> None:
         check_before_training(single, device)
 
 
+def kernel_plans(variant: Variant, stage: str) -> list[str]:
+    """They are names in chart/ahead/plans.json, for the stage "train" or "parse"."""
+    names = []
+    for single in variant.singles:
+        names.append(single.kind.name + (" network" if has_network(single) else ""))
+        names += [wrapper.name for wrapper in single.wrappers]
+    return [f"{name} {stage}" for name in names]
+
+
+def expect_kernels(variant: Variant, stage: str, threads: int) -> None:
+    FORECAST.expect(kernel_plans(variant, stage), threads)
+
+
 def missing_decoder(variant: Variant) -> str | None:
     """Why parsing would fail. A wrapper may choose a decoder itself, so it is left to say."""
     for single in variant.singles:
@@ -147,6 +161,7 @@ def train_timed(
 ) -> tuple[TrainedModel, float]:
     """The model comes with the CPU seconds of its training."""
     threads = thread_count(jobs)
+    expect_kernels(variant, "train", threads)
     name = TrainingInputs.of(variant, data, device).key
     for single in variant.singles:  # importing is not training
         model_class(single)

@@ -128,9 +128,16 @@ def progress_bar(stage: str, wanted: bool = True) -> Iterator[Callable[[str, flo
         return
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
+    from workbench.chart.ahead.forecast import FORECAST
+
     columns = BarColumn(30), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=console(True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(visible(stage), total=None)
-        yield lambda stage, share: bar.update(
-            task, description=visible(stage), total=1, completed=min(share, 0.999)
-        )
+
+        def update(new_stage: str, share: float) -> None:
+            nonlocal stage
+            stage = new_stage
+            bar.update(task, description=visible(stage), total=1, completed=min(share, 0.999))
+
+        with FORECAST.shown_by(lambda text: bar.update(task, description=text or visible(stage))):
+            yield update

@@ -110,12 +110,13 @@ class Encoder(nn.Module):
     def device(self) -> torch.device:
         return self.embeddings.weight.device
 
-    def forward(self, sentences: Sequence[Sentence]) -> Encoded:
+    def forward(self, sentences: Sequence[Sentence], may_round: bool = False) -> Encoded:
+        """`may_round` lets a pretrained encoder whose training is over run in 8 bits."""
         lengths = [len(sentence.words) for sentence in sentences]
         rows = torch.from_numpy(self._embedding_rows(sentences)).to(self.device)
         vectors = self.normalize(self.embeddings(rows).sum(2))
         if self.pretrained:
-            vectors = torch.cat([vectors, self.pretrained(sentences)], -1)
+            vectors = torch.cat([vectors, self.pretrained(sentences, may_round)], -1)
         positions = torch.tensor(lengths, device=self.device) + 2
         words, one_way = self.context(self.dropout(vectors), positions)
         # A pretrained encoder has seen both sides of every word.

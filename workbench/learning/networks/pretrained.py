@@ -1,8 +1,8 @@
 """A pretrained encoder's vector for each word, however many pieces a sentence has."""
 
 from collections.abc import Sequence
-from functools import lru_cache
-from itertools import pairwise
+from functools import cached_property, lru_cache
+from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 import torch
@@ -13,6 +13,7 @@ from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require
 from workbench.learning.networks import hugging_face
 from workbench.learning.networks.dropout import Dropout, Noise
+from workbench.learning.networks.eight_bits import has_eight_bits, in_eight_bits
 from workbench.learning.networks.hugging_face import Description
 from workbench.trees.accents import composed
 from workbench.trees.sentence import Sentence
@@ -86,7 +87,7 @@ class Pretrained(nn.Module):
     def piece_count(self, sentence: Sentence) -> int:
         return sum(len(self._pieces_of(word)) for word in sentence.words)
 
-    def forward(self, sentences: Sequence[Sentence]) -> Tensor:
+    def forward(self, sentences: Sequence[Sentence], may_round: bool = False) -> Tensor:
         """[sentences, longest + 2, size] the mean of a word's first and last piece; else zeros."""
         rows: list[list[int]] = []
         places = []  # of each word: its sentence and position
@@ -103,15 +104,40 @@ class Pretrained(nn.Module):
                 places.append((number, position))
                 ends.append((cells[first], cells[first + len(each) - 1]))
                 first += len(each)
-        states = self._encoded(rows)
+        is_rounded = may_round and has_eight_bits(self._device)
+        states = self._encoded_in_eight_bits(rows) if is_rounded else self._encoded(rows)
         row, column = torch.tensor(ends, device=states.device).unbind(-1)
         longest = max(len(sentence.words) for sentence in sentences)
         vectors = states.new_zeros(len(sentences), longest + 2, self.output_size)
         where = torch.tensor(places, device=states.device).unbind(-1)
         return vectors.index_put(where, states[row, column].mean(1))
 
+    @property
+    def _device(self) -> torch.device:
+        device: torch.device = next(self.encoder.parameters()).device
+        return device
+
+    @cached_property
+    def _eight_bit_encoder(self) -> nn.Module:
+        """It is made once, so the training must be over."""
+        return in_eight_bits(self.encoder)
+
+    def _encoded_in_eight_bits(self, rows: list[list[int]]) -> Tensor:
+        """No row is padded: rounding would magnify the slight change that padding makes."""
+        lengths = list(map(len, rows))
+        states = torch.zeros(len(rows), max(lengths), self.output_size)
+        by_length = sorted(range(len(rows)), key=lengths.__getitem__)
+        for length, group in groupby(by_length, lengths.__getitem__):
+            numbers = list(group)
+            pieces = torch.tensor([rows[number] for number in numbers])
+            output = self._eight_bit_encoder(
+                input_ids=pieces, attention_mask=torch.ones_like(pieces)
+            )
+            states[numbers, :length] = output[0]
+        return states
+
     def _encoded(self, rows: list[list[int]]) -> Tensor:
-        device = next(self.encoder.parameters()).device
+        device = self._device
         longest = max(map(len, rows))
         pieces = torch.tensor([row + [self._stand_in] * (longest - len(row)) for row in rows])
         mask = torch.arange(longest) < torch.tensor(list(map(len, rows)))[:, None]

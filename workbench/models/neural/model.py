@@ -127,7 +127,7 @@ class NetworkModel(Generic[Own]):
     def parse_batch(
         self, sentences: Sequence[Sentence], search: Search, memory: ChartMemory
     ) -> Results:
-        """It runs in 32 bits on any machine, so that a parse does not depend on its batch."""
+        """It never runs in 16 bits, in which a parse would depend on its batch."""
         if not sentences:
             return []
         longest = max(len(sentence.words) for sentence in sentences)
@@ -137,7 +137,8 @@ class NetworkModel(Generic[Own]):
         with memory.reserve(needed), one_thread(), torch.no_grad():
             network = self.network
             supervision = network.supervision
-            encoded = network.encoder(supervision.for_encoder(sentences))
+            may_round = self._epochs > 0 and not search.exact  # the epochs are set at the end
+            encoded = network.encoder(supervision.for_encoder(sentences), may_round)
             tagged = supervision.tagged(network.encoder, network.coarse_tagger, encoded, sentences)
             return network.decode(encoded, tagged, search)
 
