@@ -11,6 +11,7 @@ from workbench.chart.memory import Allowance, ChartMemory
 from workbench.chart.rules import NO_CHILD, Rules
 from workbench.chart.viterbi.decoder import ViterbiDecoder, pack_words
 from workbench.chart.viterbi.direction import is_quicker_mirrored
+from workbench.chart.viterbi.layout import CellBeam
 from workbench.models.grammar.shared.derivations import build_tree
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Label
@@ -154,6 +155,60 @@ def test_the_forest_has_the_edges_of_the_trees_within_the_beam(
         assert found.log_probability == pytest.approx(np.logaddexp.reduce(kept), abs=1e-4)
         pruned += edges != every
     assert pruned > 15
+
+
+def near_best_edges(decoder, words, keep=None):
+    allowance = Allowance(ChartMemory(10**9), 10**9)
+    found = decoder.near_best(pack_words([words]), 3.0, allowance, keep)
+    if not found:
+        return set()
+    items = list(map(tuple, found.forest.items.tolist()))
+    edges = {tuple(items[i] for i in edge[:3] if i >= 0) for edge in found.forest.edges.tolist()}
+    assert {child for edge in edges for child in edge} == {edge[0] for edge in edges}
+    assert found.posteriors[found.forest.edges[:, 2] < 0].sum() == pytest.approx(len(words), 1e-4)
+    return edges
+
+
+@pytest.mark.parametrize("length", [4, 20, 45])
+def test_a_cell_beam_leaves_whole_trees_and_loses_no_sentence(length):
+    narrowed = 0
+    for seed in range(25):
+        rules, context, words = random_grammar(seed, length, 8, 3, unary_cycles=False)
+        frequencies = np.random.default_rng(seed).integers(1, 50, len(context))
+        wide, narrow = (
+            near_best_edges(
+                ViterbiDecoder(rules, 0, context, cell_beam=CellBeam.of(frequencies, width)), words
+            )
+            for width in (200.0, 1.0)
+        )
+        assert wide == near_best_edges(ViterbiDecoder(rules, 0, context), words)
+        assert bool(narrow) == bool(wide)
+        narrowed += narrow != wide
+    assert narrowed > 3
+
+
+@pytest.mark.parametrize("is_mirrored", [False, True])
+def test_closed_cells_give_the_best_tree_without_them(monkeypatch, is_mirrored):
+    monkeypatch.setattr(
+        "workbench.chart.viterbi.decoder.is_quicker_mirrored", lambda *_: is_mirrored
+    )
+    keep = np.ones((4, 4, 1), bool)
+    keep[0, 1] = keep[0, 2] = False
+    compared = 0
+    for seed in range(80):
+        rules, context, words = random_grammar(seed, 4, 7, 2, unary_cycles=False)
+        allowed = [
+            (score, tree)
+            for score, tree in all_derivations(rules, words)
+            if all(keep[start, end - 1] for (_, start, end), *_ in edges_of(tree))
+        ]
+        beam = CellBeam.of(np.ones(len(context)), 200.0)
+        found = near_best_edges(ViterbiDecoder(rules, 0, context, cell_beam=beam), words, keep)
+        if allowed:
+            assert edges_of(max(allowed)[1]) <= found
+            assert all(keep[start, end - 1] for (_, start, end), *_ in found)
+            compared += 1
+    assert compared > 10
 
 
 def test_a_forest_of_ties_is_not_given_up():

@@ -1,6 +1,7 @@
 """A & B, and `combine`."""
 
 import json
+import zipfile
 from types import SimpleNamespace
 
 import pytest
@@ -80,6 +81,30 @@ def test_variants_are_split_at_each_ampersand_outside_a_path():
 def test_a_bad_combination_is_refused(text, complaint):
     with pytest.raises(UsageError, match=complaint):
         parse_variant(text)
+
+
+def test_the_preset_best_is_a_combination_whose_members_take_the_items_beside_it():
+    best = parse_variant("best")
+    assert best.name == "best" and len(best.members) > 2
+    assert parse_variant(best.canonical).canonical == best.canonical
+    longer = parse_variant("best, seed=3 & km03")
+    assert longer.name == "best,seed=3 & km03"
+    assert [each["seed"] for each in longer.members] == [3] * len(best.members) + [0]
+    with pytest.raises(UsageError, match="takes no value"):
+        parse_variant("best=1")
+
+
+def test_a_member_that_is_written_twice_has_two_votes_and_is_stored_once(run, tmp_path):
+    def parses_and_files(variant):
+        path = tmp_path / "model"
+        run("extract", "sample:train", "--variant", variant, "-o", path)
+        names = zipfile.ZipFile(path).namelist()
+        return run("parse", path, "sample:dev", "--input", "trees").stdout, names
+
+    twice, of_twice = parses_and_files("v=2,h=1 & right-branching & right-branching")
+    once, of_once = parses_and_files("v=2,h=1 & right-branching")
+    assert twice == parses_and_files("right-branching")[0] != once
+    assert of_twice == of_once
 
 
 def test_a_grid_refuses_a_combination_at_once(run):

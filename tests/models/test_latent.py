@@ -2,6 +2,7 @@ import json
 import random
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise, product
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -9,12 +10,12 @@ from helpers import SAMPLE, STORED, predict, train, train_on
 
 from workbench.chart.forests.forest import NONE
 from workbench.chart.forests.refinement import refined_sums
-from workbench.chart.lanes import aligned_vectors
+from workbench.chart.forests.tensors import unpack
 from workbench.corpora.loading import read_corpus
 from workbench.corpora.reader import read_string
 from workbench.formats.writing import one_line
-from workbench.models.grammar.latent.grammar import LatentGrammar, unpack
-from workbench.models.grammar.latent.nodes import vectors_for
+from workbench.models.grammar.latent.grammar import LatentGrammar
+from workbench.models.grammar.latent.nodes import counts_for, vectors_for
 from workbench.models.grammar.latent.training import Trainer
 from workbench.models.grammar.latent.words import Spellings, SubsymbolLexicon
 from workbench.models.grammar.shared.counts import count_trees
@@ -38,7 +39,7 @@ def trainer_for(corpus, cycles, variant=UNSMOOTHED):
     grammar, generator = LatentGrammar.unsplit(counts), np.random.default_rng(0)
     for _ in range(cycles):
         grammar = grammar.split(generator)
-    for array in (*unpack(grammar.tensors), grammar.word_counts):
+    for array in (grammar.tensors.values, grammar.word_counts):
         array *= generator.uniform(0.2, 1.8, array.shape)
     return trainer, grammar, counts
 
@@ -55,7 +56,7 @@ def test_unsmoothed_em_never_lowers_the_likelihood(cycles):
 
 def enumerated_counts(nodes, grammar, words):
     """The likelihood of a tree, and its expected uses of each rule and entry."""
-    tensors = unpack(grammar.tensors)
+    tensors = list(unpack(grammar.tensors))
     rule_counts, word_counts, total = [np.zeros(t.shape) for t in tensors], np.zeros(words.shape), 0
     columns = [(nodes.left[n], nodes.right[n], nodes.rule[n]) for n in range(len(nodes.symbol))]
     for subsymbols in product(*map(range, grammar.size[nodes.symbol]), [0]):
@@ -99,8 +100,9 @@ FIVE = "".join(f"(S (A {a}) (B {b}))" for a, b in ["ab", "cb", "ad", "cd", "eb",
     [
         (1, "(S (A a) (S (B (A b))) (A a))"),
         (5, "(S (A a) (B b))"),
-        (3, FIVE),  # enough uses of a rule for a block, with subtrees and whole trees that recur
-        (1, "(S (S (S (S (S (S (A a)))))))"),  # and as many that depend on each other
+        (3, FIVE),  # a group of uses, with subtrees and whole trees that recur
+        (1, "".join(f"(S (A a{n}) (B b{n % 3}))" for n in range(37))),  # several groups of a rule
+        (1, "(S (S (S (S (S (S (A a)))))))"),  # uses that depend on each other
     ],
 )
 def test_expected_counts_equal_enumeration(cycles, text):
@@ -115,14 +117,11 @@ def test_expected_counts_equal_enumeration(cycles, text):
     )
 
     vectors = vectors_for(nodes, grammar.size)
-    found = aligned_vectors(int(grammar.tensors.first[-1]))
-    assert trainer.expect(grammar, vectors) == pytest.approx(np.log(totals).sum(), abs=1e-4)
-    assert np.allclose(
-        trainer.count(grammar, vectors, found).word_counts, sum(word_counts), 1e-4, 1e-7
-    )
-    for ours, *expected in zip(
-        unpack(grammar.tensors._replace(values=found)), *rule_counts, strict=True
-    ):
+    found = counts_for(grammar.tensors, 1)
+    assert trainer.expect(grammar, vectors, found) == pytest.approx(np.log(totals).sum(), abs=1e-4)
+    assert np.allclose(trainer.count(grammar, vectors).word_counts, sum(word_counts), 1e-4, 1e-7)
+    of_rules = grammar.tensors._replace(values=found[0] * grammar.tensors.values)
+    for ours, *expected in zip(unpack(of_rules), *rule_counts, strict=True):
         assert np.allclose(ours, sum(expected), 1e-4, 1e-7)
 
 
@@ -158,8 +157,9 @@ QUICK = "latent=3,iterations=6,merge-iterations=2"
 
 
 def parameters(variant, jobs=1, progress=lambda stage, share: None):
-    corpus = read_corpus([SAMPLE / "train"] * 5)  # several shards
-    return model_bytes(train_on(corpus, variant, jobs=jobs, progress=progress))
+    corpus = read_corpus([SAMPLE / "train"] * 5)
+    with mock.patch("workbench.models.grammar.latent.nodes._LARGEST_SHARD", 400):
+        return model_bytes(train_on(corpus, variant, jobs=jobs, progress=progress))
 
 
 def test_training_depends_on_the_seed_and_not_on_threads():

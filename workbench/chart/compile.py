@@ -19,29 +19,38 @@ def kernel(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
-def subroutine(function: Function, inline: bool = False) -> Function:
+def _called_by_kernels(function: Function, **options: bool) -> Function:
+    """It has no wrapper for Python, and is made machine code only as a part of its callers."""
+    dispatcher = numba.njit(
+        error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options
+    )(function)
+    template_for = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda given, named: template_for(_general(given), named)
+    return cast(Function, dispatcher)
+
+
+def _general(argument_types: Sequence[Any]) -> tuple[Any, ...]:
+    """numba would compile a step anew for each constant in a call, and each width of number."""
+    plain = map(numba.types.unliteral, argument_types)
+    return tuple(numba.int64 if each == numba.int32 else each for each in plain)
+
+
+def allocating(function: Function) -> Function:
+    """A step of a kernel that makes arrays or lists."""
+    return _called_by_kernels(function)
+
+
+def subroutine(function: Function) -> Function:
     """A step of a kernel. It allocates nothing, so it can do without reference counts.
 
     It must not hand an array back to a kernel, which would free what it was never given.
     """
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    dispatcher = numba.njit(error_model="numpy", forceinline=inline, **options)(function)
-    template_for = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda given, named: template_for(_not_constant(given), named)
-    return cast(Function, dispatcher)
-
-
-def _not_constant(argument_types: Sequence[Any]) -> tuple[Any, ...]:
-    """numba would compile a subroutine anew for each whole number that is written in a call."""
-    return tuple(
-        each.literal_type if isinstance(each, numba.types.IntegerLiteral) else each
-        for each in argument_types
-    )
+    return _called_by_kernels(function, _nrt=False)
 
 
 def helper(function: Function) -> Function:
     """A subroutine that is compiled into each of its callers."""
-    return subroutine(function, inline=True)
+    return _called_by_kernels(function, _nrt=False, forceinline=True)
 
 
 class _FirstCompileNotice(event.Listener):  # type: ignore[misc]

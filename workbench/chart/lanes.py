@@ -15,6 +15,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 from numpy.typing import NDArray
 
+from workbench.chart.compile import helper
+
 VECTOR_BYTES = 64
 LANES = 16  # of float32
 SIDE = 4  # of those lanes when they are read as a square, row by row
@@ -49,6 +51,12 @@ def aligned_vectors(count: int) -> NDArray[np.float32]:
     raw = np.empty((count + 1) * LANES, np.float32)
     skip = -raw.ctypes.data % VECTOR_BYTES // raw.itemsize
     return raw[skip : skip + count * LANES]
+
+
+@helper
+def first_aligned(scores: NDArray[np.float32]) -> int:
+    """A kernel's own array may start inside a cache line, and this is where the next begins."""
+    return int(-np.int64(scores.ctypes.data) % VECTOR_BYTES // 4)
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
@@ -200,7 +208,7 @@ def highest_bit(_: Any, bits: Any) -> Any:
 
 @intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
-    """Start fetching a vector that is soon to be written."""
+    """Start fetching a vector that is soon to be used."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address = builder.bitcast(_address(context, builder, array, *arguments), cgutils.voidptr_t)
@@ -290,6 +298,37 @@ def transposed(_: Any, square: Any) -> Any:
         return _picked(builder, arguments[0], order)
 
     return lanes(lanes), generate
+
+
+@intrinsic
+def transpose(_: Any, array: Any, first: Any) -> Any:
+    """Transpose the LANES vectors from `first` on, by four perfect shuffles (Stone 1971)."""
+    half = LANES // 2
+    masks = [
+        ir.Constant(
+            ir.VectorType(_INT32, LANES),
+            [start + lane // 2 + LANES * (lane % 2) for lane in range(LANES)],
+        )
+        for start in (0, half)
+    ]
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        start = _address(context, builder, array, *arguments)
+        addresses = [builder.gep(start, [_INT64(row)]) for row in range(LANES)]
+        rows = [
+            builder.load(address, align=4, typ=_LANES_OF[array.dtype].vector)
+            for address in addresses
+        ]
+        for _ in range(LANES.bit_length() - 1):
+            rows = [
+                builder.shuffle_vector(upper, lower, mask)
+                for upper, lower in zip(rows[:half], rows[half:], strict=True)
+                for mask in masks
+            ]
+        for row, address in zip(rows, addresses, strict=True):
+            builder.store(row, address, align=4)
+
+    return types.none(array, types.int64), generate
 
 
 @intrinsic

@@ -21,11 +21,10 @@ from workbench.models.interface import Search
 from workbench.models.model_file import model_bytes
 from workbench.problems import WorkbenchError, notice, notices
 from workbench.variants.variant import Variant
-from workbench.workers import Tell, Worker, WorkerLost, can_start_workers, free_memory, serve
+from workbench.workers import Tell, Worker, WorkerLost, can_start_workers, serve
 
 FEWEST_TOKENS = 20_000  # with fewer, starting a process takes as long as it saves
 
-_BYTES_A_TOKEN = 6_000
 _BASE_BYTES = {"plain": 0.5e9, "network": 1.5e9, "pretrained": 5e9}
 _SECONDS_BETWEEN_REPORTS = 0.2
 
@@ -48,11 +47,11 @@ def _is_worth_a_process(training: Training) -> bool:
     return training.variant.is_iterative and training.data.provenance.tokens >= FEWEST_TOKENS
 
 
-def _bytes_needed(training: Training) -> float:
+def _fitting(training: Training) -> int:
     kind = "plain"
     if has_network(training.variant):
         kind = "pretrained" if training.variant["pretrained"] else "network"
-    return _BASE_BYTES[kind] + _BYTES_A_TOKEN * training.data.provenance.tokens
+    return training.data.trainings_that_fit(_BASE_BYTES[kind])
 
 
 class SideBySide:
@@ -60,7 +59,7 @@ class SideBySide:
 
     def __init__(self, trainings: Sequence[Training], threads: int) -> None:
         long = list(filter(_is_worth_a_process, trainings)) if can_start_workers() else []
-        fitting = int(free_memory() / max(map(_bytes_needed, long))) if long else 0
+        fitting = min(map(_fitting, long), default=0)
         self._workers = min(threads, len(long), fitting)
         self.trainings = long if self._workers > 1 else []
         self._threads = threads // max(self._workers, 1)

@@ -1,10 +1,18 @@
 """What a training may use, beside its trees."""
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, wait
 from dataclasses import dataclass, field, replace
+from functools import partial
 from hashlib import sha256
+from typing import TypeVar
 
 from workbench.learning.checkpoints import Checkpoints
+from workbench.threads import thread_pool
+
+Part = TypeVar("Part")
+Result = TypeVar("Result")
 
 # Is told what is under way, and the share of the work that is done.
 Progress = Callable[[str, float], None]
@@ -32,3 +40,48 @@ class Context:
 
     def name_of_part(self, *part: object) -> str:
         return self.name and sha256(repr((self.name, part)).encode()).hexdigest()[:32]
+
+
+def side_by_side(
+    work: Callable[[Part, Context], Result],
+    parts: Sequence[Part],
+    context: Context,
+    most_at_once: int | None = None,
+) -> list[Result]:
+    """Independent parts of a training, such as its folds, share out its threads.
+
+    If one fails or the user interrupts, the others stop when they next report their progress.
+    """
+    at_once = max(min(context.threads, len(parts), most_at_once or len(parts)), 1)
+    shares = [0.0] * len(parts)
+    one_at_a_time = threading.Lock()
+    stopping = threading.Event()
+
+    def progress(number: int, stage: str, share: float) -> None:
+        if stopping.is_set():
+            raise CancelledError
+        with one_at_a_time:
+            shares[number] = share
+            context.progress(stage, sum(shares) / len(parts))
+
+    def run(number: int) -> Result:
+        own = replace(
+            context,
+            threads=context.threads // at_once,
+            progress=partial(progress, number),
+            name=context.name_of_part(number),
+        )
+        return work(parts[number], own)
+
+    pool = thread_pool(at_once)
+    try:
+        futures = [pool.submit(run, number) for number in range(len(parts))]
+        unfinished = set(futures)
+        while unfinished:  # on Windows, Ctrl-C cannot end a wait without a limit
+            finished, unfinished = wait(unfinished, 1, FIRST_EXCEPTION)
+            for future in finished:
+                future.result()
+        return [future.result() for future in futures]
+    finally:
+        stopping.set()
+        pool.shutdown(cancel_futures=True)

@@ -66,7 +66,7 @@ def _is_long(weights: Weights, count: int) -> bool:
 
 
 @helper
-def _find_slots(weights: Weights, keys: Ints, count: int) -> None:
+def find_slots(weights: Weights, keys: Ints, count: int) -> None:
     """Turn the first keys into their slots."""
     for index in range(count):
         prefetch_element(weights.slots, _home(weights, keys[index]))
@@ -82,7 +82,7 @@ def _find_slots(weights: Weights, keys: Ints, count: int) -> None:
 @helper
 def add_scores(weights: Weights, keys: Ints, count: int, scores: Scores) -> None:
     """Add the features' weights to each choice's score. The keys are used up."""
-    _find_slots(weights, keys, count)
+    find_slots(weights, keys, count)
     for index in range(count):
         slot = weights.slots[np.uint64(keys[index])]
         first = np.uint64(slot["first"])
@@ -96,10 +96,15 @@ def add_scores(weights: Weights, keys: Ints, count: int, scores: Scores) -> None
 @helper
 def total_weight(weights: Weights, keys: Ints, count: int) -> float:
     """The model must have one choice. The keys are overwritten."""
-    _find_slots(weights, keys, count)
+    find_slots(weights, keys, count)
+    return weight_in(weights, keys[:count])
+
+
+@helper
+def weight_in(weights: Weights, slots: Ints) -> float:
     total = 0.0
-    for index in range(count):
-        slot = weights.slots[np.uint64(keys[index])]
+    for index in range(len(slots)):
+        slot = weights.slots[np.uint64(slots[index])]
         total += weights.weight[slot["first"]]  # a free slot has entry 0, whose weight is 0
     return total
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from workbench.learning.atoms import Atoms
 from workbench.transforms.options import Option, Values
 from workbench.trees.structures import Structure
-from workbench.variants.kinds import Kind, Wrapper, imported, module_of
+from workbench.variants.kinds import Kind, Preset, Wrapper, imported, module_of
 
 # Where each kind is defined. The first is the default.
 KINDS = {
@@ -42,6 +42,12 @@ COMBINATION = Kind(
     "combination",
     "The tree that several models agree on most.",
     "wrappers.combination.model:Combination",
+    presets={
+        "best": Preset(
+            "neural,epochs=8 & neural,epochs=8 & crf & latent=5,product=4",
+            "The most accurate parser of phrases that was found without pretraining.",
+        )
+    },
 )
 
 # Every kind has these. It lists one itself only to give it a place among its own.

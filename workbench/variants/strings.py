@@ -16,6 +16,7 @@ from workbench.transforms.settings import item_text
 from workbench.transforms.splits_file import Restrictions, read_splits
 from workbench.variants.kinds import Kind, Preset
 from workbench.variants.registry import (
+    COMBINATION,
     DEFAULT_KIND,
     KINDS,
     MODEL,
@@ -39,7 +40,19 @@ def parse_variant(text: str, own: OwnOptions = NO_OPTIONS) -> Variant:
     texts = member_texts(text)
     if len(texts) > 1 and not all(map(_item_texts, texts)):
         raise UsageError(f"& needs a variant on each side, as in 'km03 & v=2', not '{text}'")
-    return combination_of([_single_variant(each, own) for each in texts])
+    members = [member for each in texts for member in _members_of(each, own)]
+    variant = combination_of([_single_variant(member, own) for member in members])
+    return variant.named(" & ".join(",".join(_item_texts(each)) for each in texts))
+
+
+def _members_of(text: str, own: OwnOptions) -> list[str]:
+    """A preset may stand for a combination, and the items beside it are then for every member."""
+    items = _item_texts(text)
+    for index, name in enumerate(items):
+        if name in COMBINATION.presets and name not in own:
+            members = member_texts(COMBINATION.presets[name].items)
+            return [",".join([*items[:index], each, *items[index + 1 :]]) for each in members]
+    return [text]
 
 
 def member_texts(text: str) -> list[str]:
@@ -76,7 +89,7 @@ def all_presets() -> dict[str, Preset]:
         if kind.selector == MODEL.name and kind.name != DEFAULT_KIND:
             presets[kind.name] = Preset(item_text(MODEL.name, kind.name), kind.description)
         presets |= kind.presets
-    return presets
+    return presets | dict(COMBINATION.presets)
 
 
 def all_options() -> dict[str, Option]:
@@ -117,6 +130,8 @@ def _expanded(text: str, own: OwnOptions) -> Iterator[_Item]:
     if bundle and bundle.items and not equals:
         for item in _bundled(bundle, own):
             yield item if name == bundle.name else _Item(item.name, None, is_taken_back=True)
+    elif name in COMBINATION.presets and name not in own and not equals:
+        raise UsageError(f"'{name}' is a combination of parsers, so it cannot be added to one")
     elif name in presets and name not in own and not equals:
         for of_preset in presets[name].items.split(","):
             yield from _expanded(of_preset, NO_OPTIONS)

@@ -6,37 +6,80 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.chart.compile import helper
+from workbench.chart.forests import tensors
 from workbench.chart.forests.forest import LEFT, PARENT, RIGHT, RULE
-from workbench.chart.forests.small_rules import Vectors, pull_up_small, push_down_small
-from workbench.chart.lanes import LANES, add_product, load, multiply, splat, store, total
+from workbench.chart.forests.small_rules import (
+    SQUARES_A_RULE,
+    Vectors,
+    pull_up_small,
+    push_down_small,
+)
+from workbench.chart.forests.tensors import NO_TENSORS, Offsets, Tensors
+from workbench.chart.lanes import LANES, prefetch
 from workbench.chart.rules import Indices, Ints, Scores
 
-_ZERO = np.float32(0)
+
+class RuleList(NamedTuple):
+    """A unary rule is treated as a binary one whose left child is the constant 1."""
+
+    first: Ints = np.zeros(0, np.int64)  # [coarse rules + 1]
+    subsymbols: Indices = np.zeros((0, 3), np.uint32)  # of the parent and of the two children
+    probability: Scores = np.zeros(0, np.float32)
 
 
 class Refinement(NamedTuple):
-    """The fine rules of each coarse rule: a list if `subsymbols` has any, or else a tensor.
-
-    A tensor is [parent subsymbol, left subsymbol, right subsymbol], with the last axis padded to
-    whole vectors. A unary rule is treated as a binary one whose left child is the constant 1.
-    """
+    """The fine rules of each coarse rule, in the first of three forms that is not empty."""
 
     size: Ints  # [coarse symbols] the number of subsymbols
     coarse: Ints  # [fine symbols]
     subsymbol: Ints  # [fine symbols]
-    first: Ints  # [coarse rules + 1] in the list; or, for tensors, in vectors
-    subsymbols: Indices  # [fine rules, 3] of the parent, the left child and the right child
-    probability: Scores
-    squares: Scores = np.zeros(0, np.float32)  # if any, the tensors as small_rules.py has them
+    listed: RuleList = RuleList()
+    squares: Scores = np.zeros(0, np.float32)  # as small_rules.py has them
+    tensors: Tensors = NO_TENSORS
 
 
 class Items(NamedTuple):
     """Where items have their scores. The last row, which NONE indexes, is the constant 1."""
 
     offset: Ints  # [items + 1] in scores, at the start of a vector
-    size: Ints  # [items + 1] subsymbols
-    live_count: Ints  # [items + 1] of those that an earlier pass has left
-    live: NDArray[np.uint16]  # from each item's offset, the numbers of those
+    size: Ints  # [items + 1] subsymbols, or 0 if no edge builds it
+
+
+@helper
+def has_children(items: Items, edge: NDArray[np.int32]) -> bool:
+    return bool(items.size[edge[LEFT]] and items.size[edge[RIGHT]])
+
+
+@helper
+def fetch_rule(grammar: Refinement, rule: int) -> None:
+    """Start fetching its squares from memory, which takes longer than using them."""
+    if len(grammar.squares):
+        for square in range(SQUARES_A_RULE * rule, SQUARES_A_RULE * (rule + 1)):
+            prefetch(grammar.squares, square)
+
+
+@helper
+def _offsets(items: Items, edge: NDArray[np.int32]) -> Offsets:
+    return items.offset[edge[PARENT]], items.offset[edge[LEFT]], items.offset[edge[RIGHT]]
+
+
+@helper
+def _vectors(at: Offsets) -> Vectors:
+    return at[PARENT] // LANES, at[LEFT] // LANES, at[RIGHT] // LANES
+
+
+@helper
+def _fine_rules(rules: RuleList, rule: int) -> range:
+    return range(np.uint64(rules.first[rule]), np.uint64(rules.first[rule + 1]))
+
+
+@helper
+def _slots(rules: RuleList, fine: int, at: Offsets) -> Offsets:
+    return (
+        np.uint64(at[PARENT]) + rules.subsymbols[fine, PARENT],
+        np.uint64(at[LEFT]) + rules.subsymbols[fine, LEFT],
+        np.uint64(at[RIGHT]) + rules.subsymbols[fine, RIGHT],
+    )
 
 
 @helper
@@ -49,56 +92,18 @@ def pull_up(
     target: Scores,
 ) -> None:
     """Add an edge's inside scores, with the children's from `source`, to its parent's."""
-    parent = np.uint64(items.offset[edge[PARENT]])
-    left = np.uint64(items.offset[edge[LEFT]])
-    right = np.uint64(items.offset[edge[RIGHT]])
-    rule = np.uint64(edge[RULE])
-    if not items.live_count[edge[LEFT]] or not items.live_count[edge[RIGHT]]:
+    if not has_children(items, edge):
         return
-    if len(grammar.squares):
-        pull_up_small(grammar.squares, edge[RULE], _vectors_of(items, edge), factor, source, target)
-        return
-    if len(grammar.subsymbols):
-        for fine in range(np.uint64(grammar.first[rule]), np.uint64(grammar.first[edge[RULE] + 1])):
-            of_parent, of_left, of_right = _subsymbols_of(grammar, fine)
-            children = source[left + of_left] * source[right + of_right]
-            target[parent + of_parent] += factor * grammar.probability[fine] * children
-        return
-    width = (items.size[edge[RIGHT]] + LANES - 1) // LANES
-    step = items.size[edge[LEFT]] * width
-    for index in range(np.uint64(items.live_count[edge[PARENT]])):
-        of_parent = items.live[parent + index]
-        products = splat(_ZERO)
-        for vector in range(width):
-            first = grammar.first[rule] + np.int64(of_parent) * step + vector
-            row = _weighted_sum(grammar, first, width, items, edge[LEFT], source)
-            products = add_product(products, row, load(source, np.int64(right) // LANES + vector))
-        target[parent + of_parent] += factor * total(products)
-
-
-@helper
-def _vectors_of(items: Items, edge: NDArray[np.int32]) -> Vectors:
-    offset = items.offset
-    return offset[edge[PARENT]] // LANES, offset[edge[LEFT]] // LANES, offset[edge[RIGHT]] // LANES
-
-
-@helper
-def _subsymbols_of(grammar: Refinement, fine: int) -> tuple[int, int, int]:
-    return grammar.subsymbols[fine, 0], grammar.subsymbols[fine, 1], grammar.subsymbols[fine, 2]
-
-
-@helper
-def _weighted_sum(
-    grammar: Refinement, first: int, step: int, items: Items, item: int, scores: Scores
-) -> Scores:
-    """Of a tensor's vectors, `step` apart: one for each live subsymbol, times its score."""
-    offset = np.uint64(items.offset[item])
-    row = splat(_ZERO)
-    for index in range(np.uint64(items.live_count[item])):
-        subsymbol = items.live[offset + index]
-        vector = load(grammar.probability, first + np.int64(subsymbol) * step)
-        row = add_product(row, splat(scores[offset + subsymbol]), vector)
-    return row
+    at = _offsets(items, edge)
+    if len(grammar.listed.first):
+        for fine in _fine_rules(grammar.listed, edge[RULE]):
+            parent, left, right = _slots(grammar.listed, fine, at)
+            children = source[left] * source[right]
+            target[parent] += factor * grammar.listed.probability[fine] * children
+    elif len(grammar.squares):
+        pull_up_small(grammar.squares, edge[RULE], _vectors(at), factor, source, target)
+    else:
+        tensors.pull_up(grammar.tensors, edge[RULE], at, factor, source, target)
 
 
 @helper
@@ -112,38 +117,19 @@ def push_down(
     target: Scores,
 ) -> float:
     """Pass the parent's outside scores in `source` to the children. Gives the edge's share."""
-    parent = np.uint64(items.offset[edge[PARENT]])
-    left = np.uint64(items.offset[edge[LEFT]])
-    right = np.uint64(items.offset[edge[RIGHT]])
-    rule = np.uint64(edge[RULE])
     share = 0.0
-    if not items.live_count[edge[LEFT]] or not items.live_count[edge[RIGHT]]:
+    if not has_children(items, edge):
+        return share
+    at = _offsets(items, edge)
+    rule = edge[RULE]
+    if len(grammar.listed.first):
+        for fine in _fine_rules(grammar.listed, rule):
+            parent, left, right = _slots(grammar.listed, fine, at)
+            weight = factor * grammar.listed.probability[fine] * source[parent]
+            target[left] += weight * inside[right]
+            target[right] += weight * inside[left]
+            share += weight * inside[left] * inside[right]
         return share
     if len(grammar.squares):
-        vectors = _vectors_of(items, edge)
-        return push_down_small(grammar.squares, edge[RULE], vectors, factor, inside, source, target)
-    if len(grammar.subsymbols):
-        for fine in range(np.uint64(grammar.first[rule]), np.uint64(grammar.first[edge[RULE] + 1])):
-            of_parent, of_left, of_right = _subsymbols_of(grammar, fine)
-            weight = factor * grammar.probability[fine] * source[parent + of_parent]
-            target[left + of_left] += weight * inside[right + of_right]
-            target[right + of_right] += weight * inside[left + of_left]
-            share += weight * inside[left + of_left] * inside[right + of_right]
-        return share
-    width = (items.size[edge[RIGHT]] + LANES - 1) // LANES
-    step = items.size[edge[LEFT]] * width
-    for index in range(np.uint64(items.live_count[edge[LEFT]])):
-        of_left = items.live[left + index]
-        products = splat(_ZERO)
-        for vector in range(width):
-            first = grammar.first[rule] + np.int64(of_left) * width + vector
-            row = multiply(
-                splat(factor), _weighted_sum(grammar, first, step, items, edge[PARENT], source)
-            )
-            at = np.int64(right) // LANES + vector
-            store(target, at, add_product(load(target, at), splat(inside[left + of_left]), row))
-            products = add_product(products, row, load(inside, at))
-        score = total(products)
-        target[left + of_left] += score
-        share += score * inside[left + of_left]
-    return share
+        return push_down_small(grammar.squares, rule, _vectors(at), factor, inside, source, target)
+    return tensors.push_down(grammar.tensors, rule, at, factor, inside, source, target)

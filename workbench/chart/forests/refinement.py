@@ -9,14 +9,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.chart.compile import helper, kernel
-from workbench.chart.forests.fine_rules import Items, Refinement, pull_up, push_down
+from workbench.chart.compile import allocating, helper, kernel
+from workbench.chart.forests.fine_rules import (
+    Items,
+    Refinement,
+    fetch_rule,
+    has_children,
+    pull_up,
+    push_down,
+)
 from workbench.chart.forests.forest import (
     END,
     LEFT,
     NONE,
     PARENT,
     RIGHT,
+    RULE,
     START,
     SYMBOL,
     Forest,
@@ -25,6 +33,7 @@ from workbench.chart.forests.forest import (
 from workbench.chart.lanes import (
     LANES,
     add,
+    first_aligned,
     greater,
     greatest,
     load,
@@ -34,28 +43,17 @@ from workbench.chart.lanes import (
     store,
     where_greater,
 )
-from workbench.chart.rules import Floats, Ints, Scores, Words
+from workbench.chart.rules import Floats, Scores, Words
 from workbench.chart.sums.inside_outside import NEGLIGIBLE, ZERO
 
 _ONE = np.float32(1)
 _DEAD_SCALE = -1e30
+EXACT = 1e-8  # as a precision
 _MOST_CLOSURE_ITERATIONS = 2000
-
-
-class Pruning(NamedTuple):
-    """What a pass in a coarser grammar has left of each item's subsymbols."""
-
-    kept: NDArray[np.bool_]  # [items, coarser subsymbols]; no rows means no pruning
-    coarser: Ints  # [coarse symbols, subsymbols] the coarser subsymbol that each one refines
-    precision: float  # unary chains are summed until they add less than this share
-
-
-NO_PRUNING = Pruning(np.zeros((0, 0), bool), np.zeros((0, 0), np.int64), 1e-8)
 
 
 class Sums(NamedTuple):
     of_edges: Floats  # expected counts
-    of_subsymbols: Scores  # [items, subsymbols] the same
     log_probability: float  # of all the forest's trees together
 
 
@@ -80,27 +78,29 @@ class _Span(NamedTuple):
 
 
 def log_probability(grammar: Refinement, words: Words, forest: Forest) -> float:
-    return refined_sums(grammar, forest, words, NO_PRUNING).log_probability
+    return refined_sums(grammar, forest, words, EXACT).log_probability
 
 
 @kernel
-def refined_sums(grammar: Refinement, forest: Forest, words: Words, pruning: Pruning) -> Sums:
+def refined_sums(grammar: Refinement, forest: Forest, words: Words, precision: float) -> Sums:
+    """Unary chains are summed until they add a smaller share than the precision."""
     of_edges = np.zeros(len(forest.edges))
-    of_subsymbols = np.zeros((len(forest.items), grammar.size.max()), np.float32)
     if forest.root == NONE:
-        return Sums(of_edges, of_subsymbols, -np.inf)
-    items = _lay_out(grammar, forest, pruning)
-    scores = np.zeros((4, len(items.live)), np.float32)
+        return Sums(of_edges, -np.inf)
+    items = _lay_out(grammar, forest)
+    length = items.offset[NONE] + LANES
+    scores = np.zeros(4 * length + LANES, np.float32)
+    scores = scores[first_aligned(scores) :]
     chart = _Chart(
         items,
         np.zeros(len(items.size)),
         np.empty(len(forest.edges), np.float32),
-        scores[0],
-        scores[1],
-        scores[2],
-        scores[3],
+        scores[:length],
+        scores[length : 2 * length],
+        scores[2 * length : 3 * length],
+        scores[3 * length : 4 * length],
         np.zeros(len(items.size), np.bool_),
-        np.float32(pruning.precision),
+        np.float32(precision),
     )
     chart.inside[items.offset[NONE]] = chart.last_added[items.offset[NONE]] = 1
     spans = _spans(forest)
@@ -108,20 +108,16 @@ def refined_sums(grammar: Refinement, forest: Forest, words: Words, pruning: Pru
         _inside(grammar, forest, words, chart, span)
     root = items.offset[forest.root]
     if items.size[forest.root] == 0 or chart.inside[root] == 0:
-        return Sums(of_edges, of_subsymbols, -np.inf)
+        return Sums(of_edges, -np.inf)
     chart.outside[root] = 1 / chart.inside[root]
     for span in spans[::-1]:
         _outside(grammar, forest, words, chart, span, of_edges)
-    for item in range(len(forest.items)):
-        for subsymbol in range(items.size[item]):
-            slot = np.uint64(items.offset[item] + subsymbol)
-            of_subsymbols[item, subsymbol] = chart.inside[slot] * chart.outside[slot]
     log_sum = chart.scale[forest.root] + np.log(np.float64(chart.inside[root]))
-    return Sums(of_edges, of_subsymbols, log_sum)
+    return Sums(of_edges, log_sum)
 
 
-@kernel
-def _lay_out(grammar: Refinement, forest: Forest, pruning: Pruning) -> Items:
+@allocating
+def _lay_out(grammar: Refinement, forest: Forest) -> Items:
     """An item that is no edge's parent has no scores."""
     count = len(forest.items)
     size = np.zeros(count + 1, np.int64)
@@ -132,21 +128,10 @@ def _lay_out(grammar: Refinement, forest: Forest, pruning: Pruning) -> Items:
     offset = np.zeros(count + 1, np.int64)
     for item in range(count):
         offset[item + 1] = offset[item] + (size[item] + LANES - 1) // LANES * LANES
-    live = np.zeros(offset[NONE] + LANES, np.uint16)
-    live_count = np.zeros(count + 1, np.int64)
-    live_count[NONE] = 1
-    for item in range(count):
-        symbol = forest.items[item, SYMBOL]
-        for subsymbol in range(size[item]):
-            live[offset[item] + live_count[item]] = subsymbol
-            is_pruned = (
-                len(pruning.kept) and not pruning.kept[item, pruning.coarser[symbol, subsymbol]]
-            )
-            live_count[item] += not is_pruned
-    return Items(offset, size, live_count, live)
+    return Items(offset, size)
 
 
-@kernel
+@allocating
 def _spans(forest: Forest) -> list[_Span]:
     """Those that have an edge."""
     items = forest.items
@@ -181,7 +166,7 @@ def _vectors(chart: _Chart, first_item: int, stop_item: int) -> range:
 def _word_scores(
     grammar: Refinement, forest: Forest, words: Words, chart: _Chart, item: int, scale: float
 ) -> None:
-    """Put a tag's inside scores in `last_added`, for its live subsymbols and the others."""
+    """Put a tag's inside scores in `last_added`."""
     start = forest.items[item, START]
     for vector in _vectors(chart, item, item + 1):
         store(chart.last_added, vector, splat(ZERO))
@@ -204,12 +189,12 @@ def _inside(grammar: Refinement, forest: Forest, words: Words, chart: _Chart, sp
         for edge in own_edges:
             tag = edges[edge, PARENT]
             _word_scores(grammar, forest, words, chart, tag, scale)
-            for index in range(items.live_count[tag]):
-                slot = items.offset[tag] + items.live[items.offset[tag] + index]
-                chart.inside[slot] = chart.last_added[slot]
+            for vector in _vectors(chart, tag, tag + 1):
+                store(chart.inside, vector, load(chart.last_added, vector))
     else:
         for edge in own_edges:
-            if items.live_count[edges[edge, LEFT]] and items.live_count[edges[edge, RIGHT]]:
+            fetch_rule(grammar, edges[edge, RULE])
+            if has_children(items, edges[edge]):
                 scale = max(scale, chart.scale[edges[edge, LEFT]] + chart.scale[edges[edge, RIGHT]])
         for edge in own_edges:
             children = chart.scale[edges[edge, LEFT]] + chart.scale[edges[edge, RIGHT]]

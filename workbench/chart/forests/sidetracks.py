@@ -9,7 +9,7 @@ import heapq
 
 import numpy as np
 
-from workbench.chart.compile import kernel
+from workbench.chart.compile import allocating, kernel
 from workbench.chart.forests.forest import END, LEFT, NONE, PARENT, RIGHT, START, Forest
 from workbench.chart.rules import Floats, Ints
 
@@ -70,7 +70,7 @@ def best_derivations(
     return np.array(found), np.array(bounds), np.array(scores)
 
 
-@kernel
+@allocating
 def _by_parent(forest: Forest, through: Floats) -> tuple[Ints, Ints]:
     """The edges by parent, each one's best first; and where each item's edges start."""
     first = np.zeros(len(forest.items) + 2, np.int64)

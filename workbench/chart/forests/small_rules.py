@@ -26,6 +26,7 @@ from workbench.chart.lanes import (
 )
 from workbench.chart.rules import Scores
 
+SQUARES_A_RULE = 2 * SIDE
 Vectors = tuple[int, int, int]  # where the parent and the two children have their scores
 
 
@@ -35,7 +36,7 @@ def squares_of(tensors: Sequence[Scores]) -> Scores:
     for rule, tensor in enumerate(tensors):
         parents, lefts, rights = tensor.shape
         padded[rule, :parents, :lefts, :rights] = tensor
-    squares = aligned_vectors(2 * SIDE * len(tensors))
+    squares = aligned_vectors(SQUARES_A_RULE * len(tensors))
     squares[:] = np.hstack([padded.transpose(0, 2, 3, 1), padded.transpose(0, 3, 2, 1)]).ravel()
     return squares
 
@@ -55,7 +56,7 @@ def pull_up_small(
     squares: Scores, rule: int, vectors: Vectors, factor: np.float32, source: Scores, target: Scores
 ) -> None:
     parent, left, right = vectors
-    by_right = _summed_over(squares, 2 * SIDE * rule, source, left)
+    by_right = _summed_over(squares, SQUARES_A_RULE * rule, source, left)
     of_right = transposed(first_row_repeated(load(source, right)))
     sums = column_sums(multiply(by_right, of_right))
     store(target, parent, add_product(load(target, parent), splat(factor), sums))
@@ -73,8 +74,8 @@ def push_down_small(
 ) -> float:
     parent, left, right = vectors
     of_parent = multiply(splat(factor), first_row_repeated(load(source, parent)))
-    by_right = _summed_over(squares, 2 * SIDE * rule, inside, left)
-    by_left = _summed_over(squares, 2 * SIDE * rule + SIDE, inside, right)
+    by_right = _summed_over(squares, SQUARES_A_RULE * rule, inside, left)
+    by_left = _summed_over(squares, SQUARES_A_RULE * rule + SIDE, inside, right)
     to_right = column_sums(transposed(multiply(by_right, of_parent)))
     to_left = column_sums(transposed(multiply(by_left, of_parent)))
     store(target, right, add(load(target, right), to_right))

@@ -4,6 +4,8 @@ Each node's rule and split are found again as the first whose sum equals the nod
 sums repeat the kernel's float32 operations in its order, so equality is exact.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,39 +14,35 @@ from workbench.chart.lanes import lowest_bit
 from workbench.chart.rules import NO_CHILD, Ints, Kept, Scores, Words
 from workbench.chart.viterbi.kernel import fill_chart
 from workbench.chart.viterbi.layout import Expansions, ViterbiTables
-from workbench.chart.viterbi.tiles import ALIVE_ABOVE, Chart, block_of, is_written, score_at
+from workbench.chart.viterbi.tiles import (
+    ALIVE_ABOVE,
+    Chart,
+    block_of,
+    is_written,
+    score_at,
+    score_of_whole,
+)
+
+
+class BestTree(NamedTuple):
+    nodes: Ints  # [nodes, 2] each one's symbol and number of children, parents first
+    log_probability: float
+
+
+def best_tree(
+    tables: ViterbiTables, words: Words, sentence: range, buffer: Scores, keep: Kept
+) -> BestTree | None:
+    """The sentence is a range of the words."""
+    chart = fill_chart(tables, words, sentence.start, len(sentence), buffer, keep)
+    score = score_of_whole(chart, tables.start)
+    if score <= ALIVE_ABOVE:
+        return None
+    return BestTree(_best_nodes(tables, words, sentence.start, chart), score)
 
 
 @kernel
-def best_trees(
-    tables: ViterbiTables, words: Words, buffer: Scores, keep: Kept
-) -> tuple[Ints, Ints, Scores]:
-    """The best tree of each sentence.
-
-    Gives [nodes, 2] of symbol and number of children, parents first; [sentences + 1], where each
-    tree starts; and each tree's log probability. A sentence without a parse has no nodes.
-    """
-    sentences = len(words.first_word) - 1
+def _best_nodes(tables: ViterbiTables, words: Words, first: int, chart: Chart) -> Ints:
     nodes = [(0, 0)]  # the first entry only tells numba the type
-    first_node = np.zeros(sentences + 1, np.int64)
-    scores = np.zeros(sentences, np.float32)
-    for sentence in range(sentences):
-        first = words.first_word[sentence]
-        length = words.first_word[sentence + 1] - first
-        chart = fill_chart(tables, words, first, length, buffer, keep)
-        keep = keep[length * length :]
-        scores[sentence] = score_at(chart, tables.start, chart.shift, chart.shift + length)
-        if scores[sentence] > ALIVE_ABOVE:
-            read_best_tree(tables, words, first, chart, nodes)
-        first_node[sentence + 1] = len(nodes) - 1
-    return np.array(nodes, np.int64)[1:], first_node, scores
-
-
-@kernel
-def read_best_tree(
-    tables: ViterbiTables, words: Words, first: int, chart: Chart, nodes: list[tuple[int, int]]
-) -> None:
-    """Add each node's symbol and number of children to `nodes`, parents first."""
     rules = tables.expansions
     pending = [(tables.start, chart.shift, chart.shift + chart.length)]
     while pending:
@@ -76,6 +74,7 @@ def read_best_tree(
         if rule >= 0:
             pending.append((rules.right[rule], split, end))
             pending.append((rules.left[rule], start, split))
+    return np.array(nodes, np.int64)[1:]
 
 
 @helper

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.chart.compile import helper, kernel
+from workbench.chart.compile import allocating, helper, kernel
 from workbench.chart.lanes import lowest_bit
 from workbench.chart.rules import NO_CHILD, Ints, Kept, Rules, Words
 
@@ -92,7 +92,7 @@ class Surroundings(NamedTuple):
     of_class: Ints  # [classes, bits / 64] what makes a symbol of the class
 
 
-@kernel
+@allocating
 def contexts_by_word(surroundings: Surroundings, words: Words, first: int, length: int) -> Ints:
     """[length + REACH, contexts / 64] bits. The last rows are for beyond either end.
 
@@ -109,7 +109,7 @@ def contexts_by_word(surroundings: Surroundings, words: Words, first: int, lengt
     return met
 
 
-@kernel
+@allocating
 def wanted_by_start(may_follow: Ints, met: Ints) -> Ints:
     """[length, bits / 64] what can start at each word, given the words before it."""
     wanted = np.full((len(met) - REACH, may_follow.shape[2]), -1, np.int64)
@@ -138,7 +138,7 @@ def _keep_bits(bits: Ints, kept: Ints) -> None:
         bits[column] &= kept[column]
 
 
-@kernel
+@allocating
 def lanes_by_kind(may_precede: Ints, met: Ints, first_end: int, lanes: int) -> NDArray[np.uint32]:
     """[kinds] bits: the ends from `first_end` on that the words after them allow."""
     next_word = may_precede[0]
@@ -155,7 +155,7 @@ def lanes_by_kind(may_precede: Ints, met: Ints, first_end: int, lanes: int) -> N
     return allowed
 
 
-@kernel
+@allocating
 def prune_tile(
     surroundings: Surroundings,
     spans: Kept,

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import islice, pairwise
+from functools import partial
+from itertools import accumulate, islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -26,16 +27,17 @@ from workbench.chart.lanes import LANES, VECTOR_BYTES
 from workbench.chart.memory import Allowance, ChartMemory
 from workbench.chart.rules import Floats, Ints, Kept, Rules, Scores, Words
 from workbench.chart.viterbi import rounding
-from workbench.chart.viterbi.best_tree import best_trees
+from workbench.chart.viterbi.best_tree import BestTree, best_tree
 from workbench.chart.viterbi.direction import has_more_left_children, is_quicker_mirrored
 from workbench.chart.viterbi.kernel import SPARE_VECTORS, fill_chart
-from workbench.chart.viterbi.layout import ViterbiTables, lay_out
+from workbench.chart.viterbi.layout import CellBeam, ViterbiTables, lay_out
 from workbench.chart.viterbi.near_best import BYTES_AN_EDGE, near_best_forest, scratch_bytes
 from workbench.chart.viterbi.open_chart import OpenChart
 from workbench.chart.viterbi.tiles import tile_count
 
 WordTags = tuple[Ints, Scores]  # the tags that a word can have, and log P(word | tag)
 
+_EVERY_CELL = np.zeros((0, 0), bool)
 _FIRST_EDGES_A_WORD = 1 << 10
 _MOST_EDGES_A_WORD = 1 << 14
 
@@ -62,8 +64,8 @@ class NearBest(NamedTuple):
 def pack_words(sentences: Sequence[Sequence[WordTags]]) -> Words:
     tags, weights = zip(*[word for sentence in sentences for word in sentence], strict=True)
     return Words(
-        np.cumsum([0, *map(len, sentences)]),
-        np.cumsum([0, *map(len, tags)]),
+        np.array([0, *accumulate(map(len, sentences))]),
+        np.array([0, *accumulate(map(len, tags))]),
         np.concatenate(tags),
         np.concatenate(weights),
     )
@@ -78,11 +80,13 @@ class ViterbiDecoder:
         coarse: Ints | None = None,
         whole_chart: bool = False,
         for_lists: bool = False,
+        cell_beam: CellBeam | None = None,
     ) -> None:
         """`coarse` gives each symbol's class, by which a chart can be pruned.
 
         With `whole_chart`, constituents that no parse can use are found too. With `for_lists`,
         the direction is not chosen for speed, since it decides the order of ties in `ranked`.
+        A `cell_beam` is for `near_best` only.
         """
         later_split_wins = not whole_chart and has_more_left_children(rules)
         if for_lists or whole_chart:
@@ -102,6 +106,10 @@ class ViterbiDecoder:
         self._rounded = rounding.rounded_tables(self._tables)
         self._precise_weights = rules.weight[self._tables.expansions.number]
         self._own_number = np.argsort(self._kernel_number)
+        self._narrowed = None
+        if cell_beam:
+            renumbered = cell_beam._replace(weight=cell_beam.weight[self._own_number])
+            self._narrowed = self._rounded._replace(cell_beam=rounding.rounded_beam(renumbered))
 
     def chart_bytes(self, length: int) -> int:
         """The most memory that a sentence's chart can take."""
@@ -119,7 +127,7 @@ class ViterbiDecoder:
         if self._mirrored:
             squares = [square[::-1, ::-1].transpose(1, 0, 2) for square in squares]
         rows = [square.reshape(-1, square.shape[2]) for square in squares]
-        return np.concatenate(rows) if rows else np.zeros((0, 0), bool)
+        return np.concatenate(rows) if rows else _EVERY_CELL
 
     @contextmanager
     def opened(
@@ -128,13 +136,16 @@ class ViterbiDecoder:
         """A sentence's chart. It is of the mirror image, unless `whole_chart` was asked for."""
         words = self._packed([sentence])
         with memory.buffer(self.chart_bytes(len(sentence))) as buffer:
-            chart = fill_chart(self._tables, words, 0, len(sentence), buffer, self._kept([]))
+            chart = fill_chart(self._tables, words, 0, len(sentence), buffer, _EVERY_CELL)
             yield OpenChart(self._tables, words, chart, self._kernel_number, self._own_number)
 
-    def near_best(self, sentence: Words, beam: float, allowance: Allowance) -> NearBest | None:
+    def near_best(
+        self, sentence: Words, beam: float, allowance: Allowance, keep: Kept | None = None
+    ) -> NearBest | None:
         """The trees within `beam` nats of the best, if there is any.
 
-        Where that would be most of a long sentence's chart, the beam is narrowed.
+        Where that would be most of a long sentence's chart, the beam is narrowed. The cell beam is
+        tried first, in the cells of `keep`, which is as for `decode`.
         """
         length = len(sentence.first_tag) - 1
         words = self._in_kernel_terms(sentence)
@@ -144,9 +155,11 @@ class ViterbiDecoder:
             if length <= self._longest_rounded:
                 rounded = rounding.rounded_words(words).rounded
                 steps = beam * rounding.STEPS_A_NAT
-                forest = _forest(self._rounded, rounded, buffer.view(np.int16), steps, allowance)
-            if forest is None:
-                forest = _forest(self._tables, words, buffer, beam, allowance)
+                in_steps = partial(_forest, rounded, buffer.view(np.int16), steps, allowance)
+                if self._narrowed:
+                    forest = in_steps(self._narrowed, self._kept([] if keep is None else [keep]))
+                forest = forest or in_steps(self._rounded, _EVERY_CELL)
+            forest = forest or _forest(words, buffer, beam, allowance, self._tables, _EVERY_CELL)
         if forest is None:
             return None
         allowance.take(len(forest.edges) * BYTES_AN_EDGE)
@@ -188,55 +201,46 @@ class ViterbiDecoder:
 
         To prune, `keep` has [start, last word, class] for each sentence.
         """
-        found: list[Derivation | None] = [None] * len(sentences)
-        for search, longest in (
-            (self._by_rounding, self._longest_rounded),
-            (self._by_floats, math.inf),
-        ):
-            chosen = [
-                i for i, words in enumerate(sentences) if not found[i] and len(words) <= longest
-            ]
-            if not chosen:
-                continue
-            words = self._packed([sentences[index] for index in chosen])
-            kept = self._kept([keep[index] for index in chosen] if keep else [])
-            size = self.chart_bytes(max(len(sentences[index]) for index in chosen))
-            with memory.buffer(size) as buffer:
-                derivations = self._derivations(*search(words, buffer, kept))
-            for index, derivation in zip(chosen, derivations, strict=True):
-                found[index] = derivation
+        if not sentences:
+            return []
+        words = self._packed(sentences)
+        rounded = rounding.rounded_words(words) if self._longest_rounded else None
+        found = []
+        with memory.buffer(self.chart_bytes(max(map(len, sentences)))) as buffer:
+            for index, (first, stop) in enumerate(pairwise(words.first_word.tolist())):
+                sentence = range(first, stop)
+                kept = self._kept(keep[index : index + 1])
+                best = None
+                if rounded and len(sentence) <= self._longest_rounded:
+                    best = self._by_rounding(rounded, sentence, buffer, kept)
+                best = best or best_tree(self._tables, words, sentence, buffer, kept)
+                found.append(best and self._derivation(best))
         return found
 
-    def _by_rounding(self, words: Words, buffer: Scores, kept: Kept) -> tuple[Ints, Ints, Scores]:
+    def _by_rounding(
+        self, words: rounding.RoundedWords, sentence: range, buffer: Scores, kept: Kept
+    ) -> BestTree | None:
         weights = self._tables.expansions.weight
-        rounded = rounding.rounded_words(words)
-        return rounding.best_trees_by_rounding(
-            self._rounded, weights, rounded, buffer.view(np.int16), kept
+        return rounding.best_tree_by_rounding(
+            self._rounded, weights, words, sentence, buffer.view(np.int16), kept
         )
 
-    def _by_floats(self, words: Words, buffer: Scores, kept: Kept) -> tuple[Ints, Ints, Scores]:
-        return best_trees(self._tables, words, buffer, kept)
-
-    def _derivations(
-        self, nodes: Ints, first_node: Ints, scores: Scores
-    ) -> list[Derivation | None]:
-        symbols = self._own_number[nodes[:, 0]].tolist()
-        child_counts = nodes[:, 1].tolist()
-        return [
-            Derivation(symbols[first:stop], child_counts[first:stop], score, self._mirrored)
-            if stop > first
-            else None
-            for (first, stop), score in zip(
-                pairwise(first_node.tolist()), scores.tolist(), strict=True
-            )
-        ]
+    def _derivation(self, best: BestTree) -> Derivation:
+        symbols, child_counts = best.nodes.T
+        own_symbols = self._own_number[symbols].tolist()
+        return Derivation(own_symbols, child_counts.tolist(), best.log_probability, self._mirrored)
 
 
 def _forest(
-    tables: ViterbiTables, words: Words, buffer: Scores, beam: float, allowance: Allowance
+    words: Words,
+    buffer: Scores,
+    beam: float,
+    allowance: Allowance,
+    tables: ViterbiTables,
+    keep: Kept,
 ) -> Forest | None:
     length = len(words.first_tag) - 1
-    chart = fill_chart(tables, words, 0, length, buffer, np.zeros((0, 0), bool))
+    chart = fill_chart(tables, words, 0, length, buffer, keep)
     edges_a_word = _FIRST_EDGES_A_WORD
     while True:
         with allowance.for_a_while():

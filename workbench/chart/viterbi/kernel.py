@@ -16,6 +16,7 @@ import numpy as np
 from workbench.chart.compile import helper, kernel
 from workbench.chart.lanes import (
     add,
+    as_score,
     choose,
     dead_score,
     greater,
@@ -35,7 +36,7 @@ from workbench.chart.viterbi.contexts import (
     prune_tile,
     wanted_by_start,
 )
-from workbench.chart.viterbi.layout import ChildPairs, ViterbiTables, Wanted
+from workbench.chart.viterbi.layout import CellBeam, ChildPairs, ViterbiTables, Wanted
 from workbench.chart.viterbi.tiles import (
     Chart,
     Tile,
@@ -48,7 +49,7 @@ from workbench.chart.viterbi.tiles import (
     write,
 )
 
-SPARE_VECTORS = 40  # that a chart's buffer needs beside a vector for each symbol in each tile
+SPARE_VECTORS = 42  # that a chart's buffer needs beside a vector for each symbol in each tile
 _FIRST_STRIP = 32  # so that no strip's index is 0, which means none
 _SPLITS_AT_ONCE = 4
 _ONE = np.uint64(1)
@@ -71,12 +72,13 @@ def fill_chart(
     lanes = 1 << lane_bits(buffer)
     blocks = length // lanes + 1
     left = buffer[:64]
-    tile_scores = buffer[64 : 64 + lanes * tables.symbols]
+    floor = buffer[64:96]
+    tile_scores = buffer[96 : 96 + lanes * tables.symbols]
     chart = Chart(
         length,
         lanes * blocks - 1 - length,
         lanes * blocks,
-        buffer[64 + len(tile_scores) :],
+        buffer[96 + len(tile_scores) :],
         np.zeros((blocks, tables.symbols), np.int64),
         np.zeros((blocks, (lanes * blocks + 63) // 64, tables.symbols), np.int64),
         np.full(1, _FIRST_STRIP, np.int64),
@@ -84,6 +86,7 @@ def fill_chart(
     )
     touched = np.zeros(tables.symbols + 64, np.uint8)
     improved = np.zeros(tables.corners + 64, np.uint32)
+    in_beam = np.zeros(tables.corners, np.uint32)
     met = contexts_by_word(surroundings, words, first, length)
     wanted = wanted_by_start(surroundings.may_follow, met)
     bits = np.zeros((length + 2, tables.corners // 64 + 1), np.int64)
@@ -101,7 +104,18 @@ def fill_chart(
                     surroundings, spans, start, first_end, lanes, own, allowed
                 )
             place = start + chart.shift
-            tile = Tile(block, place, tile_scores, touched, improved, left, possible, allowed)
+            tile = Tile(
+                block,
+                place,
+                tile_scores,
+                touched,
+                improved,
+                in_beam,
+                floor,
+                left,
+                possible,
+                allowed,
+            )
             corners = _Corners(bits[start], bits[length], bits[length + 1])
             _fill_tile(tables, words, first + start, chart, tile, own, corners)
     return chart
@@ -121,6 +135,7 @@ def _fill_tile(
     wanted = Wanted(bits, bits[at[1] :], bits[at[2] :], bits[at[3] :], bits[at[4] :])
     feeding = wanted.feeding_pairs, wanted.feeding_rules
     closing = wanted.closing_pairs, wanted.closing_rules
+    store(tile.floor, 0, dead_vector(chart))
     if block_of(chart, tile.place + 1) == tile.block:
         _enter_word(words, word, chart, tile)
     else:
@@ -207,6 +222,9 @@ def _settle_corners(
                 allowed = np.int64(tile.allowed[tables.surroundings.kind[corner]])
                 lanes = tile.improved[corner] & allowed
                 tile.improved[corner] = 0
+                if len(tables.cell_beam.weight):
+                    lanes = _admit(tables.cell_beam, corner, lanes, chart, tile)
+                    allowed = np.int64(tile.in_beam[corner])
                 if not lanes:
                     continue
                 settled = False
@@ -218,6 +236,23 @@ def _settle_corners(
                 _combine(
                     tables.feeding, wanted, corner, lanes << first_end, group, chart, tile, True
                 )
+
+
+@helper
+def _admit(beam: CellBeam, corner: int, lanes: int, chart: Chart, tile: Tile) -> int:
+    """Give those of the lanes that are in the beam. One that has been built upon stays in it."""
+    merit = _merit(beam, corner, tile)
+    floor = load(tile.floor, 0)
+    lanes &= greater(merit, floor) | tile.in_beam[corner]
+    tile.in_beam[corner] |= lanes
+    own_floor = add(merit, splat(as_score(chart.scores, -beam.width)))
+    store(tile.floor, 0, maximum(floor, choose(lanes, own_floor, dead_vector(chart))))
+    return lanes
+
+
+@helper
+def _merit(beam: CellBeam, symbol: int, tile: Tile) -> Scores:
+    return add(load(tile.scores, symbol), splat(beam.weight[symbol]))
 
 
 @helper
@@ -296,12 +331,25 @@ def _flush(tables: ViterbiTables, column: int, symbols: int, chart: Chart, tile:
         symbol = np.uint64(64 * column + lowest_bit(symbols))
         symbols &= symbols - 1
         kind = tables.surroundings.kind[symbol]
-        scores = choose(tile.allowed[kind], load(tile.scores, symbol), dead_vector(chart))
-        write(chart, tile.block, symbol, tile.place, scores)
+        lanes = np.int64(tile.allowed[kind])
+        if len(tables.cell_beam.weight):
+            lanes &= _left_in_beam(tables, symbol, tile)
+        scores = choose(lanes, load(tile.scores, symbol), dead_vector(chart))
+        if lanes:
+            write(chart, tile.block, symbol, tile.place, scores)
         store(tile.scores, symbol, blank_vector(chart, tile.possible[kind]))
         tile.touched[symbol] = 0
         best = maximum(best, scores)
     store(chart.best, of_tile, best)
+
+
+@helper
+def _left_in_beam(tables: ViterbiTables, symbol: int, tile: Tile) -> int:
+    if symbol >= tables.corners:
+        return greater(_merit(tables.cell_beam, symbol, tile), load(tile.floor, 0))
+    lanes = np.int64(tile.in_beam[symbol])
+    tile.in_beam[symbol] = 0
+    return lanes
 
 
 @helper

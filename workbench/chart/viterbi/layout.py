@@ -59,6 +59,20 @@ class Expansions(NamedTuple):
     number: Ints  # among the rules that were given
 
 
+class CellBeam(NamedTuple):
+    """A symbol's merit in a cell is its score plus its log prior (Goodman 1997).
+
+    One whose merit is too far below the cell's best is left out, so the search is no longer exact.
+    """
+
+    weight: Scores = np.zeros(0, np.float32)  # [symbols] the log priors; none if there is no beam
+    width: float = 0.0
+
+    @classmethod
+    def of(cls, frequencies: Ints, width: float) -> "CellBeam":
+        return cls(np.log(frequencies / frequencies.max()).astype(np.float32), width)
+
+
 class ViterbiTables(NamedTuple):
     """Symbols are renumbered so that corners come first: tags, left children, unary parents."""
 
@@ -71,6 +85,7 @@ class ViterbiTables(NamedTuple):
     expansions: Expansions
     surroundings: Surroundings
     wanted_columns: Ints  # where each field of Wanted starts in a row of bits, and the last ends
+    cell_beam: CellBeam = CellBeam()
     later_split_wins: bool = False  # a tie between two uses of one rule
 
 

@@ -5,6 +5,7 @@ trees near the top of that chart are scored again with the real weights. If the 
 scores more than any that was left out could, it is the best of all.
 """
 
+import math
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -24,10 +25,11 @@ from workbench.chart.forests.forest import (
     is_unary,
 )
 from workbench.chart.rules import Ints, Kept, Scores, Words
+from workbench.chart.viterbi.best_tree import BestTree
 from workbench.chart.viterbi.kernel import fill_chart
-from workbench.chart.viterbi.layout import ChildPairs, Expansions, Unaries, ViterbiTables
+from workbench.chart.viterbi.layout import CellBeam, ChildPairs, Expansions, Unaries, ViterbiTables
 from workbench.chart.viterbi.near_best import near_best_forest
-from workbench.chart.viterbi.tiles import score_at
+from workbench.chart.viterbi.tiles import score_of_whole
 
 STEPS_A_NAT = 64
 LONGEST = 160  # words; a longer sentence's best tree is seldom within the range of int16
@@ -36,7 +38,7 @@ EDGES_A_WORD = 256  # with more near the best, a chart of real weights is as qui
 _BEAM_A_WORD = 2  # steps; a word has about three weights, each rounded by half a step on average
 _LOWEST = -(2**15) + 1
 
-Weighted = TypeVar("Weighted", ChildPairs, Unaries, Expansions, Words)
+Weighted = TypeVar("Weighted", ChildPairs, Unaries, Expansions, Words, CellBeam)
 
 
 def _rounded_up(weighted: Weighted) -> Weighted:
@@ -50,7 +52,12 @@ def rounded_tables(tables: ViterbiTables) -> ViterbiTables:
         closing=_rounded_up(tables.closing),
         unaries=_rounded_up(tables.unaries),
         expansions=_rounded_up(tables.expansions),
+        cell_beam=rounded_beam(tables.cell_beam),
     )
+
+
+def rounded_beam(beam: CellBeam) -> CellBeam:
+    return _rounded_up(beam)._replace(width=beam.width * STEPS_A_NAT)
 
 
 class RoundedWords(NamedTuple):
@@ -135,37 +142,30 @@ def _goes_first(forest: Forest, edge: int, other: int, later_split_wins: bool) -
     return later_by > 0 if later_split_wins else later_by < 0
 
 
-@kernel
-def best_trees_by_rounding(
-    tables: ViterbiTables, rule_weights: Scores, words: RoundedWords, buffer: Scores, keep: Kept
-) -> tuple[Ints, Ints, Scores]:
-    """As `best_trees`, with rounded tables. A tree that is not sure to be the best is not given."""
-    first_word = words.real.first_word
-    nodes = [(0, 0)]  # the first entry only tells numba the type
-    first_node = np.zeros(len(first_word), np.int64)
-    scores = np.zeros(len(first_word) - 1, np.float32)
-    for sentence in range(len(scores)):
-        first = first_word[sentence]
-        length = first_word[sentence + 1] - first
-        chart = fill_chart(tables, words.rounded, first, length, buffer, keep)
-        keep = keep[length * length :]
-        top = score_at(chart, tables.start, chart.shift, chart.shift + length)
-        top += STEPS_A_NAT * words.best[first : first + length].sum()
-        beam = float(_BEAM_A_WORD * length + 8)
-        while True:
-            forest = near_best_forest(
-                tables, words.rounded, first, chart, beam, EDGES_A_WORD * length
-            )
-            if forest.root < 0:
-                break
-            found = rescore(forest, rule_weights, words.real.weight, tables.later_split_wins)
-            scores[sentence] = found.scores[forest.root]
-            # A further step or two allow for the rounding of float32 itself.
-            needed = np.ceil(top - STEPS_A_NAT * scores[sentence]) + 2
-            if needed <= beam:
-                for symbol, child_count in tree_nodes(forest, found.best_edge):
-                    nodes.append((symbol, child_count))
-                break
-            beam = needed
-        first_node[sentence + 1] = len(nodes) - 1
-    return np.array(nodes, np.int64)[1:], first_node, scores
+def best_tree_by_rounding(
+    tables: ViterbiTables,
+    rule_weights: Scores,
+    words: RoundedWords,
+    sentence: range,
+    buffer: Scores,
+    keep: Kept,
+) -> BestTree | None:
+    """As `best_tree`, with rounded tables. A tree that is not sure to be the best is not given."""
+    length = len(sentence)
+    chart = fill_chart(tables, words.rounded, sentence.start, length, buffer, keep)
+    top = score_of_whole(chart, tables.start)
+    top += STEPS_A_NAT * sum(words.best[sentence.start : sentence.stop].tolist())
+    beam = float(_BEAM_A_WORD * length + 8)
+    while True:
+        forest = near_best_forest(
+            tables, words.rounded, sentence.start, chart, beam, EDGES_A_WORD * length
+        )
+        if forest.root < 0:
+            return None
+        found = rescore(forest, rule_weights, words.real.weight, tables.later_split_wins)
+        score = found.scores.item(forest.root)
+        # A further step or two allow for the rounding of float32 itself.
+        needed = math.ceil(top - STEPS_A_NAT * score) + 2
+        if needed <= beam:
+            return BestTree(tree_nodes(forest, found.best_edge), score)
+        beam = float(needed)

@@ -12,6 +12,7 @@ end of the sentence in the last lane of a block. Masks are for groups of 64 plac
 Scores are float32 with 16 lanes to a block, or int16 with 32.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from numpy.typing import NDArray
 from workbench.chart.compile import helper
 from workbench.chart.lanes import (
     LANES,
+    VECTOR_BYTES,
     as_score,
     choose,
     dead_score,
@@ -53,6 +55,8 @@ class Tile(NamedTuple):
     scores: Scores  # [symbols] vectors
     touched: NDArray[np.uint8]  # [symbols] of those that are not corners
     improved: NDArray[np.uint32]  # [corners] bits: lanes changed since the corner was built upon
+    in_beam: NDArray[np.uint32]  # [corners] bits: lanes that were built upon under a cell beam
+    floor: Scores  # one vector: the merit that a cell beam asks for, as far as is known
     left: Scores  # [64] a left child's scores, by place in a group
     possible: NDArray[np.uint32]  # [kinds] bits: the lanes that the words after them allow
     allowed: NDArray[np.uint32]  # [kinds] bits: those of them that are not pruned
@@ -60,6 +64,15 @@ class Tile(NamedTuple):
 
 def tile_count(length: int) -> int:
     return sum(range(length, 0, -LANES))
+
+
+def score_of_whole(chart: Chart, symbol: int) -> float:
+    """It is the symbol's score over the whole sentence, whose end is the last lane."""
+    group, bit = divmod(chart.shift, 64)
+    if not chart.starts.item(-1, group, symbol) >> bit & 1:
+        return -math.inf
+    lanes = VECTOR_BYTES // chart.scores.itemsize
+    return float(chart.scores.item((chart.strip.item(-1, symbol) + chart.shift + 1) * lanes - 1))
 
 
 @helper

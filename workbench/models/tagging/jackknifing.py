@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from workbench.learning.atoms import Groups
-from workbench.learning.context import Context
+from workbench.learning.context import Context, side_by_side
 from workbench.learning.options import groups_for
 from workbench.learning.paths import Schedule
 from workbench.models.tagging.atoms import ATOMS, GROUPS, WIDTH
@@ -43,12 +43,11 @@ def jackknifed(
 ) -> Tagged:
     schedule = Schedule(WIDTH, True, epochs, settings["seed"])
 
-    def trained(examples: Sequence[Sentence], number: int) -> Tagger:
-        stage = context.stage("tagging", number / (_FOLDS + 1), (number + 1) / (_FOLDS + 1))
-        return Tagger.fit(examples, _groups(settings), schedule, stage, holds_out=False)
-
-    tagged = []
-    for number, fold in enumerate(jackknife(len(sentences), _FOLDS)):
+    def trained(fold: range, stage: Context) -> Tagged:
         others = [*sentences[: fold.start], *sentences[fold.stop :]] or sentences
-        tagged += trained(others, number).tagged([Sentence(sentences[i].words) for i in fold])
-    return Tagged(trained(sentences, _FOLDS), tagged)
+        tagger = Tagger.fit(others, _groups(settings), schedule, stage, holds_out=False)
+        return Tagged(tagger, tagger.tagged([Sentence(sentences[index].words) for index in fold]))
+
+    folds = [range(0), *jackknife(len(sentences), _FOLDS)]
+    whole, *of_folds = side_by_side(trained, folds, context.stage("tagging", 0, 1))
+    return Tagged(whole.model, [sentence for each in of_folds for sentence in each.sentences])

@@ -9,7 +9,7 @@ from workbench.chart.rules import NO_CHILD, Ints
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, table
 from workbench.models.grammar.shared.counts import START, count_trees
-from workbench.models.grammar.shared.derivations import output_labels
+from workbench.models.grammar.shared.derivations import has_repeats, output_labels
 from workbench.models.grammar.shared.saving import (
     label_from_json,
     label_to_json,
@@ -39,9 +39,12 @@ class Backbone:
         self.names = list(map(symbol_text, symbols))
         self.number = {name: index for index, name in enumerate(self.names)}
         self.output_labels = output_labels(symbols)
+        self.labels_repeat = has_repeats(self.output_labels)
         self.label_names = sorted(set(map(_bare, symbols)))
-        number = {name: index for index, name in enumerate(self.label_names)}
-        self.label = np.array([number[_bare(symbol)] for symbol in symbols], np.int32)
+        self.label_numbers = {name: index for index, name in enumerate(self.label_names)}
+        self.label = np.array([self.label_numbers[_bare(symbol)] for symbol in symbols], np.int32)
+        self.symbol_numbers = {symbol: index for index, symbol in enumerate(symbols)}
+        self.is_shown = np.array([symbol.partial is None for symbol in symbols])
 
     @classmethod
     def fit(cls, settings: Settings, nodes: Nodes) -> "Backbone":

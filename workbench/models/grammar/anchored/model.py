@@ -28,6 +28,7 @@ from workbench.models.tagging.jackknifing import jackknifed_tags
 from workbench.models.tagging.model import Tagger
 from workbench.models.training_data import TrainingData
 from workbench.problems import notice
+from workbench.threads import thread_pool
 from workbench.transforms.notation import symbol_text
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Label, Tree
@@ -75,11 +76,13 @@ class AnchoredRules:
         )
         groups = groups_for(settings, ATOMS, "rule")
         space = FeatureSpace.fit(scoring.terms_of(backbone), groups, data.sentences)
-        objective = training.objective(
-            examples, tagged, backbone, space, data, not is_probabilistic
-        )
         stage = context.stage("", _PRUNED, 1)
-        learned = epochs.train(objective, most_epochs(settings), settings["seed"], stage)
+        threads = min(context.threads, training.scored_at_once(len(examples)))
+        with thread_pool(threads) as pool:
+            objective = training.objective(
+                examples, tagged, backbone, space, data, not is_probabilistic, pool
+            )
+            learned = epochs.train(objective, most_epochs(settings), settings["seed"], stage)
         return cls(backbone, pruner, tagger, LinearModel(space, learned), is_probabilistic)
 
     @cached_property
@@ -130,7 +133,9 @@ class AnchoredRules:
     def _posteriors(self, pruned: Pruned, scores: Floats) -> Posteriors:
         of_edges, log_partition = marginals(pruned.forest, scores)
         labels = self._backbone.output_labels
-        return Posteriors(pruned.forest, [of_edges], log_partition, labels, labels_repeat=True)
+        return Posteriors(
+            pruned.forest, [of_edges], log_partition, labels, self._backbone.labels_repeat
+        )
 
     def explain(self, gold: Tree, sentence: Sentence, prediction: Prediction) -> Factors:
         pruned, edges = prediction.derivation

@@ -10,11 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.chart.forests.forest import LEFT, NONE, PARENT, RIGHT, Forest
+from workbench.chart.compile import helper, kernel
+from workbench.chart.forests.forest import LEFT, NONE, PARENT, RIGHT, RULE, Forest
 from workbench.chart.forests.summing import project_forest
 from workbench.chart.memory import Allowance, ChartMemory
 from workbench.chart.rules import NO_CHILD, Floats, Ints
 from workbench.chart.viterbi.decoder import ViterbiDecoder, pack_words
+from workbench.chart.viterbi.layout import CellBeam
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, table
 from workbench.models.grammar.anchored.acyclic import acyclic_edges
@@ -27,7 +29,8 @@ from workbench.transforms.notation import symbol_text
 from workbench.transforms.transform import Transform
 from workbench.trees.sentence import Sentence
 
-BEAM = 11.0  # nats
+BEAM = 10.5  # in nats: how far below the best tree a forest goes
+CELL_BEAM = 11.0  # and how far below a cell's best a symbol may be
 LEAST_POSTERIOR = 2e-5  # of an edge
 _CONFIDENCE_BOUNDS = (
     1e-4,
@@ -58,8 +61,42 @@ class Pruned(NamedTuple):
     of_edges: Buckets
 
 
-def _buckets(posteriors: Floats) -> Buckets:
-    return np.searchsorted(_CONFIDENCE_BOUNDS, posteriors).astype(np.uint8)
+@helper
+def _bucket(posterior: float) -> int:
+    bucket = 0
+    for bound in _CONFIDENCE_BOUNDS:
+        bucket += bound < posterior
+    return bucket
+
+
+@kernel
+def _with_only(forest: Forest, posteriors: Floats, kept: Ints) -> Pruned:
+    """The items that these edges do not build go too."""
+    of_items = np.zeros(len(forest.items))
+    for edge in kept:
+        of_items[forest.edges[edge, PARENT]] += posteriors[edge]
+    number = np.empty(len(of_items) + 1, np.int64)
+    number[NONE] = NONE
+    items = np.empty((len(of_items), 3), np.int32)
+    item_buckets = np.empty(len(of_items), np.uint8)
+    count = 0
+    for item in range(len(of_items)):
+        number[item] = count
+        item_buckets[count] = _bucket(of_items[item])
+        for column in range(3):
+            items[count, column] = forest.items[item, column]
+        count += of_items[item] > 0
+
+    edges = np.empty((len(kept), 4), np.int32)
+    edge_buckets = np.empty(len(kept), np.uint8)
+    for index in range(len(kept)):
+        old = forest.edges[kept[index]]
+        for column in (PARENT, LEFT, RIGHT):
+            edges[index, column] = number[old[column]]
+        edges[index, RULE] = old[RULE]
+        edge_buckets[index] = _bucket(posteriors[kept[index]])
+    smaller = Forest(items[:count], edges, number[forest.root])
+    return Pruned(smaller, item_buckets[:count], edge_buckets)
 
 
 class _Grammar:
@@ -87,7 +124,8 @@ class _Grammar:
     @cached_property
     def viterbi(self) -> ViterbiDecoder:
         rules = self.pcfg.counts.relative_frequencies()
-        return ViterbiDecoder(rules, START, self.pcfg.lexicon.contexts())
+        cell_beam = CellBeam.of(self.pcfg.counts.totals, CELL_BEAM)
+        return ViterbiDecoder(rules, START, self.pcfg.lexicon.contexts(), cell_beam=cell_beam)
 
     @cached_property
     def _padded_projection(self) -> Ints:
@@ -112,15 +150,7 @@ class _Grammar:
             found.forest, found.posteriors, self._padded_projection, self._rule_projection
         )
         kept = acyclic_edges(forest, posteriors, LEAST_POSTERIOR)
-        if not len(kept):
-            return None
-        edges = forest.edges[kept]
-        of_items = np.bincount(edges[:, PARENT], posteriors[kept], len(forest.items))
-        is_used = of_items > 0
-        number = np.append(np.cumsum(is_used) - 1, NONE)
-        edges[:, [PARENT, LEFT, RIGHT]] = number[edges[:, [PARENT, LEFT, RIGHT]]]
-        forest = Forest(forest.items[is_used], edges, int(number[forest.root]))
-        return Pruned(forest, _buckets(of_items[is_used].astype(float)), _buckets(posteriors[kept]))
+        return _with_only(forest, posteriors, kept) if len(kept) else None
 
 
 def finer_transform(backbone: Backbone, nodes: Nodes) -> Transform:

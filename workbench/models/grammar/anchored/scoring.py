@@ -6,12 +6,13 @@ rule fire at each edge. The rest are the same for all the edges of an item, and 
 
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.chart.compile import helper, kernel
+from workbench.chart.compile import allocating, helper, kernel
 from workbench.chart.forests.forest import END, LEFT, NONE, PARENT, RIGHT, RULE, START, SYMBOL
 from workbench.chart.rules import Floats, Ints
 from workbench.learning.atoms import LENGTHS
@@ -19,7 +20,7 @@ from workbench.learning.buckets import length_bucket
 from workbench.learning.learners import Gradient, add_gradient, ascend, update
 from workbench.learning.linear import FeatureSpace, Terms
 from workbench.learning.templates import AtomValues, Compiled, Rows, fill_keys
-from workbench.learning.weights import Weights, total_weight
+from workbench.learning.weights import Weights, find_slots, weight_in
 from workbench.learning.words import NO_WORD
 from workbench.models.grammar.anchored.backbone import Backbone
 from workbench.models.grammar.anchored.kind import ATOMS, RULE_FACTS, SPLIT_PLACES, WORD_FACT
@@ -34,6 +35,7 @@ from workbench.trees.sentence import Sentence
     _CONTEXT_SIZE,
 ) = range(len(ATOMS.places) + len(ATOMS.facts) + 1)  # fmt: skip
 _DEPTH, _COMMAS = range(2)
+_PARTS_AT_ONCE = 16  # whose weights are fetched from memory together
 _MARK_NAMES = [
     f"{commas}-commas{brackets}"
     for brackets in ("", ",opens-bracket", ",closes-bracket")
@@ -85,10 +87,11 @@ def sorted_templates(space: FeatureSpace, backbone: Backbone) -> Sorted:
 
 
 def encoded(space: FeatureSpace, tagged: Sentence) -> EncodedWords:
-    marks = np.cumsum([(0, 0), *map(_mark, tagged.words)], axis=0)
+    marks = np.array([(0, 0), *map(_mark, tagged.words)]).cumsum(axis=0)
     return EncodedWords(space.words.encode([tagged]).rows, marks)
 
 
+@lru_cache(maxsize=1 << 14)
 def _mark(word: str) -> tuple[int, int]:
     if len(word) == 5 and word[0] == "-" and word.endswith("B-"):  # -LRB- and the like
         return 1 if word[1] == "L" else -1, 0
@@ -163,11 +166,11 @@ def _keys_of(
     return len(templates.of_rules.first_key)
 
 
-@kernel
+@allocating
 def _buffers(templates: Sorted) -> tuple[AtomValues, Ints]:
     count = len(templates.of_items.first_key) + len(templates.of_rules.first_key)
     count += len(templates.of_words.first_key)
-    return np.zeros(_CONTEXT_SIZE, np.int32), np.empty(count, np.int64)
+    return np.zeros(_CONTEXT_SIZE, np.int32), np.empty(_PARTS_AT_ONCE * count, np.int64)
 
 
 @kernel
@@ -176,21 +179,28 @@ def edge_scores(
 ) -> Floats:
     context, keys = _buffers(templates)
     edges = pruned.forest.edges
-    of_items = np.full(len(pruned.forest.items), np.nan)
-    scores = np.empty(len(edges))
+    uses = _by_part(pruned, np.ones(len(edges)))
+    scores = np.empty(len(uses))
+    bounds = np.zeros(_PARTS_AT_ONCE + 1, np.int64)  # of each part's keys
+    for first in range(0, len(uses), _PARTS_AT_ONCE):
+        count = min(_PARTS_AT_ONCE, len(uses) - first)
+        for index in range(count):
+            bounds[index + 1] = bounds[index]
+            if uses[first + index]:
+                own = keys[bounds[index] :]
+                bounds[index + 1] += _keys_of(
+                    templates, pruned, sentence, first + index, context, own
+                )
+        find_slots(weights, keys, bounds[count])
+        for index in range(count):
+            scores[first + index] = weight_in(weights, keys[bounds[index] : bounds[index + 1]])
     for edge in range(len(edges)):
-        count = _keys_of(templates, pruned, sentence, edge, context, keys)
-        scores[edge] = total_weight(weights, keys, count)
         if edges[edge, RIGHT] != NONE:
-            item = edges[edge, PARENT]
-            if np.isnan(of_items[item]):
-                count = _keys_of(templates, pruned, sentence, len(edges) + item, context, keys)
-                of_items[item] = total_weight(weights, keys, count)
-            scores[edge] += of_items[item]
-    return scores
+            scores[edge] += scores[len(edges) + edges[edge, PARENT]]
+    return scores[: len(edges)]
 
 
-@kernel
+@allocating
 def _by_part(pruned: Pruned, of_edges: Floats) -> Floats:
     edges = pruned.forest.edges
     amounts = np.zeros(len(edges) + len(pruned.forest.items))

@@ -4,7 +4,7 @@ Pruning may lose the gold tree. Putting it back would teach that what the pruner
 so training aims at the forest's tree that is nearest to it (Huang 2008).
 """
 
-from collections import Counter
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from workbench.chart.forests.forest import (
     Forest,
     padded,
 )
-from workbench.chart.rules import NO_CHILD, Floats
+from workbench.chart.rules import NO_CHILD, Floats, Ints
 from workbench.models.grammar.anchored.backbone import Backbone
 from workbench.models.grammar.anchored.pruner import Pruned
 from workbench.scoring.brackets.spans import spans
@@ -39,23 +39,31 @@ def _located(binarized: Tree) -> list[tuple[Tree, int, int]]:
     return [*((leaf, index, index + 1) for index, leaf in enumerate(leaves)), *phrases[::-1]]
 
 
+def _key(number: Any, start: Any, end: Any) -> Any:
+    return number << 20 | start << 10 | end
+
+
+def _occurrences(keys: Ints, among: list[int]) -> Ints:
+    in_order = np.array(sorted(among))
+    return in_order.searchsorted(keys, "right") - in_order.searchsorted(keys)
+
+
 def nearest_tree(pruned: Pruned, binarized: Tree, backbone: Backbone) -> Floats:
     """1 for each of its edges."""
-    located = _located(binarized)
-    symbols = {(node.label, start, end) for node, start, end in located}
-    categories = Counter(
-        (node.label.category, start, end)
-        for node, start, end in located
-        if node.label.partial is None
-    )
-    items = [(backbone.symbols[symbol], *span) for symbol, *span in pruned.forest.items.tolist()]
-    is_exact = np.array([item in symbols for item in items])
-    is_shown = np.array([label.partial is None for label, _, _ in items])
-    uses = np.array([categories[label.category, start, end] for label, start, end in items])
+    symbol, start, end = pruned.forest.items.T.astype(np.int64)
+    is_shown = backbone.is_shown[symbol]
+    exact = []
+    shown = []
+    for node, *span in _located(binarized):
+        exact.append(_key(backbone.symbol_numbers.get(node.label, NONE), *span))
+        if node.label.partial is None:
+            shown.append(_key(backbone.label_numbers.get(node.label.category, NONE), *span))
+    is_exact = _occurrences(_key(symbol, start, end), exact) > 0
+    uses = _occurrences(_key(backbone.label[symbol].astype(np.int64), start, end), shown)
 
     edges = pruned.forest.edges
     parent = edges[:, PARENT]
-    label = backbone.label[pruned.forest.items[:, SYMBOL]]
+    label = backbone.label[symbol]
     is_word = edges[:, RIGHT] == NONE
     repeats = (edges[:, LEFT] == NONE) & ~is_word & (label[parent] == label[edges[:, RIGHT]])
     gains = np.where(uses[parent] > repeats, 1.0, -1.0) * is_shown[parent]

@@ -4,6 +4,8 @@ A pruner is too good on its own training trees, so each fold is pruned by the ot
 """
 
 from collections.abc import Sequence
+from concurrent.futures import Executor
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -13,7 +15,7 @@ from numpy.typing import NDArray
 from workbench.chart.forests.acyclic import best_tree, marginals
 from workbench.chart.memory import ChartMemory, OverBudget
 from workbench.chart.rules import Floats, Ints
-from workbench.learning.context import Context
+from workbench.learning.context import Context, side_by_side
 from workbench.learning.epochs import Objective
 from workbench.learning.held_out import LONGEST, brackets_of, f1_of, report_left_out
 from workbench.learning.learners import empty_gradient
@@ -26,12 +28,14 @@ from workbench.models.grammar.anchored.targets import nearest_tree
 from workbench.models.grammar.shared.lists import best_trees
 from workbench.models.interface import Search
 from workbench.models.training_data import TrainingData, jackknife
-from workbench.threads import thread_pool
+from workbench.transforms.nodes import Nodes
 from workbench.trees.clean import clean, renamed
 from workbench.trees.sentence import Sentence
 
 _FOLDS = 8
 _MEMORY = 1 << 30  # bytes, for all the threads that prune
+_MOST_AT_ONCE = 8
+_FEWEST_STEPS = 500  # in an epoch
 _RATE = 0.07  # of AdaGrad
 # Each wrong edge gets this head start in training, so that the gold tree learns to win by a margin.
 _MARGIN = {True: 10.0, False: 0.5}
@@ -50,29 +54,33 @@ def pruned_examples(
     memory = ChartMemory(_MEMORY)
     sentences = [Sentence(sentence.words) for sentence in data.sentences]
 
-    def pruned(pruner: Pruner, index: int) -> Pruned | None:
-        try:
-            return pruner.pruned(sentences[index], memory)
-        except OverBudget:
-            return None
+    def examples_in(fold: range, stage: Context) -> list[ForestExample]:
+        others = [*data.trees[: fold.start], *data.trees[fold.stop :]] or data.trees
+        pruner = Pruner.fit(finer, Nodes(others, data.heads), backbone)
+        chosen = [index for index in fold if len(sentences[index].words) <= LONGEST]
+        pruner.prepare([sentences[index] for index in chosen])
+        gold = backbone.transform.apply_all([data.trees[index] for index in chosen])
+        examples = []
+        for index, tree in zip(chosen, gold, strict=True):
+            stage.progress("pruning", (index - fold.start) / len(fold))
+            with suppress(OverBudget):
+                if found := pruner.pruned(sentences[index], memory):
+                    target = nearest_tree(found, tree, backbone) > 0
+                    examples.append(ForestExample(index, found, target))
+        return examples
 
-    examples = []
-    with thread_pool(context.threads) as pool:
-        for fold in jackknife(len(sentences), _FOLDS):
-            others = data.without(fold) if len(fold) < len(sentences) else data
-            pruner = Pruner.fit(finer, others.nodes, backbone)
-            chosen = [index for index in fold if len(sentences[index].words) <= LONGEST]
-            pruner.prepare([sentences[index] for index in chosen])
-            gold = backbone.transform.apply_all([data.trees[index] for index in chosen])
-            forests = pool.map(partial(pruned, pruner), chosen)
-            for index, found, tree in zip(chosen, forests, gold, strict=True):
-                context.progress("pruning", index / len(sentences))
-                if found:
-                    examples.append(
-                        ForestExample(index, found, nearest_tree(found, tree, backbone) > 0)
-                    )
+    of_folds = side_by_side(examples_in, jackknife(len(sentences), _FOLDS), context)
+    examples = [example for each in of_folds for example in each]
     report_left_out(len(sentences) - len(examples))
     return Pruner.fit(finer, data.nodes, backbone), examples
+
+
+def scored_at_once(examples: int) -> int:
+    """So many forests are scored with the same weights, side by side, before any is learned from.
+
+    The number does not depend on the threads, and is too small a share of an epoch to matter.
+    """
+    return _MOST_AT_ONCE if examples >= _MOST_AT_ONCE * _FEWEST_STEPS else 1
 
 
 def objective(
@@ -82,30 +90,38 @@ def objective(
     space: FeatureSpace,
     data: TrainingData,
     takes_best: bool,
+    pool: Executor,
 ) -> Objective:
     """With `takes_best` the update is gold minus best; otherwise observed minus expected."""
     templates = scoring.sorted_templates(space, backbone)
     sentences = [tagged[example.tree] for example in examples]
     encoded = [scoring.encoded(space, sentence) for sentence in sentences]
     gradient = empty_gradient()
+    at_once = scored_at_once(len(examples))
 
     def scores_of(weights: Weights, index: int) -> Floats:
         return scoring.edge_scores(templates, weights, examples[index].pruned, encoded[index])
 
+    def change_for(weights: Weights, index: int) -> Floats:
+        _, pruned, target = examples[index]
+        scores = scores_of(weights, index) + _MARGIN[takes_best] * ~target
+        if takes_best:
+            return target - best_tree(pruned.forest, scores)
+        return target - marginals(pruned.forest, scores)[0]
+
+    def update(weights: Weights, index: int, change: Floats, time: int) -> None:
+        forest = examples[index].pruned
+        if takes_best:
+            scoring.add_difference(templates, weights, forest, encoded[index], change, time)
+        else:
+            scoring.add_counts(templates, weights, gradient, forest, encoded[index], change, _RATE)
+
     def learn(weights: Weights, batch: Ints, time: int) -> None:
-        for done, index in enumerate(batch.tolist()):
-            _, pruned, target = examples[index]
-            scores = scores_of(weights, index) + _MARGIN[takes_best] * ~target
-            if takes_best:
-                change = target - best_tree(pruned.forest, scores)
-                scoring.add_difference(
-                    templates, weights, pruned, encoded[index], change, time + done
-                )
-            else:
-                change = target - marginals(pruned.forest, scores)[0]
-                scoring.add_counts(
-                    templates, weights, gradient, pruned, encoded[index], change, _RATE
-                )
+        for first in range(0, len(batch), at_once):
+            indices = batch[first : first + at_once].tolist()
+            changes = list(pool.map(partial(change_for, weights), indices))
+            for done, (index, change) in enumerate(zip(indices, changes, strict=True), first):
+                update(weights, index, change, time + done)
 
     def judge(weights: Weights, held_out: Ints) -> float:
         pairs = []

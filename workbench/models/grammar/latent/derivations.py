@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.chart.forests.forest import padded
+from workbench.chart.forests.tensors import unpack
 from workbench.chart.rules import Floats
 from workbench.learning.factors import Factor
 from workbench.models.grammar.latent.describe import subsymbol_label
-from workbench.models.grammar.latent.grammar import LatentGrammar, unpack
+from workbench.models.grammar.latent.grammar import LatentGrammar
 from workbench.models.grammar.shared.counts import Counts
 from workbench.models.grammar.shared.word_cache import Tags
 from workbench.transforms.notation import symbol_text

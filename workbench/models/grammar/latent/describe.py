@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from workbench.chart.forests.forest import NONE
-from workbench.models.grammar.latent.grammar import UNSPLIT, LatentGrammar, unpack
+from workbench.chart.forests.tensors import unpack
+from workbench.models.grammar.latent.grammar import UNSPLIT, LatentGrammar
 from workbench.models.grammar.shared.counts import Counts
 from workbench.models.grammar.shared.listing import symbols_named
 from workbench.transforms.notation import symbol_text

@@ -9,27 +9,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.chart.compile import helper, kernel, subroutine
-from workbench.chart.forests.forest import NONE
+from workbench.chart.compile import helper, kernel
+from workbench.chart.forests.forest import NONE, PARENT
+from workbench.chart.forests.tensors import Tensors, pairs_of, width_of
 from workbench.chart.lanes import (
     LANES,
+    add,
+    add_product,
+    choose,
+    greater,
     greatest,
     load,
     maximum,
     multiply,
     splat,
     store,
+    total,
     where_greater,
 )
 from workbench.chart.rules import Floats, Ints, Scores
-from workbench.models.grammar.latent.blocks import (
-    BLOCK,
-    Block,
-    count_block,
-    pull_up_block,
-    push_down_block,
+from workbench.models.grammar.latent.groups import (
+    Group,
+    Room,
+    Vectors,
+    count_and_push_down,
+    pull_up,
 )
-from workbench.models.grammar.latent.tensors import pull_up, push_down
 
 _TINY = np.float32(1e-14)  # flushed to 0, since products of such numbers leave float32's range
 _ONE = np.float32(1)
@@ -47,111 +52,48 @@ class Nodes(NamedTuple):
     as_root: Ints  # those of them that are whole trees
 
 
-class Uses(NamedTuple):
-    """The phrase nodes by rule, filled up to whole blocks with ones whose parent is NONE."""
+class Shard(NamedTuple):
+    """The nodes of some whole trees. Its tags come first, and then its phrases in groups."""
 
-    first: Ints  # [rules + 1]
-    parent: Ints
-    left: Ints
-    right: Ints
-
-
-class Tensors(NamedTuple):
-    size: Ints  # [symbols + 1] subsymbols; the last, which NONE indexes, is 1
-    rules: Ints  # [rules, 3] the symbols of parent, left child or NONE, and right child
-    first: Ints  # [rules + 1] in vectors
-    values: Scores
-
-
-class Vectors(NamedTuple):
-    offset: Ints  # [nodes + 1] in scores; the last, which NONE indexes, holds the constant 1
-    inside: Scores
-    outside: Scores
-    factor: Scores  # [nodes] what the inside vector was multiplied by
-
-
-@helper
-def _sizes(tensors: Tensors, rule: int) -> tuple[int, int, int]:
-    size = tensors.size
-    symbols = tensors.rules[rule]
-    return size[symbols[0]], size[symbols[1]], size[symbols[2]]
-
-
-@helper
-def _block(offset: Ints, nodes: Ints, first: int) -> Block:
-    return (
-        offset[nodes[first]],
-        offset[nodes[first + 1]],
-        offset[nodes[first + 2]],
-        offset[nodes[first + 3]],
-    )
-
-
-@helper
-def _own_block(offset: Ints, first: int) -> Block:
-    return offset[first], offset[first + 1], offset[first + 2], offset[first + 3]
-
-
-@helper
-def _is_block(nodes: Nodes, first: int, lowest: int, stop: int) -> bool:
-    """Whether the nodes from `first` on have one rule, and none is the child of another."""
-    if first < lowest or first + BLOCK > stop:
-        return False
-    is_block = True
-    for node in range(first, first + BLOCK):
-        is_block &= nodes.rule[node] == nodes.rule[first]
-        is_block &= (nodes.left[node] < first) & (nodes.right[node] < first)
-        is_block &= nodes.right[node] != NONE
-    return is_block
+    first_node: int
+    groups: Ints  # [groups + 1] the first node of each
 
 
 @kernel
-def expect(
-    tensors: Tensors, word_scores: Scores, nodes: Nodes, vectors: Vectors, first: int, stop: int
+def inside_pass(
+    tensors: Tensors, word_scores: Scores, nodes: Nodes, vectors: Vectors, shard: Shard, room: Room
 ) -> float:
-    """Fill in the vectors of a range of whole trees, and give their log likelihood."""
-    likelihood = _inside_pass(tensors, word_scores, nodes, vectors, first, stop)
-    _outside_pass(tensors, nodes, vectors, first, stop, np.zeros(LANES, np.float32))
-    return likelihood
-
-
-@subroutine
-def _inside_pass(
-    tensors: Tensors, word_scores: Scores, nodes: Nodes, vectors: Vectors, first: int, stop: int
-) -> float:
-    offset = vectors.offset
-    inside = vectors.inside
+    """It gives the log likelihood of the shard's trees."""
     likelihood = 0.0
-    node = first
-    while node < stop:
-        rule = nodes.rule[node]
-        count = BLOCK if _is_block(nodes, node, first, stop) else 1
-        for vector in range(offset[node] // LANES, offset[node + count] // LANES):
-            store(inside, vector, splat(_ZERO))
-            store(vectors.outside, vector, splat(_ZERO))
-        if nodes.right[node] == NONE:
-            for subsymbol in range(tensors.size[nodes.symbol[node]]):
-                inside[np.uint64(offset[node] + subsymbol)] = word_scores[rule, subsymbol]
-        elif count == BLOCK:
-            parents = _own_block(offset, node)
-            lefts = _block(offset, nodes.left, node)
-            rights = _block(offset, nodes.right, node)
-            tensor = tensors.first[rule]
-            pull_up_block(
-                tensors.values, tensor, _sizes(tensors, rule), inside, parents, lefts, rights
-            )
-        else:
-            own = inside[offset[node] :]
-            left = inside[offset[nodes.left[node]] :]
-            right = inside[offset[nodes.right[node]] :]
-            pull_up(
-                tensors.values, tensors.first[rule], _sizes(tensors, rule), _ONE, left, right, own
-            )
-        for done in range(node, node + count):
-            likelihood += nodes.occurrences[done] * np.log(_normalize(vectors, done))
-            vectors.outside[offset[done]] = nodes.as_root[done]
-        node += count
+    for node in range(shard.first_node, shard.groups[0]):
+        _clear(vectors, node, node + 1)
+        own = vectors.inside[vectors.offset[node] :]
+        for subsymbol in range(tensors.size[nodes.symbol[node]]):
+            own[subsymbol] = word_scores[nodes.rule[node], subsymbol]
+        likelihood += _finish(nodes, vectors, node)
+    for index in range(len(shard.groups) - 1):
+        first = shard.groups[index]
+        stop = shard.groups[index + 1]
+        _clear(vectors, first, stop)
+        group = Group(nodes.rule[first], first, stop)
+        pull_up(tensors, group, vectors, room)
+        for node in range(first, stop):
+            likelihood += _finish(nodes, vectors, node)
     return likelihood
+
+
+@helper
+def _clear(vectors: Vectors, first: int, stop: int) -> None:
+    for vector in range(vectors.offset[first] // LANES, vectors.offset[stop] // LANES):
+        store(vectors.inside, vector, splat(_ZERO))
+        store(vectors.outside, vector, splat(_ZERO))
+
+
+@helper
+def _finish(nodes: Nodes, vectors: Vectors, node: int) -> float:
+    """It gives what the node adds to the log likelihood."""
+    vectors.outside[vectors.offset[node]] = nodes.as_root[node]
+    return float(nodes.occurrences[node] * np.log(_normalize(vectors, node)))
 
 
 @helper
@@ -169,43 +111,22 @@ def _normalize(vectors: Vectors, node: int) -> np.float32:
     return best
 
 
-@subroutine
-def _outside_pass(
-    tensors: Tensors, nodes: Nodes, vectors: Vectors, first: int, stop: int, unused: Scores
+@kernel
+def outside_pass(
+    tensors: Tensors, nodes: Nodes, vectors: Vectors, shard: Shard, room: Room, counts: Scores
 ) -> None:
-    offset = vectors.offset
-    inside = vectors.inside
-    outside = vectors.outside
-    node = stop
-    while node > first and nodes.right[node - 1] != NONE:  # the tags come first
-        count = BLOCK if _is_block(nodes, node - BLOCK, first, stop) else 1
-        node -= count
-        for phrase in range(node, node + count):
-            _scale_outside(vectors, phrase)
-        tensor = tensors.first[nodes.rule[node]]
-        sizes = _sizes(tensors, nodes.rule[node])
-        is_unary = nodes.left[node] == NONE
-        if count == BLOCK:
-            parents = _own_block(offset, node)
-            lefts = _block(offset, nodes.left, node)
-            rights = _block(offset, nodes.right, node)
-            push_down_block(
-                tensors.values, tensor, sizes, inside, outside, parents, lefts, rights, is_unary
-            )
-        else:
-            left = offset[nodes.left[node]]
-            right = offset[nodes.right[node]]
-            push_down(
-                tensors.values,
-                tensor,
-                sizes,
-                _ONE,
-                outside[offset[node] :],
-                inside[left:],
-                inside[right:],
-                unused if is_unary else outside[left:],
-                outside[right:],
-            )
+    """`counts` gets the rules' expected counts over their probabilities, laid out as those are."""
+    for rule in range(len(tensors.rules)):
+        first = tensors.first_vector[rule]
+        for vector in range(first, first + tensors.pair_count[rule] * width_of(tensors, rule)):
+            store(counts, vector, splat(_ZERO))
+    for index in range(len(shard.groups) - 1, 0, -1):
+        first = shard.groups[index - 1]
+        stop = shard.groups[index]
+        for node in range(first, stop):
+            _scale_outside(vectors, node)
+        group = Group(nodes.rule[first], first, stop)
+        count_and_push_down(tensors, group, vectors, counts, room)
 
 
 @helper
@@ -222,24 +143,6 @@ def _scale_outside(vectors: Vectors, node: int) -> None:
 def _outside_factor(nodes: Nodes, vectors: Vectors, node: int) -> np.float32:
     """What turns inside times outside into a posterior."""
     return _ONE if nodes.right[node] == NONE else _ONE / vectors.factor[node]
-
-
-@kernel
-def count_rules(
-    tensors: Tensors, uses: Uses, vectors: Vectors, counts: Scores, first: int, stop: int
-) -> None:
-    """The expected counts of a range of rules."""
-    offset = vectors.offset
-    for rule in range(first, stop):
-        own = counts[tensors.first[rule] * LANES : tensors.first[rule + 1] * LANES]
-        own[:] = 0
-        sizes = _sizes(tensors, rule)
-        for use in range(uses.first[rule], uses.first[rule + 1], BLOCK):
-            parents = _block(offset, uses.parent, use)
-            lefts = _block(offset, uses.left, use)
-            rights = _block(offset, uses.right, use)
-            count_block(own, sizes, vectors.inside, vectors.outside, parents, lefts, rights)
-        own *= tensors.values[tensors.first[rule] * LANES : tensors.first[rule + 1] * LANES]
 
 
 @kernel
@@ -269,25 +172,58 @@ def count_subsymbols(
 def maximize(
     tensors: Tensors, counts: Scores, totals: Floats, smoothing: float, first: int, stop: int
 ) -> None:
-    """Set rules to relative frequencies, each moved toward its mean over parent subsymbols."""
+    """Set rules to relative frequencies, each moved toward its mean over parent subsymbols.
+
+    `counts` has a row from each shard's outside pass. A pair that has nothing left is dropped.
+    """
+    scales = np.empty(totals.shape[1] + LANES, np.float32)
+    row = np.empty(len(scales), np.float32)
     for rule in range(first, stop):
-        parent = tensors.rules[rule, 0]
-        span = slice(tensors.first[rule] * LANES, tensors.first[rule + 1] * LANES)
-        subsymbols = tensors.size[parent]
-        values = tensors.values[span].reshape(subsymbols, -1)
-        seen = counts[span].reshape(subsymbols, -1)
-        mean = np.zeros(values.shape[1], np.float32)
-        for subsymbol in range(subsymbols):
-            scale = np.float32(1 / max(totals[parent, subsymbol], 1e-20))
-            for index in range(len(mean)):
-                values[subsymbol, index] = seen[subsymbol, index] * scale
-                mean[index] += values[subsymbol, index]
-        own = np.float32(1 - smoothing)
-        shared = np.float32(smoothing / subsymbols)
-        for subsymbol in range(subsymbols):
-            for index in range(len(mean)):
-                value = own * values[subsymbol, index] + shared * mean[index]
-                values[subsymbol, index] = value if value > _TINY else _ZERO
+        parent = tensors.rules[rule, PARENT]
+        size = tensors.size[parent]
+        width = width_of(tensors, rule)
+        for subsymbol in range(width * LANES):
+            scales[subsymbol] = 1 / max(totals[parent, subsymbol], 1e-20) if subsymbol < size else 0
+        source = target = tensors.first_vector[rule]
+        kept = tensors.first_pair[rule]
+        for pair in pairs_of(tensors, rule):
+            tensors.left[kept] = tensors.left[pair]
+            tensors.right[kept] = tensors.right[pair]
+            for part in range(width):
+                expected = multiply(
+                    _summed(counts, source + part), load(tensors.values, source + part)
+                )
+                store(row, part, multiply(expected, load(scales, part)))
+            if _smooth(row, size, smoothing, tensors.values[LANES * target :]):
+                kept += 1
+                target += width
+            source += width
+        tensors.pair_count[rule] = kept - tensors.first_pair[rule]
+
+
+@helper
+def _summed(counts: Scores, vector: int) -> Scores:
+    sums = splat(_ZERO)
+    for shard in range(len(counts)):
+        sums = add(sums, load(counts[shard], vector))
+    return sums
+
+
+@helper
+def _smooth(row: Scores, size: int, smoothing: float, smoothed: Scores) -> bool:
+    """It says whether more than zeros are left."""
+    width = (size + LANES - 1) // LANES
+    sums = splat(_ZERO)
+    for part in range(width):
+        sums = add(sums, load(row, part))
+    shared = splat(np.float32(smoothing / size) * total(sums))
+    lanes_left = 0
+    for part in range(width):
+        values = add_product(shared, splat(np.float32(1 - smoothing)), load(row, part))
+        lanes = greater(values, splat(_TINY)) & (1 << min(size - LANES * part, LANES)) - 1
+        store(smoothed, part, choose(lanes, values, splat(_ZERO)))
+        lanes_left |= lanes
+    return lanes_left != 0
 
 
 @kernel

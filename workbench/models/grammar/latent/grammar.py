@@ -1,20 +1,21 @@
 """A grammar with subsymbols, and splitting, merging and projecting those."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from workbench.chart.forests.fine_rules import Refinement
 from workbench.chart.forests.forest import NONE
 from workbench.chart.forests.small_rules import squares_of
-from workbench.chart.lanes import LANES, SIDE, aligned_vectors
+from workbench.chart.forests.tensors import Tensors, pack, rows_by_pair, unpack
+from workbench.chart.lanes import LANES, SIDE
 from workbench.chart.rules import NO_CHILD, Floats, Ints, Rules, Scores
-from workbench.models.grammar.latent.em import Tensors
 from workbench.models.grammar.shared.counts import START, Counts
 
 UNSPLIT = "."  # in a path: the cycle's split was merged back
+_LEAST_COUNTED = 1e-10
 _NOISE = 0.2  # breaks the tie between the halves of a split
 
 
@@ -27,26 +28,11 @@ def tensor_rules(counts: Counts) -> Ints:
     )
 
 
-def pack(rules: Ints, size: Ints, arrays: Sequence[Scores]) -> Tensors:
-    """`arrays` has [parent subsymbols, left subsymbols, right subsymbols] for each rule."""
-    size = np.append(size, 1)
-    vectors = size[rules[:, 0]] * size[rules[:, 1]] * -(-size[rules[:, 2]] // LANES)
-    tensors = Tensors(size, rules, np.cumsum([0, *vectors]), aligned_vectors(int(vectors.sum())))
-    tensors.values[:] = 0
-    for view, array in zip(unpack(tensors), arrays, strict=True):
-        view[:] = array
-    return tensors
-
-
-def unpack(tensors: Tensors) -> list[Scores]:
-    """A view of each rule's tensor, without its padding."""
-    firsts = (tensors.first * LANES).tolist()
-    return [
-        tensors.values[first:stop].reshape(parents, lefts, -1)[:, :, :rights]
-        for first, stop, (parents, lefts, rights) in zip(
-            firsts, firsts[1:], tensors.size[tensors.rules].tolist(), strict=False
-        )
-    ]
+def _with_noise(random: np.random.Generator, tensor: Scores) -> Scores:
+    """Numbers are drawn for whole vectors, so that a seed means what it always has."""
+    parents, lefts, rights = tensor.shape
+    noise = random.random((parents, lefts, -(-rights // LANES) * LANES), np.float32)
+    return tensor * (1 + _NOISE * (2 * noise[:, :, :rights] - 1))
 
 
 @dataclass(frozen=True)
@@ -63,7 +49,7 @@ class LatentGrammar:
         size = np.ones(len(counts.symbols), np.int64)
         return cls(
             [[""] for _ in size],
-            pack(tensor_rules(counts), size, list(frequencies)),
+            pack(tensor_rules(counts), size, frequencies.reshape(-1, 1, 1, 1)),
             counts.totals[:, None].astype(float),
             counts.entries[:, 2:].astype(float),
             counts.entries[:, 1],
@@ -88,9 +74,7 @@ class LatentGrammar:
             np.repeat(np.eye(size), len(own), 1) / len(own)
             for size, own in zip(self.size, halves, strict=True)
         ]
-        grammar = self._regrouped(paths, shares)
-        values = grammar.tensors.values
-        values *= 1 + _NOISE * (2 * random.random(len(values), np.float32) - 1)
+        grammar = self._regrouped(paths, shares, partial(_with_noise, random))
         noise = 1 + _NOISE * random.uniform(-1, 1, grammar.word_counts.shape)
         return replace(grammar, word_counts=grammar.word_counts * noise)
 
@@ -130,7 +114,12 @@ class LatentGrammar:
         ]
         return self._regrouped(paths, shares)
 
-    def _regrouped(self, paths: list[list[str]], shares: list[Floats]) -> "LatentGrammar":
+    def _regrouped(
+        self,
+        paths: list[list[str]],
+        shares: list[Floats],
+        finish: Callable[[Scores], Scores] = np.asarray,
+    ) -> "LatentGrammar":
         """`shares` has [old, new subsymbols] for each symbol: where an old one's uses go."""
         size = np.array([len(own) for own in paths])
         totals = np.zeros((len(size), size.max()))
@@ -144,15 +133,18 @@ class LatentGrammar:
             entries = self.entry_tags == symbol
             word_counts[entries, :new] = self.word_counts[entries, :old] @ share
         as_child = [share.astype(np.float32) for share in (*shares, np.ones((1, 1)))]
-        arrays = [
-            np.tensordot(as_parent[parent], as_child[left].T @ (array @ as_child[right]), 1)
+        arrays = (
+            finish(np.tensordot(as_parent[parent], as_child[left].T @ (array @ as_child[right]), 1))
             for (parent, left, right), array in zip(
                 self.tensors.rules.tolist(), unpack(self.tensors), strict=True
             )
-        ]
+        )
         return LatentGrammar(
             paths, pack(self.tensors.rules, size, arrays), totals, word_counts, self.entry_tags
         )
+
+    def rule_count(self) -> int:
+        return sum(int((each > _LEAST_COUNTED).sum()) for each in rows_by_pair(self.tensors))
 
     def flat_rules(self) -> Rules:
         """They are the rules of the PCFG whose symbols are the subsymbols."""
@@ -180,12 +172,5 @@ class LatentGrammar:
     def refinement(self) -> Refinement:
         symbol = np.repeat(np.arange(len(self.size)), self.size)
         subsymbol = np.arange(len(symbol)) - self.first_subsymbol[symbol]
-        return Refinement(
-            self.size,
-            symbol,
-            subsymbol,
-            self.tensors.first,
-            np.zeros((0, 3), np.uint32),
-            self.tensors.values,
-            squares_of(unpack(self.tensors) if self.size.max() <= SIDE else []),
-        )
+        squares = squares_of(list(unpack(self.tensors)) if self.size.max() <= SIDE else [])
+        return Refinement(self.size, symbol, subsymbol, squares=squares, tensors=self.tensors)

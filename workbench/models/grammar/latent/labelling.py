@@ -1,15 +1,22 @@
 """Labelling treebank trees with their likeliest subsymbols."""
 
-from itertools import pairwise
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
 
+from workbench.chart.forests.tensors import pack, unpack
 from workbench.learning.vocabulary import Vocabulary
 from workbench.models.grammar.latent import em
 from workbench.models.grammar.latent.describe import subsymbol_label
-from workbench.models.grammar.latent.grammar import LatentGrammar, pack, unpack
-from workbench.models.grammar.latent.nodes import Vocabularies, flatten, vectors_for
+from workbench.models.grammar.latent.grammar import LatentGrammar
+from workbench.models.grammar.latent.nodes import (
+    Vocabularies,
+    counts_for,
+    expect,
+    flatten,
+    vectors_for,
+)
 from workbench.models.grammar.latent.words import Spellings, SubsymbolLexicon
 from workbench.models.grammar.shared.counts import Counts
 from workbench.models.grammar.shared.lexicon import KnownWords
@@ -38,12 +45,11 @@ def with_subsymbols(
         for symbol, subsymbols in enumerate(grammar.size)
     ]
     priors += [np.ones(1)] * (len(symbols) - known + 1)
-    learned = unpack(grammar.tensors)
-    arrays = [
-        (learned[number] if number < len(learned) else 0)
-        + 1e-9 * np.outer(priors[left], priors[right])
-        for (_, left, right), number in rules.items()
-    ]
+    learned = chain(unpack(grammar.tensors), repeat(0))
+    arrays = (
+        next(learned) + 1e-9 * np.outer(priors[left], priors[right]) * np.ones((size[parent], 1, 1))
+        for parent, left, right in rules
+    )
     tensors = pack(np.array(list(rules)), size, arrays)
 
     spellings = Spellings(counts, KnownWords(counts.words))
@@ -53,8 +59,9 @@ def with_subsymbols(
     scores = np.ones((len(entries), size.max()), np.float32)
     scores[has_tag] = SubsymbolLexicon(spellings, grammar, smoothing).ratios(tagged) + 1e-9
     vectors = vectors_for(nodes, size)
-    for first, stop in pairwise(shards):
-        em.expect(tensors, scores, nodes, vectors, first, stop)
+    (rule_counts,) = counts_for(tensors, 1)
+    for shard in shards:
+        expect(tensors, scores, nodes, vectors, shard, rule_counts)
     subsymbols = em.likeliest_subsymbols(tensors.size, nodes, vectors)[position]
     subsymbol = Column(np.append(subsymbols, 0), range(size.max()))
 

@@ -20,6 +20,7 @@ from workbench.models.grammar.latent.saving import load_grammar, save_grammar
 from workbench.models.grammar.latent.search import LatentSearch
 from workbench.models.grammar.latent.training import Trainer
 from workbench.models.grammar.shared.cfg import Cfg
+from workbench.models.grammar.shared.closing import CellCloser
 from workbench.models.grammar.shared.counts import Counts, count_trees
 from workbench.models.grammar.shared.derivations import build_tree
 from workbench.models.grammar.shared.language_model import AS_IF_SEEN_ONCE, LanguageModel, Member
@@ -42,8 +43,15 @@ class Latent:
     decoders = WITHOUT_VITERBI
     ranking_decoders = ("max-rule",)
 
-    def __init__(self, grammars: list[LatentGrammar], counts: Counts, transform: Transform) -> None:
+    def __init__(
+        self,
+        grammars: list[LatentGrammar],
+        counts: Counts,
+        transform: Transform,
+        closer: CellCloser,
+    ) -> None:
         self.grammars = grammars
+        self._closer = closer
         self.unsplit = TreebankGrammar(counts, transform.merges)
         self.lexicon = self.unsplit
         self.transform = transform
@@ -55,12 +63,14 @@ class Latent:
         trees = transform.grammar_trees(data.nodes)
         counts = count_trees(trees)
         with thread_pool(context.threads) as pool:
-            trainer = Trainer(trees, counts, settings, pool)
-            return cls(trainer.train(context), counts, transform)
+            closer = pool.submit(CellCloser.train, data.sentences, trees.shape)
+            grammars = Trainer(trees, counts, settings, pool).train(context)
+            return cls(grammars, counts, transform, closer.result())
 
     def save(self, archive: Archive) -> None:
         save_transform(self.transform, archive)
         self.unsplit.counts.save(archive.member("unsplit"))
+        self._closer.save(archive)
         archive.values["grammars"] = len(self.grammars)
         for number, grammar in enumerate(self.grammars, 1):
             save_grammar(grammar, archive.member(f"grammar-{number}"))
@@ -71,11 +81,11 @@ class Latent:
         numbers = range(1, archive.values["grammars"] + 1)
         grammars = [load_grammar(archive.member(f"grammar-{number}"), counts) for number in numbers]
         require(grammars, "no grammar")
-        return cls(grammars, counts, load_transform(settings, archive))
+        return cls(grammars, counts, load_transform(settings, archive), CellCloser.load(archive))
 
     @cached_property
     def _search(self) -> LatentSearch:
-        return LatentSearch(self.unsplit, self.grammars, self._word_smoothing)
+        return LatentSearch(self.unsplit, self._closer, self.grammars, self._word_smoothing)
 
     def predict(
         self, sentences: Sequence[Sentence], search: Search
@@ -97,7 +107,7 @@ class Latent:
         counts = self.unsplit.counts
         return {
             "symbols": sum(int(grammar.size.sum()) for grammar in self.grammars),
-            "rules": sum(int((grammar.tensors.values > 1e-10).sum()) for grammar in self.grammars),
+            "rules": sum(grammar.rule_count() for grammar in self.grammars),
             "unsplit_symbols": len(counts.symbols),
             "unsplit_rules": len(counts.rules),
             "words": len(counts.words),

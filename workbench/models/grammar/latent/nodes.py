@@ -7,20 +7,22 @@ import numpy as np
 
 from workbench.chart.compile import kernel
 from workbench.chart.forests.forest import NONE
+from workbench.chart.forests.tensors import Tensors
 from workbench.chart.lanes import LANES, aligned_vectors
-from workbench.chart.rules import Ints
-from workbench.models.grammar.latent.blocks import BLOCK
-from workbench.models.grammar.latent.em import Nodes, Uses, Vectors
+from workbench.chart.rules import Ints, Scores
+from workbench.models.grammar.latent.em import Nodes, Shard, inside_pass, outside_pass
+from workbench.models.grammar.latent.groups import Room, Vectors
 from workbench.transforms.columns import Column, zipped
 from workbench.transforms.transform import GrammarTrees
 from workbench.trees.tree import Label
 
-_SHARD = 4000  # trees; fixed, so that sums do not depend on the number of threads
+_LARGEST_SHARD = 5000  # trees; fixed, so that sums do not depend on the number of threads
+_MOST_SHARDS = 16  # each has its own counts of all the rules
 
 
 class FlatTreebank(NamedTuple):
     nodes: Nodes
-    shards: list[int]  # each starts a range of nodes that holds whole trees; the last ends them
+    shards: list[Shard]
     position: Ints  # of each row of the trees among the nodes
 
 
@@ -42,7 +44,7 @@ def flatten(trees: GrammarTrees, vocabularies: Vocabularies, shares_subtrees: bo
     right = np.where(is_unary, shape.left, shape.right)
     symbol, rule = _symbols_and_rules(trees, left, right, vocabularies)
     height, tree = _heights_and_trees(left, right, shape.roots.astype(np.int64))
-    shard = tree // _SHARD
+    shard = tree * _shard_count(len(shape.roots)) // len(shape.roots)
 
     rows = np.arange(len(left) - 1)  # without the last, which NONE indexes
     stand_in = _first_alike(shard, height, rule, left, right) if shares_subtrees else rows
@@ -59,8 +61,22 @@ def flatten(trees: GrammarTrees, vocabularies: Vocabularies, shares_subtrees: bo
         np.bincount(position[rows]),
         np.bincount(position[shape.roots], minlength=len(kept)),
     )
-    starts = np.searchsorted(shard[kept], np.arange(shard.max() + 2))
-    return FlatTreebank(nodes, starts.tolist(), position[rows])
+    of_shards = np.split(np.arange(len(kept)), np.cumsum(np.bincount(shard[kept]))[:-1])
+    shards = [_shard(own, height[kept], nodes.rule) for own in of_shards]
+    return FlatTreebank(nodes, shards, position[rows])
+
+
+def _shard_count(trees: int) -> int:
+    """A power of two is shared out evenly among the usual numbers of cores."""
+    return min(1 << ((trees - 1) // _LARGEST_SHARD).bit_length(), _MOST_SHARDS)
+
+
+def _shard(rows: Ints, height: Ints, rule: Ints) -> Shard:
+    """A group is of one height and one rule, so none of its nodes is the child of another."""
+    phrases = rows[height[rows] > 0]
+    is_new = np.diff(height[phrases], prepend=0) | np.diff(rule[phrases], prepend=NONE) != 0
+    in_run = phrases - phrases[is_new][np.cumsum(is_new) - 1]
+    return Shard(rows[0].item(), np.append(phrases[in_run % LANES == 0], rows[-1] + 1))
 
 
 def _symbols_and_rules(
@@ -110,18 +126,6 @@ def _first_alike(shard: Ints, height: Ints, rule: Ints, left: Ints, right: Ints)
     return stand_in[:-1]
 
 
-def uses_by_rule(nodes: Nodes, rules: int) -> Uses:
-    phrases = np.flatnonzero(nodes.right != NONE)
-    missing = -np.bincount(nodes.rule[phrases], minlength=rules) % BLOCK
-    rule = np.append(nodes.rule[phrases], np.repeat(np.arange(rules), missing))
-    order = np.argsort(rule, kind="stable")
-    parent, left, right = (
-        np.append(column, np.full(missing.sum(), NONE))[order]
-        for column in (phrases, nodes.left[phrases], nodes.right[phrases])
-    )
-    return Uses(np.searchsorted(rule[order], np.arange(rules + 1)), parent, left, right)
-
-
 def vectors_for(nodes: Nodes, size: Ints) -> Vectors:
     widths = -(-size // LANES)
     offset = LANES * np.append(0, np.cumsum(widths[nodes.symbol]))
@@ -129,4 +133,24 @@ def vectors_for(nodes: Nodes, size: Ints) -> Vectors:
     outside = aligned_vectors(len(inside) // LANES)
     inside[offset[NONE] :] = outside[offset[NONE] :] = 0
     inside[offset[NONE]] = 1
-    return Vectors(offset, inside, outside, np.empty(len(nodes.symbol), np.float32))
+    factor = np.empty(len(nodes.symbol), np.float32)
+    return Vectors(offset, offset[nodes.left], offset[nodes.right], inside, outside, factor)
+
+
+def expect(
+    tensors: Tensors,
+    word_scores: Scores,
+    nodes: Nodes,
+    vectors: Vectors,
+    shard: Shard,
+    counts: Scores,
+) -> float:
+    """Fill in a shard's vectors and counts, and give its log likelihood."""
+    room = Room.under(tensors)
+    likelihood = inside_pass(tensors, word_scores, nodes, vectors, shard, room)
+    outside_pass(tensors, nodes, vectors, shard, room, counts)
+    return likelihood
+
+
+def counts_for(tensors: Tensors, shards: int) -> Scores:
+    return aligned_vectors(shards * tensors.first_vector[-1].item()).reshape(shards, -1)

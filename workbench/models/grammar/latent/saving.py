@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.chart.forests.tensors import pack, unpack
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import from_base_64, require, strings
-from workbench.models.grammar.latent.grammar import LatentGrammar, pack, tensor_rules, unpack
+from workbench.models.grammar.latent.grammar import LatentGrammar, tensor_rules
 from workbench.models.grammar.shared.counts import START, Counts, upgrade_counts
 
 

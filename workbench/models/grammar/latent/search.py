@@ -3,30 +3,25 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property, partial
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.chart.forests.forest import RULE, Forest
-from workbench.chart.forests.refinement import (
-    NO_PRUNING,
-    Pruning,
-    Sums,
-    log_probability,
-    refined_sums,
-)
+from workbench.chart.forests.refinement import EXACT, Sums, log_probability, refined_sums
 from workbench.chart.memory import Allowance, ChartMemory
-from workbench.chart.rules import Floats, Ints, Words
+from workbench.chart.rules import Floats, Ints, Kept, Words
 from workbench.chart.sums.projection import project_words
 from workbench.chart.viterbi.decoder import ViterbiDecoder, pack_words
+from workbench.chart.viterbi.layout import CellBeam
 from workbench.models.batching import Results, no_tree
 from workbench.models.grammar.latent.grammar import LatentGrammar
 from workbench.models.grammar.latent.words import Spellings, SubsymbolLexicon
+from workbench.models.grammar.shared.closing import CellCloser
 from workbench.models.grammar.shared.coarse import UNPRUNED, CoarseGrammar, ForestCost
 from workbench.models.grammar.shared.constrained import EXACT_BEAM
 from workbench.models.grammar.shared.counts import START
-from workbench.models.grammar.shared.derivations import output_labels
+from workbench.models.grammar.shared.derivations import has_repeats, output_labels
 from workbench.models.grammar.shared.lexicon import Lexicon
 from workbench.models.grammar.shared.posteriors import Posteriors
 from workbench.models.grammar.shared.treebank_grammar import TreebankGrammar
@@ -42,16 +37,21 @@ from workbench.trees.sentence import Sentence
 
 # The first pass is Viterbi search without subsymbols.
 BEAM = 11.5  # in nats: how far below the best tree its forest goes
-LEAST_UNSPLIT_EDGE = 3e-6  # the posterior that survives it
+CELL_BEAM = 11.0  # and how far below a cell's best a symbol may be
+LEAST_UNSPLIT_EDGE = 1e-5  # the posterior that survives it
 RARE_RULE = 6e-5  # it does without rules that have fewer uses than this for each training tree
 
-LATER_CYCLES = (2, 4)  # whose splits the passes between that and the last have
-LEAST_EDGE = 2e-5
-LEAST_SUBSYMBOL = 2e-4
-_PRECISION = 1e-3
+# The second pass has the splits of the first cycles, and the third has them all.
+COARSE_CYCLES = 2
+LEAST_EDGE = 2e-4  # the posterior that survives the second
+_PRECISION = 1e-3  # of sums over unary chains
 
 
-class _Pass(NamedTuple):
+def _sums(grammar: LatentGrammar, forest: Forest, words: Words, exact: bool) -> Sums:
+    return refined_sums(grammar.refinement, forest, words, EXACT if exact else _PRECISION)
+
+
+class _CoarseSplits(NamedTuple):
     """The grammar with only the splits of its first cycles."""
 
     grammar: LatentGrammar
@@ -59,22 +59,14 @@ class _Pass(NamedTuple):
     share: Floats  # P(finest symbol | that place)
 
     @classmethod
-    def of(cls, finest: LatentGrammar, cycles: int) -> "_Pass":
-        if cycles >= finest.cycles:
-            return cls(finest, np.arange(len(finest.frequencies)), np.ones(len(finest.frequencies)))
-        coarse, place = finest.projected(cycles)
+    def of(cls, finest: LatentGrammar) -> "_CoarseSplits":
+        coarse, place = finest.projected(COARSE_CYCLES)
         return cls(coarse, place, finest.frequencies / coarse.frequencies[place])
 
-    def project(self, words: Words) -> Words:
-        return project_words(words, self.place, self.share, len(self.grammar.frequencies))
-
-    def coarser(self, earlier: "_Pass") -> Ints:
-        """[symbols, subsymbols] the subsymbol of an earlier pass that each refines."""
-        own = self.grammar.refinement
-        coarser = np.zeros((len(own.size), own.size.max()), np.int64)
-        subsymbol = earlier.grammar.refinement.subsymbol[earlier.place]
-        coarser[own.coarse[self.place], own.subsymbol[self.place]] = subsymbol
-        return coarser
+    def pruned(self, forest: Forest, words: Words, exact: bool) -> Forest:
+        projected = project_words(words, self.place, self.share, len(self.grammar.frequencies))
+        sums = _sums(self.grammar, forest, projected, exact)
+        return forest.keeping(sums.of_edges > (UNPRUNED if exact else LEAST_EDGE))
 
 
 class _Member:
@@ -88,26 +80,10 @@ class _Member:
         self._spellings = spellings
         self._subsymbols = SubsymbolLexicon(spellings, grammar, smoothing)
         self._remembered = Remembered(dict)
-        cycles = [*(each for each in LATER_CYCLES if each < grammar.cycles), grammar.cycles]
-        self._passes = [_Pass.of(grammar, each) for each in cycles]
-        self._coarser = [later.coarser(earlier) for earlier, later in pairwise(self._passes)]
 
     @property
     def tags(self) -> WordCache:
         return WordCache(self._tags_of, self._remembered)
-
-    def sums(
-        self, forest: Forest, words: Words, exact: bool, prunes_edges: bool
-    ) -> tuple[Forest, Sums]:
-        """Each pass prunes the subsymbols of the next, and if asked the forest too."""
-        pruning = NO_PRUNING if exact else NO_PRUNING._replace(precision=_PRECISION)
-        for each, coarser in zip(self._passes, self._coarser, strict=False):
-            sums = refined_sums(each.grammar.refinement, forest, each.project(words), pruning)
-            if prunes_edges:
-                forest = forest.keeping(sums.of_edges > (UNPRUNED if exact else LEAST_EDGE))
-            if not exact:
-                pruning = Pruning(sums.of_subsymbols > LEAST_SUBSYMBOL, coarser, _PRECISION)
-        return forest, refined_sums(self.grammar.refinement, forest, words, pruning)
 
     def _tags_of(self, tokens: Sequence[WordAndTag], unlikely_too: bool) -> list[Tags]:
         unsplit = self._lexicon.tags.of_tokens(tokens, unlikely_too)
@@ -123,18 +99,27 @@ class _Member:
 
 class LatentSearch:
     def __init__(
-        self, unsplit: TreebankGrammar, grammars: Sequence[LatentGrammar], smoothing: float
+        self,
+        unsplit: TreebankGrammar,
+        closer: CellCloser,
+        grammars: Sequence[LatentGrammar],
+        smoothing: float,
     ) -> None:
         self._unsplit = unsplit
+        self._closer = closer
         counts = unsplit.counts
         lexicon = unsplit.lexicon
         spellings = Spellings(counts, lexicon.words)
         self._members = [_Member(grammar, lexicon, spellings, smoothing) for grammar in grammars]
+        has_later_cycles = grammars[0].cycles > COARSE_CYCLES
+        self._coarse_splits = _CoarseSplits.of(grammars[0]) if has_later_cycles else None
         self._labels = output_labels(counts.symbols)
+        self._labels_repeat = has_repeats(self._labels)
         self._forest_cost = ForestCost.under([grammar.refinement for grammar in grammars])
         self._common_rules = np.flatnonzero(counts.rules[:, 3] > RARE_RULE * counts.totals[START])
         rules = counts.relative_frequencies().where(self._common_rules)
-        self._viterbi = ViterbiDecoder(rules, START, lexicon.contexts())
+        cell_beam = CellBeam.of(counts.totals, CELL_BEAM)
+        self._viterbi = ViterbiDecoder(rules, START, lexicon.contexts(), cell_beam=cell_beam)
 
     @cached_property
     def _summing(self) -> CoarseGrammar:
@@ -161,38 +146,53 @@ class LatentSearch:
         merged = list(map(self._unsplit.merged, sentences))
         for member in self._members:
             member.tags(merged)  # words are quicker to score together, and are remembered
-        return [self._parse(each, search, memory) or no_tree(each) for each in merged]
+        return [
+            self._parse(sentence, cells, search, memory) or no_tree(sentence)
+            for sentence, cells in zip(merged, self._closer.open_cells(merged), strict=True)
+        ]
 
-    def _parse(self, sentence: Sentence, search: Search, memory: ChartMemory) -> Prediction | None:
+    def _parse(
+        self, sentence: Sentence, cells: Kept | None, search: Search, memory: ChartMemory
+    ) -> Prediction | None:
         """Ever wider searches, each for when the last has found no tree."""
         exact = search._replace(exact=True)
         attempts = [(search, False), (exact, False), (exact, True)]
         for wanted, unlikely_too in dict.fromkeys(attempts):
             known = self.chart_bytes(len(sentence.words), wanted)
-            attempt = partial(self._attempt, sentence, wanted, unlikely_too)
+            attempt = partial(self._attempt, sentence, cells, wanted, unlikely_too)
             if parse := memory.within_budget(known, attempt):
                 return parse
         return None
 
     def _attempt(
-        self, sentence: Sentence, search: Search, unlikely_too: bool, allowance: Allowance
+        self,
+        sentence: Sentence,
+        cells: Kept | None,
+        search: Search,
+        unlikely_too: bool,
+        allowance: Allowance,
     ) -> Prediction | None:
         unsplit = pack_words(self._unsplit.lexicon.tags([sentence], unlikely_too))
-        forest = self._forest(sentence, unsplit, search.exact, allowance)
+        forest = self._forest(sentence, unsplit, cells, search.exact, allowance)
         if forest is None:
             return None
         words = [pack_words(member.tags([sentence], unlikely_too)) for member in self._members]
         return self._decode(forest, words, sentence, search)
 
     def _forest(
-        self, sentence: Sentence, unsplit: Words, exact: bool, allowance: Allowance
+        self,
+        sentence: Sentence,
+        unsplit: Words,
+        cells: Kept | None,
+        exact: bool,
+        allowance: Allowance,
     ) -> Forest | None:
         if sentence.brackets:
             beam = EXACT_BEAM if exact else BEAM
             found = self._unsplit.constrained.near_best(sentence, unsplit, beam, allowance)
         elif exact:
             return self._summing.forest(unsplit, self._forest_cost, allowance)
-        elif found := self._viterbi.near_best(unsplit, BEAM, allowance):
+        elif found := self._viterbi.near_best(unsplit, BEAM, allowance, cells):
             found.forest.edges[:, RULE] = self._common_rules[found.forest.edges[:, RULE]]
         if found is None:
             return None
@@ -206,12 +206,13 @@ class LatentSearch:
         self, forest: Forest, words: list[Words], sentence: Sentence, search: Search
     ) -> Prediction | None:
         grammars = [member.grammar.refinement for member in self._members]
-        posteriors = []
-        sums: list[float] = []
-        for member, own in zip(self._members, words, strict=True):
-            forest, found = member.sums(forest, own, search.exact, prunes_edges=not sums)
-            posteriors.append(found.of_edges)
-            sums.append(found.log_probability)
+        if self._coarse_splits:
+            forest = self._coarse_splits.pruned(forest, words[0], search.exact)
+        found = [
+            _sums(member.grammar, forest, own, search.exact)
+            for member, own in zip(self._members, words, strict=True)
+        ]
+        posteriors, sums = zip(*found, strict=True)
         if min(sums) == -math.inf:
             return None
 
@@ -220,7 +221,7 @@ class LatentSearch:
                 [log_probability(g, own, tree) for g, own in zip(grammars, words, strict=True)]
             )
 
-        of_all = Posteriors(forest, posteriors, _mean(sums), self._labels, labels_repeat=True)
+        of_all = Posteriors(forest, posteriors, _mean(sums), self._labels, self._labels_repeat)
         return of_all.parse(sentence, search, rescore)
 
 

@@ -4,23 +4,22 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from workbench.chart.lanes import aligned_vectors
 from workbench.chart.rules import Floats, Scores
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require
 from workbench.learning.context import Context, Progress
 from workbench.models.grammar.latent import em
-from workbench.models.grammar.latent.em import Vectors
 from workbench.models.grammar.latent.grammar import LatentGrammar, tensor_rules
+from workbench.models.grammar.latent.groups import Vectors
 from workbench.models.grammar.latent.nodes import (
     FlatTreebank,
     Vocabularies,
+    counts_for,
+    expect,
     flatten,
-    uses_by_rule,
     vectors_for,
 )
 from workbench.models.grammar.latent.saving import load_grammar, save_grammar
@@ -33,7 +32,7 @@ from workbench.transforms.settings import Settings
 from workbench.transforms.transform import GrammarTrees
 
 FREE_SHARE = 0.5
-_RULE_BATCHES = 16
+_RULE_BATCHES = 8
 
 
 class _Reporter:
@@ -82,43 +81,49 @@ class Trainer:
         )
         self.treebank = flatten(trees, vocabularies, shares_subtrees=True)
         self._unshared = flatten(trees, vocabularies, shares_subtrees=False)
-        self._uses = uses_by_rule(self.treebank.nodes, len(rules))
-        first_use = self._uses.first
-        even = np.searchsorted(first_use, np.linspace(0, first_use[-1], _RULE_BATCHES + 1))
-        self._rule_batches = np.unique(even).tolist()
 
-    def _in_ranges(self, bounds: list[int], work: Callable[[int, int], object]) -> list[Any]:
-        return list(self._pool.map(work, bounds, bounds[1:]))
+    def expect(
+        self, grammar: LatentGrammar, vectors: Vectors, rule_counts: Scores, strength: float = 1
+    ) -> float:
+        """Fill in the vectors and counts, and give the log likelihood.
 
-    def expect(self, grammar: LatentGrammar, vectors: Vectors, strength: float = 1) -> float:
-        """Fill in the vectors, and give the log likelihood. `strength` scales the smoothing."""
-        return self._expect(self.treebank, grammar, vectors, strength)
+        `strength` scales the smoothing.
+        """
+        return self._expect(self.treebank, grammar, vectors, rule_counts, strength)
 
     def _expect(
-        self, treebank: FlatTreebank, grammar: LatentGrammar, vectors: Vectors, strength: float
+        self,
+        treebank: FlatTreebank,
+        grammar: LatentGrammar,
+        vectors: Vectors,
+        rule_counts: Scores,
+        strength: float,
     ) -> float:
         smoothing = strength * self._settings["smooth-words"]
         scores = SubsymbolLexicon(self._spellings, grammar, smoothing).training_scores()
-        of_shard = partial(em.expect, grammar.tensors, scores, treebank.nodes, vectors)
-        return sum(self._in_ranges(treebank.shards, of_shard))
+        of_shard = partial(expect, grammar.tensors, scores, treebank.nodes, vectors)
+        return sum(self._pool.map(of_shard, treebank.shards, rule_counts))
 
     def _merge_losses(self, grammar: LatentGrammar) -> Floats:
         nodes = self._unshared.nodes
         vectors = vectors_for(nodes, grammar.size)
-        self._expect(self._unshared, grammar, vectors, strength=1)
+        rule_counts = counts_for(grammar.tensors, len(self._unshared.shards))
+        self._expect(self._unshared, grammar, vectors, rule_counts, strength=1)
         return em.merge_losses(grammar.tensors.size, nodes, vectors, grammar.totals)
 
-    def count(self, grammar: LatentGrammar, vectors: Vectors, rule_counts: Scores) -> LatentGrammar:
-        """Fill in the rules' expected counts, and give the grammar with the others."""
-        tensors = grammar.tensors
-        nodes = self.treebank.nodes
-        subsymbols = self._pool.submit(
-            em.count_subsymbols, tensors.size, nodes, vectors, len(grammar.word_counts)
+    def count(self, grammar: LatentGrammar, vectors: Vectors) -> LatentGrammar:
+        """The grammar gets the expected counts of its subsymbols and words."""
+        totals, word_counts = em.count_subsymbols(
+            grammar.tensors.size, self.treebank.nodes, vectors, len(grammar.word_counts)
         )
-        of_batch = partial(em.count_rules, tensors, self._uses, vectors, rule_counts)
-        self._in_ranges(self._rule_batches, of_batch)
-        totals, word_counts = subsymbols.result()
         return replace(grammar, totals=totals, word_counts=word_counts)
+
+    def _maximize(self, grammar: LatentGrammar, rule_counts: Scores, smoothing: float) -> None:
+        first_vector = grammar.tensors.first_vector
+        even = np.linspace(0, first_vector[-1], _RULE_BATCHES + 1)
+        bounds = np.searchsorted(first_vector, even).tolist()
+        of_rules = partial(em.maximize, grammar.tensors, rule_counts, grammar.totals, smoothing)
+        list(self._pool.map(of_rules, bounds, bounds[1:]))
 
     def improve(
         self,
@@ -133,16 +138,12 @@ class Trainer:
         faster than a weak signal can part them.
         """
         vectors = vectors_for(self.treebank.nodes, grammar.size)
-        counts = aligned_vectors(int(grammar.tensors.first[-1]))
+        rule_counts = counts_for(grammar.tensors, len(self.treebank.shards))
         for iteration in range(iterations):
             strength = 1 if iteration >= free else 1e-3
-            report(self.expect(grammar, vectors, strength))
-            grammar = self.count(grammar, vectors, counts)
-            smoothing = strength * float(self._settings["smooth"])
-            self._in_ranges(
-                self._rule_batches,
-                partial(em.maximize, grammar.tensors, counts, grammar.totals, smoothing),
-            )
+            report(self.expect(grammar, vectors, rule_counts, strength))
+            grammar = self.count(grammar, vectors)
+            self._maximize(grammar, rule_counts, strength * float(self._settings["smooth"]))
         return grammar
 
     def cycle(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.chart.forests.fine_rules import Refinement
+from workbench.chart.forests.fine_rules import Refinement, RuleList
 from workbench.chart.forests.forest import (
     SYMBOL,
     TOO_LARGE,
@@ -160,11 +160,9 @@ class CoarseGrammar:
         is_unary = rules.right == NO_CHILD
         left = np.where(is_unary, 0, subsymbol[rules.left])
         right = subsymbol[np.where(is_unary, rules.left, rules.right)]
-        return Refinement(
-            size,
-            self.projection,
-            subsymbol,
+        listed = RuleList(
             np.searchsorted(self.rule_projection[order], np.arange(len(self.rules.parent) + 1)),
             np.column_stack([subsymbol[rules.parent], left, right]).astype(np.uint32),
             np.exp(rules.weight).astype(np.float32),
         )
+        return Refinement(size, self.projection, subsymbol, listed)

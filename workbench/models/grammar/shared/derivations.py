@@ -11,6 +11,11 @@ def output_labels(symbols: Sequence[Label]) -> list[Label | None]:
     return [plain_label(label.category) if label.partial is None else None for label in symbols]
 
 
+def has_repeats(labels: Sequence[Label | None]) -> bool:
+    shown = list(filter(None, labels))
+    return len(set(shown)) < len(shown)
+
+
 def build_tree(
     nodes: Iterable[Sequence[int]],
     labels: Sequence[Label | None],

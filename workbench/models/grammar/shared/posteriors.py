@@ -106,17 +106,13 @@ class Posteriors:
         )
 
     def _by_item(self, column: int, chosen: np.ndarray) -> Floats:
-        items = self._forest.edges[chosen, column]
-        return np.asarray(
-            np.bincount(self._first_alike[items], self._mean[chosen], len(self._forest.items)),
-            float,
-        )
+        items = self._forest.edges[:, column]
+        bins = self._first_alike[items] if self._labels_repeat else np.maximum(items, 0)
+        return np.asarray(np.bincount(bins, self._mean * chosen, len(self._forest.items)), float)
 
     @cached_property
     def _first_alike(self) -> Ints:
         """[items] items that differ only in annotations are one bracket, counted at the first."""
-        if not self._labels_repeat:
-            return np.arange(len(self._forest.items))
         symbol, start, end = self._forest.items.T.astype(np.int64)
         number = {label: index for index, label in enumerate(self._labels)}
         label = np.array([number[label] for label in self._labels])[symbol]
@@ -187,11 +183,12 @@ class Posteriors:
         phrases = defaultdict(list)
         is_unary = (edges[:, LEFT] == NONE) & (edges[:, RIGHT] != NONE)
         depth = self._by_item(RIGHT, is_unary) - self._by_item(PARENT, is_unary)
-        for item in np.flatnonzero(self._as_phrase > LEAST_CONFIDENCE).tolist():
-            symbol, start, end = items[item].tolist()
+        (likely,) = (self._as_phrase > LEAST_CONFIDENCE).nonzero()
+        columns = items[likely].tolist(), self._as_phrase[likely].tolist(), depth[likely].tolist()
+        for (symbol, start, end), posterior, below in zip(*columns, strict=True):
             if label := self._labels[symbol]:
-                gains[start, end] += self._as_phrase[item] - LEAST_CONFIDENCE
-                phrases[start, end].append((-depth[item] / self._as_phrase[item], label.category))
+                gains[start, end] += posterior - LEAST_CONFIDENCE
+                phrases[start, end].append((-below / posterior, label.category))
         chains = {}
         for span in best_spans(gains, len(sentence.words)):
             upward = sorted(phrases[span], key=itemgetter(0))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.chart.forests.forest import Forest
-from workbench.chart.forests.refinement import NO_PRUNING, log_probability, refined_sums
+from workbench.chart.forests.refinement import EXACT, log_probability, refined_sums
 from workbench.chart.forests.summing import project_forest
 from workbench.chart.memory import Allowance, ChartMemory, OverBudget
 from workbench.chart.rules import Ints, Rules
@@ -231,7 +231,7 @@ class GrammarSearch:
         coarse = self.coarse
         packed = pack_words([words])
         forest, exact_sum = coarse.exact_forest(packed, self._forest_cost, allowance)
-        edges, _, log_sum = refined_sums(coarse.refinement, forest, packed, NO_PRUNING)
+        edges, log_sum = refined_sums(coarse.refinement, forest, packed, EXACT)
         if log_sum == -math.inf:
             return False, None
         posteriors = Posteriors(forest, [edges], exact_sum, coarse.output_labels)

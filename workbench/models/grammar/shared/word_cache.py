@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import islice, pairwise
 from typing import NamedTuple
 
@@ -55,6 +56,8 @@ class WordCache:
         if len(self._known[unlikely_too]) > _MOST_REMEMBERED:
             self._known[unlikely_too] = {}
         known = self._known[unlikely_too]
+        with suppress(KeyError):
+            return list(map(known.__getitem__, tokens))
         new = list({token for token in tokens if token not in known})
         for first in range(0, len(new), _AT_ONCE):
             some = new[first : first + _AT_ONCE]

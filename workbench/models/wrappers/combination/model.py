@@ -61,13 +61,19 @@ class Combination:
         self, sentences: Sequence[Sentence], search: Search
     ) -> Iterator[Prediction | NoParse]:
         asked = search._replace(details=True)
-        searches = [asked._replace(decode=decoder_for(each, asked)) for each in self._members]
+        distinct = {member.variant.canonical: member for member in self._members}
+        decoders = {name: decoder_for(member, asked) for name, member in distinct.items()}
         for first in range(0, len(sentences), _AT_ONCE):
             some = sentences[first : first + _AT_ONCE]
-            of_members = [
-                list(predict_as_given(member.parser.model, some, own))
-                for member, own in zip(self._members, searches, strict=True)
-            ]
+            found = {
+                name: list(
+                    predict_as_given(
+                        member.parser.model, some, asked._replace(decode=decoders[name])
+                    )
+                )
+                for name, member in distinct.items()
+            }
+            of_members = [found[member.variant.canonical] for member in self._members]
             results: Iterator[Prediction | NoParse]
             results = map(self._combined, some, zip(*of_members, strict=True))
             for restorer in self._restorers:
@@ -104,15 +110,22 @@ class Combination:
 
     def save(self, archive: Archive) -> None:
         for number, member in enumerate(self._members, 1):
-            trained.save_parts(member, archive.member(str(number)))
+            if number == _first_alike(member.variant, [each.variant for each in self._members]):
+                trained.save_parts(member, archive.member(str(number)))
 
     @classmethod
     def load(cls, variant: Variant, archive: Archive) -> "Combination":
-        models = [
-            trained.load_parts(member, archive.member(str(number)))
-            for number, member in enumerate(variant.members, 1)
-        ]
-        return cls(variant, models)
+        numbers = [_first_alike(member, variant.members) for member in variant.members]
+        models = {
+            number: trained.load_parts(variant.members[number - 1], archive.member(str(number)))
+            for number in dict.fromkeys(numbers)
+        }
+        return cls(variant, [models[number] for number in numbers])
+
+
+def _first_alike(member: Variant, members: Sequence[Variant]) -> int:
+    """A member that is written twice has two votes but one model. They are numbered from 1."""
+    return [each.canonical for each in members].index(member.canonical) + 1
 
 
 def of_trained(variant: Variant, members: Sequence[TrainedModel]) -> TrainedModel:

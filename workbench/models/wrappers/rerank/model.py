@@ -14,6 +14,7 @@ from workbench.learning.context import Context
 from workbench.learning.factors import Factor, Factors
 from workbench.learning.held_out import brackets_of
 from workbench.learning.linear import FeatureSpace, LinearModel
+from workbench.learning.networks.options import has_network
 from workbench.learning.options import groups_for
 from workbench.learning.templates import Compiled, keys_in
 from workbench.models.capabilities import KBest
@@ -91,8 +92,10 @@ class Reranker:
             search = _list_search(
                 base, settings, Search(jobs=context.threads, device=context.device)
             )
+            # PyTorch's random numbers and threads are the whole process's.
+            at_once = 1 if has_network(settings) else data.trainings_that_fit()
             plan = training.ListPlan(
-                train_base, search, describer, settings.merges, settings["rerank-folds"]
+                train_base, search, describer, settings.merges, settings["rerank-folds"], at_once
             )
             return base, training.jackknifed_lists(data, plan, context.stage("", _TAGGED, _LISTED))
 

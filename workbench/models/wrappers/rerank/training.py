@@ -12,7 +12,7 @@ from workbench.chart.rules import Ints
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require, table
 from workbench.learning import epochs
-from workbench.learning.context import Context
+from workbench.learning.context import Context, side_by_side
 from workbench.learning.epochs import Objective
 from workbench.learning.held_out import LONGEST, report_left_out
 from workbench.learning.learners import empty_gradient
@@ -92,7 +92,8 @@ def _fold_examples(
 ) -> list[ListExample]:
     chosen = [index for index in fold if len(data.sentences[index].words) <= LONGEST]
     sentences = [Sentence(data.sentences[index].words) for index in chosen]
-    results = zip(chosen, base.predict(sentences, plan.search), strict=True)
+    search = plan.search._replace(jobs=context.threads)
+    results = zip(chosen, base.predict(sentences, search), strict=True)
     parsed = ((index, first) for index, first in results if isinstance(first, Prediction))
     examples: list[ListExample] = []
     while batch := list(islice(parsed, BATCH)):
@@ -107,29 +108,29 @@ class ListPlan(NamedTuple):
     describer: Describer
     merges: Mapping[str, str]
     folds: int
+    most_at_once: int
 
 
 def jackknifed_lists(data: TrainingData, plan: ListPlan, context: Context) -> list[ListExample]:
     """A fold that took long is kept on disk until all are done."""
-    examples = []
     folds = jackknife(len(data.trees), plan.folds)
-    stages = [
-        context.stage(f"fold {number + 1}", number / len(folds), (number + 1) / len(folds))
-        for number in range(len(folds))
-    ]
-    for fold, stage in zip(folds, stages, strict=True):
+
+    def examples_in(fold: range, own: Context) -> list[ListExample]:
+        stage = own.stage(f"fold {folds.index(fold) + 1}", 0, 1)
         restore = partial(_from_archive, fold=fold, data=data, describer=plan.describer)
         if stored := context.checkpoints.load(stage.name, restore):
-            examples += stored
-            continue
+            return stored
         started = time.monotonic()
-        with silenced():  # the training on all the trees gives the same notices
-            others = data.without(fold) if len(folds) > 1 else data
-            base = plan.train_base(others, stage.stage("", 0, 0.5))
-            found = _fold_examples(base, fold, data, plan, stage.stage("", 0.5, 1))
+        others = data.without(fold) if len(folds) > 1 else data
+        base = plan.train_base(others, stage.stage("", 0, 0.5))
+        found = _fold_examples(base, fold, data, plan, stage.stage("", 0.5, 1))
         if found and time.monotonic() - started >= epochs.CHECKPOINT_SECONDS:
             context.checkpoints.save(stage.name, _to_archive(found))
-        examples += found
+        return found
+
+    with silenced():  # the training on all the trees gives the same notices
+        of_folds = side_by_side(examples_in, folds, context, plan.most_at_once)
+    examples = [example for each in of_folds for example in each]
     report_left_out(len(data.trees) - len(examples))
     return examples
 
