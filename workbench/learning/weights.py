@@ -52,10 +52,16 @@ def _home(weights: Weights, key: int) -> np.uint64:
 
 
 @helper
+def _is_another(found: int, key: int) -> bool:
+    """It is one test and not two, since the processor cannot guess whether a feature is known."""
+    return bool(min(np.uint64(found ^ key), np.uint64(found)))
+
+
+@helper
 def _slot_of(weights: Weights, key: int) -> np.uint64:
     """The key's own, or the free one that it would get."""
     slot = _home(weights, key)
-    while weights.slots[slot]["key"] != key and weights.slots[slot]["key"] != 0:
+    while _is_another(weights.slots[slot]["key"], key):
         slot = (slot + _ONE) & np.uint64(len(weights.slots) - 1)
     return slot
 

@@ -3,6 +3,7 @@
 The PCFG is finer than the backbone, and its forest is projected onto the backbone's symbols.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -29,8 +30,7 @@ from workbench.transforms.notation import symbol_text
 from workbench.transforms.transform import Transform
 from workbench.trees.sentence import Sentence
 
-BEAM = 10.5  # in nats: how far below the best tree a forest goes
-CELL_BEAM = 11.0  # and how far below a cell's best a symbol may be
+BEAM = 11.0  # in nats: how far below the best tree a forest goes
 LEAST_POSTERIOR = 2e-5  # of an edge
 _CONFIDENCE_BOUNDS = (
     1e-4,
@@ -99,6 +99,16 @@ def _with_only(forest: Forest, posteriors: Floats, kept: Ints) -> Pruned:
     return Pruned(smaller, item_buckets[:count], edge_buckets)
 
 
+def _cell_beam_width(counts: Counts) -> float:
+    """The less a PCFG has seen, the more of the right trees are ones that it finds unlikely.
+
+    The width is 13 nats for 400,000 tokens, and 1.5 more for each halving. It was tuned on CRAFT,
+    GUM, IcePaHC and Alpino.
+    """
+    tokens = counts.entries[:, 2].sum()
+    return max(13 + 1.5 * math.log2(400_000 / tokens), 12)
+
+
 class _Grammar:
     def __init__(self, counts: Counts, projection: Ints, backbone: Backbone) -> None:
         self.pcfg = TreebankGrammar(counts, backbone.transform.merges)
@@ -124,7 +134,7 @@ class _Grammar:
     @cached_property
     def viterbi(self) -> ViterbiDecoder:
         rules = self.pcfg.counts.relative_frequencies()
-        cell_beam = CellBeam.of(self.pcfg.counts.totals, CELL_BEAM)
+        cell_beam = CellBeam.of(self.pcfg.counts.totals, _cell_beam_width(self.pcfg.counts))
         return ViterbiDecoder(rules, START, self.pcfg.lexicon.contexts(), cell_beam=cell_beam)
 
     @cached_property
