@@ -2,9 +2,11 @@
 
 python benchmarks/waiting.py OTHER_WORKBENCH first [VARIANT...]
 python benchmarks/waiting.py OTHER_WORKBENCH rows TREEBANK VARIANT...
+python benchmarks/waiting.py OTHER_WORKBENCH training TREES MODELS_FOLDER VARIANT...
 
 `first` runs the demonstration, or each variant on the sample, with no kernel compiled. `rows` runs
-one experiment, with all kernels compiled. Nothing else should be running.
+one experiment, and `training` runs `extract`, with the kernels compiled. It keeps the models, under
+the names that turns.py looks for. Nothing else should be running.
 """
 
 import os
@@ -19,14 +21,14 @@ OURS = str(Path(sys.executable).with_name("workbench"))
 
 def seconds(workbench, arguments, **environment):
     start = time.perf_counter()
-    command = [workbench, "ablate", *arguments]
+    command = [workbench, *arguments]
     subprocess.run(command, env=os.environ | environment, check=True, capture_output=True)
     return time.perf_counter() - start
 
 
 def without_kernels(workbench, arguments):
     with TemporaryDirectory() as folder:
-        return seconds(workbench, arguments, NUMBA_CACHE_DIR=folder)
+        return seconds(workbench, ["ablate", *arguments], NUMBA_CACHE_DIR=folder)
 
 
 def report(work, theirs, ours):
@@ -42,9 +44,22 @@ def first(other, *variants):
 def rows(other, treebank, *variants):
     arguments = [f"--variant={each}" for each in variants]
     for workbench in (other, OURS):
-        seconds(workbench, ["sample", *arguments])
-    report("the rows", *(seconds(each, [treebank, *arguments]) for each in (other, OURS)))
+        seconds(workbench, ["ablate", "sample", *arguments])
+    times = (seconds(each, ["ablate", treebank, *arguments]) for each in (other, OURS))
+    report("the rows", *times)
+
+
+def training(other, trees, folder, *variants):
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    for variant in variants:
+        times = []
+        for workbench, name in ((other, "other"), (OURS, "own")):
+            arguments = [f"--variant={variant}", "-o", Path(folder, f"{name}-{variant}")]
+            seconds(workbench, ["extract", "sample:train", *arguments])
+            times.append(seconds(workbench, ["extract", trees, *arguments]))
+        report(f"training {variant}", *times)
 
 
 if __name__ == "__main__":
-    {"first": first, "rows": rows}[sys.argv[2]](sys.argv[1], *sys.argv[3:])
+    measures = {"first": first, "rows": rows, "training": training}
+    measures[sys.argv[2]](sys.argv[1], *sys.argv[3:])

@@ -11,7 +11,7 @@ from workbench.corpora.loading import read_corpus
 from workbench.experiments import running, side_by_side
 from workbench.experiments.jobs import Training
 from workbench.experiments.side_by_side import SideBySide
-from workbench.models import training_data
+from workbench.models import training_room
 from workbench.models.training_data import TrainingData
 from workbench.problems import WorkbenchError
 from workbench.trees.heads import default_head_rules
@@ -27,7 +27,7 @@ TAGGERS = ("--variant", "tagger,epochs=1", "--variant", "tagger,epochs=2")
 def trained_here(monkeypatch):
     """It lists the variants that this process trains. Any treebank is large enough for workers."""
     monkeypatch.setattr(side_by_side, "FEWEST_TOKENS", 0)
-    monkeypatch.setattr(training_data, "free_memory", lambda: 8e9)
+    monkeypatch.setattr(training_room, "free_memory", lambda: 8e9)
     names = []
     train = running.timed_training
 
@@ -120,7 +120,7 @@ def test_what_python_prints_as_it_starts_is_no_message(run, tmp_path, trained_he
 
 @pytest.mark.parametrize(("free", "threads", "taken"), [(8e9, 2, 2), (0.9e9, 2, 0), (8e9, 1, 0)])
 def test_workers_need_cores_and_memory(trained_here, monkeypatch, free, threads, taken):
-    monkeypatch.setattr(training_data, "free_memory", lambda: free)
+    monkeypatch.setattr(training_room, "free_memory", lambda: free)
     data = TrainingData(read_corpus([SAMPLE / "train"]), default_head_rules())
     trainings = [Training(parse_variant(name), data) for name in ("crf", "km03", "latent=2")]
     assert len(SideBySide(trainings, threads).trainings) == taken

@@ -37,10 +37,25 @@ def test_when_a_part_fails_the_others_stop():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "variant", ["crf,epochs=2", "perceptron,epochs=2", "latent=1,iterations=2,rerank"]
+    "variant",
+    [
+        "crf,epochs=2",
+        "perceptron,epochs=2",
+        "latent=1,iterations=2,rerank",
+        "crf,epochs=2 & perceptron,epochs=2 & shift-reduce,epochs=2 & latent=1",
+    ],
 )
 def test_threads_change_no_model(variant, monkeypatch):
     monkeypatch.setattr(training, "_FEWEST_STEPS", 1)  # forests are then scored side by side
     corpus = read_corpus([SAMPLE / "train"])
     one, several = (model_bytes(train_on(corpus, variant, jobs=jobs)) for jobs in (1, 3))
+    assert one == several
+
+
+@pytest.mark.slow
+def test_networks_that_train_in_threads_are_the_same():
+    pytest.importorskip("torch")
+    variant = "neural,size=16,epochs=1 & neural,size=16,epochs=1,seed=1"
+    corpus = read_corpus([SAMPLE / "train"])
+    one, several = (model_bytes(train_on(corpus, variant, jobs=jobs)) for jobs in (1, 2))
     assert one == several

@@ -16,16 +16,15 @@ from workbench.experiments.jobs import Training, timed_training
 from workbench.experiments.shipping import packed_data, unpacked_data
 from workbench.experiments.work_store import SavedModel
 from workbench.learning.context import Progress
-from workbench.learning.networks.options import has_network
 from workbench.models.interface import Search
 from workbench.models.model_file import model_bytes
+from workbench.models.training_room import trainings_that_fit
 from workbench.problems import WorkbenchError, notice, notices
 from workbench.variants.variant import Variant
 from workbench.workers import Tell, Worker, WorkerLost, can_start_workers, serve
 
 FEWEST_TOKENS = 20_000  # with fewer, starting a process takes as long as it saves
 
-_BASE_BYTES = {"plain": 0.5e9, "network": 1.5e9, "pretrained": 5e9}
 _SECONDS_BETWEEN_REPORTS = 0.2
 
 News = SimpleQueue[tuple[Training, Any] | None]  # None means that a worker has stopped
@@ -39,19 +38,12 @@ class _Request(NamedTuple):
 
 
 def _is_worth_a_process(training: Training) -> bool:
-    if has_network(training.variant):
-        from workbench.learning.networks.machine import device_named
-
-        if device_named(training.device).type != "cpu":  # one training fills a GPU
-            return False
-    return training.variant.is_iterative and training.data.provenance.tokens >= FEWEST_TOKENS
+    is_long = training.variant.is_iterative and training.data.provenance.tokens >= FEWEST_TOKENS
+    return is_long and _fitting(training) > 1
 
 
 def _fitting(training: Training) -> int:
-    kind = "plain"
-    if has_network(training.variant):
-        kind = "pretrained" if training.variant["pretrained"] else "network"
-    return training.data.trainings_that_fit(_BASE_BYTES[kind])
+    return trainings_that_fit(training.variant, training.data, training.device)
 
 
 class SideBySide:

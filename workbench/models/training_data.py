@@ -19,11 +19,8 @@ from workbench.trees.dependencies import BLANK
 from workbench.trees.heads import HeadRules
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
-from workbench.workers import free_memory
 
 Result = TypeVar("Result")
-
-_BYTES_A_TOKEN = 6_000
 
 
 class Provenance(NamedTuple):
@@ -95,11 +92,6 @@ class TrainingData:
         for tree in self.dependency_trees:
             digest.update(conll_text(tree).encode())
         return digest.hexdigest()
-
-    def trainings_that_fit(self, further_bytes: float = 0) -> int:
-        """About so many could run at once on these trees in the free memory. It is at least 1."""
-        needed = _BYTES_A_TOKEN * self.provenance.tokens + further_bytes
-        return max(int(free_memory() / needed), 1)
 
     def report_uncovered_nodes(self) -> None:
         if self.structure.uses_head_rules:

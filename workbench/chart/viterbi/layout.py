@@ -70,7 +70,8 @@ class CellBeam(NamedTuple):
 
     @classmethod
     def of(cls, frequencies: Ints, width: float) -> "CellBeam":
-        return cls(np.log(frequencies / frequencies.max()).astype(np.float32), width)
+        logs = np.log(np.maximum(frequencies, 1))
+        return cls((logs - logs.max()).astype(np.float32), width)
 
 
 class ViterbiTables(NamedTuple):

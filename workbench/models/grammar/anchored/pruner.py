@@ -106,7 +106,7 @@ def _cell_beam_width(counts: Counts) -> float:
     GUM, IcePaHC and Alpino.
     """
     tokens = counts.entries[:, 2].sum()
-    return max(13 + 1.5 * math.log2(400_000 / tokens), 12)
+    return max(13 + 1.5 * math.log2(400_000 / max(tokens, 1)), 12)
 
 
 class _Grammar:

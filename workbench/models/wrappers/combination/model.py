@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from workbench.formats.archive import Archive
 from workbench.formats.dialects import UNKNOWN_TAG
-from workbench.learning.context import Context
+from workbench.learning.context import Context, side_by_side
 from workbench.models import trained
 from workbench.models.backing_off import as_given, predict_as_given
 from workbench.models.capabilities import ChecksTags, KnowsTags, Restores, find_lexicon
@@ -13,6 +13,7 @@ from workbench.models.interface import Model, NoParse, Prediction, Search
 from workbench.models.prediction import decoder_for
 from workbench.models.trained import TrainedModel
 from workbench.models.training_data import Provenance, TrainingData
+from workbench.models.training_room import trainings_that_fit
 from workbench.models.wrappers.combination.arcs import voted_arcs
 from workbench.models.wrappers.combination.voting import voted
 from workbench.trees.sentence import Sentence
@@ -49,12 +50,14 @@ class Combination:
 
     @classmethod
     def train(cls, variant: Variant, data: TrainingData, context: Context) -> "Combination":
-        count = len(variant.members)
-        models: dict[str, Model] = {}
-        for index, member in enumerate(variant.members):
-            if member.canonical not in models:
-                stage = context.stage(member.name, index / count, (index + 1) / count)
-                models[member.canonical] = trained.train_model(member, data, stage)
+        distinct = {member.canonical: member for member in variant.members}
+
+        def train(member: Variant, own: Context) -> Model:
+            return trained.train_model(member, data, own.stage(member.name, 0, 1))
+
+        members = list(distinct.values())
+        at_once = min(trainings_that_fit(member, data, context.device) for member in members)
+        models = dict(zip(distinct, side_by_side(train, members, context, at_once), strict=True))
         return cls(variant, [models[member.canonical] for member in variant.members])
 
     def predict(

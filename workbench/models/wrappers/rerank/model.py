@@ -14,7 +14,6 @@ from workbench.learning.context import Context
 from workbench.learning.factors import Factor, Factors
 from workbench.learning.held_out import brackets_of
 from workbench.learning.linear import FeatureSpace, LinearModel
-from workbench.learning.networks.options import has_network
 from workbench.learning.options import groups_for
 from workbench.learning.templates import Compiled, keys_in
 from workbench.models.capabilities import KBest
@@ -22,6 +21,7 @@ from workbench.models.interface import Model, NoParse, Prediction, Search, Train
 from workbench.models.tagging.jackknifing import jackknifed_tags
 from workbench.models.tagging.model import Tagger
 from workbench.models.training_data import TrainingData
+from workbench.models.training_room import trainings_that_fit
 from workbench.models.wrappers.rerank import lists, training
 from workbench.models.wrappers.rerank.atoms import ATOMS
 from workbench.models.wrappers.rerank.contexts import BASE_SCORE, Describer
@@ -92,8 +92,7 @@ class Reranker:
             search = _list_search(
                 base, settings, Search(jobs=context.threads, device=context.device)
             )
-            # PyTorch's random numbers and threads are the whole process's.
-            at_once = 1 if has_network(settings) else data.trainings_that_fit()
+            at_once = trainings_that_fit(settings, data, context.device)
             plan = training.ListPlan(
                 train_base, search, describer, settings.merges, settings["rerank-folds"], at_once
             )
