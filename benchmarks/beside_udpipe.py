@@ -2,9 +2,9 @@
 
 python benchmarks/beside_udpipe.py TRAIN DEV
 
-Both are trained on TRAIN, and UDPipe for one epoch only, since its speed depends on the sizes of its
-networks and not on how long they learn. They then take turns on the text of both files. Times are
-CPU times of whole processes with one thread, so they include starting and loading the model.
+Both are trained on TRAIN, and UDPipe for one epoch only, since its speed depends on the sizes of
+its networks and not on how long they learn. They then take turns on the text of both files. Times
+are CPU times of whole processes with one thread, so they include starting and loading the model.
 """
 
 import resource

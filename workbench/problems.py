@@ -4,9 +4,11 @@ import difflib
 import logging
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 # Notices are log records, so that the library never prints and a program can silence them.
 notices = logging.getLogger("workbench")
+_is_silenced = ContextVar("is_silenced", default=False)  # other threads may have news
 
 
 class WorkbenchError(ValueError):
@@ -18,18 +20,18 @@ class UsageError(WorkbenchError):
 
 
 def notice(message: str) -> None:
-    notices.warning("%s", message)
+    if not _is_silenced.get():
+        notices.warning("%s", message)
 
 
 @contextmanager
 def silenced() -> Iterator[None]:
     """For work whose details are no news to the user, such as a trial that may be dropped."""
-    was_disabled = notices.disabled
-    notices.disabled = True
+    token = _is_silenced.set(True)
     try:
         yield
     finally:
-        notices.disabled = was_disabled
+        _is_silenced.reset(token)
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -115,28 +115,21 @@ def jackknifed_lists(data: TrainingData, plan: ListPlan, context: Context) -> li
     """A fold that took long is kept on disk until all are done."""
     folds = jackknife(len(data.trees), plan.folds)
 
-    def checkpoint_of(fold: range) -> str:
-        return context.name_of_part("lists", fold.start, fold.stop)
-
-    def stored(fold: range) -> list[ListExample] | None:
-        restore = partial(_from_archive, fold=fold, data=data, describer=plan.describer)
-        return context.checkpoints.load(checkpoint_of(fold), restore)
-
     def examples_in(fold: range, own: Context) -> list[ListExample]:
-        if kept := of_earlier_run[fold]:
-            return kept
+        restore = partial(_from_archive, fold=fold, data=data, describer=plan.describer)
+        if stored := context.checkpoints.load(own.name, restore):
+            return stored
         started = time.monotonic()
         stage = own.stage(f"fold {folds.index(fold) + 1}", 0, 1)
-        others = data.without(fold) if len(folds) > 1 else data
-        base = plan.train_base(others, stage.stage("", 0, 0.5))
-        found = _fold_examples(base, fold, data, plan, stage.stage("", 0.5, 1))
+        with silenced():  # the training on all the trees gives the same notices
+            others = data.without(fold) if len(folds) > 1 else data
+            base = plan.train_base(others, stage.stage("", 0, 0.5))
+            found = _fold_examples(base, fold, data, plan, stage.stage("", 0.5, 1))
         if found and time.monotonic() - started >= epochs.CHECKPOINT_SECONDS:
-            context.checkpoints.save(checkpoint_of(fold), _to_archive(found))
+            context.checkpoints.save(own.name, _to_archive(found))
         return found
 
-    of_earlier_run = {fold: stored(fold) for fold in folds}
-    with silenced():  # the training on all the trees gives the same notices
-        of_folds = side_by_side(examples_in, folds, context, plan.most_at_once)
+    of_folds = side_by_side(examples_in, folds, context, plan.most_at_once)
     examples = [example for each in of_folds for example in each]
     report_left_out(len(data.trees) - len(examples))
     return examples
