@@ -6,7 +6,6 @@ A pruner is too good on its own training trees, so each fold is pruned by the ot
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -83,6 +82,17 @@ def scored_at_once(examples: int) -> int:
     return _MOST_AT_ONCE if examples >= _MOST_AT_ONCE * _FEWEST_STEPS else 1
 
 
+def _halves(indices: list[int], sizes: Sequence[int]) -> tuple[list[int], list[int]]:
+    """The halves have about as many edges. More threads would spend their gain on waking up."""
+    halves: tuple[list[int], list[int]] = [], []
+    totals = [0, 0]
+    for index in sorted(indices, key=sizes.__getitem__, reverse=True):
+        lighter = totals.index(min(totals))
+        halves[lighter].append(index)
+        totals[lighter] += sizes[index]
+    return halves
+
+
 def objective(
     examples: Sequence[ForestExample],
     tagged: Sequence[Sentence],
@@ -97,10 +107,14 @@ def objective(
     sentences = [tagged[example.tree] for example in examples]
     encoded = [scoring.encoded(space, sentence) for sentence in sentences]
     gradient = empty_gradient()
+    sizes = [len(example.target) for example in examples]
     at_once = scored_at_once(len(examples))
 
     def scores_of(weights: Weights, index: int) -> Floats:
         return scoring.edge_scores(templates, weights, examples[index].pruned, encoded[index])
+
+    def changes_for(weights: Weights, indices: list[int]) -> list[Floats]:
+        return [change_for(weights, index) for index in indices]
 
     def change_for(weights: Weights, index: int) -> Floats:
         _, pruned, target = examples[index]
@@ -119,9 +133,13 @@ def objective(
     def learn(weights: Weights, batch: Ints, time: int) -> None:
         for first in range(0, len(batch), at_once):
             indices = batch[first : first + at_once].tolist()
-            changes = list(pool.map(partial(change_for, weights), indices))
-            for done, (index, change) in enumerate(zip(indices, changes, strict=True), first):
-                update(weights, index, change, time + done)
+            own, other = _halves(indices, sizes)
+            of_other = pool.submit(changes_for, weights, other)
+            changes = dict(
+                zip(own + other, changes_for(weights, own) + of_other.result(), strict=True)
+            )
+            for done, index in enumerate(indices, first):
+                update(weights, index, changes[index], time + done)
 
     def judge(weights: Weights, held_out: Ints) -> float:
         pairs = []

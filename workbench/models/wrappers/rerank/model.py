@@ -1,5 +1,6 @@
 """A base model, and the weights by which one of its best trees is chosen."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
@@ -7,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.chart.rules import Floats
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require
 from workbench.learning import epochs
@@ -59,6 +61,18 @@ def _report_idle(base: Model, settings: Settings, examples: Sequence[training.Li
         notice(f"rerank: {written} gives one tree only, so the lists are by {decode}")
     if all(len(example.counts) == 1 for example in examples):
         notice("rerank: no training list has a second tree, so there is nothing to learn")
+
+
+def _confidences(
+    members: Sequence[Prediction], scores: Floats
+) -> dict[tuple[str, int, int], float]:
+    """A bracket has the probability of the list's trees that have it."""
+    weights = np.exp(scores - scores.max())
+    confidences: dict[tuple[str, int, int], float] = defaultdict(float)
+    for member, share in zip(members, (weights / weights.sum()).tolist(), strict=True):
+        for bracket in brackets_of(member.tree):
+            confidences[bracket] += share
+    return {bracket: min(share, 1.0) for bracket, share in confidences.items()}
 
 
 class Reranker:
@@ -152,6 +166,8 @@ class Reranker:
             ranks = np.argsort(-scores, kind="stable")[: search.kbest].tolist()
             best, *others = (Prediction(members[r].tree, score=scores.item(r)) for r in ranks)
             derivation = (members, own.base_scores, ranks[0]) if search.derivations else None
+            if search.details:
+                best = best._replace(confidences=_confidences(members, scores))
             yield best._replace(runners_up=others, derivation=derivation, remark=members[0].remark)
 
     def explain(self, gold: Tree, sentence: Sentence, prediction: Prediction) -> Factors:
