@@ -1,7 +1,9 @@
 """What every model with features must do, through the commands."""
 
 import json
+import math
 from functools import cache
+from itertools import compress
 
 import pytest
 from helpers import SAMPLE, predict, train, train_on
@@ -10,6 +12,7 @@ import workbench
 from workbench.corpora.loading import read_corpus
 from workbench.formats.writing import one_line
 from workbench.learning import epochs
+from workbench.learning.held_out import brackets_of
 from workbench.models.model_file import model_bytes, save_model
 from workbench.trees.sentence import Sentence
 
@@ -185,3 +188,14 @@ def test_a_tree_that_cannot_be_scored_gets_no_score(run, saved, variant):
     summary = json.loads(run("explain", saved, "(NEW (NP (TAG a)) (VBD left))", "--json").stdout)
     assert summary["cause"] == "gold is not among the candidates"
     assert (summary["gap"] is None) == ("rerank" not in variant)
+
+
+def test_a_rerankers_confidence_is_the_share_of_its_list_with_the_bracket():
+    sentence = Sentence(["She", "saw", "the", "man", "with", "the", "telescope", "."])
+    (found,) = predict(model_of("v=2,h=1,rerank"), [sentence], kbest=50, details=True)
+    parses = [found, *found.runners_up]
+    weights = [math.exp(each.score) for each in parses]
+    assert min(found.confidences.values()) < 0.5 < max(found.confidences.values())
+    for bracket, confidence in found.confidences.items():
+        has_it = [bracket in brackets_of(each.tree) for each in parses]
+        assert confidence == pytest.approx(sum(compress(weights, has_it)) / sum(weights))
