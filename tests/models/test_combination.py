@@ -90,6 +90,11 @@ def test_the_preset_best_is_a_combination_whose_members_take_the_items_beside_it
     longer = parse_variant("best, seed=3 & km03")
     assert longer.name == "best,seed=3 & km03"
     assert [each["seed"] for each in longer.members] == [3] * len(best.members) + [0]
+    assert parse_variant("best,epochs=1").canonical.count("epochs=1") == len(best.members) - 1
+    for row in leave_one_out("best", {})[1:]:
+        assert row.name.removeprefix("without ") not in [each.name for each in row.members]
+    with pytest.raises(UsageError, match="takes no item 'beam'"):
+        parse_variant("best,beam=2")
     with pytest.raises(UsageError, match="takes no value"):
         parse_variant("best=1")
 

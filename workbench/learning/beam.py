@@ -8,11 +8,10 @@ state goes on with the action IDLE until the others finish too (Zhu and others 2
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.chart.compile import Function, helper, subroutine
+from workbench.chart.compile import allocating, helper, subroutine
 from workbench.chart.lanes import LANES
 from workbench.chart.rules import Ints, Scores
 from workbench.learning.action_scores import add_weights
@@ -87,12 +86,7 @@ class BeamKernels(NamedTuple):
         return 4 * (self.columns + 1) * (width + 1) * (self.steps_a_word * length + 2)
 
 
-def _allocating(function: Function) -> Function:
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
-
-
-@_allocating
+@allocating
 def _buffers(searcher: Searcher, longest: int) -> _Buffers:
     most_states = (searcher.width + 1) * (searcher.steps_a_word * longest + 2)
     return _Buffers(
@@ -206,7 +200,7 @@ def beam_search(
             buffers.scores[free + rank] = buffers.candidate_scores[rank]
         return free + count
 
-    @_allocating
+    @allocating
     def decode(system: Any, searcher: Searcher, most_paths: int) -> Paths:
         buffers = _buffers(searcher, _longest(searcher, range(len(searcher.first) - 1)))
         states = buffers.states
@@ -288,7 +282,7 @@ def beam_search(
         elif gold != first:
             correct(system, searcher, buffers, worst_gold, worst_best, time)
 
-    @_allocating
+    @allocating
     def learn(
         system: Any,
         searcher: Searcher,
@@ -304,7 +298,7 @@ def beam_search(
             path = actions[first_action[sentence] : first_action[sentence + 1]]
             learn_path(system, searcher, buffers, path, early, time + done)
 
-    @_allocating
+    @allocating
     def contexts(system: Any, searcher: Searcher, path: Actions) -> Rows:
         """[actions, context] before each action of a path through the first sentence."""
         buffers = _buffers(searcher, len(path))

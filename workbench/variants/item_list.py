@@ -116,7 +116,12 @@ def in_groups(items: list[Item], own_first: str = "") -> dict[str, list[Item]]:
 
 
 def items_named(text: str, items: list[Item]) -> list[Item]:
-    """One item or preset. A kind of model or a wrapper comes with the items that it takes."""
+    """The items and presets of a variant. A kind of model or a wrapper comes with its items."""
+    found = [item for each in text.split(",") for item in _items_for(each, items)]
+    return list({item["name"]: item for item in found}.values())
+
+
+def _items_for(text: str, items: list[Item]) -> list[Item]:
     name = text.partition("=")[0].strip()
     names = [item["name"] for item in items]
     name = name if name in (*names, DEFAULT_KIND) else name.removeprefix("no-")

@@ -85,11 +85,12 @@ def cumulative(text: str, own: OwnOptions) -> list[Variant]:
 def leave_one_out(text: str, own: OwnOptions) -> list[Variant]:
     """The variant, and then the variant without each of its items and groups of features."""
     variant = parse_variant(text, own)
-    if members := variant.members:
-        return [variant] + [
-            combination_of(members[:index] + members[index + 1 :]).named(f"without {member.name}")
-            for index, member in enumerate(members)
-        ]
+    if variant.members:
+        rows = [variant]
+        for member in {each.canonical: each for each in variant.members}.values():
+            if others := [each for each in variant.members if each.canonical != member.canonical]:
+                rows.append(combination_of(others).named(f"without {member.name}"))
+        return rows
     bundle_of = bundles_in(text, own)
     by_bundle: dict[str, Variant] = {}  # an item in none is a bundle of its own
     for name in variant.in_effect:
@@ -97,11 +98,11 @@ def leave_one_out(text: str, own: OwnOptions) -> list[Variant]:
             bundle = bundle_of.get(name, name)
             row = _without(by_bundle.get(bundle, variant), name)
             by_bundle[bundle] = row if bundle == name else row.named(f"no-{bundle}")
-    others = list(by_bundle.values())
-    others += [variant.with_values({name: False}).named(f"no-{name}") for name in variant.groups]
-    if not others:
+    rows = list(by_bundle.values())
+    rows += [variant.with_values({name: False}).named(f"no-{name}") for name in variant.groups]
+    if not rows:
         notice(f"'{text}' has no item to leave out, since all its settings are defaults")
-    return [variant, *others]
+    return [variant, *rows]
 
 
 def _without(variant: Variant, name: str) -> Variant:

@@ -45,7 +45,8 @@ COMBINATION = Kind(
     presets={
         "best": Preset(
             "neural,epochs=8 & neural,epochs=8 & crf & latent=5,product=4",
-            "The most accurate parser of phrases that was found without pretraining.",
+            "The most accurate parser of phrases that was found without pretraining. Its network "
+            "is written twice, and so has two votes.",
         )
     },
 )

@@ -46,13 +46,21 @@ def parse_variant(text: str, own: OwnOptions = NO_OPTIONS) -> Variant:
 
 
 def _members_of(text: str, own: OwnOptions) -> list[str]:
-    """A preset may stand for a combination, and the items beside it are then for every member."""
+    """A preset may stand for a combination. An item beside it is for the members that take it."""
     items = _item_texts(text)
-    for index, name in enumerate(items):
-        if name in COMBINATION.presets and name not in own:
-            members = member_texts(COMBINATION.presets[name].items)
-            return [",".join([*items[:index], each, *items[index + 1 :]]) for each in members]
-    return [text]
+    name = next((each for each in items if each in COMBINATION.presets and each not in own), None)
+    if name is None:
+        return [text]
+    members = [each.strip() for each in member_texts(COMBINATION.presets[name].items)]
+    options = [_single_variant(each, own).options for each in members]
+    for item in items:
+        if item == name:
+            continue
+        option = item.partition("=")[0].removeprefix("no-")
+        takers = [index for index, taken in enumerate(options) if option in taken]
+        for index in takers or range(len(members)):  # which then say what is wrong with it
+            members[index] += f",{item}"
+    return members
 
 
 def member_texts(text: str) -> list[str]:

@@ -220,7 +220,8 @@ def _smooth(row: Scores, size: int, smoothing: float, smoothed: Scores) -> bool:
     lanes_left = 0
     for part in range(width):
         values = add_product(shared, splat(np.float32(1 - smoothing)), load(row, part))
-        lanes = greater(values, splat(_TINY)) & (1 << min(size - LANES * part, LANES)) - 1
+        of_subsymbols = (1 << min(size - LANES * part, LANES)) - 1  # the other lanes are padding
+        lanes = greater(values, splat(_TINY)) & of_subsymbols
         store(smoothed, part, choose(lanes, values, splat(_ZERO)))
         lanes_left |= lanes
     return lanes_left != 0

@@ -178,7 +178,8 @@ def count_and_push_down(
         right = tensors.right[pair]
         add_to(room.to_lefts, left, load(room.pairs, index), load(room.rights, right))
         add_to(room.to_rights, right, load(room.pairs, index), load(room.lefts, left))
-    # A unary rule's left child is the constant 1, which all threads share.
-    lefts = vectors.of_left[uses][: 0 if symbols[LEFT] == NONE else LANES]
-    _scatter(room.to_lefts, lefts, tensors.size[symbols[LEFT]], vectors.outside)
+    if symbols[LEFT] == NONE:  # the left child is the constant 1, which all threads share
+        store(room.to_lefts, 0, splat(_ZERO))
+    else:
+        _scatter(room.to_lefts, vectors.of_left[uses], tensors.size[symbols[LEFT]], vectors.outside)
     _scatter(room.to_rights, vectors.of_right[uses], tensors.size[symbols[RIGHT]], vectors.outside)

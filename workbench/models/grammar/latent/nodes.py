@@ -74,7 +74,8 @@ def _shard_count(trees: int) -> int:
 def _shard(rows: Ints, height: Ints, rule: Ints) -> Shard:
     """A group is of one height and one rule, so none of its nodes is the child of another."""
     phrases = rows[height[rows] > 0]
-    is_new = np.diff(height[phrases], prepend=0) | np.diff(rule[phrases], prepend=NONE) != 0
+    is_new = np.diff(height[phrases], prepend=0) != 0
+    is_new |= np.diff(rule[phrases], prepend=NONE) != 0
     in_run = phrases - phrases[is_new][np.cumsum(is_new) - 1]
     return Shard(rows[0].item(), np.append(phrases[in_run % LANES == 0], rows[-1] + 1))
 
