@@ -11,6 +11,7 @@ from workbench.threads import thread_count, thread_pool
 from workbench.trees.sentence import Sentence
 
 _BATCH_COST = 24_000  # in squared tokens: some 40 ordinary sentences, or one of 150 words
+_SENTENCES_TO_JOIN = 100  # for each thread and joined batch, so that no thread is left idle
 _BATCHES_AHEAD = 16  # for each thread
 
 Results = list[Prediction | NoParse]
@@ -35,14 +36,16 @@ def chart_memory(search: Search) -> ChartMemory:
 
 
 def parse_in_batches(
-    parser: ChartParser[Result], sentences: Sequence[Sentence], search: Search
+    parser: ChartParser[Result], sentences: Sequence[Sentence], search: Search, most_joined: int = 1
 ) -> Iterator[Result | NoParse]:
+    """A parser that works on each distinct word of a batch once may have some batches joined."""
     threads = thread_count(search.jobs)
+    joined = min(max(len(sentences) // (_SENTENCES_TO_JOIN * threads), 1), most_joined)
     memory = chart_memory(search)
     pool = thread_pool(threads)
     running: deque[Future[list[Result | NoParse]]] = deque()
     try:
-        for batch in _batches(sentences):
+        for batch in _batches(sentences, joined * _BATCH_COST):
             running.append(pool.submit(_parse_batch, parser, batch, search, memory))
             while running and (running[0].done() or len(running) > _BATCHES_AHEAD * threads):
                 yield from running.popleft().result()
@@ -52,13 +55,13 @@ def parse_in_batches(
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _batches(sentences: Sequence[Sentence]) -> Iterator[list[Sentence]]:
+def _batches(sentences: Sequence[Sentence], batch_cost: int) -> Iterator[list[Sentence]]:
     batch: list[Sentence] = []
     cost = 0
     for sentence in sentences:
         batch.append(sentence)
         cost += (len(sentence.words) + 2) ** 2
-        if cost >= _BATCH_COST:
+        if cost >= batch_cost:
             yield batch
             batch = []
             cost = 0

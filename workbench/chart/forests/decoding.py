@@ -102,8 +102,21 @@ def max_brackets(gains: NDArray[np.floating], starts: Ints, ends: Ints, length: 
     return np.flatnonzero(is_chosen[starts, ends] & (gains > 0))
 
 
+def _any_cross(spans: list[Span]) -> bool:
+    open_ends: list[int] = []
+    for start, end in sorted(spans, key=lambda span: (span[0], -span[1])):
+        while open_ends and open_ends[-1] <= start:
+            open_ends.pop()
+        if open_ends and open_ends[-1] < end:
+            return True
+        open_ends.append(end)
+    return False
+
+
 def best_spans(gains: Mapping[Span, float], length: int) -> list[Span]:
     spans = list(gains)
+    if not _any_cross(spans):  # which is usual
+        return [span for span in spans if gains[span] > 0]
     starts, ends = np.array(spans, np.int64).reshape(-1, 2).T
     chosen = max_brackets(np.array(list(gains.values())), starts, ends, length)
     return [spans[index] for index in chosen.tolist()]

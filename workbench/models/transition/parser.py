@@ -76,7 +76,7 @@ class TransitionParser:
     def predict(
         self, sentences: Sequence[Sentence], search: Search
     ) -> Iterable[Prediction | NoParse]:
-        return parse_in_batches(self, sentences, search)
+        return parse_in_batches(self, sentences, search, most_joined=16)
 
     def chart_bytes(self, length: int, search: Search) -> int:
         return self.system.kernels.bytes_needed(length, self._width)

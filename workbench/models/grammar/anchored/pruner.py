@@ -30,7 +30,8 @@ from workbench.transforms.notation import symbol_text
 from workbench.transforms.transform import Transform
 from workbench.trees.sentence import Sentence
 
-BEAM = 11.0  # in nats: how far below the best tree a forest goes
+BEAM = 11.0  # in nats: how far below the best tree a forest goes, at most
+_WIDER_CELL_BEAM = 2.2  # than the forest's, at least
 LEAST_POSTERIOR = 2e-5  # of an edge
 _CONFIDENCE_BOUNDS = (
     1e-4,
@@ -106,7 +107,7 @@ def _cell_beam_width(counts: Counts) -> float:
     GUM, IcePaHC and Alpino.
     """
     tokens = counts.entries[:, 2].sum()
-    return max(13 + 1.5 * math.log2(400_000 / max(tokens, 1)), 12)
+    return max(13 + 1.5 * math.log2(400_000 / max(tokens, 1)), 12.5)
 
 
 class _Grammar:
@@ -114,6 +115,8 @@ class _Grammar:
         self.pcfg = TreebankGrammar(counts, backbone.transform.merges)
         self.projection = projection
         self._backbone = backbone
+        self._cell_beam = _cell_beam_width(counts)
+        self._beam = min(BEAM, self._cell_beam - _WIDER_CELL_BEAM)
 
     @classmethod
     def fit(cls, transform: Transform, nodes: Nodes, backbone: Backbone) -> "_Grammar":
@@ -134,7 +137,7 @@ class _Grammar:
     @cached_property
     def viterbi(self) -> ViterbiDecoder:
         rules = self.pcfg.counts.relative_frequencies()
-        cell_beam = CellBeam.of(self.pcfg.counts.totals, _cell_beam_width(self.pcfg.counts))
+        cell_beam = CellBeam.of(self.pcfg.counts.totals, self._cell_beam)
         return ViterbiDecoder(rules, START, self.pcfg.lexicon.contexts(), cell_beam=cell_beam)
 
     @cached_property
@@ -152,7 +155,7 @@ class _Grammar:
         if sentence.brackets:
             found = self.pcfg.constrained.near_best(sentence, words, BEAM, allowance)
         else:
-            found = self.viterbi.near_best(words, BEAM, allowance)
+            found = self.viterbi.near_best(words, self._beam, allowance)
         if found is None:
             return None
         allowance.take(len(found.posteriors) * _BYTES_AN_EDGE)
