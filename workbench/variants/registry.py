@@ -44,7 +44,7 @@ COMBINATION = Kind(
     "wrappers.combination.model:Combination",
     presets={
         "best": Preset(
-            "neural,epochs=8 & neural,epochs=8 & crf & latent=5,product=4",
+            "neural,epochs=8 & neural,epochs=8 & crf & latent=5,rerank",
             "The most accurate parser of phrases that was found without pretraining. Its network "
             "is written twice, and so has two votes.",
         )
