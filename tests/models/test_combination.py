@@ -5,7 +5,7 @@ import zipfile
 from types import SimpleNamespace
 
 import pytest
-from helpers import STORED, tree, trees
+from helpers import STORED, train, tree, trees
 from hypothesis import given
 
 import workbench
@@ -110,6 +110,12 @@ def test_a_member_that_is_written_twice_has_two_votes_and_is_stored_once(run, tm
     once, of_once = parses_and_files("v=2,h=1 & right-branching")
     assert twice == parses_and_files("right-branching")[0] != once
     assert of_twice == of_once
+
+
+def test_a_member_that_is_written_twice_is_timed_once():
+    one, other = (train(LEFT, variant) for variant in ("plain", "v=2"))
+    members = [(one, 3.0), (one, 3.0), (other, 1.0)]
+    assert jobs.timed_combination(parse_variant("plain & plain & v=2"), members)[1] == 4
 
 
 def test_a_grid_refuses_a_combination_at_once(run):

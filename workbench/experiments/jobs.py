@@ -114,9 +114,10 @@ def timed_training(
 def timed_combination(
     variant: Variant, members: Sequence[tuple[TrainedModel, float]]
 ) -> tuple[TrainedModel, float]:
-    """It has taken as long as its members together."""
+    """It has taken as long as its members together. One that is written twice was trained once."""
     trained = of_trained(variant.named(variant.canonical), [member for member, _ in members])
-    return trained, sum(seconds for _, seconds in members)
+    times = {member.variant.canonical: seconds for member, seconds in members}
+    return trained, sum(times.values())
 
 
 def timed_parsing(
