@@ -203,8 +203,8 @@ def test_a_damaged_checkpoint_is_set_aside(cache_folder, monkeypatch, caplog, va
         if now.startswith(stage):
             raise KeyboardInterrupt
 
-    with pytest.raises(KeyboardInterrupt):
-        train_on(corpus, variant, progress=interrupt)
+    with pytest.raises(KeyboardInterrupt):  # with one job, the stage before is surely finished
+        train_on(corpus, variant, jobs=1, progress=interrupt)
     (path,) = cache_folder.glob("training/*")
     for content in list(damaged_versions(path.read_bytes())):
         path.write_bytes(content)

@@ -71,7 +71,9 @@ def side_by_side(
             progress=partial(progress, number),
             name=context.name_of_part(number),
         )
-        return work(parts[number], own)
+        result = work(parts[number], own)
+        shares[number] = 1.0  # a part that comes from a checkpoint reports nothing
+        return result
 
     pool = thread_pool(at_once)
     try:

@@ -1,7 +1,7 @@
 """The trees that models are trained on."""
 
 import hashlib
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -20,6 +20,7 @@ from workbench.trees.heads import HeadRules
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
@@ -107,7 +108,7 @@ class TrainingData:
         return cast(Result, known[1].use())
 
     def without(self, held_out: range) -> "TrainingData":
-        trees = [*self.trees[: held_out.start], *self.trees[held_out.stop :]]
+        trees = outside(held_out, self.trees)
         return TrainingData(
             Corpus("training trees", trees, [Place("", 0)] * len(trees)), self.heads
         )
@@ -117,3 +118,8 @@ def jackknife(count: int, folds: int) -> list[range]:
     """Runs of neighbouring trees, so that a document's rare words are new to the other folds."""
     folds = min(folds, count)
     return [range(count * fold // folds, count * (fold + 1) // folds) for fold in range(folds)]
+
+
+def outside(fold: range, items: Sequence[Item]) -> list[Item]:
+    """The other folds' items. A treebank of one tree has no other fold, and gets its own."""
+    return [*items[: fold.start], *items[fold.stop :]] or list(items)

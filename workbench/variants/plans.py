@@ -87,7 +87,7 @@ def leave_one_out(text: str, own: OwnOptions) -> list[Variant]:
     variant = parse_variant(text, own)
     if variant.members:
         rows = [variant]
-        for member in {each.canonical: each for each in variant.members}.values():
+        for member in variant.distinct_members.values():
             if others := [each for each in variant.members if each.canonical != member.canonical]:
                 rows.append(combination_of(others).named(f"without {member.name}"))
         return rows

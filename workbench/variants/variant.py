@@ -46,6 +46,11 @@ class Variant(Settings):
         return self.members or (self,)
 
     @property
+    def distinct_members(self) -> dict[str, "Variant"]:
+        """A member that is written twice has two votes but one model. Its key is `canonical`."""
+        return {member.canonical: member for member in self.members}
+
+    @property
     def own(self) -> dict[str, Option]:
         of_members = {name: item for each in self.members for name, item in each.own.items()}
         return super().own | of_members

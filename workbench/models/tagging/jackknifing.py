@@ -9,7 +9,7 @@ from workbench.learning.options import groups_for
 from workbench.learning.paths import Schedule
 from workbench.models.tagging.atoms import ATOMS, GROUPS, WIDTH
 from workbench.models.tagging.model import Tagger
-from workbench.models.training_data import TrainingData, jackknife
+from workbench.models.training_data import TrainingData, jackknife, outside
 from workbench.transforms.settings import Settings
 from workbench.trees.sentence import Sentence
 
@@ -43,11 +43,14 @@ def jackknifed(
 ) -> Tagged:
     schedule = Schedule(WIDTH, True, epochs, settings["seed"])
 
-    def trained(fold: range, stage: Context) -> Tagged:
-        others = [*sentences[: fold.start], *sentences[fold.stop :]] or sentences
+    def trained(fold: range, stage: Context) -> tuple[Tagger | None, list[Sentence]]:
+        """Only the tagger of the empty fold is kept, which learns from every sentence."""
+        others = outside(fold, sentences)
         tagger = Tagger.fit(others, _groups(settings), schedule, stage, holds_out=False)
-        return Tagged(tagger, tagger.tagged([Sentence(sentences[index].words) for index in fold]))
+        tagged = tagger.tagged([Sentence(sentences[index].words) for index in fold])
+        return None if fold else tagger, tagged
 
     folds = [range(0), *jackknife(len(sentences), _FOLDS)]
-    whole, *of_folds = side_by_side(trained, folds, context.stage("tagging", 0, 1))
-    return Tagged(whole.model, [sentence for each in of_folds for sentence in each.sentences])
+    (whole, _), *of_folds = side_by_side(trained, folds, context.stage("tagging", 0, 1))
+    assert whole
+    return Tagged(whole, [sentence for _, tagged in of_folds for sentence in tagged])

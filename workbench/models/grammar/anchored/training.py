@@ -26,7 +26,7 @@ from workbench.models.grammar.anchored.pruner import Pruned, Pruner, finer_trans
 from workbench.models.grammar.anchored.targets import nearest_tree
 from workbench.models.grammar.shared.lists import best_trees
 from workbench.models.interface import Search
-from workbench.models.training_data import TrainingData, jackknife
+from workbench.models.training_data import TrainingData, jackknife, outside
 from workbench.transforms.nodes import Nodes
 from workbench.trees.clean import clean, renamed
 from workbench.trees.sentence import Sentence
@@ -54,8 +54,7 @@ def pruned_examples(
     sentences = [Sentence(sentence.words) for sentence in data.sentences]
 
     def examples_in(fold: range, stage: Context) -> list[ForestExample]:
-        others = [*data.trees[: fold.start], *data.trees[fold.stop :]] or data.trees
-        pruner = Pruner.fit(finer, Nodes(others, data.heads), backbone)
+        pruner = Pruner.fit(finer, Nodes(outside(fold, data.trees), data.heads), backbone)
         chosen = [index for index in fold if len(sentences[index].words) <= LONGEST]
         pruner.prepare([sentences[index] for index in chosen])
         gold = backbone.transform.apply_all([data.trees[index] for index in chosen])

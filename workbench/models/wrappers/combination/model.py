@@ -41,6 +41,10 @@ class Combination:
             TrainedModel(model, member, Provenance("", 0, 0))
             for model, member in zip(models, variant.members, strict=True)
         ]
+        self._distinct = {
+            name: self._members[number - 1] for name, number in _numbers(variant).items()
+        }
+        self._variant = variant
         self._vote = _VOTES[variant.structure]
         self._restorers = _restorers(models)
         self._tag_sets = [tags for model in models if (tags := find_lexicon(model, ChecksTags))]
@@ -50,7 +54,7 @@ class Combination:
 
     @classmethod
     def train(cls, variant: Variant, data: TrainingData, context: Context) -> "Combination":
-        distinct = {member.canonical: member for member in variant.members}
+        distinct = variant.distinct_members
 
         def train(member: Variant, own: Context) -> Model:
             return trained.train_model(member, data, own.stage(member.name, 0, 1))
@@ -64,8 +68,7 @@ class Combination:
         self, sentences: Sequence[Sentence], search: Search
     ) -> Iterator[Prediction | NoParse]:
         asked = search._replace(details=True)
-        distinct = {member.variant.canonical: member for member in self._members}
-        decoders = {name: decoder_for(member, asked) for name, member in distinct.items()}
+        decoders = {name: decoder_for(member, asked) for name, member in self._distinct.items()}
         for first in range(0, len(sentences), _AT_ONCE):
             some = sentences[first : first + _AT_ONCE]
             found = {
@@ -74,7 +77,7 @@ class Combination:
                         member.parser.model, some, asked._replace(decode=decoders[name])
                     )
                 )
-                for name, member in distinct.items()
+                for name, member in self._distinct.items()
             }
             of_members = [found[member.variant.canonical] for member in self._members]
             results: Iterator[Prediction | NoParse]
@@ -112,23 +115,22 @@ class Combination:
         return {"members": len(self._members)}
 
     def save(self, archive: Archive) -> None:
-        for number, member in enumerate(self._members, 1):
-            if number == _first_alike(member.variant, [each.variant for each in self._members]):
-                trained.save_parts(member, archive.member(str(number)))
+        for name, number in _numbers(self._variant).items():
+            trained.save_parts(self._distinct[name], archive.member(str(number)))
 
     @classmethod
     def load(cls, variant: Variant, archive: Archive) -> "Combination":
-        numbers = [_first_alike(member, variant.members) for member in variant.members]
         models = {
-            number: trained.load_parts(variant.members[number - 1], archive.member(str(number)))
-            for number in dict.fromkeys(numbers)
+            name: trained.load_parts(variant.distinct_members[name], archive.member(str(number)))
+            for name, number in _numbers(variant).items()
         }
-        return cls(variant, [models[number] for number in numbers])
+        return cls(variant, [models[member.canonical] for member in variant.members])
 
 
-def _first_alike(member: Variant, members: Sequence[Variant]) -> int:
-    """A member that is written twice has two votes but one model. They are numbered from 1."""
-    return [each.canonical for each in members].index(member.canonical) + 1
+def _numbers(variant: Variant) -> dict[str, int]:
+    """Each distinct member is stored under the place where it first stands, counted from 1."""
+    names = [member.canonical for member in variant.members]
+    return {name: names.index(name) + 1 for name in variant.distinct_members}
 
 
 def of_trained(variant: Variant, members: Sequence[TrainedModel]) -> TrainedModel:

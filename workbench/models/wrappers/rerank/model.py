@@ -103,9 +103,7 @@ class Reranker:
 
         def with_lists() -> tuple[Model, list[training.ListExample]]:
             base = train_base(data, context.stage("base model", 0, _BASE))
-            search = _list_search(
-                base, settings, Search(jobs=context.threads, device=context.device)
-            )
+            search = _list_search(base, settings, Search(device=context.device))
             at_once = trainings_that_fit(settings, data, context.device)
             plan = training.ListPlan(
                 train_base, search, describer, settings.merges, settings["rerank-folds"], at_once

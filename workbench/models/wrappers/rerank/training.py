@@ -122,8 +122,7 @@ def jackknifed_lists(data: TrainingData, plan: ListPlan, context: Context) -> li
         started = time.monotonic()
         stage = own.stage(f"fold {folds.index(fold) + 1}", 0, 1)
         with silenced():  # the training on all the trees gives the same notices
-            others = data.without(fold) if len(folds) > 1 else data
-            base = plan.train_base(others, stage.stage("", 0, 0.5))
+            base = plan.train_base(data.without(fold), stage.stage("", 0, 0.5))
             found = _fold_examples(base, fold, data, plan, stage.stage("", 0.5, 1))
         if found and time.monotonic() - started >= epochs.CHECKPOINT_SECONDS:
             context.checkpoints.save(own.name, _to_archive(found))
