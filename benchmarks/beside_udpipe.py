@@ -5,6 +5,7 @@ python benchmarks/beside_udpipe.py TRAIN DEV
 Both are trained on TRAIN, and UDPipe for one epoch only, since its speed depends on the sizes of
 its networks and not on how long they learn. They then take turns on the text of both files. Times
 are CPU times of whole processes with one thread, so they include starting and loading the model.
+Each also parses the text's first line alone, and the time for the rest is the difference.
 """
 
 import resource
@@ -51,24 +52,32 @@ def words_in(conllu: Path) -> int:
 def main(train: str, dev: str, scratch: Path) -> None:
     from raw_text import text_of  # UDPipe's process must not pay for loading the workbench
 
-    ours, theirs, text, parsed = (scratch / name for name in ("ours", "theirs", "text", "a.conllu"))
-    text.write_text(f"{text_of(train)}\n{text_of(dev)}", "utf-8")
+    ours, theirs, parsed = (scratch / name for name in ("ours", "theirs", "a.conllu"))
+    whole, start = scratch / "whole.txt", scratch / "start.txt"
+    text = f"{text_of(train)}\n{text_of(dev)}"
+    whole.write_text(text, "utf-8")
+    start.write_text(text.partition("\n")[0], "utf-8")
     workbench = ("-m", "workbench")
     cpu_seconds(*workbench, "extract", train, "--variant=arc-standard,add-morphology", "-o", ours)
     train_udpipe(train, theirs)
     flags = ("--input=document", "--jobs=1", "--force")
     commands = {
-        "workbench": (*workbench, "parse", ours, text, *flags, "-o", parsed),
-        "UDPipe": (__file__, "--run", theirs, text, parsed),
+        "workbench": lambda path: (*workbench, "parse", ours, path, *flags, "-o", parsed),
+        "UDPipe": lambda path: (__file__, "--run", theirs, path, parsed),
     }
-    cpu_seconds(*commands["workbench"])  # which compiles the kernels
-    times = {name: [] for name in commands}
+    cpu_seconds(*commands["workbench"](whole))  # which compiles the kernels
+    in_all = {name: [] for name in commands}
+    after_start = {name: [] for name in commands}
     for _ in range(ROUNDS):
         for name, command in commands.items():
-            times[name].append(cpu_seconds(*command))
-            print(f"{name}: {words_in(parsed):,} words in {times[name][-1]:.1f} s")
-    ratios = [there / here for here, there in zip(*times.values(), strict=True)]
-    print(f"{median(ratios):.1f} times as quick")
+            starting = cpu_seconds(*command(start))
+            seconds = cpu_seconds(*command(whole))
+            in_all[name].append(seconds)
+            after_start[name].append(seconds - starting)
+            print(f"{name}: {words_in(parsed):,} words in {seconds:.1f} s, {starting:.1f} to start")
+    for title, times in (("in all", in_all), ("after the start", after_start)):
+        ratios = [there / here for here, there in zip(*times.values(), strict=True)]
+        print(f"{title}: {median(ratios):.1f} times as quick")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The two ways to score a state's actions in beam search: by features, or by a network.
+"""Scoring a state's actions in beam search by a network, as blocks.py does by features.
 
 Each adds to the scores that it is given. A finished state has the one action IDLE, the first.
 """
@@ -11,23 +11,9 @@ from numpy.typing import NDArray
 
 from workbench.chart.compile import helper
 from workbench.chart.rules import Ints, Scores
-from workbench.learning.templates import AtomValues, Compiled, Rows, fill_keys
-from workbench.learning.weights import Weights, add_scores
+from workbench.learning.templates import AtomValues
 
 Matrix = NDArray[np.float32]
-
-
-class ByFeatures(NamedTuple):
-    templates: Compiled
-    weights: Weights
-    tokens: Rows
-    keys: Ints  # [templates] a buffer
-
-
-@helper
-def add_weights(scorer: ByFeatures, context: AtomValues, is_finished: bool, scores: Scores) -> None:
-    fill_keys(scorer.templates, context, scorer.tokens, scorer.keys)
-    add_scores(scorer.weights, scorer.keys, len(scorer.keys), scores)
 
 
 class ByNetwork(NamedTuple):

@@ -36,6 +36,7 @@ class Atoms(NamedTuple):
     attributes: tuple[str, ...] = WORD_ATTRIBUTES
     apart: tuple[tuple[str, str], ...] = ()  # facts or places that no decision has together
     meanings: str = ""  # of the places and facts, in sentences for `variants --atoms`
+    blocks: tuple[tuple[str, ...], ...] = ()  # places and facts that a beam's states often share
 
     def names(self) -> list[str]:
         of_words = [f"{place}.{name}" for place in self.places for name in self.attributes]

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from workbench.chart.compile import allocating, helper, subroutine
 from workbench.chart.lanes import LANES
 from workbench.chart.rules import Ints, Scores
-from workbench.learning.action_scores import add_weights
+from workbench.learning.blocks import add_weights, forget_sums
 from workbench.learning.learners import update
 from workbench.learning.templates import AtomValues, Rows, fill_keys
 
@@ -30,7 +30,7 @@ Actions = NDArray[np.int32]
 
 
 class Searcher(NamedTuple):
-    scorer: Any  # as in action_scores.py
+    scorer: Any  # as in blocks.py or action_scores.py
     first: Ints  # [sentences + 1] as in `Tokens`
     width: int
     actions: int
@@ -236,11 +236,13 @@ def beam_search(
     ) -> None:
         """Update toward one path and away from another, back to where they part."""
         states = buffers.states
-        templates, weights, tokens, keys = searcher.scorer
+        blocks, weights, tokens, keys = searcher.scorer[:4]
+        if gold != best:
+            forget_sums(searcher.scorer)
         while gold != best:
             for state, change in ((gold, 1.0), (best, -1.0)):
                 describe(system, states, states[state, PREVIOUS], buffers.context)
-                fill_keys(templates, buffers.context, tokens, keys)
+                fill_keys(blocks.templates, buffers.context, tokens, keys)
                 update(weights, keys, len(keys), states[state, ACTION], change, time)
             gold = _index(states[gold, PREVIOUS])
             best = _index(states[best, PREVIOUS])

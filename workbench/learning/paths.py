@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.chart.rules import Ints
-from workbench.learning.action_scores import ByFeatures
 from workbench.learning.beam import IDLE, BeamKernels, Searcher
+from workbench.learning.blocks import Blocks, by_features, in_blocks
 from workbench.learning.context import Context
 from workbench.learning.epochs import Objective, train
 from workbench.learning.factors import Factor
 from workbench.learning.linear import FeatureSpace, LinearModel
 from workbench.learning.options import most_epochs
-from workbench.learning.templates import Compiled, keys_in
+from workbench.learning.templates import keys_in
 from workbench.learning.weights import Weights
 from workbench.learning.words import Tokens
 from workbench.transforms.settings import Settings
@@ -47,15 +47,11 @@ class PathFinder:
         self._system = system
         self._space = space
         self._width = width
-        self._templates = space.templates.compiled()
+        self._blocks = in_blocks(space, space.templates.all)
 
-    def searcher(
-        self, weights: Weights, tokens: Tokens, templates: Compiled | None = None
-    ) -> Searcher:
-        templates = templates or self._templates
-        keys = np.empty(len(templates.first_key), np.int64)
+    def searcher(self, weights: Weights, tokens: Tokens, blocks: Blocks | None = None) -> Searcher:
         return Searcher(
-            ByFeatures(templates, weights, tokens.rows, keys),
+            by_features(blocks or self._blocks, weights, tokens.rows),
             tokens.first,
             self._width,
             len(self._space.terms.choices),
@@ -111,21 +107,23 @@ class PathFinder:
             objective = objective._replace(judge=None)
         return LinearModel(self._space, train(objective, schedule.epochs, schedule.seed, context))
 
-    def _some_templates(self, schedule: Schedule, time: int) -> Compiled:
+    def _some_templates(self, schedule: Schedule, time: int) -> Blocks:
         """A weight that cannot count on the others fits the training trees less closely."""
         if not schedule.dropout:
-            return self._templates
+            return self._blocks
         random = np.random.default_rng([schedule.seed, time])
-        return self._space.templates.compiled(lambda _: random.random() >= schedule.dropout)
+        kept = [each for each in self._space.templates.all if random.random() >= schedule.dropout]
+        return in_blocks(self._space, kept)
 
     def features(self, model: LinearModel, sentence: Sentence, *paths: Path) -> list[list[Factor]]:
         """The shorter paths are padded with idle actions, as they would be in a beam."""
         searcher = self.searcher(model.weights, self._space.words.encode([sentence]))
+        templates = self._space.templates.compiled()
         found = []
         for path in paths:
             actions = np.full(max(map(len, paths)), IDLE, np.int32)
             actions[: len(path)] = path
             contexts = self._system.contexts(self._system.tables, searcher, actions)
-            keys = keys_in(self._templates, contexts, searcher.scorer.tokens)
+            keys = keys_in(templates, contexts, searcher.scorer.tokens)
             found.append(model.features_of(keys, actions))
         return found

@@ -100,7 +100,9 @@ class Templates:
 
     def compiled(self, is_wanted: Callable[[Sequence[str]], bool] = bool) -> Compiled:
         """Only the templates whose atoms pass the test are compiled."""
-        chosen = [template for template in self.all if is_wanted(template.atoms)]
+        return self.compile([template for template in self.all if is_wanted(template.atoms)])
+
+    def compile(self, chosen: Sequence[Template]) -> Compiled:
         located = [self._located(atom) for template in chosen for atom in template.atoms]
         return Compiled(
             np.array([template.first_key for template in chosen], np.int64),
@@ -109,6 +111,10 @@ class Templates:
             np.array([attribute for _, attribute in located], np.int32),
             np.array([stride for template in chosen for stride in template.strides], np.int64),
         )
+
+    def slot_of(self, atom: str) -> int:
+        """It is where a context has the atom's place or fact."""
+        return self._located(atom)[0]
 
     def _located(self, atom: str) -> tuple[int, int]:
         if atom in self._atoms.facts:

@@ -22,6 +22,7 @@ FEATURES, ENTRIES = range(2)  # in `Weights.used`
 
 _ENTRY_COLUMNS = ("choice", "weight", "notes")
 _LONG_ROW = 8  # entries, and one choice in so many
+_ROWS_AHEAD = 16  # whose slots are asked for while a table is filled
 _SLOT = np.dtype([("key", np.int64), ("first", np.uint32), ("count", np.uint32)])
 _SPREAD = np.uint64(0x9E3779B97F4A7C15)  # Knuth's multiplier: 2**64 over the golden ratio
 _ZERO = cast(int, np.int64(0))  # adding it makes a signed number
@@ -89,8 +90,13 @@ def find_slots(weights: Weights, keys: Ints, count: int) -> None:
 def add_scores(weights: Weights, keys: Ints, count: int, scores: Scores) -> None:
     """Add the features' weights to each choice's score. The keys are used up."""
     find_slots(weights, keys, count)
-    for index in range(count):
-        slot = weights.slots[np.uint64(keys[index])]
+    add_rows(weights, keys[:count], scores)
+
+
+@helper
+def add_rows(weights: Weights, slots: Ints, scores: Scores) -> None:
+    for index in range(len(slots)):
+        slot = weights.slots[np.uint64(slots[index])]
         first = np.uint64(slot["first"])
         if slot["count"] == weights.choices:
             add_vectors(scores, weights.weight, first, weights.choices)
@@ -209,13 +215,14 @@ def weights_of(weights: Weights, keys: Ints, choices: Ints) -> Scores:
 def sorted_entries(weights: Weights, least: float = 0.0) -> Entries:
     """Weights that are no further from 0 than `least` are left out."""
     slots = weights.slots[weights.slots["key"] != 0]
-    return Entries(*_entries_of(weights, slots[np.argsort(slots["key"])], least))
+    most = np.count_nonzero(np.abs(weights.weight) > np.float64(least))
+    found = Entries(np.empty(most, np.int64), np.empty(most, np.int32), np.empty(most, np.float32))
+    count = _fill_entries(weights, slots.take(np.argsort(slots["key"])), least, found)
+    return Entries(*(column[:count] for column in found))
 
 
 @kernel
-def _entries_of(weights: Weights, slots: NDArray[Any], least: float) -> tuple[Any, ...]:
-    most = (np.abs(weights.weight) > least).sum()
-    found = Entries(np.empty(most, np.int64), np.empty(most, np.int32), np.empty(most, np.float32))
+def _fill_entries(weights: Weights, slots: NDArray[Any], least: float, found: Entries) -> int:
     count = 0
     for slot in slots:
         for entry in range(slot["first"], slot["first"] + slot["count"]):
@@ -224,28 +231,38 @@ def _entries_of(weights: Weights, slots: NDArray[Any], least: float) -> tuple[An
                 found.choices[count] = weights.choice[entry]
                 found.weights[count] = weights.weight[entry]
                 count += 1
-    return found.keys[:count], found.choices[:count], found.weights[:count]
+    return count
 
 
 def from_entries(found: Entries, choices: int) -> Weights:
     """The table serves only for scoring, since its rows have no space to grow."""
-    firsts = np.flatnonzero(np.diff(found.keys, prepend=0))
-    counts = np.diff(firsts, append=len(found.keys))
+    bounds = np.flatnonzero(np.diff(found.keys, prepend=0, append=0))
+    counts = np.diff(bounds)
     is_long = counts >= min(max(_LONG_ROW, choices // _LONG_ROW), choices)
-    rows = np.zeros(len(firsts), _SLOT)
-    rows["key"] = found.keys[firsts]
-    rows["count"] = sizes = np.where(is_long, choices, counts)
-    rows["first"] = 1 + np.cumsum(sizes) - sizes
-    in_row = np.arange(len(found.keys)) - np.repeat(firsts, counts)
-    entries = np.repeat(rows["first"], counts) + np.where(
-        np.repeat(is_long, counts), found.choices, in_row
-    )
-    used = np.array([len(rows), 1 + sizes.sum()])
-    weights = Weights(_slots_for(len(rows)), *_zero_entries(used[ENTRIES]), used, choices)
-    weights.choice[entries] = found.choices
-    weights.weight[entries] = found.weights
-    _rehash(weights._replace(slots=rows), weights)
+    sizes = np.where(is_long, choices, counts)
+    used = np.array([len(sizes), 1 + sizes.sum()])
+    weights = Weights(_slots_for(len(sizes)), *_zero_entries(used[ENTRIES]), used, choices)
+    _fill_rows(weights, found, bounds, sizes)
     return weights
+
+
+@kernel
+def _fill_rows(weights: Weights, found: Entries, bounds: Ints, sizes: Ints) -> None:
+    first = 1
+    for row in range(len(sizes)):
+        soon = bounds[min(row + _ROWS_AHEAD, len(sizes) - 1)]
+        prefetch_element(weights.slots, _home(weights, found.keys[soon]))
+        key = found.keys[bounds[row]]
+        slot = weights.slots[_slot_of(weights, key)]
+        slot["key"] = key
+        slot["first"] = first
+        slot["count"] = sizes[row]
+        for index in range(bounds[row], bounds[row + 1]):
+            choice = found.choices[index]
+            entry = first + (choice if sizes[row] == weights.choices else index - bounds[row])
+            weights.choice[entry] = choice
+            weights.weight[entry] = found.weights[index]
+        first += sizes[row]
 
 
 def save_weights(found: Entries, archive: Archive) -> None:

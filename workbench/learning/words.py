@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
-from itertools import groupby
-from operator import attrgetter
+from itertools import chain, groupby, repeat
+from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +36,7 @@ _OF_TOKENS: dict[str, Callable[[Sentence], Sequence[str] | None]] = {
     "inflection": attrgetter("inflections"),
     "lemma": attrgetter("lemmas"),
     "features": attrgetter("features"),
-    "agreement": lambda sentence: [_agreement(each) for each in sentence.features or ()],
+    "agreement": lambda sentence: list(map(_agreement, sentence.features or ())),
 }
 _SPECIAL_VALUES = ("(none)", "(rare)")
 _LEAST_USES = 2  # so that a model learns, from the values seen once, what to do with a new one
@@ -58,12 +58,13 @@ def _character_class(character: str) -> str:
     return "9" if character.isdigit() else character
 
 
-@lru_cache(maxsize=1 << 14)
+@lru_cache(maxsize=_MOST_REMEMBERED)
 def _shape(word: str) -> str:
     """Xx for Paris, and X9-x for B12-rich."""
     return "".join([kind for kind, _ in groupby(map(_character_class, composed(word)))])[:8]
 
 
+@lru_cache(maxsize=_MOST_REMEMBERED)
 def _case(word: str) -> str:
     """The class of the first character. A bracket, spelled -LRB-, stands for itself."""
     return word if word[0] == word[-1] == "-" else _character_class(composed(word)[0])
@@ -83,7 +84,7 @@ def _usual_tags(sentences: Iterable[Sentence]) -> dict[str, str]:
     }
 
 
-@lru_cache(maxsize=1 << 14)
+@lru_cache(maxsize=_MOST_REMEMBERED)
 def _lower(word: str) -> str:
     return composed(word).lower()
 
@@ -113,7 +114,6 @@ class WordTable:
             name: {value: number for number, value in enumerate(known, len(_SPECIAL_VALUES))}
             for name, known in values.items()
         }
-        self._readers = [(self._reader(name), self._numbers[name].get) for name in values]
         self._rows: dict[str, bytes] = {}
 
     @classmethod
@@ -126,30 +126,44 @@ class WordTable:
         words = Counter(word for sentence in sentences for word in sentence.words)
         for name in values:
             if name == "lemma":
-                values[name] = _recurring(Counter(_of_tokens(sentences, name)), str)
+                values[name] = _recurring(Counter(_of_tokens(sentences, name)).items())
             elif name in _OF_TOKENS:
                 values[name] = sorted(set(_of_tokens(sentences, name)))
             elif name == "ending":
                 values[name] = _common_endings(words)
             else:
-                values[name] = _recurring(words, blank._reader(name))
+                values[name] = _recurring(
+                    zip(blank._read(name, words), words.values(), strict=True)
+                )
         return cls(values, blank._usual_tags)
 
-    def _reader(self, attribute: str) -> Callable[[str], str]:
+    def _read(self, attribute: str, words: Iterable[str]) -> Iterable[str]:
+        """The attribute is a word's own, and not its token's."""
         if attribute.startswith(("prefix", "suffix")):
             length = int(attribute[-1])
             letters = slice(length) if attribute.startswith("prefix") else slice(-length, None)
-            return lambda word: _lower(word)[letters]
+            return map(itemgetter(letters), map(_lower, words))
+        if attribute == "usual-tags":
+            return map(self._usual_tags.get, map(_lower, words), repeat(""))
         readers: dict[str, Callable[[str], str]] = {
             "word": composed,
             "lower": _lower,
             "ending": lambda word: next(filter(self._numbers["ending"].get, _endings(word)), ""),
             "shape": _shape,
             "case": _case,
-            "usual-tags": lambda word: self._usual_tags.get(_lower(word), ""),
-            **dict.fromkeys(_OF_TOKENS, lambda word: ""),
         }
-        return readers[attribute]
+        return map(readers[attribute], words)
+
+    def _numbered(self, attribute: str, values: Iterable[str]) -> NDArray[np.int32]:
+        return np.fromiter(map(self._numbers[attribute].get, values, repeat(UNKNOWN)), np.int32)
+
+    def _rows_of(self, words: Sequence[str]) -> Iterable[bytes]:
+        """They are filled a column at a time, which leaves the loops to Python's built-ins."""
+        rows = np.zeros((len(words), len(self.attributes)), np.int32)
+        for column, name in enumerate(self.attributes):
+            if name not in _OF_TOKENS:
+                rows[:, column] = self._numbered(name, self._read(name, words))
+        return map(np.ndarray.tobytes, rows)
 
     def value_names(self, attribute: str) -> list[str]:
         return [*_SPECIAL_VALUES, *self._values[attribute]]
@@ -159,16 +173,14 @@ class WordTable:
             self._rows = {}
         known = self._rows
         words = [word for sentence in sentences for word in sentence.words]
-        for word in set(words).difference(known):
-            numbers = [number(read(word), UNKNOWN) for read, number in self._readers]
-            known[word] = np.array(numbers, np.int32).tobytes()
+        if new := list(set(words).difference(known)):
+            known.update(zip(new, self._rows_of(new), strict=True))
         outside = bytes(4 * len(self.attributes))
         content = bytearray(b"".join([outside, *map(known.__getitem__, words)]))
         rows = np.frombuffer(content, np.int32).reshape(1 + len(words), len(self.attributes))
         for name in _OF_TOKENS.keys() & self._values.keys():
-            number = self._numbers[name].get
-            values = [number(value, UNKNOWN) for value in _of_tokens(sentences, name)]
-            rows[1:, self.attributes.index(name)] = values
+            column = self.attributes.index(name)
+            rows[1:, column] = self._numbered(name, _of_tokens(sentences, name))
         return Tokens(rows, np.cumsum([1, *(len(sentence.words) for sentence in sentences)]))
 
     def save(self, archive: Archive) -> None:
@@ -183,14 +195,14 @@ class WordTable:
         return cls(values, usual_tags)
 
 
-def _of_tokens(sentences: Sequence[Sentence], attribute: str) -> list[str]:
+def _of_tokens(sentences: Sequence[Sentence], attribute: str) -> Iterable[str]:
     """A user's template may ask for lemmas where no tagger gives any."""
     read = _OF_TOKENS[attribute]
-    return [value for each in sentences for value in read(each) or ["_"] * len(each.words)]
+    return chain.from_iterable(read(each) or ["_"] * len(each.words) for each in sentences)
 
 
-def _recurring(words: Counter[str], read: Callable[[str], str]) -> list[str]:
+def _recurring(uses: Iterable[tuple[str, int]]) -> list[str]:
     counts = Counter[str]()
-    for word, count in words.items():
-        counts[read(word)] += count
+    for value, count in uses:
+        counts[value] += count
     return sorted(value for value, count in counts.items() if value and count >= _LEAST_USES)

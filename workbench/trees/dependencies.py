@@ -93,13 +93,16 @@ class DependencyTree(Tree):
     def with_parse(self, parse: "DependencyTree", own: Container[str] = ()) -> "DependencyTree":
         """It gets all that a parser predicts, apart from the columns named in `own`."""
         tokens = [
-            old._replace(
-                head=new.head,
-                relation=new.relation,
-                tag=old.tag if "XPOS" in own else new.tag,
-                universal_tag=old.universal_tag if "UPOS" in own else new.universal_tag,
-                lemma=old.lemma if "LEMMA" in own else _spelled_like(new.lemma, old.word),
-                features=old.features if "FEATS" in own else new.features,
+            Token(
+                old.word,
+                old.tag if "XPOS" in own else new.tag,
+                new.head,
+                new.relation,
+                old.universal_tag if "UPOS" in own else new.universal_tag,
+                old.lemma if "LEMMA" in own else _spelled_like(new.lemma, old.word),
+                old.features if "FEATS" in own else new.features,
+                old.enhanced,
+                old.misc,
             )
             for old, new in zip(self.tokens, parse.tokens, strict=True)
         ]

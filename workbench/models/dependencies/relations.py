@@ -101,7 +101,12 @@ def tree_of(tagged: Sentence, arcs: Iterable[tuple[int, str]]) -> DependencyTree
     blanks = [BLANK] * len(tagged.words)
     columns = tagged.tags, tagged.universal_tags, tagged.lemmas, tagged.features
     rows = zip(tagged.words, arcs, *(column or blanks for column in columns), strict=True)
-    return DependencyTree([Token(word, tag, *arc, *others) for word, arc, tag, *others in rows])
+    return DependencyTree(
+        [
+            Token(word, tag, head, relation, universal_tag, lemma, features)
+            for word, (head, relation), tag, universal_tag, lemma, features in rows
+        ]
+    )
 
 
 def share_right(pairs: Iterable[tuple[Sequence[object], Sequence[object]]]) -> float:

@@ -57,14 +57,7 @@ class LearnedSegmenter:
     def _with_parts(self, of_texts: list[Tokens], texts: Sequence[str]) -> list[Tokens]:
         if self.splitter is None:
             return of_texts
-        typed = [
-            [token._replace(word=" ".join(text[token.start : token.end].split())) for token in own]
-            for own, text in zip(of_texts, texts, strict=True)
-        ]
-        return [
-            [split if split.parts else token for token, split in zip(own, with_parts, strict=True)]
-            for own, with_parts in zip(of_texts, self.splitter.with_parts(typed), strict=True)
-        ]
+        return self.splitter.with_parts(of_texts, texts)
 
     def save(self, archive: Archive) -> None:
         archive.values["steps"] = [name for name in _STEPS if getattr(self, name)]

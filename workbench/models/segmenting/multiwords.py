@@ -102,7 +102,7 @@ class _Readings:
         return _Candidate(reading, (str(_BETWEEN in reading), script, seen, *of_host))
 
 
-def _decisions(sentences: Sequence[Tokens], candidates: Sequence[list[_Candidate]]) -> Decisions:
+def _decisions(sentences: Sequence[list[str]], candidates: Sequence[list[_Candidate]]) -> Decisions:
     """`candidates` has each token's. Only a token with several has a decision."""
     sentence = np.repeat([-1, *range(len(sentences)), -1], [1, *map(len, sentences), 1])
     sizes = np.array(list(map(len, candidates)), np.int64)
@@ -114,7 +114,7 @@ def _decisions(sentences: Sequence[Tokens], candidates: Sequence[list[_Candidate
     }
     values = [candidate.facts for own in candidates if own[1:] for candidate in own]
     facts = {name: column_of(each[index] for each in values) for index, name in enumerate(_FACTS)}
-    words = [Sentence([token.word for token in tokens]) for tokens in sentences]
+    words = list(map(Sentence, sentences))
     first_candidate = np.cumsum([0, *sizes[sizes > 1]])
     return Decisions(words, sentence[open_rows], first_candidate, places, facts, {})
 
@@ -156,22 +156,27 @@ class Splitter:
                     gold.append(ways.index(right) if right in ways else UNREACHABLE)
         if not gold:
             return cls(counts, tags, None)
-        return cls(counts, tags, trained(_TASK, _decisions(sentences, candidates), gold, [""]))
+        words = [[token.word for token in tokens] for tokens in sentences]
+        return cls(counts, tags, trained(_TASK, _decisions(words, candidates), gold, [""]))
 
-    def with_parts(self, sentences: Sequence[Tokens]) -> list[Tokens]:
-        """The tokens' words must be as they were typed."""
-        tokens = [token for own in sentences for token in own]
-        candidates = [self._readings.candidates(token.word) for token in tokens]
+    def with_parts(self, of_texts: Sequence[Tokens], texts: Sequence[str]) -> list[Tokens]:
+        typed = [
+            [" ".join(text[token.start : token.end].split()) for token in tokens]
+            for tokens, text in zip(of_texts, texts, strict=True)
+        ]
+        candidates = [self._readings.candidates(word) for words in typed for word in words]
         answers: Iterator[int] = iter(())
         if self._classifier and any(own[1:] for own in candidates):
-            answers = iter(self._classifier.answers(_decisions(sentences, candidates)).tolist())
+            answers = iter(self._classifier.answers(_decisions(typed, candidates)).tolist())
         readings = iter([own[next(answers, 0) if own[1:] else 0].reading for own in candidates])
 
-        def split(token: TextToken, reading: str) -> TextToken:
-            is_split = _BETWEEN in reading and all(map(str.strip, reading.split(_BETWEEN)))
-            return token._replace(parts=_spelled(reading, token.word)) if is_split else token
+        def split(token: TextToken, word: str, reading: str) -> TextToken:
+            if _BETWEEN in reading and all(map(str.strip, reading.split(_BETWEEN))):
+                return token._replace(word=word, parts=_spelled(reading, word))
+            return token
 
-        return [list(map(split, own, readings)) for own in sentences]
+        pairs = zip(of_texts, typed, strict=True)
+        return [list(map(split, tokens, words, readings)) for tokens, words in pairs]
 
     def save(self, archive: Archive) -> None:
         for name, counts in (("readings", self._counts), ("tags", self._tags)):

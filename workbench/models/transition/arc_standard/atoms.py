@@ -11,12 +11,24 @@ NEIGHBOURS = ("s0-1", "s0+1", "s1-1", "s1+1")  # in the sentence
 COUNTS = ("0", "1", "2", "3", "4", "more")
 ORDERS = ("in-order", "swapped")
 VALENCIES = ("s0.lefts", "s0.rights", "s1.lefts", "s1.rights")
+FACTS = (*(f"{place}.relation" for place in DEPENDENTS), *VALENCIES, "gap", "order")
+
+
+def _below(top: str) -> list[str]:
+    return [name for name in (*DEPENDENTS, *FACTS) if name.startswith(top)]
+
 
 ATOMS = Atoms(
     "arc-standard",
     places=(*STACK, *QUEUE, *DEPENDENTS, *NEIGHBOURS),
-    facts=(*(f"{place}.relation" for place in DEPENDENTS), *VALENCIES, "gap", "order"),
+    facts=FACTS,
     attributes=DEPENDENCY_ATTRIBUTES,
+    blocks=(
+        ("s0", "s1", *NEIGHBOURS, "gap", "order"),
+        (*STACK, *QUEUE),
+        ("s0", "s1", *_below("s1")),
+        ("s0", "s1", "q0", *_below("s0")),
+    ),
     meanings=(
         "s0 to s2 are the words on the stack, from the top, and q0 to q2 those still to come. "
         "s0-1 is a neighbour in the sentence. s0l and s0r are the outermost dependents so far on "
