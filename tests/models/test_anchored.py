@@ -113,7 +113,7 @@ def test_the_target_is_the_tree_with_the_fewest_wrong_brackets():
 def test_the_gradient_equals_finite_differences():
     _, sentence, pruned, listed = max(cases(), key=lambda case: len(case[3]))
     templates = model()._templates
-    encoded = scoring.encoded(model()._linear.space, model()._tagger.tagged([sentence])[0])
+    (encoded,) = scoring.encoded(model()._linear.space, model()._tagger.tagged([sentence]))
     target = np.bincount(listed[0], minlength=len(pruned.of_edges)).astype(float)
     keys = np.unique(scoring.keys_of_edges(templates, pruned, encoded, np.ones(len(target))))
     values = np.random.default_rng(2).normal(0, 0.1, len(keys)).astype(np.float32)

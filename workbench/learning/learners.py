@@ -13,7 +13,14 @@ from numpy.typing import NDArray
 from workbench.chart.compile import helper, subroutine
 from workbench.chart.lanes import LANES
 from workbench.chart.rules import Ints, Scores
-from workbench.learning.weights import ENTRIES, NO_ENTRY, Weights, entry_of, new_entry
+from workbench.learning.weights import (
+    ENTRIES,
+    NO_ENTRY,
+    Weights,
+    entry_of,
+    new_entry,
+    prefetch_notes,
+)
 
 TIMED_UPDATES = 0  # the column of `Weights.notes` that the perceptron uses
 SQUARES, GRADIENT = range(2)  # and those of AdaGrad
@@ -61,6 +68,7 @@ def empty_gradient() -> Gradient:
 def add_gradient(
     weights: Weights, gradient: Gradient, keys: Ints, count: int, amount: float
 ) -> None:
+    prefetch_notes(weights, keys, count)
     for index in range(count):
         entry = entry_of(weights, keys[index], 0)
         if entry == NO_ENTRY and abs(amount) >= gradient.worth_an_entry:

@@ -87,6 +87,17 @@ def find_slots(weights: Weights, keys: Ints, count: int) -> None:
 
 
 @helper
+def prefetch_notes(weights: Weights, keys: Ints, count: int) -> None:
+    """Ask for what a learner is about to change, so that it waits once for all the features."""
+    for index in range(count):
+        prefetch_element(weights.slots, _home(weights, keys[index]))
+    for index in range(count):
+        first = np.uint64(weights.slots[_slot_of(weights, keys[index])]["first"])
+        prefetch_element(weights.weight, first)
+        prefetch_element(weights.notes, first + first)
+
+
+@helper
 def add_scores(weights: Weights, keys: Ints, count: int, scores: Scores) -> None:
     """Add the features' weights to each choice's score. The keys are used up."""
     find_slots(weights, keys, count)

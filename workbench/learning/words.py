@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
-from itertools import chain, groupby, repeat
+from itertools import chain, groupby, pairwise, repeat
 from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
@@ -49,6 +49,13 @@ _MOST_REMEMBERED = 1 << 17
 class Tokens(NamedTuple):
     rows: NDArray[np.int32]  # [1 + words, attributes]
     first: Ints  # [sentences + 1] the row of each sentence's first word
+
+    def by_sentence(self) -> list[NDArray[np.int32]]:
+        """Each sentence gets the rows that it would have if it were encoded alone."""
+        starts = self.first[:-1]
+        apart = np.insert(self.rows[1:], starts - 1, NO_WORD, axis=0)
+        bounds = self.first - 1 + np.arange(len(self.first))
+        return [apart[first:stop] for first, stop in pairwise(bounds.tolist())]
 
 
 @lru_cache(maxsize=1 << 12)

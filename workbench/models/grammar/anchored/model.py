@@ -77,8 +77,7 @@ class AnchoredRules:
         groups = groups_for(settings, ATOMS, "rule")
         space = FeatureSpace.fit(scoring.terms_of(backbone), groups, data.sentences)
         stage = context.stage("", _PRUNED, 1)
-        threads = min(context.threads, training.scored_at_once(len(examples)))
-        with thread_pool(threads) as pool:
+        with thread_pool(min(context.threads, 2)) as pool:  # it is given one half of each step
             objective = training.objective(
                 examples, tagged, backbone, space, data, not is_probabilistic, pool
             )
@@ -95,7 +94,7 @@ class AnchoredRules:
         if search.exact and not self._has_warned:
             self._has_warned = True
             notice("--exact changes nothing here: the weights are learned for the pruned charts")
-        return parse_in_batches(self, sentences, search)
+        return parse_in_batches(self, sentences, search, most_joined=4)
 
     def chart_bytes(self, length: int, search: Search) -> int:
         return self._pruner.chart_bytes(length)
@@ -105,12 +104,12 @@ class AnchoredRules:
     ) -> Results:
         self._pruner.prepare(sentences)
         results: Results = []
-        for sentence, tagged in zip(sentences, self._tagger.tagged(sentences), strict=True):
+        of_sentences = scoring.encoded(self._linear.space, self._tagger.tagged(sentences))
+        for sentence, encoded in zip(sentences, of_sentences, strict=True):
             pruned = self._pruner.pruned(sentence, memory)
             if pruned is None:
                 results.append(no_tree(sentence))
             else:
-                encoded = scoring.encoded(self._linear.space, tagged)
                 scores = scoring.edge_scores(self._templates, self._linear.weights, pruned, encoded)
                 results.append(self._decoded(pruned, scores, sentence, search))
         return results
@@ -144,7 +143,7 @@ class AnchoredRules:
         if unknown := [name for name in names if name not in self._backbone.number]:
             return Factors(obstacle=f"training had no symbol {unknown[0]}")
         alone, is_in_forest = as_forest(binarized, self._backbone, pruned)
-        encoded = scoring.encoded(self._linear.space, self._tagger.tagged([sentence])[0])
+        (encoded,) = scoring.encoded(self._linear.space, self._tagger.tagged([sentence]))
 
         def features(forest: Pruned, is_used: Floats) -> list[Factor]:
             keys = scoring.keys_of_edges(self._templates, forest, encoded, is_used)

@@ -86,9 +86,11 @@ def sorted_templates(space: FeatureSpace, backbone: Backbone) -> Sorted:
     return Sorted(compiled("of_items"), compiled("of_rules"), compiled("of_words"), backbone.label)
 
 
-def encoded(space: FeatureSpace, tagged: Sentence) -> EncodedWords:
-    marks = np.array([(0, 0), *map(_mark, tagged.words)]).cumsum(axis=0)
-    return EncodedWords(space.words.encode([tagged]).rows, marks)
+def encoded(space: FeatureSpace, tagged: Sequence[Sentence]) -> list[EncodedWords]:
+    return [
+        EncodedWords(rows, np.array([(0, 0), *map(_mark, sentence.words)]).cumsum(axis=0))
+        for sentence, rows in zip(tagged, space.words.encode(tagged).by_sentence(), strict=True)
+    ]
 
 
 @lru_cache(maxsize=1 << 14)

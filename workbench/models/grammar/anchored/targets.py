@@ -4,10 +4,10 @@ Pruning may lose the gold tree. Putting it back would teach that what the pruner
 so training aims at the forest's tree that is nearest to it (Huang 2008).
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import NDArray
 
+from workbench.chart.compile import kernel
 from workbench.chart.forests.acyclic import best_tree
 from workbench.chart.forests.forest import (
     END,
@@ -31,6 +31,7 @@ from workbench.trees.tree import Tree
 _TAG = 0.5  # what a right tag is worth, beside a right bracket
 _SYMBOL = 0.05  # and a right annotation or intermediate node
 _CONFIDENCE = 1e-4  # and, between equals, a step of the pruner's confidence
+_START, _END, _SYMBOL_NUMBER, _LABEL_NUMBER = range(4)  # the columns of a gold tree's nodes
 
 
 def _located(binarized: Tree) -> list[tuple[Tree, int, int]]:
@@ -39,37 +40,49 @@ def _located(binarized: Tree) -> list[tuple[Tree, int, int]]:
     return [*((leaf, index, index + 1) for index, leaf in enumerate(leaves)), *phrases[::-1]]
 
 
-def _key(number: Any, start: Any, end: Any) -> Any:
-    return number << 20 | start << 10 | end
-
-
-def _occurrences(keys: Ints, among: list[int]) -> Ints:
-    in_order = np.array(sorted(among))
-    return in_order.searchsorted(keys, "right") - in_order.searchsorted(keys)
-
-
 def nearest_tree(pruned: Pruned, binarized: Tree, backbone: Backbone) -> Floats:
     """1 for each of its edges."""
-    symbol, start, end = pruned.forest.items.T.astype(np.int64)
-    is_shown = backbone.is_shown[symbol]
-    exact = []
-    shown = []
-    for node, *span in _located(binarized):
-        exact.append(_key(backbone.symbol_numbers.get(node.label, NONE), *span))
-        if node.label.partial is None:
-            shown.append(_key(backbone.label_numbers.get(node.label.category, NONE), *span))
-    is_exact = _occurrences(_key(symbol, start, end), exact) > 0
-    uses = _occurrences(_key(backbone.label[symbol].astype(np.int64), start, end), shown)
+    nodes = []
+    for node, start, end in _located(binarized):
+        symbol = backbone.symbol_numbers.get(node.label, NONE)
+        label = backbone.label_numbers.get(node.label.category, NONE)
+        nodes.append((start, end, symbol, label if node.label.partial is None else NONE))
+    gold = np.array(sorted(nodes))
+    return best_tree(pruned.forest, _gains(pruned, gold, backbone.label, backbone.is_shown))
 
+
+@kernel
+def _gains(
+    pruned: Pruned, gold: Ints, label: NDArray[np.int32], is_shown: NDArray[np.bool_]
+) -> Floats:
+    """[edges] `gold` has a row for each node of the gold tree, and is sorted."""
+    items = pruned.forest.items
     edges = pruned.forest.edges
-    parent = edges[:, PARENT]
-    label = backbone.label[symbol]
-    is_word = edges[:, RIGHT] == NONE
-    repeats = (edges[:, LEFT] == NONE) & ~is_word & (label[parent] == label[edges[:, RIGHT]])
-    gains = np.where(uses[parent] > repeats, 1.0, -1.0) * is_shown[parent]
-    gains *= np.where(is_word, _TAG / 2, 1)
-    gains += _SYMBOL * is_exact[parent] + _CONFIDENCE * pruned.of_edges
-    return best_tree(pruned.forest, gains)
+    is_exact = np.zeros(len(items), np.bool_)
+    uses = np.zeros(len(items), np.int64)  # of its label over its span
+    first_at = np.zeros(gold[-1, _START] + 2, np.int64)
+    for node in range(len(gold)):
+        first_at[gold[node, _START] + 1] = node + 1
+    for item in range(len(items)):
+        symbol = items[item, SYMBOL]
+        start = items[item, START]
+        for node in range(first_at[start], first_at[start + 1]):
+            if gold[node, _END] == items[item, END]:
+                is_exact[item] |= gold[node, _SYMBOL_NUMBER] == symbol
+                uses[item] += gold[node, _LABEL_NUMBER] == label[symbol]
+
+    gains = np.zeros(len(edges))
+    for edge in range(len(edges)):
+        parent = edges[edge, PARENT]
+        child = edges[edge, RIGHT]
+        symbol = items[parent, SYMBOL]
+        is_unary = edges[edge, LEFT] == NONE and child != NONE
+        repeats = is_unary and label[symbol] == label[items[child, SYMBOL]]
+        if is_shown[symbol]:
+            worth = _TAG / 2 if child == NONE else 1.0
+            gains[edge] = worth if uses[parent] > repeats else -worth
+        gains[edge] += _SYMBOL * is_exact[parent] + _CONFIDENCE * pruned.of_edges[edge]
+    return gains
 
 
 def as_forest(binarized: Tree, backbone: Backbone, pruned: Pruned) -> tuple[Pruned, bool]:

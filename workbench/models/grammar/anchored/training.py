@@ -73,7 +73,7 @@ def pruned_examples(
     return Pruner.fit(finer, data.nodes, backbone), examples
 
 
-def scored_at_once(examples: int) -> int:
+def _scored_at_once(examples: int) -> int:
     """So many forests are scored with the same weights, side by side, before any is learned from.
 
     The number does not depend on the threads, and is too small a share of an epoch to matter.
@@ -104,16 +104,16 @@ def objective(
     """With `takes_best` the update is gold minus best; otherwise observed minus expected."""
     templates = scoring.sorted_templates(space, backbone)
     sentences = [tagged[example.tree] for example in examples]
-    encoded = [scoring.encoded(space, sentence) for sentence in sentences]
+    encoded = scoring.encoded(space, sentences)
     gradient = empty_gradient()
     sizes = [len(example.target) for example in examples]
-    at_once = scored_at_once(len(examples))
+    at_once = _scored_at_once(len(examples))
 
     def scores_of(weights: Weights, index: int) -> Floats:
         return scoring.edge_scores(templates, weights, examples[index].pruned, encoded[index])
 
-    def changes_for(weights: Weights, indices: list[int]) -> list[Floats]:
-        return [change_for(weights, index) for index in indices]
+    def changes_for(weights: Weights, indices: list[int]) -> dict[int, Floats]:
+        return {index: change_for(weights, index) for index in indices}
 
     def change_for(weights: Weights, index: int) -> Floats:
         _, pruned, target = examples[index]
@@ -133,10 +133,8 @@ def objective(
         for first in range(0, len(batch), at_once):
             indices = batch[first : first + at_once].tolist()
             own, other = _halves(indices, sizes)
-            of_other = pool.submit(changes_for, weights, other)
-            changes = dict(
-                zip(own + other, changes_for(weights, own) + of_other.result(), strict=True)
-            )
+            of_other = pool.submit(changes_for, weights, other) if other else None
+            changes = changes_for(weights, own) | (of_other.result() if of_other else {})
             for done, index in enumerate(indices, first):
                 update(weights, index, changes[index], time + done)
 

@@ -157,8 +157,8 @@ class Reranker:
         found = [lists.members(first) for _, first in parsed]
         tagged = self._tagger.tagged([sentence for sentence, _ in parsed])
         candidates, _, _ = lists.candidates_of(found, self._describer)
-        for members, sentence, own in zip(found, tagged, candidates, strict=True):
-            tokens = self._linear.space.words.encode([sentence]).rows
+        encoded = self._linear.space.words.encode(tagged).by_sentence()
+        for members, tokens, own in zip(found, encoded, candidates, strict=True):
             own = lists.scaled(own, self._facts.spread)
             scores = lists.tree_scores(self._templates, self._linear.weights, own, tokens)
             ranks = np.argsort(-scores, kind="stable")[: search.kbest].tolist()

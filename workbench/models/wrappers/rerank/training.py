@@ -173,7 +173,7 @@ def objective(
     examples: Sequence[ListExample], tagged: Sequence[Sentence], space: FeatureSpace, spread: float
 ) -> Objective:
     templates = space.templates.compiled()
-    tokens = [space.words.encode([tagged[example.tree]]).rows for example in examples]
+    tokens = space.words.encode([tagged[example.tree] for example in examples]).by_sentence()
     candidates = [lists.scaled(example.candidates, spread) for example in examples]
     costs = [_COST * (example.errors - example.errors.min()) for example in examples]
     gradient = empty_gradient()
