@@ -229,7 +229,7 @@ def sorted_entries(weights: Weights, least: float = 0.0) -> Entries:
     most = np.count_nonzero(np.abs(weights.weight) > np.float64(least))
     found = Entries(np.empty(most, np.int64), np.empty(most, np.int32), np.empty(most, np.float32))
     count = _fill_entries(weights, slots.take(np.argsort(slots["key"])), least, found)
-    return Entries(*(column[:count] for column in found))
+    return Entries(found.keys[:count], found.choices[:count], found.weights[:count])
 
 
 @kernel

@@ -123,11 +123,12 @@ class ViterbiDecoder:
     def _in_kernel_terms(self, words: Words) -> Words:
         return _renumbered_words(words, self._kernel_number, self._mirrored)
 
-    def _kept(self, squares: Sequence[Kept]) -> Kept:
+    def _kept(self, square: Kept | None) -> Kept:
+        if square is None:
+            return _EVERY_CELL
         if self._mirrored:
-            squares = [square[::-1, ::-1].transpose(1, 0, 2) for square in squares]
-        rows = [square.reshape(-1, square.shape[2]) for square in squares]
-        return np.concatenate(rows) if rows else _EVERY_CELL
+            square = square[::-1, ::-1].transpose(1, 0, 2)
+        return np.ascontiguousarray(square.reshape(-1, square.shape[2]))
 
     @contextmanager
     def opened(
@@ -157,7 +158,7 @@ class ViterbiDecoder:
                 steps = beam * rounding.STEPS_A_NAT
                 in_steps = partial(_forest, rounded, buffer.view(np.int16), steps, allowance)
                 if self._narrowed:
-                    forest = in_steps(self._narrowed, self._kept([] if keep is None else [keep]))
+                    forest = in_steps(self._narrowed, self._kept(keep))
                 forest = forest or in_steps(self._rounded, _EVERY_CELL)
             forest = forest or _forest(words, buffer, beam, allowance, self._tables, _EVERY_CELL)
         if forest is None:
@@ -209,7 +210,7 @@ class ViterbiDecoder:
         with memory.buffer(self.chart_bytes(max(map(len, sentences)))) as buffer:
             for index, (first, stop) in enumerate(pairwise(words.first_word.tolist())):
                 sentence = range(first, stop)
-                kept = self._kept(keep[index : index + 1])
+                kept = self._kept(keep[index] if keep else None)
                 best = None
                 if rounded and len(sentence) <= self._longest_rounded:
                     best = self._by_rounding(rounded, sentence, buffer, kept)

@@ -59,6 +59,21 @@ class Shard(NamedTuple):
     groups: Ints  # [groups + 1] the first node of each
 
 
+def expect(
+    tensors: Tensors,
+    word_scores: Scores,
+    nodes: Nodes,
+    vectors: Vectors,
+    shard: Shard,
+    counts: Scores,
+) -> float:
+    """Fill in a shard's vectors and counts, and give its log likelihood."""
+    room = Room.under(tensors)
+    likelihood = inside_pass(tensors, word_scores, nodes, vectors, shard, room)
+    outside_pass(tensors, nodes, vectors, shard, room, counts)
+    return likelihood
+
+
 @kernel
 def inside_pass(
     tensors: Tensors, word_scores: Scores, nodes: Nodes, vectors: Vectors, shard: Shard, room: Room

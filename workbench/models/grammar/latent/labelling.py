@@ -9,11 +9,11 @@ from workbench.chart.forests.tensors import pack, unpack
 from workbench.learning.vocabulary import Vocabulary
 from workbench.models.grammar.latent import em
 from workbench.models.grammar.latent.describe import subsymbol_label
+from workbench.models.grammar.latent.em import expect
 from workbench.models.grammar.latent.grammar import LatentGrammar
 from workbench.models.grammar.latent.nodes import (
     Vocabularies,
     counts_for,
-    expect,
     flatten,
     vectors_for,
 )

@@ -10,8 +10,8 @@ from workbench.chart.forests.forest import NONE
 from workbench.chart.forests.tensors import Tensors
 from workbench.chart.lanes import LANES, aligned_vectors
 from workbench.chart.rules import Ints, Scores
-from workbench.models.grammar.latent.em import Nodes, Shard, inside_pass, outside_pass
-from workbench.models.grammar.latent.groups import Room, Vectors
+from workbench.models.grammar.latent.em import Nodes, Shard
+from workbench.models.grammar.latent.groups import Vectors
 from workbench.transforms.columns import Column, zipped
 from workbench.transforms.transform import GrammarTrees
 from workbench.trees.tree import Label
@@ -136,21 +136,6 @@ def vectors_for(nodes: Nodes, size: Ints) -> Vectors:
     inside[offset[NONE]] = 1
     factor = np.empty(len(nodes.symbol), np.float32)
     return Vectors(offset, offset[nodes.left], offset[nodes.right], inside, outside, factor)
-
-
-def expect(
-    tensors: Tensors,
-    word_scores: Scores,
-    nodes: Nodes,
-    vectors: Vectors,
-    shard: Shard,
-    counts: Scores,
-) -> float:
-    """Fill in a shard's vectors and counts, and give its log likelihood."""
-    room = Room.under(tensors)
-    likelihood = inside_pass(tensors, word_scores, nodes, vectors, shard, room)
-    outside_pass(tensors, nodes, vectors, shard, room, counts)
-    return likelihood
 
 
 def counts_for(tensors: Tensors, shards: int) -> Scores:

@@ -146,9 +146,10 @@ class LatentSearch:
         merged = list(map(self._unsplit.merged, sentences))
         for member in self._members:
             member.tags(merged)  # words are quicker to score together, and are remembered
+        of_sentences = [None] * len(merged) if search.exact else self._closer.open_cells(merged)
         return [
             self._parse(sentence, cells, search, memory) or no_tree(sentence)
-            for sentence, cells in zip(merged, self._closer.open_cells(merged), strict=True)
+            for sentence, cells in zip(merged, of_sentences, strict=True)
         ]
 
     def _parse(

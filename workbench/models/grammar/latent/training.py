@@ -12,13 +12,13 @@ from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require
 from workbench.learning.context import Context, Progress
 from workbench.models.grammar.latent import em
+from workbench.models.grammar.latent.em import expect
 from workbench.models.grammar.latent.grammar import LatentGrammar, tensor_rules
 from workbench.models.grammar.latent.groups import Vectors
 from workbench.models.grammar.latent.nodes import (
     FlatTreebank,
     Vocabularies,
     counts_for,
-    expect,
     flatten,
     vectors_for,
 )
