@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from workbench.learning import learners, weights
+from workbench.learning import blocks, learners, weights
 from workbench.learning.atoms import Atoms
 from workbench.learning.linear import FeatureSpace, Terms
 from workbench.learning.templates import keys_in
@@ -95,3 +95,43 @@ def test_a_template_with_too_many_combinations_is_refused():
     )
     with pytest.raises(WorkbenchError, match="too many features"):
         FeatureSpace.fit(TERMS, {"toy": [template]}, words)
+
+
+def test_sentences_that_are_encoded_together_get_their_own_rows():
+    space = FeatureSpace.fit(TERMS, {"toy": ["here.suffix2 there.tag"]}, SENTENCES)
+    sentences = [SENTENCES[0], Sentence([], []), Sentence(["florp"], ["V"])]
+    alone = [space.words.encode([sentence]).rows.tolist() for sentence in sentences]
+    assert [rows.tolist() for rows in space.words.encode(sentences).by_sentence()] == alone
+    assert space.words.encode([]).by_sentence() == []
+
+
+@numba.njit
+def scores_by_blocks(scorer, contexts):
+    blocks.forget_sums(scorer)
+    scores = np.zeros((len(contexts), scorer.weights.choices + 16), np.float32)
+    for row in range(len(contexts)):
+        blocks.add_weights(scorer, contexts[row], False, scores[row])
+    return scores[:, : scorer.weights.choices]
+
+
+@pytest.mark.parametrize("named", [(), (("here",), ("mood",), ("here", "mood"), ("there",))])
+def test_remembered_sums_equal_the_sums_of_the_weights(named):
+    """There are more different contexts than a block remembers, and the weights change."""
+    sentences = [Sentence([f"w{number}" for number in range(30)], ["N", "V", "A"] * 10)] * 2
+    templates = ["here.word", "here.tag mood", "here.word there.word", "there.tag", "there.word"]
+    terms = TERMS._replace(atoms=ATOMS._replace(blocks=named))
+    space = FeatureSpace.fit(terms, {"toy": templates}, sentences)
+    tokens = space.words.encode(sentences[:1]).rows
+    random = np.random.default_rng(0)
+    contexts = random.integers([31, 31, 2], size=(3000, 3)).astype(np.int32)
+    keys = keys_in(space.templates.compiled(), contexts, tokens)
+    table = weights.with_space(weights.empty_weights(CHOICES), 20_000)
+    scorer = blocks.by_features(blocks.in_blocks(space, space.templates.all), table, tokens)
+    plain = defaultdict(lambda: np.zeros(CHOICES))
+    for _ in range(2):
+        for key in random.choice(keys.flatten(), 2000).tolist():
+            choice = int(random.integers(CHOICES))
+            update(table, key, choice, 1.0, 0)
+            plain[key][choice] += 1
+        expected = [sum(plain[key] for key in row) for row in keys.tolist()]
+        assert np.array_equal(scores_by_blocks(scorer, contexts), expected)

@@ -168,7 +168,9 @@ def test_training_depends_on_the_seed_and_not_on_threads():
     assert seeds[0] != seeds[1]
 
 
-def test_an_interrupted_training_resumes_from_its_last_cycle(cache_folder):
+def test_an_interrupted_training_resumes_from_its_last_cycle(cache_folder, monkeypatch):
+    monkeypatch.setattr("workbench.learning.epochs.CHECKPOINT_SECONDS", 0)
+
     def interrupt(stage, share):
         if "grammar 2 of 2, cycle 3" in stage:
             raise KeyboardInterrupt

@@ -84,3 +84,43 @@ def _by_parent(forest: Forest, through: Floats) -> tuple[Ints, Ints]:
         ranked[first[parent + 1]] = edge
         first[parent + 1] += 1
     return ranked, first
+
+
+@kernel
+def distinct_subtrees(forest: Forest, found: Ints, bounds: Ints) -> tuple[Ints, Ints]:
+    """The derivations of a list differ in few nodes, and this gives each subtree of theirs once.
+
+    The result is a row of an edge and two children for each subtree, and each derivation's root.
+    Subtrees are numbered from 1, children first, and 0 is no child.
+    """
+    rows = np.zeros((len(found) + 1, 3), np.int64)
+    latest = np.zeros(len(forest.edges), np.int64)  # of the subtrees with an edge on top
+    earlier = np.zeros(len(rows), np.int64)  # the one before, with the same edge
+    roots = np.zeros(len(bounds) - 1, np.int64)
+    stack = np.zeros(len(rows), np.int64)
+    count = 0
+    for derivation in range(len(roots)):
+        height = 0
+        for place in range(bounds[derivation + 1] - 1, bounds[derivation] - 1, -1):
+            edge = found[place]
+            left = right = 0
+            if forest.edges[edge, LEFT] != NONE:
+                height -= 1
+                left = stack[height]
+            if forest.edges[edge, RIGHT] != NONE:
+                height -= 1
+                right = stack[height]
+            subtree = latest[edge]
+            while subtree and (rows[subtree, 1] != left or rows[subtree, 2] != right):
+                subtree = earlier[subtree]
+            if not subtree:
+                subtree = count = count + 1
+                rows[subtree, 0] = edge
+                rows[subtree, 1] = left
+                rows[subtree, 2] = right
+                earlier[subtree] = latest[edge]
+                latest[edge] = subtree
+            stack[height] = subtree
+            height += 1
+        roots[derivation] = stack[0]
+    return rows[1 : count + 1], roots

@@ -1,5 +1,6 @@
 """Cycles of split, EM, merge and EM again."""
 
+import time
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -10,6 +11,7 @@ import numpy as np
 from workbench.chart.rules import Floats, Scores
 from workbench.formats.archive import Archive
 from workbench.formats.archive_checks import require
+from workbench.learning import epochs
 from workbench.learning.context import Context, Progress
 from workbench.models.grammar.latent import em
 from workbench.models.grammar.latent.em import expect
@@ -164,12 +166,15 @@ class Trainer:
         checkpoint = context.name_of_part("grammar", member)
         grammar = context.checkpoints.load(checkpoint, self._resumed)
         grammar = grammar or LatentGrammar.unsplit(self._counts)
+        last_saved = time.monotonic()
         while grammar.cycles < self._settings["latent"]:
             reporter = _Reporter(self._settings, member, grammar.cycles + 1, context.progress)
             grammar = self.cycle(grammar, member, reporter)
-            archive = Archive()
-            save_grammar(grammar, archive)
-            context.checkpoints.save(checkpoint, archive)
+            if time.monotonic() - last_saved >= epochs.CHECKPOINT_SECONDS:
+                archive = Archive()
+                save_grammar(grammar, archive)
+                context.checkpoints.save(checkpoint, archive)
+                last_saved = time.monotonic()
             reporter.finish(grammar)
         return grammar
 

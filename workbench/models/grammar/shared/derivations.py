@@ -16,6 +16,12 @@ def has_repeats(labels: Sequence[Label | None]) -> bool:
     return len(set(shown)) < len(shown)
 
 
+def build_leaf(label: Label, sentence: Sentence, position: int) -> Tree:
+    if sentence.tags and sentence.tags[position] not in ("", label.category):
+        label = plain_label(sentence.tags[position])  # one that the grammar lacks
+    return Tree(label, (), sentence.words[position])
+
+
 def build_tree(
     nodes: Iterable[Sequence[int]],
     labels: Sequence[Label | None],
@@ -35,10 +41,7 @@ def build_tree(
         siblings = awaiting.pop()
         label = labels[symbol]
         if label is not None and not child_count:
-            position = next_position()
-            if sentence.tags and sentence.tags[position] not in ("", label.category):
-                label = plain_label(sentence.tags[position])  # one that the grammar lacks
-            siblings.append(Tree(label, (), sentence.words[position]))
+            siblings.append(build_leaf(label, sentence, next_position()))
             continue
         if label is not None:
             children: list[Tree] = []

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.chart.forests.decoding import best_edges
-from workbench.chart.forests.forest import LEFT, NONE, PARENT, RIGHT, SYMBOL, Forest
-from workbench.chart.forests.sidetracks import HIDDEN, best_derivations
-from workbench.chart.rules import Floats
-from workbench.models.grammar.shared.derivations import build_tree
+from workbench.chart.forests.forest import LEFT, NONE, PARENT, RIGHT, START, SYMBOL, Forest
+from workbench.chart.forests.sidetracks import HIDDEN, best_derivations, distinct_subtrees
+from workbench.chart.rules import Floats, Ints
+from workbench.models.grammar.shared.derivations import build_leaf
 from workbench.models.interface import Prediction, Search
 from workbench.trees.sentence import Sentence
-from workbench.trees.tree import Label
+from workbench.trees.tree import Label, Tree
 
 
 def best_trees(
@@ -36,20 +36,31 @@ def best_trees(
         of_items[is_tag] = HIDDEN
         weights = _with_best_tags_only(forest, weights, best_scores, is_tag)
     edges, bounds, scores = best_derivations(forest, weights, best_scores, of_items, search.kbest)
-    taken = forest.edges[edges]
-    child_counts = (taken[:, LEFT] != NONE).astype(int) + (taken[:, RIGHT] != NONE)
-    nodes = list(
-        zip(forest.items[taken[:, PARENT], SYMBOL].tolist(), child_counts.tolist(), strict=True)
-    )
+    trees = _trees(forest, edges, bounds, labels, sentence)
+    found = zip(trees, pairwise(bounds.tolist()), scores.tolist(), strict=True)
     best, *others = (
-        Prediction(
-            build_tree(nodes[first:stop], labels, sentence),
-            derivation=edges[first:stop],
-            score=score,
-        )
-        for (first, stop), score in zip(pairwise(bounds.tolist()), scores.tolist(), strict=True)
+        Prediction(tree, derivation=edges[first:stop], score=score)
+        for tree, (first, stop), score in found
     )
     return best._replace(runners_up=others)
+
+
+def _trees(
+    forest: Forest, edges: Ints, bounds: Ints, labels: Sequence[Label | None], sentence: Sentence
+) -> list[Tree]:
+    """The trees share the subtrees that they have in common."""
+    subtrees, roots = distinct_subtrees(forest, edges, bounds)
+    items = forest.items[forest.edges[subtrees[:, 0], PARENT]]
+    columns = items[:, SYMBOL], items[:, START], subtrees[:, 1], subtrees[:, 2]
+    built: list[list[Tree]] = [[]]  # what each subtree adds to its parent's children
+    for symbol, start, left, right in np.column_stack(columns).tolist():
+        label = labels[symbol]
+        children = built[left] + built[right]
+        if label is None:
+            built.append(children)
+        else:
+            built.append([Tree(label, children) if right else build_leaf(label, sentence, start)])
+    return [built[root][0] for root in roots.tolist()]
 
 
 def _with_best_tags_only(

@@ -33,7 +33,7 @@ from workbench.trees.clean import clean, renamed
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
 
-_BASE, _TAGGED, _LISTED = 0.15, 0.2, 0.85  # shares of the training time
+_LISTED = 0.85  # the share of the training time by which the lists are made
 _BEST_FOR_LISTS = "max-rule"
 
 
@@ -102,13 +102,15 @@ class Reranker:
         describer = Describer.fit(data.nodes.merged(settings.merges))
 
         def with_lists() -> tuple[Model, list[training.ListExample]]:
-            base = train_base(data, context.stage("base model", 0, _BASE))
-            search = _list_search(base, settings, Search(device=context.device))
-            at_once = trainings_that_fit(settings, data, context.device)
             plan = training.ListPlan(
-                train_base, search, describer, settings.merges, settings["rerank-folds"], at_once
+                train_base,
+                lambda base: _list_search(base, settings, Search()),
+                describer,
+                settings.merges,
+                settings["rerank-folds"],
+                trainings_that_fit(settings, data, context.device),
             )
-            return base, training.jackknifed_lists(data, plan, context.stage("", _TAGGED, _LISTED))
+            return training.base_and_lists(data, plan, context.stage("", 0, _LISTED))
 
         groups = groups_for(settings, ATOMS, "rank")
         own = {name for name, option in settings.options.items() if option.templates}
