@@ -81,7 +81,7 @@ def forget_sums(scorer: ByFeatures) -> None:
 
 @helper
 def _digest(blocks: Blocks, block: int, context: AtomValues) -> np.uint64:
-    """It is odd, and its other 63 bits make it as good as sure that two contexts differ in it."""
+    """It is odd, and so never 0. Two contexts have the same less than once in 2 ** 40 times."""
     digest = _ONE
     for slot in range(len(context)):
         digest += blocks.factors[block, slot] * np.uint64(2 * context[slot])

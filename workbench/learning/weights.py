@@ -226,7 +226,7 @@ def weights_of(weights: Weights, keys: Ints, choices: Ints) -> Scores:
 def sorted_entries(weights: Weights, least: float = 0.0) -> Entries:
     """Weights that are no further from 0 than `least` are left out."""
     slots = weights.slots[weights.slots["key"] != 0]
-    most = np.count_nonzero(np.abs(weights.weight) > np.float64(least))
+    most = np.count_nonzero(np.abs(weights.weight) >= least)  # NumPy may round `least` up
     found = Entries(np.empty(most, np.int64), np.empty(most, np.int32), np.empty(most, np.float32))
     count = _fill_entries(weights, slots.take(np.argsort(slots["key"])), least, found)
     return Entries(found.keys[:count], found.choices[:count], found.weights[:count])

@@ -139,9 +139,8 @@ class WordTable:
             elif name == "ending":
                 values[name] = _common_endings(words)
             else:
-                values[name] = _recurring(
-                    zip(blank._read(name, words), words.values(), strict=True)
-                )
+                uses = zip(blank._read(name, words), words.values(), strict=True)
+                values[name] = _recurring(uses)
         return cls(values, blank._usual_tags)
 
     def _read(self, attribute: str, words: Iterable[str]) -> Iterable[str]:
