@@ -59,3 +59,11 @@ def test_networks_that_train_in_threads_are_the_same():
     corpus = read_corpus([SAMPLE / "train"])
     one, several = (model_bytes(train_on(corpus, variant, jobs=jobs)) for jobs in (1, 2))
     assert one == several
+
+
+@pytest.mark.parametrize(
+    ("threads", "expected"), [(2, [1, 1, 1, 1, 2]), (3, [1] * 5), (4, [1, 1, 1, 1, 4])]
+)
+def test_the_last_round_of_like_parts_shares_all_the_threads(threads, expected):
+    found = side_by_side(lambda _, own: own.threads, range(5), Context(threads), are_alike=True)
+    assert found == expected

@@ -109,9 +109,16 @@ def test_a_users_templates_get_weights_and_travel_with_the_run(run, file, tmp_pa
 
 @pytest.mark.parametrize(
     ("variant", "stage"),
-    [("crf", "epoch 3"), ("shift-reduce", "epoch 3"), ("v=2,h=1,rerank", "fold 3")],
+    [
+        ("crf", "epoch 3"),
+        ("shift-reduce", "epoch 3"),
+        ("v=2,h=1,rerank", "fold 3"),
+        ("shift-reduce,epochs=1,beam=2,rerank,rerank-folds=3,rerank-epochs=1", "fold 3"),
+    ],
 )
-def test_an_interrupted_training_resumes_to_the_same_model(monkeypatch, variant, stage):
+def test_an_interrupted_training_resumes_to_the_same_model(
+    cache_folder, monkeypatch, variant, stage
+):
     monkeypatch.setattr(epochs, "CHECKPOINT_SECONDS", 0)
     earlier = stage.replace("3", "2")
     seen = []
@@ -120,11 +127,12 @@ def test_an_interrupted_training_resumes_to_the_same_model(monkeypatch, variant,
         if now.startswith(stage):
             raise KeyboardInterrupt
 
-    with pytest.raises(KeyboardInterrupt):
-        train_on(training_trees(), variant, progress=interrupt)
+    with pytest.raises(KeyboardInterrupt):  # with one job, the stage before is surely finished
+        train_on(training_trees(), variant, jobs=1, progress=interrupt)
     resumed = train_on(training_trees(), variant, progress=lambda now, _: seen.append(now))
     assert any(now.startswith(stage) for now in seen)
     assert not any(now.startswith(earlier) for now in seen)
+    assert not list(cache_folder.glob("training/*"))
     assert model_bytes(resumed) == model_bytes(model_of(variant))
 
 

@@ -236,14 +236,15 @@ def beam_search(
     ) -> None:
         """Update toward one path and away from another, back to where they part."""
         states = buffers.states
-        blocks, weights, tokens, keys = searcher.scorer[:4]
+        scorer = searcher.scorer
+        keys = scorer.keys
         if gold != best:
-            forget_sums(searcher.scorer)
+            forget_sums(scorer)
         while gold != best:
             for state, change in ((gold, 1.0), (best, -1.0)):
                 describe(system, states, states[state, PREVIOUS], buffers.context)
-                fill_keys(blocks.templates, buffers.context, tokens, keys)
-                update(weights, keys, len(keys), states[state, ACTION], change, time)
+                fill_keys(scorer.blocks.templates, buffers.context, scorer.tokens, keys)
+                update(scorer.weights, keys, len(keys), states[state, ACTION], change, time)
             gold = _index(states[gold, PREVIOUS])
             best = _index(states[best, PREVIOUS])
 

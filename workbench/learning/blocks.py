@@ -21,7 +21,7 @@ from workbench.learning.weights import Weights, add_rows, find_slots
 _BITS = 7  # each block remembers 128 sums
 _SHIFT = np.uint64(64 - _BITS)
 _ONE = np.uint64(1)
-_FIRST_SUM, _STOP_KEY = range(2)  # in `ByFeatures.plan`
+_FIRST_SUM, _STOP_KEY = range(2)  # in `ByFeatures.ranges`
 
 Digests = NDArray[np.uint64]
 
@@ -39,7 +39,7 @@ class ByFeatures(NamedTuple):
     keys: Ints  # [templates] a buffer
     digests: Digests  # [places] of the contexts that are remembered, block after block; 0 for none
     sums: Scores  # [places * (choices + LANES)] their scores
-    plan: Ints  # [blocks, 2] a buffer
+    ranges: Ints  # [blocks, 2] a buffer: where each block's sums start, and where its keys stop
 
 
 def in_blocks(space: FeatureSpace, templates: Sequence[Template]) -> Blocks:
@@ -58,7 +58,7 @@ def in_blocks(space: FeatureSpace, templates: Sequence[Template]) -> Blocks:
     filled = [index for index, block in enumerate(members) if block]
     factors = np.random.default_rng(0).integers(1 << 64, size=len(names), dtype=np.uint64) | _ONE
     return Blocks(
-        space.templates.compile([template for block in members for template in block]),
+        space.templates.compiled_from([template for block in members for template in block]),
         np.cumsum([0, *(len(members[index]) for index in filled)]),
         factors * is_used[filled],
     )
@@ -68,8 +68,8 @@ def by_features(blocks: Blocks, weights: Weights, tokens: Rows) -> ByFeatures:
     digests = np.zeros(len(blocks.factors) << _BITS, np.uint64)
     sums = np.empty(digests.size * (weights.choices + LANES), np.float32)
     keys = np.empty(len(blocks.templates.first_key), np.int64)
-    plan = np.empty((len(blocks.factors), 2), np.int64)
-    return ByFeatures(blocks, weights, tokens, keys, digests, sums, plan)
+    ranges = np.empty((len(blocks.factors), 2), np.int64)
+    return ByFeatures(blocks, weights, tokens, keys, digests, sums, ranges)
 
 
 @helper
@@ -102,25 +102,25 @@ def _fill_block(blocks: Blocks, block: int, context: AtomValues, tokens: Rows, k
 @helper
 def add_weights(scorer: ByFeatures, context: AtomValues, is_finished: bool, scores: Scores) -> None:
     """The weights of all the new sums are fetched together, since most of the time is waiting."""
-    blocks, weights, tokens, keys, digests, sums, plan = scorer
+    blocks, weights, tokens, keys, digests, sums, ranges = scorer
     size = weights.choices + LANES
     count = 0
-    for block in range(len(plan)):
+    for block in range(len(ranges)):
         digest = _digest(blocks, block, context)
         place = (block << _BITS) + np.int64(digest >> _SHIFT)
         if digests[place] != digest:
             digests[place] = digest
             count += _fill_block(blocks, block, context, tokens, keys[count:])
-        plan[block, _FIRST_SUM] = place * size
-        plan[block, _STOP_KEY] = count
+        ranges[block, _FIRST_SUM] = place * size
+        ranges[block, _STOP_KEY] = count
     find_slots(weights, keys, count)
     first_key = 0
-    for block in range(len(plan)):
-        first = plan[block, _FIRST_SUM]
-        if plan[block, _STOP_KEY] > first_key:
+    for block in range(len(ranges)):
+        first = ranges[block, _FIRST_SUM]
+        if ranges[block, _STOP_KEY] > first_key:  # no block is empty, so its sums are new
             own = sums[first : first + size]
             for choice in range(size):
                 own[choice] = 0
-            add_rows(weights, keys[first_key : plan[block, _STOP_KEY]], own)
-            first_key = plan[block, _STOP_KEY]
+            add_rows(weights, keys[first_key : ranges[block, _STOP_KEY]], own)
+            first_key = ranges[block, _STOP_KEY]
         add_vectors(scores, sums, np.uint64(first), weights.choices)

@@ -1,9 +1,11 @@
 """Where a long training keeps its last finished round, to resume from after an interruption."""
 
 import os
+import time
 import zipfile
 from collections.abc import Callable
 from contextlib import suppress
+from hashlib import sha256
 from pathlib import Path
 from typing import TypeVar
 
@@ -22,13 +24,19 @@ from workbench.problems import WorkbenchError, notice
 
 State = TypeVar("State")
 
+_STEM = 16  # characters, with which the names of all the parts of one training start
+
+
+def name_of_part(whole: str, *part: object) -> str:
+    return whole and whole[:_STEM] + sha256(repr((whole, part)).encode()).hexdigest()[:_STEM]
+
 
 class Checkpoints:
     """One training has these, for all its parts. A part without a name keeps none."""
 
     def __init__(self, stopwatch: Stopwatch | None = None) -> None:
         self._is_writable = True
-        self._names: set[str] = set()
+        self._started = time.monotonic()
         self._stopwatch = stopwatch or Stopwatch()
         self._earlier_seconds = 0.0
 
@@ -36,6 +44,11 @@ class Checkpoints:
     def seconds(self) -> float:
         """The CPU time includes that of the interrupted runs which this one goes on from."""
         return self._earlier_seconds + self._stopwatch.seconds
+
+    @property
+    def age(self) -> float:
+        """It is the wall time since this run of the training began."""
+        return time.monotonic() - self._started
 
     def _path(self, name: str) -> Path:
         return cache_folder() / "training" / f"{name}.zip"
@@ -45,7 +58,6 @@ class Checkpoints:
         path = self._path(name)
         if not name or not os.path.isfile(path):  # noqa: PTH113  (the cache may be unreadable)
             return None
-        self._names.add(name)
         try:
             with zipfile.ZipFile(path) as file:
                 manifest = read_manifest(file)
@@ -64,13 +76,12 @@ class Checkpoints:
         try:
             manifest = {"name": name, "seconds": self.seconds}
             write_atomically(self._path(name), zipped(archive, manifest))
-            self._names.add(name)
         except WorkbenchError as error:
             self._is_writable = False
             notice(f"{error}; if this training is interrupted, it will have to start again")
 
-    def remove_all(self) -> None:
+    def remove_all(self, name: str) -> None:
         """Only at the very end, so that an interruption loses no part that was finished."""
-        for name in self._names:
-            with suppress(OSError):
-                self._path(name).unlink()
+        with suppress(OSError):
+            for path in self._path(name).parent.glob(f"{name[:_STEM]}*.zip"):
+                path.unlink()

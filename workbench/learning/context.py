@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, wait
 from dataclasses import dataclass, field, replace
 from functools import partial
-from hashlib import sha256
 from typing import TypeVar
 
-from workbench.learning.checkpoints import Checkpoints
+from workbench.learning.checkpoints import Checkpoints, name_of_part
 from workbench.threads import thread_pool
 
 Part = TypeVar("Part")
@@ -39,7 +38,7 @@ class Context:
         return replace(self, progress=progress, name=self.name_of_part(title, start))
 
     def name_of_part(self, *part: object) -> str:
-        return self.name and sha256(repr((self.name, part)).encode()).hexdigest()[:32]
+        return name_of_part(self.name, *part)
 
 
 def side_by_side(
@@ -47,12 +46,15 @@ def side_by_side(
     parts: Sequence[Part],
     context: Context,
     most_at_once: int | None = None,
+    are_alike: bool = False,
 ) -> list[Result]:
     """Independent parts of a training, such as its folds, share out its threads.
 
     If one fails or the user interrupts, the others stop when they next report their progress.
+    Parts that `are_alike` in size end together, so the few of a last round get all the threads.
     """
     at_once = max(min(context.threads, len(parts), most_at_once or len(parts)), 1)
+    left_over = len(parts) % at_once if are_alike else 0
     shares = [0.0] * len(parts)
     one_at_a_time = threading.Lock()
     stopping = threading.Event()
@@ -65,9 +67,10 @@ def side_by_side(
             context.progress(stage, sum(shares) / len(parts))
 
     def run(number: int) -> Result:
+        sharing = at_once if number < len(parts) - left_over else left_over
         own = replace(
             context,
-            threads=context.threads // at_once,
+            threads=context.threads // sharing,
             progress=partial(progress, number),
             name=context.name_of_part(number),
         )

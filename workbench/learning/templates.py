@@ -100,9 +100,9 @@ class Templates:
 
     def compiled(self, is_wanted: Callable[[Sequence[str]], bool] = bool) -> Compiled:
         """Only the templates whose atoms pass the test are compiled."""
-        return self.compile([template for template in self.all if is_wanted(template.atoms)])
+        return self.compiled_from([template for template in self.all if is_wanted(template.atoms)])
 
-    def compile(self, chosen: Sequence[Template]) -> Compiled:
+    def compiled_from(self, chosen: Sequence[Template]) -> Compiled:
         located = [self._located(atom) for template in chosen for atom in template.atoms]
         return Compiled(
             np.array([template.first_key for template in chosen], np.int64),

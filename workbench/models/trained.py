@@ -169,7 +169,7 @@ def train_timed(
     checkpoints = Checkpoints(stopwatch)
     with stopwatch.charging():
         model = train_model(variant, data, Context(threads, progress, checkpoints, device, name))
-    checkpoints.remove_all()
+    checkpoints.remove_all(name)
     return TrainedModel(model, variant, data.provenance, data.dialect), checkpoints.seconds
 
 

@@ -70,7 +70,8 @@ def doubts_report(
             Column("proposed", "proposed"),
             Column("score", "score", ".1f"),
         ]
-        tables[DOUBTS] = Table(f"Doubts about {shareable(corpus.name)}", columns, records)
+        title = f"{'Doubts' if records else 'No doubts'} about {shareable(corpus.name)}"
+        tables[DOUBTS] = Table(title, columns, records)
     if breaches is not None:
         columns = [Column("words", "words", most=50), Column("message", "message")]
         title = "Places that break the project's rules" if breaches else "No rule is broken"

@@ -170,7 +170,9 @@ class Trainer:
         while grammar.cycles < self._settings["latent"]:
             reporter = _Reporter(self._settings, member, grammar.cycles + 1, context.progress)
             grammar = self.cycle(grammar, member, reporter)
-            if time.monotonic() - last_saved >= epochs.CHECKPOINT_SECONDS:
+            is_finished = grammar.cycles == self._settings["latent"]
+            unsaved = context.checkpoints.age if is_finished else time.monotonic() - last_saved
+            if unsaved >= epochs.CHECKPOINT_SECONDS:
                 archive = Archive()
                 save_grammar(grammar, archive)
                 context.checkpoints.save(checkpoint, archive)

@@ -33,7 +33,7 @@ from workbench.trees.clean import clean, renamed
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
 
-_LISTED = 0.85  # the share of the training time by which the lists are made
+_BASE, _LISTED = 0.15, 0.85  # shares of the training time
 _BEST_FOR_LISTS = "max-rule"
 
 
@@ -102,15 +102,16 @@ class Reranker:
         describer = Describer.fit(data.nodes.merged(settings.merges))
 
         def with_lists() -> tuple[Model, list[training.ListExample]]:
+            base = train_base(data, context.stage("base model", 0, _BASE))
             plan = training.ListPlan(
                 train_base,
-                lambda base: _list_search(base, settings, Search()),
+                _list_search(base, settings, Search(device=context.device)),
                 describer,
                 settings.merges,
                 settings["rerank-folds"],
                 trainings_that_fit(settings, data, context.device),
             )
-            return training.base_and_lists(data, plan, context.stage("", 0, _LISTED))
+            return base, training.jackknifed_lists(data, plan, context.stage("", _BASE, _LISTED))
 
         groups = groups_for(settings, ATOMS, "rank")
         own = {name for name, option in settings.options.items() if option.templates}
@@ -129,7 +130,7 @@ class Reranker:
         )
         notice(
             f"rerank: in its training lists, the first trees have F1 {facts.first_f1:.1f}, "
-            f"and the oracle {facts.oracle_f1:.1f}"
+            f"and the oracle {round(facts.oracle_f1, 2):.1f}"  # as a table rounds it
         )
         space = FeatureSpace.fit(describer.terms, groups, data.sentences)
         objective = training.objective(examples, tagged, space, facts.spread)

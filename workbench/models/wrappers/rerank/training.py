@@ -1,10 +1,9 @@
 """The lists to learn from. Each fold's come from a base model that was trained on the others."""
 
-import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -89,7 +88,7 @@ def _examples(
 
 class ListPlan(NamedTuple):
     train_base: TrainBase
-    search_for: Callable[[Model], Search]  # given a base model
+    search: Search  # each fold has its own number of jobs
     describer: Describer
     merges: Mapping[str, str]
     folds: int
@@ -101,7 +100,7 @@ def _fold_examples(
 ) -> list[ListExample]:
     chosen = [index for index in fold if len(data.sentences[index].words) <= LONGEST]
     sentences = [Sentence(data.sentences[index].words) for index in chosen]
-    search = plan.search_for(base)._replace(jobs=context.threads, device=context.device)
+    search = plan.search._replace(jobs=context.threads)
     results = zip(chosen, base.predict(sentences, search), strict=True)
     parsed = ((index, first) for index, first in results if isinstance(first, Prediction))
     examples: list[ListExample] = []
@@ -114,34 +113,28 @@ def _fold_examples(
 def _lists_of_fold(
     fold: range, data: TrainingData, plan: ListPlan, context: Context
 ) -> list[ListExample]:
-    """A fold that took long is kept on disk until all are done."""
+    """In a long training, a finished fold is kept on disk until the end."""
     restore = partial(_from_archive, fold=fold, data=data, describer=plan.describer)
     if stored := context.checkpoints.load(context.name, restore):
         return stored
-    started = time.monotonic()
     with silenced():  # the training on all the trees gives the same notices
         base = plan.train_base(data.without(fold), context.stage("", 0, 0.5))
         found = _fold_examples(base, fold, data, plan, context.stage("", 0.5, 1))
-    if found and time.monotonic() - started >= epochs.CHECKPOINT_SECONDS:
+    if found and context.checkpoints.age >= epochs.CHECKPOINT_SECONDS:
         context.checkpoints.save(context.name, _to_archive(found))
     return found
 
 
-def base_and_lists(
-    data: TrainingData, plan: ListPlan, context: Context
-) -> tuple[Model, list[ListExample]]:
-    """The base model of all the trees is trained beside the folds, as one more part."""
+def jackknifed_lists(data: TrainingData, plan: ListPlan, context: Context) -> list[ListExample]:
     folds = jackknife(len(data.trees), plan.folds)
 
-    def trained(fold: range | None, own: Context) -> Any:
-        if fold is None:
-            return plan.train_base(data, own.stage("base model", 0, 1))
+    def lists_in(fold: range, own: Context) -> list[ListExample]:
         return _lists_of_fold(fold, data, plan, own.stage(f"fold {folds.index(fold) + 1}", 0, 1))
 
-    base, *of_folds = side_by_side(trained, [None, *folds], context, plan.most_at_once)
+    of_folds = side_by_side(lists_in, folds, context, plan.most_at_once, are_alike=True)
     examples = [example for each in of_folds for example in each]
     report_left_out(len(data.trees) - len(examples))
-    return base, examples
+    return examples
 
 
 def _to_archive(examples: Sequence[ListExample]) -> Archive:
