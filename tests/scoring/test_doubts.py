@@ -135,7 +135,11 @@ def test_a_bad_file_of_rules_is_refused(run, file, text, cause):
 def test_a_model_is_less_sure_of_a_jumble(run, file, model):
     text = "The dog barked .\nof with quickly the and that , zorp in saw\nThe dog barked .\n"
     result = run("doubts", file(text, "text.txt"), "--model", STORED / f"{model}.model", "--json")
-    assert [row["sentence"] for row in json.loads(result.stdout)["doubts"]] == [2, 1]
+    rows = json.loads(result.stdout)["doubts"]
+    plain, jumble = sorted(rows, key=lambda row: row["sentence"])  # the repeat is listed once
+    assert (plain["sentence"], jumble["sentence"]) == (1, 2)
+    assert jumble["expected_errors"] > plain["expected_errors"]
+    assert rows[0]["score"] > rows[1]["score"]
 
 
 def test_the_check_finds_two_subjects_and_a_repeated_identifier_and_not_an_empty_word(file):
