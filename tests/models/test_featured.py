@@ -117,7 +117,7 @@ def test_a_users_templates_get_weights_and_travel_with_the_run(run, file, tmp_pa
     ],
 )
 def test_an_interrupted_training_resumes_to_the_same_model(
-    cache_folder, monkeypatch, variant, stage
+    cache_folder, monkeypatch, caplog, variant, stage
 ):
     monkeypatch.setattr(epochs, "CHECKPOINT_SECONDS", 0)
     earlier = stage.replace("3", "2")
@@ -130,6 +130,7 @@ def test_an_interrupted_training_resumes_to_the_same_model(
     with pytest.raises(KeyboardInterrupt):  # with one job, the stage before is surely finished
         train_on(training_trees(), variant, jobs=1, progress=interrupt)
     resumed = train_on(training_trees(), variant, progress=lambda now, _: seen.append(now))
+    assert caplog.text.count("going on with an interrupted training") == 1
     assert any(now.startswith(stage) for now in seen)
     assert not any(now.startswith(earlier) for now in seen)
     assert not list(cache_folder.glob("training/*"))

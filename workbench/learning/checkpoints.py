@@ -36,6 +36,7 @@ class Checkpoints:
 
     def __init__(self, stopwatch: Stopwatch | None = None) -> None:
         self._is_writable = True
+        self._has_resumed = False
         self._started = time.monotonic()
         self._stopwatch = stopwatch or Stopwatch()
         self._earlier_seconds = 0.0
@@ -67,6 +68,9 @@ class Checkpoints:
         except (*ZIP_DAMAGE, *CONTENT_DAMAGE):
             notice(f"{path}: this checkpoint is damaged, so that part of the training starts again")
             return None
+        if not self._has_resumed:
+            self._has_resumed = True
+            notice("going on with an interrupted training, from its checkpoints")
         self._earlier_seconds = max(self._earlier_seconds, manifest["seconds"])
         return state
 

@@ -183,5 +183,4 @@ class Trainer:
     def _resumed(self, archive: Archive) -> LatentGrammar:
         grammar = load_grammar(archive, self._counts)
         require(grammar.cycles <= self._settings["latent"], "too many cycles")
-        notice(f"resuming an interrupted training after cycle {grammar.cycles}")
         return grammar

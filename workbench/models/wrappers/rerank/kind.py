@@ -10,7 +10,7 @@ from workbench.variants.kinds import Wrapper
 
 _NAME = "rerank"
 _OPTIONS = (
-    Option(_NAME, "Choose among a model's best trees by their features."),
+    Option(_NAME, "Choose by features among a model's best trees, if it can list several."),
     Option(
         "rerank-lists",
         "In rerank: the trees to choose among. Default 50.",

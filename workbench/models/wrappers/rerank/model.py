@@ -28,10 +28,10 @@ from workbench.models.wrappers.rerank import lists, training
 from workbench.models.wrappers.rerank.atoms import ATOMS
 from workbench.models.wrappers.rerank.contexts import BASE_SCORE, Describer
 from workbench.problems import UsageError, notice
-from workbench.transforms.settings import Settings
 from workbench.trees.clean import clean, renamed
 from workbench.trees.sentence import Sentence
 from workbench.trees.tree import Tree
+from workbench.variants.variant import Variant
 
 _BASE, _LISTED = 0.15, 0.85  # shares of the training time
 _BEST_FOR_LISTS = "max-rule"
@@ -45,9 +45,9 @@ class Facts(NamedTuple):
     oracle_f1: float
 
 
-def _list_search(base: Model, settings: Settings, search: Search) -> Search:
+def _list_search(base: Model, settings: Variant, search: Search) -> Search:
     if not isinstance(base, KBest):
-        raise UsageError("rerank needs a model that gives lists of trees, and this one gives one")
+        raise UsageError(f"{settings.name}: rerank needs lists of trees, and this model gives one")
     rankers = base.ranking_decoders
     wanted = [settings.written.get("decode"), _BEST_FOR_LISTS, *rankers]
     decode = next((str(name) for name in wanted if name in rankers), "")
@@ -55,7 +55,7 @@ def _list_search(base: Model, settings: Settings, search: Search) -> Search:
     return search._replace(decode=decode, kbest=count, quick_lists=True, details=False)
 
 
-def _report_idle(base: Model, settings: Settings, examples: Sequence[training.ListExample]) -> None:
+def _report_idle(base: Model, settings: Variant, examples: Sequence[training.ListExample]) -> None:
     decode = _list_search(base, settings, Search()).decode
     if (written := settings.written.get("decode")) and written != decode:
         notice(f"rerank: {written} gives one tree only, so the lists are by {decode}")
@@ -81,7 +81,7 @@ class Reranker:
     def __init__(
         self,
         base: Model,
-        settings: Settings,
+        settings: Variant,
         tagger: Tagger,
         describer: Describer,
         linear: LinearModel,
@@ -97,7 +97,7 @@ class Reranker:
 
     @classmethod
     def train(
-        cls, settings: Settings, data: TrainingData, context: Context, train_base: TrainBase
+        cls, settings: Variant, data: TrainingData, context: Context, train_base: TrainBase
     ) -> "Reranker":
         describer = Describer.fit(data.nodes.merged(settings.merges))
 
@@ -206,7 +206,7 @@ class Reranker:
         self._tagger.save(archive.member("tags"))
 
     @classmethod
-    def load(cls, settings: Settings, archive: Archive, base: Model) -> "Reranker":
+    def load(cls, settings: Variant, archive: Archive, base: Model) -> "Reranker":
         facts = Facts(*(float(archive.values[name]) for name in Facts._fields))
         require(0 < facts.spread < 1e12 and isinstance(base, KBest), "the lists cannot be made")
         describer = Describer.load(archive)
