@@ -130,12 +130,22 @@ def test_a_bad_file_of_rules_is_refused(run, file, text, cause):
     assert cause in run("doubts", file("(S (NN a))"), *flags, status=1, columns=300).stderr
 
 
+def doubts_beside_a_jumble(run, file, model):
+    text = "The dog barked .\nof with quickly the and that , zorp in saw\nThe dog barked .\n"
+    result = run("doubts", file(text, "text.txt"), "--model", STORED / f"{model}.model", "--json")
+    return json.loads(result.stdout)["doubts"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", ["pcfg-2", "mst-2"])  # rounding decides it for arc-standard-2
+def test_a_jumble_is_listed_first(run, file, model):
+    assert [row["sentence"] for row in doubts_beside_a_jumble(run, file, model)] == [2, 1]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("model", ["pcfg-2", "arc-standard-2", "mst-2"])
 def test_a_model_is_less_sure_of_a_jumble(run, file, model):
-    text = "The dog barked .\nof with quickly the and that , zorp in saw\nThe dog barked .\n"
-    result = run("doubts", file(text, "text.txt"), "--model", STORED / f"{model}.model", "--json")
-    rows = json.loads(result.stdout)["doubts"]
+    rows = doubts_beside_a_jumble(run, file, model)
     plain, jumble = sorted(rows, key=lambda row: row["sentence"])  # the repeat is listed once
     assert (plain["sentence"], jumble["sentence"]) == (1, 2)
     assert jumble["expected_errors"] > plain["expected_errors"]
